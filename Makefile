@@ -1,0 +1,35 @@
+# A front for CMake. Each target installs the Debian and PyPI packages that it lacks.
+TANGO_VENV ?= $(CURDIR)/build/venv
+export TANGO_VENV
+CONFIGURE = cmake -G Ninja -DTANGO_VENV=$(TANGO_VENV) --log-level=WARNING
+CTEST = ctest --output-on-failure --no-tests=error -j $(shell nproc)
+
+.PHONY: all full demo test lint clean
+
+all:
+	@tools/install-deps build
+	$(CONFIGURE) -B build
+	cmake --build build
+
+# Adds the optional parts: MAVLink, images and bags.
+full:
+	@tools/install-deps build full
+	$(MAKE) all
+
+demo: all
+	tools/demo
+
+test:
+	@tools/install-deps build full test
+	$(CONFIGURE) -B build -DTANGO_TESTS=ON -DTANGO_WERROR=ON
+	cmake --build build
+	$(CONFIGURE) -B build/sanitize -DTANGO_TESTS=ON -DTANGO_SANITIZE=ON -DCMAKE_C_FLAGS_RELEASE=-O1
+	cmake --build build/sanitize --target unit-tests
+	cd build/sanitize && $(CTEST) -L unit
+	cd build && $(CTEST)
+
+lint:
+	tools/lint
+
+clean:
+	rm -rf build

@@ -1,0 +1,103 @@
+/* The filter on a window that the caller holds. tango/control.h keeps the window for you.
+ *
+ * Nothing here allocates, blocks or touches global state. An object is used by one thread at a
+ * time, must not be moved, and needs no clean-up. */
+#ifndef TANGO_FILTER_H
+#define TANGO_FILTER_H
+
+#include "tango/settings.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* How one pose saw one feature. */
+typedef enum {
+    TANGO_SIGHT_NONE = 0,
+    TANGO_SIGHT_LANDMARK, /* the bearing follows from the positions */
+    TANGO_SIGHT_MEASURED  /* the bearing is in bearings_body */
+} tango_sight;
+
+/* Borrowed for one call. Arrays run across features, which is how vector units read them.
+ *
+ * A sighting is dropped if its landmark or bearing is not finite, its bearing is zero, or the
+ * landmark is within a micrometre of the camera. A feature with fewer than two is left out. */
+typedef struct {
+    const tango_pose *poses; /* oldest first, times increasing */
+    size_t pose_count;
+    size_t feature_count;
+    size_t stride;                   /* row length of the arrays below; 0 means feature_count */
+    const double *landmarks_world_m; /* [axis][feature] */
+    const double *bearings_body;     /* [pose][axis][feature], any length; optional */
+    const uint8_t *sights; /* [pose][feature] of tango_sight; null: every pose saw every feature,
+                              measured if there are bearings */
+    const double *weights; /* [feature], for the robust metric; optional; see tango_feature */
+} tango_window;
+
+typedef enum {
+    TANGO_AXES_BODY = 0, /* of the newest pose, full attitude */
+    TANGO_AXES_WORLD
+} tango_axes;
+
+/* Where a planner wants the vehicle. guard measures its corridor and hold radius from it. */
+typedef struct {
+    tango_vec3 p_world_m;     /* the point of the path that the vehicle has reached */
+    tango_vec3 tangent_world; /* unit direction of travel there; zero while holding */
+    double to_stop_m;         /* along the path to the next stop; 0 while holding at p_world_m */
+} tango_path_point;
+
+typedef struct {
+    double t_s; /* now, on the clock of the poses */
+    tango_vec3 v_nom_mps;
+    tango_axes axes;              /* of v_nom_mps */
+    const tango_path_point *path; /* null for a bare velocity stream, such as a pilot's */
+} tango_request;
+
+/* The command is always finite and no faster than max_speed. Other undefined values are NaN. */
+typedef struct {
+    tango_vec3 v_body_mps;  /* without a valid pose, body and world count as aligned */
+    tango_vec3 v_world_mps; /* the same command */
+    tango_status status;
+    double slack;      /* hard, soft: as published, in 1/s. guard: the metric that is lacking */
+    double metric;     /* of the window */
+    double min_metric; /* the threshold in force; the barrier h is metric - min_metric */
+    double f_per_s;    /* dh/dt = f + g . v */
+    tango_vec3 g_body_per_m;
+    double residual_nom_per_s; /* f + g . v + gamma h for the nominal command */
+    double residual_per_s;     /* and for the one returned */
+    size_t features;           /* that entered the metric */
+} tango_result;
+
+typedef struct tango_filter tango_filter;
+
+/* Bytes that a filter for windows of up to max_poses needs, at any alignment; 0 past
+ * TANGO_MAX_POSES. */
+TANGO_API size_t tango_filter_size(size_t max_poses);
+
+/* Makes a filter inside `memory`, which the caller keeps alive. The settings are copied.
+ * Fails with TANGO_ERROR_ARGUMENT, _CAPACITY, _MEMORY or _SETTING, and then sets *filter null. */
+TANGO_API TANGO_MUST_USE tango_error tango_filter_init(void *memory, size_t size, size_t max_poses,
+                                                       const tango_settings *settings,
+                                                       tango_filter **filter);
+
+/* One step, in time proportional to poses x features.
+ *
+ * A window that is empty, older than max_age, not finite, or whose times do not increase is an
+ * outcome, not an error: the status is STALE_DATA and the nominal command comes back, bounded.
+ * So it does, with TANGO_ERROR_CAPACITY, for one that is too large. After TANGO_ERROR_NOMINAL or
+ * TANGO_ERROR_ARGUMENT the command is zero.
+ *
+ * Only guard remembers earlier steps. It starts afresh from the vehicle's velocity when the time
+ * goes back, more than max_age has passed, or the position jumps. */
+TANGO_API TANGO_MUST_USE tango_error tango_filter_step(tango_filter *filter,
+                                                       const tango_window *window,
+                                                       const tango_request *request,
+                                                       tango_result *result);
+
+/* Forgets what guard remembers. Call it when its commands were not the ones flown. */
+TANGO_API void tango_filter_reset(tango_filter *filter);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,0 +1,76 @@
+/* Values shared by the whole API.
+ *
+ * World: east-north-up. Body: forward-left-up. Camera: z along the optical axis.
+ * Later releases add fields only at the end of a structure, and zero keeps the old meaning, so
+ * start every input from {0} or from its default function. */
+#ifndef TANGO_TYPES_H
+#define TANGO_TYPES_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define TANGO_VERSION "0.1.0"
+
+#define TANGO_MAX_POSES 256
+#define TANGO_MAX_FEATURES 20000
+
+#if defined(__GNUC__)
+#define TANGO_API __attribute__((visibility("default")))
+#define TANGO_MUST_USE __attribute__((warn_unused_result))
+#else
+#define TANGO_API
+#define TANGO_MUST_USE
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct {
+    double x, y, z;
+} tango_vec3;
+
+/* Hamilton. q_a_b turns a vector in frame b into frame a. Inputs are normalised before use. */
+typedef struct {
+    double x, y, z, w;
+} tango_quat;
+
+typedef struct {
+    double t_s;
+    tango_vec3 p_world_m;
+    tango_quat q_world_body;
+    tango_vec3 v_body_mps;
+    bool has_velocity; /* false: it is taken from the neighbouring poses */
+} tango_pose;
+
+/* Misuse: the call could not do its job. Compare tango_status, the outcome of one that could. */
+typedef enum {
+    TANGO_OK = 0,
+    TANGO_ERROR_ARGUMENT, /* a null pointer, or a value outside its enumeration */
+    TANGO_ERROR_SETTING,  /* tango_settings_check names it */
+    TANGO_ERROR_MEMORY,   /* the block is smaller than the size function asks */
+    TANGO_ERROR_CAPACITY, /* more poses or features than the object was made for */
+    TANGO_ERROR_POSE,     /* a pose is not finite, or its quaternion is zero */
+    TANGO_ERROR_TIME,     /* a frame is not later than the one before */
+    TANGO_ERROR_NOMINAL   /* the nominal command is not finite */
+} tango_error;
+
+typedef enum {
+    TANGO_STATUS_INACTIVE = 0,     /* the nominal command needed no change */
+    TANGO_STATUS_CORRECTED,        /* changed, and the barrier condition holds */
+    TANGO_STATUS_RELAXED,          /* the barrier condition is missed by `slack`, as allowed */
+    TANGO_STATUS_LIMITED,          /* a limit decided the command; the guarantee may be lost */
+    TANGO_STATUS_TOO_FEW_FEATURES, /* fewer usable features than min_features */
+    TANGO_STATUS_NO_PARALLAX,      /* the window is singular, so g has no direction */
+    TANGO_STATUS_STALE_DATA        /* no window, an old one, or one that is not valid */
+} tango_status;
+
+/* Static text, never null. Status names are the ones in logs and JSON, such as "no_parallax". */
+TANGO_API const char *tango_error_text(tango_error error);
+TANGO_API const char *tango_status_name(tango_status status);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,0 +1,1 @@
+tango_module(base SOURCES array.c control_heap.c fault.c setting_text.c stats.c)

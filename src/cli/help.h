@@ -1,0 +1,9 @@
+/* A command's --help. */
+#ifndef TANGO_CLI_HELP_H
+#define TANGO_CLI_HELP_H
+
+#include "cli/command.h"
+
+void help_print(const arguments *args);
+
+#endif

@@ -1,0 +1,11 @@
+/* Filter settings in YAML: one key a row of the settings table. */
+#ifndef TANGO_IO_SETTINGS_FILE_H
+#define TANGO_IO_SETTINGS_FILE_H
+
+#include "base/fault.h"
+#include "tango/settings.h"
+
+/* Changes only the settings that the file names, and sets bit i of `given` for row i of each. */
+bool settings_file_read(const char *path, tango_settings *settings, uint64_t *given, fault *f);
+
+#endif

@@ -1,0 +1,1 @@
+tango_module(sensor SOURCES camera.c)

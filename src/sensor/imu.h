@@ -1,0 +1,29 @@
+/* An inertial unit. Its frame is the body frame. */
+#ifndef TANGO_SENSOR_IMU_H
+#define TANGO_SENSOR_IMU_H
+
+#include "tango/types.h"
+
+#define GRAVITY_MPS2 9.81
+
+typedef struct {
+    double t_s;
+    tango_vec3 gyro_radps;
+    tango_vec3 accel_mps2; /* specific force: +g upward at rest */
+} imu_sample;
+
+/* Continuous-time densities, in Kalibr's units. */
+typedef struct {
+    double accel_noise; /* m/s^2/sqrt(Hz) */
+    double accel_walk;  /* m/s^3/sqrt(Hz) */
+    double gyro_noise;  /* rad/s/sqrt(Hz) */
+    double gyro_walk;   /* rad/s^2/sqrt(Hz) */
+} imu_noise;
+
+/* The ADIS16448 of EuRoC, which is also the paper's. */
+static inline imu_noise imu_noise_default(void) {
+    const imu_noise noise = {2e-3, 3e-3, 1.6968e-4, 1.9393e-5};
+    return noise;
+}
+
+#endif
