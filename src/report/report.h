@@ -1,0 +1,45 @@
+/* The report: one HTML file that works offline, made from run folders.
+ *
+ * A run folder holds log.csv (report/run_log.h), and may hold:
+ *
+ *   summary.json  one JSON object: what `tango sim --json` prints. Its distance_m, ate_rmse_m,
+ *                 rpe_rmse_m, drift_percent, max_path_error_m and final_error_m fill the table.
+ *   frames.jsonl  a few camera frames, from report_write_frame. */
+#ifndef TANGO_REPORT_REPORT_H
+#define TANGO_REPORT_REPORT_H
+
+#include <stdio.h>
+
+#include "base/fault.h"
+#include "tango/types.h"
+
+#define REPORT_FILE "report.html"
+#define REPORT_SUMMARY_FILE "summary.json"
+#define REPORT_FRAMES_FILE "frames.jsonl"
+#define REPORT_MAX_RUNS 10000
+#define REPORT_MAX_FRAMES 8 /* that are shown of one run */
+
+/* Writes the page to a stream. Long logs are thinned, so memory is flat. Thread-safe. */
+bool report_write(FILE *page, const char *const *folders, size_t count, fault *f);
+
+/* Writes FOLDER/report.html for the one run there, whose files must be flushed. */
+bool report_write_run(const char *folder, fault *f);
+
+typedef struct {
+    double u_px, v_px;
+    bool persistent; /* in the estimator's state; else only tracked */
+} report_mark;
+
+typedef struct {
+    double t_s;
+    int width_px, height_px;
+    const uint8_t *image; /* the bytes of a JPEG or PNG file; null shows the marks alone */
+    size_t image_size;
+    const report_mark *marks;
+    size_t mark_count;
+} report_frame;
+
+/* Appends one line to a stream on frames.jsonl. Check it for errors when closing it. */
+void report_write_frame(FILE *stream, const report_frame *frame);
+
+#endif
