@@ -1,0 +1,22 @@
+/* The flags that change a scenario, shared by `sim` and `compare`. */
+#ifndef TANGO_CLI_SIM_OPTIONS_H
+#define TANGO_CLI_SIM_OPTIONS_H
+
+#include "cli/command.h"
+#include "sim/scenario.h"
+
+enum { SIM_OPTION_COUNT = 15 };
+
+typedef struct {
+    const char *texts[SIM_OPTION_COUNT];
+} sim_options;
+
+/* Empties `chosen` and fills the rows, which point into it. */
+void sim_options_table(sim_options *chosen, option rows[SIM_OPTION_COUNT]);
+
+/* After arguments_parse: loads a scenario, then applies these flags and the filter's. Returns
+ * EXIT_DONE, or prints the message and returns the command's exit status. */
+int sim_options_load(const sim_options *chosen, const arguments *args, const char *name_or_path,
+                     scenario *s);
+
+#endif

@@ -1,0 +1,87 @@
+/* Everything that decides a simulated flight but its seed. docs/simulator.md lists the keys. */
+#ifndef TANGO_SIM_SCENARIO_H
+#define TANGO_SIM_SCENARIO_H
+
+#include "sim/terrain.h"
+#include "vio/estimator.h"
+
+#define SCENARIO_NAMES "square|climb|high|hover|yaw"
+enum { SCENARIO_MAX_WAYPOINTS = 256, SCENARIO_MAX_PATH = 1024 };
+
+#define NAVIGATE_CHOICES "truth|estimate"
+enum { NAVIGATE_TRUTH, NAVIGATE_ESTIMATE };
+
+#define CAMERA_CHOICES "tracks|images"
+enum { CAMERA_TRACKS, CAMERA_IMAGES };
+
+/* The first that is set of recording, file and waypoints is flown. */
+typedef struct {
+    char recording[SCENARIO_MAX_PATH];
+    char file[SCENARIO_MAX_PATH];
+    tango_vec3 waypoints_m[SCENARIO_MAX_WAYPOINTS];
+    size_t waypoint_count;
+    double speed_mps; /* over the ground */
+    double hold_s;
+    double hold_yaw_rate_dps;
+    double lead_in_m;
+} scenario_mission;
+
+typedef struct {
+    int kind;           /* CAMERA_... */
+    camera_model model; /* scenario_camera gives it its mounting */
+    bool calibrated;    /* a Kalibr file gave the model and the mounting */
+    double rate_hz;
+    double pitch_deg; /* of the optical axis below the body's x axis */
+    double yaw_deg;
+
+    /* tracks */
+    int tracks;
+    double pixel_noise_px;
+    double track_loss; /* probability for each track and frame */
+    double outliers;   /* likewise */
+
+    /* images */
+    char texture[SCENARIO_MAX_PATH];
+    double texture_m_per_px;
+    double exposure_s;
+    double grey_noise;
+} scenario_camera_setup;
+
+typedef struct {
+    double speed_mps;
+    double from_deg; /* compass bearing */
+    double gust_mps; /* standard deviation across; NaN: a quarter of the speed */
+} scenario_wind;
+
+/* Holds no pointer, so it may be copied. */
+typedef struct {
+    char name[64];
+    int navigate; /* NAVIGATE_... */
+    scenario_mission mission;
+    scenario_camera_setup camera;
+    double imu_rate_hz;
+    terrain_shape terrain;
+    scenario_wind wind;
+
+    int estimator_kind;
+    estimator_config estimator; /* scenario_estimator completes it */
+    double estimator_delay_s;
+
+    tango_settings filter; /* scenario_settings completes it */
+    uint64_t filter_given; /* bit i: the user chose row i of the settings table */
+} scenario;
+
+/* A built-in scenario by name, or else a YAML file. */
+bool scenario_load(const char *name_or_path, scenario *s, fault *f);
+
+/* Sets one key, such as "wind.speed". The fault says what is wrong; the caller adds where. */
+bool scenario_set(scenario *s, const char *key, const char *text, fault *f);
+
+camera_model scenario_camera(const scenario *s);
+estimator_config scenario_estimator(const scenario *s);
+
+/* The filter's settings. Those that describe the camera and the estimator come from the set-up,
+ * unless the user chose them. */
+tango_settings scenario_settings(const scenario *s);
+
+#endif
