@@ -1,0 +1,23 @@
+/* What a shared library exports to offer an estimator. */
+#ifndef TANGO_VIO_ESTIMATOR_MODULE_H
+#define TANGO_VIO_ESTIMATOR_MODULE_H
+
+#include "vio/estimator.h"
+
+/* Raise it when the meaning of anything in estimator.h changes. */
+enum { ESTIMATOR_MODULE_VERSION = 1 };
+
+/* Catches a change of layout for which nobody raised the version. */
+#define ESTIMATOR_MODULE_LAYOUT                                                                    \
+    (sizeof(estimator) + 3 * sizeof(estimator_config) + 5 * sizeof(estimator_output) +             \
+     7 * sizeof(tango_feature) + 11 * sizeof(track_point))
+
+typedef struct {
+    int version; /* stays first */
+    size_t layout;
+    estimator *(*create)(const estimator_config *config, fault *f);
+} estimator_module;
+
+#define ESTIMATOR_MODULE_SYMBOL "tango_estimator_module"
+
+#endif

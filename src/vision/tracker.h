@@ -1,0 +1,33 @@
+/* Follows corners through the images of one camera. One thread; the same images give the same
+ * tracks. In a build without OpenCV, tracker_create fails and says what to install. */
+#ifndef TANGO_VISION_TRACKER_H
+#define TANGO_VISION_TRACKER_H
+
+#include "base/fault.h"
+#include "sensor/camera.h"
+
+typedef struct {
+    camera_model camera;
+    int max_tracks;
+} tracker_config;
+
+static inline tracker_config tracker_config_default(const camera_model *camera) {
+    const tracker_config config = {*camera, 200};
+    return config;
+}
+
+typedef struct tracker tracker;
+
+/* Null on failure. */
+tracker *tracker_create(const tracker_config *config, fault *f);
+
+/* Safe on null. */
+void tracker_destroy(tracker *t);
+
+/* Takes the next image, which must have the camera's size. The tracks are in order of id, have a
+ * quality, and stay valid until the next call. Ids start at 1 and a lost one never returns. An
+ * image without texture gives no tracks, which is not a failure. */
+bool tracker_step(tracker *t, const grey_image *image, const track_point **tracks, size_t *count,
+                  fault *f);
+
+#endif
