@@ -1,0 +1,39 @@
+/* Text, a line at a time, as UTF-8 whatever it was saved as: with a byte-order mark, in UTF-16,
+ * or with CRLF or CR line ends. Memory follows the longest line, not the file. */
+#ifndef TANGO_IO_LINES_H
+#define TANGO_IO_LINES_H
+
+#include "base/fault.h"
+
+enum { LINES_MAX_BYTES = 1 << 20 }; /* of one line, unless lines_set_limit changes it */
+
+/* What every streaming reader's `next` returns. Only READ_FAILED sets the fault. */
+typedef enum { READ_OK, READ_END, READ_FAILED } read_status;
+
+typedef struct line_reader line_reader;
+
+/* Null on failure. `name` stands for the source in messages and is copied. The descriptor and the
+ * bytes are borrowed. From a pipe, a line is returned as soon as it is whole. */
+line_reader *lines_open(const char *path, fault *f);
+line_reader *lines_from_descriptor(int descriptor, const char *name, fault *f);
+line_reader *lines_from_memory(const void *bytes, size_t size, const char *name, fault *f);
+void lines_close(line_reader *reader); /* takes null */
+
+void lines_set_limit(line_reader *reader, size_t max_bytes);
+
+/* The next line without its end. The caller may change it; it lasts until the next call.
+ * A line that is too long or holds a zero byte fails, and the next call goes on after it.
+ * After a failure of the source itself, the next call gives READ_END. */
+read_status lines_next(line_reader *reader, char **line, fault *f);
+
+/* Looking ahead, also in a pipe: the lines read after a mark are kept until the rewind. */
+void lines_mark(line_reader *reader);
+void lines_rewind(line_reader *reader);
+
+const char *lines_name(const line_reader *reader);
+size_t lines_number(const line_reader *reader); /* of the last line, from 1 */
+
+/* All that is left, each line ended by '\n', for the caller to free. Null on failure. */
+char *lines_read_all(line_reader *reader, size_t max_bytes, fault *f);
+
+#endif

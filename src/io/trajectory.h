@@ -1,0 +1,47 @@
+/* Trajectories: TUM, EuRoC, KITTI, or any table whose header names the columns. */
+#ifndef TANGO_IO_TRAJECTORY_H
+#define TANGO_IO_TRAJECTORY_H
+
+#include <stdio.h>
+
+#include "io/table.h"
+#include "tango/types.h"
+
+enum { TRAJECTORY_MAX_POSES = 20000000 }; /* held in memory; streaming has no limit */
+
+/* Times increase and quaternions are unit. Start from {0}. */
+typedef struct {
+    tango_pose *poses;
+    size_t count, capacity;
+    bool untimed; /* KITTI: the file has no times, and pose i has i / 10 s */
+} trajectory;
+
+bool trajectory_append(trajectory *path, const tango_pose *pose, fault *f);
+void trajectory_free(trajectory *path);
+
+/* At least one pose, or a failure that leaves nothing to free. `hints` may be null. */
+bool trajectory_read(const char *path, const table_hints *hints, trajectory *out, fault *f);
+
+/* Streaming; close the table with table_close. A pose has a velocity only if the file has
+ * EuRoC's, which is turned into the body frame. */
+typedef struct {
+    table_reader *table;
+    size_t count; /* read so far */
+    bool untimed;
+} trajectory_reader;
+
+bool trajectory_open(trajectory_reader *reader, const char *path, const table_hints *hints,
+                     fault *f);
+bool trajectory_from_lines(trajectory_reader *reader, line_reader *lines, const table_hints *hints,
+                           fault *f);
+read_status trajectory_next(trajectory_reader *reader, tango_pose *pose, fault *f);
+
+/* The pose at a time between two others, without a velocity. */
+tango_pose pose_between(const tango_pose *before, const tango_pose *after, double t_s);
+
+/* TUM. Write errors show in ferror(out). */
+void trajectory_write_header(FILE *out);
+void trajectory_write_pose(FILE *out, const tango_pose *pose);
+void trajectory_write(FILE *out, const trajectory *path);
+
+#endif
