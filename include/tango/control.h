@@ -9,7 +9,7 @@
 extern "C" {
 #endif
 
-/* The robust metric weights a feature by quality / (1 + (sigma / (0.1 range))^2). */
+/* sigma_m and quality enter the robust metric through tango_feature_weight. */
 typedef struct {
     uint64_t id; /* the same from frame to frame */
     tango_vec3 p_world_m;

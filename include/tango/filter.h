@@ -31,8 +31,12 @@ typedef struct {
     const double *bearings_body;     /* [pose][axis][feature], any length; optional */
     const uint8_t *sights; /* [pose][feature] of tango_sight; null: every pose saw every feature,
                               measured if there are bearings */
-    const double *weights; /* [feature], for the robust metric; optional; see tango_feature */
+    const double *weights; /* [feature], for the robust metric; optional */
 } tango_window;
+
+/* A feature's weight, quality / (1 + (sigma / (0.1 range))^2), from the quality of its track in
+ * (0, 1] and the standard deviation of its position. Either is 0 where unknown. */
+TANGO_API double tango_feature_weight(double quality, double sigma_m, double range_m);
 
 typedef enum {
     TANGO_AXES_BODY = 0, /* of the newest pose, full attitude */
@@ -44,6 +48,7 @@ typedef struct {
     tango_vec3 p_world_m;     /* the point of the path that the vehicle has reached */
     tango_vec3 tangent_world; /* unit direction of travel there; zero while holding */
     double to_stop_m;         /* along the path to the next stop; 0 while holding at p_world_m */
+    double straight_m;        /* until the path leaves its tangent; 0 means as far as the stop */
 } tango_path_point;
 
 typedef struct {

@@ -18,8 +18,9 @@ typedef enum {
 typedef enum { TANGO_THRESHOLD_ADAPTIVE = 0, TANGO_THRESHOLD_FIXED } tango_threshold;
 
 typedef enum {
-    TANGO_METRIC_PUBLISHED = 0, /* mean log det M */
-    TANGO_METRIC_ROBUST         /* weighted, with the share of pixel noise removed */
+    TANGO_METRIC_AUTO = 0,  /* robust in guard, else published */
+    TANGO_METRIC_PUBLISHED, /* mean log det M */
+    TANGO_METRIC_ROBUST     /* weighted, and pixel noise does not count as parallax */
 } tango_metric;
 
 typedef enum {
@@ -36,7 +37,7 @@ typedef struct {
     int window;        /* frames that tango_control keeps */
     int min_features;  /* below this the metric is not acted on */
     int min_sightings; /* a feature seen from fewer poses, and not from all, is left out */
-    int metric;        /* tango_metric; guard always uses the robust one */
+    int metric;        /* tango_metric */
     int backend;       /* tango_backend */
     double min_metric;
     double max_speed_mps;

@@ -1,0 +1,138 @@
+#include "core/barrier.h"
+
+/* The derivative at pose j as weights of three neighbouring poses: the slope of the parabola
+ * through them, which is exact at constant acceleration however uneven the times. */
+typedef struct {
+    size_t at[3];
+    double weight[2]; /* of at[1] and at[2], each less at[0] */
+} stencil;
+
+static stencil stencil_at(const tango_pose *poses, size_t count, size_t j) {
+    if (count < 3) {
+        const double weight = count == 2 ? 1 / (poses[1].t_s - poses[0].t_s) : 0;
+        return (stencil){{0, count - 1, 0}, {weight, 0}};
+    }
+    const size_t middle = j == 0 ? 1 : (j == count - 1 ? count - 2 : j);
+    const double t1 = poses[middle].t_s - poses[middle - 1].t_s;
+    const double t2 = poses[middle + 1].t_s - poses[middle - 1].t_s;
+    const double t = poses[j].t_s - poses[middle - 1].t_s;
+    const double gap = poses[middle + 1].t_s - poses[middle].t_s;
+    return (stencil){{middle - 1, middle, middle + 1},
+                     {(t2 - 2 * t) / (t1 * gap), (2 * t - t1) / (t2 * gap)}};
+}
+
+static tango_vec3 slope(const stencil *s, tango_vec3 a, tango_vec3 b, tango_vec3 c) {
+    return vec3_add_scaled(vec3_scale(vec3_sub(b, a), s->weight[0]), vec3_sub(c, a), s->weight[1]);
+}
+
+static tango_vec3 velocity_from_poses(const tango_pose *poses, size_t count, size_t j) {
+    const stencil s = stencil_at(poses, count, j);
+    return slope(&s, poses[s.at[0]].p_world_m, poses[s.at[1]].p_world_m, poses[s.at[2]].p_world_m);
+}
+
+/* A camera off the body's origin also moves when the body turns. */
+static void add_lever_arm(const tango_pose *poses, size_t count, tango_vec3 p_body_camera_m,
+                          camera_pose *cameras) {
+    /* Velocities first, from positions that hold the arm alone. */
+    for (size_t j = 0; j < count; j++) {
+        cameras[j].p_world_m = mat3_apply(cameras[j].r_world_body, p_body_camera_m);
+    }
+    for (size_t j = 0; j < count; j++) {
+        const stencil s = stencil_at(poses, count, j);
+        const tango_vec3 swing = slope(&s, cameras[s.at[0]].p_world_m, cameras[s.at[1]].p_world_m,
+                                       cameras[s.at[2]].p_world_m);
+        cameras[j].v_world_mps = vec3_add(cameras[j].v_world_mps, swing);
+    }
+    for (size_t j = 0; j < count; j++) {
+        cameras[j].p_world_m = vec3_add(cameras[j].p_world_m, poses[j].p_world_m);
+    }
+}
+
+bool tango_scene_prepare(const tango_window *window, const tango_settings *settings,
+                         camera_pose *cameras, scene *out) {
+    const tango_pose *poses = window->poses;
+    const size_t count = window->pose_count;
+    if (count == 0) {
+        return false;
+    }
+    for (size_t j = 0; j < count; j++) {
+        if (!pose_is_usable(&poses[j]) ||
+            (j > 0 && poses[j].t_s - poses[j - 1].t_s < MIN_INTERVAL_S)) {
+            return false;
+        }
+    }
+    for (size_t j = 0; j < count; j++) {
+        const mat3 r = mat3_from_quat(poses[j].q_world_body);
+        cameras[j].r_world_body = r;
+        cameras[j].p_world_m = poses[j].p_world_m;
+        cameras[j].v_world_mps = poses[j].has_velocity ? mat3_apply(r, poses[j].v_body_mps)
+                                                       : velocity_from_poses(poses, count, j);
+    }
+    const size_t newest = count - 1;
+    out->t_s = poses[newest].t_s;
+    out->interval_s = newest > 0 ? (out->t_s - poses[0].t_s) / (double)newest : 0;
+    out->p_world_m = poses[newest].p_world_m;
+    out->v_world_mps = cameras[newest].v_world_mps;
+    cameras[newest].v_world_mps = vec3(0, 0, 0); /* it is the control input, so it belongs to g */
+    if (vec3_dot(settings->p_body_camera_m, settings->p_body_camera_m) > 0) {
+        add_lever_arm(poses, count, settings->p_body_camera_m, cameras);
+    }
+    out->input = (kernel_input){.cameras = cameras,
+                                .pose_count = count,
+                                .feature_count = window->feature_count,
+                                .stride = window->stride ? window->stride : window->feature_count,
+                                .landmarks_world_m = window->landmarks_world_m,
+                                .bearings_body = window->bearings_body,
+                                .sights = window->sights,
+                                .weights = window->weights,
+                                .min_sightings = clamp((double)count, 2, settings->min_sightings)};
+    return true;
+}
+
+/* Noise is uncorrelated with the motion that the landmarks predict, so it drops out of this
+ * regression. Two standard errors are given to the estimator before it is doubted. */
+static double unconfirmed_metric(const scene *s, double noise_rad) {
+    agreement_sums sums;
+    s->kernels->agreement(&s->input, noise_rad, &sums);
+    if (!(sums.predicted > 0 && sums.variance > 0)) {
+        return 0;
+    }
+    const double share = (sums.confirmed + 2 * noise_rad * sqrt(sums.variance)) / sums.predicted;
+    return -2 * log(clamp(share, 1e-3, 1));
+}
+
+barrier tango_barrier_evaluate(const scene *s, const tango_settings *settings) {
+    const bool robust =
+        settings->metric == TANGO_METRIC_ROBUST ||
+        (settings->metric == TANGO_METRIC_AUTO && settings->mode == TANGO_MODE_GUARD);
+    kernel_input input = s->input;
+    if (robust) {
+        input.bearings_body = NULL;
+    } else {
+        input.weights = NULL;
+    }
+    barrier_sums sums;
+    s->kernels->barrier(&input, &sums);
+    if (sums.count == 0) {
+        const double none = (double)NAN;
+        return (barrier){0, true, none, none, {none, none, none}, 0};
+    }
+    const double mean = 1 / sums.weight;
+    barrier b = {.features = (size_t)sums.count,
+                 .singular = sums.regular == 0,
+                 .metric = sums.log_det * mean,
+                 .f_per_s = 2 * mean * sums.f,
+                 .g_world_per_m = vec3_scale(sums.g_world, 2 * mean)};
+    if (robust && s->input.bearings_body && !b.singular) {
+        b.unconfirmed = unconfirmed_metric(s, settings->bearing_noise_rad);
+        b.metric = fmax(b.metric - b.unconfirmed, log(MIN_DETERMINANT));
+    }
+    return b;
+}
+
+double tango_feature_weight(double quality, double sigma_m, double range_m) {
+    const double track = quality > 0 && quality < 1 ? quality : 1;
+    const double doubt = sigma_m > 0 && range_m > 0 ? sigma_m / (0.1 * range_m) : 0;
+    /* Never zero: a landmark that is very uncertain still says more than none. */
+    return fmax(track / (1 + doubt * doubt), 1e-6);
+}

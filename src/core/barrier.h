@@ -1,0 +1,48 @@
+/* From a caller's window to the metric, f and g. */
+#ifndef TANGO_CORE_BARRIER_H
+#define TANGO_CORE_BARRIER_H
+
+#include "core/kernel.h"
+
+/* Larger times, positions and velocities count as not finite, so that no product overflows. */
+#define MAX_MAGNITUDE 1e15
+
+static inline bool vec3_is_usable(tango_vec3 a) {
+    return vec3_dot(a, a) < MAX_MAGNITUDE * MAX_MAGNITUDE;
+}
+
+static inline bool pose_is_usable(const tango_pose *pose) {
+    return fabs(pose->t_s) < MAX_MAGNITUDE && vec3_is_usable(pose->p_world_m) &&
+           quat_is_usable(pose->q_world_body) &&
+           (!pose->has_velocity || vec3_is_usable(pose->v_body_mps));
+}
+
+/* Poses closer in time than this count as repeated. */
+#define MIN_INTERVAL_S 1e-9
+
+/* A checked window. */
+typedef struct {
+    const kernels *kernels;
+    kernel_input input;
+    tango_vec3 p_world_m, v_world_mps; /* of the body at the newest pose */
+    double t_s;                        /* of the newest pose */
+    double interval_s;                 /* mean, between poses; 0 for a single one */
+} scene;
+
+typedef struct {
+    size_t features;
+    bool singular; /* no feature has parallax */
+    double metric, f_per_s;
+    tango_vec3 g_world_per_m;
+    double unconfirmed; /* metric that the landmarks predict and measured bearings do not show */
+} barrier;
+
+/* Fills `cameras`, which `out` then borrows. False if the window has no pose, one that is not
+ * usable, or times that do not increase. */
+bool tango_scene_prepare(const tango_window *window, const tango_settings *settings,
+                         camera_pose *cameras, scene *out);
+
+/* With no features the metric, f and g are NaN. */
+barrier tango_barrier_evaluate(const scene *s, const tango_settings *settings);
+
+#endif

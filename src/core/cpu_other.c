@@ -1,0 +1,8 @@
+/* Processors without a vector back end. */
+#include "core/kernel.h"
+
+bool tango_kernels_vector(tango_backend backend, kernels *found) {
+    (void)backend;
+    (void)found;
+    return false;
+}
