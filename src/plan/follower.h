@@ -23,6 +23,7 @@ typedef struct {
     double speed_mps;
     double t_last_s;
     double held_s;
+    tango_vec3 trail_world_m; /* dragged behind the vehicle, to tell its course */
     size_t next_stop;
     bool holding;
 } follower;

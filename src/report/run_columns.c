@@ -1,0 +1,62 @@
+#include "report/run_columns.h"
+
+#include <string.h>
+
+#include "base/setting_text.h"
+
+enum {
+    SIM = 1U << RUN_SOURCE_SIM,
+    FLY = 1U << RUN_SOURCE_FLY,
+    ALL = SIM | FLY | 1U << RUN_SOURCE_REPLAY
+};
+
+#define AT(field) offsetof(run_row, field)
+
+const run_column run_columns[] = {
+    {"t", AT(t_s), ALL, 16}, /* microseconds of a Unix time */
+    {"features", AT(features), ALL, 9},
+    {"metric", AT(metric), ALL, 12},
+    {"true_metric", AT(true_metric), SIM, 9},
+    {"min_metric", AT(min_metric), ALL, 9},
+    {"slack", AT(slack), ALL, 9},
+    {"persistent", AT(persistent), ALL, 9},
+    {"triangulated", AT(triangulated), ALL, 9},
+    {"residual_nom", AT(residual_nom_per_s), ALL, 7},
+    {"residual", AT(residual_per_s), ALL, 7},
+    {"v_nom_x", AT(v_nom_mps.x), ALL, 7},
+    {"v_nom_y", AT(v_nom_mps.y), ALL, 7},
+    {"v_nom_z", AT(v_nom_mps.z), ALL, 7},
+    {"v_cmd_x", AT(v_cmd_mps.x), ALL, 7},
+    {"v_cmd_y", AT(v_cmd_mps.y), ALL, 7},
+    {"v_cmd_z", AT(v_cmd_mps.z), ALL, 7},
+    {"v_x", AT(v_mps.x), ALL, 7},
+    {"v_y", AT(v_mps.y), ALL, 7},
+    {"v_z", AT(v_mps.z), ALL, 7},
+    {"x", AT(p_m.x), ALL, 10},
+    {"y", AT(p_m.y), ALL, 10},
+    {"z", AT(p_m.z), ALL, 10},
+    {"yaw", AT(yaw_rad), ALL, 7},
+    {"true_x", AT(p_true_m.x), SIM, 10},
+    {"true_y", AT(p_true_m.y), SIM, 10},
+    {"true_z", AT(p_true_m.z), SIM, 10},
+    {"path_x", AT(p_path_m.x), SIM | FLY, 10},
+    {"path_y", AT(p_path_m.y), SIM | FLY, 10},
+    {"path_z", AT(p_path_m.z), SIM | FLY, 10},
+    {"path_error", AT(path_error_m), SIM | FLY, 7},
+    {"frame_age_ms", AT(frame_age_ms), FLY, 6},
+    {"step_ms", AT(step_ms), FLY, 6},
+    {"latency_ms", AT(latency_ms), FLY, 6},
+    {"tick_late_ms", AT(tick_late_ms), FLY, 6},
+};
+
+double run_row_get(const run_row *row, const run_column *column) {
+    double value;
+    memcpy(&value, (const char *)row + column->offset, sizeof value);
+    return value;
+}
+
+void run_row_set(run_row *row, const run_column *column, double value) {
+    memcpy((char *)row + column->offset, &value, sizeof value);
+}
+
+const char *run_mode_choices(void) { return setting_find("mode")->choices; }
