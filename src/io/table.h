@@ -20,13 +20,16 @@ typedef enum {
     COLUMN_TEXT
 } column_kind;
 
+#define TIME_COLUMN_NAMES "t|timestamp|time|stamp|ts|field.header.stamp"
+
 typedef struct {
     const char *names; /* "x|tx|east"; case and punctuation do not count */
     column_kind kind;
     bool optional; /* may be absent, empty or NaN; a row that lacks any other value is skipped */
 } table_column;
 
-typedef struct {
+typedef struct table_format table_format;
+struct table_format {
     const table_column *columns;
     size_t column_count;
     /* The layouts of files without a header, told apart by their width: "x y z|x y z speed".
@@ -36,7 +39,8 @@ typedef struct {
     /* If set, a comment "# tango NAME N" with N above `version` is refused. */
     const char *versioned_name;
     int version;
-} table_format;
+    const table_format *otherwise; /* another that the file may be in; see table_format_found */
+};
 
 #define TIME_UNIT_CHOICES "auto|s|ms|us|ns"
 typedef enum { TIME_AUTO, TIME_S, TIME_MS, TIME_US, TIME_NS } time_unit;
@@ -71,13 +75,17 @@ void table_close(table_reader *table);
 /* `*row` gets a value for each of the format's columns, valid until the next call. */
 read_status table_next(table_reader *table, const table_value **row, fault *f);
 
+const table_format *table_format_found(const table_reader *table);
 bool table_has(const table_reader *table, size_t column);
 
 /* For a format's own checks: return FAIL_AT(f, table_path(t), table_line(t), ...). */
 const char *table_path(const table_reader *table);
 size_t table_line(const table_reader *table);
 
-/* Counts the last row as skipped for a repeated time, where only the format can tell. */
-void table_count_repeat(table_reader *table);
+/* Rows skipped so far. */
+size_t table_skipped(const table_reader *table);
+
+/* Counts a row as skipped for a repeated time, where only the format can tell. */
+void table_count_repeat(table_reader *table, size_t line);
 
 #endif

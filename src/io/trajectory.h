@@ -26,6 +26,7 @@ bool trajectory_read(const char *path, const table_hints *hints, trajectory *out
  * EuRoC's, which is turned into the body frame. */
 typedef struct {
     table_reader *table;
+    const char *columns_flag;
     size_t count; /* read so far */
     bool untimed;
 } trajectory_reader;

@@ -39,6 +39,9 @@ const yml_node *yml_get(const yml_node *map, const char *key);
 bool yml_known_keys(const yml_node *map, const char *keys, fault *f);
 bool yml_required_keys(const yml_node *map, const char *keys, fault *f);
 
+/* The item whose key is within two letters of `key`, or null. */
+const yml_node *yml_misspelling(const yml_node *map, const char *key);
+
 /* The optional `version` key, refused above `newest`. */
 bool yml_version(const yml_node *map, int newest, fault *f);
 

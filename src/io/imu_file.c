@@ -1,0 +1,53 @@
+#include "io/imu_file.h"
+
+#include "base/array.h"
+#include "math/vec3.h"
+
+#define GYRO_NAMES(a)                                                                              \
+    "w" a "|g" a "|gyro_" a "|gyr_" a "|gyroscope_" a "|omega_" a "|w_RS_S_" a                     \
+    "|angular_velocity_" a "|ang_vel_" a "|field.angular_velocity." a "|" a "gyro"
+#define ACCEL_NAMES(a)                                                                             \
+    "a" a "|accel_" a "|acc_" a "|accelerometer_" a "|alpha_" a "|a_RS_S_" a                       \
+    "|linear_acceleration_" a "|lin_acc_" a "|field.linear_acceleration." a "|" a "acc"
+
+static const table_column imu_columns[] = {
+    {TIME_COLUMN_NAMES, COLUMN_TIME, false},        {GYRO_NAMES("x"), COLUMN_ANGULAR_RATE, false},
+    {GYRO_NAMES("y"), COLUMN_ANGULAR_RATE, false},  {GYRO_NAMES("z"), COLUMN_ANGULAR_RATE, false},
+    {ACCEL_NAMES("x"), COLUMN_ACCELERATION, false}, {ACCEL_NAMES("y"), COLUMN_ACCELERATION, false},
+    {ACCEL_NAMES("z"), COLUMN_ACCELERATION, false},
+};
+
+static const table_format imu_format = {
+    .columns = imu_columns,
+    .column_count = COUNT_OF(imu_columns),
+    .layouts = "t wx wy wz ax ay az",
+};
+
+table_reader *imu_file_open(const char *path, const table_hints *hints, fault *f) {
+    return table_open(path, &imu_format, hints, f);
+}
+
+table_reader *imu_file_from_lines(line_reader *lines, const table_hints *hints, fault *f) {
+    return table_from_lines(lines, &imu_format, hints, f);
+}
+
+read_status imu_file_next(table_reader *table, imu_sample *sample, fault *f) {
+    const table_value *row = NULL;
+    const read_status status = table_next(table, &row, f);
+    if (status == READ_OK) {
+        *sample = (imu_sample){row[0].number, vec3(row[1].number, row[2].number, row[3].number),
+                               vec3(row[4].number, row[5].number, row[6].number)};
+    }
+    return status;
+}
+
+void imu_file_write_header(FILE *out) {
+    fputs("#t [s],wx [rad/s],wy [rad/s],wz [rad/s],ax [m/s^2],ay [m/s^2],az [m/s^2]\n", out);
+}
+
+void imu_file_write_sample(FILE *out, const imu_sample *sample) {
+    const tango_vec3 w = sample->gyro_radps;
+    const tango_vec3 a = sample->accel_mps2;
+    fprintf(out, "%.9f,%.10f,%.10f,%.10f,%.10f,%.10f,%.10f\n", sample->t_s, w.x, w.y, w.z, a.x, a.y,
+            a.z);
+}

@@ -1,0 +1,20 @@
+/* Works out a table's dialect from its first lines. Private to the table reader. */
+#ifndef TANGO_IO_TABLE_LAYOUT_H
+#define TANGO_IO_TABLE_LAYOUT_H
+
+#include "io/table_header.h"
+
+typedef struct {
+    table_header header;
+    char separator;
+    size_t width; /* cells that a row may have */
+} table_layout;
+
+/* Passes titles, comments and the header, and leaves `lines` before the first row. */
+bool layout_find(line_reader *lines, const table_format *format, const table_hints *hints,
+                 table_layout *layout, fault *f);
+
+/* The cells of a data line. */
+void layout_split(const table_layout *layout, const char *line, cell_row *row);
+
+#endif

@@ -1,0 +1,36 @@
+#include "io/utf8.h"
+
+size_t utf8_length(const char *text) {
+    static const uint32_t smallest[] = {0, 0, 0x80, 0x800, 0x10000};
+    const unsigned char *bytes = (const unsigned char *)text;
+    if (bytes[0] < 0x80) {
+        return 1;
+    }
+    if (bytes[0] < 0xc0 || bytes[0] > 0xf4) {
+        return 0;
+    }
+    const size_t length = bytes[0] >= 0xf0 ? 4 : bytes[0] >= 0xe0 ? 3 : 2;
+    uint32_t code_point = bytes[0] & (0x7fU >> length);
+    for (size_t i = 1; i < length; i++) {
+        if ((bytes[i] & 0xc0U) != 0x80) {
+            return 0;
+        }
+        code_point = code_point << 6U | (bytes[i] & 0x3fU);
+    }
+    const int surrogate = code_point >= 0xd800 && code_point <= 0xdfff;
+    return code_point < smallest[length] || code_point > 0x10ffff || surrogate ? 0 : length;
+}
+
+size_t utf8_encode(uint32_t code_point, char *out) {
+    static const uint32_t lead[] = {0, 0, 0xc0, 0xe0, 0xf0};
+    const size_t length = code_point < 0x80      ? 1
+                          : code_point < 0x800   ? 2
+                          : code_point < 0x10000 ? 3
+                                                 : 4;
+    for (size_t i = length - 1; i > 0; i--) {
+        out[i] = (char)(0x80U | (code_point & 0x3fU));
+        code_point >>= 6U;
+    }
+    out[0] = (char)(lead[length] | code_point);
+    return length;
+}

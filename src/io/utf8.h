@@ -1,0 +1,14 @@
+/* UTF-8, for text that came from anywhere. */
+#ifndef TANGO_IO_UTF8_H
+#define TANGO_IO_UTF8_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+/* Bytes of the character at the start of a string; 0 if they are not valid UTF-8. */
+size_t utf8_length(const char *text);
+
+/* Writes up to four bytes and returns how many. */
+size_t utf8_encode(uint32_t code_point, char *out);
+
+#endif
