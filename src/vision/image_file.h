@@ -1,5 +1,5 @@
-/* PNG and JPEG files as 8-bit grey. In a build without their libraries every call fails and says
- * what to install. */
+/* PNG and JPEG files as 8-bit grey. In a build without libpng and libjpeg-turbo every call fails
+ * and says what to install. */
 #ifndef TANGO_VISION_IMAGE_FILE_H
 #define TANGO_VISION_IMAGE_FILE_H
 

@@ -1,0 +1,29 @@
+/* Shades a square of pixels from what its corners see. Between them the ground is taken as a plane,
+ * in true perspective. */
+#ifndef TANGO_VISION_BLOCK_H
+#define TANGO_VISION_BLOCK_H
+
+#include "vision/ground_texture.h"
+
+enum { BLOCK_MAX_SIDE = 16 };
+
+typedef struct {
+    tango_vec3 p_world_m;
+    double inverse_depth; /* zero in the sky, where nothing else is set */
+    double clarity;       /* what the haze leaves of the ground's contrast */
+} sight;
+
+typedef struct {
+    int side_px;      /* a power of two */
+    sight corners[4]; /* the outer ones: top left, top right, bottom left, bottom right */
+    pixel motion;     /* of the image during the exposure */
+} block;
+
+/* How far, in pixels, the ground that the block would show at its centre is from the true one.
+ * Infinite on the skyline. */
+double block_error_px(const block *b, const sight *centre);
+
+/* Fills side_px^2 values, row by row. */
+void block_shade(const block *b, ground_texture *texture, float *light);
+
+#endif

@@ -1,0 +1,7 @@
+tango_unit_test(test_renderer LIBRARIES tango_vision)
+tango_unit_test(test_consensus LIBRARIES tango_vision)
+tango_unit_test(test_tracker LIBRARIES tango_vision)
+tango_unit_test(test_image_file LIBRARIES tango_vision)
+foreach(test tracker image_file)
+  target_compile_definitions(vision_test_${test} PRIVATE HAS_IMAGES=$<BOOL:${TANGO_HAS_IMAGES}>)
+endforeach()
