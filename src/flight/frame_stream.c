@@ -1,0 +1,138 @@
+#include "flight/frame_stream.h"
+
+#include "io/json.h"
+#include "math/vec3.h"
+
+#define MAX_EXACT_INTEGER 9007199254740992.0
+
+static bool optional_number(const cJSON *object, const char *key, double low, double high,
+                            double *value, fault *f) {
+    const cJSON *item = json_get(object, key);
+    if (!item) {
+        return true;
+    }
+    return json_number(item, key, value, f) &&
+           ((*value >= low && *value <= high) ||
+            FAIL(f, "%s is %g, not from %g to %g", key, *value, low, high));
+}
+
+static bool parse_feature(const cJSON *object, size_t index, tango_feature *feature, fault *f) {
+    *feature = (tango_feature){0};
+    const cJSON *bearing = json_get(object, "bearing");
+    /* Only measured bearings need an id that lasts. */
+    double id = -1 - (double)index;
+    if (bearing && !json_get(object, "id")) {
+        return FAIL(f, "a measured bearing needs an id");
+    }
+    if (!optional_number(object, "id", 0, MAX_EXACT_INTEGER, &id, f)) {
+        return false;
+    }
+    feature->id = (uint64_t)(int64_t)id;
+    return (id == floor(id) || FAIL(f, "id is %g, not a whole number", id)) &&
+           json_vec3(json_get(object, "p"), "p", &feature->p_world_m, f) &&
+           (!bearing || json_vec3(bearing, "bearing", &feature->bearing_body, f)) &&
+           optional_number(object, "sigma", 0, INFINITY, &feature->sigma_m, f) &&
+           optional_number(object, "quality", 0, 1, &feature->quality, f);
+}
+
+static bool parse_frame(const cJSON *root, tango_feature *features, stream_line *line, fault *f) {
+    double resets = 0;
+    if (!json_pose(root, &line->frame.pose, f) ||
+        !optional_number(root, "resets", 0, UINT32_MAX, &resets, f)) {
+        return false;
+    }
+    line->resets = (uint32_t)resets;
+    const cJSON *list = json_get(root, "features");
+    if (!cJSON_IsArray(list)) {
+        return FAIL(f, "features must be a list, which may be empty");
+    }
+    size_t count = 0;
+    for (const cJSON *item = list->child; item; item = item->next, count++) {
+        fault cause;
+        if (count == FRAME_STREAM_MAX_FEATURES) {
+            return FAIL(f, "more than %d features", FRAME_STREAM_MAX_FEATURES);
+        }
+        if (!parse_feature(item, count, &features[count], &cause)) {
+            return FAIL(f, "features[%zu]: %.900s", count, cause.text);
+        }
+    }
+    line->frame.features = features;
+    line->frame.feature_count = count;
+    return true;
+}
+
+static bool parse_object(const cJSON *root, tango_feature *features, stream_line *line, fault *f) {
+    if (!cJSON_IsObject(root)) {
+        return FAIL(f, "expected a JSON object");
+    }
+    const cJSON *v_nom = json_get(root, "v_nom");
+    line->has_nominal = v_nom != NULL;
+    line->has_frame =
+        !v_nom || json_get(root, "p") || json_get(root, "q") || json_get(root, "features");
+    return (!line->has_frame || parse_frame(root, features, line, f)) &&
+           (!v_nom || json_vec3(v_nom, "v_nom", &line->v_nom_body_mps, f)) &&
+           optional_number(root, "yaw_rate", -INFINITY, INFINITY, &line->yaw_rate_radps, f);
+}
+
+bool frame_stream_parse(const char *text, tango_feature features[FRAME_STREAM_MAX_FEATURES],
+                        stream_line *line, fault *f) {
+    *line = (stream_line){0};
+    cJSON *root = json_parse(text, f);
+    const bool ok = root && parse_object(root, features, line, f);
+    cJSON_Delete(root);
+    return ok;
+}
+
+static void write_feature(json_writer *w, const tango_feature *feature) {
+    json_open_object(w, NULL);
+    /* JSON numbers are exact to 53 bits. */
+    json_put_count(w, "id", feature->id & ((UINT64_C(1) << 53) - 1));
+    json_put_vec3(w, "p", feature->p_world_m);
+    if (vec3_is_finite(feature->bearing_body) && vec3_norm(feature->bearing_body) > 0) {
+        json_put_vec3(w, "bearing", feature->bearing_body);
+    }
+    if (feature->sigma_m > 0) {
+        json_put_number(w, "sigma", feature->sigma_m);
+    }
+    if (feature->quality > 0) {
+        json_put_number(w, "quality", fmin(feature->quality, 1));
+    }
+    json_close_object(w);
+}
+
+static void write_frame(json_writer *w, const tango_frame *frame) {
+    const tango_pose *pose = &frame->pose;
+    json_put_number(w, "t", pose->t_s);
+    json_put_vec3(w, "p", pose->p_world_m);
+    json_open_array(w, "q");
+    json_put_number(w, NULL, pose->q_world_body.x);
+    json_put_number(w, NULL, pose->q_world_body.y);
+    json_put_number(w, NULL, pose->q_world_body.z);
+    json_put_number(w, NULL, pose->q_world_body.w);
+    json_close_array(w);
+    if (pose->has_velocity) {
+        json_put_vec3(w, "v", pose->v_body_mps);
+    }
+    json_open_array(w, "features");
+    for (size_t i = 0; i < frame->feature_count && i < FRAME_STREAM_MAX_FEATURES; i++) {
+        if (vec3_is_finite(frame->features[i].p_world_m)) {
+            write_feature(w, &frame->features[i]);
+        }
+    }
+    json_close_array(w);
+}
+
+void frame_stream_write(FILE *out, const stream_line *line) {
+    json_writer w = json_begin(out);
+    if (line->has_frame) {
+        write_frame(&w, &line->frame);
+    }
+    if (line->resets > 0) {
+        json_put_count(&w, "resets", line->resets);
+    }
+    if (line->has_nominal) {
+        json_put_vec3(&w, "v_nom", line->v_nom_body_mps);
+        json_put_number(&w, "yaw_rate", line->yaw_rate_radps);
+    }
+    json_end(&w);
+}

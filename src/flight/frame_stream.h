@@ -1,0 +1,33 @@
+/* The frame stream that `tango fly` takes: one JSON object a line.
+ *
+ *     {"t","p":[3],"q":[4],"v":[3],"features":[{"id","p":[3]}, ...],"v_nom":[3]}
+ *
+ * Optional: "v", "v_nom", "yaw_rate" and "resets", and a feature's "bearing", "sigma" and
+ * "quality". A line may also hold a command alone: "v_nom" and "yaw_rate". */
+#ifndef TANGO_FLIGHT_FRAME_STREAM_H
+#define TANGO_FLIGHT_FRAME_STREAM_H
+
+#include <stdio.h>
+
+#include "base/fault.h"
+#include "tango/control.h"
+
+enum { FRAME_STREAM_MAX_FEATURES = 2000 };
+
+typedef struct {
+    bool has_frame;
+    tango_frame frame;
+    uint32_t resets; /* how often the estimator has restarted; a change counts as a jump */
+    bool has_nominal;
+    tango_vec3 v_nom_body_mps; /* full attitude */
+    double yaw_rate_radps;     /* positive to the left */
+} stream_line;
+
+/* The result points into `features`. The caller adds the line's number to a fault. */
+bool frame_stream_parse(const char *text, tango_feature features[FRAME_STREAM_MAX_FEATURES],
+                        stream_line *line, fault *f);
+
+/* One flushed line, leaving out features that are not finite. Errors show in ferror(out). */
+void frame_stream_write(FILE *out, const stream_line *line);
+
+#endif

@@ -1,0 +1,71 @@
+/* An ArduPilot or PX4 multicopter at the other end of a channel: what it has told us, and what we
+ * tell it. Nothing here arms, changes mode or takes off. Times are clock_monotonic_s(). */
+#ifndef TANGO_LINK_AUTOPILOT_H
+#define TANGO_LINK_AUTOPILOT_H
+
+#include "flight/fence.h"
+#include "link/channel.h"
+#include "plan/mission.h"
+
+enum { AUTOPILOT_RC_CHANNELS = 18 };
+
+typedef enum { AUTOPILOT_NONE = 0, AUTOPILOT_ARDUPILOT, AUTOPILOT_PX4 } autopilot_kind;
+
+/* The fields are read only. Each *_at_s is when that last came, and -INFINITY before. */
+typedef struct {
+    channel *channel;
+
+    autopilot_kind kind; /* of the first autopilot heard; other systems are ignored from then on */
+    uint8_t system, component;
+    double heartbeat_at_s;
+    bool armed;
+    bool guided; /* a multicopter in GUIDED or Offboard */
+    bool landed; /* false if it does not say */
+
+    vehicle_fix fix;
+    double position_at_s, attitude_at_s;
+    geo_point place;
+    double above_home_m;
+    double place_at_s;
+
+    uint16_t rc_us[AUTOPILOT_RC_CHANNELS]; /* 0 for a channel that is not there */
+    double rc_at_s;
+    bool rc_failed; /* by SYS_STATUS */
+
+    /* Private. */
+    bool has_local_position;
+    geo_point first_place;
+    double started_s, greeted_s, asked_s;
+} autopilot;
+
+bool autopilot_open(autopilot *a, const char *address, fault *f);
+void autopilot_close(autopilot *a); /* safe on a zeroed one */
+
+/* The next message from the autopilot, already taken into the fields above; false if there is none
+ * now. Call it until then, several times a second: it also sends our heartbeat, asks for the
+ * streams that are missing, and answers TIMESYNC. */
+bool autopilot_receive(autopilot *a, mavlink_message_t *message);
+
+/* Whether a heartbeat came in the last three seconds. */
+bool autopilot_is_alive(const autopilot *a);
+
+/* Forward-left-up, turned by the heading alone; the yaw rate is positive to the left. Both
+ * autopilots turn it by their own heading, so the estimator's does not matter. A value that is
+ * not finite, or absurd, makes the whole setpoint zero. */
+bool autopilot_send_velocity(autopilot *a, tango_vec3 v_level_mps, double yaw_rate_radps);
+
+/* ODOMETRY in LOCAL_FRD and BODY_FRD, for a pose with a velocity, stamped `at_s`. */
+bool autopilot_send_odometry(autopilot *a, const tango_pose *pose, tango_vec3 rate_body_radps,
+                             double at_s, uint32_t resets, bool trusted);
+
+/* For the ground station. Text is cut at 50 bytes and a name at 10; NaN is not sent. */
+bool autopilot_send_text(autopilot *a, MAV_SEVERITY severity, const char *text);
+bool autopilot_send_value(autopilot *a, const char *name, double value);
+
+/* SET_MESSAGE_INTERVAL. */
+bool autopilot_request(autopilot *a, uint32_t message_id, double rate_hz);
+
+/* The component id for messages of the caller's own; the system id is a->system. */
+#define AUTOPILOT_OUR_COMPONENT MAV_COMP_ID_ONBOARD_COMPUTER
+
+#endif
