@@ -152,6 +152,8 @@ void consensus_mark(ray_match *matches, size_t count, double tolerance_rad) {
     }
     search s = {matches, count, tolerance_rad, HOMOGRAPHY, rng_seeded(1, 0)};
     if (count >= CONSENSUS_MIN_MATCHES && keep_best(&s, HOMOGRAPHY, 4)) {
-        keep_best(&s, EPIPOLAR, MIN_OFF_PLANE);
+        /* By chance, half of a few wrong matches can point at one epipole. */
+        const size_t most = count_open(&s) * 2 / 3;
+        keep_best(&s, EPIPOLAR, most > MIN_OFF_PLANE ? most : MIN_OFF_PLANE);
     }
 }
