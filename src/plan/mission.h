@@ -3,7 +3,7 @@
 #define TANGO_PLAN_MISSION_H
 
 #include "base/fault.h"
-#include "tango/types.h"
+#include "plan/geo.h"
 
 #define MISSION_MAX_WAYPOINTS 100000
 #define MISSION_MAX_COORDINATE_M 1e6
@@ -24,12 +24,6 @@ typedef enum {
     MISSION_HEADING_PATH = 0, /* the nose follows the path, but for vertical legs */
     MISSION_HEADING_FIXED     /* it stays where it was */
 } mission_heading;
-
-/* WGS 84. */
-typedef struct {
-    double latitude_deg, longitude_deg;
-    double altitude_m; /* above mean sea level */
-} geo_point;
 
 typedef struct {
     waypoint *waypoints; /* owned */

@@ -1,0 +1,19 @@
+/* Places on the Earth in the world frame. */
+#ifndef TANGO_PLAN_GEO_H
+#define TANGO_PLAN_GEO_H
+
+#include "tango/types.h"
+
+/* WGS 84. */
+typedef struct {
+    double latitude_deg, longitude_deg;
+    double altitude_m; /* above mean sea level */
+} geo_point;
+
+bool geo_is_valid(geo_point point);
+
+/* East and north of the origin, and the difference in altitude: level flight keeps its z, as it
+ * does for an autopilot. */
+tango_vec3 geo_to_world(geo_point origin, geo_point point);
+
+#endif

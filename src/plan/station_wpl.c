@@ -1,0 +1,69 @@
+/* QGC WPL 110, which Mission Planner saves: an item a row, and home in the first. */
+#include "plan/station.h"
+
+#include "base/array.h"
+#include "io/table.h"
+
+enum { INDEX, FRAME, COMMAND, FIRST_PARAM };
+
+/* A row is never skipped for a missing value, since that would change the path. */
+static const table_column columns[] = {
+    {"index|seq", COLUMN_NUMBER, false},    {"frame", COLUMN_NUMBER, true},
+    {"command", COLUMN_NUMBER, true},       {"param1|p1", COLUMN_NUMBER, true},
+    {"param2|p2", COLUMN_NUMBER, true},     {"param3|p3", COLUMN_NUMBER, true},
+    {"param4|p4", COLUMN_NUMBER, true},     {"latitude|lat", COLUMN_NUMBER, true},
+    {"longitude|lon", COLUMN_NUMBER, true}, {"altitude|alt", COLUMN_NUMBER, true},
+    {"autocontinue", COLUMN_NUMBER, true}};
+
+static const table_format format = {
+    .columns = columns,
+    .column_count = COUNT_OF(columns),
+    .layouts = "index - frame command p1 p2 p3 p4 lat lon alt autocontinue"};
+
+static bool read_home(table_reader *table, geo_point *home, fault *f) {
+    const table_value *row = NULL;
+    if (table_next(table, &row, f) != READ_OK) {
+        return false;
+    }
+    const table_value *place = row + FIRST_PARAM + 4;
+    *home = (geo_point){place[0].number, place[1].number, place[2].number};
+    return (row[INDEX].number == 0 && row[COMMAND].number == 16) ||
+           FAIL_AT(f, table_path(table), table_line(table),
+                   "the first row must be home: item 0, with command 16");
+}
+
+static bool read_items(table_reader *table, station_builder *b, fault *f) {
+    const table_value *row = NULL;
+    read_status status = READ_OK;
+    while ((status = table_next(table, &row, f)) == READ_OK) {
+        if (row[FIRST_PARAM + STATION_PARAM_COUNT].text[0] == '\0') {
+            return FAIL_AT(f, table_path(table), table_line(table),
+                           "the row is cut short; an item has 12 columns");
+        }
+        station_item item = {.number = row[INDEX].number,
+                             .line = table_line(table),
+                             .command = row[COMMAND].number,
+                             .frame = row[FRAME].number};
+        for (size_t i = 0; i < STATION_PARAM_COUNT; i++) {
+            item.params[i] = row[FIRST_PARAM + i].number;
+        }
+        if (!station_add(b, &item, f)) {
+            return false;
+        }
+    }
+    return status == READ_END;
+}
+
+bool station_read_wpl(line_reader *lines, const char *file, mission *m, fault *f) {
+    table_reader *table = table_from_lines(lines, &format, NULL, f);
+    geo_point home;
+    station_builder b;
+    const bool ok = table && read_home(table, &home, f) &&
+                    station_begin(&b, m, file, home, MISSION_DEFAULT_SPEED_MPS, f) &&
+                    read_items(table, &b, f);
+    table_close(table);
+    if (ok) {
+        station_end(&b);
+    }
+    return ok;
+}
