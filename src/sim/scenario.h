@@ -3,6 +3,7 @@
 #define TANGO_SIM_SCENARIO_H
 
 #include "sim/terrain.h"
+#include "sim/wind.h"
 #include "vio/estimator.h"
 
 #define SCENARIO_NAMES "square|climb|high|hover|yaw"
@@ -20,16 +21,18 @@ typedef struct {
     char file[SCENARIO_MAX_PATH];
     tango_vec3 waypoints_m[SCENARIO_MAX_WAYPOINTS];
     size_t waypoint_count;
-    double speed_mps; /* over the ground */
+    /* NaN: the mission file's, or else the planner's default. */
+    double speed_mps;
     double hold_s;
     double hold_yaw_rate_dps;
+    int heading; /* mission_heading */
     double lead_in_m;
 } scenario_mission;
 
 typedef struct {
-    int kind;           /* CAMERA_... */
-    camera_model model; /* scenario_camera gives it its mounting */
-    bool calibrated;    /* a Kalibr file gave the model and the mounting */
+    int kind; /* CAMERA_... */
+    camera_model model;
+    char calibration[SCENARIO_MAX_PATH]; /* a Kalibr file, in place of the lens and mounting */
     double rate_hz;
     double pitch_deg; /* of the optical axis below the body's x axis */
     double yaw_deg;
@@ -42,32 +45,27 @@ typedef struct {
 
     /* images */
     char texture[SCENARIO_MAX_PATH];
-    double texture_m_per_px;
+    double texture_width_m;
+    double contrast;
     double exposure_s;
     double grey_noise;
-} scenario_camera_setup;
-
-typedef struct {
-    double speed_mps;
-    double from_deg; /* compass bearing */
-    double gust_mps; /* standard deviation across; NaN: a quarter of the speed */
-} scenario_wind;
+} scenario_camera;
 
 /* Holds no pointer, so it may be copied. */
 typedef struct {
     char name[64];
     int navigate; /* NAVIGATE_... */
     scenario_mission mission;
-    scenario_camera_setup camera;
+    scenario_camera camera;
     double imu_rate_hz;
     terrain_shape terrain;
-    scenario_wind wind;
+    wind_setup wind;
 
     int estimator_kind;
-    estimator_config estimator; /* scenario_estimator completes it */
+    estimator_config estimator; /* its IMU noise is the true one */
     double estimator_delay_s;
 
-    tango_settings filter; /* scenario_settings completes it */
+    tango_settings filter;
     uint64_t filter_given; /* bit i: the user chose row i of the settings table */
 } scenario;
 
@@ -77,11 +75,8 @@ bool scenario_load(const char *name_or_path, scenario *s, fault *f);
 /* Sets one key, such as "wind.speed". The fault says what is wrong; the caller adds where. */
 bool scenario_set(scenario *s, const char *key, const char *text, fault *f);
 
-camera_model scenario_camera(const scenario *s);
-estimator_config scenario_estimator(const scenario *s);
-
-/* The filter's settings. Those that describe the camera and the estimator come from the set-up,
- * unless the user chose them. */
-tango_settings scenario_settings(const scenario *s);
+/* Once every key is set: mounts the camera, and gives the estimator and the filter what follows
+ * from the set-up, unless the user chose otherwise. Fails on keys that contradict each other. */
+bool scenario_complete(scenario *s, fault *f);
 
 #endif

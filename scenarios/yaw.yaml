@@ -1,0 +1,7 @@
+# A short leg, then a minute of turning on the spot.
+version: 1
+mission:
+  waypoints: [[0, 0, 30], [30, 0, 30]]
+  speed: 3
+  hold: 60
+  hold_yaw_rate: 30

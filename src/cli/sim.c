@@ -1,0 +1,103 @@
+#include <limits.h>
+#include <math.h>
+#include <stdio.h>
+
+#include "base/array.h"
+#include "base/setting_text.h"
+#include "cli/sim_options.h"
+#include "io/output.h"
+#include "sim/run.h"
+
+extern const command sim_command;
+
+static void print_figure(const char *name, double value, int decimals, const char *unit) {
+    if (!isnan(value)) {
+        printf("  %-32s %9.*f %s\n", name, decimals, value, unit);
+    }
+}
+
+static void print_summary(const scenario *s, int seed, const sim_summary *summary) {
+    char mode[16];
+    setting_to_text(&s->filter, setting_find("mode"), mode, sizeof mode);
+    printf("%s, %s, seed %d: %s after %.1f s\n", s->name, mode, seed,
+           sim_ending_text(summary->ending), summary->duration_s);
+    print_figure("distance flown", summary->distance_m, 1, "m");
+    print_figure("length of the path", summary->path_length_m, 1, "m");
+    print_figure("largest distance from the path", summary->max_path_error_m, 2, "m");
+    print_figure("final distance from the goal", summary->final_error_m, 2, "m");
+    print_figure("ATE", summary->ate_rmse_m, 3, "m");
+    print_figure("RPE over 1 s", summary->rpe_rmse_m, 3, "m");
+    print_figure("drift", summary->drift_percent, 3, "%");
+    print_figure("true metric kept in", 100 * summary->metric_kept_fraction, 1, "% of frames");
+    print_figure("fewest persistent", (double)summary->min_persistent, 0, "features");
+    print_figure("estimator", summary->estimator_ms_per_frame, 2, "ms a frame");
+}
+
+static bool fly_into(const char *out, const scenario *s, sim_job job, sim_summary *summary,
+                     fault *f) {
+    output_folder *folder = output_open(out, f);
+    if (!folder) {
+        return false;
+    }
+    job.folder = output_stage(folder);
+    const bool done = sim_run(s, &job, summary, f) && output_commit(folder, f);
+    output_close(folder);
+    return done;
+}
+
+static int run(int argc, char **argv) {
+    const char *out = NULL;
+    int seed = 1;
+    bool json = false;
+    bool no_report = false;
+    sim_job job = {0};
+    enum { OWN_OPTIONS = 6 };
+    option options[OWN_OPTIONS + SIM_OPTION_COUNT] = {
+        {"out", "OUT", "the folder for the results", .required = true, .text = &out},
+        {"seed", "N", "of all noise", .integer = &seed, .max = INT_MAX},
+        {"json", NULL, "print the figures as JSON", .flag = &json},
+        {"no-report", NULL, "leave out report.html", .flag = &no_report},
+        {"stream", NULL, "also write stream.jsonl, for `tango fly`", .flag = &job.frame_stream},
+        {"link", "LINK", "let an ArduCopter SITL fly: tcp:127.0.0.1:5760", .text = &job.link},
+    };
+    sim_options chosen;
+    sim_options_table(&chosen, options + OWN_OPTIONS);
+    tango_settings settings = tango_settings_default();
+    arguments args = {&sim_command, options, COUNT_OF(options), 1, 1, .settings = &settings};
+    if (!arguments_parse(&args, argc, argv)) {
+        return args.exit_status;
+    }
+    scenario s;
+    const int status = sim_options_load(&chosen, &args, args.operands[0], &s);
+    if (status != EXIT_DONE) {
+        return status;
+    }
+
+    job.seed = (uint64_t)seed;
+    job.report = !no_report;
+    sim_summary summary;
+    fault f;
+    if (!fly_into(out, &s, job, &summary, &f)) {
+        return command_failed(&sim_command, &f);
+    }
+    if (json) {
+        sim_summary_write_json(stdout, &s, job.seed, &summary);
+    } else {
+        print_summary(&s, seed, &summary);
+    }
+    if (json && summary.ending != SIM_ARRIVED) {
+        warn_user("%s", sim_ending_text(summary.ending));
+    }
+    return EXIT_DONE;
+}
+
+const command sim_command = {
+    .name = "sim",
+    .arguments = "SCENARIO --out OUT",
+    .summary = "fly a simulated drone with an estimator and the filter in the loop",
+    .details = "SCENARIO is square, climb, high, hover, yaw or a YAML file. Flags override it.\n"
+               "OUT gets truth.txt, estimate.txt, log.csv, summary.json and report.html.\n"
+               "A flight that ends badly is still a result: `ending` in the figures says how.\n",
+    .example = "tango sim hover --mode guard --seed 1 --out out/hover",
+    .run = run,
+};

@@ -1,0 +1,83 @@
+#include "cli/sim_options.h"
+
+#include <string.h>
+
+#include "base/array.h"
+
+/* Each flag sets one key of the scenario. */
+static const struct {
+    const char *flag, *value, *key, *help;
+} FLAGS[] = {
+    {"mission", "FILE", "mission.file", "fly this CSV, WPL 110 or .plan in place of the path"},
+    {"follow", "FILE", "mission.follow", "follow a recorded flight, to test the estimator"},
+    {"navigate", NAVIGATE_CHOICES, "navigate", "what the planner steers by (default truth)"},
+    {"camera", CAMERA_CHOICES, "camera.kind", "ideal tracks (the default) or rendered images"},
+    {"camera-rate", "HZ", "camera.rate", "frames a second (default 30)"},
+    {"camera-pitch", "DEG", "camera.pitch", "0 looks forward, 90 down (the default)"},
+    {"calibration", "FILE", "camera.calibration", "lens and mounting from a Kalibr file"},
+    {"pixel-noise", "PX", "camera.pixel_noise", "of ideal tracks (default 0.5)"},
+    {"outliers", "SHARE", "camera.outliers", "of ideal tracks' measurements (default 0)"},
+    {"texture", "FILE", "terrain.texture", "a photograph of the ground, for images"},
+    {"hills", "M", "terrain.hills", "height above and below the mean ground (default 0)"},
+    {"wind", "MPS", "wind.speed", "mean speed, with gusts (default 0)"},
+    {"estimator", ESTIMATOR_CHOICES, "estimator.kind", "the estimator (default builtin)"},
+    {"delay", "S", "estimator.delay", "from a frame to its estimate (default 0)"},
+};
+
+/* The last row is --set. */
+_Static_assert(COUNT_OF(FLAGS) + 1 == SIM_OPTION_COUNT, "SIM_OPTION_COUNT is out of date");
+enum { SET_ROW = SIM_OPTION_COUNT - 1 };
+
+void sim_options_table(sim_options *chosen, option rows[SIM_OPTION_COUNT]) {
+    *chosen = (sim_options){0};
+    for (size_t i = 0; i < COUNT_OF(FLAGS); i++) {
+        rows[i] = (option){FLAGS[i].flag, FLAGS[i].value, FLAGS[i].help, .text = &chosen->texts[i]};
+    }
+    rows[SET_ROW] = (option){"set", "KEY=VALUE,...", "any keys of a scenario: mission.hold=20",
+                             .text = &chosen->texts[SET_ROW]};
+}
+
+static bool set_keys(scenario *s, const char *list, fault *f) {
+    while (*list) {
+        char item[SCENARIO_MAX_PATH + 64];
+        const size_t length = strcspn(list, ",");
+        char *equals = NULL;
+        if (length < sizeof item) {
+            memcpy(item, list, length);
+            item[length] = '\0';
+            equals = strchr(item, '=');
+        }
+        if (!equals) {
+            return FAIL(f, "expected KEY=VALUE, not '%.*s'", length < 60 ? (int)length : 60, list);
+        }
+        *equals = '\0';
+        fault cause;
+        if (!scenario_set(s, item, equals + 1, &cause)) {
+            return FAIL(f, "%s: %s", item, cause.text);
+        }
+        list += length + (list[length] == ',');
+    }
+    return true;
+}
+
+int sim_options_load(const sim_options *chosen, const arguments *args, const char *name_or_path,
+                     scenario *s) {
+    if (chosen->texts[0] && chosen->texts[1]) {
+        return command_misused(args->command, "give --mission or --follow, not both");
+    }
+    fault f;
+    if (!scenario_load(name_or_path, s, &f)) {
+        return command_failed(args->command, &f);
+    }
+    for (size_t i = 0; i < COUNT_OF(FLAGS); i++) {
+        if (chosen->texts[i] && !scenario_set(s, FLAGS[i].key, chosen->texts[i], &f)) {
+            return command_misused(args->command, "--%s: %s", FLAGS[i].flag, f.text);
+        }
+    }
+    if (chosen->texts[SET_ROW] && !set_keys(s, chosen->texts[SET_ROW], &f)) {
+        return command_misused(args->command, "--set: %s", f.text);
+    }
+    arguments_override(args, &s->filter);
+    s->filter_given |= args->settings_given;
+    return scenario_complete(s, &f) ? EXIT_DONE : command_failed(args->command, &f);
+}

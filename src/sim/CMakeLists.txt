@@ -1,0 +1,19 @@
+# The built-in scenarios are the files of scenarios/, as C strings.
+set(builtin "")
+foreach(name square climb high hover yaw)
+  set(file ${PROJECT_SOURCE_DIR}/scenarios/${name}.yaml)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${file})
+  file(READ ${file} text)
+  string(REGEX REPLACE "([\\\"])" "\\\\\\1" text "${text}")
+  string(REPLACE "\n" "\\n" text "${text}")
+  string(APPEND builtin "{\"${name}\", \"${text}\"},\n")
+endforeach()
+file(CONFIGURE OUTPUT builtin_scenarios.inc CONTENT "@builtin@" @ONLY)
+
+tango_module(sim
+  SOURCES companion.c image_camera.c imu_model.c multicopter.c perception.c pose_spline.c
+          recording.c route.c run.c run_files.c scenario.c scenario_file.c scenario_keys.c score.c
+          sitl_absent.c summary.c terrain.c track_camera.c vehicle.c wind.c world.c
+  LIBRARIES tango_report tango_vio tango_vision tango_plan tango_eval tango_io tango_sensor
+            tango_base)
+target_include_directories(tango_sim PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

@@ -1,0 +1,82 @@
+/* Rendered images, through the tracker that real images go through. */
+#include <stdlib.h>
+
+#include "sim/camera.h"
+#include "vision/renderer.h"
+#include "vision/tracker.h"
+
+typedef struct {
+    sim_camera base;
+    renderer *scene;
+    tracker *front_end; /* optional */
+    double exposure_s;
+    tango_pose pose; /* of the last view */
+} image_camera;
+
+static bool capture(sim_camera *self, const vehicle_state *state, camera_view *view, fault *f) {
+    image_camera *c = (image_camera *)self;
+    const vehicle_state opening = vehicle_shifted(state, -c->exposure_s / 2);
+    const vehicle_state closing = vehicle_shifted(state, c->exposure_s / 2);
+    const tango_pose opened = vehicle_pose(&opening);
+    const tango_pose closed = vehicle_pose(&closing);
+    c->pose = vehicle_pose(state);
+    *view = (camera_view){.image = renderer_draw(c->scene, &opened, &closed)};
+    return !c->front_end ||
+           tracker_step(c->front_end, &view->image, &view->tracks, &view->track_count, f);
+}
+
+static bool locate(const sim_camera *self, uint64_t id, pixel at, tango_vec3 *p_world_m) {
+    (void)id;
+    const image_camera *c = (const image_camera *)self;
+    return !isnan(at.u_px) && renderer_ground_point(c->scene, &c->pose, at, p_world_m);
+}
+
+static void destroy(sim_camera *self) {
+    image_camera *c = (image_camera *)self;
+    renderer_destroy(c->scene);
+    tracker_destroy(c->front_end);
+    free(c);
+}
+
+static double ground_height_m(const void *ground, double x_m, double y_m) {
+    return terrain_height_m(ground, x_m, y_m);
+}
+
+static renderer *create_scene(const scenario_camera *setup, const terrain *ground, uint64_t seed,
+                              fault *f) {
+    const terrain_shape *shape = &ground->shape;
+    const blank_patch patch = {shape->blank_x_m, shape->blank_y_m, shape->blank_radius_m};
+    renderer_config config = renderer_config_default(&setup->model, seed);
+    if (shape->hills_m > 0 || shape->level_m != 0) {
+        config.ground = (ground_shape){ground_height_m, ground};
+    }
+    config.photograph = setup->texture[0] ? setup->texture : NULL;
+    config.photograph_width_m = setup->texture_width_m;
+    config.contrast = setup->contrast;
+    config.noise_grey = setup->grey_noise;
+    config.patches = &patch;
+    config.patch_count = patch.radius_m > 0;
+    return renderer_create(&config, f);
+}
+
+sim_camera *image_camera_create(const scenario_camera *setup, const terrain *ground, uint64_t seed,
+                                bool with_tracker, fault *f) {
+    image_camera *c = malloc(sizeof *c);
+    if (!c) {
+        fault_set(f, "out of memory");
+        return NULL;
+    }
+    *c = (image_camera){.base = {capture, locate, destroy},
+                        .scene = create_scene(setup, ground, seed, f),
+                        .exposure_s = setup->exposure_s};
+    if (c->scene && with_tracker) {
+        tracker_config config = tracker_config_default(&setup->model);
+        config.max_tracks = setup->tracks;
+        c->front_end = tracker_create(&config, f);
+    }
+    if (!c->scene || (with_tracker && !c->front_end)) {
+        destroy(&c->base);
+        return NULL;
+    }
+    return &c->base;
+}

@@ -1,0 +1,185 @@
+/* The autopilot shapes the command into a target of bounded acceleration and jerk, and follows that
+ * with feed-forward and a PI loop. The airframe gives the force by tilting, late, against drag. */
+#include "sim/multicopter.h"
+
+#include <stdlib.h>
+
+#include "sensor/imu.h"
+
+typedef struct {
+    double max_accel_mps2;
+    double shaping_per_s; /* at which a small error of the target decays */
+    double gain_per_s;
+    double integral_gain_per_s2;
+} axis_tuning;
+
+/* The limits are ArduCopter's defaults. The gains, lags and drag are fitted. */
+static const axis_tuning ACROSS = {2.5, 1.6, 1.5, 0.5};
+static const axis_tuning UPWARD = {1.0, 5.0, 2.0, 0.5};
+static const double MAX_JERK_MPS3 = 5;
+static const double ATTITUDE_RADPS = 10; /* natural frequency, critically damped */
+static const double LIFT_LAG_S = 0.22;
+static const double DRAG_PER_S = 0.1;
+static const double DRAG_PER_M = 0.02;
+static const double VERTICAL_DRAG_PER_S = 0.3;
+static const double MAX_YAW_RATE_RADPS = PI / 2;
+static const double MAX_YAW_ACCEL_RADPS2 = 1.5 * PI;
+static const double MAX_FORCE_MPS2 = 0.8 * GRAVITY_MPS2; /* beyond the weight, across or upward */
+static const double MAX_STEP_S = 0.004;
+
+typedef struct {
+    const axis_tuning *tuning;
+    tango_vec3 v_target_mps;
+    tango_vec3 a_target_mps2;
+    tango_vec3 integral_mps2;
+} velocity_loop;
+
+typedef struct {
+    vehicle base;
+    vehicle_state state;
+    vehicle_command command;
+    velocity_loop across, upward;
+    double yaw_target_rad, yaw_rate_target_radps;
+    double lift_mps2; /* the upward part of the thrust */
+    wind air;
+} multicopter;
+
+static tango_vec3 vertical(tango_vec3 a) { return vec3(0, 0, a.z); }
+
+static tango_vec3 drag_mps2(tango_vec3 v_mps, tango_vec3 wind_mps) {
+    const tango_vec3 flow_mps = vec3_sub(wind_mps, v_mps);
+    const double across_per_s = DRAG_PER_S + DRAG_PER_M * vec3_norm(vec3_level(flow_mps));
+    return vec3(across_per_s * flow_mps.x, across_per_s * flow_mps.y,
+                VERTICAL_DRAG_PER_S * flow_mps.z);
+}
+
+/* Linear for a small error; for a large one, what the jerk limit can bring to zero in time. */
+static double closing_accel_mps2(const axis_tuning *tuning, double error_mps) {
+    const double linear_mps = MAX_JERK_MPS3 / square(tuning->shaping_per_s);
+    return error_mps <= linear_mps ? tuning->shaping_per_s * error_mps
+                                   : sqrt(MAX_JERK_MPS3 * (2 * error_mps - linear_mps));
+}
+
+static void shape_target(velocity_loop *loop, tango_vec3 v_command_mps, double dt_s) {
+    const tango_vec3 error_mps = vec3_sub(v_command_mps, loop->v_target_mps);
+    const double accel_mps2 =
+        fmin(closing_accel_mps2(loop->tuning, vec3_norm(error_mps)), loop->tuning->max_accel_mps2);
+    const tango_vec3 change_mps2 =
+        vec3_sub(vec3_scale(vec3_unit(error_mps), accel_mps2), loop->a_target_mps2);
+    loop->a_target_mps2 =
+        vec3_add(loop->a_target_mps2, vec3_limit(change_mps2, MAX_JERK_MPS3 * dt_s));
+    loop->v_target_mps = vec3_add_scaled(loop->v_target_mps, loop->a_target_mps2, dt_s);
+}
+
+/* The force per mass that the loop asks for, beyond the weight. */
+static tango_vec3 velocity_loop_step(velocity_loop *loop, tango_vec3 v_command_mps,
+                                     tango_vec3 v_mps, double dt_s) {
+    shape_target(loop, v_command_mps, dt_s);
+    const tango_vec3 error_mps = vec3_sub(loop->v_target_mps, v_mps);
+    loop->integral_mps2 = vec3_limit(
+        vec3_add_scaled(loop->integral_mps2, error_mps, loop->tuning->integral_gain_per_s2 * dt_s),
+        MAX_FORCE_MPS2);
+    const tango_vec3 feedback_mps2 =
+        vec3_add_scaled(loop->integral_mps2, error_mps, loop->tuning->gain_per_s);
+    return vec3_limit(vec3_add(loop->a_target_mps2, feedback_mps2), MAX_FORCE_MPS2);
+}
+
+static void shape_yaw(multicopter *m, double dt_s) {
+    const double wanted_radps =
+        clamp(m->command.yaw_rate_radps, -MAX_YAW_RATE_RADPS, MAX_YAW_RATE_RADPS);
+    const double most_radps = MAX_YAW_ACCEL_RADPS2 * dt_s;
+    m->yaw_rate_target_radps +=
+        clamp(wanted_radps - m->yaw_rate_target_radps, -most_radps, most_radps);
+    m->yaw_target_rad = wrap_angle(m->yaw_target_rad + m->yaw_rate_target_radps * dt_s);
+}
+
+/* The attitude whose thrust gives a level force along with the lift. */
+static tango_quat attitude_for(tango_vec3 across_mps2, double lift_mps2, double yaw_rad) {
+    const tango_vec3 up = vec3_unit(vec3(across_mps2.x, across_mps2.y, lift_mps2));
+    return quat_mul(quat_unit(quat(-up.y, up.x, 0, 1 + up.z)), quat_from_yaw(yaw_rad));
+}
+
+static void turn_toward(multicopter *m, tango_quat q_wanted, double dt_s) {
+    vehicle_state *s = &m->state;
+    const tango_vec3 error_rad = quat_log(quat_mul(quat_inverse(s->q_world_body), q_wanted));
+    const tango_vec3 ahead_radps =
+        quat_unrotate(s->q_world_body, vec3(0, 0, m->yaw_rate_target_radps));
+    const tango_vec3 wanted_radps = vec3_add_scaled(ahead_radps, error_rad, ATTITUDE_RADPS / 2);
+    const tango_vec3 rate_radps =
+        vec3_lerp(s->rate_body_radps, wanted_radps, 2 * ATTITUDE_RADPS * dt_s);
+    const tango_vec3 turn_rad = vec3_scale(vec3_add(s->rate_body_radps, rate_radps), dt_s / 2);
+    s->q_world_body = quat_unit(quat_mul(s->q_world_body, quat_exp(turn_rad)));
+    s->rate_body_radps = rate_radps;
+}
+
+/* Exact for an acceleration that changes linearly over the step, as an IMU's reader assumes. */
+static void move(multicopter *m, double dt_s) {
+    vehicle_state *s = &m->state;
+    const tango_vec3 up = quat_rotate(s->q_world_body, vec3(0, 0, 1));
+    const tango_vec3 thrust_mps2 = vec3_scale(up, m->lift_mps2 / fmax(up.z, 0.5));
+    const tango_vec3 v_guess_mps = vec3_add_scaled(s->v_world_mps, s->a_world_mps2, dt_s);
+    tango_vec3 a_mps2 = vec3_add(thrust_mps2, drag_mps2(v_guess_mps, wind_step(&m->air, dt_s)));
+    a_mps2.z -= GRAVITY_MPS2;
+
+    const tango_vec3 v_mean_mps =
+        vec3_add_scaled(s->v_world_mps, vec3_lerp(s->a_world_mps2, a_mps2, 1.0 / 3), dt_s / 2);
+    s->p_world_m = vec3_add_scaled(s->p_world_m, v_mean_mps, dt_s);
+    s->v_world_mps = vec3_add_scaled(s->v_world_mps, vec3_add(s->a_world_mps2, a_mps2), dt_s / 2);
+    s->a_world_mps2 = a_mps2;
+}
+
+static void step(multicopter *m, double dt_s) {
+    const tango_vec3 wanted_mps = m->command.v_world_mps;
+    const tango_vec3 v_mps = m->state.v_world_mps;
+    const tango_vec3 across_mps2 =
+        velocity_loop_step(&m->across, vec3_level(wanted_mps), vec3_level(v_mps), dt_s);
+    const tango_vec3 upward_mps2 =
+        velocity_loop_step(&m->upward, vertical(wanted_mps), vertical(v_mps), dt_s);
+    shape_yaw(m, dt_s);
+    m->lift_mps2 += (GRAVITY_MPS2 + upward_mps2.z - m->lift_mps2) * dt_s / LIFT_LAG_S;
+    turn_toward(m, attitude_for(across_mps2, m->lift_mps2, m->yaw_target_rad), dt_s);
+    move(m, dt_s);
+}
+
+static bool advance(vehicle *self, double t_s, vehicle_state *state, fault *f) {
+    (void)f;
+    multicopter *m = (multicopter *)self;
+    const double span_s = t_s - m->state.t_s;
+    const int steps = (int)ceil(span_s / MAX_STEP_S);
+    for (int i = 0; i < steps; i++) {
+        step(m, span_s / steps);
+    }
+    m->state.t_s = t_s;
+    *state = m->state;
+    return true;
+}
+
+static void take_command(vehicle *self, const vehicle_command *command) {
+    ((multicopter *)self)->command = *command;
+}
+
+static void destroy(vehicle *self) { free(self); }
+
+vehicle *multicopter_create(const vehicle_start *start, const wind *air, fault *f) {
+    multicopter *m = malloc(sizeof *m);
+    if (!m) {
+        fault_set(f, "out of memory");
+        return NULL;
+    }
+    const tango_vec3 v_mps = vec3_level(start->v_world_mps);
+    const tango_vec3 push_mps2 = vec3_scale(drag_mps2(v_mps, air->mean_mps), -1);
+    const tango_vec3 trim_mps2 = vec3_limit(push_mps2, MAX_FORCE_MPS2);
+    *m = (multicopter){
+        .base = {advance, take_command, destroy},
+        .state = {.p_world_m = start->p_world_m,
+                  .v_world_mps = v_mps,
+                  .a_world_mps2 = vec3_sub(trim_mps2, push_mps2),
+                  .q_world_body = attitude_for(trim_mps2, GRAVITY_MPS2, start->yaw_rad)},
+        .command = {v_mps, 0},
+        .across = {.tuning = &ACROSS, .v_target_mps = v_mps, .integral_mps2 = trim_mps2},
+        .upward = {.tuning = &UPWARD},
+        .yaw_target_rad = start->yaw_rad,
+        .lift_mps2 = GRAVITY_MPS2,
+        .air = *air};
+    return &m->base;
+}

@@ -1,0 +1,140 @@
+#include "sim/route.h"
+
+static const double LEAD_IN_FIRST_MPS = 7;
+static const double LEAD_IN_LAST_MPS = 3;
+static const double LEAD_IN_SLOWEST_MPS = 0.5; /* before a path that starts slowly or upward */
+/* Time enough for a filter to reach the speed that its threshold needs. */
+static const double ENGAGING_M = 20;
+static const double LINE_GAIN_PER_S = 0.4;
+static const double CLIMB_LEAD_S = 0.8; /* the vehicle's lag */
+static const double STRAIGHT_ON_COSINE = 0.9;
+static const double MIN_CLEARANCE_M = 2;
+
+static void keep_airborne(waypoint *point, const char *which, const terrain *ground) {
+    tango_vec3 *p_m = &point->p_world_m;
+    const double lowest_m = terrain_height_m(ground, p_m->x, p_m->y) + MIN_CLEARANCE_M;
+    if (p_m->z < lowest_m) {
+        warn_user("the simulator neither takes off nor lands, so the %s waypoint is raised from "
+                  "z = %g m to %g m above the ground",
+                  which, p_m->z, MIN_CLEARANCE_M);
+        p_m->z = lowest_m;
+    }
+}
+
+static bool load_mission(const scenario_mission *setup, mission *m, fault *f) {
+    if (setup->file[0] && !mission_read(setup->file, m, f)) {
+        return false;
+    }
+    for (size_t i = 0; i < setup->waypoint_count; i++) {
+        if (!mission_add(m, (waypoint){setup->waypoints_m[i], MISSION_DEFAULT_SPEED_MPS, 0}, f)) {
+            return false;
+        }
+    }
+    for (size_t i = 0; i < m->count && !isnan(setup->speed_mps); i++) {
+        m->waypoints[i].speed_mps = setup->speed_mps;
+    }
+    if (!isnan(setup->hold_s)) {
+        m->final_hold_s = setup->hold_s;
+    }
+    if (!isnan(setup->hold_yaw_rate_dps)) {
+        m->hold_yaw_rate_radps = setup->hold_yaw_rate_dps * PI / 180;
+    }
+    m->heading = setup->heading;
+    return m->count > 0 || FAIL(f, "the mission has no waypoints");
+}
+
+/* Toward the first waypoint that is not straight above or below the start; else east. */
+static tango_vec3 first_heading(const mission *m) {
+    for (size_t i = 1; i < m->count; i++) {
+        const tango_vec3 leg_m =
+            vec3_level(vec3_sub(m->waypoints[i].p_world_m, m->waypoints[0].p_world_m));
+        if (vec3_norm(leg_m) > 0.1) {
+            return vec3_unit(leg_m);
+        }
+    }
+    return vec3(1, 0, 0);
+}
+
+static void join_lead_in(route *r) {
+    const path_point first = path_at(r->path, 0);
+    const tango_vec3 v_first_mps = vec3_scale(first.tangent_world, first.speed_mps);
+    r->entry_mps = clamp(vec3_dot(v_first_mps, r->ahead), LEAD_IN_SLOWEST_MPS, LEAD_IN_LAST_MPS);
+    r->entry_climb_mps = v_first_mps.z;
+    r->follower = follower_start(r->path, r->lead_in_m > 0 ? r->entry_mps : 0);
+    follower probe = r->follower;
+    r->at_start = follower_step(&probe, 0, first.p_world_m, 0).path;
+}
+
+bool route_create(route *r, const scenario_mission *setup, const terrain *ground, fault *f) {
+    *r = (route){.lead_in_m = setup->lead_in_m};
+    mission m = mission_empty();
+    if (load_mission(setup, &m, f)) {
+        keep_airborne(&m.waypoints[0], "first", ground);
+        keep_airborne(&m.waypoints[m.count - 1], "last", ground);
+        r->ahead = first_heading(&m);
+        r->path = path_create(&m, f);
+    }
+    mission_free(&m);
+    if (r->path) {
+        join_lead_in(r);
+    }
+    return r->path != NULL;
+}
+
+void route_destroy(route *r) {
+    path_destroy(r->path);
+    r->path = NULL;
+}
+
+vehicle_start route_start(const route *r) {
+    return (vehicle_start){vec3_add_scaled(r->at_start.p_world_m, r->ahead, -r->lead_in_m),
+                           vec3_scale(r->ahead, r->lead_in_m > 0 ? LEAD_IN_FIRST_MPS : 0),
+                           atan2(r->ahead.y, r->ahead.x)};
+}
+
+tango_vec3 route_goal_m(const route *r) {
+    return path_at(r->path, path_length_m(r->path)).p_world_m;
+}
+
+double route_duration_s(const route *r) {
+    return 2 * r->lead_in_m / (LEAD_IN_FIRST_MPS + r->entry_mps) + path_duration_s(r->path);
+}
+
+/* Tells the filter what lies beyond the lead-in, so that it flies on as if there were no joint. */
+static tango_path_point lead_in_point(const route *r, double to_go_m) {
+    const tango_path_point *next = &r->at_start;
+    tango_path_point point = {.p_world_m = vec3_add_scaled(next->p_world_m, r->ahead, -to_go_m),
+                              .tangent_world = r->ahead,
+                              .to_stop_m = to_go_m + next->to_stop_m,
+                              .straight_m = to_go_m};
+    if (vec3_dot(next->tangent_world, r->ahead) > STRAIGHT_ON_COSINE) {
+        point.straight_m = next->straight_m > 0 ? to_go_m + next->straight_m : 0;
+    }
+    return point;
+}
+
+/* Slows evenly along the line. */
+static follower_command lead_in(const route *r, double to_go_m, tango_vec3 p_world_m) {
+    const double share = fmin(to_go_m / r->lead_in_m, 1);
+    const double speed_mps =
+        sqrt(share * square(LEAD_IN_FIRST_MPS) + (1 - share) * square(r->entry_mps));
+    const tango_path_point point = lead_in_point(r, to_go_m);
+    const tango_vec3 pull_mps =
+        vec3_limit(vec3_scale(vec3_sub(point.p_world_m, p_world_m), LINE_GAIN_PER_S), speed_mps);
+    tango_vec3 v_mps = vec3_add_scaled(pull_mps, r->ahead, speed_mps);
+    if (to_go_m < CLIMB_LEAD_S * speed_mps) {
+        v_mps.z += r->entry_climb_mps;
+    }
+    return (follower_command){.v_world_mps = v_mps, .path = point};
+}
+
+follower_command route_step(route *r, double t_s, tango_vec3 p_world_m, double yaw_rad) {
+    const double to_go_m = vec3_dot(vec3_sub(r->at_start.p_world_m, p_world_m), r->ahead);
+    if (r->lead_in_m == 0 || to_go_m <= 0) {
+        r->phase = ROUTE_SCORED;
+    } else if (r->phase == ROUTE_LEAD_IN && to_go_m < fmin(ENGAGING_M, r->lead_in_m / 2)) {
+        r->phase = ROUTE_ENGAGING;
+    }
+    return r->phase == ROUTE_SCORED ? follower_step(&r->follower, t_s, p_world_m, yaw_rad)
+                                    : lead_in(r, to_go_m, p_world_m);
+}

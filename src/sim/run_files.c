@@ -1,0 +1,108 @@
+#include "sim/run_files.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "io/path.h"
+#include "report/report.h"
+#include "vision/image_file.h"
+
+enum { PICTURES = 4 };
+
+static const char *const NAMES[RUN_FILE_COUNT] = {RUN_LOG_FILE,       "truth.txt",
+                                                  "estimate.txt",     REPORT_SUMMARY_FILE,
+                                                  REPORT_FRAMES_FILE, "stream.jsonl"};
+
+bool run_files_open(run_files *files, const scenario *s, const sim_job *job, double duration_s,
+                    fault *f) {
+    *files = (run_files){.setup = s, .job = job, .picture_interval_s = duration_s / PICTURES};
+    for (int i = 0; i < (job->frame_stream ? RUN_FILE_COUNT : RUN_FILE_STREAM); i++) {
+        path_name name;
+        if (!path_join(&name, job->folder, NAMES[i], f)) {
+            return false;
+        }
+        files->streams[i] = fopen(name.text, "we");
+        if (!files->streams[i]) {
+            return FAIL_AT(f, name.text, 0, "cannot write: %s", strerror(errno));
+        }
+    }
+    const run_info info = run_info_make(RUN_SOURCE_SIM, s->name, s->filter.mode, (int)job->seed);
+    run_log_write_header(files->streams[RUN_FILE_LOG], &info);
+    return true;
+}
+
+/* Persistent features come last, so that they are drawn on top. */
+static size_t mark_features(const observation *seen, report_mark *marks) {
+    size_t count = 0;
+    for (size_t i = 0; i < seen->view.track_count; i++) {
+        const pixel at = seen->view.tracks[i].at;
+        marks[count++] = (report_mark){at.u_px, at.v_px, false};
+    }
+    for (size_t i = 0; i < seen->estimate.persistent_count; i++) {
+        const pixel at = seen->estimate.persistent_at[i];
+        if (!isnan(at.u_px)) {
+            marks[count++] = (report_mark){at.u_px, at.v_px, true};
+        }
+    }
+    return count;
+}
+
+static bool write_picture(run_files *files, const observation *seen, fault *f) {
+    report_mark *marks =
+        calloc(seen->view.track_count + seen->estimate.persistent_count + 1, sizeof *marks);
+    if (!marks) {
+        return FAIL(f, "out of memory");
+    }
+    uint8_t *jpeg = NULL;
+    size_t size = 0;
+    const grey_image *image = &seen->view.image;
+    const bool encoded = !image->data || image_encode(image, IMAGE_JPEG, &jpeg, &size, f);
+    if (encoded) {
+        const camera_model *lens = &files->setup->camera.model;
+        const report_frame picture = {.t_s = seen->truth.t_s,
+                                      .width_px = lens->width_px,
+                                      .height_px = lens->height_px,
+                                      .image = jpeg,
+                                      .image_size = size,
+                                      .marks = marks,
+                                      .mark_count = mark_features(seen, marks)};
+        report_write_frame(files->streams[RUN_FILE_PICTURES], &picture);
+    }
+    free(jpeg);
+    free(marks);
+    return encoded;
+}
+
+bool run_files_add(run_files *files, const observation *seen, const run_row *row, fault *f) {
+    run_log_write_row(files->streams[RUN_FILE_LOG], RUN_SOURCE_SIM, row);
+    if (files->pictures == PICTURES || row->t_s < files->next_picture_s) {
+        return true;
+    }
+    files->pictures++;
+    files->next_picture_s = row->t_s + files->picture_interval_s;
+    return write_picture(files, seen, f);
+}
+
+bool run_files_finish(run_files *files, const score *flight, const sim_summary *summary, fault *f) {
+    const sim_job *job = files->job;
+    trajectory_write(files->streams[RUN_FILE_TRUTH], &flight->truth);
+    trajectory_write(files->streams[RUN_FILE_ESTIMATE], &flight->estimate);
+    sim_summary_write_json(files->streams[RUN_FILE_SUMMARY], files->setup, job->seed, summary);
+    for (int i = 0; i < RUN_FILE_COUNT; i++) {
+        FILE *stream = files->streams[i];
+        if (stream && (fflush(stream) != 0 || ferror(stream))) {
+            return FAIL(f, "cannot write %s: %s", NAMES[i], strerror(errno));
+        }
+    }
+    return !job->report || report_write_run(job->folder, f);
+}
+
+void run_files_close(run_files *files) {
+    for (int i = 0; i < RUN_FILE_COUNT; i++) {
+        if (files->streams[i]) {
+            fclose(files->streams[i]);
+            files->streams[i] = NULL;
+        }
+    }
+}

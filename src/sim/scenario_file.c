@@ -1,0 +1,175 @@
+/* Scenarios in YAML: the built-in ones and the user's. */
+#include <stdio.h>
+#include <string.h>
+
+#include "base/array.h"
+#include "base/setting_text.h"
+#include "io/path.h"
+#include "io/settings_file.h"
+#include "plan/mission.h"
+#include "sim/scenario_keys.h"
+
+enum { SCENARIO_VERSION = 1 };
+
+#define SECTIONS "mission|camera|imu|terrain|wind|estimator"
+
+static const struct {
+    const char *name, *text;
+} BUILTIN[] = {
+#include "builtin_scenarios.inc"
+};
+
+static const char *builtin_text(const char *name) {
+    for (size_t i = 0; i < COUNT_OF(BUILTIN); i++) {
+        if (strcmp(BUILTIN[i].name, name) == 0) {
+            return BUILTIN[i].text;
+        }
+    }
+    return NULL;
+}
+
+/* What follows "section." in a key's name, or null if it is of another section. */
+static const char *name_within(const scenario_key *key, const char *section) {
+    const size_t length = strlen(section);
+    const bool inside = strncmp(key->name, section, length) == 0 && key->name[length] == '.';
+    return inside ? key->name + length + 1 : NULL;
+}
+
+static bool check_section(const yml_node *map, const char *section, fault *f) {
+    char known[512];
+    int used = snprintf(known, sizeof known, "%s", strcmp(section, "mission") ? "" : "|waypoints");
+    const scenario_key *key = NULL;
+    for (size_t i = 0; (key = scenario_key_at(i)) != NULL && used < (int)sizeof known; i++) {
+        const char *name = name_within(key, section);
+        if (name) {
+            used += snprintf(known + used, sizeof known - (size_t)used, "|%s", name);
+        }
+    }
+    return yml_known_keys(map, known + 1, f);
+}
+
+/* A file that a scenario names is found beside the scenario. */
+static bool resolve_file(const yml_node *node, path_name *file, fault *f) {
+    const char *slash = strrchr(node->path, '/');
+    const bool relative = slash && node->text[0] != '/' && node->text[0] != '\0';
+    const int folder_length = relative ? (int)(slash + 1 - node->path) : 0;
+    const int length =
+        snprintf(file->text, sizeof file->text, "%.*s%s", folder_length, node->path, node->text);
+    return length < (int)sizeof file->text || YML_FAIL(f, node, "the file's name is too long");
+}
+
+static bool read_key(const yml_node *node, const scenario_key *key, scenario *s, fault *f) {
+    const char *text = NULL;
+    path_name file;
+    if (!yml_text(node, &text, f) || (key->kind == KEY_FILE && !resolve_file(node, &file, f))) {
+        return false;
+    }
+    fault cause;
+    return scenario_set(s, key->name, key->kind == KEY_FILE ? file.text : text, &cause) ||
+           YML_FAIL(f, node, "%s: %s", key->name, cause.text);
+}
+
+static bool read_section(const yml_node *root, const char *section, scenario *s, fault *f) {
+    const yml_node *map = yml_get(root, section);
+    if (!check_section(map, section, f)) {
+        return false;
+    }
+    const scenario_key *key = NULL;
+    for (size_t i = 0; (key = scenario_key_at(i)) != NULL; i++) {
+        const char *name = name_within(key, section);
+        const yml_node *node = name ? yml_get(map, name) : NULL;
+        if (node && !read_key(node, key, s, f)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool read_waypoints(const yml_node *map, scenario *s, fault *f) {
+    const yml_node *list = yml_get(map, "waypoints");
+    if ((list != NULL) + (yml_get(map, "file") != NULL) + (yml_get(map, "follow") != NULL) > 1) {
+        return YML_FAIL(f, map, "a mission has only one of waypoints, file and follow");
+    }
+    if (!list) {
+        return true;
+    }
+    if (!yml_expect(list, YML_LIST, f)) {
+        return false;
+    }
+    if (list->count == 0 || list->count > SCENARIO_MAX_WAYPOINTS) {
+        return YML_FAIL(f, list, "expected 1 to %d waypoints; a mission file can hold more",
+                        SCENARIO_MAX_WAYPOINTS);
+    }
+    scenario_clear_path(s);
+    for (size_t i = 0; i < list->count; i++) {
+        tango_vec3 *p_m = &s->mission.waypoints_m[s->mission.waypoint_count++];
+        if (!yml_vec3(&list->items[i], p_m, f)) {
+            return false;
+        }
+        if (fmax(fabs(p_m->x), fmax(fabs(p_m->y), fabs(p_m->z))) > MISSION_MAX_COORDINATE_M) {
+            return YML_FAIL(f, &list->items[i], "a waypoint is more than %g km from the origin",
+                            MISSION_MAX_COORDINATE_M / 1000);
+        }
+    }
+    return true;
+}
+
+static bool check_top(const yml_node *root, fault *f) {
+    return yml_version(root, SCENARIO_VERSION, f) &&
+           yml_known_keys(root, "version|base|name|navigate|filter|" SECTIONS, f);
+}
+
+/* Everything but the base. */
+static bool read_keys(const yml_node *root, scenario *s, fault *f) {
+    char section[16];
+    for (int i = 0; choice_word(SECTIONS, i, section, sizeof section), section[0]; i++) {
+        if (!read_section(root, section, s, f)) {
+            return false;
+        }
+    }
+    const char *name = NULL;
+    if (!yml_text(yml_get(root, "name"), &name, f)) {
+        return false;
+    }
+    scenario_name_after(s, root->path);
+    if (name) {
+        snprintf(s->name, sizeof s->name, "%s", name);
+    }
+    return read_waypoints(yml_get(root, "mission"), s, f) &&
+           yml_choice(yml_get(root, "navigate"), NAVIGATE_CHOICES, &s->navigate, f) &&
+           settings_from_yml(yml_get(root, "filter"), &s->filter, &s->filter_given, f);
+}
+
+/* Built-in scenarios have no base. */
+static bool read_builtin(const char *name, scenario *s, fault *f) {
+    yml_node *root = yml_parse(builtin_text(name), name, f);
+    const bool read = root && check_top(root, f) && read_keys(root, s, f);
+    yml_free(root);
+    return read;
+}
+
+static bool read_base(const yml_node *node, scenario *s, fault *f) {
+    const char *name = NULL;
+    if (!yml_text(node, &name, f)) {
+        return false;
+    }
+    if (name && !builtin_text(name)) {
+        return YML_FAIL(f, node, "base: expected one of %s, not '%.60s'", SCENARIO_NAMES, name);
+    }
+    return !name || read_builtin(name, s, f);
+}
+
+bool scenario_load(const char *name_or_path, scenario *s, fault *f) {
+    scenario_set_defaults(s);
+    if (builtin_text(name_or_path)) {
+        return read_builtin(name_or_path, s, f);
+    }
+    if (!path_exists(name_or_path)) {
+        return FAIL_AT(f, name_or_path, 0, "no such file, and not one of %s", SCENARIO_NAMES);
+    }
+    yml_node *root = yml_load(name_or_path, f);
+    const bool read = root && check_top(root, f) && read_base(yml_get(root, "base"), s, f) &&
+                      read_keys(root, s, f);
+    yml_free(root);
+    return read;
+}

@@ -1,0 +1,142 @@
+#include "sim/scenario_keys.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "base/array.h"
+#include "base/setting_text.h"
+#include "plan/mission.h"
+
+#define REAL(name, field, min, max)                                                                \
+    { name, KEY_REAL, offsetof(scenario, field), min, max, "" }
+#define INTEGER(name, field, min, max)                                                             \
+    { name, KEY_INTEGER, offsetof(scenario, field), min, max, "" }
+#define CHOICE(name, field, choices)                                                               \
+    { name, KEY_CHOICE, offsetof(scenario, field), 0, 0, choices }
+#define FILE_NAME(name, field)                                                                     \
+    { name, KEY_FILE, offsetof(scenario, field), 0, 0, "" }
+
+static const scenario_key KEYS[] = {
+    CHOICE("navigate", navigate, NAVIGATE_CHOICES),
+
+    FILE_NAME("mission.file", mission.file),
+    FILE_NAME("mission.follow", mission.recording),
+    REAL("mission.speed", mission.speed_mps, 0.1, 30),
+    REAL("mission.hold", mission.hold_s, 0, MISSION_MAX_HOLD_S),
+    REAL("mission.hold_yaw_rate", mission.hold_yaw_rate_dps, -90, 90),
+    CHOICE("mission.heading", mission.heading, MISSION_HEADING_CHOICES),
+    REAL("mission.lead_in", mission.lead_in_m, 0, 1000),
+
+    CHOICE("camera.kind", camera.kind, CAMERA_CHOICES),
+    REAL("camera.rate", camera.rate_hz, 2, 200),
+    FILE_NAME("camera.calibration", camera.calibration),
+    INTEGER("camera.width", camera.model.width_px, 64, 8192),
+    INTEGER("camera.height", camera.model.height_px, 64, 8192),
+    REAL("camera.focal_length", camera.model.fu_px, 20, 50000),
+    REAL("camera.pitch", camera.pitch_deg, -90, 90),
+    REAL("camera.yaw", camera.yaw_deg, -180, 180),
+    REAL("camera.x", camera.model.p_body_camera_m.x, -2, 2),
+    REAL("camera.y", camera.model.p_body_camera_m.y, -2, 2),
+    REAL("camera.z", camera.model.p_body_camera_m.z, -2, 2),
+    INTEGER("camera.tracks", camera.tracks, 10, 2000),
+    REAL("camera.pixel_noise", camera.pixel_noise_px, 0, 20),
+    REAL("camera.track_loss", camera.track_loss, 0, 1),
+    REAL("camera.outliers", camera.outliers, 0, 1),
+    REAL("camera.exposure", camera.exposure_s, 0, 0.05),
+    REAL("camera.grey_noise", camera.grey_noise, 0, 50),
+
+    REAL("imu.rate", imu_rate_hz, 100, 2000),
+    REAL("imu.accel_noise", estimator.imu.accel_noise, 1e-9, 1),
+    REAL("imu.accel_walk", estimator.imu.accel_walk, 1e-9, 1),
+    REAL("imu.gyro_noise", estimator.imu.gyro_noise, 1e-9, 1),
+    REAL("imu.gyro_walk", estimator.imu.gyro_walk, 1e-9, 1),
+
+    REAL("terrain.level", terrain.level_m, -10000, 10000),
+    REAL("terrain.hills", terrain.hills_m, 0, 500),
+    REAL("terrain.hill_length", terrain.hill_length_m, 20, 100000),
+    REAL("terrain.scenery_near", terrain.scenery_near_m, 0.5, 5000),
+    REAL("terrain.scenery_far", terrain.scenery_far_m, 0.5, 5000),
+    REAL("terrain.blank_x", terrain.blank_x_m, -1e6, 1e6),
+    REAL("terrain.blank_y", terrain.blank_y_m, -1e6, 1e6),
+    REAL("terrain.blank_radius", terrain.blank_radius_m, 0, 1e6),
+    FILE_NAME("terrain.texture", camera.texture),
+    REAL("terrain.texture_width", camera.texture_width_m, 1, 100000),
+    REAL("terrain.contrast", camera.contrast, 0, 4),
+
+    REAL("wind.speed", wind.speed_mps, 0, 15),
+    REAL("wind.from", wind.from_deg, 0, 360),
+    REAL("wind.gust", wind.gust_mps, 0, 10),
+
+    CHOICE("estimator.kind", estimator_kind, ESTIMATOR_CHOICES),
+    REAL("estimator.delay", estimator_delay_s, 0, 2),
+    REAL("estimator.pixel_noise", estimator.pixel_sigma_px, 0.01, 50),
+    INTEGER("estimator.persistent", estimator.max_persistent, 1, 200),
+    INTEGER("estimator.persistent_per_update", estimator.max_persistent_per_update, 1, 200),
+    INTEGER("estimator.msckf_per_update", estimator.max_msckf_per_update, 1, 1000),
+    REAL("estimator.max_range", estimator.max_range_m, 1, 100000),
+    REAL("estimator.max_range_over_baseline", estimator.max_range_over_baseline, 1, 100000),
+    REAL("estimator.max_condition", estimator.max_condition, 10, 1e9),
+};
+
+const scenario_key *scenario_key_at(size_t index) {
+    return index < COUNT_OF(KEYS) ? &KEYS[index] : NULL;
+}
+
+void scenario_name_after(scenario *s, const char *file) {
+    const char *slash = strrchr(file, '/');
+    const char *name = slash ? slash + 1 : file;
+    const char *dot = strrchr(name, '.');
+    const size_t length = dot && dot != name ? (size_t)(dot - name) : strlen(name);
+    snprintf(s->name, sizeof s->name, "%.*s", (int)length, name);
+}
+
+void scenario_clear_path(scenario *s) {
+    s->mission.recording[0] = '\0';
+    s->mission.file[0] = '\0';
+    s->mission.waypoint_count = 0;
+}
+
+/* A mission file or a recording replaces the path, and the speed and hold that went with it. */
+static bool set_file(scenario *s, char *field, const char *text, fault *f) {
+    const size_t length = strlen(text);
+    if (length == 0 || length >= SCENARIO_MAX_PATH) {
+        return FAIL(f, "expected a file name of 1 to %d bytes", SCENARIO_MAX_PATH - 1);
+    }
+    if (field == s->mission.file || field == s->mission.recording) {
+        scenario_clear_path(s);
+        scenario_name_after(s, text);
+        s->mission.speed_mps = s->mission.hold_s = s->mission.hold_yaw_rate_dps = NAN;
+    }
+    memcpy(field, text, length + 1);
+    return true;
+}
+
+static bool set_key(scenario *s, const scenario_key *key, const char *text, fault *f) {
+    char *field = (char *)s + key->offset;
+    if (key->kind == KEY_FILE) {
+        return set_file(s, field, text, f);
+    }
+    static const tango_setting_kind kinds[] = {[KEY_REAL] = TANGO_SETTING_REAL,
+                                               [KEY_INTEGER] = TANGO_SETTING_INTEGER,
+                                               [KEY_CHOICE] = TANGO_SETTING_CHOICE};
+    double value = 0;
+    if (!value_from_text(kinds[key->kind], key->choices, key->min, key->max, text, &value, f)) {
+        return false;
+    }
+    if (key->kind == KEY_REAL) {
+        memcpy(field, &value, sizeof value);
+    } else {
+        const int whole = (int)value;
+        memcpy(field, &whole, sizeof whole);
+    }
+    return true;
+}
+
+bool scenario_set(scenario *s, const char *key, const char *text, fault *f) {
+    for (size_t i = 0; i < COUNT_OF(KEYS); i++) {
+        if (strcmp(KEYS[i].name, key) == 0) {
+            return set_key(s, &KEYS[i], text, f);
+        }
+    }
+    return FAIL(f, "not a key of a scenario; docs/simulator.md lists them");
+}

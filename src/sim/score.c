@@ -1,0 +1,103 @@
+#include "sim/score.h"
+
+#include "eval/eval.h"
+
+static const double METRIC_TOLERANCE = 0.1;
+
+score score_start(const route *plan) {
+    /* fmin and fmax pass over NaN, so a figure that nothing feeds stays undefined. */
+    return (score){.plan = plan,
+                   .t_command_s = NAN,
+                   .summary = {.path_length_m = plan ? path_length_m(plan->path) : NAN,
+                               .max_path_error_m = NAN,
+                               .max_below_path_m = plan ? 0 : NAN,
+                               .final_error_m = NAN,
+                               .min_altitude_m = NAN,
+                               .max_altitude_m = NAN,
+                               .min_persistent = SIZE_MAX}};
+}
+
+void score_free(score *s) {
+    trajectory_free(&s->truth);
+    trajectory_free(&s->estimate);
+}
+
+static void raise_to(double *largest, double value) { *largest = fmax(*largest, value); }
+
+void score_command(score *s, const control_outcome *step) {
+    sim_summary *sum = &s->summary;
+    const tango_vec3 v_mps = step->result.v_world_mps;
+    const tango_vec3 a_mps2 =
+        vec3_scale(vec3_sub(v_mps, s->v_command_mps), 1 / (step->t_s - s->t_command_s));
+    raise_to(&sum->max_command_speed_mps, vec3_norm(v_mps));
+    raise_to(&sum->max_command_climb_mps, v_mps.z);
+    raise_to(&sum->max_command_descent_mps, -v_mps.z);
+    raise_to(&sum->max_command_accel_mps2, vec3_norm(vec3_level(a_mps2)));
+    raise_to(&sum->max_command_accel_z_mps2, fabs(a_mps2.z));
+    s->t_command_s = step->t_s;
+    s->v_command_mps = v_mps;
+}
+
+/* The height of the path where it passes nearest to the vehicle, near the planner's point. */
+static double path_height_m(const route *plan, const control_outcome *step, tango_vec3 p_m) {
+    const path_point reached = path_at(plan->path, step->progress_m);
+    const double ahead_m = vec3_dot(vec3_sub(p_m, reached.p_world_m), reached.tangent_world);
+    return path_at(plan->path, step->progress_m + ahead_m).p_world_m.z;
+}
+
+static void score_position(score *s, tango_vec3 p_m, const control_outcome *step, run_row *row) {
+    sim_summary *sum = &s->summary;
+    sum->min_altitude_m = fmin(sum->min_altitude_m, p_m.z);
+    raise_to(&sum->max_altitude_m, p_m.z);
+    if (s->plan) {
+        row->p_path_m = path_at(s->plan->path, step->progress_m).p_world_m;
+        row->path_error_m = path_distance_m(s->plan->path, p_m);
+        raise_to(&sum->max_path_error_m, row->path_error_m);
+        raise_to(&sum->max_below_path_m, path_height_m(s->plan, step, p_m) - p_m.z);
+        sum->final_error_m = vec3_distance(p_m, route_goal_m(s->plan));
+    }
+}
+
+bool score_frame(score *s, const observation *seen, const control_outcome *step, run_row *row,
+                 fault *f) {
+    const tango_pose truth = vehicle_pose(&seen->truth);
+    const tango_pose estimate = estimator_frame(&seen->estimate).pose;
+    const size_t persistent = seen->estimate.persistent_count;
+    *row = run_row_at(truth.t_s);
+    run_row_set_result(row, &step->result);
+    run_row_set_pose(row, &estimate);
+    row->true_metric = seen->true_metric;
+    row->persistent = (double)persistent;
+    row->triangulated = (double)seen->estimate.triangulated;
+    row->v_nom_mps = step->v_nom_mps;
+    row->v_mps = seen->truth.v_world_mps;
+    row->p_true_m = truth.p_world_m;
+
+    score_position(s, truth.p_world_m, step, row);
+    s->frames_kept += seen->true_metric >= step->result.min_metric - METRIC_TOLERANCE;
+    s->estimator_s += seen->estimator_s;
+    if (persistent < s->summary.min_persistent) {
+        s->summary.min_persistent = persistent;
+    }
+    return trajectory_append(&s->truth, &truth, f) && trajectory_append(&s->estimate, &estimate, f);
+}
+
+bool score_finish(const score *s, sim_summary *summary, fault *f) {
+    const eval_options options = eval_options_default();
+    eval_result errors;
+    if (!eval_trajectories(&s->truth, &s->estimate, &options, &errors, f)) {
+        return false;
+    }
+    const double frames = (double)s->truth.count;
+    *summary = s->summary;
+    summary->pairs = errors.pairs;
+    summary->ate_rmse_m = errors.ate_rmse_m;
+    summary->ate_max_m = errors.ate_max_m;
+    summary->rpe_rmse_m = errors.rpe_rmse_m;
+    summary->distance_m = errors.distance_m;
+    summary->drift_percent = errors.drift_percent;
+    summary->metric_kept_fraction = (double)s->frames_kept / frames;
+    summary->duration_s = s->truth.poses[s->truth.count - 1].t_s - s->truth.poses[0].t_s;
+    summary->estimator_ms_per_frame = 1000 * s->estimator_s / frames;
+    return true;
+}

@@ -1,0 +1,7 @@
+/* One random stream for each part of the world, so that a change to one leaves the others alone. */
+#ifndef TANGO_SIM_STREAMS_H
+#define TANGO_SIM_STREAMS_H
+
+enum { STREAM_TERRAIN = 101, STREAM_WIND, STREAM_IMU, STREAM_LANDMARKS, STREAM_PIXELS };
+
+#endif

@@ -1,0 +1,71 @@
+#include "sim/summary.h"
+
+#include "base/setting_text.h"
+#include "io/json.h"
+
+enum { SUMMARY_VERSION = 1 };
+
+static const struct {
+    const char *name, *text;
+} ENDINGS[] = {
+    [SIM_ARRIVED] = {"arrived", "the vehicle arrived"},
+    [SIM_TIME_LIMIT] = {"time_limit", "the vehicle did not reach the end of the path in time"},
+    [SIM_HIT_GROUND] = {"hit_ground", "the vehicle hit the ground"},
+    [SIM_ESTIMATOR_FAILED] = {"estimator_failed", "the estimator diverged"},
+    [SIM_STRAYED] = {"strayed", "the vehicle was away from its goal when the hold ended"},
+    [SIM_FLEW_AWAY] = {"flew_away", "the vehicle flew away"},
+};
+
+const char *sim_ending_name(sim_ending ending) { return ENDINGS[ending].name; }
+
+const char *sim_ending_text(sim_ending ending) { return ENDINGS[ending].text; }
+
+static void put_choice(json_writer *w, const char *key, const char *choices, int index) {
+    char word[16];
+    choice_word(choices, index, word, sizeof word);
+    json_put_text(w, key, word);
+}
+
+#define PUT_NUMBER(w, summary, field) json_put_number(w, #field, (summary)->field)
+
+void sim_summary_write_json(FILE *out, const scenario *s, uint64_t seed,
+                            const sim_summary *summary) {
+    json_writer w = json_begin(out);
+    json_put_count(&w, "version", SUMMARY_VERSION);
+    json_put_text(&w, "scenario", s->name);
+    put_choice(&w, "mode", setting_find("mode")->choices, summary->mode);
+    json_put_count(&w, "seed", seed);
+    put_choice(&w, "navigate", NAVIGATE_CHOICES, s->navigate);
+    put_choice(&w, "camera", CAMERA_CHOICES, s->camera.kind);
+    put_choice(&w, "estimator", ESTIMATOR_CHOICES, s->estimator_kind);
+    json_put_text(&w, "ending", sim_ending_name(summary->ending));
+    json_put_bool(&w, "arrived", summary->ending == SIM_ARRIVED);
+    PUT_NUMBER(&w, summary, duration_s);
+
+    json_put_count(&w, "pairs", summary->pairs);
+    PUT_NUMBER(&w, summary, ate_rmse_m);
+    PUT_NUMBER(&w, summary, ate_max_m);
+    PUT_NUMBER(&w, summary, rpe_rmse_m);
+    PUT_NUMBER(&w, summary, distance_m);
+    PUT_NUMBER(&w, summary, drift_percent);
+
+    PUT_NUMBER(&w, summary, path_length_m);
+    json_put_number(&w, "extra_distance_m", summary->distance_m - summary->path_length_m);
+    json_put_number(&w, "distance_ratio", summary->distance_m / summary->path_length_m);
+    PUT_NUMBER(&w, summary, max_path_error_m);
+    PUT_NUMBER(&w, summary, max_below_path_m);
+    PUT_NUMBER(&w, summary, final_error_m);
+    PUT_NUMBER(&w, summary, min_altitude_m);
+    PUT_NUMBER(&w, summary, max_altitude_m);
+
+    PUT_NUMBER(&w, summary, max_command_speed_mps);
+    PUT_NUMBER(&w, summary, max_command_climb_mps);
+    PUT_NUMBER(&w, summary, max_command_descent_mps);
+    PUT_NUMBER(&w, summary, max_command_accel_mps2);
+    PUT_NUMBER(&w, summary, max_command_accel_z_mps2);
+
+    PUT_NUMBER(&w, summary, metric_kept_fraction);
+    json_put_count(&w, "min_persistent", summary->min_persistent);
+    PUT_NUMBER(&w, summary, estimator_ms_per_frame);
+    json_end(&w);
+}

@@ -1,0 +1,52 @@
+/* The figures of one simulated flight. docs/simulator.md defines them. */
+#ifndef TANGO_SIM_SUMMARY_H
+#define TANGO_SIM_SUMMARY_H
+
+#include <stdint.h>
+#include <stdio.h>
+
+#include "sim/scenario.h"
+
+typedef enum {
+    SIM_ARRIVED,    /* the path was flown, the hold has passed, and the vehicle is at its goal */
+    SIM_TIME_LIMIT, /* it did not get to the end of the path */
+    SIM_HIT_GROUND,
+    SIM_ESTIMATOR_FAILED,
+    SIM_STRAYED, /* the hold has passed, but the vehicle is elsewhere */
+    SIM_FLEW_AWAY
+} sim_ending;
+
+/* The lead-in is in none of these. What needs a path is NaN for a recorded flight. */
+typedef struct {
+    /* As `tango eval` gives them. */
+    size_t pairs;
+    double ate_rmse_m, ate_max_m, rpe_rmse_m, distance_m, drift_percent;
+
+    double path_length_m;
+    double max_path_error_m; /* true distance from the path, hold included */
+    double max_below_path_m;
+    double final_error_m; /* true distance from the goal */
+    double min_altitude_m, max_altitude_m;
+
+    double max_command_speed_mps, max_command_climb_mps, max_command_descent_mps;
+    double max_command_accel_mps2, max_command_accel_z_mps2;
+
+    double metric_kept_fraction; /* of frames with true_metric >= min_metric - 0.1 */
+    size_t min_persistent;
+    double duration_s;
+    double estimator_ms_per_frame; /* processor time, without that of a separate image tracker */
+    sim_ending ending;
+    int mode; /* tango_mode: nominal for a recorded flight, else the scenario's */
+} sim_summary;
+
+/* As in JSON: "arrived", "time_limit" and so on. */
+const char *sim_ending_name(sim_ending ending);
+
+/* The same as a clause for people. */
+const char *sim_ending_text(sim_ending ending);
+
+/* One line. Write errors show in ferror(out). */
+void sim_summary_write_json(FILE *out, const scenario *s, uint64_t seed,
+                            const sim_summary *summary);
+
+#endif
