@@ -14,6 +14,6 @@ tango_module(sim
   SOURCES companion.c image_camera.c imu_model.c multicopter.c perception.c pose_spline.c
           recording.c route.c run.c run_files.c scenario.c scenario_file.c scenario_keys.c score.c
           sitl_absent.c summary.c terrain.c track_camera.c vehicle.c wind.c world.c
-  LIBRARIES tango_report tango_vio tango_vision tango_plan tango_eval tango_io tango_sensor
+  LIBRARIES tango_report tango_vio tango_vision tango_run_log tango_mission_file tango_plan tango_eval tango_io tango_sensor
             tango_base)
 target_include_directories(tango_sim PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

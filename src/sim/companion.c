@@ -127,11 +127,13 @@ bool companion_step(companion *c, const vehicle_state *truth, control_outcome *o
                                  .scored = phase == ROUTE_SCORED,
                                  .finished = wanted.finished,
                                  .progress_m = wanted.progress_m,
-                                 .v_nom_mps = wanted.v_world_mps};
+                                 .v_nom_mps = wanted.v_world_mps,
+                                 .point = wanted.path};
 
     tango_vec3 v_mps = wanted.v_world_mps;
     if (phase != ROUTE_LEAD_IN) {
-        const tango_request request = {t_s, v_mps, TANGO_AXES_WORLD, c->plan ? &wanted.path : NULL};
+        const tango_request request = {t_s, v_mps, TANGO_AXES_WORLD,
+                                       c->plan ? &outcome->point : NULL};
         /* After an error the command is zero, which is then the one to fly. */
         const tango_error error = tango_control_step(c->filter.control, &request, &outcome->result);
         (void)error;

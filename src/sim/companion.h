@@ -16,6 +16,7 @@ typedef struct {
 
     /* In the estimator's frame, as the filter took and gave them. */
     tango_vec3 v_nom_mps;
+    tango_path_point point;
     tango_result result;
 
     vehicle_command command; /* in the true frame */
