@@ -14,6 +14,9 @@ tango_module(sim
   SOURCES companion.c image_camera.c imu_model.c multicopter.c perception.c pose_spline.c
           recording.c route.c run.c run_files.c scenario.c scenario_file.c scenario_keys.c score.c
           sitl_absent.c summary.c terrain.c track_camera.c vehicle.c wind.c world.c
-  LIBRARIES tango_report tango_vio tango_vision tango_run_log tango_mission_file tango_plan tango_eval tango_io tango_sensor
-            tango_base)
+  LIBRARIES tango_report tango_vio tango_vision tango_run_log tango_mission_file tango_plan tango_eval
+            tango_flight tango_io tango_sensor tango_base)
 target_include_directories(tango_sim PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+if(TARGET tango_vio AND TARGET tango_report AND TARGET tango_eval)
+  tango_command(sim SOURCES sim_options.c LIBRARIES tango_sim)
+endif()

@@ -82,7 +82,7 @@ static bool tick(flight *run, fault *f) {
     run_row row;
     if (news == PERCEIVED_FRAME && run->latest.scored &&
         !(score_frame(&run->score, &seen, &run->latest, &row, f) &&
-          run_files_add(&run->files, &seen, &row, f))) {
+          run_files_add(&run->files, &seen, &run->latest, &row, f))) {
         return false;
     }
     check_ending(run, &state);

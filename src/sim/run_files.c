@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "flight/frame_stream.h"
 #include "io/path.h"
 #include "report/report.h"
 #include "vision/image_file.h"
@@ -74,7 +75,22 @@ static bool write_picture(run_files *files, const observation *seen, fault *f) {
     return encoded;
 }
 
-bool run_files_add(run_files *files, const observation *seen, const run_row *row, fault *f) {
+static void write_stream_line(FILE *stream, const observation *seen, const control_outcome *step) {
+    const tango_frame frame = estimator_frame(&seen->estimate);
+    const stream_line line = {.has_frame = true,
+                              .frame = frame,
+                              .has_nominal = true,
+                              .v_nom_body_mps =
+                                  quat_unrotate(frame.pose.q_world_body, step->v_nom_mps),
+                              .yaw_rate_radps = step->command.yaw_rate_radps};
+    frame_stream_write(stream, &line);
+}
+
+bool run_files_add(run_files *files, const observation *seen, const control_outcome *step,
+                   const run_row *row, fault *f) {
+    if (files->job->frame_stream) {
+        write_stream_line(files->streams[RUN_FILE_STREAM], seen, step);
+    }
     run_log_write_row(files->streams[RUN_FILE_LOG], RUN_SOURCE_SIM, row);
     if (files->pictures == PICTURES || row->t_s < files->next_picture_s) {
         return true;

@@ -28,7 +28,8 @@ typedef struct {
 bool run_files_open(run_files *files, const scenario *s, const sim_job *job, double duration_s,
                     fault *f);
 
-bool run_files_add(run_files *files, const observation *seen, const run_row *row, fault *f);
+bool run_files_add(run_files *files, const observation *seen, const control_outcome *step,
+                   const run_row *row, fault *f);
 
 /* Writes the rest, and fails if any write did. */
 bool run_files_finish(run_files *files, const score *flight, const sim_summary *summary, fault *f);

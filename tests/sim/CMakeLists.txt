@@ -1,3 +1,5 @@
+if(TARGET tango_vio AND TARGET tango_report AND TARGET tango_eval)
 foreach(test multicopter_test sensors_test scenario_test companion_test)
   tango_unit_test(${test} LIBRARIES tango_sim)
 endforeach()
+endif()

@@ -1,4 +1,5 @@
 #include "base/setting_text.h"
+#include "math/rotation.h"
 #include "sim/set_up.h"
 
 static void camera_looks_where_it_is_pitched(void **unused) {
