@@ -1,0 +1,195 @@
+#include "vio/constraint.h"
+
+#include <cblas.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "vio/chi_square.h"
+#include "vio/dense.h"
+
+bool constraint_init(constraint_sum *sum, int slots, int max_tracks) {
+    const int size = POSE_SIZE * slots;
+    *sum = (constraint_sum){.size = size,
+                            .information = dense_new(size, size),
+                            .gradient = dense_new(1, size),
+                            .along_points = dense_new(LANDMARK_SIZE * max_tracks, size),
+                            .jacobian = dense_new(size, size),
+                            .test = dense_new(2 * slots, 2 * slots),
+                            .order = calloc((size_t)size, sizeof(int))};
+    return sum->information && sum->gradient && sum->along_points && sum->jacobian && sum->test &&
+           sum->order;
+}
+
+void constraint_free(constraint_sum *sum) {
+    free(sum->information);
+    free(sum->gradient);
+    free(sum->along_points);
+    free(sum->jacobian);
+    free(sum->test);
+    free(sum->order);
+}
+
+static void clear(double *values, int count) { memset(values, 0, (size_t)count * sizeof(double)); }
+
+/* The lower triangle of H P H' + I. The anchor's part of H only moves the point, so it drops out.
+ */
+static void residual_covariance(const vio_state *s, const sighting_list *list,
+                                const triangulation *fit, double *out) {
+    const int rows = 2 * list->count;
+    for (int row = 0; row < rows; row++) {
+        const double *h = fit->views[row / 2].rows[row % 2].observer;
+        const int index = pose_index(list->slots[row / 2]);
+        for (int k = 0; k <= row / 2; k++) {
+            double cross[POSE_SIZE] = {0};
+            for (int i = 0; i < POSE_SIZE; i++) {
+                const double *p =
+                    state_row(s, s->covariance, index + i) + pose_index(list->slots[k]);
+                for (int j = 0; j < POSE_SIZE; j++) {
+                    cross[j] += h[i] * p[j];
+                }
+            }
+            for (int axis = 0; axis < 2; axis++) {
+                out[row * rows + 2 * k + axis] =
+                    dense_dot(cross, fit->views[k].rows[axis].observer, POSE_SIZE);
+            }
+        }
+        out[row * rows + row] += 1;
+    }
+}
+
+bool constraint_is_plausible(constraint_sum *sum, const vio_state *s, const sighting_list *list,
+                             const triangulation *fit) {
+    const int rows = 2 * list->count;
+    const double limit = chi_square_limit(rows - LANDMARK_SIZE);
+    /* The poses' uncertainty can only lower the statistic. */
+    if (fit->cost <= limit) {
+        return true;
+    }
+    residual_covariance(s, list, fit, sum->test);
+    if (!dense_cholesky(sum->test, rows, rows)) {
+        return false;
+    }
+    /* The point's three columns and the residual, whitened. The last pivot of their Gram matrix is
+     * the part of the residual that no move of the point explains. */
+    double columns[4][2 * MAX_SLOTS];
+    double gram[4][4];
+    for (int i = 0; i < 4; i++) {
+        for (int row = 0; row < rows; row++) {
+            const reprojection *view = &fit->views[row / 2];
+            columns[i][row] = i < 3 ? view->rows[row % 2].landmark[i] : view->residual[row % 2];
+        }
+        dense_solve_lower(sum->test, rows, rows, columns[i]);
+        for (int j = 0; j <= i; j++) {
+            gram[i][j] = dense_dot(columns[i], columns[j], rows);
+        }
+    }
+    return dense_cholesky(&gram[0][0], 4, 4) && square(gram[3][3]) <= limit;
+}
+
+/* A row of Q. */
+static tango_vec3 basis_row(const triangulation *fit, const landmark_row *h) {
+    double q[3] = {h->landmark[0], h->landmark[1], h->landmark[2]};
+    dense_solve_lower(&fit->root.m[0][0], 3, 3, q);
+    return vec3_at(q);
+}
+
+/* Adds the outer product of `column` and a pose's derivatives to three rows. */
+static void add_outer(double *rows, int stride, int slot, tango_vec3 column, const double *h) {
+    double *at = rows + POSE_SIZE * slot;
+    for (int j = 0; j < POSE_SIZE; j++) {
+        at[j] += column.x * h[j];
+        at[stride + j] += column.y * h[j];
+        at[2 * stride + j] += column.z * h[j];
+    }
+}
+
+void constraint_add(constraint_sum *sum, const sighting_list *list, const triangulation *fit) {
+    const int size = sum->size;
+    double *along = sum->along_points + LANDMARK_SIZE * sum->tracks++ * size;
+    clear(along, LANDMARK_SIZE * size);
+    tango_vec3 residual_along = vec3(0, 0, 0);
+    for (int row = 0; row < 2 * list->count; row++) {
+        const landmark_row *h = &fit->views[row / 2].rows[row % 2];
+        const double residual = fit->views[row / 2].residual[row % 2];
+        const int at = POSE_SIZE * list->slots[row / 2];
+        const tango_vec3 q = basis_row(fit, h);
+        add_outer(along, size, list->slots[row / 2], q, h->observer);
+        residual_along = vec3_add_scaled(residual_along, q, residual);
+        for (int i = 0; i < POSE_SIZE; i++) {
+            sum->gradient[at + i] += h->observer[i] * residual;
+            for (int j = 0; j < POSE_SIZE; j++) {
+                sum->information[(at + i) * size + at + j] += h->observer[i] * h->observer[j];
+            }
+        }
+    }
+    for (int j = 0; j < size; j++) {
+        sum->gradient[j] -=
+            vec3_dot(residual_along, vec3(along[j], along[size + j], along[2 * size + j]));
+    }
+}
+
+/* Sets `cross` to H P for the first rows of sum->jacobian, and `innovation` to H P H'. */
+static void stage_jacobian(const constraint_sum *sum, vio_state *s, int rows) {
+    const int first = pose_index(0);
+    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, rows, state_size(s), sum->size, 1,
+                sum->jacobian, sum->size, state_row(s, s->covariance, first), s->stride, 0,
+                s->cross, s->stride);
+    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, rows, rows, sum->size, 1, s->cross + first,
+                s->stride, sum->jacobian, sum->size, 0, s->innovation, s->stride);
+}
+
+void constraint_add_landmark(constraint_sum *sum, vio_state *s, const sighting_list *list,
+                             const triangulation *fit, int track_index) {
+    const int anchor = list->slots[list->count - 1];
+    mat3 own = {0};
+    clear(sum->jacobian, LANDMARK_SIZE * sum->size);
+    for (int row = 0; row < 2 * list->count; row++) {
+        const landmark_row *h = &fit->views[row / 2].rows[row % 2];
+        /* How the fitted point answers to this row. */
+        const tango_vec3 q = basis_row(fit, h);
+        double gain[3] = {-q.x, -q.y, -q.z};
+        dense_solve_upper(&fit->root.m[0][0], 3, 3, gain);
+        add_outer(sum->jacobian, sum->size, list->slots[row / 2], vec3_at(gain), h->observer);
+        add_outer(sum->jacobian, sum->size, anchor, vec3_at(gain), h->anchor);
+        for (int i = 0; i < LANDMARK_SIZE; i++) {
+            for (int j = 0; j <= i; j++) {
+                own.m[i][j] += gain[i] * gain[j];
+            }
+        }
+    }
+    stage_jacobian(sum, s, LANDMARK_SIZE);
+    for (int i = 0; i < LANDMARK_SIZE; i++) {
+        for (int j = 0; j <= i; j++) {
+            own.m[i][j] += state_row(s, s->innovation, i)[j];
+            own.m[j][i] = own.m[i][j];
+        }
+    }
+    const int added = s->landmark_count++;
+    s->landmarks[added] = (landmark){.point = fit->point, .anchor = anchor, .track = track_index};
+    state_set_landmark_covariance(s, added, own);
+}
+
+/* A square root of the information is a Jacobian with unit noise that says the same. */
+bool constraint_apply(constraint_sum *sum, vio_state *s) {
+    if (sum->tracks == 0) {
+        return true;
+    }
+    const int size = sum->size;
+    cblas_dsyrk(CblasRowMajor, CblasLower, CblasTrans, size, LANDMARK_SIZE * sum->tracks, -1,
+                sum->along_points, size, 1, sum->information, size);
+    const int rank =
+        dense_pivoted_cholesky(sum->information, size, size, sum->order, sum->jacobian);
+    for (int row = 0; row < rank; row++) {
+        for (int i = 0; i < size; i++) {
+            sum->jacobian[row * size + sum->order[i]] =
+                i < row ? 0 : sum->information[i * size + row];
+        }
+        s->residual[row] = sum->gradient[sum->order[row]];
+    }
+    dense_solve_lower(sum->information, rank, size, s->residual);
+    stage_jacobian(sum, s, rank);
+    sum->tracks = 0;
+    clear(sum->information, size * size);
+    clear(sum->gradient, size);
+    return state_update(s, rank);
+}

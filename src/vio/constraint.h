@@ -1,0 +1,40 @@
+/* What triangulated tracks say about the window's poses once their points are eliminated.
+ *
+ * With Q an orthonormal basis of the point's Jacobian, a track's information on the poses is
+ * H' H - (Q' H)' (Q' H). H' H is block diagonal and Q' H has three rows, so summing these costs far
+ * less than stacking null-space projections and compressing them by QR, and gives the same update.
+ */
+#ifndef TANGO_VIO_CONSTRAINT_H
+#define TANGO_VIO_CONSTRAINT_H
+
+#include "vio/triangulate.h"
+
+typedef struct {
+    int size; /* of all poses' errors, and the stride of the matrices */
+    int tracks;
+    double *information, *gradient;
+    double *along_points; /* Q' H, three rows a track */
+    double *jacobian;     /* scratch */
+    double *test;         /* scratch */
+    int *order;
+} constraint_sum;
+
+/* False when out of memory. Call constraint_free either way. */
+bool constraint_init(constraint_sum *sum, int slots, int max_tracks);
+void constraint_free(constraint_sum *sum);
+
+/* The chi-square test of a track's residual, given the poses' covariance. */
+bool constraint_is_plausible(constraint_sum *sum, const vio_state *s, const sighting_list *list,
+                             const triangulation *fit);
+
+void constraint_add(constraint_sum *sum, const sighting_list *list, const triangulation *fit);
+
+/* Delayed initialisation: appends the point to the state from the three directions of the residual
+ * that constraint_add leaves out. Call both before constraint_apply. */
+void constraint_add_landmark(constraint_sum *sum, vio_state *s, const sighting_list *list,
+                             const triangulation *fit, int track_index);
+
+/* Updates the state and empties the sum. Fails as state_update. */
+bool constraint_apply(constraint_sum *sum, vio_state *s);
+
+#endif

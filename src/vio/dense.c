@@ -1,0 +1,73 @@
+#include "vio/dense.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { ALIGNMENT = 64, MIRROR_TILE = 8 };
+
+/* LAPACK's own name; OpenBLAS ships no header for it. */
+void dpstrf_(const char *triangle, const int *size, double *a, const int *stride, int *order,
+             int *rank, const double *tolerance, double *work, int *info, size_t triangle_length);
+
+double *dense_new(int rows, int stride) {
+    const size_t bytes =
+        ((size_t)rows * (size_t)stride * sizeof(double) / ALIGNMENT + 1) * ALIGNMENT;
+    double *a = aligned_alloc(ALIGNMENT, bytes);
+    return a ? memset(a, 0, bytes) : NULL;
+}
+
+bool dense_cholesky(double *a, int size, int stride) {
+    for (int i = 0; i < size; i++) {
+        double *row = a + i * stride;
+        dense_solve_lower(a, i, stride, row);
+        const double pivot = row[i] - dense_dot(row, row, i);
+        if (!(pivot > 0 && isfinite(pivot))) {
+            return false;
+        }
+        row[i] = sqrt(pivot);
+    }
+    return true;
+}
+
+void dense_solve_lower(const double *l, int size, int stride, double *b) {
+    for (int i = 0; i < size; i++) {
+        b[i] = (b[i] - dense_dot(l + i * stride, b, i)) / l[i * stride + i];
+    }
+}
+
+void dense_solve_upper(const double *l, int size, int stride, double *b) {
+    for (int i = size - 1; i >= 0; i--) {
+        b[i] /= l[i * stride + i];
+        for (int j = 0; j < i; j++) {
+            b[j] -= l[i * stride + j] * b[i];
+        }
+    }
+}
+
+int dense_pivoted_cholesky(double *a, int size, int stride, int *order, double *work) {
+    double largest = 0;
+    for (int i = 0; i < size; i++) {
+        largest = fmax(largest, a[i * stride + i]);
+    }
+    /* Well above the rounding of the sums that made the matrix. */
+    const double tolerance = 1e-12 * largest;
+    int rank = 0;
+    int info = 0;
+    dpstrf_("U", &size, a, &stride, order, &rank, &tolerance, work, &info, 1);
+    for (int i = 0; i < size; i++) {
+        order[i]--;
+    }
+    return info < 0 ? 0 : rank;
+}
+
+void dense_mirror(double *a, int size, int stride) {
+    for (int first = 0; first < size; first += MIRROR_TILE) {
+        const int end = first + MIRROR_TILE < size ? first + MIRROR_TILE : size;
+        for (int column = 0; column < end; column++) {
+            for (int row = column < first ? first : column + 1; row < end; row++) {
+                a[column * stride + row] = a[row * stride + column];
+            }
+        }
+    }
+}

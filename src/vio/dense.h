@@ -1,0 +1,32 @@
+/* Dense linear algebra: OpenBLAS for the large matrices, loops for the tiny ones. Row-major. */
+#ifndef TANGO_VIO_DENSE_H
+#define TANGO_VIO_DENSE_H
+
+#include <stdbool.h>
+
+/* Zeroed, and aligned alike in every run so that OpenBLAS rounds alike. Null on failure. */
+double *dense_new(int rows, int stride);
+
+/* Overwrites the lower triangle with its Cholesky factor. False unless positive definite. */
+bool dense_cholesky(double *a, int size, int stride);
+
+/* Solves L x = b, or L' x = b, in place. */
+void dense_solve_lower(const double *l, int size, int stride, double *b);
+void dense_solve_upper(const double *l, int size, int stride, double *b);
+
+/* Factors a semidefinite matrix, given by its lower triangle, as L L' in place, with `rank`
+ * columns in L. Row i of L belongs to row order[i] of the matrix. `work` holds 2 * size. */
+int dense_pivoted_cholesky(double *a, int size, int stride, int *order, double *work);
+
+/* Copies the lower triangle over the upper. */
+void dense_mirror(double *a, int size, int stride);
+
+static inline double dense_dot(const double *a, const double *b, int count) {
+    double sum = 0;
+    for (int i = 0; i < count; i++) {
+        sum += a[i] * b[i];
+    }
+    return sum;
+}
+
+#endif

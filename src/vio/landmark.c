@@ -1,0 +1,102 @@
+#include "vio/landmark.h"
+
+/* Cosine of the widest angle from the optical axis at which the plane z = 1 is still usable. */
+static const double MIN_RAY_Z = 0.1;
+
+/* Lengths are multiplied by the inverse depth, which keeps them finite for distant points. */
+typedef struct {
+    const window_pose *anchor, *observer;
+    double inverse_depth;
+    tango_vec3 baseline_m;
+    tango_vec3 anchor_lever, observer_lever;
+    tango_vec3 in_camera;
+} view;
+
+void window_pose_refresh(window_pose *pose, const camera_model *camera) {
+    pose->r_world_camera = mat3_from_quat(quat_mul(pose->q_world_body, camera->q_body_camera));
+    pose->p_camera_m =
+        vec3_add(pose->p_world_m, quat_rotate(pose->q_world_body, camera->p_body_camera_m));
+}
+
+bool sighting_from_pixel(const camera_model *camera, pixel at, sighting *seen) {
+    tango_vec3 ray;
+    if (!camera_unproject(camera, at, &ray) || !(ray.z > MIN_RAY_Z)) {
+        return false;
+    }
+    seen->x = ray.x / ray.z;
+    seen->y = ray.y / ray.z;
+    camera_distort(camera, seen->x, seen->y, seen->to_px);
+    return true;
+}
+
+static tango_vec3 anchor_ray(anchored_point point, const window_pose *anchor) {
+    return mat3_apply(anchor->r_world_camera, vec3(point.x, point.y, 1));
+}
+
+tango_vec3 landmark_in_world(anchored_point point, const window_pose *anchor) {
+    return vec3_add_scaled(anchor->p_camera_m, anchor_ray(point, anchor), 1 / point.inverse_depth);
+}
+
+static bool look(anchored_point point, const window_pose *anchor, const window_pose *observer,
+                 view *v) {
+    const tango_vec3 ray = anchor_ray(point, anchor);
+    const double rho = point.inverse_depth;
+    v->anchor = anchor;
+    v->observer = observer;
+    v->inverse_depth = rho;
+    v->baseline_m = vec3_sub(anchor->p_camera_m, observer->p_camera_m);
+    v->anchor_lever = vec3_add_scaled(ray, vec3_sub(anchor->p_camera_m, anchor->p_first_m), rho);
+    v->observer_lever =
+        vec3_add_scaled(ray, vec3_sub(anchor->p_camera_m, observer->p_first_m), rho);
+    v->in_camera =
+        mat3_apply_transposed(observer->r_world_camera, vec3_add_scaled(ray, v->baseline_m, rho));
+    return v->in_camera.z > 0.5 * MIN_RAY_Z * vec3_norm(v->in_camera);
+}
+
+/* Of a number whose gradient with respect to v->in_camera is given. */
+static landmark_row derivatives(const view *v, tango_vec3 gradient_camera) {
+    const tango_vec3 g = mat3_apply(v->observer->r_world_camera, gradient_camera);
+    const tango_vec3 observer_turn = vec3_cross(g, v->observer_lever);
+    const tango_vec3 anchor_turn = vec3_cross(v->anchor_lever, g);
+    const tango_vec3 shift = vec3_scale(g, v->inverse_depth);
+    const tango_vec3 in_anchor = mat3_apply_transposed(v->anchor->r_world_camera, g);
+    return (landmark_row){
+        {observer_turn.x, observer_turn.y, observer_turn.z, -shift.x, -shift.y, -shift.z},
+        {anchor_turn.x, anchor_turn.y, anchor_turn.z, shift.x, shift.y, shift.z},
+        {in_anchor.x, in_anchor.y, vec3_dot(g, v->baseline_m)}};
+}
+
+bool landmark_reproject(anchored_point point, const window_pose *anchor,
+                        const window_pose *observer, const sighting *seen, double sigma_px,
+                        reprojection *out) {
+    view v;
+    if (!look(point, anchor, observer, &v)) {
+        return false;
+    }
+    const double k = 1 / v.in_camera.z;
+    const double x = v.in_camera.x * k;
+    const double y = v.in_camera.y * k;
+    const double weight = 1 / sigma_px;
+    for (int i = 0; i < 2; i++) {
+        const double a = seen->to_px[i][0] * weight;
+        const double b = seen->to_px[i][1] * weight;
+        out->residual[i] = a * (seen->x - x) + b * (seen->y - y);
+        out->rows[i] = derivatives(&v, vec3(a * k, b * k, -(a * x + b * y) * k));
+    }
+    return true;
+}
+
+bool landmark_reanchor(anchored_point point, const window_pose *anchor, const window_pose *observer,
+                       anchored_point *moved, landmark_row rows[LANDMARK_SIZE]) {
+    view v;
+    if (!look(point, anchor, observer, &v)) {
+        return false;
+    }
+    const double k = 1 / v.in_camera.z;
+    *moved = (anchored_point){v.in_camera.x * k, v.in_camera.y * k, point.inverse_depth * k};
+    rows[0] = derivatives(&v, vec3(k, 0, -moved->x * k));
+    rows[1] = derivatives(&v, vec3(0, k, -moved->y * k));
+    rows[2] = derivatives(&v, vec3(0, 0, -moved->inverse_depth * k));
+    rows[2].landmark[2] += k;
+    return true;
+}

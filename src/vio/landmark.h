@@ -1,0 +1,63 @@
+/* A landmark in anchored inverse depth, how a pose sees it, and the derivatives of that.
+ *
+ * A pose's error is a rotation vector about the world's axes, then a position. With that choice
+ * only the lever arms of the rotation Jacobians decide whether heading stays unobservable, so they
+ * take first estimates and everything else takes the best ones. */
+#ifndef TANGO_VIO_LANDMARK_H
+#define TANGO_VIO_LANDMARK_H
+
+#include "math/rotation.h"
+#include "sensor/camera.h"
+
+enum { POSE_SIZE = 6, LANDMARK_SIZE = 3 };
+
+typedef struct {
+    tango_quat q_world_body;
+    tango_vec3 p_world_m;
+    tango_vec3 p_first_m; /* p_world_m before any update */
+    /* Follow from the above; see window_pose_refresh. */
+    mat3 r_world_camera;
+    tango_vec3 p_camera_m;
+} window_pose;
+
+/* The point (x, y, 1) / inverse_depth in the anchor's camera. */
+typedef struct {
+    double x, y, inverse_depth;
+} anchored_point;
+
+/* A pixel without its distortion. */
+typedef struct {
+    double x, y;        /* on the plane z = 1 */
+    double to_px[2][2]; /* d(u, v) / d(x, y) there */
+} sighting;
+
+/* The derivatives of one number. */
+typedef struct {
+    double observer[POSE_SIZE];
+    double anchor[POSE_SIZE];
+    double landmark[LANDMARK_SIZE];
+} landmark_row;
+
+/* Measured minus predicted, and the prediction's derivatives, in units of the pixel noise. */
+typedef struct {
+    double residual[2];
+    landmark_row rows[2];
+} reprojection;
+
+void window_pose_refresh(window_pose *pose, const camera_model *camera);
+
+/* False for a pixel that is not finite, or whose ray is not well in front of the camera. */
+bool sighting_from_pixel(const camera_model *camera, pixel at, sighting *seen);
+
+tango_vec3 landmark_in_world(anchored_point point, const window_pose *anchor);
+
+/* These fail when the point is not in front of the observer. */
+bool landmark_reproject(anchored_point point, const window_pose *anchor,
+                        const window_pose *observer, const sighting *seen, double sigma_px,
+                        reprojection *out);
+
+/* The same point anchored in `observer`, with the derivatives of its three numbers. */
+bool landmark_reanchor(anchored_point point, const window_pose *anchor, const window_pose *observer,
+                       anchored_point *moved, landmark_row rows[LANDMARK_SIZE]);
+
+#endif

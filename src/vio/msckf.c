@@ -1,0 +1,165 @@
+#include "vio/msckf.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "vio/persistent.h"
+
+enum {
+    MIN_SIGHTINGS = 3,
+    /* A window update costs nearly the same for one track as for forty, so tracks wait for it. */
+    FRAMES_PER_WINDOW_UPDATE = 3
+};
+
+/* With less, the parallax could be pixel noise, which passes the geometric gates as well. */
+static const double MIN_DEPTH_SIGMAS = 3;
+
+bool msckf_init(msckf *m, const estimator_config *config) {
+    const size_t features = (size_t)config->max_persistent + 1;
+    *m = (msckf){.config = *config};
+    if (!state_init(&m->state, config) ||
+        !track_table_init(&m->table, config->max_tracks, m->state.slots) ||
+        !constraint_init(&m->constraints, m->state.slots,
+                         config->max_msckf_per_update + config->max_persistent_per_update)) {
+        return false;
+    }
+    m->candidates = calloc((size_t)m->table.capacity, sizeof *m->candidates);
+    m->features = calloc(features, sizeof *m->features);
+    m->features_at = calloc(features, sizeof *m->features_at);
+    return m->candidates && m->features && m->features_at;
+}
+
+void msckf_free(msckf *m) {
+    state_free(&m->state);
+    track_table_free(&m->table);
+    constraint_free(&m->constraints);
+    free(m->candidates);
+    free(m->features);
+    free(m->features_at);
+}
+
+void msckf_start(msckf *m, const nav_state *nav, const nav_matrix *covariance) {
+    state_start(&m->state, nav, covariance);
+    track_table_clear(&m->table);
+    m->sigma_px = m->config.pixel_sigma_px;
+    m->frames_waited = 0;
+}
+
+static void list_sightings(const vio_state *s, const track *t, sighting_list *list) {
+    list->count = 0;
+    for (int age = s->slots - 1; age >= 0; age--) {
+        const int slot = (s->newest + s->slots - age) % s->slots;
+        if (t->unused & slot_bit(slot)) {
+            list->slots[list->count] = slot;
+            list->poses[list->count] = &s->poses[slot];
+            list->sightings[list->count++] = &t->sightings[slot];
+        }
+    }
+}
+
+/* The tracks that have ended or span the window, best first. */
+static int rank_candidates(msckf *m) {
+    const uint64_t oldest = slot_bit(state_oldest(&m->state));
+    int count = 0;
+    for (int i = 0; i < m->table.capacity; i++) {
+        const track *t = &m->table.tracks[i];
+        const int sightings = __builtin_popcountll(t->unused);
+        if (sightings < MIN_SIGHTINGS || (t->visible && !(t->unused & oldest))) {
+            continue;
+        }
+        const candidate next = {i, sightings};
+        int at = count++;
+        for (; at > 0 && m->candidates[at - 1].merit < next.merit; at--) {
+            m->candidates[at] = m->candidates[at - 1];
+        }
+        m->candidates[at] = next;
+    }
+    return count;
+}
+
+static bool depth_is_significant(const triangulation *fit) {
+    return fit->point.inverse_depth * fit->root.m[2][2] >= MIN_DEPTH_SIGMAS;
+}
+
+static bool window_update(msckf *m) {
+    vio_state *s = &m->state;
+    const int count = rank_candidates(m);
+    int room = m->config.max_persistent - s->landmark_count;
+    room = room < m->config.max_persistent_per_update ? room : m->config.max_persistent_per_update;
+    int passing_room = m->config.max_msckf_per_update;
+    for (int i = 0; i < count && room + passing_room > 0; i++) {
+        track *t = &m->table.tracks[m->candidates[i].track];
+        const bool stays = room > 0 && t->visible;
+        if (!stays && passing_room == 0) {
+            continue;
+        }
+        sighting_list list;
+        triangulation fit;
+        list_sightings(s, t, &list);
+        /* A track that fails keeps its sightings, and tries again when the window has moved. */
+        if (triangulate(&list, &m->config, m->sigma_px, &fit) != TRIANGULATED ||
+            !depth_is_significant(&fit)) {
+            continue;
+        }
+        t->unused = 0;
+        if (!constraint_is_plausible(&m->constraints, s, &list, &fit)) {
+            continue;
+        }
+        constraint_add(&m->constraints, &list, &fit);
+        m->triangulated++;
+        if (stays) {
+            constraint_add_landmark(&m->constraints, s, &list, &fit, m->candidates[i].track);
+            t->persistent = true;
+            room--;
+        } else {
+            passing_room--;
+        }
+    }
+    return constraint_apply(&m->constraints, s);
+}
+
+bool msckf_step(msckf *m, reckoning *r, const track_point *points, size_t count) {
+    vio_state *s = &m->state;
+    persistent_change_anchors(s, &m->table);
+    state_advance(s, r);
+    track_table_add_frame(&m->table, &s->camera, s->newest, points, count);
+    persistent_prune(s, &m->table);
+    if (!persistent_update(s, &m->table, m->config.max_persistent_per_update, m->sigma_px)) {
+        return false;
+    }
+    m->triangulated = 0;
+    const bool starved = 2 * s->landmark_count <= m->config.max_persistent;
+    if (++m->frames_waited >= FRAMES_PER_WINDOW_UPDATE || starved) {
+        m->frames_waited = 0;
+        if (!window_update(m)) {
+            return false;
+        }
+    }
+    persistent_prune(s, &m->table);
+    return state_is_sound(s);
+}
+
+void msckf_output(msckf *m, estimator_output *out) {
+    const vio_state *s = &m->state;
+    *out = (estimator_output){.started = true,
+                              .state = s->nav,
+                              .persistent = m->features,
+                              .persistent_at = m->features_at,
+                              .persistent_count = (size_t)s->landmark_count,
+                              .triangulated = m->triangulated};
+    for (int i = 0; i < s->landmark_count; i++) {
+        const landmark *l = &s->landmarks[i];
+        const track_point *latest = &m->table.tracks[l->track].latest;
+        m->features[i] =
+            (tango_feature){.id = latest->id,
+                            .p_world_m = landmark_in_world(l->point, &s->poses[l->anchor]),
+                            .sigma_m = persistent_sigma_m(s, i),
+                            .quality = latest->quality > 0 ? fmin(latest->quality, 1) : 0};
+        m->features_at[i] = latest->at;
+    }
+    const int pose = pose_index(s->newest);
+    for (int i = 0; i < POSE_SIZE; i++) {
+        memcpy(out->pose_covariance[i], state_row(s, s->covariance, pose + i) + pose,
+               sizeof out->pose_covariance[i]);
+    }
+}

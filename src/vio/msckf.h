@@ -1,0 +1,39 @@
+/* The filter's work on one frame: advance, update with the persistent features, then turn the
+ * tracks that are ready into constraints and new persistent features. */
+#ifndef TANGO_VIO_MSCKF_H
+#define TANGO_VIO_MSCKF_H
+
+#include "vio/constraint.h"
+#include "vio/track_table.h"
+
+/* A track that is ready for the window update. */
+typedef struct {
+    int track;
+    double merit;
+} candidate;
+
+typedef struct {
+    estimator_config config;
+    vio_state state;
+    track_table table;
+    constraint_sum constraints;
+    candidate *candidates;
+    tango_feature *features;
+    pixel *features_at;
+    double sigma_px;
+    int frames_waited; /* since the last window update */
+    size_t triangulated;
+} msckf;
+
+/* False when out of memory. Call msckf_free either way. */
+bool msckf_init(msckf *m, const estimator_config *config);
+void msckf_free(msckf *m);
+
+void msckf_start(msckf *m, const nav_state *nav, const nav_matrix *covariance);
+
+/* `r` runs from m->state.nav to the frame. False if the filter has broken down. */
+bool msckf_step(msckf *m, reckoning *r, const track_point *points, size_t count);
+
+void msckf_output(msckf *m, estimator_output *out);
+
+#endif

@@ -1,0 +1,21 @@
+/* The life of the landmarks that the state holds: updates, anchor changes and removal. */
+#ifndef TANGO_VIO_PERSISTENT_H
+#define TANGO_VIO_PERSISTENT_H
+
+#include "vio/state.h"
+#include "vio/track_table.h"
+
+/* Call it before the oldest pose leaves: moves the landmarks anchored there to the newest. */
+void persistent_change_anchors(vio_state *s, track_table *table);
+
+/* Removes the landmarks that are out of sight, keep failing their test, or lie past infinity. */
+void persistent_prune(vio_state *s, track_table *table);
+
+/* Updates with the newest sighting of each landmark, `per_update` at a time. Fails as
+ * state_update. */
+bool persistent_update(vio_state *s, track_table *table, int per_update, double sigma_px);
+
+/* Standard deviation of the landmark's place relative to its anchor. */
+double persistent_sigma_m(const vio_state *s, int i);
+
+#endif

@@ -1,0 +1,202 @@
+#include "vio/state.h"
+
+#include <cblas.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "vio/dense.h"
+
+bool state_init(vio_state *s, const estimator_config *config) {
+    *s = (vio_state){.camera = config->camera, .slots = config->window + 1};
+    s->camera.q_body_camera = quat_unit(s->camera.q_body_camera);
+    const int size = landmark_index(s, config->max_persistent);
+    /* An odd number of cache lines, so that a column does not fall into few cache sets. */
+    s->stride = 8 * ((size / 8 + 1) | 1);
+    s->landmarks = calloc((size_t)config->max_persistent + 1, sizeof *s->landmarks);
+    s->covariance = dense_new(size, s->stride);
+    s->cross = dense_new(size, s->stride);
+    s->innovation = dense_new(size, s->stride);
+    s->residual = dense_new(1, s->stride);
+    s->correction = dense_new(1, s->stride);
+    return s->landmarks && s->covariance && s->cross && s->innovation && s->residual &&
+           s->correction;
+}
+
+void state_free(vio_state *s) {
+    free(s->landmarks);
+    free(s->covariance);
+    free(s->cross);
+    free(s->innovation);
+    free(s->residual);
+    free(s->correction);
+}
+
+/* Where an entry of a nav_state's error lies in the filter's. */
+static int nav_index(const vio_state *s, int i) {
+    return i < POSE_SIZE ? pose_index(s->newest) + i : i - POSE_SIZE;
+}
+
+static void take_first_estimate(vio_state *s, const nav_state *nav) {
+    window_pose *pose = &s->poses[s->newest];
+    s->nav = *nav;
+    s->v_first_mps = nav->v_world_mps;
+    pose->q_world_body = nav->q_world_body;
+    pose->p_world_m = pose->p_first_m = nav->p_world_m;
+    window_pose_refresh(pose, &s->camera);
+}
+
+static void set_nav_covariance(vio_state *s, const nav_matrix *lower) {
+    for (int i = 0; i < NAV_SIZE; i++) {
+        for (int j = 0; j <= i; j++) {
+            state_row(s, s->covariance, nav_index(s, i))[nav_index(s, j)] = lower->m[i][j];
+            state_row(s, s->covariance, nav_index(s, j))[nav_index(s, i)] = lower->m[i][j];
+        }
+    }
+}
+
+void state_start(vio_state *s, const nav_state *nav, const nav_matrix *covariance) {
+    s->landmark_count = 0;
+    s->newest = 0;
+    take_first_estimate(s, nav);
+    for (int slot = 1; slot < s->slots; slot++) {
+        s->poses[slot] = s->poses[0];
+    }
+    memset(s->covariance, 0, (size_t)(state_size(s) * s->stride) * sizeof(double));
+    set_nav_covariance(s, covariance);
+}
+
+/* Makes `values` both a row and a column of the covariance. */
+static void set_row_and_column(vio_state *s, int index, const double *values) {
+    const int size = state_size(s);
+    memcpy(state_row(s, s->covariance, index), values, (size_t)size * sizeof(double));
+    for (int k = 0; k < size; k++) {
+        state_row(s, s->covariance, k)[index] = values[k];
+    }
+}
+
+void state_advance(vio_state *s, reckoning *r) {
+    reckoning_use_first_estimate(r, vec3_sub(s->nav.p_world_m, s->poses[s->newest].p_first_m),
+                                 vec3_sub(s->nav.v_world_mps, s->v_first_mps));
+    const int size = state_size(s);
+    const int pose = pose_index(s->newest);
+    const double *transition = &r->transition.m[0][0];
+    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, NAV_SIZE, size, POSE_SIZE, 1, transition,
+                NAV_SIZE, state_row(s, s->covariance, pose), s->stride, 0, s->cross, s->stride);
+    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, NAV_SIZE, size, MOTION_SIZE, 1,
+                transition + POSE_SIZE, NAV_SIZE, s->covariance, s->stride, 1, s->cross, s->stride);
+    nav_matrix own = r->noise;
+    for (int i = 0; i < NAV_SIZE; i++) {
+        const double *cross = state_row(s, s->cross, i);
+        for (int j = 0; j <= i; j++) {
+            own.m[i][j] += dense_dot(cross + pose, r->transition.m[j], POSE_SIZE) +
+                           dense_dot(cross, r->transition.m[j] + POSE_SIZE, MOTION_SIZE);
+        }
+    }
+    s->newest = state_oldest(s);
+    for (int i = 0; i < NAV_SIZE; i++) {
+        set_row_and_column(s, nav_index(s, i), state_row(s, s->cross, i));
+    }
+    set_nav_covariance(s, &own);
+    take_first_estimate(s, &r->state);
+}
+
+static void add_three_rows(double *restrict out_first, double *restrict out_second,
+                           const double *restrict rows, int stride, int size, tango_vec3 first,
+                           tango_vec3 second) {
+    for (int k = 0; k < size; k++) {
+        const tango_vec3 column = vec3(rows[k], rows[stride + k], rows[2 * stride + k]);
+        out_first[k] += vec3_dot(first, column);
+        out_second[k] += vec3_dot(second, column);
+    }
+}
+
+void state_add_cross(vio_state *s, int row, int index, int count, const double *first,
+                     const double *second) {
+    for (int i = 0; i < count; i += 3) {
+        add_three_rows(state_row(s, s->cross, row), state_row(s, s->cross, row + 1),
+                       state_row(s, s->covariance, index + i), s->stride, state_size(s),
+                       vec3_at(first + i), vec3_at(second + i));
+    }
+}
+
+void state_set_landmark_covariance(vio_state *s, int i, mat3 own) {
+    const int index = landmark_index(s, i);
+    for (int row = 0; row < LANDMARK_SIZE; row++) {
+        double *values = state_row(s, s->cross, row);
+        memcpy(values + index, own.m[row], sizeof own.m[row]);
+        set_row_and_column(s, index + row, values);
+    }
+}
+
+void state_remove_landmark(vio_state *s, int i) {
+    const int last = --s->landmark_count;
+    if (i == last) {
+        return;
+    }
+    const int from = landmark_index(s, last);
+    mat3 own;
+    for (int row = 0; row < LANDMARK_SIZE; row++) {
+        const double *values = state_row(s, s->covariance, from + row);
+        memcpy(state_row(s, s->cross, row), values, (size_t)from * sizeof(double));
+        memcpy(own.m[row], values + from, sizeof own.m[row]);
+    }
+    state_set_landmark_covariance(s, i, own);
+    s->landmarks[i] = s->landmarks[last];
+}
+
+static void correct(vio_state *s, const double *error) {
+    double nav_error[NAV_SIZE];
+    for (int i = 0; i < NAV_SIZE; i++) {
+        nav_error[i] = error[nav_index(s, i)];
+    }
+    nav_state_correct(&s->nav, nav_error);
+    for (int slot = 0; slot < s->slots; slot++) {
+        window_pose *pose = &s->poses[slot];
+        const double *e = error + pose_index(slot);
+        pose->q_world_body = quat_unit(quat_mul(quat_exp(vec3_at(e)), pose->q_world_body));
+        pose->p_world_m = vec3_add(pose->p_world_m, vec3_at(e + NAV_POSITION));
+        window_pose_refresh(pose, &s->camera);
+    }
+    for (int i = 0; i < s->landmark_count; i++) {
+        anchored_point *point = &s->landmarks[i].point;
+        const double *e = error + landmark_index(s, i);
+        point->x += e[0];
+        point->y += e[1];
+        point->inverse_depth += e[2];
+    }
+}
+
+/* With H P H' + I = L L' and W = L^-1 H P, the covariance loses W' W and the state gains
+ * W' L^-1 residual. */
+bool state_update(vio_state *s, int rows) {
+    if (rows == 0) {
+        return true;
+    }
+    const int size = state_size(s);
+    for (int i = 0; i < rows; i++) {
+        state_row(s, s->innovation, i)[i] += 1;
+    }
+    if (!dense_cholesky(s->innovation, rows, s->stride)) {
+        return false;
+    }
+    dense_solve_lower(s->innovation, rows, s->stride, s->residual);
+    cblas_dtrsm(CblasRowMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, rows, size, 1,
+                s->innovation, s->stride, s->cross, s->stride);
+    cblas_dgemv(CblasRowMajor, CblasTrans, rows, size, 1, s->cross, s->stride, s->residual, 1, 0,
+                s->correction, 1);
+    cblas_dsyrk(CblasRowMajor, CblasLower, CblasTrans, size, rows, -1, s->cross, s->stride, 1,
+                s->covariance, s->stride);
+    dense_mirror(s->covariance, size, s->stride);
+    correct(s, s->correction);
+    return true;
+}
+
+bool state_is_sound(const vio_state *s) {
+    for (int i = 0; i < state_size(s); i++) {
+        const double variance = state_row(s, s->covariance, i)[i];
+        if (!(variance >= 0 && isfinite(variance))) {
+            return false;
+        }
+    }
+    return nav_state_is_finite(&s->nav);
+}

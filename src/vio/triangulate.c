@@ -1,0 +1,136 @@
+#include "vio/triangulate.h"
+
+#include "vio/dense.h"
+
+enum { MAX_REFINEMENTS = 8 };
+static const double MIN_RANGE_M = 0.1;
+static const double SETTLED_COST = 1e-3; /* a step that gains less is not taken */
+
+/* Of a symmetric matrix, from the trigonometric roots of its characteristic polynomial. */
+static double condition_number(mat3 a) {
+    const double mean = (a.m[0][0] + a.m[1][1] + a.m[2][2]) / 3;
+    double spread = 0;
+    for (int i = 0; i < 3; i++) {
+        a.m[i][i] -= mean;
+        spread += dense_dot(a.m[i], a.m[i], 3) / 6;
+    }
+    spread = sqrt(spread);
+    if (spread == 0) {
+        return 1;
+    }
+    const double det = vec3_dot(vec3_at(a.m[0]), vec3_cross(vec3_at(a.m[1]), vec3_at(a.m[2])));
+    const double angle = acos(clamp(det / (2 * spread * spread * spread), -1, 1)) / 3;
+    const double smallest = mean + 2 * spread * cos(angle + 2 * PI / 3);
+    return smallest > 0 ? (mean + 2 * spread * cos(angle)) / smallest : INFINITY;
+}
+
+static triangulation_status intersect(const sighting_list *list, double max_condition,
+                                      anchored_point *point) {
+    const window_pose *anchor = list->poses[list->count - 1];
+    mat3 normal = {0};
+    tango_vec3 sum = vec3(0, 0, 0);
+    for (int k = 0; k < list->count; k++) {
+        const sighting *seen = list->sightings[k];
+        const tango_vec3 ray =
+            mat3_apply(list->poses[k]->r_world_camera, vec3(seen->x, seen->y, 1));
+        const tango_vec3 from = vec3_sub(list->poses[k]->p_camera_m, anchor->p_camera_m);
+        const double scale = 1 / vec3_dot(ray, ray);
+        const double r[3] = {ray.x, ray.y, ray.z};
+        for (int i = 0; i < 3; i++) {
+            for (int j = 0; j < 3; j++) {
+                normal.m[i][j] += (i == j) - r[i] * r[j] * scale;
+            }
+        }
+        sum = vec3_add(sum, vec3_add_scaled(from, ray, -vec3_dot(ray, from) * scale));
+    }
+    if (!(condition_number(normal) <= max_condition) || !dense_cholesky(&normal.m[0][0], 3, 3)) {
+        return TRIANGULATION_ILL_CONDITIONED;
+    }
+    double offset[3] = {sum.x, sum.y, sum.z};
+    dense_solve_lower(&normal.m[0][0], 3, 3, offset);
+    dense_solve_upper(&normal.m[0][0], 3, 3, offset);
+    const tango_vec3 p = mat3_apply_transposed(anchor->r_world_camera, vec3_at(offset));
+    if (!(p.z > 0 && vec3_norm(p) > MIN_RANGE_M)) {
+        return TRIANGULATION_BEHIND;
+    }
+    *point = (anchored_point){p.x / p.z, p.y / p.z, 1 / p.z};
+    return TRIANGULATED;
+}
+
+/* Fills in `out` for its point, and gives the gradient of the cost. */
+static bool linearise(const sighting_list *list, double sigma_px, triangulation *out,
+                      double gradient[3]) {
+    out->root = (mat3){0};
+    out->cost = 0;
+    for (int k = 0; k < list->count; k++) {
+        reprojection *view = &out->views[k];
+        if (!landmark_reproject(out->point, list->poses[list->count - 1], list->poses[k],
+                                list->sightings[k], sigma_px, view)) {
+            return false;
+        }
+        for (int axis = 0; axis < 2; axis++) {
+            const double *h = view->rows[axis].landmark;
+            out->cost += square(view->residual[axis]);
+            for (int i = 0; i < 3; i++) {
+                gradient[i] += h[i] * view->residual[axis];
+                for (int j = 0; j <= i; j++) {
+                    out->root.m[i][j] += h[i] * h[j];
+                }
+            }
+        }
+    }
+    return true;
+}
+
+static triangulation_status refine(const sighting_list *list, double sigma_px, triangulation *out) {
+    double *root = &out->root.m[0][0];
+    for (int round = 0; round < MAX_REFINEMENTS; round++) {
+        double step[3] = {0};
+        if (!linearise(list, sigma_px, out, step)) {
+            return TRIANGULATION_BEHIND;
+        }
+        if (!dense_cholesky(root, 3, 3)) {
+            break;
+        }
+        dense_solve_lower(root, 3, 3, step);
+        if (dense_dot(step, step, 3) < SETTLED_COST) {
+            return out->point.inverse_depth > 0 ? TRIANGULATED : TRIANGULATION_BEHIND;
+        }
+        dense_solve_upper(root, 3, 3, step);
+        out->point.x += step[0];
+        out->point.y += step[1];
+        out->point.inverse_depth += step[2];
+    }
+    return TRIANGULATION_ILL_CONDITIONED;
+}
+
+static triangulation_status check_range(const sighting_list *list, const estimator_config *config,
+                                        anchored_point point) {
+    const window_pose *anchor = list->poses[list->count - 1];
+    const tango_vec3 offset = vec3_sub(landmark_in_world(point, anchor), anchor->p_camera_m);
+    const double range_m = vec3_norm(offset);
+    if (!(range_m <= config->max_range_m)) {
+        return TRIANGULATION_TOO_FAR;
+    }
+    if (range_m < MIN_RANGE_M) {
+        return TRIANGULATION_BEHIND;
+    }
+    double widest = 0;
+    for (int k = 0; k < list->count; k++) {
+        const tango_vec3 across =
+            vec3_cross(offset, vec3_sub(list->poses[k]->p_camera_m, anchor->p_camera_m));
+        widest = fmax(widest, vec3_dot(across, across));
+    }
+    const double baseline_m = sqrt(widest) / range_m;
+    return range_m <= config->max_range_over_baseline * baseline_m ? TRIANGULATED
+                                                                   : TRIANGULATION_SHORT_BASELINE;
+}
+
+triangulation_status triangulate(const sighting_list *list, const estimator_config *config,
+                                 double sigma_px, triangulation *out) {
+    triangulation_status status = intersect(list, config->max_condition, &out->point);
+    if (status == TRIANGULATED) {
+        status = refine(list, sigma_px, out);
+    }
+    return status == TRIANGULATED ? check_range(list, config, out->point) : status;
+}

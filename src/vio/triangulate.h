@@ -1,0 +1,36 @@
+/* Places a point from its sightings, if the geometry allows. */
+#ifndef TANGO_VIO_TRIANGULATE_H
+#define TANGO_VIO_TRIANGULATE_H
+
+#include "vio/state.h"
+
+/* Sightings of one point, oldest first. The last pose is the anchor. */
+typedef struct {
+    int count;
+    int slots[MAX_SLOTS];
+    const window_pose *poses[MAX_SLOTS];
+    const sighting *sightings[MAX_SLOTS];
+} sighting_list;
+
+typedef enum {
+    TRIANGULATED,
+    TRIANGULATION_ILL_CONDITIONED,
+    TRIANGULATION_BEHIND, /* or all but inside the lens */
+    TRIANGULATION_TOO_FAR,
+    TRIANGULATION_SHORT_BASELINE
+} triangulation_status;
+
+typedef struct {
+    anchored_point point;
+    reprojection views[MAX_SLOTS]; /* at `point`, one a sighting */
+    mat3 root;                     /* lower Cholesky factor of the point's information */
+    double cost;                   /* sum of the squared residuals */
+} triangulation;
+
+/* Intersects the rays, then minimises the reprojection error. The gates are the configuration's:
+ * the condition number of the intersection, the range, and the range over the widest baseline
+ * across the anchor's ray. */
+triangulation_status triangulate(const sighting_list *list, const estimator_config *config,
+                                 double sigma_px, triangulation *out);
+
+#endif
