@@ -4,3 +4,8 @@ tango_module(vio
   SOURCES builtin.c constraint.c dense.c estimator.c imu_queue.c inertial.c landmark.c msckf.c
           openvins_loader.c persistent.c state.c track_table.c triangulate.c
   LIBRARIES tango_base tango_sensor PkgConfig::OPENBLAS ${CMAKE_DL_LIBS})
+
+tango_module(playback
+  SOURCES playback.c sequence.c truth_start.c
+  LIBRARIES tango_vio tango_io tango_vision tango_flight)
+tango_command(vio LIBRARIES tango_playback)

@@ -1,0 +1,129 @@
+#include <errno.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "base/array.h"
+#include "cli/command.h"
+#include "io/json.h"
+#include "io/kalibr.h"
+#include "vio/playback.h"
+
+extern const command vio_command;
+
+typedef struct {
+    const char *out, *imu, *frames;
+    int init, kind;
+    bool json, realtime;
+    estimator_config config;
+} vio_flags;
+
+enum { INIT_AUTO, INIT_TRUTH };
+
+static bool same_folder(const char *a, const char *b) {
+    struct stat first;
+    struct stat second;
+    return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
+           first.st_ino == second.st_ino;
+}
+
+static bool streams_to_stdout(const vio_flags *flags) {
+    return flags->frames && strcmp(flags->frames, "-") == 0;
+}
+
+static void print_summary(const vio_flags *flags, const playback_summary *summary) {
+    const double ms_per_frame = 1000 / (double)summary->frames;
+    if (flags->json) {
+        json_writer w = json_begin(stdout);
+        json_put_count(&w, "frames", summary->frames);
+        json_put_count(&w, "estimated_frames", summary->estimated);
+        json_put_number(&w, "estimator_ms_per_frame", summary->estimator_s * ms_per_frame);
+        json_put_number(&w, "tracker_ms_per_frame", summary->tracker_s * ms_per_frame);
+        json_end(&w);
+        return;
+    }
+    fprintf(streams_to_stdout(flags) ? stderr : stdout,
+            "Estimated %zu of %zu frames, at %.2f ms each: %s/estimate.txt\n", summary->estimated,
+            summary->frames, (summary->estimator_s + summary->tracker_s) * ms_per_frame,
+            flags->out);
+}
+
+static bool estimate(const char *folder, const vio_flags *flags, fault *f) {
+    sequence source;
+    if (!sequence_find(folder, &source, f) ||
+        (flags->imu && !kalibr_read_imu(flags->imu, &source.noise, f))) {
+        return false;
+    }
+    playback_options options = {(estimator_kind)flags->kind, flags->config,
+                                flags->init == INIT_TRUTH, NULL, flags->realtime};
+    options.config.camera = source.camera;
+    options.config.imu = source.noise;
+    options.config.camera_rate_hz = source.camera_rate_hz;
+
+    output_folder *out = output_open(flags->out, f);
+    bool ok = out != NULL;
+    if (ok && flags->frames) {
+        options.stream = streams_to_stdout(flags) ? stdout : fopen(flags->frames, "w");
+        ok = options.stream || FAIL_AT(f, flags->frames, 0, "cannot write: %s", strerror(errno));
+    }
+    playback_summary summary;
+    ok = ok && playback_run(&source, &options, out, &summary, f) && output_commit(out, f);
+    if (options.stream && options.stream != stdout) {
+        fclose(options.stream);
+    }
+    output_close(out);
+    if (ok) {
+        print_summary(flags, &summary);
+    }
+    return ok;
+}
+
+static int run(int argc, char **argv) {
+    vio_flags flags = {.config = estimator_config_default(&(camera_model){0})};
+    estimator_config *config = &flags.config;
+    const option options[] = {
+        {"out", "OUT", "folder for the results", .required = true, .text = &flags.out},
+        {"init", NULL, "start by itself, or from the first poses of the ground truth",
+         .choice = &flags.init, .choices = "auto|truth"},
+        {"estimator", NULL, "which estimator runs", .choice = &flags.kind,
+         .choices = ESTIMATOR_CHOICES},
+        {"imu", "FILE", "Kalibr file of the IMU's noise, in place of the folder's",
+         .text = &flags.imu},
+        {"window", "N", "pose clones", .integer = &config->window, .min = 3, .max = 63},
+        {"tracks", "N", "most tracks in one frame", .integer = &config->max_tracks, .min = 10,
+         .max = 5000},
+        {"persistent", "N", "most persistent features", .integer = &config->max_persistent,
+         .min = 0, .max = 1000},
+        {"pixel-sigma", "PX", "assumed noise of a track", .real = &config->pixel_sigma_px,
+         .min = 0.01, .max = 100},
+        {"frames", "FILE", "also write the stream that `tango fly` reads; - is standard output",
+         .text = &flags.frames},
+        {"realtime", NULL, "keep to the pace of the recording", .flag = &flags.realtime},
+        {"json", NULL, "print the summary as JSON", .flag = &flags.json},
+    };
+    arguments args = {.command = &vio_command,
+                      .options = options,
+                      .option_count = COUNT_OF(options),
+                      .min_operands = 1,
+                      .max_operands = 1};
+    if (!arguments_parse(&args, argc, argv)) {
+        return args.exit_status;
+    }
+    if (flags.json && streams_to_stdout(&flags)) {
+        return command_misused(&vio_command, "--json and --frames - both need standard output");
+    }
+    if (same_folder(args.operands[0], flags.out)) {
+        return command_misused(&vio_command, "--out must not be the recording's own folder, where "
+                                             "it would replace poses.txt and tracks.csv");
+    }
+    fault f;
+    return estimate(args.operands[0], &flags, &f) ? EXIT_DONE : command_failed(&vio_command, &f);
+}
+
+const command vio_command = {
+    .name = "vio",
+    .arguments = "DIR --out OUT",
+    .summary = "Estimate the motion in a recording of camera and IMU",
+    .details = "DIR holds imu.csv, tracks.csv and camchain.yaml, or is a EuRoC folder of images.\n"
+               "OUT gets estimate.txt (TUM), and the files that `tango replay OUT` reads.\n",
+    .example = "tango vio MH_01_easy/mav0 --out mh01",
+    .run = run};

@@ -1,0 +1,209 @@
+#include "vio/playback.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/clock.h"
+#include "flight/frame_stream.h"
+#include "io/imu_file.h"
+#include "io/kalibr.h"
+#include "io/trajectory.h"
+#include "vio/truth_start.h"
+#include "vision/image_file.h"
+#include "vision/tracker.h"
+
+/* A frame this little after the last IMU sample is still estimated. */
+static const double IMU_SLACK_S = 0.01;
+
+typedef struct {
+    const sequence *source;
+    const playback_options *options;
+    playback_summary *summary;
+    estimator *estimator;
+    tracker *tracker;
+    frame_reader frames;
+    table_reader *imu;
+    double imu_s; /* of the last sample */
+    bool imu_ended;
+    track_point *persistent; /* stand for the tracks of an estimator that keeps them to itself */
+    FILE *estimate, *poses, *tracks;
+    double began_s; /* on the wall clock */
+} playback;
+
+static bool open_outputs(playback *p, output_folder *folder, fault *f) {
+    p->estimate = output_file(folder, "estimate.txt", f);
+    p->poses = p->estimate ? output_file(folder, "poses.txt", f) : NULL;
+    p->tracks = p->poses ? output_file(folder, "tracks.csv", f) : NULL;
+    FILE *camera = p->tracks ? output_file(folder, "camchain.yaml", f) : NULL;
+    if (!camera) {
+        return false;
+    }
+    trajectory_write_header(p->estimate);
+    trajectory_write_header(p->poses);
+    tracks_write_header(p->tracks);
+    kalibr_write_camera(camera, &p->source->camera);
+    return true;
+}
+
+static bool open_estimator(playback *p, fault *f) {
+    const estimator_config *config = &p->options->config;
+    p->estimator = estimator_create(p->options->kind, config, f);
+    if (!p->estimator) {
+        return false;
+    }
+    nav_state first;
+    if (p->options->from_truth &&
+        !(truth_start(p->source, &first, f) && p->estimator->start(p->estimator, &first, f))) {
+        return false;
+    }
+    if (!p->source->has_images) {
+        return true;
+    }
+    if (p->estimator->add_image) {
+        p->persistent = calloc((size_t)config->max_persistent + 1, sizeof *p->persistent);
+        return p->persistent || FAIL(f, "out of memory");
+    }
+    tracker_config tracking = tracker_config_default(&config->camera);
+    tracking.max_tracks = config->max_tracks;
+    p->tracker = tracker_create(&tracking, f);
+    return p->tracker != NULL;
+}
+
+static bool feed_imu(playback *p, double t_s, fault *f) {
+    enum { BATCH = 64 }; /* so that reading the clock is not what gets timed */
+    while (!p->imu_ended && p->imu_s < t_s) {
+        imu_sample samples[BATCH];
+        int count = 0;
+        while (!p->imu_ended && p->imu_s < t_s && count < BATCH) {
+            const read_status status = imu_file_next(p->imu, &samples[count], f);
+            if (status == READ_FAILED) {
+                return false;
+            }
+            p->imu_ended = status == READ_END;
+            p->imu_s = p->imu_ended ? p->imu_s : samples[count++].t_s;
+        }
+        const double before_s = clock_thread_cpu_s();
+        for (int i = 0; i < count; i++) {
+            if (!p->estimator->add_imu(p->estimator, &samples[i], f)) {
+                return false;
+            }
+        }
+        p->summary->estimator_s += clock_thread_cpu_s() - before_s;
+    }
+    return true;
+}
+
+static bool load_image(const playback *p, grey_image *image, fault *f) {
+    const camera_model *camera = &p->source->camera;
+    const char *path = p->frames.image.text;
+    return image_load(path, image, f) &&
+           ((image->width_px == camera->width_px && image->height_px == camera->height_px) ||
+            FAIL_AT(f, path, 0, "it has %d x %d pixels, but the calibration has %d x %d",
+                    image->width_px, image->height_px, camera->width_px, camera->height_px));
+}
+
+static void list_persistent(const playback *p, const estimator_output *out, track_frame *frame) {
+    frame->points = p->persistent;
+    for (size_t i = 0; out->started && i < out->persistent_count; i++) {
+        if (isfinite(out->persistent_at[i].u_px) &&
+            frame->count < (size_t)p->options->config.max_persistent) {
+            p->persistent[frame->count++] =
+                (track_point){out->persistent[i].id, out->persistent_at[i], 0};
+        }
+    }
+}
+
+/* Gives a frame that was an image its tracks. */
+static bool estimate(playback *p, double t_s, track_frame *frame, estimator_output *out, fault *f) {
+    estimator *e = p->estimator;
+    grey_image image = {0};
+    bool ok = !p->source->has_images || load_image(p, &image, f);
+    if (ok && p->tracker) {
+        const double before_s = clock_thread_cpu_s();
+        ok = tracker_step(p->tracker, &image, &frame->points, &frame->count, f);
+        p->summary->tracker_s += clock_thread_cpu_s() - before_s;
+    }
+    const double before_s = clock_thread_cpu_s();
+    ok = ok && (p->persistent ? e->add_image(e, t_s, &image, out, f)
+                              : e->add_tracks(e, t_s, frame->points, frame->count, out, f));
+    p->summary->estimator_s += clock_thread_cpu_s() - before_s;
+    image_free(&image);
+    if (ok && p->persistent) {
+        list_persistent(p, out, frame);
+    }
+    return ok;
+}
+
+static void wait_for(const playback *p, double t_s) {
+    const double wait_s = t_s - p->source->first_frame_s - (clock_monotonic_s() - p->began_s);
+    if (wait_s > 0) {
+        const struct timespec wait = {(time_t)wait_s, (long)(1e9 * fmod(wait_s, 1))};
+        nanosleep(&wait, NULL);
+    }
+}
+
+static bool publish(playback *p, const track_frame *tracks, const estimator_output *out, fault *f) {
+    const stream_line line = {.has_frame = true, .frame = estimator_frame(out)};
+    trajectory_write_pose(p->estimate, &line.frame.pose);
+    trajectory_write_pose(p->poses, &line.frame.pose);
+    tracks_write_frame(p->tracks, tracks);
+    p->summary->estimated++;
+    if (!p->options->stream) {
+        return true;
+    }
+    frame_stream_write(p->options->stream, &line);
+    return !ferror(p->options->stream) ||
+           FAIL(f, "cannot write the frame stream: %s", strerror(errno));
+}
+
+static bool play(playback *p, fault *f) {
+    read_status status = READ_OK;
+    p->began_s = clock_monotonic_s();
+    while ((status = frame_reader_next(&p->frames, f)) == READ_OK) {
+        track_frame frame = p->frames.frame;
+        const double t_s = frame.t_s + p->source->camera.timeshift_s;
+        if (!feed_imu(p, t_s, f)) {
+            return false;
+        }
+        if (t_s > p->imu_s + IMU_SLACK_S) {
+            warn_user("%s ends at %.3f s, so the frames from %.3f s on are left out",
+                      p->source->imu.text, p->imu_s, t_s);
+            break;
+        }
+        if (p->options->realtime) {
+            wait_for(p, t_s);
+        }
+        estimator_output out;
+        if (!estimate(p, t_s, &frame, &out, f) || (out.started && !publish(p, &frame, &out, f))) {
+            return false;
+        }
+        p->summary->frames++;
+    }
+    return status != READ_FAILED &&
+           (p->summary->estimated > 0 ||
+            FAIL(f,
+                 "the estimator did not start in %zu frames: it needs frames and IMU samples on "
+                 "one clock, and %s",
+                 p->summary->frames,
+                 p->options->from_truth ? "ground truth from before their end"
+                                        : "a second at rest or two of changing velocity"));
+}
+
+bool playback_run(const sequence *s, const playback_options *options, output_folder *folder,
+                  playback_summary *summary, fault *f) {
+    *summary = (playback_summary){0};
+    playback p = {.source = s, .options = options, .summary = summary, .imu_s = -INFINITY};
+    p.imu = imu_file_open(s->imu.text, NULL, f);
+    const bool ok = p.imu && frame_reader_open(&p.frames, s, f) && open_estimator(&p, f) &&
+                    open_outputs(&p, folder, f) && play(&p, f);
+    if (p.estimator) {
+        p.estimator->destroy(p.estimator);
+    }
+    tracker_destroy(p.tracker);
+    frame_reader_close(&p.frames);
+    table_close(p.imu);
+    free(p.persistent);
+    return ok;
+}

@@ -1,0 +1,28 @@
+/* Runs an estimator over a recording. */
+#ifndef TANGO_VIO_PLAYBACK_H
+#define TANGO_VIO_PLAYBACK_H
+
+#include "io/output.h"
+#include "vio/estimator.h"
+#include "vio/sequence.h"
+
+typedef struct {
+    estimator_kind kind;
+    estimator_config config;
+    bool from_truth;
+    FILE *stream;  /* optional: gets the frames that `tango fly` reads */
+    bool realtime; /* waits for each frame's time */
+} playback_options;
+
+typedef struct {
+    size_t frames, estimated;
+    /* Processor time. An estimator with a tracker of its own counts that as its own time. */
+    double estimator_s, tracker_s;
+} playback_summary;
+
+/* Stages estimate.txt, and the poses.txt, tracks.csv and camchain.yaml that `tango replay` reads.
+ * It fails if no frame could be estimated. */
+bool playback_run(const sequence *s, const playback_options *options, output_folder *folder,
+                  playback_summary *summary, fault *f);
+
+#endif

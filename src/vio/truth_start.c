@@ -1,0 +1,86 @@
+#include "vio/truth_start.h"
+
+#include "io/imu_file.h"
+#include "io/trajectory.h"
+#include "math/rotation.h"
+#include "vio/inertial.h"
+
+static const double SPAN_S = 0.095;
+/* Earlier poses are passed over, since nothing would correct the dead reckoning from them. */
+static const double MAX_LEAD_S = 1.5;
+
+static bool read_imu_start(const sequence *s, double *t_s, fault *f) {
+    table_reader *imu = imu_file_open(s->imu.text, NULL, f);
+    imu_sample first = {0};
+    const bool read = imu && imu_file_next(imu, &first, f) != READ_FAILED;
+    table_close(imu);
+    *t_s = first.t_s;
+    return read;
+}
+
+static bool read_poses(const sequence *s, double from_s, tango_pose *first, tango_pose *last,
+                       fault *f) {
+    trajectory_reader reader;
+    if (!trajectory_open(&reader, s->truth.text, NULL, f)) {
+        return false;
+    }
+    read_status status = READ_OK;
+    do {
+        status = trajectory_next(&reader, first, f);
+    } while (status == READ_OK && first->t_s < from_s);
+    *last = *first;
+    while (status == READ_OK && last->t_s < first->t_s + SPAN_S) {
+        tango_pose next;
+        status = trajectory_next(&reader, &next, f);
+        *last = status == READ_OK ? next : *last;
+    }
+    table_close(reader.table);
+    return status != READ_FAILED &&
+           (last->t_s > first->t_s ||
+            FAIL_AT(f, s->truth.text, 0, "--init truth needs two poses from %.3f s on", from_s));
+}
+
+static bool reckon(const sequence *s, const nav_state *from, double t_s, nav_state *to, fault *f) {
+    table_reader *imu = imu_file_open(s->imu.text, NULL, f);
+    imu_sample after = {0};
+    read_status status = imu ? imu_file_next(imu, &after, f) : READ_FAILED;
+    reckoning r;
+    reckoning_begin(&r, from);
+    while (status == READ_OK && r.state.t_s < t_s) {
+        const imu_sample before = after;
+        status = imu_file_next(imu, &after, f);
+        reckoning_advance(&r, &before, &after, fmin(after.t_s, t_s), &s->noise);
+    }
+    table_close(imu);
+    *to = r.state;
+    if (status == READ_END) {
+        return FAIL_AT(f, s->imu.text, 0, "it ends before the ground truth begins, at %.3f s", t_s);
+    }
+    return status == READ_OK;
+}
+
+bool truth_start(const sequence *s, nav_state *state, fault *f) {
+    double imu_start_s = 0;
+    tango_pose first = {0};
+    tango_pose last = {0};
+    if (!read_imu_start(s, &imu_start_s, f) ||
+        !read_poses(s, fmax(imu_start_s - 0.01, s->first_frame_s - MAX_LEAD_S), &first, &last, f)) {
+        return false;
+    }
+    *state = (nav_state){
+        .t_s = first.t_s, .p_world_m = first.p_world_m, .q_world_body = first.q_world_body};
+    const double per_s = 1 / (last.t_s - first.t_s);
+    /* The second round mends what the gyro's bias did to the first one's velocity. */
+    for (int round = 0; round < 2; round++) {
+        nav_state end;
+        if (!reckon(s, state, last.t_s, &end, f)) {
+            return false;
+        }
+        const tango_vec3 overturn =
+            quat_log(quat_mul(quat_inverse(last.q_world_body), end.q_world_body));
+        state->gyro_bias_radps = vec3_add_scaled(state->gyro_bias_radps, overturn, per_s);
+        state->v_world_mps =
+            vec3_add_scaled(state->v_world_mps, vec3_sub(last.p_world_m, end.p_world_m), per_s);
+    }
+    return true;
+}

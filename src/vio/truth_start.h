@@ -1,0 +1,12 @@
+/* The state with which `--init truth` starts an estimator. */
+#ifndef TANGO_VIO_TRUTH_START_H
+#define TANGO_VIO_TRUTH_START_H
+
+#include "vio/estimator.h"
+#include "vio/sequence.h"
+
+/* The first true pose that the IMU covers, with the velocity and gyro bias that carry it to the
+ * true pose a tenth of a second later. It reads no further. */
+bool truth_start(const sequence *s, nav_state *state, fault *f);
+
+#endif
