@@ -4,9 +4,9 @@
 
 #include "sim/vehicle.h"
 
-/* The only code of the project that arms a vehicle, and it does so only for a peer that has shown
- * that it is a simulator. It takes off from ground_m and returns in steady flight. Null on failure,
- * as always in a build without MAVLink. */
+/* It connects and takes off from ground_m at its first advance, when the rest of the run is known
+ * to be sound, and only if the peer shows that it is a simulator. The link must outlive it. Null on
+ * failure, as always in a build without MAVLink. */
 vehicle *sitl_create(const char *link, const vehicle_start *start, double ground_m, fault *f);
 
 #endif

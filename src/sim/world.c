@@ -46,9 +46,13 @@ static bool fly_mission(world *w, const scenario *s, const sim_job *job, fault *
                     w->duration_s / 3600, MAX_DURATION_S / 3600);
     }
     const vehicle_start start = route_start(w->plan);
+    if (job->link && s->wind.speed_mps > 0) {
+        warn_user("the scenario's wind does not reach SITL, which has SIM_WIND_SPD for that");
+    }
     const wind air = wind_make(&s->wind, job->seed);
-    w->craft = job->link ? sitl_create(job->link, &start, s->terrain.level_m, f)
-                         : multicopter_create(&start, &air, f);
+    w->craft = job->link
+                   ? sitl_create(job->link, &start, s->terrain.level_m - s->terrain.hills_m, f)
+                   : multicopter_create(&start, &air, f);
     return w->craft != NULL;
 }
 
