@@ -13,10 +13,12 @@ typedef struct {
     double max_time_diff_s; /* within a pair */
     double time_offset_s;   /* added to the estimate's times */
     double rpe_interval_s;
+    double rpe_distance_m; /* if above 0, RPE is over stretches of this length instead */
+    bool names_flags;      /* messages point to the flags of `tango eval` */
 } eval_options;
 
 static inline eval_options eval_options_default(void) {
-    const eval_options options = {EVAL_ALIGN_SE3, 0.01, 0, 1};
+    const eval_options options = {EVAL_ALIGN_SE3, 0.01, 0, 1, 0, false};
     return options;
 }
 
@@ -32,7 +34,7 @@ typedef struct {
     double ate_rmse_m;
     double ate_max_m;
     double rpe_rmse_m;    /* NaN if no two pairs are rpe_interval_s apart */
-    double distance_m;    /* along the reference, from the first pair to the last */
+    double distance_m;    /* along the reference's paired poses */
     double drift_percent; /* ATE over distance; NaN if the reference stands still */
     similarity alignment;
 } eval_result;

@@ -176,6 +176,28 @@ bool trajectory_read(const char *path, const table_hints *hints, trajectory *out
     return status == READ_END;
 }
 
+bool trajectory_read_times(const char *path, const table_hints *hints, trajectory *poses,
+                           fault *f) {
+    static const table_format time_format = {
+        .columns = &pose_columns[POSE_T], .column_count = 1, .layouts = "t"};
+    const table_hints unit = {.time_unit = hints->time_unit,
+                              .time_unit_flag = hints->time_unit_flag};
+    table_reader *table = table_open(path, &time_format, &unit, f);
+    const table_value *row = NULL;
+    read_status status = READ_FAILED;
+    size_t count = 0;
+    for (; table && (status = table_next(table, &row, f)) == READ_OK; count++) {
+        if (count < poses->count) {
+            poses->poses[count].t_s = row->number;
+        }
+    }
+    table_close(table);
+    poses->untimed = false;
+    return status == READ_END &&
+           (count == poses->count ||
+            FAIL_AT(f, path, 0, "has %zu times for %zu poses", count, poses->count));
+}
+
 tango_pose pose_between(const tango_pose *before, const tango_pose *after, double t_s) {
     const double span_s = after->t_s - before->t_s;
     const double fraction = span_s > 0 ? (t_s - before->t_s) / span_s : 0;

@@ -22,6 +22,9 @@ void trajectory_free(trajectory *path);
 /* At least one pose, or a failure that leaves nothing to free. `hints` may be null. */
 bool trajectory_read(const char *path, const table_hints *hints, trajectory *out, fault *f);
 
+/* Gives an untimed trajectory the times of a file such as KITTI's times.txt, one for each pose. */
+bool trajectory_read_times(const char *path, const table_hints *hints, trajectory *poses, fault *f);
+
 /* Streaming; close the table with table_close. A pose has a velocity only if the file has
  * EuRoC's, which is turned into the body frame. */
 typedef struct {
