@@ -1,0 +1,25 @@
+#include "bag/codec.h"
+
+static void explain(codec kind, fault *f) {
+    fault_set(f,
+              "it is compressed with %s, and this tango was built without libzstd-dev, "
+              "liblz4-dev and zlib1g-dev; `make full` adds them",
+              kind == CODEC_ZSTD ? "zstd" : "lz4");
+}
+
+bool codec_expand(codec kind, bytes packed, size_t max_size, byte_buffer *out, fault *f) {
+    (void)packed, (void)max_size, (void)out;
+    explain(kind, f);
+    return false;
+}
+
+FILE *codec_open_zstd(FILE *packed, fault *f) {
+    fclose(packed);
+    explain(CODEC_ZSTD, f);
+    return NULL;
+}
+
+bool codec_crc_matches(bytes content, uint32_t crc) {
+    (void)content, (void)crc;
+    return true;
+}

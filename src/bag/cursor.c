@@ -1,0 +1,22 @@
+#include "bag/cursor.h"
+
+bool cursor_fail(const cursor *c, fault *f) {
+    storage_locate(c->bag, &c->message, f);
+    return false;
+}
+
+bool cursor_advance(cursor *c, fault *f) {
+    read_status status;
+    while ((status = storage_next(c->bag, &c->message, f)) == READ_OK) {
+        const mcap_channel *channel = c->message.channel;
+        for (size_t i = 0; i < CURSOR_MAX_TOPICS; i++) {
+            c->topic = c->topics[i];
+            if (c->topic && strcmp(channel->topic.text, c->topic->name.text) == 0 &&
+                message_type_of(channel->type.text) == c->topic->type) {
+                return storage_unpack(c->bag, &c->message, f) || cursor_fail(c, f);
+            }
+        }
+    }
+    c->topic = NULL;
+    return status == READ_END;
+}

@@ -1,0 +1,35 @@
+/* Which topics a bag holds, and which of them to read. */
+#ifndef TANGO_BAG_SURVEY_H
+#define TANGO_BAG_SURVEY_H
+
+#include "bag/bag.h"
+#include "bag/cdr.h"
+
+enum { SURVEY_MAX_TOPICS = 256 }; /* of the types that are read; others do not count */
+
+typedef struct {
+    bag_name name;
+    message_type type;
+} survey_topic;
+
+/* Only topics that have messages. */
+typedef struct {
+    const char *path;
+    survey_topic topics[SURVEY_MAX_TOPICS];
+    size_t count;
+} survey;
+
+/* Reads the whole bag, so damage is found before any result is made. `path` is borrowed. */
+bool survey_read(const char *path, survey *out, fault *f);
+
+/* The topic of one of `types` that the user named. Else the only one that ends in the first of the
+ * `usual` names that any does, else the only one at all. `usual` ends with null. Null on failure,
+ * with a fault that lists the choices. */
+const survey_topic *survey_choose(const survey *s, bag_topic wanted, unsigned types,
+                                  const char *const *usual, const char *what, fault *f);
+
+/* The topic `leaf` in the namespace of another, or null. */
+const survey_topic *survey_beside(const survey *s, const survey_topic *topic, const char *leaf,
+                                  message_type type);
+
+#endif

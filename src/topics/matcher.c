@@ -1,0 +1,251 @@
+#include "topics/matcher.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "io/trajectory.h"
+#include "math/rotation.h"
+#include "sensor/camera.h"
+
+enum { POSES = 2048, CLOUDS = 16, FRAME_ID_SIZE = 128 }; /* 2 s of odometry at 1 kHz */
+
+#define SAME_STAMP_S 1e-3
+#define MAX_GAP_S 0.25 /* to interpolate across */
+#define RESTART_S 1.0
+/* OpenVINS stamps odomimu with the IMU's clock and points_slam with its node's. */
+#define OTHER_CLOCK_S 10.0
+
+typedef struct {
+    double t_s;
+    tango_feature *features;
+    size_t count;
+} waiting_cloud;
+
+struct matcher {
+    tango_pose poses[POSES]; /* a ring; times increase */
+    size_t first_pose, pose_count;
+    waiting_cloud clouds[CLOUDS]; /* a ring, in order of arrival */
+    size_t first_cloud, cloud_count;
+    size_t max_features;
+    double last_frame_s;
+    char frame_id[FRAME_ID_SIZE];
+    tango_quat q_body_sensor;
+    camera_model camera;
+    bool has_intrinsics, has_extrinsic;
+    matcher_counts counts;
+    tango_feature features[]; /* [CLOUDS][max_features] */
+};
+
+matcher *matcher_create(size_t max_features, tango_quat q_body_sensor, fault *f) {
+    matcher *m = malloc(sizeof *m + CLOUDS * max_features * sizeof m->features[0]);
+    if (!m) {
+        fault_set(f, "out of memory for clouds of %zu points", max_features);
+        return NULL;
+    }
+    memset(m, 0, sizeof *m);
+    for (size_t i = 0; i < CLOUDS; i++) {
+        m->clouds[i].features = m->features + i * max_features;
+    }
+    m->max_features = max_features;
+    m->q_body_sensor = q_body_sensor;
+    m->last_frame_s = -INFINITY;
+    return m;
+}
+
+void matcher_destroy(matcher *m) { free(m); }
+
+matcher_counts matcher_count(const matcher *m) { return m->counts; }
+
+static const tango_pose *pose_at(const matcher *m, size_t index) {
+    return &m->poses[(m->first_pose + index) % POSES];
+}
+
+bool odometry_pose(const topic_odometry *odometry, tango_pose *pose) {
+    if (!vec3_is_finite(odometry->position_m) || !quat_is_usable(odometry->orientation) ||
+        !vec3_is_finite(odometry->linear_mps)) {
+        return false;
+    }
+    *pose = (tango_pose){.t_s = odometry->header.t_s,
+                         .p_world_m = odometry->position_m,
+                         .q_world_body = quat_unit(odometry->orientation),
+                         .v_body_mps = odometry->linear_mps,
+                         .has_velocity = vec3_norm(odometry->linear_mps) > 0};
+    /* Estimators that give the velocity in the world say so by naming it as the child too. */
+    if (odometry->child_frame_id[0] &&
+        strcmp(odometry->child_frame_id, odometry->header.frame_id) == 0) {
+        pose->v_body_mps = quat_unrotate(pose->q_world_body, pose->v_body_mps);
+    }
+    return true;
+}
+
+/* tf2 ignores a leading slash. */
+static const char *bare_frame(const char *frame_id) { return frame_id + (frame_id[0] == '/'); }
+
+void matcher_add_odometry(matcher *m, const topic_odometry *odometry) {
+    tango_pose pose;
+    if (!odometry_pose(odometry, &pose)) {
+        m->counts.odometry_not_finite++;
+        return;
+    }
+    const double step_s = m->pose_count ? pose.t_s - pose_at(m, m->pose_count - 1)->t_s : 1;
+    if (step_s < -RESTART_S) {
+        m->counts.clouds_unmatched += m->cloud_count;
+        m->pose_count = m->cloud_count = 0;
+        m->last_frame_s = -INFINITY;
+    } else if (step_s <= 0) {
+        m->counts.odometry_late++;
+        return;
+    }
+    pose.q_world_body = quat_mul(pose.q_world_body, quat_inverse(m->q_body_sensor));
+    pose.v_body_mps = quat_rotate(m->q_body_sensor, pose.v_body_mps);
+    if (m->pose_count == POSES) {
+        m->first_pose = (m->first_pose + 1) % POSES;
+        m->pose_count--;
+    }
+    m->poses[(m->first_pose + m->pose_count++) % POSES] = pose;
+    snprintf(m->frame_id, sizeof m->frame_id, "%s", bare_frame(odometry->header.frame_id));
+}
+
+bool matcher_check_frame(const matcher *m, const topic_header *cloud, fault *f) {
+    const char *frame_id = bare_frame(cloud->frame_id);
+    if (frame_id[0] && m->frame_id[0] && strncmp(frame_id, m->frame_id, FRAME_ID_SIZE - 1) != 0) {
+        return FAIL(f, "the landmarks are in the frame '%s' but the odometry is in '%s'", frame_id,
+                    m->frame_id);
+    }
+    return true;
+}
+
+static void drop_oldest_cloud(matcher *m) {
+    m->first_cloud = (m->first_cloud + 1) % CLOUDS;
+    m->cloud_count--;
+}
+
+bool matcher_begin_tracks(matcher *m, double t_s, size_t count, fault *f) {
+    if (count > m->max_features) {
+        return FAIL(f, "the cloud has %zu points, and the limit is %zu", count, m->max_features);
+    }
+    if (m->cloud_count == CLOUDS) {
+        drop_oldest_cloud(m);
+        m->counts.clouds_unmatched++;
+    }
+    waiting_cloud *cloud = &m->clouds[(m->first_cloud + m->cloud_count++) % CLOUDS];
+    cloud->t_s = t_s;
+    cloud->count = 0;
+    return true;
+}
+
+static waiting_cloud *newest_cloud(matcher *m) {
+    return &m->clouds[(m->first_cloud + m->cloud_count - 1) % CLOUDS];
+}
+
+static void add_feature(matcher *m, tango_feature feature) {
+    waiting_cloud *cloud = newest_cloud(m);
+    if (!vec3_is_finite(feature.p_world_m)) {
+        m->counts.points_not_finite++;
+    } else if (cloud->count < m->max_features) {
+        cloud->features[cloud->count++] = feature;
+    }
+}
+
+bool matcher_add_cloud(matcher *m, double t_s, const point_cloud *cloud, fault *f) {
+    size_t count;
+    if (!point_cloud_check(cloud, &count, f) || !matcher_begin_tracks(m, t_s, count, f)) {
+        return false;
+    }
+    for (size_t i = 0; i < count; i++) {
+        add_feature(m, point_cloud_at(cloud, i));
+    }
+    return true;
+}
+
+void matcher_add_track(matcher *m, tango_vec3 p_world_m, const float values[TRACK_VALUES]) {
+    tango_feature feature = {.id = newest_cloud(m)->count, .p_world_m = p_world_m};
+    if (values) {
+        feature.id = feature_id_from_number(values[TRACK_ID], feature.id);
+        const pixel at = {values[TRACK_U], values[TRACK_V]};
+        const bool in_view = (at.u_px != 0 || at.v_px != 0) && isfinite(at.u_px + at.v_px);
+        tango_vec3 ray;
+        if (in_view && m->has_intrinsics && m->has_extrinsic &&
+            camera_unproject(&m->camera, at, &ray)) {
+            feature.bearing_body = quat_rotate(m->camera.q_body_camera, ray);
+        }
+    }
+    add_feature(m, feature);
+}
+
+bool matcher_set_intrinsics(matcher *m, const topic_camera_info *info, fault *f) {
+    const bool fisheye = strcmp(info->distortion_model, "equidistant") == 0;
+    m->has_intrinsics = false;
+    if (!fisheye && strcmp(info->distortion_model, "plumb_bob") != 0) {
+        return FAIL(f, "the distortion model '%s' is not plumb_bob or equidistant",
+                    info->distortion_model);
+    }
+    if (!(info->k[0] > 0 && info->k[4] > 0)) {
+        return FAIL(f, "the camera's focal length is not positive");
+    }
+    m->camera.distortion = fisheye ? DISTORTION_EQUIDISTANT : DISTORTION_RADTAN;
+    memcpy(m->camera.coeffs, info->d, sizeof m->camera.coeffs);
+    m->camera.fu_px = info->k[0];
+    m->camera.cu_px = info->k[2];
+    m->camera.fv_px = info->k[4];
+    m->camera.cv_px = info->k[5];
+    m->has_intrinsics = true;
+    return true;
+}
+
+void matcher_set_extrinsic(matcher *m, const topic_odometry *camera_in_sensor) {
+    m->has_extrinsic = quat_is_usable(camera_in_sensor->orientation);
+    if (m->has_extrinsic) {
+        m->camera.q_body_camera =
+            quat_mul(m->q_body_sensor, quat_unit(camera_in_sensor->orientation));
+    }
+}
+
+/* For a time that is at most SAME_STAMP_S past the newest pose. */
+static bool interpolate(const matcher *m, double t_s, tango_pose *pose) {
+    size_t index = m->pose_count - 1;
+    while (index > 0 && pose_at(m, index - 1)->t_s >= t_s) {
+        index--;
+    }
+    const tango_pose *after = pose_at(m, index);
+    const tango_pose *before = index > 0 ? pose_at(m, index - 1) : after;
+    if (before->t_s < t_s && t_s < after->t_s && after->t_s - before->t_s <= MAX_GAP_S) {
+        const double fraction = (t_s - before->t_s) / (after->t_s - before->t_s);
+        *pose = pose_between(before, after, t_s);
+        pose->v_body_mps = vec3_lerp(before->v_body_mps, after->v_body_mps, fraction);
+        pose->has_velocity = before->has_velocity && after->has_velocity;
+        return true;
+    }
+    *pose = after->t_s - t_s < t_s - before->t_s ? *after : *before;
+    return fabs(pose->t_s - t_s) <= SAME_STAMP_S;
+}
+
+bool matcher_next(matcher *m, tango_frame *frame) {
+    while (m->cloud_count > 0 && m->pose_count > 0) {
+        const waiting_cloud *cloud = &m->clouds[m->first_cloud];
+        frame->pose = *pose_at(m, m->pose_count - 1);
+        const double ahead_s = cloud->t_s - frame->pose.t_s;
+        const bool other_clock = fabs(ahead_s) > OTHER_CLOCK_S;
+        /* Landmarks stand still, so the newest odometry serves a cloud that can wait no longer. */
+        const bool take_newest = other_clock || ahead_s > SAME_STAMP_S;
+        if (take_newest && !other_clock && m->cloud_count < CLOUDS) {
+            return false;
+        }
+        drop_oldest_cloud(m);
+        if (!take_newest && cloud->t_s <= m->last_frame_s) {
+            m->counts.clouds_late++;
+        } else if ((!take_newest && !interpolate(m, cloud->t_s, &frame->pose)) ||
+                   frame->pose.t_s <= m->last_frame_s) {
+            m->counts.clouds_unmatched++;
+        } else {
+            frame->features = cloud->features;
+            frame->feature_count = cloud->count;
+            m->last_frame_s = frame->pose.t_s;
+            m->counts.clouds_other_clock += take_newest;
+            m->counts.frames++;
+            return true;
+        }
+    }
+    return false;
+}
