@@ -3,18 +3,22 @@
 #include <cblas.h>
 #include <stdlib.h>
 
-#include "vio/imu_queue.h"
-#include "vio/msckf.h"
+#include "vio/self_start.h"
 
 /* Dead reckoning over a longer silence of the IMU would be a guess. */
 static const double MAX_IMU_GAP_S = 0.5;
+static const double STANDSTILL_SIGMA_MPS = 0.03;
+/* The accelerometer's bias is seldom known, even where the rest is. */
+static const start_sigmas GIVEN_STATE_SIGMAS = {0.01, 0.02, 2e-3, 0.05};
 
 typedef struct {
     estimator interface;
     msckf filter;
     imu_queue imu;
     reckoning since_frame;
+    self_start starter;
     bool started;
+    bool grounded; /* it started at rest and has had no landmark since */
     double last_frame_s;
 } builtin;
 
@@ -23,18 +27,12 @@ static bool start(estimator *self, const nav_state *state, fault *f) {
     if (!nav_state_is_finite(state)) {
         return FAIL(f, "the estimator's first state is not finite, or its quaternion is zero");
     }
-    /* Heading and position define the frame. The accelerometer's bias is seldom known. */
-    static const double sigmas[NAV_SIZE] = {0.01, 0.01, 1e-4, 1e-4, 1e-4, 1e-4, 0.02, 0.02,
-                                            0.02, 2e-3, 2e-3, 2e-3, 0.05, 0.05, 0.05};
-    nav_matrix covariance = {0};
-    for (int i = 0; i < NAV_SIZE; i++) {
-        covariance.m[i][i] = square(sigmas[i]);
-    }
     nav_state first = *state;
     first.q_world_body = quat_unit(first.q_world_body);
-    msckf_start(&b->filter, &first, &covariance);
+    msckf_start(&b->filter, &first, &GIVEN_STATE_SIGMAS);
     reckoning_begin(&b->since_frame, &first);
     b->started = true;
+    b->grounded = false;
     b->last_frame_s = -INFINITY;
     return true;
 }
@@ -61,6 +59,18 @@ static bool add_imu(estimator *self, const imu_sample *sample, fault *f) {
     return true;
 }
 
+static bool step(builtin *b, double t_s, const track_point *tracks, size_t count) {
+    msckf *filter = &b->filter;
+    imu_queue_reckon(&b->imu, t_s, &filter->config.imu, &b->since_frame);
+    if (!msckf_step(filter, &b->since_frame, tracks, count)) {
+        return false;
+    }
+    /* Nothing else holds a vehicle that waits for take-off. */
+    b->grounded = b->grounded && filter->state.landmark_count == 0;
+    return !b->grounded || !self_start_is_still(&b->starter, t_s, tracks, count) ||
+           state_update_standstill(&filter->state, STANDSTILL_SIGMA_MPS);
+}
+
 static bool add_tracks(estimator *self, double t_s, const track_point *tracks, size_t count,
                        estimator_output *out, fault *f) {
     builtin *b = (builtin *)self;
@@ -69,25 +79,32 @@ static bool add_tracks(estimator *self, double t_s, const track_point *tracks, s
         return FAIL(f, "the frame at %.6f s is not later than the one before", t_s);
     }
     b->last_frame_s = t_s;
-    if (!b->started || t_s < b->since_frame.state.t_s) {
+    if (b->imu.count == 0 ||
+        t_s < (b->started ? b->since_frame.state.t_s : imu_queue_at(&b->imu, 0)->t_s)) {
         return true;
     }
-    if (b->imu.count == 0 || t_s > imu_queue_at(&b->imu, b->imu.count - 1)->t_s + MAX_IMU_GAP_S) {
+    if (t_s > imu_queue_at(&b->imu, b->imu.count - 1)->t_s + MAX_IMU_GAP_S) {
         return FAIL(f, "no IMU sample is within %g s of the frame at %.6f s", MAX_IMU_GAP_S, t_s);
     }
-    imu_queue_reckon(&b->imu, t_s, &b->filter.config.imu, &b->since_frame);
-    if (!msckf_step(&b->filter, &b->since_frame, tracks, count)) {
+    if (!b->started) {
+        const start_outcome outcome = self_start_try(&b->starter, t_s, tracks, count, &b->filter);
+        b->started = outcome != START_NOT_YET;
+        b->grounded = outcome == START_AT_REST;
+    } else if (!step(b, t_s, tracks, count)) {
         b->started = false;
         return FAIL(f, "the estimator diverged at %.6f s", t_s);
     }
-    reckoning_begin(&b->since_frame, &b->filter.state.nav);
-    msckf_output(&b->filter, out);
+    if (b->started) {
+        reckoning_begin(&b->since_frame, &b->filter.state.nav);
+        msckf_output(&b->filter, out);
+    }
     return true;
 }
 
 static void destroy(estimator *self) {
     builtin *b = (builtin *)self;
     msckf_free(&b->filter);
+    self_start_free(&b->starter);
     free(b);
 }
 
@@ -95,7 +112,8 @@ estimator *builtin_create(const estimator_config *config, fault *f) {
     /* Threads would gain nothing at this size, and would change the rounding. */
     openblas_set_num_threads(1);
     builtin *b = calloc(1, sizeof *b);
-    if (b && msckf_init(&b->filter, config)) {
+    if (b && msckf_init(&b->filter, config) &&
+        self_start_init(&b->starter, &b->filter.config, &b->imu)) {
         b->interface = (estimator){start, add_imu, add_tracks, NULL, destroy};
         b->last_frame_s = -INFINITY;
         return &b->interface;

@@ -117,10 +117,8 @@ void constraint_add(constraint_sum *sum, const sighting_list *list, const triang
         residual_along = vec3_add_scaled(residual_along, q, residual);
         for (int i = 0; i < POSE_SIZE; i++) {
             sum->gradient[at + i] += h->observer[i] * residual;
-            for (int j = 0; j < POSE_SIZE; j++) {
-                sum->information[(at + i) * size + at + j] += h->observer[i] * h->observer[j];
-            }
         }
+        dense_add_outer(sum->information + at * size + at, POSE_SIZE, size, h->observer);
     }
     for (int j = 0; j < size; j++) {
         sum->gradient[j] -=
@@ -151,11 +149,7 @@ void constraint_add_landmark(constraint_sum *sum, vio_state *s, const sighting_l
         dense_solve_upper(&fit->root.m[0][0], 3, 3, gain);
         add_outer(sum->jacobian, sum->size, list->slots[row / 2], vec3_at(gain), h->observer);
         add_outer(sum->jacobian, sum->size, anchor, vec3_at(gain), h->anchor);
-        for (int i = 0; i < LANDMARK_SIZE; i++) {
-            for (int j = 0; j <= i; j++) {
-                own.m[i][j] += gain[i] * gain[j];
-            }
-        }
+        dense_add_outer(&own.m[0][0], LANDMARK_SIZE, LANDMARK_SIZE, gain);
     }
     stage_jacobian(sum, s, LANDMARK_SIZE);
     for (int i = 0; i < LANDMARK_SIZE; i++) {
@@ -169,14 +163,37 @@ void constraint_add_landmark(constraint_sum *sum, vio_state *s, const sighting_l
     state_set_landmark_covariance(s, added, own);
 }
 
+static void eliminate_points(constraint_sum *sum) {
+    cblas_dsyrk(CblasRowMajor, CblasLower, CblasTrans, sum->size, LANDMARK_SIZE * sum->tracks, -1,
+                sum->along_points, sum->size, 1, sum->information, sum->size);
+}
+
+static void empty(constraint_sum *sum) {
+    sum->tracks = 0;
+    clear(sum->information, sum->size * sum->size);
+    clear(sum->gradient, sum->size);
+}
+
+void constraint_project(constraint_sum *sum, const double *slopes, int count, double *information,
+                        double *gradient) {
+    const int size = sum->size;
+    eliminate_points(sum);
+    cblas_dsymm(CblasRowMajor, CblasLeft, CblasLower, size, count, 1, sum->information, size,
+                slopes, count, 0, sum->jacobian, count);
+    cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, count, count, size, 1, slopes, count,
+                sum->jacobian, count, 0, information, count);
+    cblas_dgemv(CblasRowMajor, CblasTrans, size, count, 1, slopes, count, sum->gradient, 1, 0,
+                gradient, 1);
+    empty(sum);
+}
+
 /* A square root of the information is a Jacobian with unit noise that says the same. */
 bool constraint_apply(constraint_sum *sum, vio_state *s) {
     if (sum->tracks == 0) {
         return true;
     }
     const int size = sum->size;
-    cblas_dsyrk(CblasRowMajor, CblasLower, CblasTrans, size, LANDMARK_SIZE * sum->tracks, -1,
-                sum->along_points, size, 1, sum->information, size);
+    eliminate_points(sum);
     const int rank =
         dense_pivoted_cholesky(sum->information, size, size, sum->order, sum->jacobian);
     for (int row = 0; row < rank; row++) {
@@ -188,8 +205,6 @@ bool constraint_apply(constraint_sum *sum, vio_state *s) {
     }
     dense_solve_lower(sum->information, rank, size, s->residual);
     stage_jacobian(sum, s, rank);
-    sum->tracks = 0;
-    clear(sum->information, size * size);
-    clear(sum->gradient, size);
+    empty(sum);
     return state_update(s, rank);
 }

@@ -37,4 +37,9 @@ void constraint_add_landmark(constraint_sum *sum, vio_state *s, const sighting_l
 /* Updates the state and empties the sum. Fails as state_update. */
 bool constraint_apply(constraint_sum *sum, vio_state *s);
 
+/* For poses that are functions of `count` other unknowns, with `slopes` their derivatives: gives
+ * the information and the gradient in those, and empties the sum. */
+void constraint_project(constraint_sum *sum, const double *slopes, int count, double *information,
+                        double *gradient);
+
 #endif

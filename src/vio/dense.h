@@ -2,7 +2,7 @@
 #ifndef TANGO_VIO_DENSE_H
 #define TANGO_VIO_DENSE_H
 
-#include <stdbool.h>
+#include "math/vec3.h"
 
 /* Zeroed, and aligned alike in every run so that OpenBLAS rounds alike. Null on failure. */
 double *dense_new(int rows, int stride);
@@ -27,6 +27,19 @@ static inline double dense_dot(const double *a, const double *b, int count) {
         sum += a[i] * b[i];
     }
     return sum;
+}
+
+/* Adds v v' to the lower triangle. */
+static inline void dense_add_outer(double *a, int size, int stride, const double *v) {
+    for (int i = 0; i < size; i++) {
+        for (int j = 0; j <= i; j++) {
+            a[i * stride + j] += v[i] * v[j];
+        }
+    }
+}
+
+static inline tango_vec3 vec3_at(const double *values) {
+    return vec3(values[0], values[1], values[2]);
 }
 
 #endif

@@ -1,6 +1,7 @@
 #include "vio/inertial.h"
 
 #include "math/rotation.h"
+#include "vio/dense.h"
 
 /* What the error's growth over one sample depends on. */
 typedef struct {
@@ -107,7 +108,9 @@ void reckoning_advance(reckoning *r, const imu_sample *before, const imu_sample 
 
     const error_step step = {dt, mat3_from_quat(q_middle), mat3_skew(force)};
     apply_step(&step, &r->transition);
-    grow_noise(&step, noise, &r->noise);
+    if (noise) {
+        grow_noise(&step, noise, &r->noise);
+    }
 }
 
 void reckoning_use_first_estimate(reckoning *r, tango_vec3 p_moved_m, tango_vec3 v_moved_mps) {
@@ -134,4 +137,10 @@ bool nav_state_is_finite(const nav_state *state) {
     return isfinite(state->t_s) && quat_is_usable(state->q_world_body) &&
            vec3_is_finite(state->p_world_m) && vec3_is_finite(state->v_world_mps) &&
            vec3_is_finite(state->gyro_bias_radps) && vec3_is_finite(state->accel_bias_mps2);
+}
+
+tango_quat quat_levelling(tango_vec3 up) {
+    const tango_vec3 unit = vec3_unit(up);
+    const tango_quat q = quat(unit.y, -unit.x, 0, 1 + unit.z);
+    return quat_is_usable(q) ? quat_unit(q) : quat(1, 0, 0, 0);
 }

@@ -2,7 +2,6 @@
 #ifndef TANGO_VIO_INERTIAL_H
 #define TANGO_VIO_INERTIAL_H
 
-#include "math/vec3.h"
 #include "vio/estimator.h"
 
 /* The error of a nav_state. The rotation is about the world's axes. */
@@ -28,7 +27,8 @@ typedef struct {
 
 void reckoning_begin(reckoning *r, const nav_state *state);
 
-/* Advances to t_s on the line through two samples. Does nothing if it is already there. */
+/* Advances to t_s on the line through two samples. Does nothing if it is already there. Without
+ * `noise`, r->noise is left alone. */
 void reckoning_advance(reckoning *r, const imu_sample *before, const imu_sample *after, double t_s,
                        const imu_noise *noise);
 
@@ -39,8 +39,7 @@ void reckoning_use_first_estimate(reckoning *r, tango_vec3 p_moved_m, tango_vec3
 void nav_state_correct(nav_state *state, const double error[NAV_SIZE]);
 bool nav_state_is_finite(const nav_state *state);
 
-static inline tango_vec3 vec3_at(const double *values) {
-    return vec3(values[0], values[1], values[2]);
-}
+/* The smallest rotation that turns `up` onto the z axis. */
+tango_quat quat_levelling(tango_vec3 up);
 
 #endif

@@ -1,5 +1,7 @@
 #include "vio/landmark.h"
 
+#include "vio/dense.h"
+
 /* Cosine of the widest angle from the optical axis at which the plane z = 1 is still usable. */
 static const double MIN_RAY_Z = 0.1;
 
@@ -12,10 +14,19 @@ typedef struct {
     tango_vec3 in_camera;
 } view;
 
-void window_pose_refresh(window_pose *pose, const camera_model *camera) {
-    pose->r_world_camera = mat3_from_quat(quat_mul(pose->q_world_body, camera->q_body_camera));
-    pose->p_camera_m =
-        vec3_add(pose->p_world_m, quat_rotate(pose->q_world_body, camera->p_body_camera_m));
+window_pose window_pose_at(tango_quat q_world_body, tango_vec3 p_world_m,
+                           const camera_model *camera) {
+    return (window_pose){q_world_body, p_world_m, p_world_m,
+                         mat3_from_quat(quat_mul(q_world_body, camera->q_body_camera)),
+                         vec3_add(p_world_m, quat_rotate(q_world_body, camera->p_body_camera_m))};
+}
+
+void window_pose_correct(window_pose *pose, const double error[POSE_SIZE],
+                         const camera_model *camera) {
+    const tango_vec3 p_first_m = pose->p_first_m;
+    *pose = window_pose_at(quat_unit(quat_mul(quat_exp(vec3_at(error)), pose->q_world_body)),
+                           vec3_add(pose->p_world_m, vec3_at(error + 3)), camera);
+    pose->p_first_m = p_first_m;
 }
 
 bool sighting_from_pixel(const camera_model *camera, pixel at, sighting *seen) {

@@ -15,7 +15,7 @@ typedef struct {
     tango_quat q_world_body;
     tango_vec3 p_world_m;
     tango_vec3 p_first_m; /* p_world_m before any update */
-    /* Follow from the above; see window_pose_refresh. */
+    /* These follow from the pose and the mounting. */
     mat3 r_world_camera;
     tango_vec3 p_camera_m;
 } window_pose;
@@ -44,7 +44,18 @@ typedef struct {
     landmark_row rows[2];
 } reprojection;
 
-void window_pose_refresh(window_pose *pose, const camera_model *camera);
+/* With p_world_m as its first estimate. */
+window_pose window_pose_at(tango_quat q_world_body, tango_vec3 p_world_m,
+                           const camera_model *camera);
+
+/* Keeps the first estimate. */
+void window_pose_correct(window_pose *pose, const double error[POSE_SIZE],
+                         const camera_model *camera);
+
+/* In the world; not of unit length. */
+static inline tango_vec3 sighting_ray(const sighting *seen, const window_pose *from) {
+    return mat3_apply(from->r_world_camera, vec3(seen->x, seen->y, 1));
+}
 
 /* False for a pixel that is not finite, or whose ray is not well in front of the camera. */
 bool sighting_from_pixel(const camera_model *camera, pixel at, sighting *seen);

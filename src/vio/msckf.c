@@ -38,8 +38,8 @@ void msckf_free(msckf *m) {
     free(m->features_at);
 }
 
-void msckf_start(msckf *m, const nav_state *nav, const nav_matrix *covariance) {
-    state_start(&m->state, nav, covariance);
+void msckf_start(msckf *m, const nav_state *nav, const start_sigmas *sigmas) {
+    state_start(&m->state, nav, sigmas);
     track_table_clear(&m->table);
     m->sigma_px = m->config.pixel_sigma_px;
     m->frames_waited = 0;

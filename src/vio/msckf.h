@@ -29,7 +29,7 @@ typedef struct {
 bool msckf_init(msckf *m, const estimator_config *config);
 void msckf_free(msckf *m);
 
-void msckf_start(msckf *m, const nav_state *nav, const nav_matrix *covariance);
+void msckf_start(msckf *m, const nav_state *nav, const start_sigmas *sigmas);
 
 /* `r` runs from m->state.nav to the frame. False if the filter has broken down. */
 bool msckf_step(msckf *m, reckoning *r, const track_point *points, size_t count);

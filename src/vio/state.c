@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "vio/chi_square.h"
 #include "vio/dense.h"
 
 bool state_init(vio_state *s, const estimator_config *config) {
@@ -37,12 +38,9 @@ static int nav_index(const vio_state *s, int i) {
 }
 
 static void take_first_estimate(vio_state *s, const nav_state *nav) {
-    window_pose *pose = &s->poses[s->newest];
     s->nav = *nav;
     s->v_first_mps = nav->v_world_mps;
-    pose->q_world_body = nav->q_world_body;
-    pose->p_world_m = pose->p_first_m = nav->p_world_m;
-    window_pose_refresh(pose, &s->camera);
+    s->poses[s->newest] = window_pose_at(nav->q_world_body, nav->p_world_m, &s->camera);
 }
 
 static void set_nav_covariance(vio_state *s, const nav_matrix *lower) {
@@ -54,7 +52,7 @@ static void set_nav_covariance(vio_state *s, const nav_matrix *lower) {
     }
 }
 
-void state_start(vio_state *s, const nav_state *nav, const nav_matrix *covariance) {
+void state_start(vio_state *s, const nav_state *nav, const start_sigmas *sigmas) {
     s->landmark_count = 0;
     s->newest = 0;
     take_first_estimate(s, nav);
@@ -62,7 +60,14 @@ void state_start(vio_state *s, const nav_state *nav, const nav_matrix *covarianc
         s->poses[slot] = s->poses[0];
     }
     memset(s->covariance, 0, (size_t)(state_size(s) * s->stride) * sizeof(double));
-    set_nav_covariance(s, covariance);
+    const double frame_sigma = 1e-4; /* not zero, so that the covariance can be inverted */
+    const double by_three[] = {sigmas->tilt_rad, frame_sigma, sigmas->velocity_mps,
+                               sigmas->gyro_bias_radps, sigmas->accel_bias_mps2};
+    nav_matrix covariance = {0};
+    for (int i = 0; i < NAV_SIZE; i++) {
+        covariance.m[i][i] = square(i == NAV_ROTATION + 2 ? frame_sigma : by_three[i / 3]);
+    }
+    set_nav_covariance(s, &covariance);
 }
 
 /* Makes `values` both a row and a column of the covariance. */
@@ -151,11 +156,7 @@ static void correct(vio_state *s, const double *error) {
     }
     nav_state_correct(&s->nav, nav_error);
     for (int slot = 0; slot < s->slots; slot++) {
-        window_pose *pose = &s->poses[slot];
-        const double *e = error + pose_index(slot);
-        pose->q_world_body = quat_unit(quat_mul(quat_exp(vec3_at(e)), pose->q_world_body));
-        pose->p_world_m = vec3_add(pose->p_world_m, vec3_at(e + NAV_POSITION));
-        window_pose_refresh(pose, &s->camera);
+        window_pose_correct(&s->poses[slot], error + pose_index(slot), &s->camera);
     }
     for (int i = 0; i < s->landmark_count; i++) {
         anchored_point *point = &s->landmarks[i].point;
@@ -189,6 +190,26 @@ bool state_update(vio_state *s, int rows) {
     dense_mirror(s->covariance, size, s->stride);
     correct(s, s->correction);
     return true;
+}
+
+bool state_update_standstill(vio_state *s, double sigma_mps) {
+    const int velocity = nav_index(s, NAV_VELOCITY);
+    const tango_vec3 v = vec3_scale(s->nav.v_world_mps, -1 / sigma_mps);
+    const double residual[3] = {v.x, v.y, v.z};
+    double statistic = 0;
+    for (int i = 0; i < 3; i++) {
+        double *cross = state_row(s, s->cross, i);
+        double *innovation = state_row(s, s->innovation, i);
+        for (int k = 0; k < state_size(s); k++) {
+            cross[k] = state_row(s, s->covariance, velocity + i)[k] / sigma_mps;
+        }
+        for (int j = 0; j <= i; j++) {
+            innovation[j] = cross[velocity + j] / sigma_mps;
+        }
+        s->residual[i] = residual[i];
+        statistic += square(residual[i]) / (1 + innovation[i]);
+    }
+    return statistic > chi_square_limit(3) || state_update(s, 3);
 }
 
 bool state_is_sound(const vio_state *s) {

@@ -34,6 +34,11 @@ typedef struct {
     double *correction;
 } vio_state;
 
+/* How well a first state is known. Its heading and position define the world. */
+typedef struct {
+    double tilt_rad, velocity_mps, gyro_bias_radps, accel_bias_mps2;
+} start_sigmas;
+
 static inline int pose_index(int slot) { return MOTION_SIZE + POSE_SIZE * slot; }
 
 static inline int landmark_index(const vio_state *s, int i) {
@@ -53,7 +58,7 @@ static inline double *state_row(const vio_state *s, double *matrix, int row) {
 bool state_init(vio_state *s, const estimator_config *config);
 void state_free(vio_state *s);
 
-void state_start(vio_state *s, const nav_state *nav, const nav_matrix *covariance);
+void state_start(vio_state *s, const nav_state *nav, const start_sigmas *sigmas);
 
 /* Makes the end of a reckoning that began at s->nav the newest pose, in place of the oldest. */
 void state_advance(vio_state *s, reckoning *r);
@@ -71,6 +76,10 @@ void state_remove_landmark(vio_state *s, int i);
 
 /* The Kalman update. False if the covariance is no longer positive. */
 bool state_update(vio_state *s, int rows);
+
+/* Tells the filter that the vehicle stands still, unless that fails the chi-square test. Fails as
+ * state_update. */
+bool state_update_standstill(vio_state *s, double sigma_mps);
 
 bool state_is_sound(const vio_state *s);
 

@@ -30,9 +30,7 @@ static triangulation_status intersect(const sighting_list *list, double max_cond
     mat3 normal = {0};
     tango_vec3 sum = vec3(0, 0, 0);
     for (int k = 0; k < list->count; k++) {
-        const sighting *seen = list->sightings[k];
-        const tango_vec3 ray =
-            mat3_apply(list->poses[k]->r_world_camera, vec3(seen->x, seen->y, 1));
+        const tango_vec3 ray = sighting_ray(list->sightings[k], list->poses[k]);
         const tango_vec3 from = vec3_sub(list->poses[k]->p_camera_m, anchor->p_camera_m);
         const double scale = 1 / vec3_dot(ray, ray);
         const double r[3] = {ray.x, ray.y, ray.z};
@@ -73,35 +71,30 @@ static bool linearise(const sighting_list *list, double sigma_px, triangulation 
             out->cost += square(view->residual[axis]);
             for (int i = 0; i < 3; i++) {
                 gradient[i] += h[i] * view->residual[axis];
-                for (int j = 0; j <= i; j++) {
-                    out->root.m[i][j] += h[i] * h[j];
-                }
             }
+            dense_add_outer(&out->root.m[0][0], 3, 3, h);
         }
     }
     return true;
 }
 
-static triangulation_status refine(const sighting_list *list, double sigma_px, triangulation *out) {
-    double *root = &out->root.m[0][0];
+bool triangulate_refine(const sighting_list *list, double sigma_px, triangulation *fit) {
+    double *root = &fit->root.m[0][0];
     for (int round = 0; round < MAX_REFINEMENTS; round++) {
         double step[3] = {0};
-        if (!linearise(list, sigma_px, out, step)) {
-            return TRIANGULATION_BEHIND;
-        }
-        if (!dense_cholesky(root, 3, 3)) {
-            break;
+        if (!linearise(list, sigma_px, fit, step) || !dense_cholesky(root, 3, 3)) {
+            return false;
         }
         dense_solve_lower(root, 3, 3, step);
-        if (dense_dot(step, step, 3) < SETTLED_COST) {
-            return out->point.inverse_depth > 0 ? TRIANGULATED : TRIANGULATION_BEHIND;
+        if (dense_dot(step, step, 3) < SETTLED_COST * (1 + 0.1 * fit->cost)) {
+            return true;
         }
         dense_solve_upper(root, 3, 3, step);
-        out->point.x += step[0];
-        out->point.y += step[1];
-        out->point.inverse_depth += step[2];
+        fit->point.x += step[0];
+        fit->point.y += step[1];
+        fit->point.inverse_depth += step[2];
     }
-    return TRIANGULATION_ILL_CONDITIONED;
+    return false;
 }
 
 static triangulation_status check_range(const sighting_list *list, const estimator_config *config,
@@ -128,9 +121,13 @@ static triangulation_status check_range(const sighting_list *list, const estimat
 
 triangulation_status triangulate(const sighting_list *list, const estimator_config *config,
                                  double sigma_px, triangulation *out) {
-    triangulation_status status = intersect(list, config->max_condition, &out->point);
-    if (status == TRIANGULATED) {
-        status = refine(list, sigma_px, out);
+    const triangulation_status status = intersect(list, config->max_condition, &out->point);
+    if (status != TRIANGULATED) {
+        return status;
     }
-    return status == TRIANGULATED ? check_range(list, config, out->point) : status;
+    if (!triangulate_refine(list, sigma_px, out)) {
+        return TRIANGULATION_ILL_CONDITIONED;
+    }
+    return out->point.inverse_depth > 0 ? check_range(list, config, out->point)
+                                        : TRIANGULATION_BEHIND;
 }

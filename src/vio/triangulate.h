@@ -33,4 +33,8 @@ typedef struct {
 triangulation_status triangulate(const sighting_list *list, const estimator_config *config,
                                  double sigma_px, triangulation *out);
 
+/* The minimisation alone, from fit->point and without any gate. The inverse depth may come out
+ * negative. */
+bool triangulate_refine(const sighting_list *list, double sigma_px, triangulation *fit);
+
 #endif

@@ -1,0 +1,246 @@
+#include "vio/bundle.h"
+
+#include <string.h>
+
+#include "vio/dense.h"
+
+enum {
+    MIN_POINTS = 20,
+    MIN_SIGHTINGS = 3,
+    MAX_TRIALS = 30,
+    POSES_SIZE = BUNDLE_FRAMES * POSE_SIZE
+};
+static const double MAX_SCALE_SIGMA = 0.05;
+static const double MIN_FITTING_FRACTION = 0.7;
+
+/* How far the first state may be from the guess. Heading and position only fix the frame. */
+static const double PRIOR_SIGMAS[NAV_SIZE] = {1,  1,   1e-3, 1e-3, 1e-3, 1e-3, 50, 50,
+                                              50, 0.1, 0.1,  0.1,  0.1,  0.1,  0.1};
+
+/* The cost at a state, and its quadratic model. */
+typedef struct {
+    nav_state state;
+    double cost;
+    int fitting; /* points in front of the camera, with residuals that noise explains */
+    nav_matrix information;
+    double descent[NAV_SIZE];
+} trial;
+
+bool bundle_init(bundle *b, const estimator_config *config, const imu_queue *imu) {
+    b->config = config;
+    b->imu = imu;
+    return constraint_init(&b->sum, BUNDLE_FRAMES, BUNDLE_POINTS);
+}
+
+void bundle_free(bundle *b) { constraint_free(&b->sum); }
+
+static void follow(bundle *b, const past_frame *const *frames, int first, uint64_t id,
+                   bundle_point *point) {
+    sighting_list *list = &point->list;
+    list->count = 0;
+    for (int k = first; k < BUNDLE_FRAMES; k++) {
+        const track_point *seen = past_frame_find(frames[k], id);
+        if (!seen || !sighting_from_pixel(&b->config->camera, seen->at, &point->sightings[k])) {
+            return;
+        }
+        list->slots[list->count] = k;
+        list->poses[list->count] = &b->poses[k];
+        list->sightings[list->count++] = &point->sightings[k];
+    }
+}
+
+/* Evenly spaced frames, and the tracks that are longest in them. */
+static void gather(bundle *b, const history *past) {
+    const past_frame *frames[BUNDLE_FRAMES];
+    for (int k = 0; k < BUNDLE_FRAMES; k++) {
+        frames[k] = history_at(past, k * (past->count - 1) / (BUNDLE_FRAMES - 1));
+        b->times_s[k] = frames[k]->t_s;
+    }
+    b->point_count = 0;
+    for (int length = BUNDLE_FRAMES; length >= MIN_SIGHTINGS; length--) {
+        for (int k = 0; k + length <= BUNDLE_FRAMES; k++) {
+            for (size_t i = 0; i < frames[k]->count && b->point_count < BUNDLE_POINTS; i++) {
+                const uint64_t id = frames[k]->points[i].id;
+                if (k == 0 || !past_frame_find(frames[k - 1], id)) {
+                    follow(b, frames, k, id, &b->points[b->point_count]);
+                    b->point_count += b->points[b->point_count].list.count == length;
+                }
+            }
+        }
+    }
+}
+
+static void reckon_poses(bundle *b, const nav_state *first) {
+    reckoning r;
+    reckoning_begin(&r, first);
+    for (int k = 0; k < BUNDLE_FRAMES; k++) {
+        imu_queue_reckon(b->imu, b->times_s[k], NULL, &r);
+        b->poses[k] = window_pose_at(r.state.q_world_body, r.state.p_world_m, &b->config->camera);
+        memcpy(b->slopes[k * POSE_SIZE], r.transition.m, POSE_SIZE * sizeof b->slopes[0]);
+    }
+}
+
+/* Least squares of the distances between a point and its rays, in the unknowns: the point, then a
+ * change of velocity and a constant acceleration. The point is then eliminated. */
+static void add_ray_distances(const bundle *b, const sighting_list *list, double sum[7][7]) {
+    double gram[10][10] = {0};
+    for (int k = 0; k < list->count; k++) {
+        const window_pose *pose = list->poses[k];
+        const double t = b->times_s[list->slots[k]] - b->times_s[0];
+        const mat3 across = mat3_skew(vec3_unit(sighting_ray(list->sightings[k], pose)));
+        for (int axis = 0; axis < 3; axis++) {
+            double row[10] = {[9] = vec3_dot(vec3_at(across.m[axis]), pose->p_camera_m)};
+            for (int i = 0; i < 3; i++) {
+                row[i] = across.m[axis][i];
+                row[3 + i] = -t * row[i];
+                row[6 + i] = -t * t / 2 * row[i];
+            }
+            dense_add_outer(&gram[0][0], 10, 10, row);
+        }
+    }
+    if (!dense_cholesky(&gram[0][0], 3, 10)) {
+        return;
+    }
+    for (int i = 3; i < 10; i++) {
+        dense_solve_lower(&gram[0][0], 3, 10, gram[i]);
+        for (int j = 3; j <= i; j++) {
+            sum[i - 3][j - 3] += gram[i][j] - dense_dot(gram[i], gram[j], 3);
+        }
+    }
+}
+
+/* The acceleration that the tracks ask for is the error of gravity's direction. */
+static bool seed(bundle *b, nav_state *state) {
+    reckon_poses(b, state);
+    double sum[7][7] = {0};
+    for (int i = 0; i < b->point_count; i++) {
+        add_ray_distances(b, &b->points[i].list, sum);
+    }
+    if (!dense_cholesky(&sum[0][0], 6, 7)) {
+        return false;
+    }
+    dense_solve_lower(&sum[0][0], 6, 7, sum[6]);
+    dense_solve_upper(&sum[0][0], 6, 7, sum[6]);
+    const tango_quat level =
+        quat_levelling(vec3_sub(vec3(0, 0, GRAVITY_MPS2), vec3_at(sum[6] + 3)));
+    state->q_world_body = quat_mul(level, state->q_world_body);
+    state->v_world_mps = quat_rotate(level, vec3_add(state->v_world_mps, vec3_at(sum[6])));
+    return true;
+}
+
+/* Cauchy's loss on each whole track, so that a wrong one pulls little. */
+static void add_points(bundle *b, trial *t) {
+    const double sigma_px = b->config->pixel_sigma_px;
+    for (int i = 0; i < b->point_count; i++) {
+        const sighting_list *list = &b->points[i].list;
+        const double degrees = 2 * list->count - LANDMARK_SIZE;
+        const sighting *last = list->sightings[list->count - 1];
+        triangulation fit;
+        fit.point = (anchored_point){last->x, last->y, 0};
+        if (!triangulate_refine(list, sigma_px, &fit)) {
+            t->cost += degrees * log(1e4);
+            continue;
+        }
+        const double excess = 1 + fit.cost / degrees;
+        t->cost += degrees * log(excess);
+        t->fitting += excess < 3 && fit.point.inverse_depth * fit.root.m[2][2] > -1;
+        if (triangulate_refine(list, sigma_px * sqrt(excess), &fit)) {
+            constraint_add(&b->sum, list, &fit);
+        }
+    }
+}
+
+static void evaluate(bundle *b, const nav_state *state, trial *t) {
+    *t = (trial){.state = *state};
+    reckon_poses(b, state);
+    add_points(b, t);
+    constraint_project(&b->sum, &b->slopes[0][0], NAV_SIZE, &t->information.m[0][0], t->descent);
+    const tango_vec3 gyro = state->gyro_bias_radps;
+    const tango_vec3 accel = state->accel_bias_mps2;
+    const double offsets[NAV_SIZE] = {
+        [NAV_GYRO_BIAS] = gyro.x, gyro.y, gyro.z, accel.x, accel.y, accel.z};
+    for (int i = 0; i < NAV_SIZE; i++) {
+        const double weight = 1 / square(PRIOR_SIGMAS[i]);
+        t->information.m[i][i] += weight;
+        t->descent[i] -= weight * offsets[i];
+        t->cost += weight * square(offsets[i]);
+    }
+}
+
+/* Levenberg-Marquardt. */
+static void adjust(bundle *b, trial *best) {
+    double damping = 1e-5;
+    for (int round = 0; round < MAX_TRIALS; round++) {
+        nav_matrix root = best->information;
+        double step[NAV_SIZE];
+        for (int i = 0; i < NAV_SIZE; i++) {
+            root.m[i][i] *= 1 + damping;
+            step[i] = best->descent[i];
+        }
+        if (!dense_cholesky(&root.m[0][0], NAV_SIZE, NAV_SIZE)) {
+            return;
+        }
+        dense_solve_lower(&root.m[0][0], NAV_SIZE, NAV_SIZE, step);
+        if (dense_dot(step, step, NAV_SIZE) < 0.01) {
+            return;
+        }
+        dense_solve_upper(&root.m[0][0], NAV_SIZE, NAV_SIZE, step);
+        nav_state moved = best->state;
+        nav_state_correct(&moved, step);
+        trial next;
+        evaluate(b, &moved, &next);
+        damping *= next.cost < best->cost ? 0.1 : 20;
+        if (next.cost < best->cost) {
+            *best = next;
+        }
+    }
+}
+
+/* Of a linear function of the first state, given the Cholesky factor of its information. */
+static double sigma_of(const nav_matrix *root, double slope[NAV_SIZE]) {
+    dense_solve_lower(&root->m[0][0], NAV_SIZE, NAV_SIZE, slope);
+    return sqrt(dense_dot(slope, slope, NAV_SIZE));
+}
+
+/* The relative uncertainty of the size of the path. */
+static double scale_sigma(const bundle *b, const nav_matrix *root) {
+    double slope[NAV_SIZE] = {0};
+    double size = 0;
+    for (int k = 1; k < BUNDLE_FRAMES; k++) {
+        const tango_vec3 p = vec3_sub(b->poses[k].p_world_m, b->poses[0].p_world_m);
+        const double(*position)[NAV_SIZE] = &b->slopes[k * POSE_SIZE + NAV_POSITION];
+        size += vec3_dot(p, p);
+        for (int i = 0; i < NAV_SIZE; i++) {
+            const double moved = vec3_dot(p, vec3(position[0][i], position[1][i], position[2][i]));
+            slope[i] += i >= NAV_POSITION && i < NAV_VELOCITY ? 0 : moved;
+        }
+    }
+    return sigma_of(root, slope) / size;
+}
+
+bool bundle_solve(bundle *b, const history *past, nav_state *state, double *velocity_sigma_mps) {
+    if (past->count < BUNDLE_FRAMES) {
+        return false;
+    }
+    gather(b, past);
+    if (b->point_count < MIN_POINTS || !seed(b, state)) {
+        return false;
+    }
+    trial best;
+    evaluate(b, state, &best);
+    adjust(b, &best);
+    reckon_poses(b, &best.state);
+    nav_matrix root = best.information;
+    if (!dense_cholesky(&root.m[0][0], NAV_SIZE, NAV_SIZE)) {
+        return false;
+    }
+    *state = best.state;
+    *velocity_sigma_mps = 0;
+    for (int axis = 0; axis < 3; axis++) {
+        double slope[NAV_SIZE] = {0};
+        slope[NAV_VELOCITY + axis] = 1;
+        *velocity_sigma_mps = fmax(*velocity_sigma_mps, sigma_of(&root, slope));
+    }
+    return best.fitting >= MIN_FITTING_FRACTION * b->point_count &&
+           scale_sigma(b, &root) <= MAX_SCALE_SIGMA;
+}

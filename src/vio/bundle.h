@@ -1,0 +1,41 @@
+/* Finds the state of a moving vehicle from two seconds of tracks and IMU samples.
+ *
+ * Over so short a time dead reckoning is nearly exact, so the first state alone decides every pose.
+ * A linear solution for velocity and gravity seeds a bundle adjustment over that state, in which
+ * the points are triangulated anew for each trial. */
+#ifndef TANGO_VIO_BUNDLE_H
+#define TANGO_VIO_BUNDLE_H
+
+#include "vio/constraint.h"
+#include "vio/history.h"
+#include "vio/imu_queue.h"
+
+enum { BUNDLE_FRAMES = 9, BUNDLE_POINTS = 100 };
+
+typedef struct {
+    sighting sightings[BUNDLE_FRAMES];
+    sighting_list list;
+} bundle_point;
+
+/* Working memory. */
+typedef struct {
+    const estimator_config *config;
+    const imu_queue *imu;
+    double times_s[BUNDLE_FRAMES];
+    window_pose poses[BUNDLE_FRAMES];
+    double slopes[BUNDLE_FRAMES * POSE_SIZE][NAV_SIZE]; /* d(poses) / d(first state) */
+    bundle_point points[BUNDLE_POINTS];
+    int point_count;
+    constraint_sum sum;
+} bundle;
+
+/* Borrows the configuration and the queue. False when out of memory; call bundle_free either way.
+ */
+bool bundle_init(bundle *b, const estimator_config *config, const imu_queue *imu);
+void bundle_free(bundle *b);
+
+/* `state` comes in as a guess at the history's first frame. False if the tracks do not fit, or
+ * leave the scale open as they do at a steady velocity. */
+bool bundle_solve(bundle *b, const history *past, nav_state *state, double *velocity_sigma_mps);
+
+#endif

@@ -1,0 +1,41 @@
+/* The tracks of the last two seconds, which an estimator needs until it has started. */
+#ifndef TANGO_VIO_HISTORY_H
+#define TANGO_VIO_HISTORY_H
+
+#include "sensor/camera.h"
+
+#define HISTORY_SPAN_S 2.0
+enum { HISTORY_CAPACITY = 72 };
+
+typedef struct {
+    double t_s;
+    track_point *points; /* by id */
+    size_t count;
+} past_frame;
+
+typedef struct {
+    past_frame frames[HISTORY_CAPACITY];
+    int first, count;
+    size_t max_tracks;
+    track_point *points;
+} history;
+
+/* False when out of memory. */
+bool history_init(history *h, int max_tracks);
+void history_free(history *h);
+
+/* Passes over a frame, and returns false, where the camera is faster than the capacity allows. */
+bool history_add(history *h, double t_s, const track_point *points, size_t count);
+
+/* 0 is the oldest. */
+static inline const past_frame *history_at(const history *h, int i) {
+    return &h->frames[(h->first + i) % HISTORY_CAPACITY];
+}
+
+/* Null if the frame lacks it. */
+const track_point *past_frame_find(const past_frame *frame, uint64_t id);
+
+/* Whether most tracks have stayed within `limit_px` of where they are now for the last `span_s`. */
+bool history_is_still(const history *h, double span_s, double limit_px);
+
+#endif
