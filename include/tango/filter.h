@@ -43,12 +43,17 @@ typedef enum {
     TANGO_AXES_WORLD
 } tango_axes;
 
+#define TANGO_PATH_AHEAD 16
+
 /* Where a planner wants the vehicle. guard measures its corridor and hold radius from it. */
 typedef struct {
     tango_vec3 p_world_m;     /* the point of the path that the vehicle has reached */
     tango_vec3 tangent_world; /* unit direction of travel there; zero while holding */
     double to_stop_m;         /* along the path to the next stop; 0 while holding at p_world_m */
-    double straight_m;        /* until the path leaves its tangent; 0 means as far as the stop */
+    /* Points further on, in order and none past the stop, each less p_world_m. They let guard
+     * meet corners and slopes in time. With none, the path is straight as far as the stop. */
+    tango_vec3 ahead_world_m[TANGO_PATH_AHEAD];
+    size_t ahead_count;
 } tango_path_point;
 
 typedef struct {

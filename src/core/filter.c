@@ -56,6 +56,15 @@ tango_error tango_filter_init(void *memory, size_t size, size_t max_poses,
 
 void tango_filter_reset(tango_filter *filter) { (void)filter; }
 
+static bool is_usable(const tango_path_point *path) {
+    bool usable = vec3_is_usable(path->p_world_m) && vec3_is_usable(path->tangent_world) &&
+                  !isnan(path->to_stop_m) && path->ahead_count <= TANGO_PATH_AHEAD;
+    for (size_t i = 0; usable && i < path->ahead_count; i++) {
+        usable = vec3_is_usable(path->ahead_world_m[i]);
+    }
+    return usable;
+}
+
 static tango_error check_call(const tango_filter *filter, const tango_window *window,
                               const tango_request *request) {
     if (!filter || !window || !request || (unsigned)request->axes > TANGO_AXES_WORLD ||
@@ -64,10 +73,7 @@ static tango_error check_call(const tango_filter *filter, const tango_window *wi
         (window->stride > 0 && window->stride < window->feature_count)) {
         return TANGO_ERROR_ARGUMENT;
     }
-    const tango_path_point *path = request->path;
-    if (!vec3_is_finite(request->v_nom_mps) ||
-        (path && !(vec3_is_usable(path->p_world_m) && vec3_is_usable(path->tangent_world) &&
-                   !isnan(path->to_stop_m) && !isnan(path->straight_m)))) {
+    if (!vec3_is_finite(request->v_nom_mps) || (request->path && !is_usable(request->path))) {
         return TANGO_ERROR_NOMINAL;
     }
     if (window->pose_count > filter->max_poses || window->feature_count > TANGO_MAX_FEATURES) {
