@@ -5,6 +5,7 @@
 #include "tango/control.h"
 #include "tango/filter.h"
 #include "tango/settings.h"
+#include "tango/tuning.h"
 #include "tango/types.h"
 
 #endif

@@ -1,5 +1,6 @@
-set(sources backend.c barrier.c control.c filter.c kernel_portable.c names.c published.c settings.c
-            tracks.c)
+set(sources backend.c barrier.c control.c discs.c filter.c guard.c guard_demand.c guard_hold.c
+            guard_limits.c guard_travel.c kernel_portable.c names.c published.c route.c settings.c
+            tracks.c tuning.c)
 
 # Each vector back end is one file, compiled for its own instruction set and chosen at run time.
 if(CMAKE_C_COMPILER_ID MATCHES "GNU|Clang")

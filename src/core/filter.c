@@ -54,7 +54,11 @@ tango_error tango_filter_init(void *memory, size_t size, size_t max_poses,
     return TANGO_OK;
 }
 
-void tango_filter_reset(tango_filter *filter) { (void)filter; }
+void tango_filter_reset(tango_filter *filter) {
+    if (filter) {
+        filter->guard = (guard_memory){0};
+    }
+}
 
 static bool is_usable(const tango_path_point *path) {
     bool usable = vec3_is_usable(path->p_world_m) && vec3_is_usable(path->tangent_world) &&
@@ -99,18 +103,20 @@ static decision decide(tango_filter *filter, const scene *s, const barrier *b,
                        const tango_request *in_world) {
     const tango_settings *settings = &filter->settings;
     const tango_status window = s ? standing(filter, s, b, in_world->t_s) : TANGO_STATUS_STALE_DATA;
-    const bool acts = settings->mode != TANGO_MODE_NOMINAL &&
-                      (window == TANGO_STATUS_INACTIVE || window == TANGO_STATUS_NO_PARALLAX);
-    decision d = acts ? tango_published_solve(settings, b, in_world->v_nom_mps)
-                      : tango_pass_through(settings, in_world->v_nom_mps);
+    const bool usable = window == TANGO_STATUS_INACTIVE || window == TANGO_STATUS_NO_PARALLAX;
+    decision d;
+    if (settings->mode == TANGO_MODE_GUARD) {
+        const scene *fresh = window == TANGO_STATUS_STALE_DATA ? NULL : s;
+        d = tango_guard_solve(&filter->guard, settings, fresh, b, usable, in_world);
+    } else if (settings->mode != TANGO_MODE_NOMINAL && usable) {
+        d = tango_published_solve(settings, b, in_world->v_nom_mps);
+    } else {
+        d = tango_pass_through(settings, in_world->v_nom_mps);
+    }
     if (window != TANGO_STATUS_INACTIVE) {
         d.status = window;
     }
     return d;
-}
-
-static bool vec3_equal(tango_vec3 a, tango_vec3 b) {
-    return a.x == b.x && a.y == b.y && a.z == b.z;
 }
 
 tango_error tango_filter_step(tango_filter *filter, const tango_window *window,
@@ -145,6 +151,9 @@ tango_error tango_filter_step(tango_filter *filter, const tango_window *window,
     const tango_vec3 v_nom = vec3_limit(request->v_nom_mps, MAX_MAGNITUDE);
     const tango_request in_world = {request->t_s, in_body ? mat3_apply(r, v_nom) : v_nom,
                                     TANGO_AXES_WORLD, request->path};
+    if (in_body && !valid) {
+        tango_filter_reset(filter); /* the last command is in axes that are no longer known */
+    }
     const decision d = decide(filter, valid ? &s : NULL, &b, &in_world);
 
     /* An unchanged command comes back bit for bit, not rotated there and back. */

@@ -2,7 +2,7 @@
 #ifndef TANGO_CORE_FILTER_STATE_H
 #define TANGO_CORE_FILTER_STATE_H
 
-#include "core/published.h"
+#include "core/guard.h"
 
 struct tango_filter {
     tango_settings settings;
@@ -10,6 +10,7 @@ struct tango_filter {
     size_t max_poses;
     size_t min_poses; /* a shorter window is still filling, and is not acted on */
     camera_pose *cameras;
+    guard_memory guard;
 };
 
 /* For settings that tango_settings_check accepted. */

@@ -59,6 +59,13 @@ static inline double vec3_distance(tango_vec3 a, tango_vec3 b) { return vec3_nor
 /* The horizontal part. */
 static inline tango_vec3 vec3_level(tango_vec3 a) { return vec3(a.x, a.y, 0); }
 
+/* The horizontal part, turned a quarter to the left. */
+static inline tango_vec3 vec3_left(tango_vec3 a) { return vec3(-a.y, a.x, 0); }
+
+static inline bool vec3_equal(tango_vec3 a, tango_vec3 b) {
+    return a.x == b.x && a.y == b.y && a.z == b.z;
+}
+
 static inline bool vec3_is_finite(tango_vec3 a) {
     return isfinite(a.x) && isfinite(a.y) && isfinite(a.z);
 }

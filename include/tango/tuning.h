@@ -1,0 +1,25 @@
+/* The closed forms behind guard, for planning a flight. docs/method.md derives them. */
+#ifndef TANGO_TUNING_H
+#define TANGO_TUNING_H
+
+#include "tango/settings.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* The metric from which an estimator with this condition gate accepts a triangulation. */
+TANGO_API double tango_gate_metric(size_t poses, double gate_condition);
+
+/* The metric of steady flight at 1 m/s; at speed s it is 2 log s more. log_flow is the mean over
+ * the features of log(sin^2(angle between the motion and the bearing) / range^2). */
+TANGO_API double tango_steady_metric(size_t poses, double interval_s, double log_flow);
+
+/* The radius that guard takes, with these settings, to reach a speed while it holds: for dashes
+ * with the adaptive threshold, for an orbit with a fixed one. NaN for null settings. */
+TANGO_API double tango_hold_room_m(const tango_settings *settings, double speed_mps);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,0 +1,76 @@
+/* What braking, turning and dashing take, for a vehicle that follows its command after a lag.
+ * Distances are those of its lead point, position + lag x velocity, which moves at exactly the
+ * commanded velocity and which the vehicle trails. */
+#ifndef TANGO_CORE_MANOEUVRE_H
+#define TANGO_CORE_MANOEUVRE_H
+
+#include "math/vec3.h"
+#include "tango/settings.h"
+
+/* Plans use a share of each limit and leave the rest for correcting errors. */
+#define BRAKE_SHARE 0.85
+#define TURN_SHARE 0.9
+#define ROOM_SHARE 0.9
+
+typedef struct {
+    double decel_mps2;
+    double settle_s; /* the last stretch decays with this time constant, which stops chatter */
+} brake;
+
+static inline brake brake_across(const tango_settings *settings) {
+    return (brake){BRAKE_SHARE * settings->max_accel_mps2,
+                   0.3 * settings->vehicle_lag_s + 1 / settings->rate_hz};
+}
+
+/* Gentler, because a floor is closed on measured velocity and must not be overshot. */
+static inline brake brake_vertical(const tango_settings *settings) {
+    return (brake){0.7 * settings->max_accel_z_mps2,
+                   1.5 * settings->vehicle_lag_s + 1 / settings->rate_hz};
+}
+
+/* The distance to a stop, over the speed. */
+static inline double brake_span_s(brake b, double speed_mps) {
+    return speed_mps / (2 * b.decel_mps2) + b.settle_s;
+}
+
+/* The speed from which it stops within a distance. */
+static inline double brake_speed_mps(brake b, double distance_m) {
+    const double knee_mps = b.decel_mps2 * b.settle_s;
+    return distance_m > 0 ? sqrt(2 * b.decel_mps2 * distance_m + square(knee_mps)) - knee_mps : 0;
+}
+
+static inline double turn_accel_mps2(const tango_settings *settings) {
+    return TURN_SHARE * settings->max_accel_mps2;
+}
+
+/* The lag shortens a rotating command. This one holds the speed in the tightest turn. */
+static inline double turning_command_mps(const tango_settings *settings, double speed_mps) {
+    const double lead_mps = settings->vehicle_lag_s * turn_accel_mps2(settings);
+    return sqrt(speed_mps * (speed_mps + sqrt(square(speed_mps) + 4 * square(lead_mps))) / 2);
+}
+
+static inline double orbit_radius_m(const tango_settings *settings, double command_mps) {
+    return square(command_mps) / turn_accel_mps2(settings);
+}
+
+/* The orbit, and the room to brake out of it. */
+static inline double orbit_room_m(const tango_settings *settings, double command_mps) {
+    return hypot(orbit_radius_m(settings, command_mps),
+                 command_mps * brake_span_s(brake_across(settings), command_mps)) /
+           ROOM_SHARE;
+}
+
+/* A command that ramps up and straight down again must peak this high for the vehicle to touch
+ * a speed. */
+static inline double dash_command_mps(const tango_settings *settings, double speed_mps) {
+    return speed_mps + fmin(speed_mps, 0.55 * settings->max_accel_mps2 * settings->vehicle_lag_s);
+}
+
+/* Half the length of that dash. */
+static inline double dash_reach_m(const tango_settings *settings, double speed_mps) {
+    const double peak_mps = dash_command_mps(settings, speed_mps);
+    const double ramp_s = peak_mps / (2 * settings->max_accel_mps2);
+    return peak_mps * (ramp_s + brake_span_s(brake_across(settings), peak_mps)) / 2;
+}
+
+#endif
