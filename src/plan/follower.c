@@ -15,9 +15,9 @@ static const double CUT_NEARER = 0.9;
 static const double YAW_GAIN_PER_S = 1;
 static const double MAX_YAW_RATE_RADPS = PI / 6;
 static const double MIN_LEVEL_SHARE = 0.25; /* a steeper leg gives no heading */
-static const double STRAIGHT_WIDTH_M = 0.5;
-static const double STRAIGHT_STRIDE_M = 0.25;
-static const double STRAIGHT_HORIZON_M = 300;
+/* Close together nearby, where corners and slopes must be met exactly. */
+static const double AHEAD_M[TANGO_PATH_AHEAD] = {1,  2,  3,  4.5, 6,  8,  10, 13,
+                                                 16, 20, 24, 29,  35, 42, 50, 60};
 
 follower follower_start(const path *p, double speed_mps) {
     return (follower){.path = p,
@@ -118,34 +118,17 @@ static double turn_toward(tango_vec3 direction, double yaw_rad) {
     return clamp(YAW_GAIN_PER_S * error_rad, -MAX_YAW_RATE_RADPS, MAX_YAW_RATE_RADPS);
 }
 
-/* How far the path stays near a point that runs on along the tangent, so that doubling back counts
- * as leaving it. The stride and the horizon bound the work among dense waypoints. */
-static double straight_ahead_m(const follower *f, path_point here) {
-    const double horizon_m = fmin(stop_node(f)->along_m - f->progress_m, STRAIGHT_HORIZON_M);
-    double ahead_m = 0;
-    double apart_m = 0;
-    while (ahead_m < horizon_m) {
-        const size_t edge = path_edge_at(f->path, f->progress_m + ahead_m + STRAIGHT_STRIDE_M);
-        const double to_node_m = f->path->nodes[edge].along_m - f->progress_m;
-        const double next_m = fmin(to_node_m, horizon_m);
-        const double next_apart_m =
-            vec3_distance(path_at(f->path, f->progress_m + next_m).p_world_m,
-                          vec3_add_scaled(here.p_world_m, here.tangent_world, next_m));
-        if (next_apart_m > STRAIGHT_WIDTH_M) {
-            return ahead_m +
-                   (next_m - ahead_m) * (STRAIGHT_WIDTH_M - apart_m) / (next_apart_m - apart_m);
-        }
-        ahead_m = next_m;
-        apart_m = next_apart_m;
-    }
-    return horizon_m;
-}
-
 static tango_path_point point_reached(const follower *f, path_point here) {
-    return (tango_path_point){.p_world_m = here.p_world_m,
+    tango_path_point point = {.p_world_m = here.p_world_m,
                               .tangent_world = here.tangent_world,
-                              .to_stop_m = stop_node(f)->along_m - f->progress_m,
-                              .straight_m = straight_ahead_m(f, here)};
+                              .to_stop_m = stop_node(f)->along_m - f->progress_m};
+    double ahead_m = 0;
+    while (point.ahead_count < TANGO_PATH_AHEAD && ahead_m < point.to_stop_m) {
+        ahead_m = fmin(AHEAD_M[point.ahead_count], point.to_stop_m);
+        point.ahead_world_m[point.ahead_count++] =
+            vec3_sub(path_at(f->path, f->progress_m + ahead_m).p_world_m, here.p_world_m);
+    }
+    return point;
 }
 
 static follower_command travel(follower *f, double dt_s, tango_vec3 p_world_m, double yaw_rad) {

@@ -7,7 +7,6 @@ static const double LEAD_IN_SLOWEST_MPS = 0.5; /* before a path that starts slow
 static const double ENGAGING_M = 20;
 static const double LINE_GAIN_PER_S = 0.4;
 static const double CLIMB_LEAD_S = 0.8; /* the vehicle's lag */
-static const double STRAIGHT_ON_COSINE = 0.9;
 static const double MIN_CLEARANCE_M = 2;
 
 static void keep_airborne(waypoint *point, const char *which, const terrain *ground) {
@@ -103,12 +102,14 @@ double route_duration_s(const route *r) {
 /* Tells the filter what lies beyond the lead-in, so that it flies on as if there were no joint. */
 static tango_path_point lead_in_point(const route *r, double to_go_m) {
     const tango_path_point *next = &r->at_start;
-    tango_path_point point = {.p_world_m = vec3_add_scaled(next->p_world_m, r->ahead, -to_go_m),
+    const tango_vec3 joint_m = vec3_scale(r->ahead, to_go_m);
+    tango_path_point point = {.p_world_m = vec3_sub(next->p_world_m, joint_m),
                               .tangent_world = r->ahead,
                               .to_stop_m = to_go_m + next->to_stop_m,
-                              .straight_m = to_go_m};
-    if (vec3_dot(next->tangent_world, r->ahead) > STRAIGHT_ON_COSINE) {
-        point.straight_m = next->straight_m > 0 ? to_go_m + next->straight_m : 0;
+                              .ahead_world_m = {joint_m},
+                              .ahead_count = 1};
+    for (size_t i = 0; i < next->ahead_count && point.ahead_count < TANGO_PATH_AHEAD; i++) {
+        point.ahead_world_m[point.ahead_count++] = vec3_add(joint_m, next->ahead_world_m[i]);
     }
     return point;
 }
