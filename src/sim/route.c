@@ -6,7 +6,7 @@ static const double LEAD_IN_SLOWEST_MPS = 0.5; /* before a path that starts slow
 /* Time enough for a filter to reach the speed that its threshold needs. */
 static const double ENGAGING_M = 20;
 static const double LINE_GAIN_PER_S = 0.4;
-static const double CLIMB_LEAD_S = 0.8; /* the vehicle's lag */
+static const double VEHICLE_LAG_S = 0.8;
 static const double MIN_CLEARANCE_M = 2;
 
 static void keep_airborne(waypoint *point, const char *which, const terrain *ground) {
@@ -114,16 +114,17 @@ static tango_path_point lead_in_point(const route *r, double to_go_m) {
     return point;
 }
 
-/* Slows evenly along the line. */
+/* Slows evenly along the line, and is done early by twice the lag, so that the vehicle is too. */
 static follower_command lead_in(const route *r, double to_go_m, tango_vec3 p_world_m) {
-    const double share = fmin(to_go_m / r->lead_in_m, 1);
+    const double settling_m = fmin(2 * VEHICLE_LAG_S * r->entry_mps, r->lead_in_m / 2);
+    const double share = clamp((to_go_m - settling_m) / (r->lead_in_m - settling_m), 0, 1);
     const double speed_mps =
         sqrt(share * square(LEAD_IN_FIRST_MPS) + (1 - share) * square(r->entry_mps));
     const tango_path_point point = lead_in_point(r, to_go_m);
     const tango_vec3 pull_mps =
         vec3_limit(vec3_scale(vec3_sub(point.p_world_m, p_world_m), LINE_GAIN_PER_S), speed_mps);
     tango_vec3 v_mps = vec3_add_scaled(pull_mps, r->ahead, speed_mps);
-    if (to_go_m < CLIMB_LEAD_S * speed_mps) {
+    if (to_go_m < VEHICLE_LAG_S * speed_mps) {
         v_mps.z += r->entry_climb_mps;
     }
     return (follower_command){.v_world_mps = v_mps, .path = point};

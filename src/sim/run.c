@@ -75,7 +75,7 @@ static bool tick(flight *run, fault *f) {
     }
     if (companion_step(run->computer, &state, &run->latest)) {
         craft->command(craft, &run->latest.command);
-        if (run->latest.scored) {
+        if (run->latest.scored && run->world.plan) {
             score_command(&run->score, &run->latest);
         }
     }

@@ -103,6 +103,15 @@ static bool check(const scenario *s, fault *f) {
         return FAIL(f, "imu.rate (%g Hz) is below the camera's (%g Hz) or the filter's (%g Hz)",
                     s->imu_rate_hz, s->camera.rate_hz, s->filter.rate_hz);
     }
+    if (s->terrain.scenery_far_m > 0 && s->terrain.scenery_far_m < s->terrain.scenery_near_m) {
+        return FAIL(f, "terrain.scenery_far is less than terrain.scenery_near");
+    }
+    const double oldest_s = s->estimator_delay_s + 1 / s->camera.rate_hz;
+    if (oldest_s > s->filter.max_age_s && s->filter.mode != TANGO_MODE_NOMINAL) {
+        warn_user("with estimator.delay and camera.rate a frame gets %g s old, and past max_age "
+                  "(%g s) the filter does not act",
+                  oldest_s, s->filter.max_age_s);
+    }
     if (s->camera.texture[0] && s->camera.kind != CAMERA_IMAGES) {
         warn_user("the texture is not used without --camera images");
     }

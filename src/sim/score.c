@@ -6,14 +6,20 @@ static const double METRIC_TOLERANCE = 0.1;
 
 score score_start(const route *plan) {
     /* fmin and fmax pass over NaN, so a figure that nothing feeds stays undefined. */
+    const double least = plan ? 0 : NAN;
     return (score){.plan = plan,
                    .t_command_s = NAN,
                    .summary = {.path_length_m = plan ? path_length_m(plan->path) : NAN,
-                               .max_path_error_m = NAN,
-                               .max_below_path_m = plan ? 0 : NAN,
+                               .max_path_error_m = least,
+                               .max_below_path_m = least,
                                .final_error_m = NAN,
                                .min_altitude_m = NAN,
                                .max_altitude_m = NAN,
+                               .max_command_speed_mps = least,
+                               .max_command_climb_mps = least,
+                               .max_command_descent_mps = least,
+                               .max_command_accel_mps2 = least,
+                               .max_command_accel_z_mps2 = least,
                                .min_persistent = SIZE_MAX}};
 }
 

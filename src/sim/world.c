@@ -10,7 +10,9 @@ static const double RECORDING_CLEARANCE_M = 1;
 /* Recordings are mostly made in a room or near the ground, and missions among trees and houses. */
 static terrain make_ground(terrain_shape shape, bool recorded, uint64_t seed) {
     if (shape.scenery_near_m == 0) {
-        shape.scenery_near_m = recorded ? 3 : 30;
+        shape.scenery_near_m = shape.scenery_far_m > 0 ? shape.scenery_far_m / 4
+                               : recorded              ? 3
+                                                       : 30;
     }
     if (shape.scenery_far_m == 0) {
         shape.scenery_far_m = 4 * shape.scenery_near_m;

@@ -1,5 +1,12 @@
-if(TARGET tango_vio AND TARGET tango_report AND TARGET tango_eval)
 foreach(test multicopter_test sensors_test scenario_test companion_test)
   tango_unit_test(${test} LIBRARIES tango_sim)
 endforeach()
+
+tango_python_test(test_flight)
+tango_python_test(test_scenario_file)
+if(TANGO_HAS_IMAGES)
+  tango_python_test(test_images)
+endif()
+if(TARGET tango_link)
+  tango_python_test(test_sitl)
 endif()

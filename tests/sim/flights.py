@@ -1,0 +1,33 @@
+"""Short flights for the tests of `tango sim`, and readers of what they write."""
+
+import csv
+import json
+
+SHORT = """\
+version: 1
+mission:
+  waypoints: [[0, 0, 40], [15, 0, 40]]
+  hold: 4
+  lead_in: 30
+"""
+
+
+class Flight:
+    def __init__(self, tango, scenario, folder, *flags):
+        done = tango("sim", scenario, "--out", folder, "--json", *flags)
+        self.folder = folder
+        self.messages = done.stderr
+        self.figures = json.loads(done.stdout)
+
+    def __getitem__(self, key):
+        return self.figures[key]
+
+    def lines(self, name):
+        text = (self.folder / name).read_text()
+        return [line for line in text.splitlines() if not line.startswith("#")]
+
+    def column(self, name):
+        return [float(row[name] or "nan") for row in csv.DictReader(self.lines("log.csv"))]
+
+    def positions(self, name):
+        return [[float(cell) for cell in line.split()[1:4]] for line in self.lines(name)]
