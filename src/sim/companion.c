@@ -110,6 +110,10 @@ static follower_command navigate(companion *c, double t_s, const vehicle_state *
         route_step(c->plan, t_s, truth->p_world_m, quat_yaw(truth->q_world_body));
     wanted.v_world_mps = vec3_rotate_z(wanted.v_world_mps, c->drift.yaw_rad);
     wanted.path.tangent_world = vec3_rotate_z(wanted.path.tangent_world, c->drift.yaw_rad);
+    for (size_t i = 0; i < wanted.path.ahead_count; i++) {
+        wanted.path.ahead_world_m[i] =
+            vec3_rotate_z(wanted.path.ahead_world_m[i], c->drift.yaw_rad);
+    }
     wanted.path.p_world_m = point_to_estimate(&c->drift, wanted.path.p_world_m);
     return wanted;
 }

@@ -47,6 +47,8 @@ static void on_truth_the_filter_works_in_the_estimators_frame(void **unused) {
     assert_vec3_near(step.v_nom_mps, vec3(0, 3, 0), 1e-9);
     assert_vec3_near(step.point.p_world_m, vec3_add(vec3(0, 12, 30), SHIFT_M), 1e-9);
     assert_vec3_near(step.point.tangent_world, vec3(0, 1, 0), 1e-9);
+    assert_true(step.point.ahead_count > 0);
+    assert_vec3_near(vec3_unit(step.point.ahead_world_m[0]), vec3(0, 1, 0), 1e-9);
     assert_vec3_near(step.command.v_world_mps, vec3(3, 0, 0), 1e-9);
 }
 
