@@ -122,7 +122,7 @@ static int run(int argc, char **argv) {
 const command vio_command = {
     .name = "vio",
     .arguments = "DIR --out OUT",
-    .summary = "Estimate the motion in a recording of camera and IMU",
+    .summary = "estimate the motion in a recording of camera and IMU",
     .details = "DIR holds imu.csv, tracks.csv and camchain.yaml, or is a EuRoC folder of images.\n"
                "OUT gets estimate.txt (TUM), and the files that `tango replay OUT` reads.\n",
     .example = "tango vio MH_01_easy/mav0 --out mh01",
