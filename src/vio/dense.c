@@ -4,9 +4,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { ALIGNMENT = 64, MIRROR_TILE = 8 };
+enum { ALIGNMENT = 64, MIRROR_TILE = 8, MAX_LOOP_SIZE = 24 };
 
-/* LAPACK's own name; OpenBLAS ships no header for it. */
+/* OpenBLAS ships no header for LAPACK. Its upper triangle, by columns, is the lower one here. */
+void dpotrf_(const char *triangle, const int *size, double *a, const int *stride, int *info,
+             size_t triangle_length);
 void dpstrf_(const char *triangle, const int *size, double *a, const int *stride, int *order,
              int *rank, const double *tolerance, double *work, int *info, size_t triangle_length);
 
@@ -18,6 +20,11 @@ double *dense_new(int rows, int stride) {
 }
 
 bool dense_cholesky(double *a, int size, int stride) {
+    if (size > MAX_LOOP_SIZE) {
+        int info = 0;
+        dpotrf_("U", &size, a, &stride, &info, 1);
+        return info == 0;
+    }
     for (int i = 0; i < size; i++) {
         double *row = a + i * stride;
         dense_solve_lower(a, i, stride, row);

@@ -45,25 +45,13 @@ void msckf_start(msckf *m, const nav_state *nav, const start_sigmas *sigmas) {
     m->frames_waited = 0;
 }
 
-static void list_sightings(const vio_state *s, const track *t, sighting_list *list) {
-    list->count = 0;
-    for (int age = s->slots - 1; age >= 0; age--) {
-        const int slot = (s->newest + s->slots - age) % s->slots;
-        if (t->unused & slot_bit(slot)) {
-            list->slots[list->count] = slot;
-            list->poses[list->count] = &s->poses[slot];
-            list->sightings[list->count++] = &t->sightings[slot];
-        }
-    }
-}
-
 /* The tracks that have ended or span the window, best first. */
 static int rank_candidates(msckf *m) {
     const uint64_t oldest = slot_bit(state_oldest(&m->state));
     int count = 0;
     for (int i = 0; i < m->table.capacity; i++) {
         const track *t = &m->table.tracks[i];
-        const int sightings = __builtin_popcountll(t->unused);
+        const int sightings = track_unused_count(t);
         if (sightings < MIN_SIGHTINGS || (t->visible && !(t->unused & oldest))) {
             continue;
         }
@@ -95,7 +83,7 @@ static bool window_update(msckf *m) {
         }
         sighting_list list;
         triangulation fit;
-        list_sightings(s, t, &list);
+        track_list_unused(t, s, &list);
         /* A track that fails keeps its sightings, and tries again when the window has moved. */
         if (triangulate(&list, &m->config, m->sigma_px, &fit) != TRIANGULATED ||
             !depth_is_significant(&fit)) {

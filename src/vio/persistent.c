@@ -5,28 +5,60 @@
 #include "vio/chi_square.h"
 #include "vio/dense.h"
 
-enum { MAX_MISSES = 3 };
+enum { MAX_MISSES = 3, MAX_MERGED = 4 };
 
 static void release(vio_state *s, track_table *table, int i) {
     table->tracks[s->landmarks[i].track].persistent = false;
     state_remove_landmark(s, i);
 }
 
-/* Two rows of H P, for derivatives of landmark i as the newest pose sees it. */
-static void set_cross(vio_state *s, int row, int i, const landmark_row h[2]) {
-    memset(state_row(s, s->cross, row), 0, 2 * (size_t)s->stride * sizeof(double));
-    state_add_cross(s, row, pose_index(s->newest), POSE_SIZE, h[0].observer, h[1].observer);
-    state_add_cross(s, row, pose_index(s->landmarks[i].anchor), POSE_SIZE, h[0].anchor,
-                    h[1].anchor);
-    state_add_cross(s, row, landmark_index(s, i), LANDMARK_SIZE, h[0].landmark, h[1].landmark);
+/* Two measurements of a landmark: their derivatives, in blocks of the state. */
+typedef struct {
+    int count;
+    struct {
+        int index, size;
+        double h[2][POSE_SIZE];
+    } blocks[2 + MAX_MERGED];
+} row_pair;
+
+static row_pair rows_begin(const vio_state *s, int i) {
+    return (row_pair){2,
+                      {{.index = landmark_index(s, i), .size = LANDMARK_SIZE},
+                       {.index = pose_index(s->landmarks[i].anchor), .size = POSE_SIZE}}};
 }
 
-/* An entry of H P H': a row of `cross` times derivatives of landmark i. */
-static double cross_times(const vio_state *s, int row, int i, const landmark_row *h) {
+static void rows_add(row_pair *pair, int observer, const landmark_row h[2]) {
+    const int added = pair->count++;
+    pair->blocks[added].index = pose_index(observer);
+    pair->blocks[added].size = POSE_SIZE;
+    for (int axis = 0; axis < 2; axis++) {
+        for (int j = 0; j < LANDMARK_SIZE; j++) {
+            pair->blocks[0].h[axis][j] += h[axis].landmark[j];
+        }
+        for (int j = 0; j < POSE_SIZE; j++) {
+            pair->blocks[1].h[axis][j] += h[axis].anchor[j];
+            pair->blocks[added].h[axis][j] = h[axis].observer[j];
+        }
+    }
+}
+
+/* Two rows of H P. */
+static void set_cross(vio_state *s, int row, const row_pair *pair) {
+    memset(state_row(s, s->cross, row), 0, 2 * (size_t)s->stride * sizeof(double));
+    for (int k = 0; k < pair->count; k++) {
+        state_add_cross(s, row, pair->blocks[k].index, pair->blocks[k].size, pair->blocks[k].h[0],
+                        pair->blocks[k].h[1]);
+    }
+}
+
+/* An entry of H P H'. */
+static double cross_times(const vio_state *s, int row, const row_pair *pair, int axis) {
     const double *cross = state_row(s, s->cross, row);
-    return dense_dot(cross + pose_index(s->newest), h->observer, POSE_SIZE) +
-           dense_dot(cross + pose_index(s->landmarks[i].anchor), h->anchor, POSE_SIZE) +
-           dense_dot(cross + landmark_index(s, i), h->landmark, LANDMARK_SIZE);
+    double sum = dense_dot(cross + pair->blocks[0].index, pair->blocks[0].h[axis], LANDMARK_SIZE);
+    for (int k = 1; k < pair->count; k++) {
+        sum += dense_dot(cross + pair->blocks[k].index, pair->blocks[k].h[axis], POSE_SIZE);
+    }
+    return sum;
 }
 
 static bool change_anchor(vio_state *s, int i) {
@@ -35,12 +67,17 @@ static bool change_anchor(vio_state *s, int i) {
     if (!landmark_reanchor(l->point, &s->poses[l->anchor], &s->poses[s->newest], &l->point, h)) {
         return false;
     }
-    set_cross(s, 0, i, h);
-    set_cross(s, 2, i, h + 2);
+    row_pair pairs[2];
+    for (int k = 0; k < 2; k++) {
+        pairs[k] = rows_begin(s, i);
+        rows_add(&pairs[k], s->newest, h + 2 * k);
+        set_cross(s, 2 * k, &pairs[k]);
+    }
     mat3 own;
     for (int row = 0; row < LANDMARK_SIZE; row++) {
         for (int column = 0; column <= row; column++) {
-            own.m[row][column] = own.m[column][row] = cross_times(s, row, i, &h[column]);
+            own.m[row][column] = own.m[column][row] =
+                cross_times(s, row, &pairs[column / 2], column % 2);
         }
     }
     state_set_landmark_covariance(s, i, own);
@@ -66,48 +103,74 @@ void persistent_prune(vio_state *s, track_table *table) {
     }
 }
 
-/* Writes the sighting into the update's input at `row`, and says whether it passes its test. */
-static bool stage(vio_state *s, int row, int i, const sighting *seen, double sigma_px) {
+/* Sums the sightings that wait into one measurement of unit noise. The IMU knows the motion between
+ * neighbouring frames far better than their differences could tell, so next to nothing is lost. */
+static bool merge(const vio_state *s, int i, const track *t, double sigma_px, row_pair *pair,
+                  double residual[2]) {
     const landmark *l = &s->landmarks[i];
-    reprojection view;
-    if (!landmark_reproject(l->point, &s->poses[l->anchor], &s->poses[s->newest], seen, sigma_px,
-                            &view)) {
+    sighting_list list;
+    track_list_unused(t, s, &list);
+    const int merged = list.count < MAX_MERGED ? list.count : MAX_MERGED;
+    *pair = rows_begin(s, i);
+    residual[0] = residual[1] = 0;
+    for (int k = list.count - merged; k < list.count; k++) {
+        reprojection view;
+        if (!landmark_reproject(l->point, &s->poses[l->anchor], list.poses[k], list.sightings[k],
+                                sigma_px * sqrt(merged), &view)) {
+            return false;
+        }
+        rows_add(pair, list.slots[k], view.rows);
+        residual[0] += view.residual[0];
+        residual[1] += view.residual[1];
+    }
+    return true;
+}
+
+/* Writes a measurement into the update's input at `row`, and says whether it passes its test. */
+static bool stage(vio_state *s, int row, int i, const track *t, double sigma_px) {
+    row_pair pair;
+    if (!merge(s, i, t, sigma_px, &pair, s->residual + row)) {
         return false;
     }
-    set_cross(s, row, i, view.rows);
+    set_cross(s, row, &pair);
     for (int axis = 0; axis < 2; axis++) {
         double *innovation = state_row(s, s->innovation, row + axis);
         for (int other = 0; other <= row + axis; other++) {
-            innovation[other] = cross_times(s, other, i, &view.rows[axis]);
+            innovation[other] = cross_times(s, other, &pair, axis);
         }
-        s->residual[row + axis] = view.residual[axis];
     }
     const double uu = state_row(s, s->innovation, row)[row] + 1;
     const double uv = state_row(s, s->innovation, row + 1)[row];
     const double vv = state_row(s, s->innovation, row + 1)[row + 1] + 1;
-    const double u = view.residual[0];
-    const double v = view.residual[1];
+    const double u = s->residual[row];
+    const double v = s->residual[row + 1];
     return vv * u * u - 2 * uv * u * v + uu * v * v <= chi_square_limit(2) * (uu * vv - uv * uv);
+}
+
+/* The landmark with the most sightings waiting; -1 if none has any. */
+static int longest_waiting(const vio_state *s, const track_table *table) {
+    int best = -1;
+    int most = 0;
+    for (int i = 0; i < s->landmark_count; i++) {
+        const int waiting = track_unused_count(&table->tracks[s->landmarks[i].track]);
+        if (waiting > most) {
+            most = waiting;
+            best = i;
+        }
+    }
+    return best;
 }
 
 bool persistent_update(vio_state *s, track_table *table, int per_update, double sigma_px) {
     int rows = 0;
-    for (int i = 0; i < s->landmark_count; i++) {
+    for (int taken = 0, i = 0; taken < per_update && (i = longest_waiting(s, table)) >= 0;
+         taken++) {
         landmark *l = &s->landmarks[i];
         track *t = &table->tracks[l->track];
+        const bool passed = stage(s, rows, i, t, sigma_px);
         t->unused = 0;
-        if (!stage(s, rows, i, &t->sightings[s->newest], sigma_px)) {
-            l->misses++;
-            continue;
-        }
-        l->misses = 0;
-        rows += 2;
-        if (rows == 2 * per_update) {
-            if (!state_update(s, rows)) {
-                return false;
-            }
-            rows = 0;
-        }
+        l->misses = passed ? 0 : l->misses + 1;
+        rows += passed ? 2 : 0;
     }
     return state_update(s, rows);
 }

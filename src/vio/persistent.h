@@ -11,8 +11,7 @@ void persistent_change_anchors(vio_state *s, track_table *table);
 /* Removes the landmarks that are out of sight, keep failing their test, or lie past infinity. */
 void persistent_prune(vio_state *s, track_table *table);
 
-/* Updates with the newest sighting of each landmark, `per_update` at a time. Fails as
- * state_update. */
+/* One update with the `per_update` landmarks that have waited longest. Fails as state_update. */
 bool persistent_update(vio_state *s, track_table *table, int per_update, double sigma_px);
 
 /* Standard deviation of the landmark's place relative to its anchor. */

@@ -89,3 +89,15 @@ void track_table_add_frame(track_table *table, const camera_model *camera, int s
         }
     }
 }
+
+void track_list_unused(const track *t, const vio_state *s, sighting_list *list) {
+    list->count = 0;
+    for (int i = 0, slot = s->newest; i < s->slots; i++) {
+        slot = slot + 1 < s->slots ? slot + 1 : 0;
+        if (t->unused & slot_bit(slot)) {
+            list->slots[list->count] = slot;
+            list->poses[list->count] = &s->poses[slot];
+            list->sightings[list->count++] = &t->sightings[slot];
+        }
+    }
+}

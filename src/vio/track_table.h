@@ -2,7 +2,7 @@
 #ifndef TANGO_VIO_TRACK_TABLE_H
 #define TANGO_VIO_TRACK_TABLE_H
 
-#include "vio/landmark.h"
+#include "vio/triangulate.h"
 
 typedef struct {
     track_point latest;
@@ -22,6 +22,10 @@ typedef struct {
 } track_table;
 
 static inline uint64_t slot_bit(int slot) { return (uint64_t)1 << (unsigned)slot; }
+
+static inline int track_unused_count(const track *t) { return __builtin_popcountll(t->unused); }
+
+void track_list_unused(const track *t, const vio_state *s, sighting_list *list);
 
 /* False when out of memory. Call track_table_free either way. */
 bool track_table_init(track_table *table, int max_visible, int slots);

@@ -1,0 +1,169 @@
+#include "vio/trial.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "eval/eval.h"
+#include "sim/camera.h"
+#include "sim/imu_model.h"
+#include "vio/dense.h"
+
+static const double RAMP_S = 2;
+
+typedef struct {
+    const trial *plan;
+    scenario setup;
+    sim_camera *camera;
+    estimator *estimator;
+    trajectory truth, estimate;
+    trial_result *result;
+} flight;
+
+trial trial_default(uint64_t seed) {
+    return (trial){
+        .keys = "", .seed = seed, .duration_s = 10, .height_m = 20, .speed_mps = 3, .weave = 1};
+}
+
+/* The integral of a smooth step from 0 at time 0 to 1 at RAMP_S. */
+static double ramp_s(double t_s) {
+    const double x = clamp(t_s / RAMP_S, 0, 1);
+    return RAMP_S * x * x * x * x * (2.5 - 3 * x + x * x) + fmax(t_s - RAMP_S, 0);
+}
+
+static vehicle_state pose_at(const trial *t, double t_s) {
+    const double u = t_s - ramp_s(t_s - t->stop_s + RAMP_S) + ramp_s(t_s - t->resume_s);
+    const double s = t->resume_s > t->stop_s ? u : t_s;
+    const double w = t->weave;
+    const tango_vec3 circle = vec3(4 * sin(s / 4), 4 - 4 * cos(s / 4), 0);
+    const tango_vec3 wobble = vec3(0.2 * sin(1.3 * s), 0.2 * sin(1.7 * s), 0.15 * sin(1.1 * s));
+    const tango_vec3 path = vec3_lerp(vec3(s, 0, 0), vec3_add(circle, wobble), w);
+    const tango_quat lean = quat_exp(vec3(0.1 * w * sin(1.7 * s), 0.1 * w * sin(1.3 * s), 0));
+    return (vehicle_state){.t_s = t_s,
+                           .p_world_m =
+                               vec3_add_scaled(vec3(0, 0, t->height_m), path, t->speed_mps),
+                           .q_world_body = quat_mul(quat_from_yaw(w * s / 4), lean)};
+}
+
+static vehicle_state state_at(const trial *t, double t_s) {
+    const double h = 1e-3;
+    const vehicle_state before = pose_at(t, t_s - h);
+    const vehicle_state after = pose_at(t, t_s + h);
+    vehicle_state now = pose_at(t, t_s);
+    const tango_vec3 ahead = vec3_sub(after.p_world_m, now.p_world_m);
+    const tango_vec3 behind = vec3_sub(now.p_world_m, before.p_world_m);
+    now.v_world_mps = vec3_scale(vec3_add(ahead, behind), 0.5 / h);
+    now.a_world_mps2 = vec3_scale(vec3_sub(ahead, behind), 1 / (h * h));
+    now.rate_body_radps = vec3_scale(
+        quat_log(quat_mul(quat_inverse(before.q_world_body), after.q_world_body)), 0.5 / h);
+    return now;
+}
+
+static double nees(const estimator_output *out, int first, tango_vec3 error) {
+    double root[3][3];
+    for (int i = 0; i < 3; i++) {
+        memcpy(root[i], &out->pose_covariance[first + i][first], sizeof root[i]);
+    }
+    double whitened[3] = {error.x, error.y, error.z};
+    if (!dense_cholesky(&root[0][0], 3, 3)) {
+        return INFINITY;
+    }
+    dense_solve_lower(&root[0][0], 3, 3, whitened);
+    return dense_dot(whitened, whitened, 3);
+}
+
+static bool take_frame(flight *x, double t_s, fault *f) {
+    const vehicle_state truth = state_at(x->plan, t_s);
+    camera_view view;
+    estimator_output out;
+    if (!x->camera->capture(x->camera, &truth, &view, f) ||
+        !x->estimator->add_tracks(x->estimator, t_s, view.tracks, view.track_count, &out, f)) {
+        return false;
+    }
+    if (x->plan->on_frame) {
+        x->plan->on_frame(&out);
+    }
+    if (!out.started) {
+        return true;
+    }
+    const tango_pose true_pose = vehicle_pose(&truth);
+    const tango_pose pose = estimator_frame(&out).pose;
+    trial_result *r = x->result;
+    r->started_s = fmin(r->started_s, t_s);
+    r->final_velocity_error_mps = vec3_distance(pose.v_body_mps, true_pose.v_body_mps);
+    r->persistent += (double)out.persistent_count;
+    r->nees_rotation +=
+        nees(&out, 0, quat_log(quat_mul(truth.q_world_body, quat_inverse(pose.q_world_body))));
+    r->nees_position += nees(&out, 3, vec3_sub(truth.p_world_m, pose.p_world_m));
+    r->heading_sigma_rad = fmin(r->heading_sigma_rad, sqrt(out.pose_covariance[2][2]));
+    r->last = out.state;
+    return trajectory_append(&x->truth, &true_pose, f) && trajectory_append(&x->estimate, &pose, f);
+}
+
+static bool fly(flight *x, fault *f) {
+    const scenario *s = &x->setup;
+    const vehicle_state first = state_at(x->plan, 0);
+    const nav_state start = {.p_world_m = first.p_world_m,
+                             .q_world_body = first.q_world_body,
+                             .v_world_mps = first.v_world_mps};
+    if (!x->plan->self_start && !x->estimator->start(x->estimator, &start, f)) {
+        return false;
+    }
+    imu_model imu = imu_model_make(&s->estimator.imu, s->imu_rate_hz, x->plan->seed);
+    imu.gyro_bias_radps = x->plan->gyro_bias_radps;
+    imu.accel_bias_mps2 = x->plan->accel_bias_mps2;
+    int frame = 1;
+    for (int i = 0; i <= x->plan->duration_s * s->imu_rate_hz; i++) {
+        const vehicle_state state = state_at(x->plan, i / s->imu_rate_hz);
+        const imu_sample sample = imu_model_read(&imu, &state);
+        if (!x->estimator->add_imu(x->estimator, &sample, f) ||
+            (state.t_s >= frame / s->camera.rate_hz &&
+             !take_frame(x, frame++ / s->camera.rate_hz, f))) {
+            return false;
+        }
+    }
+    return x->estimate.count > 0 || FAIL(f, "the estimator never started");
+}
+
+static bool set_up(const char *keys, scenario *s, fault *f) {
+    bool ok = scenario_load("hover", s, f);
+    char key[64];
+    char value[64];
+    for (int used = 0; ok && sscanf(keys, " %63[^=]=%63s%n", key, value, &used) == 2;
+         keys += used) {
+        ok = scenario_set(s, key, value, f);
+    }
+    return ok && scenario_complete(s, f);
+}
+
+bool trial_fly(const trial *t, trial_result *result, fault *f) {
+    flight x = {.plan = t, .result = result};
+    *result = (trial_result){.started_s = INFINITY, .heading_sigma_rad = INFINITY};
+    if (!set_up(t->keys, &x.setup, f)) {
+        return false;
+    }
+    terrain_shape shape = x.setup.terrain;
+    shape.scenery_near_m = 5;
+    shape.scenery_far_m = 40;
+    const terrain ground = terrain_make(&shape, t->seed);
+    x.camera = track_camera_create(&x.setup.camera, &ground, t->seed, f);
+    x.estimator = x.camera ? estimator_create(ESTIMATOR_BUILTIN, &x.setup.estimator, f) : NULL;
+    const eval_options options = eval_options_default();
+    eval_result score;
+    const bool ok =
+        x.estimator && fly(&x, f) && eval_trajectories(&x.truth, &x.estimate, &options, &score, f);
+    if (ok) {
+        result->ate_m = score.ate_rmse_m;
+        result->persistent /= (double)x.estimate.count;
+        result->nees_rotation /= (double)x.estimate.count;
+        result->nees_position /= (double)x.estimate.count;
+    }
+    if (x.estimator) {
+        x.estimator->destroy(x.estimator);
+    }
+    if (x.camera) {
+        x.camera->destroy(x.camera);
+    }
+    trajectory_free(&x.truth);
+    trajectory_free(&x.estimate);
+    return ok;
+}
