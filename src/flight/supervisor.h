@@ -23,9 +23,8 @@ typedef struct {
     bool pass_through; /* on stale frames fly the nominal command instead of stopping */
     bool resume;       /* go on when stale input comes back, even after falling silent */
     bool stop_on_unseen_motion;
-    fence fence;
-    /* True: no flight without the autopilot's position, nor from below the floor. False: until
-     * the first position comes the estimator's stands in, and the floor binds once above it. */
+    fence fence; /* a floor of 2 m or less binds only once the vehicle has been above it */
+    /* False: until the autopilot's first position comes, the estimator's stands in for it. */
     bool fence_strict;
 } supervisor_settings;
 

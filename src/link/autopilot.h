@@ -5,14 +5,18 @@
 
 #include "flight/fence.h"
 #include "link/channel.h"
-#include "plan/mission.h"
+#include "plan/geo.h"
 
-enum { AUTOPILOT_RC_CHANNELS = 18 };
+enum { AUTOPILOT_RC_CHANNELS = 18, AUTOPILOT_STREAMS = 6 };
 
 typedef enum { AUTOPILOT_NONE = 0, AUTOPILOT_ARDUPILOT, AUTOPILOT_PX4 } autopilot_kind;
 
-/* The fields are read only. Each *_at_s is when that last came, and -INFINITY before. */
+/* Each *_at_s is when that last came, and -INFINITY before. */
 typedef struct {
+    /* The caller may set these two. */
+    uint8_t wanted_system; /* 0: any */
+    bool faulted;          /* withholds our heartbeat, as MAVLink asks of a faulted component */
+
     channel *channel;
 
     autopilot_kind kind; /* of the first autopilot heard; other systems are ignored from then on */
@@ -22,7 +26,7 @@ typedef struct {
     bool guided; /* a multicopter in GUIDED or Offboard */
     bool landed; /* false if it does not say */
 
-    vehicle_fix fix;
+    vehicle_fix fix; /* without LOCAL_POSITION_NED: from the first place heard, and above home */
     double position_at_s, attitude_at_s;
     geo_point place;
     double above_home_m;
@@ -33,9 +37,13 @@ typedef struct {
     bool rc_failed; /* by SYS_STATUS */
 
     /* Private. */
-    bool has_local_position;
+    bool has_local_position, has_radio;
     geo_point first_place;
     double started_s, greeted_s, asked_s;
+    struct {
+        uint32_t id;
+        double rate_hz, heard_at_s;
+    } streams[AUTOPILOT_STREAMS];
 } autopilot;
 
 bool autopilot_open(autopilot *a, const char *address, fault *f);
@@ -62,7 +70,7 @@ bool autopilot_send_odometry(autopilot *a, const tango_pose *pose, tango_vec3 ra
 bool autopilot_send_text(autopilot *a, MAV_SEVERITY severity, const char *text);
 bool autopilot_send_value(autopilot *a, const char *name, double value);
 
-/* SET_MESSAGE_INTERVAL. */
+/* SET_MESSAGE_INTERVAL. For a stream that the fields above need, the rate is kept. */
 bool autopilot_request(autopilot *a, uint32_t message_id, double rate_hz);
 
 /* The component id for messages of the caller's own; the system id is a->system. */

@@ -22,6 +22,9 @@ int channel_descriptor(const channel *c);
 /* The next message that is whole and sound, or false if there is none now. */
 bool channel_receive(channel *c, mavlink_message_t *message);
 
+/* On udpin, sends from now on to where the last message came from. */
+void channel_answer_sender(channel *c);
+
 /* Sends a message from mavlink_msg_*_encode or _pack. False if it had to be dropped. */
 bool channel_send(channel *c, const mavlink_message_t *message);
 

@@ -1,0 +1,32 @@
+# Optional: the target tango_link exists only if the pinned pymavlink is there to generate headers.
+file(STRINGS ${PROJECT_SOURCE_DIR}/deps/full/link.pip pin REGEX "^pymavlink==")
+foreach(candidate ${TANGO_VENV}/bin/python python3)
+  execute_process(
+    COMMAND ${candidate} -c "from importlib.metadata import version; print(version('pymavlink'))"
+    OUTPUT_VARIABLE found OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
+  if("pymavlink==${found}" STREQUAL pin)
+    set(python ${candidate})
+    break()
+  endif()
+endforeach()
+if(NOT python)
+  message(STATUS "MAVLink is left out: it needs ${pin}, which `make full` installs")
+  return()
+endif()
+
+set(messages
+  ATTITUDE COMMAND_ACK COMMAND_LONG EXTENDED_SYS_STATE GLOBAL_POSITION_INT HEARTBEAT
+  LOCAL_POSITION_NED NAMED_VALUE_FLOAT ODOMETRY RC_CHANNELS SET_POSITION_TARGET_LOCAL_NED
+  SIMSTATE SIM_STATE STATUSTEXT SYS_STATUS TIMESYNC)
+set(generated ${PROJECT_BINARY_DIR}/mavlink)
+add_custom_command(
+  OUTPUT ${generated}/tango_dialect/mavlink.h
+  COMMAND ${CMAKE_COMMAND} -E env PYTHONHASHSEED=0
+          ${python} -B ${CMAKE_CURRENT_SOURCE_DIR}/make_dialect.py ${generated} ${messages}
+  DEPENDS make_dialect.py
+  COMMENT "Generating the MAVLink headers")
+
+tango_module(link
+  SOURCES autopilot.c autopilot_send.c channel.c transport.c ${generated}/tango_dialect/mavlink.h
+  LIBRARIES tango_flight)
+target_include_directories(tango_link SYSTEM PUBLIC ${generated})
