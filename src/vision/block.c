@@ -69,6 +69,12 @@ static void set_footprint(const block *b, const sight corners[4], ground_batch *
     batch->xx_m2 = lens * (right.x * right.x + down.x * down.x) + smear.x * smear.x / 12;
     batch->xy_m2 = lens * (right.x * right.y + down.x * down.y) + smear.x * smear.y / 12;
     batch->yy_m2 = lens * (right.y * right.y + down.y * down.y) + smear.y * smear.y / 12;
+    /* On a skyline the steps can be parallel, which would ask for fine detail of distant ground. */
+    double inverse_depth = INFINITY;
+    for (int i = 0; i < 4; i++) {
+        inverse_depth = clamp(corners[i].inverse_depth, 0, inverse_depth);
+    }
+    batch->least_m2 = lens / 2 * square(b->pixel_rad / inverse_depth);
 }
 
 /* a + b s + (c + d s) t over the unit square. */

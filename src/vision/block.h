@@ -16,6 +16,7 @@ typedef struct {
 typedef struct {
     int side_px;      /* a power of two */
     sight corners[4]; /* the outer ones: top left, top right, bottom left, bottom right */
+    double pixel_rad; /* at the image's centre */
     pixel motion;     /* of the image during the exposure */
 } block;
 

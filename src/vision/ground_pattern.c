@@ -1,11 +1,12 @@
 #include "vision/ground_pattern.h"
 
 #include "math/random.h"
+#include "vision/vector.h"
 
 /* Each octave scatters one shape over each cell of a square lattice. Natural ground has about the
  * same contrast in every octave. The shapes add, so a coarse tile is a blurred fine one. */
 #define FINEST_CELL_M (1.0 / 64)
-enum { OCTAVES = 14 };
+enum { OCTAVES = 14, RUN = 8 };
 #define SHAPE_CONTRAST_GREY 13.0
 #define MAX_HALF_LENGTH 0.6 /* of a cell */
 #define EDGE_TEXELS 1.1     /* half the width of a blurred edge */
@@ -19,39 +20,45 @@ typedef struct {
 } shape;
 
 /* A smooth step from 0 at -1 to 1 at 1. */
-static float smooth_step(float x) {
+static inline float smooth_step(float x) {
     const float low = x < -1 ? -1 : x;
     const float t = low > 1 ? 1 : low;
     return 0.5F + t * (0.75F - 0.25F * t * t);
 }
 
 /* A bar convolved with the edge's blur, which also holds for one thinner than the blur. */
-static float bar(float x, float half_width, float per_edge) {
+static inline float bar(float x, float half_width, float per_edge) {
     return smooth_step((x + half_width) * per_edge) - smooth_step((x - half_width) * per_edge);
-}
-
-static float coverage(const shape *s, float dx, float dy) {
-    const float along = s->cosine * dx + s->sine * dy;
-    const float across = s->cosine * dy - s->sine * dx;
-    const float per_edge = 1 / s->edge;
-    if (s->round) {
-        return bar(sqrtf(dx * dx + dy * dy), s->half_width, per_edge) *
-               bar(0, s->half_width, per_edge);
-    }
-    return bar(along, s->half_length, per_edge) * bar(across, s->half_width, per_edge);
 }
 
 static int texel_bound(double at) { return (int)clamp(at + 1, 0, TILE_SIDE); }
 
-static void add_shape(const shape *s, ground_tile *tile) {
-    const double reach = 1.42 * (s->half_length + s->edge);
-    const int left = texel_bound(s->x - reach);
-    const int right = texel_bound(s->x + reach);
-    const int bottom = texel_bound(s->y + reach);
-    for (int row = texel_bound(s->y - reach); row < bottom; row++) {
-        for (int column = left; column < right; column++) {
-            tile->grey[row][column] +=
-                s->grey * coverage(s, (float)(column - s->x), (float)(row - s->y));
+/* Whole runs of columns vectorise, and outside the shape they add nothing. */
+VECTOR_CLONES static void add_shape(shape s, ground_tile *tile) {
+    const double reach = s.round ? s.half_width + s.edge : 1.42 * (s.half_length + s.edge);
+    const int right = texel_bound(s.x + reach);
+    const int bottom = texel_bound(s.y + reach);
+    const float per_edge = 1 / s.edge;
+    const float peak = s.grey * bar(0, s.half_width, per_edge);
+    for (int left = texel_bound(s.x - reach) / RUN * RUN; left < right; left += RUN) {
+        const float first = (float)(left - s.x);
+        for (int row = texel_bound(s.y - reach); row < bottom; row++) {
+            float *grey = &tile->grey[row][left];
+            const float dy = (float)(row - s.y);
+            if (s.round) {
+#pragma GCC unroll 1
+                for (int i = 0; i < RUN; i++) {
+                    const float dx = first + (float)i;
+                    grey[i] += peak * bar(sqrtf(dx * dx + dy * dy), s.half_width, per_edge);
+                }
+            } else {
+#pragma GCC unroll 1
+                for (int i = 0; i < RUN; i++) {
+                    const float dx = first + (float)i;
+                    grey[i] += s.grey * bar(s.cosine * dx + s.sine * dy, s.half_length, per_edge) *
+                               bar(s.cosine * dy - s.sine * dx, s.half_width, per_edge);
+                }
+            }
         }
     }
 }
@@ -88,7 +95,7 @@ static void add_octave(uint64_t seed, double cell_m, ground_tile *tile) {
             shape s = draw_shape(&random, cell_texels);
             s.x += ((double)i - x) * cell_texels;
             s.y += ((double)j - y) * cell_texels;
-            add_shape(&s, tile);
+            add_shape(s, tile);
         }
     }
 }

@@ -9,7 +9,7 @@
 
 enum {
     LEVELS = 18,
-    MAX_TAPS = 12,
+    MAX_TAPS = 8,
     MIN_WINDOW_TEXELS = 1024,
     MAX_WINDOW_TEXELS = 8192,
     ROW_PADDING = 64, /* holds a copy of the first column, and keeps rows in different cache sets */
@@ -165,7 +165,7 @@ typedef struct {
 static probe plan_probe(const ground_batch *b) {
     const double half_difference = (b->xx_m2 - b->yy_m2) / 2;
     const double spread = sqrt(square(half_difference) + square(b->xy_m2));
-    const double minor_m2 = fmax((b->xx_m2 + b->yy_m2) / 2 - spread, 1e-12);
+    const double minor_m2 = fmax((b->xx_m2 + b->yy_m2) / 2 - spread, b->least_m2);
     /* A line of this length adds the variance that the long axis has over the short one. */
     const double length_m = sqrt(12 * 2 * spread);
     const double sharpest_m = sqrt(minor_m2) / TEXTURE_BLUR_TEXELS;
@@ -219,8 +219,8 @@ void ground_texture_read(ground_texture *texture, const ground_batch *batch, flo
     const probe p = plan_probe(batch);
     const double exact = fmin(fmax(log2(p.texel_m / texture->levels[0].texel_m), 0), LEVELS - 1);
     const int fine = (int)exact;
-    /* Near a level it is used alone, which halves the work. */
-    const double coarse_share = clamp(2 * (exact - fine) - 0.5, 0, 1);
+    /* Two levels are blended only about midway, which halves the work. */
+    const double coarse_share = clamp(5 * (exact - fine) - 2, 0, 1);
     memset(grey, 0, batch->count * sizeof *grey);
     if (coarse_share < 1) {
         add_level(texture, &texture->levels[fine], batch, &p, 1 - coarse_share, grey);

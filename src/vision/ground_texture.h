@@ -20,6 +20,7 @@ typedef struct {
     size_t count;
     double reach_x_m, reach_y_m; /* no point is farther from the origin */
     double xx_m2, xy_m2, yy_m2;  /* the footprint's covariance */
+    double least_m2;             /* its variance in any direction is taken as at least this */
 } ground_batch;
 
 /* The standard deviation of a lookup's blur in texels: painting's and interpolation's together. */

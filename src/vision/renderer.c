@@ -174,7 +174,7 @@ static void expose_block(renderer *r, const block *b, int left_px, int top_px) {
 
 /* NOLINTNEXTLINE(misc-no-recursion): at most three deep */
 static void draw_block(renderer *r, int left_px, int top_px, int side_px) {
-    block b = {.side_px = side_px};
+    block b = {.side_px = side_px, .pixel_rad = 1 / fmax(r->camera.fu_px, r->camera.fv_px)};
     for (int i = 0; i < 4; i++) {
         b.corners[i] = sight_at(r, left_px + i % 2 * side_px, top_px + i / 2 * side_px);
     }
