@@ -1,0 +1,150 @@
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/array.h"
+#include "cli/command.h"
+#include "io/kalibr.h"
+#include "io/output.h"
+#include "replay/sequence.h"
+#include "replay/summary_print.h"
+#include "report/report.h"
+#include "report/run_log.h"
+
+#define ASSUMED_NOISE_PX 1.5
+
+extern const command replay_command;
+
+typedef struct {
+    const char *input_path, *out_path, *camera_path;
+    sequence_options sequence;
+    path_name default_paths[3];
+    replay_options replay;
+    bool as_json;
+} replay_job;
+
+/* The defaults that follow from other settings. */
+static void adapt_defaults(const arguments *args, tango_settings *settings) {
+    if (!arguments_gave(args, "min_sightings")) {
+        settings->min_sightings = settings->window;
+    }
+    if (arguments_gave(args, "min_metric") && !arguments_gave(args, "threshold")) {
+        settings->threshold = TANGO_THRESHOLD_FIXED;
+    }
+}
+
+static bool default_path(const char **path, path_name *storage, const char *folder,
+                         const char *name, fault *f) {
+    if (*path) {
+        return true;
+    }
+    *path = storage->text;
+    return path_join(storage, folder, name, f);
+}
+
+static bool open_folder(replay_job *job, const arguments *args, frame_source *source, fault *f) {
+    sequence_options *sequence = &job->sequence;
+    tango_settings *settings = &job->replay.settings;
+    const char *folder = job->input_path;
+    if (!default_path(&job->camera_path, &job->default_paths[0], folder, "camchain.yaml", f) ||
+        !default_path(&sequence->poses_path, &job->default_paths[1], folder, "poses.txt", f) ||
+        !default_path(&sequence->tracks_path, &job->default_paths[2], folder, "tracks.csv", f) ||
+        !kalibr_read_camera(job->camera_path, &sequence->camera, f)) {
+        return false;
+    }
+    settings->p_body_camera_m = sequence->camera.p_body_camera_m;
+    settings->bearing_noise_rad = fmin(ASSUMED_NOISE_PX / sequence->camera.fu_px, 1);
+    arguments_override(args, settings);
+    sequence->track_hints.time_unit = sequence->pose_hints.time_unit;
+    sequence->max_gap_s = settings->max_age_s;
+    return sequence_open(sequence, source, f);
+}
+
+static bool open_source(replay_job *job, const arguments *args, frame_source *source, fault *f) {
+    if (!path_is_folder(job->input_path)) {
+        return FAIL_AT(f, job->input_path, 0,
+                       "%s; expected a folder with poses.txt, tracks.csv and camchain.yaml",
+                       path_exists(job->input_path) ? "is a file" : "does not exist");
+    }
+    return open_folder(job, args, source, f);
+}
+
+static bool write_run(replay_job *job, const frame_source *source, replay_summary *summary,
+                      fault *f) {
+    char *full_path = realpath(job->input_path, NULL);
+    job->replay.name = full_path ? strrchr(full_path, '/') + 1 : job->input_path;
+    output_folder *out = output_open(job->out_path, f);
+    FILE *log = out ? output_file(out, RUN_LOG_FILE, f) : NULL;
+    const bool written = log && replay_run(source, &job->replay, log, summary, f) &&
+                         output_flush(out, f) && report_write_run(output_stage(out), f) &&
+                         output_commit(out, f);
+    output_close(out);
+    free(full_path);
+    return written;
+}
+
+static int replay_and_print(replay_job *job, const arguments *args) {
+    fault f;
+    frame_source source;
+    if (!open_source(job, args, &source, &f)) {
+        return command_failed(&replay_command, &f);
+    }
+    replay_summary summary = {0};
+    const bool written = write_run(job, &source, &summary, &f);
+    source.close(source.state);
+    if (written && job->as_json) {
+        summary_print_json(stdout, &summary, &job->replay.settings);
+    } else if (written) {
+        summary_print_text(stdout, &summary, &job->replay.settings);
+        fprintf(stderr, "wrote " RUN_LOG_FILE " and " REPORT_FILE " to %s\n", job->out_path);
+    }
+    replay_summary_free(&summary);
+    return written ? EXIT_DONE : command_failed(&replay_command, &f);
+}
+
+static int run(int argc, char **argv) {
+    replay_job job = {
+        .sequence = {.pose_hints = {NULL, "--pose-columns", TIME_AUTO, "--time-unit"},
+                     .track_hints = {NULL, "--track-columns", TIME_AUTO, "--time-unit"}}};
+    sequence_options *sequence = &job.sequence;
+    const option options[] = {
+        {"out", "OUT", "folder for the log and the report", true, .text = &job.out_path},
+        {"poses", "FILE", "instead of DIR/poses.txt", .text = &sequence->poses_path},
+        {"tracks", "FILE", "instead of DIR/tracks.csv", .text = &sequence->tracks_path},
+        {"camera", "FILE", "instead of DIR/camchain.yaml", .text = &job.camera_path},
+        {"pose-columns", "NAMES", "stands for a header: \"t x y z qw qx qy qz\"",
+         .text = &sequence->pose_hints.columns},
+        {"track-columns", "NAMES", "likewise: \"id t u v\"",
+         .text = &sequence->track_hints.columns},
+        {"time-unit", NULL, "of times that have no unit and are no dates",
+         .choice = &sequence->pose_hints.time_unit, .choices = TIME_UNIT_CHOICES},
+        {"time-offset", "S", "added to the tracks' times", .real = &sequence->time_offset_s,
+         .min = -1e11, .max = 1e11},
+        {"json", NULL, "print one JSON object", .flag = &job.as_json},
+    };
+    tango_settings settings = tango_settings_default();
+    settings.metric = TANGO_METRIC_PUBLISHED;
+    settings.min_sightings = settings.window;
+    arguments args = {&replay_command,   options,           COUNT_OF(options),
+                      .min_operands = 1, .max_operands = 1, .settings = &settings};
+    if (!arguments_parse(&args, argc, argv)) {
+        return args.exit_status;
+    }
+    adapt_defaults(&args, &settings);
+    job.input_path = args.operands[0];
+    job.replay = (replay_options){settings, !arguments_gave(&args, "rate"), NULL};
+    return replay_and_print(&job, &args);
+}
+
+const command replay_command = {
+    .name = "replay",
+    .arguments = "DIR --out OUT",
+    .summary = "find where a recorded flight lost parallax, and what the filter would command",
+    .details =
+        "DIR holds poses.txt, tracks.csv and camchain.yaml, as `tango vio` writes them.\n"
+        "The recorded velocity is the nominal command. The metric takes the measured\n"
+        "bearings of the tracks that every frame of the window saw. Pixel noise then counts\n"
+        "as parallax; with --metric robust it does not.\n",
+    .example = "tango replay examples/pause --out out/pause",
+    .run = run,
+};

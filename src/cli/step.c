@@ -1,0 +1,107 @@
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "cli/command.h"
+#include "io/json.h"
+#include "io/window_line.h"
+
+extern const command step_command;
+
+static void print_result(const tango_result *result) {
+    json_writer w = json_begin(stdout);
+    json_put_number(&w, "metric", result->metric);
+    json_put_number(&w, "f", result->f_per_s);
+    if (result->features > 0) {
+        json_put_vec3(&w, "g", result->g_body_per_m);
+    } else {
+        json_put_text(&w, "g", NULL);
+    }
+    json_put_vec3(&w, "v", result->v_body_mps);
+    json_put_number(&w, "slack", result->slack);
+    json_put_text(&w, "status", tango_status_name(result->status));
+    json_put_number(&w, "min_metric", result->min_metric);
+    json_put_count(&w, "features", result->features);
+    json_end(&w);
+}
+
+static void print_error(const fault *f) {
+    json_writer w = json_begin(stdout);
+    json_put_text(&w, "error", f->text);
+    json_end(&w);
+    command_failed(&step_command, f);
+}
+
+static bool answer(tango_filter *filter, window_line *line, const char *text, fault *f) {
+    if (!window_line_parse(line, text, f)) {
+        return false;
+    }
+    tango_result result;
+    const tango_error error = tango_filter_step(filter, &line->window, &line->request, &result);
+    if (error != TANGO_OK) {
+        return FAIL(f, "%s", tango_error_text(error));
+    }
+    print_result(&result);
+    return true;
+}
+
+/* Returns whether every line was good. */
+static bool serve(tango_filter *filter, line_reader *input) {
+    lines_set_limit(input, WINDOW_LINE_MAX_BYTES);
+    window_line line = {0};
+    bool all_good = true;
+    char *text = NULL;
+    fault f;
+    read_status status = READ_OK;
+    while (!ferror(stdout) && (status = lines_next(input, &text, &f)) != READ_END) {
+        if (status == READ_OK) {
+            const char first = text[strspn(text, " \t")];
+            if (first == '\0' || first == '#' || answer(filter, &line, text, &f)) {
+                continue;
+            }
+            fault_set_at(&f, lines_name(input), lines_number(input), "%s", f.text);
+        }
+        print_error(&f);
+        all_good = false;
+    }
+    window_line_free(&line);
+    return all_good;
+}
+
+static int run(int argc, char **argv) {
+    tango_settings settings = tango_settings_default();
+    arguments args = {.command = &step_command, .settings = &settings};
+    if (!arguments_parse(&args, argc, argv)) {
+        return args.exit_status;
+    }
+    const size_t size = tango_filter_size(TANGO_MAX_POSES);
+    void *memory = malloc(size);
+    tango_filter *filter = NULL;
+    fault f = {"out of memory"};
+    line_reader *input = lines_from_descriptor(STDIN_FILENO, "stdin", &f);
+    int status = EXIT_FAILED;
+    if (!input ||
+        tango_filter_init(memory, size, TANGO_MAX_POSES, &settings, &filter) != TANGO_OK) {
+        command_failed(&step_command, &f);
+    } else if (serve(filter, input)) {
+        status = EXIT_DONE;
+    }
+    lines_close(input);
+    free(memory);
+    return status;
+}
+
+const command step_command = {
+    .name = "step",
+    .arguments = "< WINDOWS.jsonl",
+    .summary = "filter one window a line, for an estimator in any language",
+    .details =
+        "  in:  {\"poses\":[{\"t\",\"p\":[3],\"q\":[4],\"v\":[3]}, ...],\n"
+        "        \"features\":[{\"p\":[3],\"bearings\":[[3] or null, ...]}, ...], \"v_nom\":[3]}\n"
+        "  out: {\"metric\",\"f\",\"g\":[3],\"v\":[3],\"slack\",\"status\"}\n\n"
+        "Poses come oldest first, and all are used. p is in the world, q is x y z w from body to\n"
+        "world, and other vectors are in the body frame. \"v\" and \"bearings\" are optional.\n"
+        "A bad line is answered with {\"error\":\"...\"}, and the exit status is then 1.\n",
+    .example = "tango step --mode soft < examples/windows.jsonl",
+    .run = run,
+};

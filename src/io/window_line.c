@@ -1,0 +1,172 @@
+#include "io/window_line.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/array.h"
+#include "io/json.h"
+#include "math/vec3.h"
+
+/* Rows of `numbers`, each with a value for every feature. */
+enum { ROW_LANDMARKS = 0, ROW_WEIGHTS = 3, ROW_BEARINGS = 4 };
+
+static bool count_items(const cJSON *list, const char *name, int limit, size_t *count, fault *f) {
+    if (!cJSON_IsArray(list)) {
+        return FAIL(f, "%s %s", name, list ? "must be a list" : "is missing");
+    }
+    *count = (size_t)cJSON_GetArraySize(list);
+    return *count <= (size_t)limit ||
+           FAIL(f, "%s has %zu items, more than the limit of %d", name, *count, limit);
+}
+
+/* Leaves `value` if the key is absent. */
+static bool read_optional(const cJSON *object, const char *key, double min, double max,
+                          double *value, fault *f) {
+    const cJSON *item = json_get(object, key);
+    return !item || (json_number(item, key, value, f) &&
+                     ((*value >= min && *value <= max) ||
+                      FAIL(f, "%s must be from %g to %g, not %g", key, min, max, *value)));
+}
+
+static bool read_poses(window_line *line, const cJSON *poses, fault *f) {
+    if (!count_items(poses, "poses", TANGO_MAX_POSES, &line->window.pose_count, f)) {
+        return false;
+    }
+    size_t j = 0;
+    for (const cJSON *pose = poses->child; pose; pose = pose->next, j++) {
+        if (!json_pose(pose, &line->poses[j], f)) {
+            return FAIL(f, "poses[%zu]: %s", j, f->text);
+        }
+    }
+    return true;
+}
+
+static bool reserve(window_line *line, bool has_bearings, fault *f) {
+    tango_window *window = &line->window;
+    const size_t count = window->feature_count;
+    const size_t sightings = has_bearings ? window->pose_count * count : 0;
+    const size_t number_count = ROW_BEARINGS * count + 3 * sightings;
+    double *numbers =
+        array_reserve(line->numbers, &line->number_capacity, number_count + 1, sizeof *numbers, f);
+    if (!numbers) {
+        return false;
+    }
+    line->numbers = memset(numbers, 0, number_count * sizeof *numbers);
+    uint8_t *sights = array_reserve(line->sights, &line->sight_capacity, sightings + 1, 1, f);
+    if (!sights) {
+        return false;
+    }
+    line->sights = memset(sights, TANGO_SIGHT_LANDMARK, sightings);
+    window->landmarks_world_m = numbers + ROW_LANDMARKS * count;
+    window->weights = numbers + ROW_WEIGHTS * count;
+    window->bearings_body = has_bearings ? numbers + ROW_BEARINGS * count : NULL;
+    window->sights = has_bearings ? sights : NULL;
+    return true;
+}
+
+static void store_vector(window_line *line, size_t row, size_t feature, tango_vec3 value) {
+    const size_t stride = line->window.feature_count;
+    double *at = line->numbers + row * stride + feature;
+    at[0] = value.x;
+    at[stride] = value.y;
+    at[2 * stride] = value.z;
+}
+
+static bool read_bearings(window_line *line, const cJSON *bearings, size_t feature, fault *f) {
+    const tango_window *window = &line->window;
+    if (!cJSON_IsArray(bearings) || (size_t)cJSON_GetArraySize(bearings) != window->pose_count) {
+        return FAIL(f, "bearings must list a vector or null for each of the %zu poses",
+                    window->pose_count);
+    }
+    size_t j = 0;
+    for (const cJSON *item = bearings->child; item; item = item->next, j++) {
+        const bool is_seen = !cJSON_IsNull(item);
+        tango_vec3 bearing = {0};
+        if (is_seen && !json_vec3(item, "", &bearing, f)) {
+            return FAIL(f, "bearings[%zu]%s", j, f->text);
+        }
+        store_vector(line, ROW_BEARINGS + 3 * j, feature, bearing);
+        line->sights[j * window->feature_count + feature] =
+            is_seen ? TANGO_SIGHT_MEASURED : TANGO_SIGHT_NONE;
+    }
+    return true;
+}
+
+static bool read_feature(window_line *line, const cJSON *object, size_t feature, fault *f) {
+    const tango_window *window = &line->window;
+    const cJSON *bearings = json_get(object, "bearings");
+    tango_vec3 p_m;
+    double quality = 0;
+    double sigma_m = 0;
+    if (!json_vec3(json_get(object, "p"), "p", &p_m, f) ||
+        !read_optional(object, "quality", 0, 1, &quality, f) ||
+        !read_optional(object, "sigma", 0, INFINITY, &sigma_m, f)) {
+        return false;
+    }
+    const size_t poses = window->pose_count;
+    const double range_m = poses > 0 ? vec3_distance(p_m, line->poses[poses - 1].p_world_m) : 0;
+    store_vector(line, ROW_LANDMARKS, feature, p_m);
+    line->numbers[ROW_WEIGHTS * window->feature_count + feature] =
+        tango_feature_weight(quality, sigma_m, range_m);
+    return !bearings || read_bearings(line, bearings, feature, f);
+}
+
+static bool read_features(window_line *line, const cJSON *features, fault *f) {
+    if (!count_items(features, "features", TANGO_MAX_FEATURES, &line->window.feature_count, f)) {
+        return false;
+    }
+    bool has_bearings = false;
+    for (const cJSON *item = features->child; item && !has_bearings; item = item->next) {
+        has_bearings = json_get(item, "bearings") != NULL;
+    }
+    if (!reserve(line, has_bearings, f)) {
+        return false;
+    }
+    size_t i = 0;
+    for (const cJSON *item = features->child; item; item = item->next, i++) {
+        if (!read_feature(line, item, i, f)) {
+            return FAIL(f, "features[%zu]: %s", i, f->text);
+        }
+    }
+    return true;
+}
+
+static bool read_path(const cJSON *object, tango_path_point *path, fault *f) {
+    *path = (tango_path_point){0};
+    if (!json_vec3(json_get(object, "p"), "p", &path->p_world_m, f) ||
+        !json_vec3(json_get(object, "tangent"), "tangent", &path->tangent_world, f)) {
+        return false;
+    }
+    path->tangent_world = vec3_unit(path->tangent_world);
+    path->to_stop_m = vec3_norm(path->tangent_world) > 0 ? INFINITY : 0;
+    return read_optional(object, "to_stop", 0, INFINITY, &path->to_stop_m, f) &&
+           read_optional(object, "straight", 0, INFINITY, &path->straight_m, f);
+}
+
+static bool read_request(window_line *line, const cJSON *root, fault *f) {
+    const size_t poses = line->window.pose_count;
+    const cJSON *path = json_get(root, "path");
+    tango_request *request = &line->request;
+    *request = (tango_request){.t_s = poses > 0 ? line->poses[poses - 1].t_s : 0,
+                               .path = path ? &line->path : NULL};
+    return json_vec3(json_get(root, "v_nom"), "v_nom", &request->v_nom_mps, f) &&
+           read_optional(root, "t", -INFINITY, INFINITY, &request->t_s, f) &&
+           (!path || read_path(path, &line->path, f) || FAIL(f, "path: %s", f->text));
+}
+
+bool window_line_parse(window_line *line, const char *text, fault *f) {
+    line->window = (tango_window){.poses = line->poses};
+    cJSON *root = json_parse(text, f);
+    const bool is_read =
+        root &&
+        (cJSON_IsObject(root) || FAIL(f, "expected an object with poses, features and v_nom")) &&
+        read_poses(line, json_get(root, "poses"), f) &&
+        read_features(line, json_get(root, "features"), f) && read_request(line, root, f);
+    cJSON_Delete(root);
+    return is_read;
+}
+
+void window_line_free(window_line *line) {
+    free(line->numbers);
+    free(line->sights);
+}

@@ -1,0 +1,21 @@
+/* A recording as poses, tracks and a calibration, streamed as frames. */
+#ifndef TANGO_REPLAY_SEQUENCE_H
+#define TANGO_REPLAY_SEQUENCE_H
+
+#include "io/table.h"
+#include "replay/frame_source.h"
+#include "sensor/camera.h"
+
+typedef struct {
+    const char *poses_path, *tracks_path;
+    table_hints pose_hints, track_hints;
+    camera_model camera;
+    double time_offset_s; /* added to the tracks' times, with the camera's own shift */
+    double max_gap_s;     /* between two poses that a frame may be placed between */
+} sequence_options;
+
+/* A frame takes the pose interpolated at its time, and is skipped with a counted warning if there
+ * is none. Where the poses come at the camera's rate, one without tracks is an empty frame. */
+bool sequence_open(const sequence_options *options, frame_source *source, fault *f);
+
+#endif

@@ -1,0 +1,76 @@
+#include "replay/triangulation.h"
+
+#define MAX_RELATIVE_SIGMA 0.15
+#define MIN_SPREAD_RAD2 1e-12 /* below this, rounding decides the intersection */
+
+static void add_outer(mat3 *sum, tango_vec3 v) {
+    const double e[3] = {v.x, v.y, v.z};
+    for (int i = 0; i < 3; i++) {
+        for (int j = 0; j < 3; j++) {
+            sum->m[i][j] += e[i] * e[j];
+        }
+    }
+}
+
+void rays_add(ray_sums *rays, tango_vec3 centre_world_m, tango_vec3 bearing_world) {
+    if (rays->count++ == 0) {
+        rays->origin_m = centre_world_m;
+    }
+    const tango_vec3 c = vec3_sub(centre_world_m, rays->origin_m);
+    const tango_vec3 pc = vec3_add_scaled(c, bearing_world, -vec3_dot(bearing_world, c));
+    rays->b = vec3_add(rays->b, bearing_world);
+    rays->c = vec3_add(rays->c, c);
+    rays->pc = vec3_add(rays->pc, pc);
+    rays->cpc += vec3_dot(c, pc);
+    add_outer(&rays->bb, bearing_world);
+}
+
+/* Of the bearings about their mean, summed. */
+static double spread_rad2(const ray_sums *rays) {
+    return rays->count - vec3_dot(rays->b, rays->b) / rays->count;
+}
+
+/* The squared distances from the centres' mean to the rays, summed: what is left unexplained by
+ * a landmark at the camera itself. */
+static double baseline_m2(const ray_sums *rays) {
+    const tango_vec3 mean = vec3_scale(rays->c, 1 / rays->count);
+    return rays->cpc - 2 * vec3_dot(mean, rays->pc) + rays->count * vec3_dot(mean, mean) -
+           vec3_dot(mean, mat3_apply(rays->bb, mean));
+}
+
+/* The point nearest to all rays: (sum P) x = sum P c, by Cramer's rule. */
+static tango_vec3 midpoint(const ray_sums *rays) {
+    const double(*bb)[3] = rays->bb.m;
+    const tango_vec3 x = vec3(rays->count - bb[0][0], -bb[0][1], -bb[0][2]);
+    const tango_vec3 y = vec3(-bb[1][0], rays->count - bb[1][1], -bb[1][2]);
+    const tango_vec3 z = vec3(-bb[2][0], -bb[2][1], rays->count - bb[2][2]);
+    const tango_vec3 yz = vec3_cross(y, z);
+    return vec3_scale(vec3(vec3_dot(yz, rays->pc), vec3_dot(vec3_cross(z, x), rays->pc),
+                           vec3_dot(vec3_cross(x, y), rays->pc)),
+                      1 / vec3_dot(x, yz));
+}
+
+bool rays_intersect(const ray_sums *rays, tango_vec3 *p_world_m, double *sigma_m) {
+    if (rays->count < 3 || spread_rad2(rays) < MIN_SPREAD_RAD2 * rays->count) {
+        return false;
+    }
+    const tango_vec3 nearest = midpoint(rays);
+    const double total_m2 = baseline_m2(rays);
+    const double residual_m2 = fmax(rays->cpc - vec3_dot(nearest, rays->pc), 0);
+    const double explained_m2 = total_m2 - residual_m2;
+    const double relative_sigma = sqrt(residual_m2 / (explained_m2 * (2 * rays->count - 3)));
+    const tango_vec3 mean = vec3_scale(rays->c, 1 / rays->count);
+    /* Noise draws the midpoint toward the camera, by the share of the baseline that it explains. */
+    const tango_vec3 ray_m = vec3_scale(vec3_sub(nearest, mean), total_m2 / explained_m2);
+    if (!(explained_m2 > 0 && relative_sigma < MAX_RELATIVE_SIGMA &&
+          vec3_dot(ray_m, rays->b) > 0)) {
+        return false;
+    }
+    *p_world_m = vec3_add(rays->origin_m, vec3_add(mean, ray_m));
+    *sigma_m = relative_sigma * vec3_norm(ray_m);
+    return true;
+}
+
+double rays_least_range_m(const ray_sums *rays) {
+    return sqrt(fmax(baseline_m2(rays), 0) / fmax(spread_rad2(rays), MIN_SPREAD_RAD2));
+}

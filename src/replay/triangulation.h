@@ -1,0 +1,25 @@
+/* A landmark from all the rays of its track, in constant time and memory a ray. */
+#ifndef TANGO_REPLAY_TRIANGULATION_H
+#define TANGO_REPLAY_TRIANGULATION_H
+
+#include "math/rotation.h"
+
+/* Sums over unit bearings b from centres c, with P = I - b b'. Start from {0}. */
+typedef struct {
+    double count;
+    tango_vec3 origin_m; /* the first centre, from which the others are measured */
+    tango_vec3 b, c, pc;
+    mat3 bb;
+    double cpc;
+} ray_sums;
+
+void rays_add(ray_sums *rays, tango_vec3 centre_world_m, tango_vec3 bearing_world);
+
+/* The landmark and its standard deviation. False unless the bearings turn with the camera's
+ * motion by far more than their scatter explains. */
+bool rays_intersect(const ray_sums *rays, tango_vec3 *p_world_m, double *sigma_m);
+
+/* For rays that do not intersect: any nearer, and the bearings would have spread more. */
+double rays_least_range_m(const ray_sums *rays);
+
+#endif
