@@ -208,6 +208,11 @@ tango_pose pose_between(const tango_pose *before, const tango_pose *after, doubl
     };
 }
 
+tango_vec3 pose_slope_mps(const tango_pose *from, const tango_pose *to) {
+    const double span_s = to->t_s - from->t_s;
+    return vec3_scale(vec3_sub(to->p_world_m, from->p_world_m), span_s > 0 ? 1 / span_s : 0);
+}
+
 void trajectory_write_header(FILE *out) { fputs("# t x y z qx qy qz qw\n", out); }
 
 void trajectory_write_pose(FILE *out, const tango_pose *pose) {

@@ -43,6 +43,9 @@ read_status trajectory_next(trajectory_reader *reader, tango_pose *pose, fault *
 /* The pose at a time between two others, without a velocity. */
 tango_pose pose_between(const tango_pose *before, const tango_pose *after, double t_s);
 
+/* The mean velocity from one pose to a later one, in the world. Zero if no time passed. */
+tango_vec3 pose_slope_mps(const tango_pose *from, const tango_pose *to);
+
 /* TUM. Write errors show in ferror(out). */
 void trajectory_write_header(FILE *out);
 void trajectory_write_pose(FILE *out, const tango_pose *pose);

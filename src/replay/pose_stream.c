@@ -5,11 +5,6 @@
 /* A time this near a pose's is that pose's, written with other digits. */
 #define SAME_TIME_S 1e-3
 
-static tango_vec3 slope_mps(const tango_pose *from, const tango_pose *to) {
-    const double span_s = to->t_s - from->t_s;
-    return vec3_scale(vec3_sub(to->p_world_m, from->p_world_m), span_s > 0 ? 1 / span_s : 0);
-}
-
 static tango_vec3 world_velocity_mps(const tango_pose *pose) {
     return quat_rotate(pose->q_world_body, pose->v_body_mps);
 }
@@ -33,12 +28,12 @@ static bool advance(pose_stream *poses, fault *f) {
     if (!read_ahead(poses, f)) {
         return false;
     }
-    tango_vec3 v_mps = slope_mps(&poses->before, &poses->after);
+    tango_vec3 v_mps = pose_slope_mps(&poses->before, &poses->after);
     if (poses->has_ahead) {
         /* The shorter side counts for more, which is exact at constant acceleration. */
         const double share =
             (poses->after.t_s - poses->before.t_s) / (poses->ahead.t_s - poses->before.t_s);
-        v_mps = vec3_lerp(v_mps, slope_mps(&poses->after, &poses->ahead), share);
+        v_mps = vec3_lerp(v_mps, pose_slope_mps(&poses->after, &poses->ahead), share);
     }
     set_velocity(&poses->after, v_mps);
     return true;
@@ -57,7 +52,7 @@ bool pose_stream_open(pose_stream *poses, const char *path, const table_hints *h
     }
     poses->first_t_s = poses->after.t_s;
     set_velocity(&poses->after,
-                 slope_mps(&poses->after, poses->has_ahead ? &poses->ahead : &poses->after));
+                 pose_slope_mps(&poses->after, poses->has_ahead ? &poses->ahead : &poses->after));
     poses->before = poses->after;
     return !poses->has_ahead || advance(poses, f);
 }

@@ -4,6 +4,7 @@
 
 #include "base/array.h"
 #include "base/control_heap.h"
+#include "io/trajectory.h"
 #include "math/rotation.h"
 #include "report/run_log.h"
 
@@ -16,7 +17,8 @@ typedef struct {
     replay_summary *summary;
     size_t in_window; /* frames since the window last started */
     size_t gaps;
-    bool was_low;
+    low_interval low;
+    tango_pose last_pose;
 } replay;
 
 static bool follow_clock(replay *r, double t_s, fault *f) {
@@ -28,7 +30,6 @@ static bool follow_clock(replay *r, double t_s, fault *f) {
     } else if (fabs(interval_s) > r->settings.max_age_s) {
         r->gaps++;
         r->in_window = 0;
-        r->was_low = false;
     }
     if (++r->in_window < 2 || !r->rate_follows_frames) {
         return true;
@@ -38,36 +39,49 @@ static bool follow_clock(replay *r, double t_s, fault *f) {
     return error == TANGO_OK || FAIL(f, "%s", tango_error_text(error));
 }
 
-static bool note_parallax(replay *r, const run_row *row, fault *f) {
-    replay_summary *summary = r->summary;
-    const bool is_low = !(row->metric >= row->min_metric);
-    if (is_low && !r->was_low) {
-        low_interval *intervals = array_reserve(summary->intervals, &summary->interval_capacity,
-                                                summary->interval_count + 1, sizeof *intervals, f);
-        if (!intervals) {
-            return false;
-        }
+static bool keep_interval(replay_summary *summary, const low_interval *interval, fault *f) {
+    low_interval *intervals = array_reserve(summary->intervals, &summary->interval_capacity,
+                                            summary->interval_count + 1, sizeof *intervals, f);
+    if (intervals) {
         summary->intervals = intervals;
-        intervals[summary->interval_count++] = (low_interval){row->t_s, row->t_s, NAN};
+        intervals[summary->interval_count++] = *interval;
     }
-    if (is_low) {
-        low_interval *interval = &summary->intervals[summary->interval_count - 1];
-        interval->end_t_s = row->t_s;
-        interval->lowest_metric = fmin(interval->lowest_metric, row->metric);
-        summary->low++;
+    return intervals != NULL;
+}
+
+static bool score(replay *r, run_row *row, fault *f) {
+    replay_summary *summary = r->summary;
+    if (r->in_window < (size_t)r->settings.window) {
+        /* A shorter window scores lower, and would read as a lack of parallax. */
+        row->features = 0;
+        row->metric = row->min_metric = row->residual_nom_per_s = row->residual_per_s = NAN;
+    } else {
+        const double correction_mps = vec3_distance(row->v_cmd_mps, row->v_nom_mps);
+        summary->scored++;
+        summary->low += !(row->metric >= row->min_metric);
+        summary->changed += correction_mps > NOTICEABLE_MPS;
+        summary->max_correction_mps = fmax(summary->max_correction_mps, correction_mps);
     }
-    r->was_low = is_low;
-    return true;
+    low_interval ended;
+    return !low_parallax_add(&r->low, row->t_s, row->metric, row->min_metric, &ended) ||
+           keep_interval(summary, &ended, f);
+}
+
+static tango_vec3 flown_velocity_mps(const replay *r, const tango_pose *pose) {
+    if (pose->has_velocity) {
+        return quat_rotate(quat_unit(pose->q_world_body), pose->v_body_mps);
+    }
+    return r->in_window > 1 ? pose_slope_mps(&r->last_pose, pose) : vec3(0, 0, 0);
 }
 
 static bool step(replay *r, const source_frame *frame, run_row *row, fault *f) {
     const tango_pose *pose = &frame->frame.pose;
-    const tango_vec3 v_flown_mps =
-        pose->has_velocity ? quat_rotate(quat_unit(pose->q_world_body), pose->v_body_mps)
-                           : vec3(0, 0, 0);
-    const tango_request request = {pose->t_s,
-                                   frame->has_nominal ? frame->v_nom_world_mps : v_flown_mps,
-                                   TANGO_AXES_WORLD, NULL};
+    const tango_vec3 v_flown_mps = flown_velocity_mps(r, pose);
+    const tango_request request = {.t_s = pose->t_s,
+                                   .v_nom_mps =
+                                       frame->has_nominal ? frame->v_nom_world_mps : v_flown_mps,
+                                   .axes = TANGO_AXES_WORLD};
+    r->last_pose = *pose;
     /* The recording did not fly the last command. */
     tango_control_release(r->control);
     tango_result result;
@@ -78,21 +92,11 @@ static bool step(replay *r, const source_frame *frame, run_row *row, fault *f) {
     *row = run_row_at(pose->t_s);
     run_row_set_pose(row, pose);
     run_row_set_result(row, &result);
+    row->v_mps = v_flown_mps;
     row->v_nom_mps = request.v_nom_mps;
     row->persistent = (double)frame->frame.feature_count;
     row->triangulated = (double)frame->triangulated;
-    if (r->in_window < (size_t)r->settings.window) {
-        /* A shorter window scores lower, and would read as a lack of parallax. */
-        row->features = 0;
-        row->metric = row->residual_nom_per_s = row->residual_per_s = NAN;
-        return true;
-    }
-    replay_summary *summary = r->summary;
-    const double correction_mps = vec3_distance(result.v_world_mps, request.v_nom_mps);
-    summary->scored++;
-    summary->changed += correction_mps > NOTICEABLE_MPS;
-    summary->max_correction_mps = fmax(summary->max_correction_mps, correction_mps);
-    return note_parallax(r, row, f);
+    return score(r, row, f);
 }
 
 static void warn_of_losses(const replay *r) {
@@ -132,7 +136,8 @@ static bool play(replay *r, const frame_source *source, FILE *log, fault *f) {
         }
         run_log_write_row(log, RUN_SOURCE_REPLAY, &row);
     }
-    return true;
+    low_interval ended;
+    return !low_parallax_end(&r->low, &ended) || keep_interval(r->summary, &ended, f);
 }
 
 bool replay_run(const frame_source *source, const replay_options *options, FILE *log,

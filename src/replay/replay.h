@@ -5,12 +5,7 @@
 #include <stdio.h>
 
 #include "replay/frame_source.h"
-
-/* Consecutive frames whose full window scored below the threshold, or had no features. */
-typedef struct {
-    double start_t_s, end_t_s;
-    double lowest_metric; /* NaN if no frame of it had features */
-} low_interval;
+#include "report/low_parallax.h"
 
 typedef struct {
     size_t frames;

@@ -24,10 +24,10 @@ void summary_print_text(FILE *out, const replay_summary *summary, const tango_se
     fprintf(out, "%zu frames over %.2f s from t = %.3f, window %d, back end %s\n", summary->frames,
             summary->last_t_s - t0_s, t0_s, settings->window, names.backend);
     fprintf(out, "low parallax in %zu of %zu scored frames%s\n", summary->low, summary->scored,
-            summary->low > 0 ? ", in seconds from the first frame:" : "");
+            summary->interval_count > 0 ? ", in seconds from the first frame:" : "");
     for (size_t i = 0; i < summary->interval_count; i++) {
         const low_interval *interval = &summary->intervals[i];
-        fprintf(out, "  %8.2f to %8.2f s  ", interval->start_t_s - t0_s, interval->end_t_s - t0_s);
+        fprintf(out, "  %8.2f to %8.2f s  ", interval->start_s - t0_s, interval->end_s - t0_s);
         if (isnan(interval->lowest_metric)) {
             fputs("no features\n", out);
         } else {
@@ -55,8 +55,8 @@ void summary_print_json(FILE *out, const replay_summary *summary, const tango_se
     for (size_t i = 0; i < summary->interval_count; i++) {
         const low_interval *interval = &summary->intervals[i];
         json_open_object(&w, NULL);
-        json_put_number(&w, "start_s", interval->start_t_s - t0_s);
-        json_put_number(&w, "end_s", interval->end_t_s - t0_s);
+        json_put_number(&w, "start_s", interval->start_s - t0_s);
+        json_put_number(&w, "end_s", interval->end_s - t0_s);
         json_put_number(&w, "lowest_metric", interval->lowest_metric);
         json_close_object(&w);
     }

@@ -10,7 +10,7 @@ bool low_parallax_end(low_interval *current, low_interval *ended) {
 
 bool low_parallax_add(low_interval *current, double t_s, double metric, double min_metric,
                       low_interval *ended) {
-    if (!(metric < min_metric)) {
+    if (metric >= min_metric || isnan(min_metric)) {
         return t_s - current->end_s >= LOW_PARALLAX_GAP_S && low_parallax_end(current, ended);
     }
     if (!current->is_open) {

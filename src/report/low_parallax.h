@@ -10,11 +10,12 @@
 /* Start from {0}. */
 typedef struct {
     double start_s, end_s;
-    double lowest_metric;
+    double lowest_metric; /* NaN if no frame of it had features */
     bool is_open;
 } low_interval;
 
-/* True if this frame has ended an interval, which is then in *ended. NaN counts as not low. */
+/* True if this frame has ended an interval, which is then in *ended. A frame without a metric has
+ * no features, and is low; one without a threshold was not judged, and is not. */
 bool low_parallax_add(low_interval *current, double t_s, double metric, double min_metric,
                       low_interval *ended);
 
