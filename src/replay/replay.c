@@ -16,7 +16,7 @@ typedef struct {
     bool rate_follows_frames;
     replay_summary *summary;
     size_t in_window; /* frames since the window last started */
-    size_t gaps;
+    size_t gaps, too_fast;
     low_interval low;
     tango_pose last_pose;
 } replay;
@@ -82,6 +82,7 @@ static bool step(replay *r, const source_frame *frame, run_row *row, fault *f) {
                                        frame->has_nominal ? frame->v_nom_world_mps : v_flown_mps,
                                    .axes = TANGO_AXES_WORLD};
     r->last_pose = *pose;
+    r->too_fast += vec3_norm(request.v_nom_mps) > r->settings.max_speed_mps;
     /* The recording did not fly the last command. */
     tango_control_release(r->control);
     tango_result result;
@@ -108,6 +109,10 @@ static void warn_of_losses(const replay *r) {
     if (r->gaps > 0) {
         warn_user("gaps of more than %g s (--max-age), after which the window starts again: %zu",
                   r->settings.max_age_s, r->gaps);
+    }
+    if (r->too_fast > 0) {
+        warn_user("frames faster than %g m/s (--max-speed), whose command is cut down to it: %zu",
+                  r->settings.max_speed_mps, r->too_fast);
     }
     if (r->summary->scored == 0) {
         warn_user("the window of %d frames (--window) never filled, so nothing was scored",

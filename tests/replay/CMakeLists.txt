@@ -1,0 +1,2 @@
+tango_python_test(test_replay)
+tango_python_test(test_step)
