@@ -76,7 +76,12 @@ def window_line(speed: float, poses: int = 11, features: int = 6, start_s: float
     v = [speed, 0, 0]
     window = {
         "poses": [
-            {"t": t, "p": [round(speed * (t - start_s), 4), 0, ALTITUDE_M], "q": [0, 0, 0, 1], "v": v}
+            {
+                "t": t,
+                "p": [round(speed * (t - start_s), 4), 0, ALTITUDE_M],
+                "q": [0, 0, 0, 1],
+                "v": v,
+            }
             for t in times
         ],
         "features": [

@@ -87,6 +87,13 @@ static time_unit unit_of_steps(const time_sample *sample) {
     return sample->step < 1000 && is_plausible(sample, TIME_S) ? TIME_S : TIME_AUTO;
 }
 
+/* One flag serves all the files of a command, so it passes over those that plainly differ. */
+static time_unit unit_of_hint(const time_sample *sample, time_unit hint) {
+    const double step_s = sample->step * pow(10, exponent_of(hint));
+    const bool differs = (step_s < 5e-4 || step_s > 10) && unit_of_steps(sample) != TIME_AUTO;
+    return differs ? TIME_AUTO : hint;
+}
+
 static bool guess_unit(const char *path, const time_sample *sample, const table_hints *hints,
                        time_unit *unit, fault *f) {
     fault remedy;
@@ -117,7 +124,7 @@ bool time_exponent_find(line_reader *lines, const table_layout *layout, size_t c
         unit = TIME_AUTO;
     }
     unit = unit != TIME_AUTO ? unit : unit_of_date(&sample);
-    unit = unit != TIME_AUTO ? unit : (time_unit)hints->time_unit;
+    unit = unit != TIME_AUTO ? unit : unit_of_hint(&sample, (time_unit)hints->time_unit);
     if (unit == TIME_AUTO && !guess_unit(lines_name(lines), &sample, hints, &unit, f)) {
         return false;
     }

@@ -139,8 +139,7 @@ static bool read_path(const cJSON *object, tango_path_point *path, fault *f) {
     }
     path->tangent_world = vec3_unit(path->tangent_world);
     path->to_stop_m = vec3_norm(path->tangent_world) > 0 ? INFINITY : 0;
-    return read_optional(object, "to_stop", 0, INFINITY, &path->to_stop_m, f) &&
-           read_optional(object, "straight", 0, INFINITY, &path->straight_m, f);
+    return read_optional(object, "to_stop", 0, INFINITY, &path->to_stop_m, f);
 }
 
 static bool read_request(window_line *line, const cJSON *root, fault *f) {

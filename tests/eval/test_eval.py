@@ -42,7 +42,7 @@ def test_agrees_with_evo(tango, save, align, seed, rates):
         flight(np.arange(0, 20, 1 / rates[0])),
         flight(np.arange(2.003, 25, 1 / rates[1]), seed, noise=0.01, scale=0.7),
     )
-    pair = sync.associate_trajectories(*map(file_interface.read_tum_trajectory_file, paths), 0.01)
+    pair = sync.associate_trajectories(*map(file_interface.read_tum_trajectory_file, paths))
     if align != "none":
         pair[1].align(pair[0], correct_scale=align == "sim3")
 
@@ -82,7 +82,9 @@ def test_published_ate(tango, real, reference, estimate, align, pairs, ate):
 
 def test_v102_differs_from_evo_only_by_its_repeated_times(tango, real, save):
     reference = real / "V102_groundtruth.csv"
-    assert "skipped 4 rows with a repeated time" in tango("eval", reference, real / "V102.txt").stderr
+    assert (
+        "skipped 4 rows with a repeated time" in tango("eval", reference, real / "V102.txt").stderr
+    )
     rows = np.loadtxt(real / "V102.txt")
     rows[1:, 0] += 1e-6 * (np.diff(rows[:, 0]) == 0)
     ours = tango.json("eval", reference, *save(rows))
@@ -104,7 +106,9 @@ def test_straight_and_still_paths(tango, save):
     ours = tango.json("eval", paths[0], paths[1])
     assert ours["ate_rmse_m"] == pytest.approx(0.1 * t.std())
     assert ours["rpe_rmse_m"] == pytest.approx(0.1)
-    assert tango.json("eval", paths[0], paths[2], "--align", "sim3")["ate_rmse_m"] == pytest.approx(t.std())
+    assert tango.json("eval", paths[0], paths[2], "--align", "sim3")["ate_rmse_m"] == pytest.approx(
+        t.std()
+    )
     assert tango.json("eval", paths[2], paths[0])["drift_percent"] is None
 
 

@@ -81,7 +81,7 @@ def test_the_example_is_what_its_script_makes(root, flight):
 
 def test_a_pause_is_found_and_the_command_corrected(tango, replay, flight, tmp_path):
     summary, log = replay(flight, "--mode", "soft")
-    assert intervals(summary) == [pytest.approx((4.2, 8.9), abs=0.3)]
+    assert intervals(summary) == [pytest.approx((4.5, 8.6), abs=0.2)]
     assert column(log, "v_nom_x")[[20, 60]] == pytest.approx([2, 0], abs=1e-3)
     assert float(log[39]["v_cmd_x"]) > float(log[39]["v_nom_x"]) + 0.1
     assert "<html" in (tmp_path / "out/report.html").read_text()
@@ -108,7 +108,7 @@ def test_a_still_camera_with_noise_is_unsafe_by_the_robust_metric(replay, tmp_pa
 def test_noise_does_not_hide_a_pause_from_the_robust_metric(replay, tmp_path):
     write_recording(tmp_path / "noisy", tracks=100, noise_px=2)
     summary, _ = replay(tmp_path / "noisy", "--metric", "robust", "--min-metric", -2.5)
-    assert intervals(summary) == [pytest.approx((4.2, 8.9), abs=0.3)]
+    assert intervals(summary) == [pytest.approx((4.5, 8.6), abs=0.2)]
 
 
 def test_poses_at_another_rate_are_interpolated(replay, tmp_path):

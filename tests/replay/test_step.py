@@ -10,7 +10,9 @@ from synthetic import window_line
 
 def step(tango, windows, *flags, status=0):
     text = "".join(w if isinstance(w, str) else json.dumps(w) + "\n" for w in windows)
-    return [json.loads(x) for x in tango("step", *flags, stdin=text, status=status).stdout.splitlines()]
+    return [
+        json.loads(x) for x in tango("step", *flags, stdin=text, status=status).stdout.splitlines()
+    ]
 
 
 def window(speed=1, **options):
