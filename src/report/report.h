@@ -2,16 +2,14 @@
  *
  * A run folder holds log.csv (report/run_log.h), and may hold:
  *
- *   summary.json  one JSON object: what `tango sim --json` prints. Its distance_m, ate_rmse_m,
- *                 rpe_rmse_m, drift_percent, max_path_error_m and final_error_m fill the table.
+ *   summary.json  one JSON object: what `tango sim --json` prints. It fills the table.
  *   frames.jsonl  a few camera frames, from report_write_frame. */
 #ifndef TANGO_REPORT_REPORT_H
 #define TANGO_REPORT_REPORT_H
 
 #include <stdio.h>
 
-#include "base/fault.h"
-#include "tango/types.h"
+#include "report/campaign.h"
 
 #define REPORT_FILE "report.html"
 #define REPORT_SUMMARY_FILE "summary.json"
@@ -20,7 +18,7 @@
 #define REPORT_MAX_FRAMES 8 /* that are shown of one run */
 
 /* Writes the page to a stream. Long logs are thinned, so memory is flat. Thread-safe. */
-bool report_write(FILE *page, const char *const *folders, size_t count, fault *f);
+bool report_write(FILE *page, const campaign *c, fault *f);
 
 /* Writes FOLDER/report.html for the one run there, whose files must be flushed. */
 bool report_write_run(const char *folder, fault *f);

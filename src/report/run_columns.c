@@ -60,3 +60,15 @@ void run_row_set(run_row *row, const run_column *column, double value) {
 }
 
 const char *run_mode_choices(void) { return setting_find("mode")->choices; }
+
+run_word run_mode_word(int mode) {
+    run_word word;
+    choice_word(run_mode_choices(), mode, word.text, sizeof word.text);
+    return word;
+}
+
+run_word run_source_word(run_source source) {
+    run_word word;
+    choice_word(RUN_SOURCE_CHOICES, (int)source, word.text, sizeof word.text);
+    return word;
+}

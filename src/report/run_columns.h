@@ -13,7 +13,7 @@ typedef struct {
     int digits;       /* significant ones */
 } run_column;
 
-enum { RUN_COLUMN_COUNT = 34 };
+enum { RUN_COLUMN_COUNT = 34, RUN_STATUS_COUNT = TANGO_STATUS_STALE_DATA + 1 };
 extern const run_column run_columns[RUN_COLUMN_COUNT];
 
 double run_row_get(const run_row *row, const run_column *column);
@@ -21,5 +21,12 @@ void run_row_set(run_row *row, const run_column *column, double value);
 
 /* The words of tango_mode, as "nominal|hard|...". */
 const char *run_mode_choices(void);
+
+typedef struct {
+    char text[16];
+} run_word;
+
+run_word run_mode_word(int mode);
+run_word run_source_word(run_source source);
 
 #endif

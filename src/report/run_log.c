@@ -2,7 +2,6 @@
 
 #include <stdarg.h>
 
-#include "base/setting_text.h"
 #include "math/rotation.h"
 #include "report/run_columns.h"
 
@@ -72,14 +71,11 @@ static bool source_has(run_source source, const run_column *column) {
 }
 
 size_t run_log_format_header(const run_info *info, char text[RUN_LOG_TEXT_SIZE]) {
-    char source[16];
-    char mode[16];
-    choice_word(RUN_SOURCE_CHOICES, (int)info->source, source, sizeof source);
-    choice_word(run_mode_choices(), info->mode, mode, sizeof mode);
     line out = {.text = text};
-    append(&out, "# tango log %d\n# source: %s\n# name: ", RUN_LOG_VERSION, source);
+    append(&out, "# tango log %d\n# source: %s\n# name: ", RUN_LOG_VERSION,
+           run_source_word(info->source).text);
     append_name(&out, info->name);
-    append(&out, "\n# mode: %s\n", mode);
+    append(&out, "\n# mode: %s\n", run_mode_word(info->mode).text);
     if (info->source == RUN_SOURCE_SIM) {
         append(&out, "# seed: %d\n", info->seed);
     }

@@ -52,7 +52,7 @@ typedef struct {
     double path_error_m;
 
     /* fly */
-    const char *state;   /* the supervisor's, as a static word; null: none. Not read back. */
+    const char *state;   /* the supervisor's, as a static word; null: none */
     double frame_age_ms; /* of the newest frame at this step */
     double step_ms;      /* spent in the control step */
     double latency_ms;   /* from the frame's arrival to the setpoint's leaving */

@@ -1,0 +1,133 @@
+#include "report/digest.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "math/vec3.h"
+#include "report/low_parallax.h"
+#include "report/run_columns.h"
+#include "report/run_reader.h"
+#include "report/series.h"
+
+enum { MAX_INTERVALS = 5000, MAX_STATES = 200 };
+
+typedef struct {
+    double t_s;
+    char word[48];
+} state_change;
+
+typedef struct {
+    series series;
+    double start_s;    /* on the log's clock */
+    double last_raw_s; /* likewise */
+    double elapsed_s;  /* a clock that steps back adds nothing */
+    size_t statuses[RUN_STATUS_COUNT];
+    double max_correction_mps;
+    low_interval current;
+    low_interval intervals[MAX_INTERVALS];
+    size_t interval_count; /* may be more than are kept */
+    double low_s;
+    state_change states[MAX_STATES];
+    size_t state_count;
+} digest;
+
+static void keep_interval(digest *d, const low_interval *ended) {
+    if (d->interval_count < MAX_INTERVALS) {
+        d->intervals[d->interval_count] = *ended;
+    }
+    d->interval_count++;
+    d->low_s += ended->end_s - ended->start_s;
+}
+
+static void note_state(digest *d, const run_row *row) {
+    if (!row->state || d->state_count == MAX_STATES) {
+        return;
+    }
+    state_change *change = &d->states[d->state_count];
+    change->t_s = row->t_s;
+    snprintf(change->word, sizeof change->word, "%s", row->state);
+    d->state_count += d->state_count == 0 || strcmp(change->word, change[-1].word) != 0;
+}
+
+static void add_row(digest *d, run_row *row) {
+    if (d->series.rows == 0) {
+        d->start_s = d->last_raw_s = row->t_s;
+    }
+    d->elapsed_s += fmax(0, row->t_s - d->last_raw_s);
+    d->last_raw_s = row->t_s;
+    row->t_s = d->elapsed_s;
+
+    series_add(&d->series, row);
+    if (row->status >= 0) {
+        d->statuses[row->status]++;
+    }
+    d->max_correction_mps =
+        fmax(d->max_correction_mps, vec3_distance(row->v_cmd_mps, row->v_nom_mps));
+    const double metric = isnan(row->true_metric) ? row->metric : row->true_metric;
+    low_interval ended;
+    if (low_parallax_add(&d->current, row->t_s, metric, row->min_metric, &ended)) {
+        keep_interval(d, &ended);
+    }
+    note_state(d, row);
+}
+
+static bool read_log(digest *d, const char *folder, fault *f) {
+    run_reader *reader = run_reader_open(folder, f);
+    if (!reader) {
+        return false;
+    }
+    d->max_correction_mps = NAN;
+    run_row row;
+    read_status status = READ_OK;
+    while ((status = run_reader_next(reader, &row, f)) == READ_OK) {
+        add_row(d, &row);
+    }
+    run_reader_close(reader);
+    low_interval ended;
+    if (low_parallax_end(&d->current, &ended)) {
+        keep_interval(d, &ended);
+    }
+    return status == READ_END;
+}
+
+static void put_lists(json_writer *w, const digest *d) {
+    json_open_object(w, "statuses");
+    for (int i = 0; i < RUN_STATUS_COUNT; i++) {
+        json_put_count(w, tango_status_name((tango_status)i), d->statuses[i]);
+    }
+    json_close_object(w);
+    json_open_array(w, "low_parallax");
+    for (size_t i = 0; i < d->interval_count && i < MAX_INTERVALS; i++) {
+        json_open_array(w, NULL);
+        json_put_number(w, NULL, d->intervals[i].start_s);
+        json_put_number(w, NULL, d->intervals[i].end_s);
+        json_close_array(w);
+    }
+    json_close_array(w);
+    json_open_array(w, "states");
+    for (size_t i = 0; i < d->state_count; i++) {
+        json_open_array(w, NULL);
+        json_put_number(w, NULL, d->states[i].t_s);
+        json_put_text(w, NULL, d->states[i].word);
+        json_close_array(w);
+    }
+    json_close_array(w);
+    json_put_bool(w, "more_states", d->state_count == MAX_STATES);
+}
+
+bool digest_put_log(json_writer *w, const char *folder, fault *f) {
+    digest *d = calloc(1, sizeof *d);
+    const bool ok = d ? read_log(d, folder, f) : FAIL(f, "out of memory");
+    if (ok) {
+        json_put_count(w, "rows", d->series.rows);
+        json_put_number(w, "start_s", d->start_s);
+        json_put_number(w, "duration_s", d->elapsed_s);
+        json_put_number(w, "low_parallax_s", d->low_s);
+        json_put_count(w, "low_parallax_count", d->interval_count);
+        json_put_number(w, "max_correction_mps", d->max_correction_mps);
+        put_lists(w, d);
+        series_put_json(w, "series", &d->series);
+    }
+    free(d);
+    return ok;
+}

@@ -1,0 +1,11 @@
+/* What the page shows of one run: its thinned log, figures over every row, and camera frames. */
+#ifndef TANGO_REPORT_DIGEST_H
+#define TANGO_REPORT_DIGEST_H
+
+#include "io/json.h"
+
+/* These add their keys to an open object. */
+bool digest_put_log(json_writer *w, const char *folder, fault *f);
+bool digest_put_frames(json_writer *w, const char *folder, fault *f);
+
+#endif

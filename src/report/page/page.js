@@ -1,0 +1,85 @@
+// Lays the page out: a section for each scenario, recording or mission.
+
+const SOURCES = { sim: "simulated", replay: "replay of a recording: the commands were not flown", fly: "flight log" };
+
+function factsTable(scene, runs) {
+  const share = (part, whole) => (whole > 0 ? `${((100 * part) / whole).toFixed(1)} %` : "-");
+  const row = (label, cell) => [label, ...runs.map(cell)];
+  const statuses = Object.keys(runs[0].statuses).filter((name) => runs.some((run) => run.statuses[name] > 0));
+  return modeTable([
+    row("", (run) => run.mode),
+    scene.source === "sim" ? row("Seed", (run) => String(run.seed)) : row("Starts at, s", (run) => run.start_s.toFixed(2)),
+    row("Duration, s", (run) => run.duration_s.toFixed(1)),
+    row("Low parallax, s", (run) => run.low_parallax_s.toFixed(1)),
+    row("  intervals", (run) => String(run.low_parallax_count)),
+    row("Largest correction, m/s", (run) => run.max_correction_mps?.toFixed(2) ?? "-"),
+    ...statuses.map((name) => row(`Status ${name}`, (run) => share(run.statuses[name], run.rows))),
+  ]);
+}
+
+function eventLists(scene, runs) {
+  const list = (title, entries, more) => entries.length > 0 &&
+    html("details", entries.length > 12 ? {} : { open: "" }, html("summary", {}, title), note(entries.join("; ") + (more ? "; and more" : "")));
+  return runs.flatMap((run) => [
+    scene.source !== "sim" && list(`Low-parallax intervals, ${run.mode}`,
+      run.low_parallax.map(([start, end]) => `${start.toFixed(1)} to ${end.toFixed(1)} s`), run.low_parallax_count > run.low_parallax.length),
+    list(`States, ${run.mode}`, run.states.map(([t, word]) => `${t.toFixed(1)} s ${word}`), run.more_states),
+  ]);
+}
+
+function runChooser(scene, index, choose) {
+  const longest = scene.groups.reduce((best, group) => (group.runs.length > best.runs.length ? group : best));
+  const total = Math.max(...scene.groups.map((group) => group.count));
+  if (total === 1) {
+    return null;
+  }
+  const name = (run, i) => (scene.source === "sim" ? `seed ${run.seed}` : `run ${i + 1}`);
+  const select = html("select", { "aria-label": "Run to draw" }, longest.runs.map((run, i) => html("option", {}, name(run, i))));
+  select.selectedIndex = index;
+  select.onchange = () => choose(select.selectedIndex);
+  const rest = total > longest.runs.length &&
+    ` The page holds ${longest.runs.length} of ${total}; "tango report FOLDER" draws any other.`;
+  return html("p", { class: "note" }, "The figures show ", select, rest);
+}
+
+function showScene(section, scene, index) {
+  const runs = scene.groups.map((group) => group.runs[index]).filter(Boolean);
+  const charts = new ChartSet(Math.max(...runs.map((run) => run.duration_s)));
+  const choose = (next) => {
+    charts.destroy();
+    showScene(section, scene, next);
+  };
+  const facts = [factsTable(scene, runs), ...eventLists(scene, runs)];
+  const about = [SOURCES[scene.source], scene.setup].filter(Boolean).join(": ");
+  section.replaceChildren();
+  fill(section, {}, [
+    html("h2", {}, scene.name || "unnamed", html("small", {}, about)),
+    html("div", { class: "overview" },
+      html("div", {}, scene.table ? [modeTable(scene.table), note(scene.note)] : facts, runChooser(scene, index, choose),
+        overlay("Error of the estimated position, m", "estimate_error", runs, charts) ??
+          overlay("Parallax metric", "metric", runs, charts)),
+      pathsFigure(runs)),
+    FIGURES.map((figure) => figureRow(figure, scene, runs, charts)),
+    framesFigure(runs),
+    scene.table && html("div", {}, html("h3", {}, "The runs drawn above"), facts),
+  ]);
+  charts.draw();
+}
+
+function showReport({ version, scenes }) {
+  document.title = `${scenes.slice(0, 5).map((scene) => scene.name).join(", ")} · TANGO-VIO`;
+  document.querySelector("footer").append(
+    `Made by tango ${version}; charts by dygraphs (MIT licence). Drag across a chart to zoom, and double-click to go back. ` +
+    "Long logs are thinned to the extremes of each stretch; the tables use every row.");
+  scenes.forEach((scene, i) => {
+    const section = html("section", { id: `scene-${i + 1}` });
+    document.querySelector("main").append(section);
+    if (scenes.length > 1) {
+      document.querySelector("nav").append(html("a", { href: `#${section.id}` }, scene.name || "unnamed"));
+    }
+    // One scene at a time, so that the first can be read while the others are drawn.
+    setTimeout(() => showScene(section, scene, 0));
+  });
+}
+
+showReport(JSON.parse(document.getElementById("data").textContent));

@@ -1,0 +1,159 @@
+// The paths in three dimensions, to scale, in a parallel projection that the reader can turn.
+
+const PATHS_SIZE = { width: 680, height: 430, margin: 48 };
+const VIEWS = { "3D": { turn: -0.55, tilt: 0.45 }, Top: { turn: 0, tilt: Math.PI / 2 }, Side: { turn: 0, tilt: 0 } };
+
+function pointsOf(run, prefix) {
+  const [x, y, z] = ["x", "y", "z"].map((axis) => run.series[prefix + axis]);
+  return x && y && z ? x.map((_, i) => [x[i], y[i], z[i]]).filter((point) => !point.includes(null)) : [];
+}
+
+function tracesOf(runs) {
+  const flown = runs.map((run) => {
+    const truth = pointsOf(run, "true_");
+    return { label: run.mode, color: MODE_COLORS[run.mode], points: truth.length ? truth : pointsOf(run, ""), shown: true };
+  });
+  const planned = { label: "planned", color: COLORS.black, dashed: true, width: 1, points: pointsOf(runs[0], "path_"), shown: true };
+  const estimates = runs.filter((run) => run.series.true_x).map((run) =>
+    ({ color: MODE_COLORS[run.mode], dashed: true, width: 1, points: pointsOf(run, ""), estimateOf: run.mode }));
+  return [...flown, planned, ...estimates].filter((trace) => trace.points.length > 0);
+}
+
+// The ticks of each axis, which share one step and enclose the points.
+function ticksAround(points) {
+  const ends = [0, 1, 2].map((axis) => extent(points.map((point) => point[axis])));
+  const rough = Math.max(0.1, ...ends.map(([low, high]) => high - low)) / 6;
+  const decade = 10 ** Math.floor(Math.log10(rough));
+  const step = decade * [1, 2, 5, 10].find((factor) => factor * decade >= rough);
+  return ends.map(([low, high]) => {
+    const first = Math.floor(low / step);
+    const count = Math.max(2, Math.ceil(high / step) - first + 1);
+    return Array.from({ length: count }, (_, i) => Number(((first + i) * step).toPrecision(12)));
+  });
+}
+
+// From the world to the picture, fitted to the box. The third value grows away from the reader.
+function projection({ turn, tilt }, box) {
+  const rotate = ([x, y, z]) => {
+    const away = y * Math.cos(turn) + x * Math.sin(turn);
+    return [x * Math.cos(turn) - y * Math.sin(turn), -z * Math.cos(tilt) - away * Math.sin(tilt), away];
+  };
+  const corners = box[0].flatMap((x) => box[1].flatMap((y) => box[2].map((z) => rotate([x, y, z]))));
+  const [[left, right], [top, bottom]] = [0, 1].map((i) => extent(corners.map((corner) => corner[i])));
+  const { width, height, margin } = PATHS_SIZE;
+  const scale = Math.min((width - 2 * margin) / (right - left), (height - 2 * margin) / (bottom - top));
+  return (point) => {
+    const [u, v, away] = rotate(point);
+    return [width / 2 + scale * (u - (left + right) / 2), height / 2 + scale * (v - (top + bottom) / 2), away];
+  };
+}
+
+function polyline(points, project, attributes) {
+  const places = points.map((point) => project(point).slice(0, 2).map((value) => value.toFixed(1)));
+  return svg("polyline", { points: places.join(" "), fill: "none", "stroke-linejoin": "round", ...attributes });
+}
+
+const moved = (point, axis, value) => point.map((old, i) => (i === axis ? value : old));
+
+// The floor and the two far walls.
+function gridLines(ticks, box, far, project) {
+  const lines = [];
+  for (const axis of [0, 1, 2]) {
+    for (const along of [0, 1, 2].filter((other) => other !== axis)) {
+      for (const tick of ticks[axis]) {
+        const ends = box[along].map((end) => moved(moved(far, axis, tick), along, end));
+        lines.push(polyline(ends, project, { stroke: "#dde2e8" }));
+      }
+    }
+  }
+  return lines;
+}
+
+// Along the edge through `corner`, on the side away from the middle of the picture.
+function axisLabels(axis, ticks, corner, project) {
+  const [from, to] = [ticks[0], ticks.at(-1)].map((tick) => project(moved(corner, axis, tick)));
+  const length = Math.hypot(to[0] - from[0], to[1] - from[1]);
+  if (length < 12) {
+    return [];
+  }
+  const middle = [(from[0] + to[0]) / 2, (from[1] + to[1]) / 2];
+  let out = [(to[1] - from[1]) / length, (from[0] - to[0]) / length];
+  if (out[0] * (middle[0] - PATHS_SIZE.width / 2) + out[1] * (middle[1] - PATHS_SIZE.height / 2) < 0) {
+    out = out.map((value) => -value);
+  }
+  const label = ([x, y], gap, text, more) => svg("text", { x: x + gap * out[0], y: y + gap * out[1], ...more }, text);
+  const stride = Math.ceil((22 * (ticks.length - 1)) / length);
+  const [x, y] = [middle[0] + 38 * out[0], middle[1] + 38 * out[1]];
+  const angle = axis === 2 ? -90 : (Math.atan((to[1] - from[1]) / (to[0] - from[0] || -1e-9)) * 180) / Math.PI;
+  return [
+    ...ticks.filter((_, i) => i % stride === 0).map((tick) => label(project(moved(corner, axis, tick)), 17, String(tick))),
+    label(middle, 38, `${AXES[axis][1]}, m`, { transform: `rotate(${angle} ${x} ${y})` }),
+  ];
+}
+
+function drawPaths(traces, view) {
+  if (traces.length === 0) {
+    return [];
+  }
+  const ticks = ticksAround(traces.flatMap((trace) => trace.points));
+  const box = ticks.map((values) => [values[0], values.at(-1)]);
+  const project = projection(view, box);
+  const floor = box[0].flatMap((x) => box[1].map((y) => [x, y, box[2][0]]));
+  floor.sort((a, b) => project(a)[2] - project(b)[2]);
+  const [near, far] = [floor[0], floor[3]];
+  const leftmost = floor.reduce((best, corner) => (project(corner)[0] < project(best)[0] ? corner : best));
+  const shadow = (trace) =>
+    polyline(trace.points.map((point) => moved(point, 2, box[2][0])), project, { stroke: trace.color, opacity: 0.2 });
+  const line = (trace) => polyline(trace.points, project,
+    { stroke: trace.color, "stroke-width": trace.width ?? 2, "stroke-dasharray": trace.dashed ? DASHES.join(" ") : "none" });
+  const dot = (point, color, fillColor) => {
+    const [cx, cy] = project(point);
+    return svg("circle", { cx, cy, r: 4, stroke: color, "stroke-width": 1.5, fill: fillColor });
+  };
+  const solid = traces.filter((trace) => !trace.dashed);
+  return [
+    gridLines(ticks, box, far, project),
+    [near, near, leftmost].flatMap((corner, axis) => axisLabels(axis, ticks[axis], corner, project)),
+    solid.map(shadow),
+    traces.map(line),
+    solid.flatMap((trace) => [dot(trace.points[0], COLORS.black, "#fff"), dot(trace.points.at(-1), "#fff", trace.color)]),
+  ].flat();
+}
+
+function pathsFigure(runs) {
+  const traces = tracesOf(runs);
+  if (traces.length === 0) {
+    return null;
+  }
+  const { width, height } = PATHS_SIZE;
+  const picture = svg("svg", { class: "paths", viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": "The paths in three dimensions" });
+  const estimates = { label: "estimates", color: COLORS.grey, dashed: true, width: 1, shown: false };
+  const isShown = (trace) =>
+    trace.estimateOf ? estimates.shown && traces.some((other) => other.label === trace.estimateOf && other.shown) : trace.shown;
+  let view = VIEWS["3D"];
+  const redraw = (next = view) => {
+    view = next;
+    picture.replaceChildren(...drawPaths(traces.filter(isShown), view));
+  };
+  picture.onpointerdown = (event) => picture.setPointerCapture(event.pointerId);
+  picture.onpointermove = (event) => {
+    if (picture.hasPointerCapture(event.pointerId)) {
+      const tilt = Math.min(Math.PI / 2, Math.max(0, view.tilt + 0.01 * event.movementY));
+      redraw({ turn: view.turn + 0.01 * event.movementX, tilt });
+    }
+  };
+  const toggle = (trace) => {
+    const box = Object.assign(html("input", { type: "checkbox" }), { checked: trace.shown });
+    box.onchange = () => {
+      trace.shown = box.checked;
+      redraw();
+    };
+    return html("label", {}, box, keyEntry(trace));
+  };
+  const button = ([name, next]) => Object.assign(html("button", {}, name), { onclick: () => redraw(next) });
+  const toggles = [...traces.filter((trace) => trace.label), ...(traces.some((trace) => trace.estimateOf) ? [estimates] : [])];
+  redraw();
+  return html("div", {}, html("h3", {}, "Paths"),
+    html("div", { class: "key" }, toggles.map(toggle), html("span", {}, Object.entries(VIEWS).map(button))),
+    picture, note("To scale, from the ring to the dot, with shadows on the floor. Drag to turn."));
+}

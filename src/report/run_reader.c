@@ -1,0 +1,175 @@
+#include "report/run_reader.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/setting_text.h"
+#include "io/path.h"
+#include "io/table.h"
+#include "report/run_columns.h"
+
+enum { STATUS = RUN_COLUMN_COUNT, STATE, COLUMN_COUNT };
+
+struct run_reader {
+    table_column columns[COLUMN_COUNT];
+    table_format format;
+    table_reader *table;
+    size_t cut_line; /* the last, if it has no end; else 0 */
+};
+
+static void decode_name(const char *text, char *name, size_t size) {
+    size_t length = 0;
+    for (; *text && length + 1 < size; text++) {
+        char digits[3] = "";
+        strncat(digits, text + 1, 2);
+        const bool is_escape = *text == '%' && strspn(digits, "0123456789ABCDEF") == 2;
+        name[length++] = (char)(is_escape ? strtol(digits, NULL, 16) : *text);
+        text += is_escape ? 2 : 0;
+    }
+    name[length] = '\0';
+}
+
+static const char *after(const char *text, const char *lead) {
+    return strncmp(text, lead, strlen(lead)) == 0 ? text + strlen(lead) : NULL;
+}
+
+static bool read_choice(const char *text, const char *choices, int *index, fault *f) {
+    *index = choice_index(choices, text);
+    return *index >= 0 || FAIL(f, "expected one of %s, not '%.40s'", choices, text);
+}
+
+static bool read_comment(char *line, run_info *info, fault *f) {
+    line[strcspn(line, ",;\t")] = '\0'; /* a spreadsheet pads a comment with empty cells */
+    const char *name = after(line, "# name: ");
+    const char *seed = after(line, "# seed: ");
+    const char *mode = after(line, "# mode: ");
+    const char *source = after(line, "# source: ");
+    if (name) {
+        decode_name(name, info->name, sizeof info->name);
+    }
+    double number = info->seed;
+    int index = (int)info->source;
+    const bool ok = (!seed || value_from_text(TANGO_SETTING_INTEGER, "", INT32_MIN, INT32_MAX, seed,
+                                              &number, f)) &&
+                    (!mode || read_choice(mode, run_mode_choices(), &info->mode, f)) &&
+                    (!source || read_choice(source, RUN_SOURCE_CHOICES, &index, f));
+    if (ok) {
+        info->seed = (int)number;
+        info->source = (run_source)index;
+    }
+    return ok;
+}
+
+static bool read_comments(line_reader *lines, run_info *info, fault *f) {
+    *info = (run_info){0};
+    long version = 0;
+    char *line = NULL;
+    read_status status = READ_OK;
+    while ((status = lines_next(lines, &line, f)) == READ_OK && (!line[0] || line[0] == '#')) {
+        const char *number = after(line, "# tango log ");
+        version = number ? strtol(number, NULL, 10) : version;
+        if (version > RUN_LOG_VERSION) {
+            return FAIL_AT(f, lines_name(lines), lines_number(lines),
+                           "is a log of version %ld, and this tango reads up to version %d; use a "
+                           "newer tango",
+                           version, RUN_LOG_VERSION);
+        }
+        fault cause;
+        if (!read_comment(line, info, &cause)) {
+            return FAIL_AT(f, lines_name(lines), lines_number(lines), "%s", cause.text);
+        }
+    }
+    return status != READ_FAILED &&
+           (version > 0 || FAIL_AT(f, lines_name(lines), 0,
+                                   "is no log of tango sim, replay or fly, which begins with "
+                                   "\"# tango log %d\"",
+                                   RUN_LOG_VERSION));
+}
+
+bool run_info_read(const char *folder, run_info *info, fault *f) {
+    path_name file;
+    line_reader *lines =
+        path_join(&file, folder, RUN_LOG_FILE, f) ? lines_open(file.text, f) : NULL;
+    const bool ok = lines && read_comments(lines, info, f);
+    lines_close(lines);
+    return ok;
+}
+
+/* The number of the last line, if it has no end. After a power cut it may be all zero bytes. */
+static size_t find_cut_line(const char *file) {
+    FILE *stream = fopen(file, "re");
+    if (!stream) {
+        return 0;
+    }
+    size_t line = 0;
+    if (fseek(stream, -1, SEEK_END) == 0 && fgetc(stream) != '\n') {
+        rewind(stream);
+        line = 1;
+        for (int c = 0; (c = getc_unlocked(stream)) != EOF;) {
+            line += c == '\n';
+        }
+    }
+    fclose(stream);
+    return line > 1 ? line : 0;
+}
+
+run_reader *run_reader_open(const char *folder, fault *f) {
+    path_name file;
+    if (!path_join(&file, folder, RUN_LOG_FILE, f)) {
+        return NULL;
+    }
+    run_reader *reader = calloc(1, sizeof *reader);
+    if (!reader) {
+        fault_set(f, "out of memory");
+        return NULL;
+    }
+    /* The time is a plain number, since the clock of a flight's estimator may restart. */
+    for (size_t i = 0; i < RUN_COLUMN_COUNT; i++) {
+        reader->columns[i] = (table_column){run_columns[i].name, COLUMN_NUMBER, i > 0};
+    }
+    reader->columns[STATUS] = (table_column){"status", COLUMN_TEXT, true};
+    reader->columns[STATE] = (table_column){"state", COLUMN_TEXT, true};
+    reader->format = (table_format){.columns = reader->columns, .column_count = COLUMN_COUNT};
+    reader->cut_line = find_cut_line(file.text);
+    reader->table = table_open(file.text, &reader->format, NULL, f);
+    if (!reader->table) {
+        free(reader);
+        return NULL;
+    }
+    return reader;
+}
+
+static int status_from_name(const char *name) {
+    for (int status = 0; status < RUN_STATUS_COUNT; status++) {
+        if (strcmp(name, tango_status_name((tango_status)status)) == 0) {
+            return status;
+        }
+    }
+    return -1;
+}
+
+read_status run_reader_next(run_reader *reader, run_row *row, fault *f) {
+    const table_value *values = NULL;
+    const read_status status = table_next(reader->table, &values, f);
+    if (reader->cut_line > 0 && table_line(reader->table) >= reader->cut_line) {
+        warn_user("%s:%zu: the log is cut off in this row, which is left out",
+                  table_path(reader->table), reader->cut_line);
+        return READ_END;
+    }
+    if (status == READ_OK) {
+        for (size_t i = 0; i < RUN_COLUMN_COUNT; i++) {
+            run_row_set(row, &run_columns[i], isinf(values[i].number) ? NAN : values[i].number);
+        }
+        row->status = status_from_name(values[STATUS].text);
+        row->state = values[STATE].text[0] ? values[STATE].text : NULL;
+    }
+    return status;
+}
+
+void run_reader_close(run_reader *reader) {
+    if (reader) {
+        table_close(reader->table);
+        free(reader);
+    }
+}
