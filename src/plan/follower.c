@@ -175,3 +175,15 @@ follower_command follower_step(follower *f, double t_s, tango_vec3 p_world_m, do
     }
     return f->holding ? hold(f, p_world_m) : travel(f, dt_s, p_world_m, yaw_rad);
 }
+
+follower_command follower_command_moved(follower_command command, double yaw_rad,
+                                        tango_vec3 shift_m) {
+    tango_path_point *point = &command.path;
+    command.v_world_mps = vec3_rotate_z(command.v_world_mps, yaw_rad);
+    point->p_world_m = vec3_add(vec3_rotate_z(point->p_world_m, yaw_rad), shift_m);
+    point->tangent_world = vec3_rotate_z(point->tangent_world, yaw_rad);
+    for (size_t i = 0; i < point->ahead_count; i++) {
+        point->ahead_world_m[i] = vec3_rotate_z(point->ahead_world_m[i], yaw_rad);
+    }
+    return command;
+}

@@ -36,4 +36,8 @@ follower follower_start(const path *p, double speed_mps);
  * a gap counts as at most 1 s. A position that is not finite gives a zero command. */
 follower_command follower_step(follower *f, double t_s, tango_vec3 p_world_m, double yaw_rad);
 
+/* The same command in a frame where the path's is turned about z, then shifted. */
+follower_command follower_command_moved(follower_command command, double yaw_rad,
+                                        tango_vec3 shift_m);
+
 #endif

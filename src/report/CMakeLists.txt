@@ -27,3 +27,6 @@ set_source_files_properties(report.c PROPERTIES
 tango_module(report
   SOURCES campaign.c digest.c frames.c report.c results.c run_folders.c run_reader.c series.c
   LIBRARIES tango_run_log tango_io tango_base)
+
+tango_command(report SOURCES report_output.c LIBRARIES tango_report)
+tango_command(compare SOURCES workers.c LIBRARIES tango_sim tango_report)

@@ -1,0 +1,211 @@
+#include <ctype.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/array.h"
+#include "base/setting_text.h"
+#include "cli/report_output.h"
+#include "cli/sim_options.h"
+#include "cli/workers.h"
+#include "report/report.h"
+#include "report/run_columns.h"
+#include "report/run_folders.h"
+#include "sim/run.h"
+
+extern const command compare_command;
+
+enum { BUILTIN_SCENARIOS = 5 };
+
+typedef struct {
+    const char *out;
+    scenario *scenarios;
+    size_t scenario_count;
+    int modes[CAMPAIGN_MODES];
+    size_t mode_count;
+    int first_seed, seed_count;
+    int jobs;
+    bool as_json;
+    run_folders folders; /* one for each run */
+} comparison;
+
+typedef struct {
+    const scenario *scenario;
+    int mode, seed;
+} planned_run;
+
+static size_t run_count(const comparison *c) {
+    return c->scenario_count * c->mode_count * (size_t)c->seed_count;
+}
+
+/* Seed by seed, so that a campaign that is stopped early still compares everything. */
+static planned_run run_at(const comparison *c, size_t index) {
+    return (planned_run){&c->scenarios[index / c->mode_count % c->scenario_count],
+                         c->modes[index % c->mode_count],
+                         c->first_seed + (int)(index / c->mode_count / c->scenario_count)};
+}
+
+static bool fly(size_t index, const void *context, fault *f) {
+    const comparison *c = context;
+    const planned_run planned = run_at(c, index);
+    scenario s = *planned.scenario;
+    s.filter.mode = planned.mode;
+    output_folder *folder = output_open(c->folders.paths[index], f);
+    if (!folder) {
+        return false;
+    }
+    const sim_job job = {.seed = (uint64_t)planned.seed, .folder = output_stage(folder)};
+    sim_summary summary;
+    const bool done = sim_run(&s, &job, &summary, f) && output_commit(folder, f);
+    output_close(folder);
+    return done;
+}
+
+static bool add_folder(comparison *c, planned_run planned, fault *f) {
+    char name[sizeof planned.scenario->name + 32];
+    snprintf(name, sizeof name, "%s-%s-%d", planned.scenario->name,
+             run_mode_word(planned.mode).text, planned.seed);
+    for (char *letter = name; *letter; letter++) {
+        const bool is_plain = isalnum((unsigned char)*letter) || (unsigned char)*letter > 0x7f ||
+                              (letter > name && strchr("-.", *letter));
+        *letter = (char)(is_plain ? *letter : '_');
+    }
+    path_name folder;
+    if (!path_join(&folder, c->out, name, f)) {
+        return false;
+    }
+    for (size_t i = 0; planned.seed == c->first_seed && i < c->folders.count; i++) {
+        if (strcmp(c->folders.paths[i], folder.text) == 0) {
+            return FAIL(f, "two scenarios would share %s; give them different names", folder.text);
+        }
+    }
+    return run_folders_add(&c->folders, folder.text, f);
+}
+
+/* What was flown is reported even if some runs failed. */
+static bool publish(const comparison *c, const bool *succeeded, fault *f) {
+    const char *flown[REPORT_MAX_RUNS];
+    size_t count = 0;
+    for (size_t i = 0; i < c->folders.count; i++) {
+        if (succeeded[i]) {
+            flown[count++] = c->folders.paths[i];
+        }
+    }
+    if (count == 0) {
+        return FAIL(f, "every run failed");
+    }
+    report_target target;
+    path_name page;
+    target.output = NULL;
+    const bool done = path_join(&page, c->out, REPORT_FILE, f) &&
+                      report_target_open(&target, page.text, f) &&
+                      report_publish(&target, flown, count, c->as_json, f);
+    output_close(target.output);
+    return done &&
+           (count == c->folders.count || FAIL(f, "%zu of %zu runs failed, and are not in the table",
+                                              c->folders.count - count, c->folders.count));
+}
+
+static bool fly_all(comparison *c, fault *f) {
+    for (size_t i = 0; i < run_count(c); i++) {
+        if (!add_folder(c, run_at(c, i), f)) {
+            return false;
+        }
+    }
+    /* A place that cannot be written fails here, once. */
+    output_folder *trial = output_open(c->out, f);
+    if (!trial) {
+        return false;
+    }
+    output_close(trial);
+    bool succeeded[REPORT_MAX_RUNS] = {false};
+    const task_list tasks = {(const char *const *)c->folders.paths, c->folders.count, fly, c};
+    return workers_run(&tasks, c->jobs, succeeded, f) && publish(c, succeeded, f);
+}
+
+static bool read_modes(comparison *c, const char *list) {
+    unsigned chosen = 0;
+    do {
+        char word[16];
+        const size_t length = strcspn(list, ",");
+        snprintf(word, sizeof word, "%.*s", (int)length, list);
+        const int mode = choice_index(run_mode_choices(), word);
+        if (mode < 0) {
+            return false;
+        }
+        chosen |= 1U << (unsigned)mode;
+        list += length;
+    } while (*list++ == ',');
+    for (int mode = 0; mode < CAMPAIGN_MODES; mode++) {
+        if (chosen >> (unsigned)mode & 1U) {
+            c->modes[c->mode_count++] = mode;
+        }
+    }
+    return true;
+}
+
+static int load_and_fly(comparison *c, const sim_options *chosen, const arguments *args) {
+    for (size_t i = 0; i < c->scenario_count; i++) {
+        char builtin[16];
+        choice_word(SCENARIO_NAMES, (int)i, builtin, sizeof builtin);
+        const char *name = args->operand_count > 0 ? args->operands[i] : builtin;
+        const int status = sim_options_load(chosen, args, name, &c->scenarios[i]);
+        if (status != EXIT_DONE) {
+            return status;
+        }
+    }
+    fault f;
+    return fly_all(c, &f) ? EXIT_DONE : command_failed(&compare_command, &f);
+}
+
+static int run(int argc, char **argv) {
+    comparison c = {.first_seed = 1, .seed_count = 3, .jobs = workers_available()};
+    const char *modes = NULL;
+    enum { OWN_OPTIONS = 6 };
+    option options[OWN_OPTIONS + SIM_OPTION_COUNT] = {
+        {"out", "OUT", "the folder for the runs and the report", .required = true, .text = &c.out},
+        {"modes", "A,B", "the modes to fly; all four, unless --mode names one", .text = &modes},
+        {"seeds", "N", "how many seeds", .integer = &c.seed_count, .min = 1,
+         .max = REPORT_MAX_RUNS},
+        {"seed", "N", "the first of them", .integer = &c.first_seed,
+         .max = INT_MAX - REPORT_MAX_RUNS},
+        {"jobs", "N", "runs at a time", .integer = &c.jobs, .min = 1, .max = WORKERS_MAX},
+        {"json", NULL, "print one JSON object", .flag = &c.as_json},
+    };
+    sim_options chosen;
+    sim_options_table(&chosen, options + OWN_OPTIONS);
+    tango_settings settings = tango_settings_default();
+    arguments args = {&compare_command, options, COUNT_OF(options), .max_operands = REPORT_MAX_RUNS,
+                      .settings = &settings};
+    if (!arguments_parse(&args, argc, argv)) {
+        return args.exit_status;
+    }
+    if (!modes && arguments_gave(&args, "mode")) {
+        c.modes[c.mode_count++] = settings.mode;
+    } else if (!read_modes(&c, modes ? modes : "nominal,hard,soft,guard")) {
+        return command_misused(&compare_command, "--modes takes %s between commas, not '%s'",
+                               run_mode_choices(), modes);
+    }
+    c.scenario_count = args.operand_count > 0 ? args.operand_count : BUILTIN_SCENARIOS;
+    if (run_count(&c) > REPORT_MAX_RUNS) {
+        return command_misused(&compare_command, "that is %zu runs, and the limit is %d",
+                               run_count(&c), REPORT_MAX_RUNS);
+    }
+    c.scenarios = calloc(c.scenario_count, sizeof *c.scenarios);
+    const int status = c.scenarios ? load_and_fly(&c, &chosen, &args)
+                                   : command_failed(&compare_command, &(fault){"out of memory"});
+    free(c.scenarios);
+    run_folders_free(&c.folders);
+    return status;
+}
+
+const command compare_command = {
+    .name = "compare",
+    .arguments = "[SCENARIO...] --out OUT",
+    .summary = "fly scenarios in several modes and seeds, and tabulate the results",
+    .details = "Without a SCENARIO it flies the five built-in ones. Each run is what `tango sim`\n"
+               "gives for the same flags, in OUT/SCENARIO-MODE-SEED. The table has medians over\n"
+               "the seeds, and OUT/report.html has the figures.\n",
+    .example = "tango compare hover climb --modes nominal,guard --seeds 5 --out out/compare",
+    .run = run,
+};
