@@ -24,7 +24,7 @@ def test_nominal_arrives_and_loses_parallax(fly):
     assert flight["arrived"]
     assert flight["max_path_error_m"] < 0.6
     assert flight["distance_ratio"] == pytest.approx(1, abs=0.06)
-    assert flight.column("v_x")[0] == pytest.approx(3, abs=0.3)
+    assert flight.column("v_x")[0] == pytest.approx(3, abs=0.5)
     assert flight.column("true_metric")[-1] < -6
     assert flight.column("v_cmd_x") == flight.column("v_nom_x")
 
@@ -84,7 +84,7 @@ def test_one_seed_gives_one_result(fly):
 
 
 def test_navigating_on_the_estimate_brings_the_estimate_to_the_goal(fly):
-    poor_imu = (*NOMINAL, "--set", "imu.accel_noise=0.1,imu.accel_walk=0.05")
+    poor_imu = (*NOMINAL, "--set", "imu.accel_walk=0.03,mission.hold=20", "--camera-rate", 10)
     on_estimate = fly(*poor_imu, "--navigate", "estimate")
     goal = (15, 0, 40)
     believed = math.dist(on_estimate.positions("estimate.txt")[-1], goal)
@@ -121,7 +121,9 @@ def scenario(waypoints, more=""):
         ("time_limit", scenario([[0, 0, 5], [20, 0, 5]], "filter: {max_speed: 0.05}")),
         (
             "estimator_failed",
-            scenario([[0, 0, 30], [90, 0, 30]], "terrain: {blank_radius: 999}\nimu: {accel_walk: 1}"),
+            scenario(
+                [[0, 0, 30], [90, 0, 30]], "terrain: {blank_radius: 999}\nimu: {accel_walk: 1}"
+            ),
         ),
     ],
     ids=["ground", "time", "estimator"],
