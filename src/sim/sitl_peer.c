@@ -41,7 +41,8 @@ static void follow(sitl_peer *peer, vehicle_state next) {
     peer->has_truth = true;
 }
 
-/* SIM_STATE has no time, so it takes that of the ATTITUDE that is sent just before it. */
+/* SIM_STATE has no time, so it takes that of the ATTITUDE_QUATERNION that is sent just before it.
+ */
 static read_status take_sim_state(sitl_peer *peer, const mavlink_message_t *message, fault *f) {
     mavlink_sim_state_t sim;
     mavlink_msg_sim_state_decode(message, &sim);
@@ -63,11 +64,8 @@ read_status sitl_peer_poll(sitl_peer *peer, fault *f) {
     mavlink_message_t message;
     read_status status = READ_END;
     while (status == READ_END && autopilot_receive(&peer->pilot, &message)) {
-        if (message.sysid != peer->pilot.system || message.compid != peer->pilot.component) {
-            continue;
-        }
-        if (message.msgid == MAVLINK_MSG_ID_ATTITUDE) {
-            peer->clock_s = mavlink_msg_attitude_get_time_boot_ms(&message) / 1000.0;
+        if (message.msgid == MAVLINK_MSG_ID_ATTITUDE_QUATERNION) {
+            peer->clock_s = mavlink_msg_attitude_quaternion_get_time_boot_ms(&message) / 1000.0;
         } else if (message.msgid == MAVLINK_MSG_ID_STATUSTEXT) {
             mavlink_msg_statustext_get_text(&message, peer->last_text);
         } else if (message.msgid == MAVLINK_MSG_ID_SIM_STATE) {
@@ -109,7 +107,7 @@ static bool await_ardupilot(sitl_peer *peer, fault *f) {
 
 void sitl_peer_ask_for_truth(sitl_peer *peer) {
     autopilot_request(&peer->pilot, MAVLINK_MSG_ID_SIM_STATE, SITL_SAMPLE_HZ);
-    autopilot_request(&peer->pilot, MAVLINK_MSG_ID_ATTITUDE, SITL_SAMPLE_HZ);
+    autopilot_request(&peer->pilot, MAVLINK_MSG_ID_ATTITUDE_QUATERNION, SITL_SAMPLE_HZ);
 }
 
 bool sitl_peer_connect(sitl_peer *peer, const char *address, fault *f) {

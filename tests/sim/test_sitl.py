@@ -35,7 +35,7 @@ def meet_stand_in(tango, folder, autopilot, sim_state_from):
                     clock_ms += 100
                 told = [
                     vehicle.heartbeat_encode(2, autopilot, 1, 0, 3).pack(vehicle),
-                    vehicle.attitude_encode(clock_ms, *[0] * 6).pack(vehicle),
+                    vehicle.attitude_quaternion_encode(clock_ms, 1, *[0] * 6).pack(vehicle),
                 ]
                 if sim_state_from:
                     told.append(simulator.sim_state_encode(1, *[0] * 20).pack(simulator))
