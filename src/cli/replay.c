@@ -76,7 +76,8 @@ static bool write_run(replay_job *job, const frame_source *source, replay_summar
     output_folder *out = output_open(job->out_path, f);
     FILE *log = out ? output_file(out, RUN_LOG_FILE, f) : NULL;
     const bool written = log && replay_run(source, &job->replay, log, summary, f) &&
-                         output_flush(out, f) && output_commit(out, f);
+                         output_flush(out, f) && report_write_run(output_stage(out), f) &&
+                         output_commit(out, f);
     output_close(out);
     free(full_path);
     return written;

@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/array.h"
 #include "base/setting_text.h"
 
 enum { MAX_NUMBER_BYTES = 400 }; /* any double, written out in full */
@@ -28,13 +29,26 @@ static const char *skip_blanks(const char *at, char separator) {
     return at;
 }
 
+/* A spreadsheet writes these in place of a value, so they start no comment. */
+static bool is_formula_error(const char *at) {
+    static const char *const errors[] = {"#N/A",  "#DIV/0!", "#VALUE!", "#REF!",
+                                         "#NUM!", "#NAME?",  "#NULL!"};
+    for (size_t i = 0; i < COUNT_OF(errors); i++) {
+        if (strncmp(at, errors[i], strlen(errors[i])) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 const char *cells_comment(const char *line) {
     line = skip_blanks(line, ' ');
-    if (line[0] == '"' && line[1] == '#') { /* a spreadsheet quoted it */
+    if (line[0] == '"' && line[1] == '#' &&
+        !is_formula_error(line + 1)) { /* a spreadsheet quoted it */
         return line;
     }
     const bool is_comment = *line == '#' || *line == '%' || (line[0] == '/' && line[1] == '/');
-    return is_comment && strncmp(line, "#N/A", 4) != 0 ? line + strspn(line, "#%/") : NULL;
+    return is_comment && !is_formula_error(line) ? line + strspn(line, "#%/") : NULL;
 }
 
 bool cells_are_empty(const char *line) {
@@ -107,7 +121,7 @@ void cells_split(const char *line, char separator, cell_row *row) {
     row->overflowed = false;
     for (const char *at = line;; at += separator != ' ') {
         at = skip_blanks(at, separator);
-        if (separator == ' ' && (!*at || (*at == '#' && at[1] != 'N' && row->count > 0))) {
+        if (separator == ' ' && (!*at || (*at == '#' && row->count > 0 && !is_formula_error(at)))) {
             return;
         }
         if (row->count == TABLE_MAX_CELLS) {

@@ -24,6 +24,7 @@ struct table_reader {
     char decimal_mark; /* the first that the file used */
     size_t rows;
     tally incomplete, repeated;
+    size_t lacking_column; /* the first that the last incomplete row lacked */
     cell_row cells;
     table_value values[TABLE_MAX_COLUMNS];
 };
@@ -208,7 +209,10 @@ static bool read_values(table_reader *table, bool *is_complete, fault *f) {
         }
         const bool has_value = is_text ? c.length > 0 : isfinite(table->values[column].number);
         const bool is_needed = !described->optional || column == table->time_column;
-        *is_complete = *is_complete && (has_value || !is_needed);
+        if (*is_complete && is_needed && !has_value) {
+            *is_complete = false;
+            table->lacking_column = column;
+        }
     }
     return true;
 }
@@ -276,7 +280,10 @@ read_status table_next(table_reader *table, const table_value **row, fault *f) {
         }
     }
     if (status == READ_END && table->rows == 0) {
-        fault_set_at(f, table_path(table), 0, "has no row without NaN or a missing value");
+        const char *names = table->format->columns[table->lacking_column].names;
+        fault_set_at(f, table_path(table), 0,
+                     "has no complete row; the last lacks a value for %.*s",
+                     (int)strcspn(names, "|"), names);
         return READ_FAILED;
     }
     return status;

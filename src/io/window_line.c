@@ -131,6 +131,20 @@ static bool read_features(window_line *line, const cJSON *features, fault *f) {
     return true;
 }
 
+static bool read_ahead(const cJSON *points, tango_path_point *path, fault *f) {
+    if (!count_items(points, "ahead", TANGO_PATH_AHEAD, &path->ahead_count, f)) {
+        return false;
+    }
+    tango_vec3 *ahead_m = path->ahead_world_m;
+    for (const cJSON *item = points->child; item; item = item->next, ahead_m++) {
+        if (!json_vec3(item, "each point ahead", ahead_m, f)) {
+            return false;
+        }
+        *ahead_m = vec3_sub(*ahead_m, path->p_world_m);
+    }
+    return true;
+}
+
 static bool read_path(const cJSON *object, tango_path_point *path, fault *f) {
     *path = (tango_path_point){0};
     if (!json_vec3(json_get(object, "p"), "p", &path->p_world_m, f) ||
@@ -139,7 +153,9 @@ static bool read_path(const cJSON *object, tango_path_point *path, fault *f) {
     }
     path->tangent_world = vec3_unit(path->tangent_world);
     path->to_stop_m = vec3_norm(path->tangent_world) > 0 ? INFINITY : 0;
-    return read_optional(object, "to_stop", 0, INFINITY, &path->to_stop_m, f);
+    const cJSON *ahead = json_get(object, "ahead");
+    return read_optional(object, "to_stop", 0, INFINITY, &path->to_stop_m, f) &&
+           (!ahead || read_ahead(ahead, path, f));
 }
 
 static bool read_request(window_line *line, const cJSON *root, fault *f) {

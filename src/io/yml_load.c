@@ -30,19 +30,24 @@ static size_t event_line(const loader *l) { return l->event.start_mark.line + 1;
 #define FAIL_HERE(l, ...) FAIL_AT((l)->f, (l)->path, event_line(l), __VA_ARGS__)
 
 /* Drops OpenCV's "%YAML:1.0", and the bytes of legacy code pages, which libyaml would refuse even
- * in a comment. */
+ * in a comment. A no-break space, as pasted from a web page, becomes a space. */
 static void make_acceptable(char *text) {
     char *directive = strstr(text, "%YAML");
     if (directive && (directive == text || directive[-1] == '\n')) {
         *directive = '#';
     }
-    for (char *at = text; *at;) {
+    char *out = text;
+    for (const char *at = text; *at;) {
         const size_t length = utf8_length(at);
-        if (length == 0) {
-            *at = '?';
+        if (length == 0 || strncmp(at, "\xc2\xa0", 2) == 0) {
+            *out++ = length == 0 ? '?' : ' ';
+        } else {
+            memmove(out, at, length);
+            out += length;
         }
         at += length > 0 ? length : 1;
     }
+    *out = '\0';
 }
 
 static bool fail_to_parse(const loader *l, const char *text) {
@@ -55,7 +60,8 @@ static bool fail_to_parse(const loader *l, const char *text) {
     }
     const char *problem = parser->problem ? parser->problem : "out of memory";
     const char *advice = "";
-    if (strstr(problem, "cannot start any token") || strstr(problem, "tab")) {
+    if ((strstr(problem, "cannot start any token") && strchr(text, '\t')) ||
+        strstr(problem, "tab")) {
         advice = "; indent with spaces, not tabs";
     } else if (strstr(problem, "not allowed in this") || strstr(problem, "expected key") ||
                strstr(problem, "expected '-'") || strstr(problem, "document start")) {

@@ -83,7 +83,8 @@ def test_a_pause_is_found_and_the_command_corrected(tango, replay, flight, tmp_p
     summary, log = replay(flight, "--mode", "soft")
     assert intervals(summary) == [pytest.approx((4.5, 8.6), abs=0.2)]
     assert column(log, "v_nom_x")[[20, 60]] == pytest.approx([2, 0], abs=1e-3)
-    assert float(log[39]["v_cmd_x"]) > float(log[39]["v_nom_x"]) + 0.1
+    correction = column(log, "v_cmd_x") - column(log, "v_nom_x")
+    assert not correction[:35].any() and correction[44] > 0.1
     assert "<html" in (tmp_path / "out/report.html").read_text()
     assert "lowest metric" in tango("replay", flight, "--out", tmp_path / "out").stdout
 

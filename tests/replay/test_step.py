@@ -105,3 +105,19 @@ def test_each_line_is_answered_before_the_next_is_sent(tango):
             process.stdin.flush()
             assert json.loads(process.stdout.readline())["features"] == 6
     assert process.returncode == 0
+
+
+def test_guard_remembers_its_last_command(tango):
+    first = window(3)
+    second = window(3, start_s=0.05) | {"v_nom": [6, 0, 0]}
+    _, after_first = step(tango, [first, second], "--max-accel", 2)
+    (alone,) = step(tango, [second], "--max-accel", 2)
+    assert after_first["v"][0] == pytest.approx(3 + 2 * 0.05)
+    assert alone["v"][0] > after_first["v"][0] + 0.5
+
+
+def test_guard_keeps_to_the_corridor_of_a_given_path(tango):
+    sideways = window(3) | {"v_nom": [3, 1, 0]}
+    path = {"p": [1.5, -5, 10], "tangent": [2, 0, 0], "to_stop": 99, "ahead": [[9, -5, 10]]}
+    free, bound = step(tango, [sideways, sideways | {"path": path}], "--corridor", 5)
+    assert free["v"][1] == pytest.approx(1) and bound["v"][1] < 0.5
