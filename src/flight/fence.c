@@ -2,11 +2,15 @@
 
 #include "math/vec3.h"
 
+/* How ArduCopter brakes by default. A filter set to be bolder does not make the vehicle so. */
+static const double BRAKING_MPS2 = 2.5;
+static const double BRAKING_Z_MPS2 = 1;
+
 tango_vec3 fence_stopping_point(const vehicle_fix *fix, double lag_s, double accel_mps2,
                                 double accel_z_mps2) {
     const tango_vec3 v = fix->v_local_mps;
-    const double across_s = lag_s + vec3_norm(vec3_level(v)) / (2 * accel_mps2);
-    const double up_s = lag_s + fabs(v.z) / (2 * accel_z_mps2);
+    const double across_s = lag_s + vec3_norm(vec3_level(v)) / (2 * fmin(accel_mps2, BRAKING_MPS2));
+    const double up_s = lag_s + fabs(v.z) / (2 * fmin(accel_z_mps2, BRAKING_Z_MPS2));
     return vec3_add(fix->p_local_m, vec3(v.x * across_s, v.y * across_s, v.z * up_s));
 }
 

@@ -41,7 +41,8 @@ struct supervisor {
     flight_reason last_reason;
 };
 
-static bool validate(const tango_settings *filter, const supervisor_settings *settings, fault *f) {
+bool supervisor_validate(const tango_settings *filter, const supervisor_settings *settings,
+                         fault *f) {
     const tango_setting_info *info = NULL;
     for (size_t i = 0; (info = supervisor_setting_at(i)) != NULL; i++) {
         if (info->kind != TANGO_SETTING_REAL) {
@@ -61,7 +62,7 @@ static bool validate(const tango_settings *filter, const supervisor_settings *se
 
 supervisor *supervisor_create(const tango_settings *filter, const supervisor_settings *settings,
                               size_t max_features, fault *f) {
-    if (!validate(filter, settings, f)) {
+    if (!supervisor_validate(filter, settings, f)) {
         return NULL;
     }
     supervisor *s = malloc(sizeof *s);
@@ -91,7 +92,7 @@ void supervisor_destroy(supervisor *s) {
 
 bool supervisor_configure(supervisor *s, const tango_settings *filter,
                           const supervisor_settings *settings, fault *f) {
-    if (!validate(filter, settings, f)) {
+    if (!supervisor_validate(filter, settings, f)) {
         return false;
     }
     if (tango_control_configure(s->heap.control, filter) != TANGO_OK) {
@@ -382,6 +383,7 @@ supervisor_output supervisor_step(supervisor *s, const supervisor_input *input) 
                              .fence_on_estimate = fence_is_on_estimate(s)};
     const bool filters_own = run_filter(s, input->now_s, &found, &out.result);
     out.v_nom_world_mps = found.nominal_fault ? vec3(NAN, NAN, NAN) : found.v_nom_world_mps;
+    out.v_nom_level_mps = vec3_rotate_z(out.v_nom_world_mps, -found.yaw_rad);
     decide(s, input, &found, &out);
 
     const bool flies =

@@ -106,15 +106,20 @@ typedef struct {
     double yaw_rate_radps;
 
     tango_vec3 v_nom_world_mps; /* NaN without a usable nominal command */
-    tango_result result;        /* of the filter, which runs in every state */
-    double frame_age_s;         /* NaN before the first frame */
-    bool unseen_motion;         /* the estimator claims motion that measured bearings do not show */
-    bool fence_on_estimate;     /* the autopilot has given no position yet */
+    tango_vec3 v_nom_level_mps;
+    tango_result result;    /* of the filter, which runs in every state */
+    double frame_age_s;     /* NaN before the first frame */
+    bool unseen_motion;     /* the estimator claims motion that measured bearings do not show */
+    bool fence_on_estimate; /* the autopilot has given no position yet */
 } supervisor_output;
 
 typedef struct supervisor supervisor;
 
-/* Null with the fault set, which names a bad setting. */
+/* The fault names a bad setting. */
+bool supervisor_validate(const tango_settings *filter, const supervisor_settings *settings,
+                         fault *f);
+
+/* Null with the fault set. */
 supervisor *supervisor_create(const tango_settings *filter, const supervisor_settings *settings,
                               size_t max_features, fault *f);
 void supervisor_destroy(supervisor *s); /* takes null */

@@ -96,7 +96,8 @@ static void take_heartbeat(autopilot *a, const mavlink_message_t *message, doubl
     }
     a->heartbeat_at_s = now_s;
     a->armed = (beat.base_mode & MAV_MODE_FLAG_SAFETY_ARMED) != 0;
-    a->guided = is_multicopter(beat.type) &&
+    a->multicopter = is_multicopter(beat.type);
+    a->guided = a->multicopter &&
                 (a->kind == AUTOPILOT_PX4 ? (beat.custom_mode >> 16 & 0xFF) == PX4_OFFBOARD
                                           : beat.custom_mode == COPTER_GUIDED);
 }

@@ -22,6 +22,7 @@ typedef struct {
     autopilot_kind kind; /* of the first autopilot heard; other systems are ignored from then on */
     uint8_t system, component;
     double heartbeat_at_s;
+    bool multicopter;
     bool armed;
     bool guided; /* a multicopter in GUIDED or Offboard */
     bool landed; /* false if it does not say */

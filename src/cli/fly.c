@@ -1,0 +1,202 @@
+#include "fly/fly.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/array.h"
+#include "cli/command.h"
+#include "io/json.h"
+#include "math/vec3.h"
+
+extern const command fly_command;
+
+static const double PILOT_MAX_CORRECTION_MPS = 1;
+enum { MAX_FLAGS = 48 };
+
+/* The flags that fly_config does not hold as they are typed. */
+typedef struct {
+    const char *nominal, *tie, *sticks;
+    int source;
+    double stick_yaw_rate_degps;
+    bool json;
+} typed_flags;
+
+typedef struct {
+    option rows[MAX_FLAGS];
+    char names[MAX_FLAGS][sizeof((tango_setting_info){0}).key];
+    size_t count;
+} flag_list;
+
+static void list_own_flags(flag_list *list, fly_config *config, typed_flags *typed) {
+    stick_settings *sticks = &config->sticks;
+    const option rows[] = {
+        {"link", "LINK", "udpin:HOST:PORT, udpout:HOST:PORT, tcp:HOST:PORT or DEVICE,BAUD",
+         .required = true, .text = &config->link},
+        {"source", NULL, "where the frames come from", .choice = &typed->source,
+         .choices = "stdin"},
+        {"nominal", "stream|pilot|FILE", "the stream's v_nom, the sticks or a mission",
+         .text = &typed->nominal},
+        {"out", "DIR", "for the flight log [out/flight-DATE-TIME]", .text = &config->log_folder},
+        {"monitor-only", NULL, "send no setpoints", .flag = &config->monitor_only},
+        {"odometry", NULL, "forward the estimate as ODOMETRY", .flag = &config->odometry},
+        {"system", "N", "the autopilot's system id [the first heard]", .integer = &config->system,
+         .min = 1, .max = 255},
+        {"json", NULL, "print the summary as JSON", .flag = &typed->json},
+        {"tie", "X,Y,Z,DEG", "the mission's origin and x axis in the estimator's frame",
+         .text = &typed->tie},
+        {"sticks", "F,R,U,Y", "channels for forward, right, up, yaw right; -N reverses",
+         .text = &typed->sticks},
+        {"bypass-channel", "N", "high: the sticks fly, unfiltered; -N for low, 0 for none",
+         .integer = &sticks->bypass_channel, .min = -STICKS_CHANNELS, .max = STICKS_CHANNELS},
+        {"stick-min", "X", "pulse at one end of the travel, us", .real = &sticks->min_us,
+         .min = 800, .max = 2200},
+        {"stick-max", "X", "and at the other, us", .real = &sticks->max_us, .min = 800,
+         .max = 2200},
+        {"stick-dead-zone", "X", "share of the travel from the centre", .real = &sticks->dead_zone,
+         .max = 0.9},
+        {"stick-speed", "X", "at full stick, m/s", .real = &sticks->speed_mps, .max = 100},
+        {"stick-climb", "X", "at full stick, m/s", .real = &sticks->climb_mps, .max = 100},
+        {"stick-yaw-rate", "X", "at full stick, deg/s", .real = &typed->stick_yaw_rate_degps,
+         .max = 360},
+    };
+    memcpy(list->rows, rows, sizeof rows);
+    list->count = COUNT_OF(rows);
+}
+
+static void list_supervisor_flags(flag_list *list, supervisor_settings *settings) {
+    const tango_setting_info *info = NULL;
+    for (size_t i = 0; list->count < MAX_FLAGS && (info = supervisor_setting_at(i)) != NULL; i++) {
+        char *name = list->names[list->count];
+        for (size_t k = 0; k < sizeof info->key; k++) {
+            name[k] = (char)(info->key[k] == '_' ? '-' : info->key[k]);
+        }
+        void *field = (char *)settings + info->offset;
+        list->rows[list->count++] =
+            info->kind == TANGO_SETTING_SWITCH
+                ? (option){name, NULL, info->help, .flag = field}
+                : (option){
+                      name, "X", info->help, .real = field, .min = info->min, .max = info->max};
+    }
+}
+
+static bool parse_tie(const char *text, mission_tie *tie, fault *f) {
+    double values[4];
+    const char *at = text;
+    for (size_t i = 0; i < COUNT_OF(values); i++) {
+        char *end = NULL;
+        values[i] = strtod(at, &end);
+        if (end == at || !(fabs(values[i]) <= MISSION_MAX_COORDINATE_M) ||
+            *end != (i + 1 < COUNT_OF(values) ? ',' : '\0')) {
+            return FAIL(f, "--tie: expected X,Y,Z,DEG such as 0,0,0,90, not '%.60s'", text);
+        }
+        at = end + 1;
+    }
+    *tie = (mission_tie){vec3(values[0], values[1], values[2]), values[3] * PI / 180};
+    return true;
+}
+
+static bool complete(fly_config *config, const typed_flags *typed, const arguments *args,
+                     fault *f) {
+    config->nominal = strcmp(typed->nominal, "stream") == 0  ? FLY_STREAM
+                      : strcmp(typed->nominal, "pilot") == 0 ? FLY_PILOT
+                                                             : FLY_MISSION;
+    config->mission_file = typed->nominal;
+    config->has_tie = typed->tie != NULL;
+    config->has_stick_channels = typed->sticks != NULL;
+    config->sticks.yaw_rate_radps = typed->stick_yaw_rate_degps * PI / 180;
+    if (config->nominal == FLY_PILOT && !arguments_gave(args, "max_correction")) {
+        config->filter.max_correction_mps = PILOT_MAX_CORRECTION_MPS;
+    }
+    if (typed->tie && config->nominal != FLY_MISSION) {
+        return FAIL(f, "--tie needs a mission: --nominal FILE");
+    }
+    return fly_check_link(config->link, f) &&
+           (!typed->tie || parse_tie(typed->tie, &config->tie, f)) &&
+           (!typed->sticks || sticks_parse_channels(typed->sticks, &config->sticks, f)) &&
+           sticks_validate(&config->sticks, f) &&
+           supervisor_validate(&config->filter, &config->supervisor, f);
+}
+
+/* Whoever sets a fence relies on it, so the estimate must not stand in for the autopilot's. */
+static bool sets_fence(int argc, char **argv) {
+    for (int i = 1; i < argc; i++) {
+        if (strncmp(argv[i], "--fence-", strlen("--fence-")) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void print_summary(const fly_summary *s, bool as_json) {
+    const struct {
+        const char *key;
+        uint64_t count;
+    } counts[] = {{"frames", s->frames},
+                  {"frames_dropped", s->frames_dropped},
+                  {"bad_lines", s->bad_lines},
+                  {"steps", s->steps},
+                  {"setpoints", s->setpoints},
+                  {"stops", s->stops},
+                  {"log_rows_lost", s->log_rows_lost}};
+    if (!as_json) {
+        for (size_t i = 0; i < COUNT_OF(counts); i++) {
+            printf("%-15s %" PRIu64 "\n", counts[i].key, counts[i].count);
+        }
+        printf("%-15s %s\n", "log", s->log_file[0] ? s->log_file : "none");
+        return;
+    }
+    json_writer w = json_begin(stdout);
+    for (size_t i = 0; i < COUNT_OF(counts); i++) {
+        json_put_count(&w, counts[i].key, counts[i].count);
+    }
+    json_put_text(&w, "log", s->log_file[0] ? s->log_file : NULL);
+    json_end(&w);
+}
+
+static int run(int argc, char **argv) {
+    fly_config config = {.sticks = sticks_default(),
+                         .filter = supervisor_filter_default(),
+                         .supervisor = supervisor_settings_default()};
+    typed_flags typed = {.nominal = "stream",
+                         .stick_yaw_rate_degps = config.sticks.yaw_rate_radps * 180 / PI};
+    flag_list flags;
+    list_own_flags(&flags, &config, &typed);
+    list_supervisor_flags(&flags, &config.supervisor);
+    arguments args = {.command = &fly_command,
+                      .options = flags.rows,
+                      .option_count = flags.count,
+                      .settings = &config.filter};
+    if (!arguments_parse(&args, argc, argv)) {
+        return args.exit_status;
+    }
+    config.supervisor.fence_strict = sets_fence(argc, argv);
+    fault f;
+    if (!complete(&config, &typed, &args, &f)) {
+        return command_misused(&fly_command, "%s", f.text);
+    }
+    fly_summary summary;
+    if (!fly_run(&config, &summary, &f)) {
+        return command_failed(&fly_command, &f);
+    }
+    print_summary(&summary, typed.json);
+    return summary.bad_lines > 0 || summary.log_rows_lost > 0 ? EXIT_FAILED : EXIT_DONE;
+}
+
+const command fly_command = {
+    .name = "fly",
+    .arguments = "--link LINK [--source stdin] [--nominal stream|pilot|FILE]",
+    .summary = "Filter the commands of an ArduPilot or PX4 multicopter, over MAVLink",
+    .details =
+        "Reads one estimator frame a line, and sends velocity setpoints while the vehicle is "
+        "armed,\n"
+        "in the air and in GUIDED or Offboard. It never arms, changes mode or takes off. On stale\n"
+        "input, a jump of the estimate, the fence, the end of its input or a signal, it says why,\n"
+        "commands zero and then falls silent. --hold-motion and --max-correction apply in every\n"
+        "mode; the latter is 1 m/s for a pilot unless given. Any fence flag implies "
+        "--fence-strict.\n"
+        "\n"
+        "This code has not flown on hardware. Read docs/flying.md before the first flight.\n",
+    .example = "my-estimator | tango fly --link /dev/ttyTHS1,921600 --nominal pilot --monitor-only",
+    .run = run,
+};

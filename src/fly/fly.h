@@ -1,0 +1,40 @@
+/* `tango fly`: frames from standard input, through the supervisor, to an autopilot. */
+#ifndef TANGO_FLY_FLY_H
+#define TANGO_FLY_FLY_H
+
+#include "flight/mission_run.h"
+#include "flight/sticks.h"
+
+typedef enum { FLY_STREAM, FLY_PILOT, FLY_MISSION } fly_nominal;
+
+typedef struct {
+    const char *link;
+    int system; /* of the autopilot; 0: the first heard */
+    fly_nominal nominal;
+    const char *mission_file;
+    bool has_tie; /* false: the autopilot's position and heading tie the mission */
+    mission_tie tie;
+    stick_settings sticks;
+    bool has_stick_channels; /* false: the usual ones of the autopilot that answers */
+    const char *log_folder;  /* null: a new one, named by the time */
+    bool monitor_only;
+    bool odometry;
+    tango_settings filter;
+    supervisor_settings supervisor;
+} fly_config;
+
+typedef struct {
+    uint64_t frames, frames_dropped, bad_lines;
+    uint64_t steps, setpoints, stops;
+    uint64_t log_rows_lost;
+    char log_file[4096]; /* empty without a log */
+} fly_summary;
+
+/* Whether the text spells a link. */
+bool fly_check_link(const char *link, fault *f);
+
+/* Returns once the input has ended or a signal has come, and the vehicle has been stopped. False if
+ * it could not start. It takes over the process's signals. */
+bool fly_run(const fly_config *config, fly_summary *summary, fault *f);
+
+#endif

@@ -1,0 +1,34 @@
+/* Where the nominal command comes from: the stream, the sticks or a mission. The bypass switch
+ * always chooses the sticks. */
+#ifndef TANGO_FLY_NOMINAL_SOURCE_H
+#define TANGO_FLY_NOMINAL_SOURCE_H
+
+#include "flight/frame_stream.h"
+#include "fly/fly.h"
+#include "link/autopilot.h"
+
+typedef struct {
+    bool bypass;
+    const char *lacking;     /* why there is no command, if that is known; static text */
+    nominal_command command; /* the last one given */
+    mission_run mission;
+
+    const fly_config *config;
+    nominal_command streamed;
+    double streamed_at_s;
+    bool tied;
+    uint32_t tied_at_jump;
+} nominal_source;
+
+/* Reads the mission, if there is one. The configuration must outlive the source. */
+bool nominal_source_open(nominal_source *source, const fly_config *config, fault *f);
+void nominal_source_close(nominal_source *source); /* safe on a zeroed one */
+
+void nominal_source_take_line(nominal_source *source, const stream_line *line, double arrived_s);
+
+/* Gives the supervisor this step's command, or withdraws it. A mission advances only while
+ * `underway`, and is tied anew each time that begins. */
+void nominal_source_step(nominal_source *source, supervisor *s, const autopilot *a, bool underway,
+                         double now_s);
+
+#endif

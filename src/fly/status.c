@@ -1,0 +1,121 @@
+#include "fly/status.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "math/vec3.h"
+
+static const double ANNOUNCE_EVERY_S = 0.5; /* at most, but for a stop */
+static const double SHOW_EVERY_S = 0.24;
+
+void status_announce(status_reporter *r, MAV_SEVERITY severity, const char *text) {
+    console_say(r->console, "%s", text);
+    if (autopilot_is_alive(r->autopilot)) {
+        char signed_text[128];
+        snprintf(signed_text, sizeof signed_text, "TANGO %s", text);
+        autopilot_send_text(r->autopilot, severity, signed_text);
+    }
+}
+
+static bool begins(bool is, bool *was) {
+    const bool began = is && !*was;
+    *was = is;
+    return began;
+}
+
+static void report_link(status_reporter *r) {
+    const autopilot *a = r->autopilot;
+    const bool alive = autopilot_is_alive(a);
+    if (r->was_alive && !alive) {
+        console_say(r->console, "link lost: no heartbeat from the autopilot");
+    }
+    if (begins(alive, &r->was_alive)) {
+        console_say(r->console, "connected to %s, system %u",
+                    a->kind == AUTOPILOT_PX4 ? "PX4" : "ArduPilot", a->system);
+    }
+}
+
+static const char *explain(const status_reporter *r, const supervisor_output *out) {
+    const autopilot *a = r->autopilot;
+    if (out->state == FLIGHT_STANDBY && !autopilot_is_alive(a)) {
+        return "no heartbeat from an autopilot";
+    }
+    if (!a->multicopter) {
+        return "not a multicopter";
+    }
+    if (out->reason == REASON_STALE_NOMINAL && r->source->lacking) {
+        return r->source->lacking;
+    }
+    if (out->reason || out->state != FLIGHT_STANDBY) {
+        return flight_reason_text(out->reason);
+    }
+    if (r->source->config->monitor_only) {
+        return "monitor only";
+    }
+    if (!a->armed || a->landed) {
+        return a->armed ? "ready, but on the ground" : "ready, but not armed";
+    }
+    return a->kind == AUTOPILOT_PX4 ? "ready for Offboard" : "ready for GUIDED";
+}
+
+static void report_changes(status_reporter *r, const supervisor_output *out, const char *headline,
+                           double now_s) {
+    const bool stopped = out->state == FLIGHT_BRAKING || out->state == FLIGHT_SILENT;
+    const bool urgent = out->changed && (stopped || out->reason >= REASON_END_OF_INPUT);
+    if (strcmp(headline, r->headline) != 0 &&
+        (urgent || now_s - r->announced_s >= ANNOUNCE_EVERY_S)) {
+        snprintf(r->headline, sizeof r->headline, "%s", headline);
+        r->announced_s = now_s;
+        status_announce(r,
+                        stopped                                       ? MAV_SEVERITY_CRITICAL
+                        : out->reason && out->state != FLIGHT_STANDBY ? MAV_SEVERITY_WARNING
+                                                                      : MAV_SEVERITY_INFO,
+                        headline);
+    }
+    if (begins(out->unseen_motion, &r->was_unseen)) {
+        status_announce(r, MAV_SEVERITY_CRITICAL, "estimator claims motion camera does not see");
+    }
+    if (begins(out->fence_on_estimate && out->send, &r->was_on_estimate)) {
+        status_announce(r, MAV_SEVERITY_WARNING, "no autopilot position: fence uses estimate");
+    }
+    if (begins(r->source->mission.finished, &r->was_finished)) {
+        status_announce(r, MAV_SEVERITY_INFO, "mission finished, holding");
+    }
+}
+
+static void send_values(autopilot *a, const supervisor_output *out) {
+    const tango_result *result = &out->result;
+    if (result->status != TANGO_STATUS_STALE_DATA) {
+        autopilot_send_value(a, "TANGO_H", result->metric - result->min_metric);
+        autopilot_send_value(a, "TANGO_FEAT", (double)result->features);
+    }
+    autopilot_send_value(a, "TANGO_STAT", result->status);
+    autopilot_send_value(a, "TANGO_FLY", out->state);
+}
+
+static void show_line(status_reporter *r, const supervisor_output *out, const char *headline) {
+    const tango_result *result = &out->result;
+    const tango_vec3 v = out->send ? out->v_level_mps : out->v_nom_level_mps;
+    char line[200];
+    snprintf(line, sizeof line, "h %+5.2f  %3zu features  %s %+.1f %+.1f %+.1f  %s  %s%s",
+             result->metric - result->min_metric, result->features, out->send ? "sent" : "nominal",
+             v.x, v.y, v.z, tango_status_name(result->status), headline,
+             out->unseen_motion ? "  UNSEEN MOTION" : "");
+    console_show(r->console, line);
+}
+
+void status_report(status_reporter *r, const supervisor_output *out, double now_s) {
+    char headline[sizeof r->headline];
+    const char *why = explain(r, out);
+    snprintf(headline, sizeof headline, "%s%s%s", flight_state_name(out->state), *why ? ": " : "",
+             why);
+    report_link(r);
+    report_changes(r, out, headline, now_s);
+    if (now_s - r->shown_s >= SHOW_EVERY_S) {
+        r->shown_s = now_s;
+        show_line(r, out, headline);
+        if (autopilot_is_alive(r->autopilot)) {
+            send_values(r->autopilot, out);
+        }
+    }
+}

@@ -1,0 +1,25 @@
+/* Keeps the people informed: the terminal, and the ground station through the autopilot. */
+#ifndef TANGO_FLY_STATUS_H
+#define TANGO_FLY_STATUS_H
+
+#include "fly/console.h"
+#include "fly/nominal_source.h"
+
+/* Start from {0} with the three pointers set. */
+typedef struct {
+    console *console;
+    autopilot *autopilot;
+    const nominal_source *source;
+
+    char headline[80]; /* the last one announced */
+    double announced_s, shown_s;
+    bool was_alive, was_unseen, was_on_estimate, was_finished;
+} status_reporter;
+
+/* On both. The ground station gets the first 44 characters. */
+void status_announce(status_reporter *r, MAV_SEVERITY severity, const char *text);
+
+/* Call it after each step's setpoint has left. */
+void status_report(status_reporter *r, const supervisor_output *out, double now_s);
+
+#endif

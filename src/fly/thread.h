@@ -1,0 +1,27 @@
+/* Threads that serve the control loop. */
+#ifndef TANGO_FLY_THREAD_H
+#define TANGO_FLY_THREAD_H
+
+#include <pthread.h>
+#include <sched.h>
+#include <signal.h>
+#include <string.h>
+
+#include "base/fault.h"
+
+/* The thread takes no signals, and not the real-time priority that the loop may have been given. */
+static inline bool thread_start(pthread_t *thread, void *(*run)(void *), void *argument, fault *f) {
+    sigset_t all;
+    sigset_t before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    const int error = pthread_create(thread, NULL, run, argument);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    if (error != 0) {
+        return FAIL(f, "cannot start a thread: %s", strerror(error));
+    }
+    pthread_setschedparam(*thread, SCHED_OTHER, &(struct sched_param){0});
+    return true;
+}
+
+#endif

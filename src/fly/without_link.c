@@ -1,0 +1,15 @@
+/* Stands in for the rest of this folder in a build without MAVLink. */
+#include "fly/fly.h"
+
+bool fly_check_link(const char *link, fault *f) {
+    (void)link;
+    (void)f;
+    return true;
+}
+
+bool fly_run(const fly_config *config, fly_summary *summary, fault *f) {
+    (void)config;
+    (void)summary;
+    return FAIL(f, "this build lacks MAVLink, whose headers pymavlink generates; `make full` "
+                   "installs pymavlink and builds it");
+}
