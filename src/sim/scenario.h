@@ -53,7 +53,7 @@ typedef struct {
 
 /* Holds no pointer, so it may be copied. */
 typedef struct {
-    char name[64];
+    char name[256];
     int navigate; /* NAVIGATE_... */
     scenario_mission mission;
     scenario_camera camera;

@@ -132,7 +132,7 @@ static bool read_keys(const yml_node *root, scenario *s, fault *f) {
         return false;
     }
     scenario_name_after(s, root->path);
-    if (name) {
+    if (name && name[0]) {
         snprintf(s->name, sizeof s->name, "%s", name);
     }
     return read_waypoints(yml_get(root, "mission"), s, f) &&
