@@ -5,7 +5,6 @@
 #include "base/array.h"
 #include "base/setting_text.h"
 #include "cli/sim_options.h"
-#include "io/output.h"
 #include "sim/run.h"
 
 extern const command sim_command;
@@ -33,27 +32,14 @@ static void print_summary(const scenario *s, int seed, const sim_summary *summar
     print_figure("estimator", summary->estimator_ms_per_frame, 2, "ms a frame");
 }
 
-static bool fly_into(const char *out, const scenario *s, sim_job job, sim_summary *summary,
-                     fault *f) {
-    output_folder *folder = output_open(out, f);
-    if (!folder) {
-        return false;
-    }
-    job.folder = output_stage(folder);
-    const bool done = sim_run(s, &job, summary, f) && output_commit(folder, f);
-    output_close(folder);
-    return done;
-}
-
 static int run(int argc, char **argv) {
-    const char *out = NULL;
     int seed = 1;
     bool json = false;
     bool no_report = false;
     sim_job job = {0};
     enum { OWN_OPTIONS = 6 };
     option options[OWN_OPTIONS + SIM_OPTION_COUNT] = {
-        {"out", "OUT", "the folder for the results", .required = true, .text = &out},
+        {"out", "OUT", "the folder for the results", .required = true, .text = &job.folder},
         {"seed", "N", "of all noise", .integer = &seed, .max = INT_MAX},
         {"json", NULL, "print the figures as JSON", .flag = &json},
         {"no-report", NULL, "leave out report.html", .flag = &no_report},
@@ -77,7 +63,7 @@ static int run(int argc, char **argv) {
     job.report = !no_report;
     sim_summary summary;
     fault f;
-    if (!fly_into(out, &s, job, &summary, &f)) {
+    if (!sim_run(&s, &job, &summary, &f)) {
         return command_failed(&sim_command, &f);
     }
     if (json) {

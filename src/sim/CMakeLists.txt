@@ -14,7 +14,7 @@ tango_module(sim
   SOURCES companion.c image_camera.c imu_model.c multicopter.c perception.c pose_spline.c
           recording.c route.c run.c run_files.c scenario.c scenario_file.c scenario_keys.c score.c
           summary.c terrain.c track_camera.c vehicle.c wind.c world.c
-  LIBRARIES tango_vio tango_vision tango_run_log tango_mission_file tango_plan tango_eval
+  LIBRARIES tango_report tango_vio tango_vision tango_run_log tango_mission_file tango_plan tango_eval
             tango_flight tango_io tango_sensor tango_base)
 target_include_directories(tango_sim PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 
@@ -23,11 +23,6 @@ if(TARGET tango_link)
   target_link_libraries(tango_sim PRIVATE tango_link)
 else()
   target_sources(tango_sim PRIVATE sitl_absent.c)
-endif()
-if(TARGET tango_report)
-  target_link_libraries(tango_sim PUBLIC tango_report)
-else()
-  target_sources(tango_sim PRIVATE report_absent.c)
 endif()
 
 tango_command(sim SOURCES sim_options.c LIBRARIES tango_sim)

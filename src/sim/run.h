@@ -7,7 +7,7 @@
 
 typedef struct {
     uint64_t seed;
-    const char *folder; /* exists; gets the trajectories, the log and the summary */
+    const char *folder; /* gets the trajectories, the log and the summary: all of them or none */
     bool report;        /* and report.html */
     bool frame_stream;  /* and stream.jsonl: the estimator's frames, for `tango fly` */
     const char *link;   /* optional: an ArduCopter SITL flies in place of the model */

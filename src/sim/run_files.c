@@ -1,11 +1,8 @@
 #include "sim/run_files.h"
 
-#include <errno.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "flight/frame_stream.h"
-#include "io/path.h"
 #include "report/report.h"
 #include "vision/image_file.h"
 
@@ -18,14 +15,14 @@ static const char *const NAMES[RUN_FILE_COUNT] = {RUN_LOG_FILE,       "truth.txt
 bool run_files_open(run_files *files, const scenario *s, const sim_job *job, double duration_s,
                     fault *f) {
     *files = (run_files){.setup = s, .job = job, .picture_interval_s = duration_s / PICTURES};
+    files->folder = output_open(job->folder, f);
+    if (!files->folder) {
+        return false;
+    }
     for (int i = 0; i < (job->frame_stream ? RUN_FILE_COUNT : RUN_FILE_STREAM); i++) {
-        path_name name;
-        if (!path_join(&name, job->folder, NAMES[i], f)) {
-            return false;
-        }
-        files->streams[i] = fopen(name.text, "we");
+        files->streams[i] = output_file(files->folder, NAMES[i], f);
         if (!files->streams[i]) {
-            return FAIL_AT(f, name.text, 0, "cannot write: %s", strerror(errno));
+            return false;
         }
     }
     const run_info info = run_info_make(RUN_SOURCE_SIM, s->name, s->filter.mode, (int)job->seed);
@@ -105,20 +102,13 @@ bool run_files_finish(run_files *files, const score *flight, const sim_summary *
     trajectory_write(files->streams[RUN_FILE_TRUTH], &flight->truth);
     trajectory_write(files->streams[RUN_FILE_ESTIMATE], &flight->estimate);
     sim_summary_write_json(files->streams[RUN_FILE_SUMMARY], files->setup, job->seed, summary);
-    for (int i = 0; i < RUN_FILE_COUNT; i++) {
-        FILE *stream = files->streams[i];
-        if (stream && (fflush(stream) != 0 || ferror(stream))) {
-            return FAIL(f, "cannot write %s: %s", NAMES[i], strerror(errno));
-        }
+    path_name page;
+    if (!job->report && path_join(&page, job->folder, REPORT_FILE, f) && path_exists(page.text)) {
+        warn_user("%s is of an earlier run", page.text);
     }
-    return !job->report || report_write_run(job->folder, f);
+    return output_flush(files->folder, f) &&
+           (!job->report || report_write_run(output_stage(files->folder), f)) &&
+           output_commit(files->folder, f);
 }
 
-void run_files_close(run_files *files) {
-    for (int i = 0; i < RUN_FILE_COUNT; i++) {
-        if (files->streams[i]) {
-            fclose(files->streams[i]);
-            files->streams[i] = NULL;
-        }
-    }
-}
+void run_files_close(run_files *files) { output_close(files->folder); }

@@ -2,6 +2,7 @@
 #ifndef TANGO_SIM_RUN_FILES_H
 #define TANGO_SIM_RUN_FILES_H
 
+#include "io/output.h"
 #include "sim/run.h"
 #include "sim/score.h"
 
@@ -18,6 +19,7 @@ typedef enum {
 typedef struct {
     const scenario *setup;
     const sim_job *job;
+    output_folder *folder;
     FILE *streams[RUN_FILE_COUNT];
     double picture_interval_s, next_picture_s;
     int pictures;
@@ -31,7 +33,7 @@ bool run_files_open(run_files *files, const scenario *s, const sim_job *job, dou
 bool run_files_add(run_files *files, const observation *seen, const control_outcome *step,
                    const run_row *row, fault *f);
 
-/* Writes the rest, and fails if any write did. */
+/* Writes the rest, and puts the folder in place. */
 bool run_files_finish(run_files *files, const score *flight, const sim_summary *summary, fault *f);
 
 /* Safe on a zeroed one. */
