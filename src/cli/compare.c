@@ -50,15 +50,9 @@ static bool fly(size_t index, const void *context, fault *f) {
     const planned_run planned = run_at(c, index);
     scenario s = *planned.scenario;
     s.filter.mode = planned.mode;
-    output_folder *folder = output_open(c->folders.paths[index], f);
-    if (!folder) {
-        return false;
-    }
-    const sim_job job = {.seed = (uint64_t)planned.seed, .folder = output_stage(folder)};
+    const sim_job job = {.seed = (uint64_t)planned.seed, .folder = c->folders.paths[index]};
     sim_summary summary;
-    const bool done = sim_run(&s, &job, &summary, f) && output_commit(folder, f);
-    output_close(folder);
-    return done;
+    return sim_run(&s, &job, &summary, f);
 }
 
 static bool add_folder(comparison *c, planned_run planned, fault *f) {

@@ -11,8 +11,8 @@ static const double SAME_TIME_S = 1e-9;
 /* How the estimator's frame lies to the true one, as of one camera frame. An autopilot turns a
  * body velocity by its own heading alone, so only the error of yaw reaches the vehicle. */
 typedef struct {
-    tango_vec3 p_true_m, p_estimate_m;
     double yaw_rad;
+    tango_vec3 shift_m; /* after the turn */
 } drift;
 
 typedef struct {
@@ -73,8 +73,9 @@ void companion_receive(companion *c, const observation *seen) {
     frame.features = features;
     const tango_quat q_estimate_true =
         quat_mul(frame.pose.q_world_body, quat_inverse(seen->truth.q_world_body));
-    c->queue[slot] = (late_frame){
-        frame, {seen->truth.p_world_m, frame.pose.p_world_m, quat_yaw(q_estimate_true)}};
+    const double yaw_rad = quat_yaw(q_estimate_true);
+    const tango_vec3 turned_m = vec3_rotate_z(seen->truth.p_world_m, yaw_rad);
+    c->queue[slot] = (late_frame){frame, {yaw_rad, vec3_sub(frame.pose.p_world_m, turned_m)}};
 }
 
 static void deliver(companion *c, double t_s) {
@@ -90,10 +91,6 @@ static void deliver(companion *c, double t_s) {
     }
 }
 
-static tango_vec3 point_to_estimate(const drift *d, tango_vec3 p_true_m) {
-    return vec3_add(d->p_estimate_m, vec3_rotate_z(vec3_sub(p_true_m, d->p_true_m), d->yaw_rad));
-}
-
 /* The nominal command and the path's point, in the estimator's frame. */
 static follower_command navigate(companion *c, double t_s, const vehicle_state *truth) {
     if (!c->plan) {
@@ -106,16 +103,9 @@ static follower_command navigate(companion *c, double t_s, const vehicle_state *
                           vec3_add_scaled(c->pose.p_world_m, v_mps, t_s - c->pose.t_s),
                           quat_yaw(c->pose.q_world_body));
     }
-    follower_command wanted =
+    const follower_command wanted =
         route_step(c->plan, t_s, truth->p_world_m, quat_yaw(truth->q_world_body));
-    wanted.v_world_mps = vec3_rotate_z(wanted.v_world_mps, c->drift.yaw_rad);
-    wanted.path.tangent_world = vec3_rotate_z(wanted.path.tangent_world, c->drift.yaw_rad);
-    for (size_t i = 0; i < wanted.path.ahead_count; i++) {
-        wanted.path.ahead_world_m[i] =
-            vec3_rotate_z(wanted.path.ahead_world_m[i], c->drift.yaw_rad);
-    }
-    wanted.path.p_world_m = point_to_estimate(&c->drift, wanted.path.p_world_m);
-    return wanted;
+    return follower_command_moved(wanted, c->drift.yaw_rad, c->drift.shift_m);
 }
 
 bool companion_step(companion *c, const vehicle_state *truth, control_outcome *outcome) {

@@ -72,13 +72,13 @@ static const struct {
     const char *task;
 } STAGES[] = {
     {take_off, 1, "arm and take off in GUIDED"},
-    {climb, 0.1, "reach the mission's height and heading"},
-    {run_up, 0.1, "reach the lead-in's speed"},
+    {climb, 0.05, "reach the mission's height and heading"},
+    {run_up, 0.05, "reach the lead-in's speed"},
 };
 
 /* Orders are paced by samples of the truth, so each follows a fresh proof of a simulator. */
 static bool pass_time(sitl_peer *peer, double duration_s, fault *f) {
-    const double until_s = peer->truth.t_s + duration_s;
+    const double until_s = peer->truth.t_s + duration_s - 0.5 / SITL_SAMPLE_HZ;
     while (peer->truth.t_s < until_s) {
         if (!sitl_peer_wait(peer, f)) {
             return false;

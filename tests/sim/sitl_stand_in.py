@@ -80,13 +80,12 @@ class StandIn:
                 return subprocess.CompletedProcess(command, program.wait(), *program.communicate())
 
     def serve(self, link, program):
-        """Each order moves the clock on by one control step. Once it is steered, the clock hardly
-        runs without them, so that a busy machine does not make the commands late."""
-        peer, unanswered = None, 0
+        """Once it is steered, each setpoint moves the clock on by one control step, so that a busy
+        machine does not make the commands late."""
+        peer = None
         while True:
             running = program.poll() is None
-            steered = any(self.wanted)
-            link.settimeout(0.5 if steered and unanswered > 1 else 0.005)
+            link.settimeout(1 if running and any(self.wanted) else 0.01)
             before = len(self.orders)
             try:
                 data, peer = link.recvfrom(4096)
@@ -94,10 +93,8 @@ class StandIn:
                     self.obey(message)
                 if len(self.orders) == before:
                     continue
-                unanswered = 0
             except TimeoutError:
                 if not running:
                     return
-                unanswered += 1
             if peer:
                 link.sendto(b"".join(self.step() for _ in range(5)), peer)
