@@ -8,8 +8,8 @@
 /* Dead reckoning over a longer silence of the IMU would be a guess. */
 static const double MAX_IMU_GAP_S = 0.5;
 static const double STANDSTILL_SIGMA_MPS = 0.03;
-/* The accelerometer's bias is seldom known, even where the rest is. */
-static const start_sigmas GIVEN_STATE_SIGMAS = {0.01, 0.02, 2e-3, 0.05};
+static const start_sigmas GIVEN_STATE_SIGMAS = {
+    .tilt_rad = 0.005, .velocity_mps = 0.01, .gyro_bias_radps = 2e-3, .accel_bias_mps2 = 0.02};
 
 typedef struct {
     estimator interface;

@@ -21,12 +21,15 @@ typedef struct {
     double max_range_m;
     double max_range_over_baseline;
     double max_condition;
+    /* Otherwise the built-in estimator takes pixel_sigma_px as a first guess and learns the rest.
+     */
+    bool fixed_pixel_sigma;
 } estimator_config;
 
 /* The paper's settings. */
 static inline estimator_config estimator_config_default(const camera_model *camera) {
     const estimator_config config = {
-        *camera, imu_noise_default(), 30, 1.5, 11, 200, 50, 25, 40, 200, 300, 50000};
+        *camera, imu_noise_default(), 30, 1.5, 11, 200, 50, 25, 40, 200, 300, 50000, false};
     return config;
 }
 

@@ -3,16 +3,20 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "vio/dense.h"
 #include "vio/persistent.h"
 
 enum {
     MIN_SIGHTINGS = 3,
+    MAX_OUTLIERS = 3, /* in one track */
     /* A window update costs nearly the same for one track as for forty, so tracks wait for it. */
     FRAMES_PER_WINDOW_UPDATE = 3
 };
 
 /* With less, the parallax could be pixel noise, which passes the geometric gates as well. */
 static const double MIN_DEPTH_SIGMAS = 3;
+static const double OUTLIER_SIGMAS = 4;
+static const double OUTLIER_SHARE = 0.25; /* of the cost */
 
 bool msckf_init(msckf *m, const estimator_config *config) {
     const size_t features = (size_t)config->max_persistent + 1;
@@ -42,7 +46,31 @@ void msckf_start(msckf *m, const nav_state *nav, const start_sigmas *sigmas) {
     state_start(&m->state, nav, sigmas);
     track_table_clear(&m->table);
     m->sigma_px = m->config.pixel_sigma_px;
+    m->noise = (noise_level){m->sigma_px, 0};
     m->frames_waited = 0;
+}
+
+/* What a track that spans the window promises as a landmark. Its flow is carried forward: the
+ * longer it stays in view the better, and far from the image's centre it says most about heading
+ * and scale. */
+static double promise(const vio_state *s, const track *t) {
+    enum { STEPS = 10, FRAMES_PER_STEP = 40 };
+    const double survival_per_step = 0.85;
+    const sighting *now = &t->sightings[s->newest];
+    const int oldest = state_oldest(s);
+    const tango_vec3 was = mat3_apply_transposed(
+        s->poses[s->newest].r_world_camera, sighting_ray(&t->sightings[oldest], &s->poses[oldest]));
+    tango_vec3 ray = vec3(now->x, now->y, 1);
+    const tango_vec3 flow = vec3_sub(ray, vec3_scale(was, 1 / was.z));
+    double sum = 0;
+    double weight = 1;
+    pixel at;
+    for (int step = 0; step < STEPS && camera_project(&s->camera, ray, &at); step++) {
+        sum += weight * (0.5 + square(ray.x) + square(ray.y));
+        weight *= survival_per_step;
+        ray = vec3_add_scaled(ray, flow, (double)FRAMES_PER_STEP / (s->slots - 1));
+    }
+    return sum;
 }
 
 /* The tracks that have ended or span the window, best first. */
@@ -55,7 +83,7 @@ static int rank_candidates(msckf *m) {
         if (sightings < MIN_SIGHTINGS || (t->visible && !(t->unused & oldest))) {
             continue;
         }
-        const candidate next = {i, sightings};
+        const candidate next = {i, t->visible ? promise(&m->state, t) : 1e-3 * sightings};
         int at = count++;
         for (; at > 0 && m->candidates[at - 1].merit < next.merit; at--) {
             m->candidates[at] = m->candidates[at - 1];
@@ -67,6 +95,36 @@ static int rank_candidates(msckf *m) {
 
 static bool depth_is_significant(const triangulation *fit) {
     return fit->point.inverse_depth * fit->root.m[2][2] >= MIN_DEPTH_SIGMAS;
+}
+
+/* The sighting that alone spoils a fit; -1 if there is none. */
+static int find_outlier(const sighting_list *list, const triangulation *fit) {
+    int worst = -1;
+    double largest = fmax(OUTLIER_SIGMAS * OUTLIER_SIGMAS, OUTLIER_SHARE * fit->cost);
+    for (int k = 0; k < list->count; k++) {
+        const double cost = dense_dot(fit->views[k].residual, fit->views[k].residual, 2);
+        if (cost > largest) {
+            largest = cost;
+            worst = k;
+        }
+    }
+    return worst;
+}
+
+/* A track that fails keeps its sightings, and tries again when the window has moved. */
+static bool place(msckf *m, track *t, sighting_list *list, triangulation *fit) {
+    for (int dropped = 0;; dropped++) {
+        track_list_unused(t, &m->state, list);
+        if (triangulate(list, &m->config, m->sigma_px, fit) != TRIANGULATED) {
+            return false;
+        }
+        const int outlier = find_outlier(list, fit);
+        if (outlier < 0 || dropped == MAX_OUTLIERS || list->count == MIN_SIGHTINGS) {
+            noise_level_observe(&m->noise, fit, list->count, m->sigma_px);
+            return depth_is_significant(fit);
+        }
+        t->unused &= ~slot_bit(list->slots[outlier]);
+    }
 }
 
 static bool window_update(msckf *m) {
@@ -83,10 +141,7 @@ static bool window_update(msckf *m) {
         }
         sighting_list list;
         triangulation fit;
-        track_list_unused(t, s, &list);
-        /* A track that fails keeps its sightings, and tries again when the window has moved. */
-        if (triangulate(&list, &m->config, m->sigma_px, &fit) != TRIANGULATED ||
-            !depth_is_significant(&fit)) {
+        if (!place(m, t, &list, &fit)) {
             continue;
         }
         t->unused = 0;
@@ -116,6 +171,11 @@ bool msckf_step(msckf *m, reckoning *r, const track_point *points, size_t count)
         return false;
     }
     m->triangulated = 0;
+    if (!m->config.fixed_pixel_sigma) {
+        m->sigma_px = noise_level_sigma_px(&m->noise);
+        persistent_wander(s, noise_level_walk_px(&m->noise));
+    }
+
     const bool starved = 2 * s->landmark_count <= m->config.max_persistent;
     if (++m->frames_waited >= FRAMES_PER_WINDOW_UPDATE || starved) {
         m->frames_waited = 0;

@@ -4,6 +4,7 @@
 #define TANGO_VIO_MSCKF_H
 
 #include "vio/constraint.h"
+#include "vio/noise_level.h"
 #include "vio/track_table.h"
 
 /* A track that is ready for the window update. */
@@ -20,6 +21,7 @@ typedef struct {
     candidate *candidates;
     tango_feature *features;
     pixel *features_at;
+    noise_level noise;
     double sigma_px;
     int frames_waited; /* since the last window update */
     size_t triangulated;

@@ -175,6 +175,14 @@ bool persistent_update(vio_state *s, track_table *table, int per_update, double 
     return state_update(s, rows);
 }
 
+void persistent_wander(vio_state *s, double sigma_px) {
+    for (int i = 0; i < s->landmark_count; i++) {
+        const int x = landmark_index(s, i);
+        state_row(s, s->covariance, x)[x] += square(sigma_px / s->camera.fu_px);
+        state_row(s, s->covariance, x + 1)[x + 1] += square(sigma_px / s->camera.fv_px);
+    }
+}
+
 double persistent_sigma_m(const vio_state *s, int i) {
     const anchored_point p = s->landmarks[i].point;
     const int index = landmark_index(s, i);

@@ -14,6 +14,9 @@ void persistent_prune(vio_state *s, track_table *table);
 /* One update with the `per_update` landmarks that have waited longest. Fails as state_update. */
 bool persistent_update(vio_state *s, track_table *table, int per_update, double sigma_px);
 
+/* Lets each landmark move across its line of sight by what looks like `sigma_px`. */
+void persistent_wander(vio_state *s, double sigma_px);
+
 /* Standard deviation of the landmark's place relative to its anchor. */
 double persistent_sigma_m(const vio_state *s, int i);
 

@@ -1,0 +1,43 @@
+#include "vio/noise_level.h"
+
+#include "vio/dense.h"
+
+enum { MIN_SIGHTINGS = 6 };
+static const double GAIN = 0.005; /* for each track */
+/* No calibration is good enough to trust a track further. */
+static const double MIN_SIGMA_PX = 0.2;
+/* What chance can show, and what a pure random walk shows over a dozen frames. */
+static const double CHANCE_CORRELATION = 0.1;
+static const double WALK_CORRELATION = 0.75;
+
+void noise_level_observe(noise_level *level, const triangulation *fit, int sightings,
+                         double fit_sigma_px) {
+    if (sightings < MIN_SIGHTINGS) {
+        return;
+    }
+    const double median_cost = 2 * sightings - LANDMARK_SIZE - 2.0 / 3;
+    const double residual_px = fit_sigma_px * sqrt(fit->cost / median_cost);
+    level->residual_px *= residual_px > level->residual_px ? 1 + GAIN : 1 / (1 + GAIN);
+    level->residual_px = fmax(level->residual_px, MIN_SIGMA_PX / 10);
+
+    double lagged = 0;
+    for (int k = 1; k < sightings; k++) {
+        lagged += dense_dot(fit->views[k].residual, fit->views[k - 1].residual, 2);
+    }
+    /* Fitting the point leaves white noise a negative correlation, which is given back. */
+    const double correlation =
+        fit->cost > 0 ? lagged / fit->cost + 0.5 * LANDMARK_SIZE / sightings : 0;
+    level->correlation += GAIN * (correlation - level->correlation);
+}
+
+double noise_level_sigma_px(const noise_level *level) {
+    const double correlation = clamp(level->correlation, 0, WALK_CORRELATION);
+    return fmax(MIN_SIGMA_PX, level->residual_px * sqrt((1 + correlation) / (1 - correlation)));
+}
+
+double noise_level_walk_px(const noise_level *level) {
+    const double share =
+        (level->correlation - CHANCE_CORRELATION) / (WALK_CORRELATION - CHANCE_CORRELATION);
+    /* A dozen steps of a walk leave residuals of about 1.5 times a step's variance. */
+    return level->residual_px * sqrt(clamp(share, 0, 1) / 1.5);
+}

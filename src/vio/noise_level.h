@@ -1,0 +1,26 @@
+/* Learns the noise of the tracks from the residuals of their triangulations.
+ *
+ * A tracker that matches each image to the one before lets its points wander, which shows as
+ * correlation between neighbouring residuals. Such noise does not average out, so it counts for
+ * more, and the landmarks are allowed to wander with it. */
+#ifndef TANGO_VIO_NOISE_LEVEL_H
+#define TANGO_VIO_NOISE_LEVEL_H
+
+#include "vio/triangulate.h"
+
+typedef struct {
+    double residual_px; /* a running median, on one axis */
+    double correlation; /* a running mean */
+} noise_level;
+
+/* `fit_sigma_px` is the unit of the fit's residuals. */
+void noise_level_observe(noise_level *level, const triangulation *fit, int sightings,
+                         double fit_sigma_px);
+
+/* The white noise that would say as little about the motion. */
+double noise_level_sigma_px(const noise_level *level);
+
+/* How far a track wanders in one frame. */
+double noise_level_walk_px(const noise_level *level);
+
+#endif
