@@ -58,8 +58,9 @@ static void an_image_comes_back(void **state) {
         assert_int_equal(image.width_px, WIDTH);
         assert_int_equal(image.height_px, HEIGHT);
         for (size_t i = 0; i < (size_t)WIDTH * HEIGHT; i++) {
-            assert_near(image.data[i / WIDTH * image.stride + i % WIDTH],
-                        ramp[i / WIDTH][i % WIDTH], format == IMAGE_PNG ? 0 : 4);
+            const int grey = image.data[i / WIDTH * image.stride + i % WIDTH];
+            const int expected = ramp[i / WIDTH][i % WIDTH];
+            assert_near(grey, expected, format == IMAGE_PNG ? 0 : 4);
         }
         image_free(&image);
     }
