@@ -11,6 +11,8 @@
 
 enum { MAX_INTERVALS = 5000, MAX_STATES = 200 };
 
+static const double RATE_SMOOTHING_S = 0.5;
+
 typedef struct {
     double t_s;
     char word[48];
@@ -23,6 +25,7 @@ typedef struct {
     double elapsed_s;  /* a clock that steps back adds nothing */
     size_t statuses[RUN_STATUS_COUNT];
     double max_correction_mps;
+    double triangulated_per_s;
     low_interval current;
     low_interval intervals[MAX_INTERVALS];
     size_t interval_count; /* may be more than are kept */
@@ -53,9 +56,18 @@ static void add_row(digest *d, run_row *row) {
     if (d->series.rows == 0) {
         d->start_s = d->last_raw_s = row->t_s;
     }
-    d->elapsed_s += fmax(0, row->t_s - d->last_raw_s);
+    const double dt_s = fmax(0, row->t_s - d->last_raw_s);
+    d->elapsed_s += dt_s;
     d->last_raw_s = row->t_s;
     row->t_s = d->elapsed_s;
+
+    /* Features come in bursts, which frame by frame draw as a solid block. This smoothing keeps
+     * their total. */
+    if (!isnan(row->triangulated) && dt_s > 0) {
+        const double share = -expm1(-dt_s / RATE_SMOOTHING_S);
+        d->triangulated_per_s += share * (row->triangulated / dt_s - d->triangulated_per_s);
+    }
+    row->triangulated = isnan(row->triangulated) ? NAN : d->triangulated_per_s;
 
     series_add(&d->series, row);
     if (row->status >= 0) {

@@ -6,7 +6,7 @@
 #include "base/array.h"
 #include "report/run_columns.h"
 
-enum { LABEL_WIDTH = 22, CELL_WIDTH = 19 };
+enum { LABEL_WIDTH = 22, CELL_WIDTH = 17 };
 
 static const char SPREAD_NOTE[] = "Medians, with half the interquartile range in brackets.";
 
@@ -22,7 +22,7 @@ typedef struct {
 static const result_row rows[] = {
     {"", ROW_HEADING, FIGURE_COUNT, 0},
     {"Distance flown, m", ROW_MEDIAN, FIGURE_DISTANCE, 1},
-    {"  over nominal", ROW_OVER_NOMINAL, FIGURE_DISTANCE, 1},
+    {"  over nominal, %", ROW_OVER_NOMINAL, FIGURE_DISTANCE, 1},
     {"Drift, %", ROW_MEDIAN, FIGURE_DRIFT, 3},
     {"RPE over 1 s, m", ROW_MEDIAN, FIGURE_RPE, 3},
     {"ATE, m", ROW_MEDIAN, FIGURE_ATE, 3},
@@ -70,8 +70,7 @@ static result_cell figure_cell(const campaign_scene *scene, size_t mode, const r
     if (row->kind == ROW_OVER_NOMINAL) {
         const double nominal_m = nominal_distance_m(scene);
         if (mode != TANGO_MODE_NOMINAL && nominal_m > 0) {
-            snprintf(cell.text, sizeof cell.text, "%+.1f m, %+.1f %%", s.median - nominal_m,
-                     100 * (s.median / nominal_m - 1));
+            snprintf(cell.text, sizeof cell.text, "%+.1f", 100 * (s.median / nominal_m - 1));
         }
     } else if (row->kind == ROW_WORST) {
         snprintf(cell.text, sizeof cell.text, "%.*f seed %d", row->decimals, s.worst, s.worst_seed);
@@ -99,7 +98,7 @@ static result_cell make_cell(const campaign_scene *scene, size_t mode, const res
     } else if (campaign_arrivals(group) == 1) {
         snprintf(cell.text, sizeof cell.text, "yes");
     } else {
-        snprintf(cell.text, sizeof cell.text, "no: %s", group.runs->ending);
+        snprintf(cell.text, sizeof cell.text, "%s", group.runs->ending);
     }
     return cell;
 }

@@ -13,7 +13,7 @@ enum {
 #define AT(field) offsetof(run_row, field)
 
 const run_column run_columns[] = {
-    {"t", AT(t_s), ALL, 16}, /* microseconds of a Unix time */
+    {"t", AT(t_s), ALL, 15},
     {"features", AT(features), ALL, 9},
     {"metric", AT(metric), ALL, 12},
     {"true_metric", AT(true_metric), SIM, 9},

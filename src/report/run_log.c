@@ -97,7 +97,8 @@ size_t run_log_format_row(run_source source, const run_row *row, char text[RUN_L
         }
         const double value = run_row_get(row, column);
         if (isfinite(value)) {
-            append(&out, "%.*g", column->digits, value);
+            /* One digit more keeps the microseconds of a Unix time. */
+            append(&out, "%.*g", column->digits + (fabs(value) >= 1e9), value);
         }
         append(&out, ",");
     }

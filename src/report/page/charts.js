@@ -2,7 +2,8 @@
 
 const AXES = [["x", "east", COLORS.red], ["y", "north", COLORS.green], ["z", "up", COLORS.blue]];
 
-// A figure appears if a run has one of its lines. `trim` leaves the rare spike off the scale.
+// A figure appears if a run has one of its lines. Its columns share a scale, unless it has
+// `ownScale`, which also leaves the highest and lowest hundredth of each line off the chart.
 const FIGURES = [
   {
     title: "Speed, m/s",
@@ -22,7 +23,7 @@ const FIGURES = [
   {
     title: "Barrier",
     text: "The parallax metric less its threshold. Below zero there is less parallax than was asked for.",
-    trim: true,
+    ownScale: true,
     lines: [
       { key: "barrier", label: "as the filter saw it", color: COLORS.blue },
       { key: "true_barrier", label: "from true poses and landmarks", color: COLORS.black, dashed: true },
@@ -32,7 +33,7 @@ const FIGURES = [
     title: "Residual and slack",
     text: "The barrier condition holds where the residual f + g·v + γh, in 1/s, is not negative. " +
       "Slack is what the filter gave up: in 1/s for soft, and in units of the metric for guard.",
-    trim: true,
+    ownScale: true,
     lines: [
       { key: "residual_nom", label: "residual, nominal", color: COLORS.grey },
       { key: "residual", label: "residual, corrected", color: COLORS.blue },
@@ -42,7 +43,7 @@ const FIGURES = [
   {
     title: "Newly triangulated features",
     shaded: true,
-    lines: [{ key: "triangulated", label: "in each frame", color: COLORS.green }],
+    lines: [{ key: "triangulated", label: "a second, smoothed over 0.5 s", color: COLORS.green }],
   },
   {
     title: "Persistent features",
@@ -51,10 +52,6 @@ const FIGURES = [
       { key: "features", label: "in the metric", color: COLORS.sky },
       { key: "persistent", label: "persistent", color: COLORS.black },
     ],
-  },
-  {
-    title: "Distance from the path, m",
-    lines: [{ key: "path_error", label: "distance", color: COLORS.blue }],
   },
   {
     title: "Timing, ms",
@@ -154,11 +151,11 @@ function shading(scene, runs) {
 
 function figureRow(figure, scene, runs, charts) {
   const linesOf = (run) => figure.lines.filter((line) => run.series[line.key]);
-  const columns = runs.flatMap((run) => linesOf(run).map((line) => run.series[line.key]));
-  if (columns.length === 0) {
+  const columnsOf = (run) => linesOf(run).map((line) => run.series[line.key]);
+  if (runs.flatMap(linesOf).length === 0) {
     return null;
   }
-  const range = valueRange(columns, figure.trim);
+  const scale = figure.ownScale && "Each chart has its own scale, which leaves out rare spikes.";
   const shade = (figure.shaded || scene.source !== "sim") && shading(scene, runs);
   const column = (run) => {
     const lines = linesOf(run);
@@ -166,6 +163,7 @@ function figureRow(figure, scene, runs, charts) {
     if (lines.length === 0) {
       return html("div", {}, title, note("Not in this log."));
     }
+    const range = valueRange((figure.ownScale ? [run] : runs).flatMap(columnsOf), figure.ownScale);
     const rows = run.series.t.map((t, i) => [t, ...lines.map((line) => run.series[line.key][i])]);
     return html("div", {}, runs.length > 1 && title, charts.add(rows, lines, range, {}, shade ? shade.intervals(run) : []));
   };
@@ -173,7 +171,7 @@ function figureRow(figure, scene, runs, charts) {
   if (shade) {
     key.push({ label: shade.label, color: SHADE, width: 12 });
   }
-  return html("div", {}, html("h3", {}, figure.title), note(figure.text),
+  return html("div", {}, html("h3", {}, figure.title), note([figure.text, scale].filter(Boolean).join(" ")),
     html("div", { class: "key" }, key.map(keyEntry)),
     html("div", { class: "columns", style: `--count: ${runs.length}` }, runs.map(column)));
 }

@@ -55,10 +55,12 @@ function showScene(section, scene, index) {
   fill(section, {}, [
     html("h2", {}, scene.name || "unnamed", html("small", {}, about)),
     html("div", { class: "overview" },
-      html("div", {}, scene.table ? [modeTable(scene.table), note(scene.note)] : facts, runChooser(scene, index, choose),
-        overlay("Error of the estimated position, m", "estimate_error", runs, charts) ??
-          overlay("Parallax metric", "metric", runs, charts)),
+      html("div", {}, scene.table ? [modeTable(scene.table), note(scene.note)] : facts, runChooser(scene, index, choose)),
       pathsFigure(runs)),
+    html("div", { class: "overview" },
+      overlay("Error of the estimated position, m", "estimate_error", runs, charts) ??
+        overlay("Parallax metric", "metric", runs, charts),
+      overlay("Distance from the path, m", "path_error", runs, charts)),
     FIGURES.map((figure) => figureRow(figure, scene, runs, charts)),
     framesFigure(runs),
     scene.table && html("div", {}, html("h3", {}, "The runs drawn above"), facts),

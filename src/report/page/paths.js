@@ -1,6 +1,6 @@
 // The paths in three dimensions, to scale, in a parallel projection that the reader can turn.
 
-const PATHS_SIZE = { width: 680, height: 430, margin: 48 };
+const PATHS_SIZE = { width: 680, height: 390, margin: 48 };
 const VIEWS = { "3D": { turn: -0.55, tilt: 0.45 }, Top: { turn: 0, tilt: Math.PI / 2 }, Side: { turn: 0, tilt: 0 } };
 
 function pointsOf(run, prefix) {
@@ -19,16 +19,25 @@ function tracesOf(runs) {
   return [...flown, planned, ...estimates].filter((trace) => trace.points.length > 0);
 }
 
-// The ticks of each axis, which share one step and enclose the points.
-function ticksAround(points) {
+// A little larger than the points, and never thin.
+function boxAround(points) {
   const ends = [0, 1, 2].map((axis) => extent(points.map((point) => point[axis])));
-  const rough = Math.max(0.1, ...ends.map(([low, high]) => high - low)) / 6;
-  const decade = 10 ** Math.floor(Math.log10(rough));
-  const step = decade * [1, 2, 5, 10].find((factor) => factor * decade >= rough);
+  const longest = Math.max(0.1, ...ends.map(([low, high]) => high - low));
   return ends.map(([low, high]) => {
-    const first = Math.floor(low / step);
-    const count = Math.max(2, Math.ceil(high / step) - first + 1);
-    return Array.from({ length: count }, (_, i) => Number(((first + i) * step).toPrecision(12)));
+    const margin = Math.max(0.03 * longest, (0.25 * longest - (high - low)) / 2);
+    return [low - margin, high + margin];
+  });
+}
+
+// Round values, with one step for all axes.
+function ticksInside(box) {
+  const rough = Math.max(...box.map(([low, high]) => high - low)) / 12;
+  const decade = 10 ** Math.floor(Math.log10(rough));
+  const step = decade * ([1, 2, 5].find((factor) => factor * decade >= rough) ?? 10);
+  return box.map(([low, high]) => {
+    const first = Math.ceil(low / step);
+    const length = Math.floor(high / step) - first + 1;
+    return Array.from({ length }, (_, i) => Number(((first + i) * step).toPrecision(12)));
   });
 }
 
@@ -60,7 +69,7 @@ function gridLines(ticks, box, far, project) {
   const lines = [];
   for (const axis of [0, 1, 2]) {
     for (const along of [0, 1, 2].filter((other) => other !== axis)) {
-      for (const tick of ticks[axis]) {
+      for (const tick of [...ticks[axis], ...box[axis]]) {
         const ends = box[along].map((end) => moved(moved(far, axis, tick), along, end));
         lines.push(polyline(ends, project, { stroke: "#dde2e8" }));
       }
@@ -70,8 +79,8 @@ function gridLines(ticks, box, far, project) {
 }
 
 // Along the edge through `corner`, on the side away from the middle of the picture.
-function axisLabels(axis, ticks, corner, project) {
-  const [from, to] = [ticks[0], ticks.at(-1)].map((tick) => project(moved(corner, axis, tick)));
+function axisLabels(axis, ticks, ends, corner, project) {
+  const [from, to] = ends.map((tick) => project(moved(corner, axis, tick)));
   const length = Math.hypot(to[0] - from[0], to[1] - from[1]);
   if (length < 12) {
     return [];
@@ -82,7 +91,7 @@ function axisLabels(axis, ticks, corner, project) {
     out = out.map((value) => -value);
   }
   const label = ([x, y], gap, text, more) => svg("text", { x: x + gap * out[0], y: y + gap * out[1], ...more }, text);
-  const stride = Math.ceil((22 * (ticks.length - 1)) / length);
+  const stride = Math.ceil((20 * ticks.length) / length);
   const [x, y] = [middle[0] + 38 * out[0], middle[1] + 38 * out[1]];
   const angle = axis === 2 ? -90 : (Math.atan((to[1] - from[1]) / (to[0] - from[0] || -1e-9)) * 180) / Math.PI;
   return [
@@ -95,8 +104,8 @@ function drawPaths(traces, view) {
   if (traces.length === 0) {
     return [];
   }
-  const ticks = ticksAround(traces.flatMap((trace) => trace.points));
-  const box = ticks.map((values) => [values[0], values.at(-1)]);
+  const box = boxAround(traces.flatMap((trace) => trace.points));
+  const ticks = ticksInside(box);
   const project = projection(view, box);
   const floor = box[0].flatMap((x) => box[1].map((y) => [x, y, box[2][0]]));
   floor.sort((a, b) => project(a)[2] - project(b)[2]);
@@ -113,7 +122,7 @@ function drawPaths(traces, view) {
   const solid = traces.filter((trace) => !trace.dashed);
   return [
     gridLines(ticks, box, far, project),
-    [near, near, leftmost].flatMap((corner, axis) => axisLabels(axis, ticks[axis], corner, project)),
+    [near, near, leftmost].flatMap((corner, axis) => axisLabels(axis, ticks[axis], box[axis], corner, project)),
     solid.map(shadow),
     traces.map(line),
     solid.flatMap((trace) => [dot(trace.points[0], COLORS.black, "#fff"), dot(trace.points.at(-1), "#fff", trace.color)]),
