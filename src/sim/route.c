@@ -131,8 +131,12 @@ static follower_command lead_in(const route *r, double to_go_m, tango_vec3 p_wor
 }
 
 follower_command route_step(route *r, double t_s, tango_vec3 p_world_m, double yaw_rad) {
-    const double to_go_m = vec3_dot(vec3_sub(r->at_start.p_world_m, p_world_m), r->ahead);
-    if (r->lead_in_m == 0 || to_go_m <= 0) {
+    const tango_vec3 to_start_m = vec3_sub(r->at_start.p_world_m, p_world_m);
+    const double to_go_m = vec3_dot(to_start_m, r->ahead);
+    /* A filter may round the corner into a steep first leg, and never come abreast of the start. */
+    const bool rounded = r->phase == ROUTE_ENGAGING &&
+                         to_go_m + vec3_dot(to_start_m, r->at_start.tangent_world) <= 0;
+    if (r->lead_in_m == 0 || to_go_m <= 0 || rounded) {
         r->phase = ROUTE_SCORED;
     } else if (r->phase == ROUTE_LEAD_IN && to_go_m < fmin(ENGAGING_M, r->lead_in_m / 2)) {
         r->phase = ROUTE_ENGAGING;

@@ -10,6 +10,7 @@ static const double FLOWN_AWAY_M = 1000;
 /* A hold needs more room the higher it is. */
 static const double GOAL_RADIUS_M = 5;
 static const double GOAL_RADIUS_PER_HEIGHT = 0.25;
+static const double TURNING_RADII = 3;
 enum { MIN_SCORED_FRAMES = 3 };
 
 typedef struct {
@@ -31,10 +32,20 @@ static void end_as(flight *run, sim_ending ending) {
     run->ending = ending;
 }
 
-static bool is_at_goal(const flight *run) {
+/* The room that the filter may take at a hold. A fixed threshold keeps guard circling. */
+static double hold_room_m(const tango_settings *filter, double speed_mps) {
+    const bool circles =
+        filter->mode == TANGO_MODE_GUARD && filter->threshold == TANGO_THRESHOLD_FIXED;
+    return circles && filter->hold_radius_m == 0
+               ? TURNING_RADII * square(speed_mps) / filter->max_accel_mps2
+               : filter->hold_radius_m;
+}
+
+static bool is_at_goal(const flight *run, const vehicle_state *state) {
     const double height_m = world_clearance_m(&run->world, route_goal_m(run->world.plan));
     const double radius_m = fmax(GOAL_RADIUS_M, GOAL_RADIUS_PER_HEIGHT * height_m);
-    return run->score.summary.final_error_m <= radius_m + run->setup->filter.hold_radius_m;
+    return run->score.summary.final_error_m <=
+           radius_m + hold_room_m(&run->setup->filter, vec3_norm(state->v_world_mps));
 }
 
 static void check_ending(flight *run, const vehicle_state *state) {
@@ -46,7 +57,7 @@ static void check_ending(flight *run, const vehicle_state *state) {
     } else if (world_clearance_m(w, state->p_world_m) <= 0) {
         end_as(run, SIM_HIT_GROUND);
     } else if (run->latest.finished && run->score.truth.count >= MIN_SCORED_FRAMES) {
-        end_as(run, is_at_goal(run) ? SIM_ARRIVED : SIM_STRAYED);
+        end_as(run, is_at_goal(run, state) ? SIM_ARRIVED : SIM_STRAYED);
     } else if (run->score.summary.max_path_error_m > FLOWN_AWAY_M) {
         end_as(run, SIM_FLEW_AWAY);
     } else if (state->t_s > TIME_LIMIT_FACTOR * w->duration_s + TIME_LIMIT_MARGIN_S) {

@@ -38,6 +38,18 @@ def test_hard_keeps_the_metric_from_the_first_frame_by_leaving(fly):
     assert "away from its goal" in flight.messages
 
 
+def test_guard_with_a_fixed_threshold_keeps_it_from_the_first_frame(fly):
+    flight = fly("--threshold", "fixed")
+    assert flight["metric_kept_fraction"] >= 0.99
+    assert flight["arrived"]
+
+
+def test_a_path_that_starts_upward_is_scored_from_near_its_start(fly):
+    flight = fly(text=SHORT.replace("[15, 0, 40]", "[0, 0, 50]"))
+    assert math.dist(flight.positions("truth.txt")[0], (0, 0, 40)) < 2.5
+    assert flight["arrived"]
+
+
 def test_soft_gives_way(fly):
     soft = fly("--mode", "soft")
     assert max(soft.column("slack")) > 0
