@@ -13,6 +13,8 @@
     { name, KEY_INTEGER, offsetof(scenario, field), min, max, "" }
 #define CHOICE(name, field, choices)                                                               \
     { name, KEY_CHOICE, offsetof(scenario, field), 0, 0, choices }
+#define SWITCH(name, field)                                                                        \
+    { name, KEY_SWITCH, offsetof(scenario, field), 0, 1, "true|false" }
 #define FILE_NAME(name, field)                                                                     \
     { name, KEY_FILE, offsetof(scenario, field), 0, 0, "" }
 
@@ -70,6 +72,7 @@ static const scenario_key KEYS[] = {
     CHOICE("estimator.kind", estimator_kind, ESTIMATOR_CHOICES),
     REAL("estimator.delay", estimator_delay_s, 0, 2),
     REAL("estimator.pixel_noise", estimator.pixel_sigma_px, 0.01, 50),
+    SWITCH("estimator.fixed_pixel_noise", estimator.fixed_pixel_sigma),
     INTEGER("estimator.persistent", estimator.max_persistent, 1, 200),
     INTEGER("estimator.persistent_per_update", estimator.max_persistent_per_update, 1, 200),
     INTEGER("estimator.msckf_per_update", estimator.max_msckf_per_update, 1, 1000),
@@ -118,13 +121,16 @@ static bool set_key(scenario *s, const scenario_key *key, const char *text, faul
     }
     static const tango_setting_kind kinds[] = {[KEY_REAL] = TANGO_SETTING_REAL,
                                                [KEY_INTEGER] = TANGO_SETTING_INTEGER,
-                                               [KEY_CHOICE] = TANGO_SETTING_CHOICE};
+                                               [KEY_CHOICE] = TANGO_SETTING_CHOICE,
+                                               [KEY_SWITCH] = TANGO_SETTING_SWITCH};
     double value = 0;
     if (!value_from_text(kinds[key->kind], key->choices, key->min, key->max, text, &value, f)) {
         return false;
     }
     if (key->kind == KEY_REAL) {
         memcpy(field, &value, sizeof value);
+    } else if (key->kind == KEY_SWITCH) {
+        *(bool *)field = value != 0;
     } else {
         const int whole = (int)value;
         memcpy(field, &whole, sizeof whole);

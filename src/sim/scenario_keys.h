@@ -4,7 +4,7 @@
 
 #include "sim/scenario.h"
 
-typedef enum { KEY_REAL, KEY_INTEGER, KEY_CHOICE, KEY_FILE } scenario_key_kind;
+typedef enum { KEY_REAL, KEY_INTEGER, KEY_CHOICE, KEY_SWITCH, KEY_FILE } scenario_key_kind;
 
 typedef struct {
     const char *name; /* "section.key", or "key" at the top */

@@ -37,6 +37,12 @@ static void a_chosen_setting_is_kept(void **unused) {
     assert_int_equal(s.estimator.window, 16);
 }
 
+static void a_switch_is_read_both_ways(void **unused) {
+    (void)unused;
+    assert_true(SET_UP("yaw", "estimator.fixed_pixel_noise", "true").estimator.fixed_pixel_sigma);
+    assert_false(SET_UP("yaw", "estimator.fixed_pixel_noise", "false").estimator.fixed_pixel_sigma);
+}
+
 static void a_mission_file_replaces_speed_and_hold(void **unused) {
     (void)unused;
     const scenario s = SET_UP("yaw", "mission.file", "some/where/survey.csv");
@@ -50,6 +56,7 @@ int main(void) {
         cmocka_unit_test(camera_looks_where_it_is_pitched),
         cmocka_unit_test(filter_follows_estimator_and_camera),
         cmocka_unit_test(a_chosen_setting_is_kept),
+        cmocka_unit_test(a_switch_is_read_both_ways),
         cmocka_unit_test(a_mission_file_replaces_speed_and_hold),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
