@@ -1,0 +1,184 @@
+#include "fuzz/targets.h"
+
+#include <string.h>
+
+#include "base/array.h"
+#include "flight/frame_stream.h"
+#include "io/imu_file.h"
+#include "io/kalibr.h"
+#include "io/settings_file.h"
+#include "io/tracks.h"
+#include "io/trajectory.h"
+#include "io/window_line.h"
+#include "math/rotation.h"
+#include "plan/mission.h"
+#include "report/digest.h"
+#include "report/report.h"
+#include "report/run_reader.h"
+#include "sim/scenario.h"
+
+static bool is_rotation(tango_quat q) { return fabs(quat_norm_squared(q) - 1) < 1e-9; }
+
+static bool read_trajectory(const fuzz_input *input, fault *f) {
+    trajectory path;
+    const bool is_read = trajectory_read(input->path, NULL, &path, f);
+    for (size_t i = 0; i < path.count; i++) {
+        const tango_pose *pose = &path.poses[i];
+        require(isfinite(pose->t_s) && (i == 0 || pose->t_s > pose[-1].t_s));
+        require(vec3_is_finite(pose->p_world_m) && is_rotation(pose->q_world_body));
+    }
+    trajectory_free(&path);
+    return is_read;
+}
+
+static bool read_tracks(const fuzz_input *input, fault *f) {
+    tracks_reader *reader = tracks_open(input->path, NULL, f);
+    read_status status = READ_FAILED;
+    track_frame frame;
+    while (reader && (status = tracks_next(reader, &frame, f)) == READ_OK) {
+        require(isfinite(frame.t_s) && frame.count > 0);
+        for (size_t i = 0; i < frame.count; i++) {
+            const track_point *point = &frame.points[i];
+            require(isfinite(point->at.u_px + point->at.v_px) &&
+                    (i == 0 || point->id > point[-1].id));
+        }
+    }
+    tracks_close(reader);
+    return status == READ_END;
+}
+
+static bool read_imu(const fuzz_input *input, fault *f) {
+    table_reader *table = imu_file_open(input->path, NULL, f);
+    read_status status = READ_FAILED;
+    imu_sample sample;
+    while (table && (status = imu_file_next(table, &sample, f)) == READ_OK) {
+        require(isfinite(sample.t_s) && vec3_is_finite(sample.gyro_radps) &&
+                vec3_is_finite(sample.accel_mps2));
+    }
+    table_close(table);
+    return status == READ_END;
+}
+
+static bool read_calibration(const fuzz_input *input, fault *f) {
+    camera_model camera;
+    imu_noise noise;
+    if (!kalibr_read_camera(input->path, &camera, f)) {
+        return kalibr_read_imu(input->path, &noise, f);
+    }
+    require(camera.fu_px > 0 && camera.width_px > 0 && is_rotation(camera.q_body_camera) &&
+            vec3_is_finite(camera.p_body_camera_m));
+    return true;
+}
+
+static bool read_settings(const fuzz_input *input, fault *f) {
+    tango_settings settings = tango_settings_default();
+    return settings_file_read(input->path, &settings, NULL, f);
+}
+
+static bool read_scenario(const fuzz_input *input, fault *f) {
+    static scenario s;
+    if (!scenario_load(input->path, &s, f)) {
+        return false;
+    }
+    /* It would open whatever file the input names. */
+    return s.camera.calibration[0] != '\0' || scenario_complete(&s, f);
+}
+
+static bool read_mission(const fuzz_input *input, fault *f) {
+    mission m;
+    const bool is_read = mission_read(input->path, &m, f);
+    for (size_t i = 0; i < m.count; i++) {
+        require(vec3_is_finite(m.waypoints[i].p_world_m) && m.waypoints[i].speed_mps > 0);
+    }
+    mission_free(&m);
+    return is_read;
+}
+
+static bool read_each_line(const fuzz_input *input, bool (*parse)(const char *, fault *),
+                           fault *f) {
+    line_reader *lines = lines_open(input->path, f);
+    bool all_good = lines != NULL;
+    read_status status = READ_OK;
+    char *line = NULL;
+    while (lines && (status = lines_next(lines, &line, f)) != READ_END) {
+        all_good = status == READ_OK && parse(line, f) && all_good;
+    }
+    lines_close(lines);
+    return all_good;
+}
+
+/* Through the filter, whose command must be finite whatever the window. */
+static bool parse_window(const char *text, fault *f) {
+    static char memory[1 << 17];
+    static tango_filter *filter;
+    const tango_settings settings = tango_settings_default();
+    require(filter || tango_filter_init(memory, sizeof memory, TANGO_MAX_POSES, &settings,
+                                        &filter) == TANGO_OK);
+    window_line line = {0};
+    tango_result result;
+    const bool is_read = window_line_parse(&line, text, f);
+    if (is_read && tango_filter_step(filter, &line.window, &line.request, &result) == TANGO_OK) {
+        require(vec3_norm(result.v_body_mps) < settings.max_speed_mps + 1e-6);
+    }
+    window_line_free(&line);
+    return is_read;
+}
+
+static bool parse_frame(const char *text, fault *f) {
+    static tango_feature features[FRAME_STREAM_MAX_FEATURES];
+    stream_line line;
+    const bool is_read = frame_stream_parse(text, features, &line, f);
+    require(!is_read || !line.has_nominal || vec3_is_finite(line.v_nom_body_mps));
+    return is_read;
+}
+
+static bool read_windows(const fuzz_input *input, fault *f) {
+    return read_each_line(input, parse_window, f);
+}
+
+static bool read_frame_stream(const fuzz_input *input, fault *f) {
+    return read_each_line(input, parse_frame, f);
+}
+
+static bool read_run_log(const fuzz_input *input, fault *f) {
+    run_info info;
+    run_reader *reader =
+        run_info_read(input->folder, &info, f) ? run_reader_open(input->folder, f) : NULL;
+    read_status status = reader ? READ_OK : READ_FAILED;
+    for (run_row row; status == READ_OK;) {
+        status = run_reader_next(reader, &row, f);
+    }
+    run_reader_close(reader);
+    return status == READ_END;
+}
+
+static bool read_report_frames(const fuzz_input *input, fault *f) {
+    FILE *nowhere = fopen("/dev/null", "w");
+    json_writer w = json_begin(nowhere);
+    const bool is_read = digest_put_frames(&w, input->folder, f);
+    fclose(nowhere);
+    return is_read;
+}
+
+static const fuzz_target targets[] = {
+    {"trajectory", "input", read_trajectory},
+    {"tracks", "input", read_tracks},
+    {"imu", "input", read_imu},
+    {"calibration", "input", read_calibration},
+    {"settings", "input", read_settings},
+    {"scenario", "input.yaml", read_scenario},
+    {"mission", "input", read_mission},
+    {"windows", "input", read_windows},
+    {"frame_stream", "input", read_frame_stream},
+    {"run_log", RUN_LOG_FILE, read_run_log},
+    {"report_frames", REPORT_FRAMES_FILE, read_report_frames},
+};
+
+const fuzz_target *fuzz_target_find(const char *name) {
+    for (size_t i = 0; i < COUNT_OF(targets); i++) {
+        if (strcmp(name, targets[i].name) == 0) {
+            return &targets[i];
+        }
+    }
+    return NULL;
+}
