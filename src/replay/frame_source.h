@@ -9,7 +9,7 @@ typedef struct {
     tango_frame frame; /* its features last until the next call */
     bool has_nominal;  /* false: the pose's velocity is the nominal command */
     tango_vec3 v_nom_world_mps;
-    size_t triangulated; /* features first placed in this frame */
+    double triangulated; /* features first placed in this frame; NaN if unknown */
 } source_frame;
 
 /* Frames come in order of time. `next` gets a zeroed frame to fill. `close` may warn of what was

@@ -103,7 +103,7 @@ bool landmarks_update(landmark_map *map, const track_point *points, size_t count
             .id = point->id, .bearing_body = bearing_body, .quality = point->quality};
         map->now.at[map->now.count++] = track;
     }
-    frame->triangulated = place_landmarks(map, centre_m);
+    frame->triangulated = (double)place_landmarks(map, centre_m);
     guess_the_rest(map, q_world_body, centre_m);
     frame->frame.features = map->features;
     frame->frame.feature_count = map->now.count;

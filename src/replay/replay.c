@@ -96,7 +96,7 @@ static bool step(replay *r, const source_frame *frame, run_row *row, fault *f) {
     row->v_mps = v_flown_mps;
     row->v_nom_mps = request.v_nom_mps;
     row->persistent = (double)frame->frame.feature_count;
-    row->triangulated = (double)frame->triangulated;
+    row->triangulated = frame->triangulated;
     return score(r, row, f);
 }
 

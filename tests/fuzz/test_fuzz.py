@@ -27,4 +27,4 @@ def test_parser(build, tmp_path, target):
     )
     assert done.returncode == 0, f"the input is in {tmp_path}\n{done.stderr[-5000:]}"
     assert os.listdir(tmp_path / "corpus"), "no input reached new code"
-    print(target, *done.stderr.splitlines()[-2:])
+    print(target, *done.stderr.splitlines()[-1:])
