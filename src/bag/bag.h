@@ -4,7 +4,7 @@
 #define TANGO_BAG_BAG_H
 
 #include "io/trajectory.h"
-#include "tango/control.h"
+#include "replay/frame_source.h"
 
 /* Whether a file or folder is a ROS bag of any kind. The readers below say how to convert the
  * kinds that they do not take. It does not read from pipes. */
@@ -18,18 +18,13 @@ typedef struct {
 /* A topic of Odometry, PoseStamped or PoseWithCovarianceStamped. Otherwise as trajectory_read. */
 bool bag_read_trajectory(const char *path, bag_topic topic, trajectory *out, fault *f);
 
-/* Estimator frames, matched as the ROS 2 node matches them. */
-typedef struct bag_frames bag_frames;
+typedef struct {
+    bag_topic odometry, landmarks;
+    bag_topic nominal; /* optional in the bag */
+} bag_topics;
 
-/* Null on failure. */
-bag_frames *bag_frames_open(const char *path, bag_topic odometry, bag_topic landmarks, fault *f);
-
-/* The frame lasts until the next call, and has up to TANGO_MAX_FEATURES features, each with a
- * position. Times increase and poses are finite, but a pose may lack a velocity. A bag that gives
- * no frame at all fails, and says why. */
-read_status bag_frames_next(bag_frames *frames, tango_frame *frame, fault *f);
-
-/* Warns of the messages that were dropped, by cause. Takes null. */
-void bag_frames_close(bag_frames *frames);
+/* Estimator frames, matched as the ROS 2 node matches them, with up to TANGO_MAX_FEATURES features.
+ * A bag that gives no frame at all fails at its end, and says why. */
+bool bag_open_frames(const char *path, const bag_topics *topics, frame_source *source, fault *f);
 
 #endif

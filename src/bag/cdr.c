@@ -15,6 +15,7 @@ message_type message_type_of(const char *name) {
                  {"sensor_msgs/msg/PointCloud2", TYPE_CLOUD},
                  {"sensor_msgs/msg/PointCloud", TYPE_TRACKS},
                  {"sensor_msgs/msg/CameraInfo", TYPE_CAMERA_INFO},
+                 {"geometry_msgs/msg/TwistStamped", TYPE_TWIST},
                  /* So that the encoding of ROS 1 inside MCAP is what gets reported. */
                  {"nav_msgs/Odometry", TYPE_ODOMETRY},
                  {"sensor_msgs/PointCloud2", TYPE_CLOUD}};
@@ -92,6 +93,15 @@ bool cdr_odometry(bytes data, message_type type, cdr_names *names, topic_odometr
         bytes_take(&data, COVARIANCE_BYTES);
         out->linear_mps = vector(&data);
     }
+    return whole(&data, f);
+}
+
+bool cdr_twist(bytes data, cdr_names *names, topic_header *header, tango_vec3 *linear_mps,
+               fault *f) {
+    if (!begin(&data, names, header, f)) {
+        return false;
+    }
+    *linear_mps = vector(&data);
     return whole(&data, f);
 }
 

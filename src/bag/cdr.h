@@ -12,7 +12,8 @@ typedef enum {
     TYPE_POSE = 2, /* PoseStamped and PoseWithCovarianceStamped, which start alike */
     TYPE_CLOUD = 4,
     TYPE_TRACKS = 8, /* sensor_msgs/PointCloud */
-    TYPE_CAMERA_INFO = 16
+    TYPE_CAMERA_INFO = 16,
+    TYPE_TWIST = 32 /* TwistStamped */
 } message_type;
 
 message_type message_type_of(const char *name);
@@ -23,6 +24,9 @@ typedef struct {
 
 /* TYPE_ODOMETRY, or TYPE_POSE, which has no child frame or velocity. */
 bool cdr_odometry(bytes data, message_type type, cdr_names *names, topic_odometry *out, fault *f);
+
+bool cdr_twist(bytes data, cdr_names *names, topic_header *header, tango_vec3 *linear_mps,
+               fault *f);
 
 bool cdr_camera_info(bytes data, cdr_names *names, topic_camera_info *out, fault *f);
 

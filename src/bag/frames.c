@@ -1,28 +1,39 @@
-/* Estimator frames from a bag. The odometry and the landmarks each have a cursor, and the two are
- * merged by the time of recording, so it does not matter how the file interleaves them. */
+/* Estimator frames from a bag. The odometry, the landmarks and the nominal command each have a
+ * cursor, and these are merged by the time of recording, so it does not matter how the file
+ * interleaves them. */
 #include <inttypes.h>
 #include <stdlib.h>
 
 #include "bag/cursor.h"
+#include "base/array.h"
 #include "io/path.h"
 #include "math/rotation.h"
+#include "topics/axes.h"
+
+#define NOMINAL_LASTS_S 0.5
 
 enum { LANDMARKS, INTRINSICS, EXTRINSIC };
 
-struct bag_frames {
+typedef struct {
     path_name path;
     survey topics;
-    cursor odometry, landmarks;
+    cursor odometry, landmarks, nominal;
     matcher *matcher;
-    double last_s;
+    double last_s, recorded_s;
     bool warned_of_frame;
-};
 
-static bool choose_topics(bag_frames *b, bag_topic odometry, bag_topic landmarks, fault *f) {
+    bag_name nominal_frame;
+    tango_vec3 v_nom_mps;
+    double nominal_recorded_s;
+    uint64_t frames_without_nominal;
+} bag_frames;
+
+static bool choose_topics(bag_frames *b, const bag_topics *wanted, fault *f) {
     static const char *const usual_landmarks[] = {"points_slam", "loop_feats", NULL};
     static const char *const usual_odometry[] = {"odomimu", "loop_pose", NULL};
+    static const char *const usual_nominal[] = {"cmd_vel_nom", NULL};
     const survey *s = &b->topics;
-    const survey_topic *cloud = survey_choose(s, landmarks, TYPE_CLOUD | TYPE_TRACKS,
+    const survey_topic *cloud = survey_choose(s, wanted->landmarks, TYPE_CLOUD | TYPE_TRACKS,
                                               usual_landmarks, "landmarks (PointCloud2)", f);
     if (!cloud) {
         return false;
@@ -34,43 +45,35 @@ static bool choose_topics(bag_frames *b, bag_topic odometry, bag_topic landmarks
             survey_beside(s, cloud, "loop_intrinsics", TYPE_CAMERA_INFO);
         b->landmarks.topics[EXTRINSIC] = survey_beside(s, cloud, "loop_extrinsic", TYPE_ODOMETRY);
     }
-    const survey_topic *poses =
-        odometry.name ? NULL : survey_beside(s, cloud, usual_odometry[tracks], TYPE_ODOMETRY);
-    if (!poses) {
-        poses =
-            survey_choose(s, odometry, TYPE_ODOMETRY | TYPE_POSE, usual_odometry, "Odometry", f);
+    if (wanted->nominal.name || survey_has(s, TYPE_TWIST, usual_nominal[0])) {
+        b->nominal.topics[0] =
+            survey_choose(s, wanted->nominal, TYPE_TWIST, usual_nominal, "TwistStamped", f);
+        if (!b->nominal.topics[0]) {
+            return false;
+        }
+    }
+    const survey_topic *poses = survey_beside(s, cloud, usual_odometry[tracks], TYPE_ODOMETRY);
+    if (!poses || wanted->odometry.name) {
+        poses = survey_choose(s, wanted->odometry, TYPE_ODOMETRY | TYPE_POSE, usual_odometry,
+                              "Odometry", f);
     }
     b->odometry.topics[0] = poses;
     return poses != NULL;
-}
-
-static bool start(bag_frames *b, cursor *c, fault *f) {
-    c->bag = storage_open(b->path.text, false, f);
-    return c->bag && cursor_advance(c, f);
-}
-
-bag_frames *bag_frames_open(const char *path, bag_topic odometry, bag_topic landmarks, fault *f) {
-    bag_frames *b = calloc(1, sizeof *b);
-    if (!b) {
-        fault_set(f, "out of memory");
-        return NULL;
-    }
-    snprintf(b->path.text, sizeof b->path.text, "%s", path);
-    b->last_s = -INFINITY;
-    b->matcher = matcher_create(TANGO_MAX_FEATURES, quat_identity(), f);
-    if (b->matcher && survey_read(b->path.text, &b->topics, f) &&
-        choose_topics(b, odometry, landmarks, f) && start(b, &b->odometry, f) &&
-        start(b, &b->landmarks, f)) {
-        return b;
-    }
-    bag_frames_close(b);
-    return NULL;
 }
 
 static bool take_message(bag_frames *b, const cursor *c, fault *f) {
     const bytes data = c->message.data;
     const message_type type = c->topic->type;
     cdr_names names;
+    if (type == TYPE_TWIST) {
+        topic_header header;
+        if (!cdr_twist(data, &names, &header, &b->v_nom_mps, f)) {
+            return false;
+        }
+        b->nominal_frame = names.frame_id;
+        b->nominal_recorded_s = b->recorded_s;
+        return true;
+    }
     if (type == TYPE_CAMERA_INFO) {
         topic_camera_info info;
         return cdr_camera_info(data, &names, &info, f) &&
@@ -95,19 +98,43 @@ static bool take_message(bag_frames *b, const cursor *c, fault *f) {
     return true;
 }
 
-/* Null at the end of both. */
-static cursor *earlier_cursor(bag_frames *b) {
-    if (!b->odometry.topic) {
-        return b->landmarks.topic ? &b->landmarks : NULL;
+/* Null at the end of them all. */
+static cursor *earliest_cursor(bag_frames *b) {
+    cursor *const cursors[] = {&b->nominal, &b->odometry, &b->landmarks};
+    cursor *earliest = NULL;
+    for (size_t i = 0; i < COUNT_OF(cursors); i++) {
+        if (cursors[i]->topic &&
+            (!earliest || cursors[i]->message.log_time_ns < earliest->message.log_time_ns)) {
+            earliest = cursors[i];
+        }
     }
-    return b->landmarks.topic && b->landmarks.message.log_time_ns < b->odometry.message.log_time_ns
-               ? &b->landmarks
-               : &b->odometry;
+    return earliest;
 }
 
-read_status bag_frames_next(bag_frames *b, tango_frame *frame, fault *f) {
+/* The autopilot's heading is not read, so its map frame counts only if the odometry is in it. Nor
+ * are the node's parameters, which say what a command without a frame is in. */
+static void add_nominal(bag_frames *b, source_frame *out) {
+    const char *frame_id = b->nominal_frame.text;
+    const char *world = matcher_frame_id(b->matcher);
+    const command_axes axes = frame_id[0] ? axes_named(frame_id, world) : AXES_AUTO;
+    const tango_quat q_world_body = out->frame.pose.q_world_body;
+    const bool in_world =
+        axes == AXES_ESTIMATOR || (axes == AXES_MAP && strcmp(frame_id, world) == 0);
+    out->has_nominal = (in_world || axes == AXES_BODY || axes == AXES_LEVEL) &&
+                       b->recorded_s - b->nominal_recorded_s <= NOMINAL_LASTS_S &&
+                       vec3_is_finite(b->v_nom_mps);
+    out->v_nom_world_mps = in_world ? b->v_nom_mps
+                           : axes == AXES_BODY
+                               ? quat_rotate(q_world_body, b->v_nom_mps)
+                               : vec3_rotate_z(b->v_nom_mps, quat_yaw(q_world_body));
+    b->frames_without_nominal += b->nominal.topics[0] && !out->has_nominal;
+}
+
+static read_status next_frame(void *state, source_frame *out, fault *f) {
+    bag_frames *b = state;
+    tango_frame *frame = &out->frame;
     while (!matcher_next(b->matcher, frame)) {
-        cursor *c = earlier_cursor(b);
+        cursor *c = earliest_cursor(b);
         if (!c && matcher_count(b->matcher).frames > 0) {
             return READ_END;
         }
@@ -117,6 +144,7 @@ read_status bag_frames_next(bag_frames *b, tango_frame *frame, fault *f) {
                          b->odometry.topics[0]->name.text);
             return READ_FAILED;
         }
+        b->recorded_s = 1e-9 * (double)c->message.log_time_ns;
         if (!(take_message(b, c, f) || cursor_fail(c, f)) || !cursor_advance(c, f)) {
             return READ_FAILED;
         }
@@ -127,6 +155,7 @@ read_status bag_frames_next(bag_frames *b, tango_frame *frame, fault *f) {
         return READ_FAILED;
     }
     b->last_s = frame->pose.t_s;
+    add_nominal(b, out);
     return READ_OK;
 }
 
@@ -136,10 +165,11 @@ static void warn_of(const bag_frames *b, uint64_t count, const char *what) {
     }
 }
 
-void bag_frames_close(bag_frames *b) {
-    if (!b) {
-        return;
-    }
+static void close_frames(void *state) {
+    bag_frames *b = state;
+    warn_of(b, b->frames_without_nominal,
+            "frames take the recorded velocity as nominal: the bag's command is stale, not finite, "
+            "or not in the body's or the odometry's frame");
     if (b->matcher) {
         const matcher_counts n = matcher_count(b->matcher);
         warn_of(b, n.odometry_not_finite, "odometry messages skipped: not finite");
@@ -154,5 +184,31 @@ void bag_frames_close(bag_frames *b) {
     matcher_destroy(b->matcher);
     storage_close(b->odometry.bag);
     storage_close(b->landmarks.bag);
+    storage_close(b->nominal.bag);
     free(b);
+}
+
+static bool start(bag_frames *b, cursor *c, fault *f) {
+    if (!c->topics[0]) {
+        return true;
+    }
+    c->bag = storage_open(b->path.text, false, f);
+    return c->bag && cursor_advance(c, f);
+}
+
+bool bag_open_frames(const char *path, const bag_topics *topics, frame_source *source, fault *f) {
+    bag_frames *b = calloc(1, sizeof *b);
+    if (!b) {
+        return FAIL(f, "out of memory");
+    }
+    snprintf(b->path.text, sizeof b->path.text, "%s", path);
+    b->last_s = b->nominal_recorded_s = -INFINITY;
+    b->matcher = matcher_create(TANGO_MAX_FEATURES, quat_identity(), f);
+    if (!b->matcher || !survey_read(b->path.text, &b->topics, f) || !choose_topics(b, topics, f) ||
+        !start(b, &b->odometry, f) || !start(b, &b->landmarks, f) || !start(b, &b->nominal, f)) {
+        close_frames(b);
+        return false;
+    }
+    *source = (frame_source){b, next_frame, close_frames};
+    return true;
 }

@@ -24,7 +24,7 @@ static bool note_channel(survey *s, const mcap_channel *channel, fault *f) {
         return true;
     }
     if (s->count == SURVEY_MAX_TOPICS) {
-        return FAIL_AT(f, s->path, 0, "more than %d topics of poses, clouds and cameras",
+        return FAIL_AT(f, s->path, 0, "more than %d topics of poses, clouds, cameras and twists",
                        SURVEY_MAX_TOPICS);
     }
     s->topics[s->count++] = (survey_topic){channel->topic, type};
@@ -57,6 +57,11 @@ static size_t count_fitting(const survey *s, unsigned types, const char *leaf,
         }
     }
     return count;
+}
+
+bool survey_has(const survey *s, unsigned types, const char *leaf) {
+    const survey_topic *last;
+    return count_fitting(s, types, leaf, &last) > 0;
 }
 
 static void append_choices(const survey *s, unsigned types, fault *f) {

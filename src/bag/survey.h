@@ -28,6 +28,9 @@ bool survey_read(const char *path, survey *out, fault *f);
 const survey_topic *survey_choose(const survey *s, bag_topic wanted, unsigned types,
                                   const char *const *usual, const char *what, fault *f);
 
+/* Whether a topic of these types ends in `leaf`. */
+bool survey_has(const survey *s, unsigned types, const char *leaf);
+
 /* The topic `leaf` in the namespace of another, or null. */
 const survey_topic *survey_beside(const survey *s, const survey_topic *topic, const char *leaf,
                                   message_type type);

@@ -1,5 +1,6 @@
 #include <math.h>
 
+#include "bag/bag.h"
 #include "base/array.h"
 #include "base/setting_text.h"
 #include "cli/command.h"
@@ -10,10 +11,14 @@ extern const command eval_command;
 typedef struct {
     const char *path;
     table_hints hints;
+    bag_topic topic;
     trajectory poses;
 } eval_input;
 
 static bool read_input(eval_input *input, const char *times_path, fault *f) {
+    if (input->topic.name || bag_recognise(input->path)) {
+        return bag_read_trajectory(input->path, input->topic, &input->poses, f);
+    }
     if (!trajectory_read(input->path, &input->hints, &input->poses, f)) {
         return false;
     }
@@ -85,8 +90,10 @@ static void print_result(const eval_options *options, const eval_result *result,
 
 static int run(int argc, char **argv) {
     eval_options chosen = eval_options_default();
-    eval_input reference = {.hints = {NULL, "--reference-columns", TIME_AUTO, "--time-unit"}};
-    eval_input estimate = {.hints = {NULL, "--estimate-columns", TIME_AUTO, "--time-unit"}};
+    eval_input reference = {.hints = {NULL, "--reference-columns", TIME_AUTO, "--time-unit"},
+                            .topic.flag = "--reference-topic"};
+    eval_input estimate = {.hints = {NULL, "--estimate-columns", TIME_AUTO, "--time-unit"},
+                           .topic.flag = "--estimate-topic"};
     const char *times_path = NULL;
     bool as_json = false;
     const option options[] = {
@@ -104,6 +111,9 @@ static int run(int argc, char **argv) {
         {"reference-columns", "NAMES", "stands for a header: \"t x y z qw qx qy qz\"",
          .text = &reference.hints.columns},
         {"estimate-columns", "NAMES", "likewise", .text = &estimate.hints.columns},
+        {"reference-topic", "TOPIC", "in a ROS 2 bag that has several",
+         .text = &reference.topic.name},
+        {"estimate-topic", "TOPIC", "likewise", .text = &estimate.topic.name},
         {"time-unit", NULL, "of times that have no unit and are no dates",
          .choice = &reference.hints.time_unit, .choices = TIME_UNIT_CHOICES},
         {"json", NULL, "print one JSON object", .flag = &as_json},
@@ -140,7 +150,7 @@ const command eval_command = {
     .name = "eval",
     .arguments = "REFERENCE ESTIMATE",
     .summary = "measure an estimated trajectory against its reference",
-    .details = "Reads TUM, EuRoC and KITTI files, and any table whose header names its columns.\n"
+    .details = "Reads TUM, EuRoC and KITTI files, ROS 2 bags, and tables that name their columns.\n"
                "Pairs the nearest times, aligns the estimate, and gives the absolute error (ATE),\n"
                "the relative error (RPE), and the drift, which is ATE over distance.\n",
     .example = "tango eval out/square/truth.txt out/square/estimate.txt --json",

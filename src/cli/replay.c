@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "bag/bag.h"
 #include "base/array.h"
 #include "cli/command.h"
 #include "io/kalibr.h"
@@ -18,6 +19,7 @@ extern const command replay_command;
 typedef struct {
     const char *input_path, *out_path, *camera_path;
     sequence_options sequence;
+    bag_topics topics;
     path_name default_paths[3];
     replay_options replay;
     bool as_json;
@@ -61,10 +63,18 @@ static bool open_folder(replay_job *job, const arguments *args, frame_source *so
 }
 
 static bool open_source(replay_job *job, const arguments *args, frame_source *source, fault *f) {
+    path_name tracks;
+    const bool has_tracks =
+        job->sequence.tracks_path ||
+        (path_join(&tracks, job->input_path, "tracks.csv", f) && path_exists(tracks.text));
+    if (!has_tracks && bag_recognise(job->input_path)) {
+        return bag_open_frames(job->input_path, &job->topics, source, f);
+    }
     if (!path_is_folder(job->input_path)) {
-        return FAIL_AT(f, job->input_path, 0,
-                       "%s; expected a folder with poses.txt, tracks.csv and camchain.yaml",
-                       path_exists(job->input_path) ? "is a file" : "does not exist");
+        return FAIL_AT(
+            f, job->input_path, 0,
+            "%s; expected a ROS 2 bag, or a folder with poses.txt, tracks.csv and camchain.yaml",
+            path_exists(job->input_path) ? "is a file" : "does not exist");
     }
     return open_folder(job, args, source, f);
 }
@@ -105,7 +115,9 @@ static int replay_and_print(replay_job *job, const arguments *args) {
 static int run(int argc, char **argv) {
     replay_job job = {
         .sequence = {.pose_hints = {NULL, "--pose-columns", TIME_AUTO, "--time-unit"},
-                     .track_hints = {NULL, "--track-columns", TIME_AUTO, "--time-unit"}}};
+                     .track_hints = {NULL, "--track-columns", TIME_AUTO, "--time-unit"}},
+        .topics = {
+            {NULL, "--odometry-topic"}, {NULL, "--landmarks-topic"}, {NULL, "--nominal-topic"}}};
     sequence_options *sequence = &job.sequence;
     const option options[] = {
         {"out", "OUT", "folder for the log and the report", true, .text = &job.out_path},
@@ -120,6 +132,11 @@ static int run(int argc, char **argv) {
          .choice = &sequence->pose_hints.time_unit, .choices = TIME_UNIT_CHOICES},
         {"time-offset", "S", "added to the tracks' times", .real = &sequence->time_offset_s,
          .min = -1e11, .max = 1e11},
+        {"odometry-topic", "TOPIC", "of a bag; OpenVINS's is found",
+         .text = &job.topics.odometry.name},
+        {"landmarks-topic", "TOPIC", "likewise", .text = &job.topics.landmarks.name},
+        {"nominal-topic", "TOPIC", "a bag's nominal TwistStamped; cmd_vel_nom is found",
+         .text = &job.topics.nominal.name},
         {"json", NULL, "print one JSON object", .flag = &job.as_json},
     };
     tango_settings settings = tango_settings_default();
@@ -144,7 +161,8 @@ const command replay_command = {
         "DIR holds poses.txt, tracks.csv and camchain.yaml, as `tango vio` writes them.\n"
         "The recorded velocity is the nominal command. The metric takes the measured\n"
         "bearings of the tracks that every frame of the window saw. Pixel noise then counts\n"
-        "as parallax; with --metric robust it does not.\n",
+        "as parallax; with --metric robust it does not.\n"
+        "DIR may also be a ROS 2 bag (MCAP) of odometry and landmarks.\n",
     .example = "tango replay examples/pause --out out/pause",
     .run = run,
 };

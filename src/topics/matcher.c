@@ -13,8 +13,6 @@ enum { POSES = 2048, CLOUDS = 16, FRAME_ID_SIZE = 128 }; /* 2 s of odometry at 1
 #define SAME_STAMP_S 1e-3
 #define MAX_GAP_S 0.25 /* to interpolate across */
 #define RESTART_S 1.0
-/* OpenVINS stamps odomimu with the IMU's clock and points_slam with its node's. */
-#define OTHER_CLOCK_S 10.0
 
 typedef struct {
     double t_s;
@@ -106,6 +104,8 @@ void matcher_add_odometry(matcher *m, const topic_odometry *odometry) {
     m->poses[(m->first_pose + m->pose_count++) % POSES] = pose;
     snprintf(m->frame_id, sizeof m->frame_id, "%s", bare_frame(odometry->header.frame_id));
 }
+
+const char *matcher_frame_id(const matcher *m) { return m->frame_id; }
 
 bool matcher_check_frame(const matcher *m, const topic_header *cloud, fault *f) {
     const char *frame_id = bare_frame(cloud->frame_id);
@@ -226,7 +226,7 @@ bool matcher_next(matcher *m, tango_frame *frame) {
         const waiting_cloud *cloud = &m->clouds[m->first_cloud];
         frame->pose = *pose_at(m, m->pose_count - 1);
         const double ahead_s = cloud->t_s - frame->pose.t_s;
-        const bool other_clock = fabs(ahead_s) > OTHER_CLOCK_S;
+        const bool other_clock = fabs(ahead_s) > TOPICS_OTHER_CLOCK_S;
         /* Landmarks stand still, so the newest odometry serves a cloud that can wait no longer. */
         const bool take_newest = other_clock || ahead_s > SAME_STAMP_S;
         if (take_newest && !other_clock && m->cloud_count < CLOUDS) {

@@ -6,6 +6,10 @@
 
 #include "topics/point_cloud.h"
 
+/* Stamps that are further apart are from different clocks. OpenVINS, for one, stamps odomimu with
+ * the IMU's clock and points_slam with its node's. */
+#define TOPICS_OTHER_CLOCK_S 10.0
+
 typedef struct {
     double t_s;
     const char *frame_id;
@@ -50,6 +54,9 @@ bool odometry_pose(const topic_odometry *odometry, tango_pose *pose);
 
 /* A stamp over a second before the newest starts afresh, as when a simulation is reset. */
 void matcher_add_odometry(matcher *m, const topic_odometry *odometry);
+
+/* Of the odometry; empty before the first. */
+const char *matcher_frame_id(const matcher *m);
 
 /* Fails if a cloud names another frame than the odometry does. No transform is applied. */
 bool matcher_check_frame(const matcher *m, const topic_header *cloud, fault *f);

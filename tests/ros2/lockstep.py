@@ -1,0 +1,130 @@
+"""A flight on simulated time. The clock moves only when the node has answered, so a busy machine
+changes nothing but how long a test takes."""
+
+import json
+import subprocess
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+import yaml
+from peer import Peer, linear, node_command
+from ros_flight import stamp, twist_stamped
+
+STEP_S = 0.05
+ODOMETRY_AGES_S = (0.04, 0.03, 0.02, 0.01, 0.0)
+CLOUD_AGE_S = 0.015  # between two odometry messages
+ODOMETRY, LANDMARKS = "/ov_msckf/odomimu", "/ov_msckf/points_slam"
+PLOTS = ["/tango_vio/metric", "/tango_vio/barrier", "/tango_vio/slack"]
+TRACKS = {
+    "landmarks_type": "tracks",
+    "odometry_topic": "/ov_msckf/loop_pose",
+    "landmarks_topic": "/ov_msckf/loop_feats",
+}
+
+
+@dataclass
+class Step:
+    t: float
+    command: object  # the TwistStamped, or None
+    plots: list
+    frames: list  # that the node should have had by now, and not before
+
+    @property
+    def v(self):
+        return linear(self.command)
+
+
+class Lockstep(Peer):
+    def __init__(self, program, flight, file=None, best_effort=False, stdout=None, **parameters):
+        given = yaml.safe_load(file.read_text())["/**"]["ros__parameters"] if file else {}
+        given |= parameters
+        self.flight, self.tracks = flight, given.get("landmarks_type") == "tracks"
+        self.autopilot_topic = given.get("autopilot_pose_topic")
+        self.command_topic = given.get("command_topic", "/cmd_vel")
+        self.count, self.mail, self.frames_due = 0, defaultdict(list), defaultdict(list)
+
+        publishes = {topic: kind for topic, (kind, _) in self.estimator_messages()}
+        publishes["/clock"] = "rosgraph_msgs/msg/Clock"
+        if not best_effort:
+            publishes["/tango_vio/engage"] = "std_msgs/msg/Bool"
+        if self.autopilot_topic:
+            publishes[self.autopilot_topic] = "geometry_msgs/msg/PoseStamped"
+        if "mission" not in given:
+            publishes["/cmd_vel_nom"] = "geometry_msgs/msg/TwistStamped"
+        hears = dict.fromkeys(PLOTS, "std_msgs/msg/Float64")
+        if "frame_stream" not in given:
+            hears[self.command_topic] = "geometry_msgs/msg/TwistStamped"
+        command = node_command(program, parameters | {"use_sim_time": True}, file)
+        super().__init__(command, publishes, hears, best_effort, stdout)
+
+    def connect(self):
+        super().connect()
+        self.tick()
+
+    def estimator_messages(self):
+        flight, t = self.flight, self.flight.t
+        if self.tracks:
+            return list(flight.loop_topics(t - CLOUD_AGE_S).items())
+        odometry = [(ODOMETRY, flight.odomimu(t - age)) for age in ODOMETRY_AGES_S]
+        return [*odometry, (LANDMARKS, flight.points_slam(t - CLOUD_AGE_S))]
+
+    def tick(self):
+        commands = self.heard[self.command_topic]
+        steps_before, commands_before = len(self.heard[PLOTS[-1]]), len(commands)
+        self.publish("/clock", ("rosgraph_msgs/msg/Clock", {"clock": stamp(self.flight.t)}))
+        self.wait(lambda: all(len(self.heard[plot]) > steps_before for plot in PLOTS))
+        assert len(commands) <= commands_before + 1
+        command = commands[-1] if len(commands) > commands_before else None
+        plots = [self.heard[plot][-1].data for plot in PLOTS]
+        return Step(self.flight.t, command, plots, self.frames_due.pop(self.count, []))
+
+    def step(self, nominal=None, frame_id="", yaw_rate=0.0, post=None, autopilot=True):
+        """`post(topic, fields)` may change a message, and returns how many steps it is delayed,
+        or None to lose it."""
+        flight = self.flight
+        flight.advance(STEP_S)
+        self.count += 1
+        delays = {}
+        for topic, message in self.estimator_messages():
+            delays[topic] = post(topic, message[1]) if post else 0
+            if delays[topic] is not None:
+                self.mail[self.count + delays[topic]].append((topic, message))
+        if None not in delays.values():
+            frame = flight.frame(flight.t - CLOUD_AGE_S, self.tracks)
+            self.frames_due[self.count + max(delays.values())].append(frame)
+        if self.autopilot_topic and autopilot:
+            self.publish(self.autopilot_topic, flight.autopilot_pose(flight.t))
+        for topic, message in self.mail.pop(self.count, []):
+            self.publish(topic, message)
+        if nominal is not None:
+            self.publish("/cmd_vel_nom", twist_stamped(flight.t, frame_id, nominal, yaw_rate))
+        return self.tick()
+
+    def fly(self, seconds, *args, follow=False, **options):
+        """With `follow`, the vehicle flies the commands, which must be in the map frame."""
+        steps = []
+        for _ in range(round(seconds / STEP_S)):
+            steps.append(self.step(*args, **options))
+            if follow:
+                target = steps[-1].v if steps[-1].command else np.zeros(3)
+                self.flight.v += (target - self.flight.v) * STEP_S / 0.6
+        return steps
+
+    def status_of(self, text):
+        status = self.wait_for_status(lambda status: text in status.message)
+        return status.level[0], {pair.key: pair.value for pair in status.values}
+
+
+def library_answers(library, steps, nominal_world, **settings):
+    """A row for each step that commanded: v in the world, the metric, barrier and slack.
+    `nominal_world` takes the newest frame."""
+    lines, frame = [], None
+    for step in steps:
+        for frame in step.frames:
+            lines.append(json.dumps(frame))
+        if step.command:
+            lines.append(" ".join(map(str, [step.t, *nominal_world(frame)])))
+    arguments = [str(item) for pair in settings.items() for item in pair]
+    text = subprocess.check_output([library, *arguments], input="\n".join(lines) + "\n", text=True)
+    return np.array([line.split() for line in text.splitlines()], float)
