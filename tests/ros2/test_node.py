@@ -193,8 +193,11 @@ def test_bad_input_of_each_kind_stops_the_vehicle(start):
         good = {"nominal": SLOW, "frame_id": "map"}
         assert all(result.successful for result in peer.set(engaged=False) + peer.set(engaged=True))
         assert peer.fly(0.3, **good)[-1].v.any(), message
+        heard = peer.heard["/diagnostics"]
+        heard.clear()
         assert_stops(peer.fly(within_s + 0.7, **good | options), within_s, brake_s=0.3)
-        assert peer.status_of(message)[0] == ERROR
+        assert peer.status_of("silent")[0] == ERROR
+        assert any(message in each.status[0].message for each in heard)
 
 
 def test_a_simulation_that_pauses_and_is_reset(start):

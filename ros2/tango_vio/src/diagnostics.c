@@ -17,11 +17,14 @@ enum {
     LEVEL_ERROR = diagnostic_msgs__msg__DiagnosticStatus__ERROR
 };
 
-void diagnostics_note_refusal(node *n, const char *topic, const fault *cause) {
+void diagnostics_note_refusal(node *n, input_id id, const fault *cause) {
+    refusal *noted = &n->refusals[id];
+    n->refused++;
     /* The first is kept while it is shown, so that a stream of them does not flood the log. */
-    if (n->refused++ == 0 || clock_monotonic_s() - n->refused_at_s > REFUSAL_SHOWN_S) {
-        fault_set(&n->refusal, "%s: %s", topic, cause->text);
-        n->refused_at_s = clock_monotonic_s();
+    if (clock_monotonic_s() >= noted->shown_until_s) {
+        fault_set(&noted->cause, "%s: %s", rcl_subscription_get_topic_name(&n->inputs[id]),
+                  cause->text);
+        noted->shown_until_s = clock_monotonic_s() + REFUSAL_SHOWN_S;
     }
 }
 
@@ -68,8 +71,10 @@ static uint8_t summarise(const node *n, fault *summary) {
     if (flight->unseen_motion) {
         add_problem(summary, "", flight_reason_text(REASON_UNSEEN_MOTION));
     }
-    if (n->refused > 0 && clock_monotonic_s() - n->refused_at_s <= REFUSAL_SHOWN_S) {
-        add_problem(summary, "", n->refusal.text);
+    for (size_t i = 0; i < INPUTS; i++) {
+        if (clock_monotonic_s() < n->refusals[i].shown_until_s) {
+            add_problem(summary, "", n->refusals[i].cause.text);
+        }
     }
     if (flight->state == FLIGHT_BRAKING || flight->state == FLIGHT_SILENT) {
         return LEVEL_ERROR;

@@ -157,7 +157,7 @@ void inputs_take(node *n, input_id id) {
         fault f;
         status = take[id](n, &f);
         if (status == READ_FAILED) {
-            diagnostics_note_refusal(n, rcl_subscription_get_topic_name(&n->inputs[id]), &f);
+            diagnostics_note_refusal(n, id, &f);
         }
         relay_take_frames(&n->relay);
     }

@@ -34,6 +34,11 @@ typedef enum {
 
 enum { SERVICES = 6 };
 
+typedef struct {
+    fault cause;
+    double shown_until_s;
+} refusal;
+
 /* Starts as zeros. A handle that is not in use keeps a null `impl`. */
 typedef struct {
     rcl_context_t context;
@@ -47,8 +52,9 @@ typedef struct {
     /* For the diagnostics. Their times are steady even in a simulation. */
     relay_output last;
     uint64_t refused;
-    fault refusal, summary;
-    double refused_at_s, reported_at_s;
+    refusal refusals[INPUTS];
+    fault summary;
+    double reported_at_s;
 } node;
 
 /* node.c */
@@ -77,7 +83,7 @@ void outputs_publish(node *n, output_id id, const void *message);
 void outputs_publish_step(node *n);
 
 /* diagnostics.c */
-void diagnostics_note_refusal(node *n, const char *topic, const fault *cause);
+void diagnostics_note_refusal(node *n, input_id id, const fault *cause);
 void diagnostics_update(node *n); /* publishes once a second, and at a change */
 
 #endif

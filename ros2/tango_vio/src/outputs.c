@@ -38,7 +38,7 @@ bool outputs_open(node *n, fault *f) {
 void outputs_publish(node *n, output_id id, const void *message) {
     fault f;
     if (!node_check(rcl_publish(&n->outputs[id], message, NULL), "publishing", &f)) {
-        diagnostics_note_refusal(n, rcl_publisher_get_topic_name(&n->outputs[id]), &f);
+        node_log(n, RCUTILS_LOG_SEVERITY_ERROR, "%s", f.text);
     }
 }
 
