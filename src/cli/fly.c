@@ -186,7 +186,7 @@ static int run(int argc, char **argv) {
 const command fly_command = {
     .name = "fly",
     .arguments = "--link LINK [--source stdin] [--nominal stream|pilot|FILE]",
-    .summary = "Filter the commands of an ArduPilot or PX4 multicopter, over MAVLink",
+    .summary = "filter the commands of an ArduPilot or PX4 multicopter, over MAVLink",
     .details =
         "Reads one estimator frame a line, and sends velocity setpoints while the vehicle is "
         "armed,\n"

@@ -43,18 +43,17 @@ tango_settings mission_run_limits(const mission_run *run, tango_settings filter)
 
 nominal_command mission_run_step(mission_run *run, const tango_pose *pose, double now_s) {
     const mission_tie tie = run->tie;
-    const follower_command c =
+    const follower_command in_mission =
         follower_step(&run->follower, now_s, into_mission(tie, pose->p_world_m),
                       wrap_angle(quat_yaw(pose->q_world_body) - tie.heading_rad));
+    const follower_command c =
+        follower_command_moved(in_mission, tie.heading_rad, tie.origin_world_m);
     run->finished = c.finished;
-    tango_path_point point = c.path;
-    point.p_world_m = vec3_add(tie.origin_world_m, vec3_rotate_z(point.p_world_m, tie.heading_rad));
-    point.tangent_world = vec3_rotate_z(point.tangent_world, tie.heading_rad);
-    return (nominal_command){.v_mps = vec3_rotate_z(c.v_world_mps, tie.heading_rad),
+    return (nominal_command){.v_mps = c.v_world_mps,
                              .axes = NOMINAL_WORLD,
                              .yaw_rate_radps = c.yaw_rate_radps,
                              .has_path = true,
-                             .path = point};
+                             .path = c.path};
 }
 
 void mission_run_free(mission_run *run) {

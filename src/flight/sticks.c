@@ -4,10 +4,11 @@
 
 #include "math/vec3.h"
 
-/* Receivers signal failsafe with a pulse further than this beyond the sticks' travel. */
-static const double OVERTRAVEL_US = 50;
-static const double MIN_SWITCH_US = 800;
-static const double MAX_SWITCH_US = 2200;
+static const double MIN_PULSE_US = 800;
+static const double MAX_PULSE_US = 2200;
+/* Receivers signal failsafe with a pulse well below the usual travel. */
+static const double USUAL_MIN_US = 1000;
+static const double FAILSAFE_MARGIN_US = 50;
 
 stick_settings sticks_default(void) {
     return (stick_settings){.channels = {2, 1, 3, 4},
@@ -62,7 +63,8 @@ bool sticks_command(const stick_settings *settings, const uint16_t pulses_us[STI
     for (int axis = 0; axis < STICK_AXES; axis++) {
         const int channel = settings->channels[axis];
         const double pulse_us = pulses_us[abs(channel) - 1];
-        if (fabs(pulse_us - clamp(pulse_us, settings->min_us, settings->max_us)) > OVERTRAVEL_US) {
+        if (pulse_us < fmin(settings->min_us, USUAL_MIN_US) - FAILSAFE_MARGIN_US ||
+            pulse_us > MAX_PULSE_US) {
             return false;
         }
         const double x = deflection(settings, channel, pulse_us);
@@ -82,7 +84,7 @@ bool sticks_bypass(const stick_settings *settings, const uint16_t pulses_us[STIC
                    bool before) {
     const int channel = settings->bypass_channel;
     const double pulse_us = channel ? pulses_us[abs(channel) - 1] : 0;
-    if (pulse_us < MIN_SWITCH_US || pulse_us > MAX_SWITCH_US) {
+    if (pulse_us < MIN_PULSE_US || pulse_us > MAX_PULSE_US) {
         return before;
     }
     return deflection(settings, channel, pulse_us) > (before ? 0.2 : 0.4);

@@ -5,7 +5,7 @@
 
 #include "math/vec3.h"
 
-static const double ANNOUNCE_EVERY_S = 0.5; /* at most, but for a stop */
+static const double ANNOUNCE_EVERY_S = 0.5; /* at most, while nothing is commanded */
 static const double SHOW_EVERY_S = 0.24;
 
 void status_announce(status_reporter *r, MAV_SEVERITY severity, const char *text) {
@@ -61,7 +61,7 @@ static const char *explain(const status_reporter *r, const supervisor_output *ou
 static void report_changes(status_reporter *r, const supervisor_output *out, const char *headline,
                            double now_s) {
     const bool stopped = out->state == FLIGHT_BRAKING || out->state == FLIGHT_SILENT;
-    const bool urgent = out->changed && (stopped || out->reason >= REASON_END_OF_INPUT);
+    const bool urgent = out->changed && (stopped || out->send);
     if (strcmp(headline, r->headline) != 0 &&
         (urgent || now_s - r->announced_s >= ANNOUNCE_EVERY_S)) {
         snprintf(r->headline, sizeof r->headline, "%s", headline);

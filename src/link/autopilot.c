@@ -223,13 +223,16 @@ static void take(autopilot *a, const mavlink_message_t *message, double now_s) {
 
 static bool is_from_autopilot(autopilot *a, const mavlink_message_t *message) {
     const autopilot_kind kind = kind_of(message);
-    if (!a->kind && kind && (!a->wanted_system || a->wanted_system == message->sysid)) {
+    /* An antenna tracker or a gimbal may call itself ArduPilot too, and yields to a multicopter. */
+    if (kind && !a->multicopter && (!a->wanted_system || a->wanted_system == message->sysid) &&
+        (!a->kind || is_multicopter(mavlink_msg_heartbeat_get_type(message)))) {
         a->kind = kind;
         a->system = message->sysid;
         a->component = message->compid;
+        a->heartbeat_at_s = -INFINITY;
     }
     return a->kind && message->sysid == a->system && message->compid == a->component &&
-           (message->msgid != MAVLINK_MSG_ID_HEARTBEAT || kind == a->kind);
+           (message->msgid == MAVLINK_MSG_ID_HEARTBEAT ? kind == a->kind : a->multicopter);
 }
 
 bool autopilot_receive(autopilot *a, mavlink_message_t *message) {

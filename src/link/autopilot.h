@@ -19,7 +19,7 @@ typedef struct {
 
     channel *channel;
 
-    autopilot_kind kind; /* of the first autopilot heard; other systems are ignored from then on */
+    autopilot_kind kind; /* of the first multicopter heard; other systems are then ignored */
     uint8_t system, component;
     double heartbeat_at_s;
     bool multicopter;

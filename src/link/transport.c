@@ -98,7 +98,7 @@ static bool resolve(transport *t, fault *f) {
                                        t->address.kind == TRANSPORT_TCP ? SOCK_STREAM : SOCK_DGRAM};
     struct addrinfo *list = NULL;
     const int error = getaddrinfo(t->address.name, t->address.port, &hints, &list);
-    if (error != 0) {
+    if (error != 0 || !list) {
         return FAIL(f, "cannot resolve %.200s: %s", t->address.name, gai_strerror(error));
     }
     /* Autopilots and their routers speak IPv4, though `localhost` may list IPv6 first. */

@@ -1,0 +1,78 @@
+#include "unit.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/array.h"
+#include "flight/frame_stream.h"
+
+#define POSE "\"t\":1,\"p\":[0,0,0],\"q\":[0,0,0,1]"
+
+static tango_feature features[FRAME_STREAM_MAX_FEATURES];
+
+static void a_line_reads_back_exactly(void **state) {
+    (void)state;
+    const tango_feature seen[] = {{7, {0.1, 2, 3}, {0, 0.6, -0.8}, 0.25, 0.5},
+                                  {.id = 8, .p_world_m = {NAN, 0, 0}},
+                                  {.id = 9, .p_world_m = {4, 5, 6}}};
+    const tango_pose pose = {1403636579.763555, {1, 2, 1.0 / 3}, {0, 0, 0, 1}, {0.5, 0, 0}, true};
+    char *text = NULL;
+    size_t size = 0;
+    FILE *out = open_memstream(&text, &size);
+    frame_stream_write(out, &(stream_line){true, {pose, seen, 3}, 2, true, {1, -2, 3}, 0.3});
+    fclose(out);
+
+    stream_line line;
+    fault f;
+    assert_true(frame_stream_parse(text, features, &line, &f));
+    free(text);
+    assert_true(line.has_frame && line.has_nominal && line.frame.pose.has_velocity);
+    assert_near(line.frame.pose.t_s, pose.t_s, 0);
+    assert_vec3_near(line.frame.pose.p_world_m, pose.p_world_m, 0);
+    assert_vec3_near(line.v_nom_body_mps, vec3(1, -2, 3), 0);
+    assert_near(line.yaw_rate_radps, 0.3, 0);
+    assert_int_equal(line.resets, 2);
+    assert_int_equal(line.frame.feature_count, 2);
+    assert_int_equal(features[0].id, 7);
+    assert_vec3_near(features[0].bearing_body, seen[0].bearing_body, 0);
+    assert_near(features[0].sigma_m + features[0].quality, 0.75, 0);
+    assert_vec3_near(features[1].p_world_m, seen[2].p_world_m, 0);
+}
+
+static void a_command_may_come_alone_and_landmarks_without_ids(void **state) {
+    (void)state;
+    stream_line line;
+    fault f;
+    assert_true(frame_stream_parse("{\"t\":3,\"v_nom\":[1,0,0]}", features, &line, &f));
+    assert_true(line.has_nominal && !line.has_frame);
+    assert_true(frame_stream_parse("{" POSE ",\"features\":[{\"p\":[1,0,0]},{\"p\":[2,0,0]}]}",
+                                   features, &line, &f));
+    assert_true(line.has_frame && !line.has_nominal);
+    assert_int_not_equal(features[0].id, features[1].id);
+}
+
+static void faults_name_their_cause(void **state) {
+    (void)state;
+    const char *const cases[][2] = {
+        {"[]", "object"},
+        {"{" POSE "}", "features must be a list"},
+        {"{" POSE ",\"features\":[{\"id\":1.5,\"p\":[0,0,0]}]}", "features[0]: id is 1.5"},
+        {"{" POSE ",\"features\":[{\"p\":[0,0,0],\"bearing\":[0,0,1]}]}", "needs an id"},
+        {"{" POSE ",\"features\":[{\"p\":[0,0,0],\"quality\":2}]}", "quality is 2"},
+        {"{" POSE ",\"features\":[],\"v_nom\":[1,0]}", "v_nom"},
+        {"{\"v_nom\":[1,0,0],\"yaw_rate\":\"fast\"}", "yaw_rate"}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        stream_line line;
+        fault f;
+        assert_false(frame_stream_parse(cases[i][0], features, &line, &f));
+        assert_non_null(strstr(f.text, cases[i][1]));
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_line_reads_back_exactly),
+        cmocka_unit_test(a_command_may_come_alone_and_landmarks_without_ids),
+        cmocka_unit_test(faults_name_their_cause)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,46 @@
+import math
+
+import pytest
+
+# Nothing that arms, changes mode, takes off or sets a parameter.
+ALLOWED = {
+    "COMMAND_LONG",
+    "HEARTBEAT",
+    "NAMED_VALUE_FLOAT",
+    "ODOMETRY",
+    "SET_POSITION_TARGET_LOCAL_NED",
+    "STATUSTEXT",
+    "TIMESYNC",
+}
+SET_MESSAGE_INTERVAL = 511
+
+
+def check_message(message):
+    assert message.get_type() in ALLOWED
+    assert message.get_msgbuf()[0] == 0xFD
+    assert message.get_srcComponent() == 191
+    assert getattr(message, "command", SET_MESSAGE_INTERVAL) == SET_MESSAGE_INTERVAL
+    for value in message.to_dict().values():
+        numbers = value if isinstance(value, list) else [value]
+        assert all(math.isfinite(number) for number in numbers if isinstance(number, float))
+
+
+@pytest.fixture
+def fly(tango, tmp_path):
+    """Starts a Flight. Afterwards everything that it sent is checked."""
+    from stand_in import LENIENT, Autopilot, Estimator, Flight  # needs the optional pymavlink
+
+    flights = []
+
+    def start(*flags, mode="nominal", lenient=True, **parts):
+        usual = ("--mode", mode, *((*LENIENT, "--brake-time", 0.3) if lenient else ()))
+        parts = {"autopilot": Autopilot(), "estimator": Estimator()} | parts
+        flights.append(Flight(tango.path, tmp_path, (*usual, *flags), **parts))
+        return flights[-1]
+
+    yield start
+    for flight in flights:
+        flight.close()
+    for flight in flights:
+        for message in flight.heard:
+            check_message(message)
