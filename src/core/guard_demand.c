@@ -3,13 +3,16 @@
 #include "core/guard_step.h"
 #include "tango/tuning.h"
 
-/* A feature that enters or leaves makes the mean jump. */
-#define METRIC_SMOOTHING_S 0.3
+/* A feature that enters or leaves makes the mean jump, and tilting to change speed brings others
+ * into view, which would ring if it were followed at once. Only a fixed threshold cannot wait for
+ * a rise of the demand. */
+#define METRIC_SMOOTHING_S 2.0
+#define URGENT_SMOOTHING_S 0.3
 #define SUPPLY_SMOOTHING_S 1.0
 /* A mean over fewer features than this moves the memory more slowly. */
 #define TRUSTED_FEATURES 10.0
 /* Covers that smoothing, and a range that grows during the vehicle's lag. */
-#define FIXED_MARGIN 0.2
+#define FIXED_MARGIN 0.14
 /* Above the gate's floor: with a full supply, and with no features left. */
 #define LEAST_MARGIN 0.2
 #define MOST_MARGIN 1.4
@@ -45,7 +48,9 @@ static void observe(demand_memory *memory, const situation *now, const scene *s)
     const double unit_metric =
         tango_steady_metric(s->input.pose_count, s->interval_s,
                             sums.log_flow / sums.weight + log(vec3_dot(direction, direction)));
-    const double smoothing_s = METRIC_SMOOTHING_S * fmax(1, TRUSTED_FEATURES / sums.count);
+    const bool urgent = is_fixed(now) && unit_metric < memory->unit_metric;
+    const double smoothing_s =
+        (urgent ? URGENT_SMOOTHING_S : METRIC_SMOOTHING_S) * fmax(1, TRUSTED_FEATURES / sums.count);
     memory->unit_metric = memory->known
                               ? smoothed(memory->unit_metric, unit_metric, now->dt_s, smoothing_s)
                               : unit_metric;

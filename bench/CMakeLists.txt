@@ -1,0 +1,8 @@
+find_package(Eigen3 REQUIRED NO_MODULE)
+
+# The transcription gets every advantage of this machine; the library is the one that ships.
+add_executable(bench-filter filter.c transcription.cpp)
+tango_hosted(bench-filter)
+set_source_files_properties(transcription.cpp PROPERTIES COMPILE_OPTIONS "-O3;-march=native")
+target_link_libraries(bench-filter PRIVATE tango_base Eigen3::Eigen)
+set_target_properties(bench-filter PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
