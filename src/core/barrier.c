@@ -30,6 +30,24 @@ static tango_vec3 velocity_from_poses(const tango_pose *poses, size_t count, siz
     return slope(&s, poses[s.at[0]].p_world_m, poses[s.at[1]].p_world_m, poses[s.at[2]].p_world_m);
 }
 
+/* For a quaternion of any length, without the cost of a matrix or a square root. */
+static tango_vec3 velocity_in_world(const tango_pose *pose) {
+    const tango_quat q = pose->q_world_body;
+    const tango_vec3 axis = vec3(q.x, q.y, q.z);
+    const tango_vec3 across = vec3_cross(axis, pose->v_body_mps);
+    return vec3_add_scaled(pose->v_body_mps, vec3_add_scaled(vec3_cross(axis, across), across, q.w),
+                           2 / quat_norm_squared(q));
+}
+
+static double extent_squared_m2(const camera_pose *cameras, size_t count) {
+    double most = 0;
+    for (size_t j = 0; j + 1 < count; j++) {
+        const tango_vec3 apart = vec3_sub(cameras[j].p_world_m, cameras[count - 1].p_world_m);
+        most = vec3_dot(apart, apart) > most ? vec3_dot(apart, apart) : most;
+    }
+    return most;
+}
+
 /* A camera off the body's origin also moves when the body turns. */
 static void add_lever_arm(const tango_pose *poses, size_t count, tango_vec3 p_body_camera_m,
                           camera_pose *cameras) {
@@ -61,20 +79,22 @@ bool tango_scene_prepare(const tango_window *window, const tango_settings *setti
             return false;
         }
     }
+    const size_t newest = count - 1;
+    const bool has_arm = vec3_dot(settings->p_body_camera_m, settings->p_body_camera_m) > 0;
+    for (size_t j = has_arm || window->bearings_body ? 0 : newest; j < count; j++) {
+        cameras[j].r_world_body = mat3_from_quat(poses[j].q_world_body);
+    }
     for (size_t j = 0; j < count; j++) {
-        const mat3 r = mat3_from_quat(poses[j].q_world_body);
-        cameras[j].r_world_body = r;
         cameras[j].p_world_m = poses[j].p_world_m;
-        cameras[j].v_world_mps = poses[j].has_velocity ? mat3_apply(r, poses[j].v_body_mps)
+        cameras[j].v_world_mps = poses[j].has_velocity ? velocity_in_world(&poses[j])
                                                        : velocity_from_poses(poses, count, j);
     }
-    const size_t newest = count - 1;
     out->t_s = poses[newest].t_s;
     out->interval_s = newest > 0 ? (out->t_s - poses[0].t_s) / (double)newest : 0;
     out->p_world_m = poses[newest].p_world_m;
     out->v_world_mps = cameras[newest].v_world_mps;
     cameras[newest].v_world_mps = vec3(0, 0, 0); /* it is the control input, so it belongs to g */
-    if (vec3_dot(settings->p_body_camera_m, settings->p_body_camera_m) > 0) {
+    if (has_arm) {
         add_lever_arm(poses, count, settings->p_body_camera_m, cameras);
     }
     out->input = (kernel_input){.cameras = cameras,
@@ -85,7 +105,8 @@ bool tango_scene_prepare(const tango_window *window, const tango_settings *setti
                                 .bearings_body = window->bearings_body,
                                 .sights = window->sights,
                                 .weights = window->weights,
-                                .min_sightings = clamp((double)count, 2, settings->min_sightings)};
+                                .min_sightings = clamp((double)count, 2, settings->min_sightings),
+                                .extent_squared_m2 = extent_squared_m2(cameras, count)};
     return true;
 }
 

@@ -11,7 +11,7 @@
 typedef struct {
     tango_vec3 p_world_m;
     tango_vec3 v_world_mps; /* for the newest, only the part that the lever arm adds */
-    mat3 r_world_body;
+    mat3 r_world_body;      /* set for the newest, and for all with bearings or a lever arm */
 } camera_pose;
 
 /* A tango_window after its poses were checked, with at least one. */
@@ -23,6 +23,7 @@ typedef struct {
     const uint8_t *sights;
     const double *weights;
     double min_sightings;
+    double extent_squared_m2; /* from the newest camera to the furthest */
 } kernel_input;
 
 /* Weighted sums over the features that count, without the factor 2/s. */

@@ -11,7 +11,6 @@ static inline lanes mul_add(lanes a, lanes b, lanes c) { return _mm256_fmadd_pd(
 static inline lanes mul_sub(lanes a, lanes b, lanes c) { return _mm256_fnmadd_pd(a, b, c); }
 static inline lanes inverse(lanes a) { return 1.0 / a; }
 static inline lanes inverse_root(lanes a) { return 1.0 / _mm256_sqrt_pd(a); }
-static inline lanes least(lanes a, lanes b) { return _mm256_min_pd(a, b); }
 static inline mask above(lanes a, lanes b) { return _mm256_cmp_pd(a, b, _CMP_GT_OQ); }
 static inline mask both(mask a, mask b) { return _mm256_and_pd(a, b); }
 static inline mask first(size_t count) { return above(splat((double)count), (lanes){0, 1, 2, 3}); }

@@ -10,7 +10,6 @@ static inline lanes splat(double value) { return _mm512_set1_pd(value); }
 static inline mask first(size_t count) { return (mask)((1U << count) - 1); }
 static inline lanes mul_add(lanes a, lanes b, lanes c) { return _mm512_fmadd_pd(a, b, c); }
 static inline lanes mul_sub(lanes a, lanes b, lanes c) { return _mm512_fnmadd_pd(a, b, c); }
-static inline lanes least(lanes a, lanes b) { return _mm512_min_pd(a, b); }
 static inline mask above(lanes a, lanes b) { return _mm512_cmp_pd_mask(a, b, _CMP_GT_OQ); }
 static inline mask both(mask a, mask b) { return a & b; }
 static inline bool same(mask a, mask b) { return a == b; }

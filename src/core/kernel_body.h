@@ -24,56 +24,70 @@ typedef struct {
     lanes3 ray, dual, b_over_r;
 } moments;
 
-/* b b' = ray dual', so landmarks need no square root. */
+/* b b' = ray dual', so landmarks need no square root. `radial` is dual . v. */
 static ALWAYS_INLINE void add_sighting(moments *m, lanes3 ray, lanes3 dual, lanes3 b_over_r,
-                                       tango_vec3 v_world) {
+                                       lanes radial, tango_vec3 v_world) {
     m->sxx = mul_add(ray.x, dual.x, m->sxx);
     m->syy = mul_add(ray.y, dual.y, m->syy);
     m->sxy = mul_add(ray.x, dual.y, m->sxy);
-    m->sxz = mul_add(ray.x, dual.z, m->sxz);
-    m->syz = mul_add(ray.y, dual.z, m->syz);
-    const lanes3 v = splat3(v_world);
-    const lanes3 across = sub_scaled3(v, ray, dot3(dual, v));
+    m->sxz = mul_add(ray.z, dual.x, m->sxz);
+    m->syz = mul_add(ray.z, dual.y, m->syz);
+    const lanes3 across = sub_scaled3(splat3(v_world), ray, radial);
     m->dxx = mul_add(across.x, b_over_r.x, m->dxx);
     m->dyy = mul_add(across.y, b_over_r.y, m->dyy);
     m->dxy = mul_add(across.x, b_over_r.y, mul_add(across.y, b_over_r.x, m->dxy));
     m->dxz = mul_add(across.x, b_over_r.z, mul_add(across.z, b_over_r.x, m->dxz));
     m->dyz = mul_add(across.y, b_over_r.z, mul_add(across.z, b_over_r.y, m->dyz));
-    m->ray = ray;
-    m->dual = dual;
-    m->b_over_r = b_over_r;
 }
 
-/* Landmarks seen from every pose. False if a sighting had to be dropped. */
+/* Landmarks seen from every pose. False if a sighting may have to be dropped. The reciprocals come
+ * first, in a loop of their own: in one loop their latency leaves the multipliers idle. */
 static ALWAYS_INLINE bool gather_complete(const kernel_input *in, const block *b, moments *m) {
-    lanes nearest = splat(MAX_LENGTH_SQUARED);
-    lanes range_squared = nearest;
-    for (size_t j = 0; j < in->pose_count; j++) {
-        const lanes3 offset = sub3(b->landmark, splat3(in->cameras[j].p_world_m));
-        range_squared = dot3(offset, offset);
-        nearest = least(nearest, range_squared);
-        const lanes3 dual = scale3(offset, inverse(range_squared));
-        add_sighting(m, offset, dual, dual, in->cameras[j].v_world_mps);
+    enum { CHUNK = 16 };
+    lanes3 offsets[CHUNK];
+    lanes inverses[CHUNK];
+    lanes radials[CHUNK];
+    for (size_t done = 0; done < in->pose_count; done += CHUNK) {
+        const camera_pose *cameras = in->cameras + done;
+        const size_t count = in->pose_count - done < CHUNK ? in->pose_count - done : CHUNK;
+        for (size_t j = 0; j < count; j++) {
+            offsets[j] = sub3(b->landmark, splat3(cameras[j].p_world_m));
+            inverses[j] = inverse(dot3(offsets[j], offsets[j]));
+            radials[j] = dot3(offsets[j], splat3(cameras[j].v_world_mps));
+        }
+        for (size_t j = 0; j < count; j++) {
+            const lanes3 dual = scale3(offsets[j], inverses[j]);
+            add_sighting(m, offsets[j], dual, dual, radials[j] * inverses[j],
+                         cameras[j].v_world_mps);
+        }
     }
+    const size_t last = (in->pose_count - 1) % CHUNK;
     m->n = splat((double)in->pose_count);
-    const mask sound = both(above(nearest, splat(MIN_RANGE_SQUARED)),
-                            above(splat(MAX_LENGTH_SQUARED), range_squared));
+    m->ray = offsets[last];
+    m->dual = scale3(offsets[last], inverses[last]);
+    m->b_over_r = m->dual;
+    /* Further from the newest camera than any other is, a landmark is at the centre of none. */
+    const mask sound = between(inverses[last], 1 / MAX_LENGTH_SQUARED,
+                               1 / (2 * (in->extent_squared_m2 + MIN_RANGE_SQUARED)));
     return same(both(b->present, sound), b->present);
 }
 
 static ALWAYS_INLINE void gather_any(const kernel_input *in, const block *b, moments *m) {
     for (size_t j = 0; j < in->pose_count; j++) {
         const sighting s = sighting_at(in, b, j);
-        const lanes3 ray = keep3(s.seen, s.ray);
+        const tango_vec3 v_world = in->cameras[j].v_world_mps;
         const lanes k = keep(s.seen, inverse_root(s.ray_squared * s.range_squared));
-        const lanes3 dual = scale3(ray, keep(s.seen, k * k * s.range_squared));
-        add_sighting(m, ray, dual, scale3(ray, k), in->cameras[j].v_world_mps);
+        m->ray = keep3(s.seen, s.ray);
+        m->dual = scale3(m->ray, keep(s.seen, k * k * s.range_squared));
+        m->b_over_r = scale3(m->ray, k);
+        add_sighting(m, m->ray, m->dual, m->b_over_r, dot3(m->dual, splat3(v_world)), v_world);
         m->n = m->n + keep(s.seen, splat(1));
     }
 }
 
 typedef struct {
     lanes count, weight, regular, log_det, f;
+    lanes product; /* of unweighted determinants, which then share one logarithm */
     lanes3 g;
 } barrier_lanes;
 
@@ -101,7 +115,11 @@ static ALWAYS_INLINE void add_features(const kernel_input *in, const block *b, c
     sum->count = sum->count + keep(counts, splat(1));
     sum->regular = sum->regular + keep(regular, splat(1));
     sum->weight = sum->weight + weight;
-    sum->log_det = mul_add(weight, logarithm(floored), sum->log_det);
+    if (in->weights) {
+        sum->log_det = mul_add(weight, logarithm(floored), sum->log_det);
+    } else {
+        sum->product = sum->product * choose(counts, floored, splat(1));
+    }
 
     const lanes k = weight * inverse(floored);
     const lanes diagonal = mul_add(axx - azz, m->dxx, (ayy - azz) * m->dyy);
@@ -119,7 +137,7 @@ static void barrier_kernel(const kernel_input *in, barrier_sums *sums) {
     const lanes3 o3 = {o, o, o};
     const moments none = {o, o, o, o, o, o, o, o, o, o, o, o3, o3, o3};
     const bool complete = !in->sights && !in->bearings_body;
-    barrier_lanes sum = {o, o, o, o, o, o3};
+    barrier_lanes sum = {o, o, o, o, o, splat(1), o3};
     for (size_t start = 0; start < in->feature_count; start += LANES) {
         const block b = block_at(in, start);
         moments m = none;
@@ -128,6 +146,11 @@ static void barrier_kernel(const kernel_input *in, barrier_sums *sums) {
             gather_any(in, &b, &m);
         }
         add_features(in, &b, &m, &sum);
+        /* Sixteen determinants, each from 1e-12 to 1e7, cannot leave the range of a double. */
+        if (start / LANES % 16 == 15 || start + LANES >= in->feature_count) {
+            sum.log_det = sum.log_det + logarithm(sum.product);
+            sum.product = splat(1);
+        }
     }
     *sums = (barrier_sums){total(sum.count),   total(sum.weight),
                            total(sum.regular), total(sum.log_det),

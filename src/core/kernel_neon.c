@@ -11,7 +11,6 @@ static inline lanes mul_add(lanes a, lanes b, lanes c) { return vfmaq_f64(c, a, 
 static inline lanes mul_sub(lanes a, lanes b, lanes c) { return vfmsq_f64(c, a, b); }
 static inline lanes inverse(lanes a) { return vdivq_f64(splat(1), a); }
 static inline lanes inverse_root(lanes a) { return inverse(vsqrtq_f64(a)); }
-static inline lanes least(lanes a, lanes b) { return vminq_f64(a, b); }
 static inline mask above(lanes a, lanes b) { return vcgtq_f64(a, b); }
 static inline mask both(mask a, mask b) { return vandq_u64(a, b); }
 static inline mask first(size_t count) { return above(splat((double)count), (lanes){0, 1}); }

@@ -12,7 +12,6 @@ static inline lanes mul_add(lanes a, lanes b, lanes c) { return c + a * b; }
 static inline lanes mul_sub(lanes a, lanes b, lanes c) { return c - a * b; }
 static inline lanes inverse(lanes a) { return 1 / a; }
 static inline lanes inverse_root(lanes a) { return 1 / sqrt(a); }
-static inline lanes least(lanes a, lanes b) { return a < b ? a : b; }
 static inline lanes logarithm(lanes a) { return log(a); }
 static inline mask above(lanes a, lanes b) { return a > b; }
 static inline mask both(mask a, mask b) { return a && b; }
