@@ -1,0 +1,149 @@
+#include "cli/tune_print.h"
+
+#include "base/array.h"
+#include "io/json.h"
+#include "tango/tuning.h"
+
+static const double ALTITUDES_M[] = {5, 10, 20, 30, 45, 60, 90, 120};
+
+typedef struct {
+    double altitude_m, speed_mps;
+    double dash_radius_m, orbit_radius_m;
+} need;
+
+static double level_speed_per_m(const tune_case *c) {
+    return ground_view_speed_per_m(&c->view, 0, c->settings.min_metric);
+}
+
+static need need_at(const tune_case *c, double altitude_m) {
+    const double speed_mps = level_speed_per_m(c) * altitude_m;
+    tango_settings adaptive = c->settings;
+    tango_settings fixed = c->settings;
+    adaptive.threshold = TANGO_THRESHOLD_ADAPTIVE;
+    fixed.threshold = TANGO_THRESHOLD_FIXED;
+    return (need){altitude_m, speed_mps, tango_hold_room_m(&adaptive, speed_mps),
+                  tango_hold_room_m(&fixed, speed_mps)};
+}
+
+static leg_outlook leg_to(const tune_case *c, size_t end) {
+    return leg_assess(&c->mission, end, &c->view, c->settings.min_metric, c->ground_z_m);
+}
+
+static need need_to_hold(const tune_case *c, size_t at) {
+    const double height_m = c->mission.waypoints[at].p_world_m.z - c->ground_z_m;
+    return need_at(c, height_m > 0 ? height_m : 0);
+}
+
+static const char *limit_note(const tune_case *c, double speed_mps) {
+    return speed_mps > c->settings.max_speed_mps ? "  past the speed limit" : "";
+}
+
+static void print_mission(const tune_case *c) {
+    const mission *m = &c->mission;
+    size_t lacking = 0;
+    putchar('\n');
+    for (size_t at = 0; at < m->count; at++) {
+        const leg_outlook leg = at > 0 ? leg_to(c, at) : (leg_outlook){0};
+        if (leg.lacking_to_m > leg.lacking_from_m) {
+            lacking++;
+            printf("leg %zu lacks parallax from %.0f to %.0f of its %.0f m: %.1f m/s planned, "
+                   "%.1f needed at %.0f m%s\n",
+                   at, leg.lacking_from_m, leg.lacking_to_m, leg.length_m,
+                   m->waypoints[at].speed_mps, leg.needed_speed_mps, leg.height_m,
+                   limit_note(c, leg.needed_speed_mps));
+        }
+        const need hold = need_to_hold(c, at);
+        if (leg_hold_s(m, at) > 0 && hold.altitude_m > 0) {
+            printf("the %g s hold at waypoint %zu needs a radius of %.1f m to dash in, %.1f m to "
+                   "orbit in\n",
+                   leg_hold_s(m, at), at + 1, hold.dash_radius_m, hold.orbit_radius_m);
+        }
+    }
+    printf("%zu of %zu legs lack parallax\n", lacking, m->count - 1);
+}
+
+void tune_print_text(const tune_case *c) {
+    const tango_settings *s = &c->settings;
+    const need here = need_at(c, c->altitude_m);
+    printf("threshold  %.2f  (%d poses at %g Hz; ", s->min_metric, s->window, c->camera_rate_hz);
+    if (c->from_gate) {
+        printf("from a condition gate of %g)\n", s->gate_condition);
+    } else {
+        printf("the gate's floor is %.2f)\n", tango_gate_metric(c->view.poses, s->gate_condition));
+    }
+    printf("speed      %.2f m/s at %g m%s\n", here.speed_mps, c->altitude_m,
+           limit_note(c, here.speed_mps));
+    printf("ceiling    %.1f m at %g m/s, %.1f m at the limit of %g m/s\n",
+           c->speed_mps / level_speed_per_m(c), c->speed_mps,
+           s->max_speed_mps / level_speed_per_m(c), s->max_speed_mps);
+    printf("hold room  a radius of %.1f m to dash in (adaptive), %.1f m to orbit in (fixed)\n",
+           here.dash_radius_m, here.orbit_radius_m);
+    printf("\naltitude m  speed m/s  dash radius m  orbit radius m\n");
+    for (size_t i = 0; i < COUNT_OF(ALTITUDES_M); i++) {
+        const need row = need_at(c, ALTITUDES_M[i]);
+        printf("%10g %10.2f %14.1f %15.1f%s\n", row.altitude_m, row.speed_mps, row.dash_radius_m,
+               row.orbit_radius_m, limit_note(c, row.speed_mps));
+    }
+    if (c->mission.count > 0) {
+        print_mission(c);
+    }
+}
+
+static void put_need(json_writer *w, need n) {
+    json_put_number(w, "altitude_m", n.altitude_m);
+    json_put_number(w, "min_speed_mps", n.speed_mps);
+    json_put_number(w, "dash_radius_m", n.dash_radius_m);
+    json_put_number(w, "orbit_radius_m", n.orbit_radius_m);
+}
+
+static void put_mission(json_writer *w, const tune_case *c) {
+    json_open_array(w, "lacking_legs");
+    for (size_t end = 1; end < c->mission.count; end++) {
+        const leg_outlook leg = leg_to(c, end);
+        if (leg.lacking_to_m > leg.lacking_from_m) {
+            json_open_object(w, NULL);
+            json_put_count(w, "leg", end);
+            json_put_number(w, "from_m", leg.lacking_from_m);
+            json_put_number(w, "to_m", leg.lacking_to_m);
+            json_put_number(w, "altitude_m", leg.height_m);
+            json_put_number(w, "speed_mps", c->mission.waypoints[end].speed_mps);
+            json_put_number(w, "min_speed_mps", leg.needed_speed_mps);
+            json_close_object(w);
+        }
+    }
+    json_close_array(w);
+    json_open_array(w, "holds");
+    for (size_t at = 0; at < c->mission.count; at++) {
+        if (leg_hold_s(&c->mission, at) > 0) {
+            json_open_object(w, NULL);
+            json_put_count(w, "waypoint", at + 1);
+            json_put_number(w, "duration_s", leg_hold_s(&c->mission, at));
+            put_need(w, need_to_hold(c, at));
+            json_close_object(w);
+        }
+    }
+    json_close_array(w);
+}
+
+void tune_print_json(const tune_case *c) {
+    json_writer w = json_begin(stdout);
+    json_put_number(&w, "min_metric", c->settings.min_metric);
+    put_need(&w, need_at(c, c->altitude_m));
+    json_put_number(&w, "speed_mps", c->speed_mps);
+    json_put_number(&w, "ceiling_m", c->speed_mps / level_speed_per_m(c));
+    json_put_count(&w, "window", c->view.poses);
+    json_put_number(&w, "camera_rate_hz", c->camera_rate_hz);
+    json_put_number(&w, "gate_condition", c->settings.gate_condition);
+    json_put_count(&w, "feature_capacity", (uint64_t)c->settings.feature_capacity);
+    json_open_array(&w, "altitudes");
+    for (size_t i = 0; i < COUNT_OF(ALTITUDES_M); i++) {
+        json_open_object(&w, NULL);
+        put_need(&w, need_at(c, ALTITUDES_M[i]));
+        json_close_object(&w);
+    }
+    json_close_array(&w);
+    if (c->mission.count > 0) {
+        put_mission(&w, c);
+    }
+    json_end(&w);
+}

@@ -1,0 +1,22 @@
+/* The answers of `tango tune`, as text and as JSON. */
+#ifndef TANGO_CLI_TUNE_PRINT_H
+#define TANGO_CLI_TUNE_PRINT_H
+
+#include "tango/settings.h"
+#include "tune/legs.h"
+
+typedef struct {
+    tango_settings settings; /* min_metric is the threshold to answer for */
+    bool from_gate;          /* it was derived, not given */
+    ground_view view;
+    double camera_rate_hz;
+    double altitude_m;
+    double speed_mps;
+    double ground_z_m;
+    mission mission; /* may be empty */
+} tune_case;
+
+void tune_print_text(const tune_case *c);
+void tune_print_json(const tune_case *c);
+
+#endif

@@ -1,0 +1,20 @@
+/* What an OpenVINS estimator_config.yaml says about triangulation. */
+#ifndef TANGO_TUNE_GATE_FILE_H
+#define TANGO_TUNE_GATE_FILE_H
+
+#include "base/fault.h"
+
+typedef struct {
+    double max_condition;
+    double max_range_m;
+    double max_range_over_baseline;
+    double rate_hz;
+    int window;
+    int feature_capacity;
+    char *camera_path; /* the Kalibr file that it names, or null; for free() */
+} estimator_gates;
+
+/* An absent key has OpenVINS's own default. */
+bool gate_file_read(const char *path, estimator_gates *gates, fault *f);
+
+#endif

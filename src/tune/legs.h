@@ -1,0 +1,23 @@
+/* Which legs of a mission will lack parallax, flown as planned over flat ground. */
+#ifndef TANGO_TUNE_LEGS_H
+#define TANGO_TUNE_LEGS_H
+
+#include "plan/mission.h"
+#include "tune/ground_view.h"
+
+typedef struct {
+    double length_m;
+    double height_m;         /* of its higher end, above the ground */
+    double needed_speed_mps; /* there, along the leg */
+    double lacking_from_m;   /* the part that lacks parallax; the two are equal if none does */
+    double lacking_to_m;
+} leg_outlook;
+
+/* Of the leg that ends at waypoint `end`, which is at least 1. */
+leg_outlook leg_assess(const mission *m, size_t end, const ground_view *view, double min_metric,
+                       double ground_z_m);
+
+/* For how long the mission stops at a waypoint. */
+double leg_hold_s(const mission *m, size_t at);
+
+#endif

@@ -1,0 +1,89 @@
+"""`tango tune` against the closed forms, and against the filter itself."""
+
+import json
+import math
+
+import numpy as np
+import pytest
+
+FOCAL_PX = 381.36
+CAMERA = f"""cam0:
+  camera_model: pinhole
+  intrinsics: [{FOCAL_PX}, {FOCAL_PX}, 319.5, 239.5]
+  distortion_model: radtan
+  distortion_coeffs: [0, 0, 0, 0]
+  resolution: [640, 480]
+"""
+
+
+@pytest.fixture
+def camera(tmp_path):
+    path = tmp_path / "camchain.yaml"
+    path.write_text(CAMERA)
+    return path
+
+
+def test_the_threshold_follows_from_the_gate(tango, camera):
+    assert tango.json("tune", "--camera", camera)["min_metric"] == pytest.approx(-3.626, abs=1e-3)
+    other = tango.json("tune", "--camera", camera, "--window", 8, "--gate-condition", 10000)
+    assert other["min_metric"] == pytest.approx(math.log(8**3 / 10000))
+
+
+@pytest.mark.parametrize(("altitude", "rate", "window"), [(30, 30, 11), (90, 20, 16)])
+def test_the_filter_scores_the_threshold_at_that_speed(tango, camera, altitude, rate, window):
+    flags = ["--camera-rate", rate, "--window", window, "--altitude", altitude]
+    answer = tango.json("tune", "--camera", camera, "--min-metric", -2.5, *flags)
+    speed = answer["min_speed_mps"]
+    times = (np.arange(window) - (window - 1) / 2) / rate
+    poses = [{"t": t, "p": [speed * t, 0, altitude], "q": [0, 0, 0, 1]} for t in times]
+    features = [
+        {"p": [v * altitude / FOCAL_PX, u * altitude / FOCAL_PX, 0]}
+        for u in range(-310, 320, 20)
+        for v in range(-230, 240, 20)
+    ]
+    line = json.dumps({"poses": poses, "features": features, "v_nom": [speed, 0, 0]})
+    result = json.loads(tango("step", "--mode", "nominal", stdin=line + "\n").stdout)
+    assert result["metric"] == pytest.approx(-2.5, abs=0.01)
+    assert answer["ceiling_m"] == pytest.approx(altitude * answer["speed_mps"] / speed)
+    assert answer["dash_radius_m"] < answer["orbit_radius_m"]
+
+
+def test_an_openvins_file_gives_the_gate_and_flags_win(tango, camera):
+    config = camera.with_name("estimator_config.yaml")
+    config.write_text(
+        "%YAML:1.0\nmax_clones: 15\ntrack_frequency: 21.0\nfi_max_cond_number: 25000\n"
+        'relative_config_imucam: "camchain.yaml"\n'
+    )
+    done = tango("tune", "--estimator-config", config, "--altitude", 80, "--json")
+    answer = json.loads(done.stdout)
+    assert answer["min_metric"] == pytest.approx(math.log(15**3 / 25000))
+    assert answer["camera_rate_hz"] == 21
+    assert "fi_max_dist, 60 m" in done.stderr
+    assert tango.json("tune", "--estimator-config", config, "--window", 9)["window"] == 9
+    config.write_text("max_clones: 11\nfi_max_cond_numbr: 25000\n")
+    assert ":2: unknown key" in tango("tune", "--estimator-config", config, status=1).stderr
+
+
+def test_the_real_openvins_files_load(tango, shared):
+    configs = sorted(shared.glob("data/files/calibration/*/estimator_config.yaml"))
+    assert configs
+    for config in configs:
+        assert 0 < tango.json("tune", "--estimator-config", config)["min_speed_mps"] < 20
+
+
+def test_only_the_high_parts_of_a_mission_are_listed(tango, camera, tmp_path):
+    mission = tmp_path / "mission.csv"
+    mission.write_text("0,0,20\n100,0,20\n1100,0,100\n1200,0,100\n2200,0,20\n")
+    answer = tango.json("tune", "--camera", camera, "--mission", mission)
+    up, level, down = answer["lacking_legs"]
+    assert [leg["leg"] for leg in (up, level, down)] == [2, 3, 4]
+    assert 20 + 0.08 * up["from_m"] == pytest.approx(answer["ceiling_m"], rel=0.02)
+    assert (level["from_m"], level["to_m"]) == (0, 100)
+    assert down["to_m"] == pytest.approx(up["to_m"] - up["from_m"], rel=0.01)
+    assert "3 of 4 legs lack" in tango("tune", "--camera", camera, "--mission", mission).stdout
+
+
+def test_wrong_use_is_named(tango, camera):
+    assert "--camera" in tango("tune", status=2).stderr
+    upward = tango("tune", "--camera", camera, "--camera-pitch", -80, status=1)
+    assert "does not see the ground" in upward.stderr
