@@ -1,5 +1,3 @@
-#include <stdlib.h>
-
 #include "base/array.h"
 #include "cli/command.h"
 #include "cli/tune_print.h"
@@ -70,8 +68,8 @@ static bool prepare(const arguments *args, const tune_inputs *in, estimator_gate
         c->settings.min_metric =
             tango_gate_metric((size_t)c->settings.window, c->settings.gate_condition);
     }
-    const char *camera_path = in->camera_path ? in->camera_path : gates->camera_path;
-    if (!camera_path) {
+    const char *camera_path = in->camera_path ? in->camera_path : gates->camera.text;
+    if (!camera_path[0]) {
         return FAIL_AT(f, in->estimator_path, 0, "names no camera file; give one with --camera");
     }
     camera_model lens;
@@ -119,7 +117,6 @@ static int run(int argc, char **argv) {
     if (done) {
         (as_json ? tune_print_json : tune_print_text)(&c);
     }
-    free(gates.camera_path);
     mission_free(&c.mission);
     return done ? EXIT_DONE : command_failed(&tune_command, &f);
 }

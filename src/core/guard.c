@@ -91,12 +91,17 @@ static bool joins_orbit(const guard_memory *memory, const situation *now, const 
     return true;
 }
 
+static bool asks_for_rest(const situation *now) {
+    return vec3_norm(vec3_level(now->nominal_mps)) <= STILL_MPS ||
+           (now->path && now->path->to_stop_m <= 0);
+}
+
 static wish on_path(guard_memory *memory, const situation *now, const demand *d, const scene *s) {
     const tango_path_point *path = now->path;
     const tango_vec3 still = {0, 0, 0};
     const tango_vec3 tangent = vec3_unit(path->tangent_world);
     memory->anchor_m = now->lead_m;
-    if (path->to_stop_m <= 0 || vec3_equal(tangent, still) || fabs(tangent.z) > STEEP_SINE) {
+    if (asks_for_rest(now) || vec3_equal(tangent, still) || fabs(tangent.z) > STEEP_SINE) {
         return tango_guard_hold(&memory->hold, now, d, s, path->p_world_m, still);
     }
     const wish travel = tango_guard_follow_path(now, d);
@@ -147,9 +152,6 @@ static wish on_stream(guard_memory *memory, const situation *now, const demand *
 static void settle_room(const guard_memory *memory, const situation *now, wish *w) {
     const tango_settings *settings = now->settings;
     const bool holding = memory->hold.phase != HOLD_NONE;
-    if (holding && !settings->hold_motion && (!now->path || now->path->to_stop_m <= 0)) {
-        w->max_correction_mps = 0;
-    }
     /* A derived radius bounds guard's own moves, and never stands in the nominal command's way. */
     const bool derived = (holding ? settings->hold_radius_m : settings->corridor_m) == 0;
     if (derived && vec3_equal(vec3_level(w->v_mps), vec3_level(now->nominal_mps))) {
@@ -186,6 +188,9 @@ decision tango_guard_solve(guard_memory *memory, const tango_settings *settings,
         settle_room(memory, &now, &w);
     } else {
         memory->hold.phase = HOLD_NONE;
+    }
+    if (!settings->hold_motion && asks_for_rest(&now)) {
+        w.max_correction_mps = 0;
     }
     decision made = {.v_mps = tango_guard_limit(&now, &w), .min_metric = d.min_metric};
     if (s && memory->demand.known) {

@@ -264,3 +264,15 @@ bool yml_vec3(const yml_node *node, tango_vec3 *value, fault *f) {
     }
     return true;
 }
+
+bool yml_file(const yml_node *node, path_name *file, fault *f) {
+    if (!node || !yml_expect(node, YML_SCALAR, f)) {
+        return !node;
+    }
+    const char *slash = strrchr(node->path, '/');
+    const bool relative = slash && node->text[0] != '/' && node->text[0] != '\0';
+    const int folder_length = relative ? (int)(slash + 1 - node->path) : 0;
+    const int length =
+        snprintf(file->text, sizeof file->text, "%.*s%s", folder_length, node->path, node->text);
+    return length < (int)sizeof file->text || YML_FAIL(f, node, "the file's name is too long");
+}

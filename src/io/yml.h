@@ -4,6 +4,7 @@
 #define TANGO_IO_YML_H
 
 #include "io/lines.h"
+#include "io/path.h"
 #include "tango/types.h"
 
 enum { YML_MAX_BYTES = 4 << 20, YML_MAX_DEPTH = 32, YML_MAX_NODES = 500000 };
@@ -54,6 +55,7 @@ bool yml_choice(const yml_node *node, const char *choices, int *index, fault *f)
 bool yml_text(const yml_node *node, const char **text, fault *f);               /* borrowed */
 bool yml_numbers(const yml_node *node, double *values, size_t count, fault *f); /* all finite */
 bool yml_vec3(const yml_node *node, tango_vec3 *value, fault *f);
+bool yml_file(const yml_node *node, path_name *file, fault *f); /* found beside the YAML file */
 bool yml_expect(const yml_node *node, yml_kind kind, fault *f);
 
 #endif

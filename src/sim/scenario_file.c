@@ -48,20 +48,10 @@ static bool check_section(const yml_node *map, const char *section, fault *f) {
     return yml_known_keys(map, known + 1, f);
 }
 
-/* A file that a scenario names is found beside the scenario. */
-static bool resolve_file(const yml_node *node, path_name *file, fault *f) {
-    const char *slash = strrchr(node->path, '/');
-    const bool relative = slash && node->text[0] != '/' && node->text[0] != '\0';
-    const int folder_length = relative ? (int)(slash + 1 - node->path) : 0;
-    const int length =
-        snprintf(file->text, sizeof file->text, "%.*s%s", folder_length, node->path, node->text);
-    return length < (int)sizeof file->text || YML_FAIL(f, node, "the file's name is too long");
-}
-
 static bool read_key(const yml_node *node, const scenario_key *key, scenario *s, fault *f) {
     const char *text = NULL;
     path_name file;
-    if (!yml_text(node, &text, f) || (key->kind == KEY_FILE && !resolve_file(node, &file, f))) {
+    if (!yml_text(node, &text, f) || (key->kind == KEY_FILE && !yml_file(node, &file, f))) {
         return false;
     }
     fault cause;

@@ -1,9 +1,8 @@
 #include "tune/gate_file.h"
 
-#include "io/path.h"
 #include "io/yml.h"
 
-static bool read_keys(const yml_node *root, estimator_gates *g, const char **camera, fault *f) {
+static bool read_keys(const yml_node *root, estimator_gates *g, fault *f) {
     if (!yml_get(root, "max_clones") && !yml_get(root, "fi_max_cond_number")) {
         return FAIL_AT(f, root->path, 0,
                        "has neither max_clones nor fi_max_cond_number, so it is not an OpenVINS "
@@ -20,7 +19,7 @@ static bool read_keys(const yml_node *root, estimator_gates *g, const char **cam
            yml_number(yml_get(root, "track_frequency"), 0.1, 10000, &g->rate_hz, f) &&
            yml_integer(yml_get(root, "max_clones"), 2, TANGO_MAX_POSES, &g->window, f) &&
            yml_integer(yml_get(root, "max_slam"), 0, TANGO_MAX_FEATURES, &g->feature_capacity, f) &&
-           yml_text(yml_get(root, "relative_config_imucam"), camera, f);
+           yml_file(yml_get(root, "relative_config_imucam"), &g->camera, f);
 }
 
 bool gate_file_read(const char *path, estimator_gates *gates, fault *f) {
@@ -31,11 +30,7 @@ bool gate_file_read(const char *path, estimator_gates *gates, fault *f) {
                                .window = 11,
                                .feature_capacity = 25};
     yml_node *root = yml_load(path, f);
-    const char *camera = NULL;
-    const bool done = root && read_keys(root, gates, &camera, f);
-    if (done && camera) {
-        gates->camera_path = path_beside(path, camera);
-    }
+    const bool done = root && read_keys(root, gates, f);
     yml_free(root);
     return done;
 }

@@ -2,7 +2,7 @@
 #ifndef TANGO_TUNE_GATE_FILE_H
 #define TANGO_TUNE_GATE_FILE_H
 
-#include "base/fault.h"
+#include "io/path.h"
 
 typedef struct {
     double max_condition;
@@ -11,7 +11,7 @@ typedef struct {
     double rate_hz;
     int window;
     int feature_capacity;
-    char *camera_path; /* the Kalibr file that it names, or null; for free() */
+    path_name camera; /* the Kalibr file that it names; empty for none */
 } estimator_gates;
 
 /* An absent key has OpenVINS's own default. */
