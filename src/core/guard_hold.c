@@ -14,7 +14,6 @@
 #define MIN_ROOM_M 1.0
 /* A rest this long shows that features last, so it goes back to the centre. */
 #define HOMING_AFTER_S 15.0
-#define TURNING_RADII 3.0
 
 static double dash_speed_mps(const situation *now, const demand *d, double effort) {
     return fmin(d->floor_speed_mps * fmax(effort, LEAST_EFFORT), now->settings->max_speed_mps);
@@ -26,8 +25,9 @@ double tango_guard_room_m(const situation *now, const demand *d, double set_m) {
         return ROOM_SHARE * set_m;
     }
     if (is_fixed(now)) {
-        const double turning_radius_m = square(d->floor_speed_mps) / settings->max_accel_mps2;
-        return fmax(TURNING_RADII * turning_radius_m, tango_hold_room_m(settings, d->speed_mps));
+        /* A turn back is an orbit whose rim, not its centre, is on the path. */
+        const double command_mps = turning_command_mps(settings, d->speed_mps);
+        return orbit_radius_m(settings, command_mps) + orbit_room_m(settings, command_mps);
     }
     return fmax(dash_reach_m(settings, dash_speed_mps(now, d, LEAST_EFFORT)), MIN_ROOM_M);
 }
