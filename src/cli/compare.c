@@ -148,6 +148,10 @@ static int load_and_fly(comparison *c, const sim_options *chosen, const argument
             return status;
         }
     }
+    /* A mission or a recording takes the place, and the name, of every built-in path. */
+    if (args->operand_count == 0 && strcmp(c->scenarios[0].name, c->scenarios[1].name) == 0) {
+        c->scenario_count = 1;
+    }
     fault f;
     return fly_all(c, &f) ? EXIT_DONE : command_failed(&compare_command, &f);
 }
@@ -197,9 +201,10 @@ const command compare_command = {
     .name = "compare",
     .arguments = "[SCENARIO...] --out OUT",
     .summary = "fly scenarios in several modes and seeds, and tabulate the results",
-    .details = "Without a SCENARIO it flies the five built-in ones. Each run is what `tango sim`\n"
-               "gives for the same flags, in OUT/SCENARIO-MODE-SEED. The table has medians over\n"
-               "the seeds, and OUT/report.html has the figures.\n",
+    .details =
+        "Without a SCENARIO or a mission it flies the five built-in ones. Each run is what\n"
+        "`tango sim` gives for the same flags, in OUT/NAME-MODE-SEED. The table has medians\n"
+        "over the seeds, and OUT/report.html has the figures.\n",
     .example = "tango compare hover climb --modes nominal,guard --seeds 5 --out out/compare",
     .run = run,
 };

@@ -29,7 +29,7 @@ static const result_row rows[] = {
     {"  worst", ROW_WORST, FIGURE_ATE, 3},
     {"Furthest from path, m", ROW_MEDIAN, FIGURE_PATH_ERROR, 1},
     {"  worst", ROW_WORST, FIGURE_PATH_ERROR, 1},
-    {"Ends from goal, m", ROW_MEDIAN, FIGURE_FINAL_ERROR, 1},
+    {"From goal at end, m", ROW_MEDIAN, FIGURE_FINAL_ERROR, 1},
     {"Arrived", ROW_ARRIVALS, FIGURE_COUNT, 0},
 };
 

@@ -43,7 +43,7 @@ const FIGURES = [
   {
     title: "Newly triangulated features",
     shaded: true,
-    lines: [{ key: "triangulated", label: "a second, smoothed over 0.5 s", color: COLORS.green }],
+    lines: [{ key: "triangulated", label: "per second, smoothed over 0.5 s", color: COLORS.green }],
   },
   {
     title: "Persistent features",
@@ -108,7 +108,7 @@ class ChartSet {
       xlabel: "time, s",
       xLabelHeight: 14,
       rightGap: 12,
-      axes: { x: { pixelsPerLabel: 50, valueFormatter: (t) => `${t.toFixed(2)} s` }, y: { axisLabelWidth: 36, pixelsPerLabel: 24 } },
+      axes: { x: { pixelsPerLabel: 50, valueFormatter: (t) => `${t.toFixed(2)} s` }, y: { axisLabelWidth: 36, pixelsPerLabel: 15 } },
       underlayCallback: (context, area, chart) => drawUnderlay(context, area, chart, intervals),
       drawCallback: (chart, first) => first || this.follow(chart),
       ...options,
@@ -155,7 +155,7 @@ function figureRow(figure, scene, runs, charts) {
   if (runs.flatMap(linesOf).length === 0) {
     return null;
   }
-  const scale = figure.ownScale && "Each chart has its own scale, which leaves out rare spikes.";
+  const scale = figure.ownScale && runs.length > 1 && "Each chart has its own scale.";
   const shade = (figure.shaded || scene.source !== "sim") && shading(scene, runs);
   const column = (run) => {
     const lines = linesOf(run);
@@ -187,6 +187,6 @@ function overlay(title, key, allRuns, charts) {
     .sort((a, b) => a[0] - b[0]);
   const lines = runs.map((run) => ({ label: run.mode, color: MODE_COLORS[run.mode] }));
   const range = valueRange(runs.map((run) => run.series[key]));
-  return html("div", {}, html("h3", {}, title), html("div", { class: "key" }, lines.map(keyEntry)),
+  return html("div", {}, html("h3", {}, title), runs.length > 1 && html("div", { class: "key" }, lines.map(keyEntry)),
     charts.add(rows, lines, range, { connectSeparatedPoints: true, strokeWidth: 1.8 }));
 }

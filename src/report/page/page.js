@@ -56,7 +56,7 @@ function showScene(section, scene, index) {
     html("h2", {}, scene.name || "unnamed", html("small", {}, about)),
     html("div", { class: "overview" },
       html("div", {}, scene.table ? [modeTable(scene.table), note(scene.note)] : facts, runChooser(scene, index, choose)),
-      pathsFigure(runs)),
+      pathsFigure(scene, runs)),
     html("div", { class: "overview" },
       overlay("Error of the estimated position, m", "estimate_error", runs, charts) ??
         overlay("Parallax metric", "metric", runs, charts),
@@ -72,7 +72,7 @@ function showReport({ version, scenes }) {
   document.title = `${scenes.slice(0, 5).map((scene) => scene.name).join(", ")} · TANGO-VIO`;
   document.querySelector("footer").append(
     `Made by tango ${version}; charts by dygraphs (MIT licence). Drag across a chart to zoom, and double-click to go back. ` +
-    "Long logs are thinned to the extremes of each stretch; the tables use every row.");
+    "Long logs are thinned to the extremes of each stretch; rare spikes may leave a chart; the tables use every row.");
   scenes.forEach((scene, i) => {
     const section = html("section", { id: `scene-${i + 1}` });
     document.querySelector("main").append(section);

@@ -8,10 +8,11 @@ function pointsOf(run, prefix) {
   return x && y && z ? x.map((_, i) => [x[i], y[i], z[i]]).filter((point) => !point.includes(null)) : [];
 }
 
-function tracesOf(runs) {
-  const flown = runs.map((run) => {
+function tracesOf(scene, runs) {
+  const isReplay = scene.source === "replay";
+  const flown = (isReplay ? [runs[0]] : runs).map((run) => {
     const truth = pointsOf(run, "true_");
-    return { label: run.mode, color: MODE_COLORS[run.mode], points: truth.length ? truth : pointsOf(run, ""), shown: true };
+    return { label: isReplay ? "recorded" : run.mode, color: MODE_COLORS[run.mode], points: truth.length ? truth : pointsOf(run, ""), shown: true };
   });
   const planned = { label: "planned", color: COLORS.black, dashed: true, width: 1, points: pointsOf(runs[0], "path_"), shown: true };
   const estimates = runs.filter((run) => run.series.true_x).map((run) =>
@@ -129,8 +130,8 @@ function drawPaths(traces, view) {
   ].flat();
 }
 
-function pathsFigure(runs) {
-  const traces = tracesOf(runs);
+function pathsFigure(scene, runs) {
+  const traces = tracesOf(scene, runs);
   if (traces.length === 0) {
     return null;
   }
@@ -162,7 +163,7 @@ function pathsFigure(runs) {
   const button = ([name, next]) => Object.assign(html("button", {}, name), { onclick: () => redraw(next) });
   const toggles = [...traces.filter((trace) => trace.label), ...(traces.some((trace) => trace.estimateOf) ? [estimates] : [])];
   redraw();
-  return html("div", {}, html("h3", {}, "Paths"),
-    html("div", { class: "key" }, toggles.map(toggle), html("span", {}, Object.entries(VIEWS).map(button))),
+  return html("div", {}, html("h3", {}, "Paths", html("span", { class: "views" }, Object.entries(VIEWS).map(button))),
+    html("div", { class: "key" }, toggles.map(toggle)),
     picture, note("To scale, from the ring to the dot, with shadows on the floor. Drag to turn."));
 }
