@@ -60,13 +60,13 @@ static bool share_scene(const campaign_run *a, const campaign_run *b) {
            memcmp(a->setup, b->setup, sizeof a->setup) == 0;
 }
 
-static void find_scene(campaign *c, campaign_run *run) {
-    while (run->scene < c->scene_count && !share_scene(run, c->scenes[run->scene].first)) {
-        run->scene++;
+static size_t find_scene(campaign *c, const campaign_run *run) {
+    for (const campaign_run *earlier = run; earlier > c->runs; earlier--) {
+        if (share_scene(run, earlier - 1)) {
+            return earlier[-1].scene;
+        }
     }
-    if (run->scene == c->scene_count) {
-        c->scenes[c->scene_count++].first = run;
-    }
+    return c->scene_count++;
 }
 
 static int compare_runs(const void *left, const void *right) {
@@ -119,7 +119,7 @@ bool campaign_load(campaign *c, const char *const *folders, size_t count, fault 
         if (!run_info_read(run->folder, &run->info, f) || !read_summary(run, f)) {
             return false;
         }
-        find_scene(c, run);
+        run->scene = find_scene(c, run);
     }
     form_groups(c);
     return true;
