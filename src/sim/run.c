@@ -3,6 +3,7 @@
 
 #include "sim/run_files.h"
 #include "sim/world.h"
+#include "tango/tuning.h"
 
 static const double TIME_LIMIT_FACTOR = 3;
 static const double TIME_LIMIT_MARGIN_S = 60;
@@ -10,7 +11,6 @@ static const double FLOWN_AWAY_M = 1000;
 /* A hold needs more room the higher it is. */
 static const double GOAL_RADIUS_M = 5;
 static const double GOAL_RADIUS_PER_HEIGHT = 0.25;
-static const double TURNING_RADII = 3;
 enum { MIN_SCORED_FRAMES = 3 };
 
 typedef struct {
@@ -36,9 +36,8 @@ static void end_as(flight *run, sim_ending ending) {
 static double hold_room_m(const tango_settings *filter, double speed_mps) {
     const bool circles =
         filter->mode == TANGO_MODE_GUARD && filter->threshold == TANGO_THRESHOLD_FIXED;
-    return circles && filter->hold_radius_m == 0
-               ? TURNING_RADII * square(speed_mps) / filter->max_accel_mps2
-               : filter->hold_radius_m;
+    return circles && filter->hold_radius_m == 0 ? tango_hold_room_m(filter, speed_mps)
+                                                 : filter->hold_radius_m;
 }
 
 static bool is_at_goal(const flight *run, const vehicle_state *state) {
