@@ -7,8 +7,7 @@
 
 /* Dead reckoning over a longer silence of the IMU would be a guess. */
 static const double MAX_IMU_GAP_S = 0.5;
-static const double STANDSTILL_SIGMA_MPS = 0.03;
-static const start_sigmas GIVEN_STATE_SIGMAS = {
+static const nav_sigmas GIVEN_STATE = {
     .tilt_rad = 0.005, .velocity_mps = 0.01, .gyro_bias_radps = 2e-3, .accel_bias_mps2 = 0.02};
 
 typedef struct {
@@ -18,21 +17,31 @@ typedef struct {
     reckoning since_frame;
     self_start starter;
     bool started;
-    bool grounded; /* it started at rest and has had no landmark since */
     double last_frame_s;
 } builtin;
+
+nav_belief builtin_first_belief(const nav_state *state) {
+    nav_belief belief = {.state = *state};
+    belief.state.q_world_body = quat_unit(state->q_world_body);
+    nav_belief_widen(&belief, GIVEN_STATE);
+    return belief;
+}
+
+static void stop(builtin *b) {
+    b->started = false;
+    self_start_reset(&b->starter);
+}
 
 static bool start(estimator *self, const nav_state *state, fault *f) {
     builtin *b = (builtin *)self;
     if (!nav_state_is_finite(state)) {
         return FAIL(f, "the estimator's first state is not finite, or its quaternion is zero");
     }
-    nav_state first = *state;
-    first.q_world_body = quat_unit(first.q_world_body);
-    msckf_start(&b->filter, &first, &GIVEN_STATE_SIGMAS);
-    reckoning_begin(&b->since_frame, &first);
+    const nav_belief first = builtin_first_belief(state);
+    stop(b);
+    msckf_start(&b->filter, &first);
+    reckoning_begin(&b->since_frame, &first.state);
     b->started = true;
-    b->grounded = false;
     b->last_frame_s = -INFINITY;
     return true;
 }
@@ -49,6 +58,15 @@ static bool add_imu(estimator *self, const imu_sample *sample, fault *f) {
             return FAIL(f, "the IMU sample at %.6f s is not later than the one at %.6f s",
                         sample->t_s, last_s);
         }
+        if (sample->t_s - last_s > MAX_IMU_GAP_S) {
+            b->imu.count = 0;
+            self_start_reset(&b->starter);
+            if (b->started && sample->t_s > b->since_frame.state.t_s) {
+                b->started = false;
+                return FAIL(f, "the IMU was silent for %g s before %.6f s", sample->t_s - last_s,
+                            sample->t_s);
+            }
+        }
     }
     /* While the camera is silent, samples are used before the queue forgets them. */
     if (b->started && b->imu.count == IMU_QUEUE_CAPACITY) {
@@ -62,13 +80,8 @@ static bool add_imu(estimator *self, const imu_sample *sample, fault *f) {
 static bool step(builtin *b, double t_s, const track_point *tracks, size_t count) {
     msckf *filter = &b->filter;
     imu_queue_reckon(&b->imu, t_s, &filter->config.imu, &b->since_frame);
-    if (!msckf_step(filter, &b->since_frame, tracks, count)) {
-        return false;
-    }
-    /* Nothing else holds a vehicle that waits for take-off. */
-    b->grounded = b->grounded && filter->state.landmark_count == 0;
-    return !b->grounded || !self_start_is_still(&b->starter, t_s, tracks, count) ||
-           state_update_standstill(&filter->state, STANDSTILL_SIGMA_MPS);
+    return msckf_step(filter, &b->since_frame, tracks, count) &&
+           self_start_watch(&b->starter, tracks, count, filter);
 }
 
 static bool add_tracks(estimator *self, double t_s, const track_point *tracks, size_t count,
@@ -78,20 +91,18 @@ static bool add_tracks(estimator *self, double t_s, const track_point *tracks, s
     if (!isfinite(t_s) || t_s <= b->last_frame_s) {
         return FAIL(f, "the frame at %.6f s is not later than the one before", t_s);
     }
-    b->last_frame_s = t_s;
-    if (b->imu.count == 0 ||
-        t_s < (b->started ? b->since_frame.state.t_s : imu_queue_at(&b->imu, 0)->t_s)) {
-        return true;
-    }
-    if (t_s > imu_queue_at(&b->imu, b->imu.count - 1)->t_s + MAX_IMU_GAP_S) {
+    const bool has_imu = b->imu.count > 0;
+    if (has_imu && t_s > imu_queue_at(&b->imu, b->imu.count - 1)->t_s + MAX_IMU_GAP_S) {
         return FAIL(f, "no IMU sample is within %g s of the frame at %.6f s", MAX_IMU_GAP_S, t_s);
     }
+    b->last_frame_s = t_s;
+    if (!has_imu || t_s < (b->started ? b->since_frame.state.t_s : imu_queue_at(&b->imu, 0)->t_s)) {
+        return true;
+    }
     if (!b->started) {
-        const start_outcome outcome = self_start_try(&b->starter, t_s, tracks, count, &b->filter);
-        b->started = outcome != START_NOT_YET;
-        b->grounded = outcome == START_AT_REST;
+        b->started = self_start_try(&b->starter, t_s, tracks, count, &b->filter);
     } else if (!step(b, t_s, tracks, count)) {
-        b->started = false;
+        stop(b);
         return FAIL(f, "the estimator diverged at %.6f s", t_s);
     }
     if (b->started) {

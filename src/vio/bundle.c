@@ -6,16 +6,11 @@
 
 enum {
     MIN_POINTS = 20,
-    MIN_SIGHTINGS = 3,
+
     MAX_TRIALS = 30,
     POSES_SIZE = BUNDLE_FRAMES * POSE_SIZE
 };
-static const double MAX_SCALE_SIGMA = 0.05;
 static const double MIN_FITTING_FRACTION = 0.7;
-
-/* How far the first state may be from the guess. Heading and position only fix the frame. */
-static const double PRIOR_SIGMAS[NAV_SIZE] = {1,  1,   1e-3, 1e-3, 1e-3, 1e-3, 50, 50,
-                                              50, 0.1, 0.1,  0.1,  0.1,  0.1,  0.1};
 
 /* The cost at a state, and its quadratic model. */
 typedef struct {
@@ -26,8 +21,8 @@ typedef struct {
     double descent[NAV_SIZE];
 } trial;
 
-bool bundle_init(bundle *b, const estimator_config *config, const imu_queue *imu) {
-    b->config = config;
+bool bundle_init(bundle *b, const camera_model *camera, const imu_queue *imu) {
+    b->camera = camera;
     b->imu = imu;
     return constraint_init(&b->sum, BUNDLE_FRAMES, BUNDLE_POINTS);
 }
@@ -40,7 +35,7 @@ static void follow(bundle *b, const past_frame *const *frames, int first, uint64
     list->count = 0;
     for (int k = first; k < BUNDLE_FRAMES; k++) {
         const track_point *seen = past_frame_find(frames[k], id);
-        if (!seen || !sighting_from_pixel(&b->config->camera, seen->at, &point->sightings[k])) {
+        if (!seen || !sighting_from_pixel(b->camera, seen->at, &point->sightings[k])) {
             return;
         }
         list->slots[list->count] = k;
@@ -75,7 +70,7 @@ static void reckon_poses(bundle *b, const nav_state *first) {
     reckoning_begin(&r, first);
     for (int k = 0; k < BUNDLE_FRAMES; k++) {
         imu_queue_reckon(b->imu, b->times_s[k], NULL, &r);
-        b->poses[k] = window_pose_at(r.state.q_world_body, r.state.p_world_m, &b->config->camera);
+        b->poses[k] = window_pose_at(r.state.q_world_body, r.state.p_world_m, b->camera);
         memcpy(b->slopes[k * POSE_SIZE], r.transition.m, POSE_SIZE * sizeof b->slopes[0]);
     }
 }
@@ -128,47 +123,71 @@ static bool seed(bundle *b, nav_state *state) {
     return true;
 }
 
-/* Cauchy's loss on each whole track, so that a wrong one pulls little. */
-static void add_points(bundle *b, trial *t) {
-    const double sigma_px = b->config->pixel_sigma_px;
-    for (int i = 0; i < b->point_count; i++) {
-        const sighting_list *list = &b->points[i].list;
-        const double degrees = 2 * list->count - LANDMARK_SIZE;
+static void drop_sighting(sighting_list *list, int at) {
+    list->count--;
+    for (int k = at; k < list->count; k++) {
+        list->slots[k] = list->slots[k + 1];
+        list->poses[k] = list->poses[k + 1];
+        list->sightings[k] = list->sightings[k + 1];
+    }
+}
+
+/* Takes the outliers out of the list. */
+static bool fit_point(sighting_list *list, double sigma_px, triangulation *fit) {
+    for (int dropped = 0;; dropped++) {
         const sighting *last = list->sightings[list->count - 1];
-        triangulation fit;
-        fit.point = (anchored_point){last->x, last->y, 0};
-        if (!triangulate_refine(list, sigma_px, &fit)) {
-            t->cost += degrees * log(1e4);
-            continue;
+        fit->point = (anchored_point){last->x, last->y, 0};
+        if (!triangulate_refine(list, sigma_px, fit)) {
+            return false;
         }
-        const double excess = 1 + fit.cost / degrees;
-        t->cost += degrees * log(excess);
-        t->fitting += excess < 3 && fit.point.inverse_depth * fit.root.m[2][2] > -1;
-        if (triangulate_refine(list, sigma_px * sqrt(excess), &fit)) {
-            constraint_add(&b->sum, list, &fit);
+        const int outlier = triangulation_outlier(list, fit);
+        if (outlier < 0 || dropped == MAX_OUTLIERS) {
+            return true;
         }
+        drop_sighting(list, outlier);
+    }
+}
+
+/* Cauchy's loss on each whole track, so that a wrong one pulls little. */
+static void add_point(bundle *b, const sighting_list *whole, trial *t) {
+    const double degrees = 2 * whole->count - LANDMARK_SIZE;
+    sighting_list list = *whole;
+    triangulation fit;
+    if (!fit_point(&list, b->sigma_px, &fit)) {
+        t->cost += degrees * log(1e4);
+        return;
+    }
+    const double excess = 1 + fit.cost / degrees;
+    t->cost += degrees * log(excess + (whole->count - list.count) * OUTLIER_COST / degrees);
+    const double depth_sigmas = fit.point.inverse_depth * fit.root.m[2][2];
+    t->fitting += excess < 4 && depth_sigmas > -1;
+    if (triangulate_refine(&list, b->sigma_px * sqrt(excess), &fit)) {
+        constraint_add(&b->sum, &list, &fit);
     }
 }
 
 static void evaluate(bundle *b, const nav_state *state, trial *t) {
     *t = (trial){.state = *state};
     reckon_poses(b, state);
-    add_points(b, t);
+    for (int i = 0; i < b->point_count; i++) {
+        add_point(b, &b->points[i].list, t);
+    }
     constraint_project(&b->sum, &b->slopes[0][0], NAV_SIZE, &t->information.m[0][0], t->descent);
-    const tango_vec3 gyro = state->gyro_bias_radps;
-    const tango_vec3 accel = state->accel_bias_mps2;
-    const double offsets[NAV_SIZE] = {
-        [NAV_GYRO_BIAS] = gyro.x, gyro.y, gyro.z, accel.x, accel.y, accel.z};
+    double to_prior[NAV_SIZE];
+    nav_state_error(state, &b->prior, to_prior);
     for (int i = 0; i < NAV_SIZE; i++) {
-        const double weight = 1 / square(PRIOR_SIGMAS[i]);
-        t->information.m[i][i] += weight;
-        t->descent[i] -= weight * offsets[i];
-        t->cost += weight * square(offsets[i]);
+        const double pull = dense_dot(b->prior_information.m[i], to_prior, NAV_SIZE);
+        t->descent[i] += pull;
+        t->cost += pull * to_prior[i];
+        for (int j = 0; j < NAV_SIZE; j++) {
+            t->information.m[i][j] += b->prior_information.m[i][j];
+        }
     }
 }
 
 /* Levenberg-Marquardt. */
-static void adjust(bundle *b, trial *best) {
+static void adjust(bundle *b, const nav_state *from, trial *best) {
+    evaluate(b, from, best);
     double damping = 1e-5;
     for (int round = 0; round < MAX_TRIALS; round++) {
         nav_matrix root = best->information;
@@ -196,14 +215,21 @@ static void adjust(bundle *b, trial *best) {
     }
 }
 
-/* Of a linear function of the first state, given the Cholesky factor of its information. */
-static double sigma_of(const nav_matrix *root, double slope[NAV_SIZE]) {
-    dense_solve_lower(&root->m[0][0], NAV_SIZE, NAV_SIZE, slope);
-    return sqrt(dense_dot(slope, slope, NAV_SIZE));
+static bool invert(nav_matrix a, nav_matrix *inverse) {
+    if (!dense_cholesky(&a.m[0][0], NAV_SIZE, NAV_SIZE)) {
+        return false;
+    }
+    *inverse = (nav_matrix){0};
+    for (int i = 0; i < NAV_SIZE; i++) {
+        inverse->m[i][i] = 1;
+        dense_solve_lower(&a.m[0][0], NAV_SIZE, NAV_SIZE, inverse->m[i]);
+        dense_solve_upper(&a.m[0][0], NAV_SIZE, NAV_SIZE, inverse->m[i]);
+    }
+    return true;
 }
 
 /* The relative uncertainty of the size of the path. */
-static double scale_sigma(const bundle *b, const nav_matrix *root) {
+static double scale_sigma(const bundle *b, const nav_matrix *covariance) {
     double slope[NAV_SIZE] = {0};
     double size = 0;
     for (int k = 1; k < BUNDLE_FRAMES; k++) {
@@ -215,32 +241,42 @@ static double scale_sigma(const bundle *b, const nav_matrix *root) {
             slope[i] += i >= NAV_POSITION && i < NAV_VELOCITY ? 0 : moved;
         }
     }
-    return sigma_of(root, slope) / size;
+    double variance = 0;
+    for (int i = 0; i < NAV_SIZE; i++) {
+        variance += slope[i] * dense_dot(covariance->m[i], slope, NAV_SIZE);
+    }
+    return sqrt(variance) / size;
 }
 
-bool bundle_solve(bundle *b, const history *past, nav_state *state, double *velocity_sigma_mps) {
-    if (past->count < BUNDLE_FRAMES) {
+static bool is_acceptable(bundle *b, const trial *t, double max_scale_sigma, nav_belief *found) {
+    found->state = t->state;
+    reckon_poses(b, &t->state);
+    return t->fitting >= MIN_FITTING_FRACTION * b->point_count &&
+           invert(t->information, &found->covariance) &&
+           scale_sigma(b, &found->covariance) <= max_scale_sigma;
+}
+
+bool bundle_solve(bundle *b, const history *past, double sigma_px, double max_scale_sigma,
+                  nav_belief *belief) {
+    if (past->count < BUNDLE_FRAMES || !invert(belief->covariance, &b->prior_information)) {
         return false;
     }
+    b->sigma_px = sigma_px;
+    b->prior = belief->state;
     gather(b, past);
-    if (b->point_count < MIN_POINTS || !seed(b, state)) {
+    nav_state seeded = b->prior;
+    if (b->point_count < MIN_POINTS || !seed(b, &seeded)) {
         return false;
     }
     trial best;
-    evaluate(b, state, &best);
-    adjust(b, &best);
-    reckon_poses(b, &best.state);
-    nav_matrix root = best.information;
-    if (!dense_cholesky(&root.m[0][0], NAV_SIZE, NAV_SIZE)) {
+    adjust(b, &seeded, &best);
+    if (is_acceptable(b, &best, max_scale_sigma, belief)) {
+        return true;
+    }
+    /* The linear solution shrinks a path that has little parallax, and then the prior is nearer. */
+    if (vec3_norm(b->prior.v_world_mps) == 0) {
         return false;
     }
-    *state = best.state;
-    *velocity_sigma_mps = 0;
-    for (int axis = 0; axis < 3; axis++) {
-        double slope[NAV_SIZE] = {0};
-        slope[NAV_VELOCITY + axis] = 1;
-        *velocity_sigma_mps = fmax(*velocity_sigma_mps, sigma_of(&root, slope));
-    }
-    return best.fitting >= MIN_FITTING_FRACTION * b->point_count &&
-           scale_sigma(b, &root) <= MAX_SCALE_SIGMA;
+    adjust(b, &b->prior, &best);
+    return is_acceptable(b, &best, max_scale_sigma, belief);
 }

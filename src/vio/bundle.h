@@ -19,8 +19,11 @@ typedef struct {
 
 /* Working memory. */
 typedef struct {
-    const estimator_config *config;
+    const camera_model *camera;
     const imu_queue *imu;
+    double sigma_px;
+    nav_state prior;
+    nav_matrix prior_information;
     double times_s[BUNDLE_FRAMES];
     window_pose poses[BUNDLE_FRAMES];
     double slopes[BUNDLE_FRAMES * POSE_SIZE][NAV_SIZE]; /* d(poses) / d(first state) */
@@ -29,13 +32,14 @@ typedef struct {
     constraint_sum sum;
 } bundle;
 
-/* Borrows the configuration and the queue. False when out of memory; call bundle_free either way.
+/* Borrows the camera and the queue. False when out of memory; call bundle_free either way.
  */
-bool bundle_init(bundle *b, const estimator_config *config, const imu_queue *imu);
+bool bundle_init(bundle *b, const camera_model *camera, const imu_queue *imu);
 void bundle_free(bundle *b);
 
-/* `state` comes in as a guess at the history's first frame. False if the tracks do not fit, or
- * leave the scale open as they do at a steady velocity. */
-bool bundle_solve(bundle *b, const history *past, nav_state *state, double *velocity_sigma_mps);
+/* Improves a belief about the history's first frame. False if the tracks do not fit, or leave the
+ * scale more uncertain than the given fraction, as they do at a steady velocity. */
+bool bundle_solve(bundle *b, const history *past, double sigma_px, double max_scale_sigma,
+                  nav_belief *belief);
 
 #endif

@@ -17,10 +17,10 @@ bool history_init(history *h, int max_tracks) {
 
 void history_free(history *h) { free(h->points); }
 
-bool history_add(history *h, double t_s, const track_point *points, size_t count) {
+past_frame *history_add(history *h, double t_s, const track_point *points, size_t count) {
     if (h->count > 0 &&
         t_s - history_at(h, h->count - 1)->t_s < HISTORY_SPAN_S / (HISTORY_CAPACITY - 4)) {
-        return false;
+        return NULL;
     }
     while (h->count > 0 && t_s - history_at(h, 0)->t_s > HISTORY_SPAN_S + 0.01) {
         h->first = (h->first + 1) % HISTORY_CAPACITY;
@@ -28,6 +28,7 @@ bool history_add(history *h, double t_s, const track_point *points, size_t count
     }
     past_frame *frame = &h->frames[(h->first + h->count++) % HISTORY_CAPACITY];
     frame->t_s = t_s;
+    frame->belief.state.t_s = NAN;
     frame->count = count < h->max_tracks ? count : h->max_tracks;
     /* By insertion: tracks come in order as a rule, and qsort may allocate. */
     for (size_t i = 0; i < frame->count; i++) {
@@ -37,7 +38,7 @@ bool history_add(history *h, double t_s, const track_point *points, size_t count
         }
         frame->points[at] = points[i];
     }
-    return true;
+    return frame;
 }
 
 const track_point *past_frame_find(const past_frame *frame, uint64_t id) {

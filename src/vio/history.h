@@ -1,8 +1,8 @@
-/* The tracks of the last two seconds, which an estimator needs until it has started. */
+/* The tracks of the last two seconds, from which the filter can be started. */
 #ifndef TANGO_VIO_HISTORY_H
 #define TANGO_VIO_HISTORY_H
 
-#include "sensor/camera.h"
+#include "vio/inertial.h"
 
 #define HISTORY_SPAN_S 2.0
 enum { HISTORY_CAPACITY = 72 };
@@ -11,6 +11,7 @@ typedef struct {
     double t_s;
     track_point *points; /* by id */
     size_t count;
+    nav_belief belief; /* after this frame, if the filter was running */
 } past_frame;
 
 typedef struct {
@@ -24,8 +25,10 @@ typedef struct {
 bool history_init(history *h, int max_tracks);
 void history_free(history *h);
 
-/* Passes over a frame, and returns false, where the camera is faster than the capacity allows. */
-bool history_add(history *h, double t_s, const track_point *points, size_t count);
+/* Null for a frame that is passed over, since the camera is faster than the capacity allows. */
+past_frame *history_add(history *h, double t_s, const track_point *points, size_t count);
+
+static inline void history_clear(history *h) { h->count = 0; }
 
 /* 0 is the oldest. */
 static inline const past_frame *history_at(const history *h, int i) {

@@ -133,6 +133,28 @@ void nav_state_correct(nav_state *state, const double error[NAV_SIZE]) {
     state->accel_bias_mps2 = vec3_add(state->accel_bias_mps2, vec3_at(error + NAV_ACCEL_BIAS));
 }
 
+void nav_state_error(const nav_state *from, const nav_state *to, double error[NAV_SIZE]) {
+    const tango_vec3 parts[] = {
+        quat_log(quat_mul(to->q_world_body, quat_inverse(from->q_world_body))),
+        vec3_sub(to->p_world_m, from->p_world_m), vec3_sub(to->v_world_mps, from->v_world_mps),
+        vec3_sub(to->gyro_bias_radps, from->gyro_bias_radps),
+        vec3_sub(to->accel_bias_mps2, from->accel_bias_mps2)};
+    for (int i = 0; i < NAV_SIZE; i += 3) {
+        error[i] = parts[i / 3].x;
+        error[i + 1] = parts[i / 3].y;
+        error[i + 2] = parts[i / 3].z;
+    }
+}
+
+void nav_belief_widen(nav_belief *belief, nav_sigmas sigmas) {
+    const double by_three[] = {sigmas.tilt_rad, NAV_FRAME_SIGMA, sigmas.velocity_mps,
+                               sigmas.gyro_bias_radps, sigmas.accel_bias_mps2};
+    for (int i = 0; i < NAV_SIZE; i++) {
+        belief->covariance.m[i][i] +=
+            square(i == NAV_ROTATION + 2 ? NAV_FRAME_SIGMA : by_three[i / 3]);
+    }
+}
+
 bool nav_state_is_finite(const nav_state *state) {
     return isfinite(state->t_s) && quat_is_usable(state->q_world_body) &&
            vec3_is_finite(state->p_world_m) && vec3_is_finite(state->v_world_mps) &&

@@ -20,6 +20,11 @@ typedef struct {
 
 typedef struct {
     nav_state state;
+    nav_matrix covariance;
+} nav_belief;
+
+typedef struct {
+    nav_state state;
     double elapsed_s;
     nav_matrix transition; /* d(error now) / d(error at the beginning) */
     nav_matrix noise;      /* covariance gained since the beginning */
@@ -37,7 +42,19 @@ void reckoning_advance(reckoning *r, const imu_sample *before, const imu_sample 
 void reckoning_use_first_estimate(reckoning *r, tango_vec3 p_moved_m, tango_vec3 v_moved_mps);
 
 void nav_state_correct(nav_state *state, const double error[NAV_SIZE]);
+/* The error that corrects `from` to `to`. */
+void nav_state_error(const nav_state *from, const nav_state *to, double error[NAV_SIZE]);
 bool nav_state_is_finite(const nav_state *state);
+
+/* Heading and position define the world, so they get only enough that a covariance has an inverse.
+ */
+#define NAV_FRAME_SIGMA 1e-4
+typedef struct {
+    double tilt_rad, velocity_mps, gyro_bias_radps, accel_bias_mps2;
+} nav_sigmas;
+
+/* Adds independent errors. */
+void nav_belief_widen(nav_belief *belief, nav_sigmas sigmas);
 
 /* The smallest rotation that turns `up` onto the z axis. */
 tango_quat quat_levelling(tango_vec3 up);

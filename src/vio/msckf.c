@@ -7,20 +7,24 @@
 #include "vio/persistent.h"
 
 enum {
-    MIN_SIGHTINGS = 3,
-    MAX_OUTLIERS = 3, /* in one track */
+
     /* A window update costs nearly the same for one track as for forty, so tracks wait for it. */
     FRAMES_PER_WINDOW_UPDATE = 3
 };
 
-/* With less, the parallax could be pixel noise, which passes the geometric gates as well. */
-static const double MIN_DEPTH_SIGMAS = 3;
-static const double OUTLIER_SIGMAS = 4;
-static const double OUTLIER_SHARE = 0.25; /* of the cost */
+/* Pixel noise passes the geometric gates too, and among thousands of tries a second some noise
+ * looks like clear parallax. So the lower bar holds only while more tracks clear it than chance
+ * explains. */
+static const double DEPTH_SIGMAS_IN_COMPANY = 3;
+static const double DEPTH_SIGMAS_ALONE = 5.5;
+static const double COMPANY_SHARE = 0.03;
+static const double COMPANY_GAIN = 0.003; /* for each try */
 
 bool msckf_init(msckf *m, const estimator_config *config) {
     const size_t features = (size_t)config->max_persistent + 1;
-    *m = (msckf){.config = *config};
+    *m = (msckf){.config = *config,
+                 .noise = noise_level_guess(config->pixel_sigma_px),
+                 .sigma_px = config->pixel_sigma_px};
     if (!state_init(&m->state, config) ||
         !track_table_init(&m->table, config->max_tracks, m->state.slots) ||
         !constraint_init(&m->constraints, m->state.slots,
@@ -42,11 +46,11 @@ void msckf_free(msckf *m) {
     free(m->features_at);
 }
 
-void msckf_start(msckf *m, const nav_state *nav, const start_sigmas *sigmas) {
-    state_start(&m->state, nav, sigmas);
+void msckf_start(msckf *m, const nav_belief *belief) {
+    state_start(&m->state, belief);
     track_table_clear(&m->table);
-    m->sigma_px = m->config.pixel_sigma_px;
-    m->noise = (noise_level){m->sigma_px, 0};
+    m->paused = false;
+    m->clear_share = 0;
     m->frames_waited = 0;
 }
 
@@ -93,38 +97,28 @@ static int rank_candidates(msckf *m) {
     return count;
 }
 
-static bool depth_is_significant(const triangulation *fit) {
-    return fit->point.inverse_depth * fit->root.m[2][2] >= MIN_DEPTH_SIGMAS;
-}
-
-/* The sighting that alone spoils a fit; -1 if there is none. */
-static int find_outlier(const sighting_list *list, const triangulation *fit) {
-    int worst = -1;
-    double largest = fmax(OUTLIER_SIGMAS * OUTLIER_SIGMAS, OUTLIER_SHARE * fit->cost);
-    for (int k = 0; k < list->count; k++) {
-        const double cost = dense_dot(fit->views[k].residual, fit->views[k].residual, 2);
-        if (cost > largest) {
-            largest = cost;
-            worst = k;
+/* How many standard deviations the inverse depth is from zero; 0 if a gate rejects the track. */
+static double fit_track(msckf *m, track *t, sighting_list *list, triangulation *fit) {
+    for (int dropped = 0;; dropped++) {
+        track_list_unused(t, &m->state, list);
+        if (triangulate(list, &m->config, m->sigma_px, fit) != TRIANGULATED) {
+            return 0;
         }
+        const int outlier = triangulation_outlier(list, fit);
+        if (outlier < 0 || dropped == MAX_OUTLIERS) {
+            noise_level_observe(&m->noise, fit, list->count, m->sigma_px);
+            return fit->point.inverse_depth * fit->root.m[2][2];
+        }
+        t->unused &= ~slot_bit(list->slots[outlier]);
     }
-    return worst;
 }
 
 /* A track that fails keeps its sightings, and tries again when the window has moved. */
 static bool place(msckf *m, track *t, sighting_list *list, triangulation *fit) {
-    for (int dropped = 0;; dropped++) {
-        track_list_unused(t, &m->state, list);
-        if (triangulate(list, &m->config, m->sigma_px, fit) != TRIANGULATED) {
-            return false;
-        }
-        const int outlier = find_outlier(list, fit);
-        if (outlier < 0 || dropped == MAX_OUTLIERS || list->count == MIN_SIGHTINGS) {
-            noise_level_observe(&m->noise, fit, list->count, m->sigma_px);
-            return depth_is_significant(fit);
-        }
-        t->unused &= ~slot_bit(list->slots[outlier]);
-    }
+    const double sigmas = fit_track(m, t, list, fit);
+    m->clear_share += COMPANY_GAIN * ((sigmas >= DEPTH_SIGMAS_IN_COMPANY) - m->clear_share);
+    return sigmas >=
+           (m->clear_share > COMPANY_SHARE ? DEPTH_SIGMAS_IN_COMPANY : DEPTH_SIGMAS_ALONE);
 }
 
 static bool window_update(msckf *m) {
@@ -135,7 +129,7 @@ static bool window_update(msckf *m) {
     int passing_room = m->config.max_msckf_per_update;
     for (int i = 0; i < count && room + passing_room > 0; i++) {
         track *t = &m->table.tracks[m->candidates[i].track];
-        const bool stays = room > 0 && t->visible;
+        bool stays = room > 0 && t->visible;
         if (!stays && passing_room == 0) {
             continue;
         }
@@ -145,7 +139,9 @@ static bool window_update(msckf *m) {
             continue;
         }
         t->unused = 0;
-        if (!constraint_is_plausible(&m->constraints, s, &list, &fit)) {
+        stays = stays && 2 * list.count > s->slots;
+        if ((!stays && passing_room == 0) ||
+            !constraint_is_plausible(&m->constraints, s, &list, &fit)) {
             continue;
         }
         constraint_add(&m->constraints, &list, &fit);
@@ -177,7 +173,7 @@ bool msckf_step(msckf *m, reckoning *r, const track_point *points, size_t count)
     }
 
     const bool starved = 2 * s->landmark_count <= m->config.max_persistent;
-    if (++m->frames_waited >= FRAMES_PER_WINDOW_UPDATE || starved) {
+    if (!m->paused && (++m->frames_waited >= FRAMES_PER_WINDOW_UPDATE || starved)) {
         m->frames_waited = 0;
         if (!window_update(m)) {
             return false;
@@ -185,6 +181,24 @@ bool msckf_step(msckf *m, reckoning *r, const track_point *points, size_t count)
     }
     persistent_prune(s, &m->table);
     return state_is_sound(s);
+}
+
+int msckf_tracks_with_parallax(const msckf *m) {
+    const vio_state *s = &m->state;
+    const int oldest = state_oldest(s);
+    /* Rays spread evenly over an angle have a condition number of 12 over its square. */
+    const double least_rad = fmax(sqrt(12 / m->config.max_condition),
+                                  DEPTH_SIGMAS_ALONE * m->sigma_px / s->camera.fu_px);
+    int count = 0;
+    for (int i = 0; i < m->table.capacity; i++) {
+        const track *t = &m->table.tracks[i];
+        count +=
+            t->visible && (t->unused & slot_bit(oldest)) &&
+            vec3_distance(vec3_unit(sighting_ray(&t->sightings[oldest], &s->poses[oldest])),
+                          vec3_unit(sighting_ray(&t->sightings[s->newest], &s->poses[s->newest]))) >
+                least_rad;
+    }
+    return count;
 }
 
 void msckf_output(msckf *m, estimator_output *out) {

@@ -23,18 +23,24 @@ typedef struct {
     pixel *features_at;
     noise_level noise;
     double sigma_px;
-    int frames_waited; /* since the last window update */
+    double clear_share; /* of recent triangulations that showed clear parallax */
+    int frames_waited;  /* since the last window update */
     size_t triangulated;
+    bool paused; /* set it to keep new tracks from being triangulated */
 } msckf;
 
 /* False when out of memory. Call msckf_free either way. */
 bool msckf_init(msckf *m, const estimator_config *config);
 void msckf_free(msckf *m);
 
-void msckf_start(msckf *m, const nav_state *nav, const start_sigmas *sigmas);
+/* What it has learnt of the pixel noise stays. */
+void msckf_start(msckf *m, const nav_belief *belief);
 
 /* `r` runs from m->state.nav to the frame. False if the filter has broken down. */
 bool msckf_step(msckf *m, reckoning *r, const track_point *points, size_t count);
+
+/* How many tracks have turned enough to be triangulated. It needs no position. */
+int msckf_tracks_with_parallax(const msckf *m);
 
 void msckf_output(msckf *m, estimator_output *out);
 

@@ -2,7 +2,7 @@
 
 #include "vio/dense.h"
 
-enum { MIN_SIGHTINGS = 6 };
+enum { TELLING_SIGHTINGS = 6 };
 static const double GAIN = 0.005; /* for each track */
 /* No calibration is good enough to trust a track further. */
 static const double MIN_SIGMA_PX = 0.2;
@@ -12,13 +12,13 @@ static const double WALK_CORRELATION = 0.75;
 
 void noise_level_observe(noise_level *level, const triangulation *fit, int sightings,
                          double fit_sigma_px) {
-    if (sightings < MIN_SIGHTINGS) {
+    if (sightings < TELLING_SIGHTINGS) {
         return;
     }
     const double median_cost = 2 * sightings - LANDMARK_SIZE - 2.0 / 3;
     const double residual_px = fit_sigma_px * sqrt(fit->cost / median_cost);
     level->residual_px *= residual_px > level->residual_px ? 1 + GAIN : 1 / (1 + GAIN);
-    level->residual_px = fmax(level->residual_px, MIN_SIGMA_PX / 10);
+    level->residual_px = clamp(level->residual_px, MIN_SIGMA_PX / 10, level->largest_px);
 
     double lagged = 0;
     for (int k = 1; k < sightings; k++) {

@@ -11,7 +11,12 @@
 typedef struct {
     double residual_px; /* a running median, on one axis */
     double correlation; /* a running mean */
+    double largest_px;  /* larger residuals are wrong tracks, and not noise */
 } noise_level;
+
+static inline noise_level noise_level_guess(double sigma_px) {
+    return (noise_level){sigma_px, 0, 3 * sigma_px};
+}
 
 /* `fit_sigma_px` is the unit of the fit's residuals. */
 void noise_level_observe(noise_level *level, const triangulation *fit, int sightings,

@@ -2,12 +2,25 @@
 
 static const double STILL_SPAN_S = 0.95;
 static const double STILL_SIGMAS = 2; /* of the pixel noise */
+static const double STANDSTILL_SIGMA_MPS = 0.03;
 static const double MIN_MOTION_SPAN_S = 1.45;
 static const double RETRY_S = 0.24;
+static const double START_SCALE_SIGMA = 0.05;
+static const double RECOVERY_SCALE_SIGMA = 0.15;
+static const double MAX_RECOVERY_S = 3; /* then the filter has to manage alone */
+enum { FEW_TRACKS = 10 };
+
+static const nav_sigmas AT_REST = {0.02, 0.05, 3e-3, 0.1};
+static const nav_sigmas UNKNOWN = {1, 50, 0.1, 0.1};
+/* Added to a solution, since it leaves out the IMU's noise and the filter sees its frames again. */
+static const nav_sigmas AFTER_START = {0.02, 0.05, 5e-3, 0.05};
+static const nav_sigmas AFTER_RECOVERY = {2e-3, 0.03, 2e-4, 0.01};
 
 bool self_start_init(self_start *s, const estimator_config *config, const imu_queue *imu) {
-    s->tried_s = -INFINITY;
-    return history_init(&s->past, config->max_tracks) && bundle_init(&s->bundle, config, imu);
+    const bool ok =
+        history_init(&s->past, config->max_tracks) && bundle_init(&s->bundle, &config->camera, imu);
+    self_start_reset(s);
+    return ok;
 }
 
 void self_start_free(self_start *s) {
@@ -15,13 +28,15 @@ void self_start_free(self_start *s) {
     bundle_free(&s->bundle);
 }
 
-static bool looks_still(const self_start *s) {
-    return history_is_still(&s->past, STILL_SPAN_S,
-                            STILL_SIGMAS * s->bundle.config->pixel_sigma_px);
+void self_start_reset(self_start *s) {
+    history_clear(&s->past);
+    s->tried_s = -INFINITY;
+    s->lost_since_s = INFINITY;
+    s->grounded = false;
 }
 
-bool self_start_is_still(self_start *s, double t_s, const track_point *points, size_t count) {
-    return history_add(&s->past, t_s, points, count) && looks_still(s);
+static bool looks_still(const self_start *s, const msckf *filter) {
+    return history_is_still(&s->past, STILL_SPAN_S, STILL_SIGMAS * filter->config.pixel_sigma_px);
 }
 
 /* The mean rate of turn and specific force, in the body frame at the beginning. */
@@ -44,45 +59,101 @@ static bool start_at_rest(const self_start *s, double t_s, msckf *filter) {
     if (!(fabs(vec3_norm(up) - GRAVITY_MPS2) < 0.1 * GRAVITY_MPS2)) {
         return false;
     }
-    const nav_state state = {
-        .t_s = t_s, .q_world_body = quat_levelling(up), .gyro_bias_radps = bias};
-    msckf_start(filter, &state, &(start_sigmas){0.02, 0.05, 3e-3, 0.1});
+    nav_belief belief = {
+        .state = {.t_s = t_s, .q_world_body = quat_levelling(up), .gyro_bias_radps = bias}};
+    nav_belief_widen(&belief, AT_REST);
+    msckf_start(filter, &belief);
     return true;
 }
 
-static bool start_in_motion(self_start *s, double t_s, msckf *filter) {
-    const imu_queue *imu = s->bundle.imu;
-    nav_state state = {.t_s = history_at(&s->past, 0)->t_s};
-    state.q_world_body = quat_levelling(mean_motion(imu, state.t_s, t_s, vec3(0, 0, 0)).accel_mps2);
-    double velocity_sigma_mps = 0;
-    if (!bundle_solve(&s->bundle, &s->past, &state, &velocity_sigma_mps)) {
+static bool try_is_due(self_start *s, double t_s) {
+    if (t_s - history_at(&s->past, 0)->t_s < MIN_MOTION_SPAN_S || t_s - s->tried_s < RETRY_S) {
         return false;
     }
-    /* The filter now sees the same frames again, so it is told little of what they gave. */
-    msckf_start(filter, &state, &(start_sigmas){0.02, 0.02 + 2 * velocity_sigma_mps, 5e-3, 0.1});
-    for (int i = 0; i < s->past.count; i++) {
+    s->tried_s = t_s;
+    return true;
+}
+
+/* Runs the filter through the history, from a belief about its first frame. */
+static bool replay(self_start *s, nav_belief *belief, nav_sigmas doubt, msckf *filter) {
+    nav_belief_widen(belief, doubt);
+    msckf_start(filter, belief);
+    bool sound = true;
+    for (int i = 0; sound && i < s->past.count; i++) {
         const past_frame *frame = history_at(&s->past, i);
         reckoning r;
         reckoning_begin(&r, &filter->state.nav);
-        imu_queue_reckon(imu, frame->t_s, &filter->config.imu, &r);
-        if (!msckf_step(filter, &r, frame->points, frame->count)) {
-            return false;
-        }
+        imu_queue_reckon(s->bundle.imu, frame->t_s, &filter->config.imu, &r);
+        sound = msckf_step(filter, &r, frame->points, frame->count);
     }
-    return true;
+    self_start_reset(s);
+    return sound;
 }
 
-start_outcome self_start_try(self_start *s, double t_s, const track_point *points, size_t count,
-                             msckf *filter) {
+bool self_start_try(self_start *s, double t_s, const track_point *points, size_t count,
+                    msckf *filter) {
     if (!history_add(&s->past, t_s, points, count)) {
-        return START_NOT_YET;
+        return false;
     }
-    if (looks_still(s)) {
-        return start_at_rest(s, t_s, filter) ? START_AT_REST : START_NOT_YET;
+    if (looks_still(s, filter)) {
+        s->grounded = start_at_rest(s, t_s, filter);
+        return s->grounded;
     }
-    if (t_s - history_at(&s->past, 0)->t_s < MIN_MOTION_SPAN_S || t_s - s->tried_s < RETRY_S) {
-        return START_NOT_YET;
+    if (!try_is_due(s, t_s)) {
+        return false;
     }
-    s->tried_s = t_s;
-    return start_in_motion(s, t_s, filter) ? START_IN_MOTION : START_NOT_YET;
+    const double from_s = history_at(&s->past, 0)->t_s;
+    const tango_vec3 up = mean_motion(s->bundle.imu, from_s, t_s, vec3(0, 0, 0)).accel_mps2;
+    nav_belief belief = {.state = {.t_s = from_s, .q_world_body = quat_levelling(up)}};
+    nav_belief_widen(&belief, UNKNOWN);
+    return bundle_solve(&s->bundle, &s->past, filter->config.pixel_sigma_px, START_SCALE_SIGMA,
+                        &belief) &&
+           replay(s, &belief, AFTER_START, filter);
+}
+
+/* A baseline this uncertain would triangulate points at any depth, and the filter would believe
+ * them. */
+static bool is_lost(const nav_belief *now, const msckf *filter) {
+    double variance = 0;
+    for (int i = NAV_VELOCITY; i < NAV_VELOCITY + 3; i++) {
+        variance = fmax(variance, now->covariance.m[i][i]);
+    }
+    return filter->state.landmark_count < FEW_TRACKS &&
+           sqrt(variance) > fmax(0.2, RECOVERY_SCALE_SIGMA * vec3_norm(now->state.v_world_mps));
+}
+
+static bool recover(self_start *s, double t_s, msckf *filter) {
+    const bool has_parallax = msckf_tracks_with_parallax(filter) >= FEW_TRACKS;
+    s->lost_since_s = has_parallax ? fmin(s->lost_since_s, t_s) : INFINITY;
+    filter->paused = t_s - s->lost_since_s < MAX_RECOVERY_S;
+    if (!has_parallax || !try_is_due(s, t_s)) {
+        return true;
+    }
+    nav_belief belief = history_at(&s->past, 0)->belief;
+    /* Frames from before a start at rest have no belief. */
+    return belief.state.t_s != history_at(&s->past, 0)->t_s ||
+           !bundle_solve(&s->bundle, &s->past,
+                         fmax(filter->sigma_px, filter->config.pixel_sigma_px),
+                         RECOVERY_SCALE_SIGMA, &belief) ||
+           replay(s, &belief, AFTER_RECOVERY, filter);
+}
+
+bool self_start_watch(self_start *s, const track_point *points, size_t count, msckf *filter) {
+    const double t_s = filter->state.nav.t_s;
+    past_frame *frame = history_add(&s->past, t_s, points, count);
+    if (!frame) {
+        return true;
+    }
+    s->grounded = s->grounded && filter->state.landmark_count == 0;
+    if (s->grounded && looks_still(s, filter) &&
+        !state_update_standstill(&filter->state, STANDSTILL_SIGMA_MPS)) {
+        return false;
+    }
+    state_belief(&filter->state, &frame->belief);
+    if (is_lost(&frame->belief, filter)) {
+        return recover(s, t_s, filter);
+    }
+    filter->paused = false;
+    s->lost_since_s = INFINITY;
+    return true;
 }

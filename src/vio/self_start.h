@@ -1,4 +1,5 @@
-/* Starts the filter without help, from rest or in motion. */
+/* Starts the filter without help, from rest or in motion, and again when it has lost its velocity.
+ */
 #ifndef TANGO_VIO_SELF_START_H
 #define TANGO_VIO_SELF_START_H
 
@@ -9,20 +10,25 @@ typedef struct {
     history past;
     bundle bundle;
     double tried_s;
+    double lost_since_s; /* since when it has seen parallax that it could not use */
+    bool grounded;       /* it started at rest and has had no landmark since */
 } self_start;
-
-typedef enum { START_NOT_YET, START_AT_REST, START_IN_MOTION } start_outcome;
 
 /* Borrows the configuration and the queue. False when out of memory; free it either way. */
 bool self_start_init(self_start *s, const estimator_config *config, const imu_queue *imu);
 void self_start_free(self_start *s);
 
-/* Takes a frame. On success the filter has been run up to that frame, in a world whose origin and
- * heading are the vehicle's up to two seconds before. */
-start_outcome self_start_try(self_start *s, double t_s, const track_point *points, size_t count,
-                             msckf *filter);
+/* Forgets the frames, as is needed when the IMU samples or the beliefs that go with them are gone.
+ */
+void self_start_reset(self_start *s);
 
-/* After a start from rest: takes a frame, and says whether the vehicle seems to stand still. */
-bool self_start_is_still(self_start *s, double t_s, const track_point *points, size_t count);
+/* Takes a frame while the filter is not running. On success the filter has been run up to that
+ * frame, in a world whose origin and heading are the vehicle's up to two seconds before. */
+bool self_start_try(self_start *s, double t_s, const track_point *points, size_t count,
+                    msckf *filter);
+
+/* Takes a frame that the running filter has just taken. Holds a vehicle that waits for take-off,
+ * and recovers from a long time without features. False if the filter has broken down. */
+bool self_start_watch(self_start *s, const track_point *points, size_t count, msckf *filter);
 
 #endif

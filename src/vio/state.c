@@ -52,22 +52,25 @@ static void set_nav_covariance(vio_state *s, const nav_matrix *lower) {
     }
 }
 
-void state_start(vio_state *s, const nav_state *nav, const start_sigmas *sigmas) {
+void state_start(vio_state *s, const nav_belief *belief) {
     s->landmark_count = 0;
     s->newest = 0;
-    take_first_estimate(s, nav);
+    take_first_estimate(s, &belief->state);
     for (int slot = 1; slot < s->slots; slot++) {
         s->poses[slot] = s->poses[0];
     }
     memset(s->covariance, 0, (size_t)(state_size(s) * s->stride) * sizeof(double));
-    const double frame_sigma = 1e-4; /* not zero, so that the covariance can be inverted */
-    const double by_three[] = {sigmas->tilt_rad, frame_sigma, sigmas->velocity_mps,
-                               sigmas->gyro_bias_radps, sigmas->accel_bias_mps2};
-    nav_matrix covariance = {0};
+    set_nav_covariance(s, &belief->covariance);
+}
+
+void state_belief(const vio_state *s, nav_belief *belief) {
+    belief->state = s->nav;
     for (int i = 0; i < NAV_SIZE; i++) {
-        covariance.m[i][i] = square(i == NAV_ROTATION + 2 ? frame_sigma : by_three[i / 3]);
+        for (int j = 0; j < NAV_SIZE; j++) {
+            belief->covariance.m[i][j] =
+                state_row(s, s->covariance, nav_index(s, i))[nav_index(s, j)];
+        }
     }
-    set_nav_covariance(s, &covariance);
 }
 
 /* Makes `values` both a row and a column of the covariance. */

@@ -34,11 +34,6 @@ typedef struct {
     double *correction;
 } vio_state;
 
-/* How well a first state is known. Its heading and position define the world. */
-typedef struct {
-    double tilt_rad, velocity_mps, gyro_bias_radps, accel_bias_mps2;
-} start_sigmas;
-
 static inline int pose_index(int slot) { return MOTION_SIZE + POSE_SIZE * slot; }
 
 static inline int landmark_index(const vio_state *s, int i) {
@@ -58,7 +53,8 @@ static inline double *state_row(const vio_state *s, double *matrix, int row) {
 bool state_init(vio_state *s, const estimator_config *config);
 void state_free(vio_state *s);
 
-void state_start(vio_state *s, const nav_state *nav, const start_sigmas *sigmas);
+void state_start(vio_state *s, const nav_belief *belief);
+void state_belief(const vio_state *s, nav_belief *belief);
 
 /* Makes the end of a reckoning that began at s->nav the newest pose, in place of the oldest. */
 void state_advance(vio_state *s, reckoning *r);

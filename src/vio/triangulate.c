@@ -131,3 +131,16 @@ triangulation_status triangulate(const sighting_list *list, const estimator_conf
     return out->point.inverse_depth > 0 ? check_range(list, config, out->point)
                                         : TRIANGULATION_BEHIND;
 }
+
+int triangulation_outlier(const sighting_list *list, const triangulation *fit) {
+    int worst = -1;
+    double largest = fmax(OUTLIER_COST, fit->cost / (MAX_OUTLIERS + 1));
+    for (int k = 0; k < list->count && list->count > MIN_SIGHTINGS; k++) {
+        const double cost = dense_dot(fit->views[k].residual, fit->views[k].residual, 2);
+        if (cost > largest) {
+            largest = cost;
+            worst = k;
+        }
+    }
+    return worst;
+}

@@ -4,6 +4,9 @@
 
 #include "vio/state.h"
 
+enum { MIN_SIGHTINGS = 4, MAX_OUTLIERS = 3 }; /* of one track */
+#define OUTLIER_COST 16.0                     /* four standard deviations */
+
 /* Sightings of one point, oldest first. The last pose is the anchor. */
 typedef struct {
     int count;
@@ -36,5 +39,8 @@ triangulation_status triangulate(const sighting_list *list, const estimator_conf
 /* The minimisation alone, from fit->point and without any gate. The inverse depth may come out
  * negative. */
 bool triangulate_refine(const sighting_list *list, double sigma_px, triangulation *fit);
+
+/* The sighting that alone spoils a fit; -1 if there is none, or none can be spared. */
+int triangulation_outlier(const sighting_list *list, const triangulation *fit);
 
 #endif

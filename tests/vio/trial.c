@@ -3,9 +3,11 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/array.h"
 #include "eval/eval.h"
 #include "sim/camera.h"
 #include "sim/imu_model.h"
+#include "vio/builtin.h"
 #include "vio/dense.h"
 
 static const double RAMP_S = 2;
@@ -20,8 +22,13 @@ typedef struct {
 } flight;
 
 trial trial_default(uint64_t seed) {
-    return (trial){
-        .keys = "", .seed = seed, .duration_s = 10, .height_m = 20, .speed_mps = 3, .weave = 1};
+    return (trial){.keys = "",
+                   .window = 11,
+                   .seed = seed,
+                   .duration_s = 10,
+                   .height_m = 20,
+                   .speed_mps = 3,
+                   .weave = 1};
 }
 
 /* The integral of a smooth step from 0 at time 0 to 1 at RAMP_S. */
@@ -99,13 +106,33 @@ static bool take_frame(flight *x, double t_s, fault *f) {
     return trajectory_append(&x->truth, &true_pose, f) && trajectory_append(&x->estimate, &pose, f);
 }
 
+static void perturb(nav_state *state, uint64_t seed) {
+    rng r = rng_seeded(seed, UINT64_MAX);
+    const nav_belief belief = builtin_first_belief(state);
+    double error[NAV_SIZE];
+    for (int i = 0; i < NAV_SIZE; i++) {
+        error[i] = sqrt(belief.covariance.m[i][i]) * rng_normal(&r);
+    }
+    nav_state_correct(state, error);
+}
+
 static bool fly(flight *x, fault *f) {
     const scenario *s = &x->setup;
     const vehicle_state first = state_at(x->plan, 0);
-    const nav_state start = {.p_world_m = first.p_world_m,
-                             .q_world_body = first.q_world_body,
-                             .v_world_mps = first.v_world_mps};
+    nav_state start = {.p_world_m = first.p_world_m,
+                       .q_world_body = first.q_world_body,
+                       .v_world_mps = first.v_world_mps};
+    if (x->plan->uncertain_start) {
+        perturb(&start, x->plan->seed);
+    }
     if (!x->plan->self_start && !x->estimator->start(x->estimator, &start, f)) {
+        return false;
+    }
+    /* Room is made now, so that any allocation between two frames is the estimator's. */
+    const size_t frames = (size_t)(x->plan->duration_s * s->camera.rate_hz) + 1;
+    x->truth.poses = array_reserve(NULL, &x->truth.capacity, frames, sizeof(tango_pose), f);
+    x->estimate.poses = array_reserve(NULL, &x->estimate.capacity, frames, sizeof(tango_pose), f);
+    if (!x->truth.poses || !x->estimate.poses) {
         return false;
     }
     imu_model imu = imu_model_make(&s->estimator.imu, s->imu_rate_hz, x->plan->seed);
@@ -141,6 +168,7 @@ bool trial_fly(const trial *t, trial_result *result, fault *f) {
     if (!set_up(t->keys, &x.setup, f)) {
         return false;
     }
+    x.setup.estimator.window = t->window;
     terrain_shape shape = x.setup.terrain;
     shape.scenery_near_m = 5;
     shape.scenery_far_m = 40;

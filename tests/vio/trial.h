@@ -3,10 +3,12 @@
 #define TANGO_TESTS_VIO_TRIAL_H
 
 #include "sim/scenario.h"
+#include "vio/inertial.h"
 
 /* A weaving circle, entered at rest or in motion, on which the vehicle may stop. */
 typedef struct {
     const char *keys; /* of a scenario, over the reference set-up: "camera.rate=20 imu.rate=200" */
+    int window;
     uint64_t seed;
     double duration_s;
     double height_m;
@@ -14,6 +16,7 @@ typedef struct {
     double weave;            /* 0: a straight line at a steady speed */
     double stop_s, resume_s; /* it stands still between these */
     bool self_start;
+    bool uncertain_start; /* the first state is off by as much as the estimator assumes */
     tango_vec3 gyro_bias_radps, accel_bias_mps2; /* unknown to the estimator */
     void (*on_frame)(const estimator_output *out);
 } trial;

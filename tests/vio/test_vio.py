@@ -1,0 +1,123 @@
+"""`tango vio` on real recordings, and on broken ones."""
+
+import json
+import shutil
+
+import pytest
+
+TRUTH = "state_groundtruth_estimate0/data.csv"
+
+
+@pytest.fixture(scope="module")
+def euroc(shared):
+    return shared / "data/sequences/euroc_mh01"
+
+
+@pytest.fixture
+def short(euroc, tmp_path):
+    """A copy of the first three seconds that a test may spoil."""
+    folder = tmp_path / "short"
+    folder.mkdir()
+    shutil.copyfile(euroc / "camchain.yaml", folder / "camchain.yaml")
+    for name, rows in {"tracks.csv": 7000, "imu.csv": 1200, "poses.txt": 100}.items():
+        shutil.copyfile(euroc / name, folder / name)
+        edit(folder / name, lambda lines, rows=rows: lines[:rows])
+    return folder
+
+
+@pytest.fixture(scope="module")
+def images(tango, euroc, build):
+    if "TANGO_HAS_IMAGES:INTERNAL=ON" not in (build / "CMakeCache.txt").read_text():
+        pytest.skip("tango was built without images")
+    return euroc / "mav0"
+
+
+def edit(path, change):
+    path.write_text("\n".join(change(path.read_text().splitlines())) + "\n")
+
+
+def test_tracks_from_truth_reach_6_mm(tango, euroc, tmp_path):
+    tango("vio", euroc, "--init", "truth", "--out", tmp_path)
+    score = tango.json("eval", euroc / "poses.txt", tmp_path / "estimate.txt")
+    assert score["pairs"] == 600
+    assert score["ate_rmse_m"] < 0.006
+
+
+def test_images_start_by_themselves_reach_3_cm_and_replay(tango, images, tmp_path):
+    summary = tango.json("vio", images, "--out", tmp_path / "vio")
+    score = tango.json("eval", images / TRUTH, tmp_path / "vio/estimate.txt")
+    assert score["pairs"] == summary["estimated_frames"] >= 80
+    assert score["ate_rmse_m"] < 0.03
+    tango("replay", tmp_path / "vio", "--out", tmp_path / "replay")
+    assert (tmp_path / "replay/log.csv").read_text().count("\n") > 80
+
+
+def test_a_missing_image_is_named(tango, images, tmp_path):
+    folder = tmp_path / "mav0"
+    (folder / "cam0").mkdir(parents=True)
+    (folder / "imu0").symlink_to(images / "imu0")
+    for name in ("data.csv", "sensor.yaml"):
+        shutil.copyfile(images / "cam0" / name, folder / "cam0" / name)
+    done = tango("vio", tmp_path, "--out", tmp_path / "out", status=1)
+    assert "1403636591763555584.png" in done.stderr
+
+
+def test_only_the_first_true_poses_count(tango, short, tmp_path):
+    tango("vio", short, "--init", "truth", "--out", tmp_path / "all")
+    edit(short / "poses.txt", lambda lines: lines[:3])
+    tango("vio", short, "--init", "truth", "--out", tmp_path / "few")
+    assert (tmp_path / "all/estimate.txt").read_text() == (
+        tmp_path / "few/estimate.txt"
+    ).read_text()
+
+
+def test_the_stream_has_a_frame_for_each_pose(tango, short, tmp_path):
+    (short / "poses.txt").unlink()
+    done = tango("vio", short, "--out", tmp_path / "out", "--frames", "-")
+    frames = [json.loads(line) for line in done.stdout.splitlines()]
+    rows = (tmp_path / "out/estimate.txt").read_text().splitlines()
+    poses = [[float(cell) for cell in row.split()] for row in rows if row[0] != "#"]
+    assert len(frames) == len(poses) > 20
+    assert frames[-1]["p"] == pytest.approx(poses[-1][1:4], abs=1e-6)
+    assert len(frames[-1]["features"]) > 20
+    assert all(feature["sigma"] > 0 for feature in frames[-1]["features"])
+
+
+def test_the_camera_clock_is_shifted(tango, short, tmp_path):
+    def earlier(line):
+        t, rest = line.split(",", 1)
+        return f"{float(t) - 0.25:.7f},{rest}"
+
+    edit(short / "tracks.csv", lambda lines: [lines[0], *map(earlier, lines[1:])])
+    edit(short / "camchain.yaml", lambda lines: [*lines[:-1], "  timeshift_cam_imu: 0.25"])
+    tango("vio", short, "--out", tmp_path / "out")
+    score = tango.json("eval", short / "poses.txt", tmp_path / "out/estimate.txt")
+    assert score["ate_rmse_m"] < 0.01
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "words"),
+    [
+        ("imu.csv", lambda lines: [*lines[:500], "a,b,c,d,e,f,g", *lines[500:]], "imu.csv:501"),
+        ("imu.csv", lambda lines: lines[:300] + lines[500:], "IMU was silent"),
+        ("imu.csv", lambda lines: lines[:50], "ends before the ground truth"),
+        ("tracks.csv", lambda lines: lines[:20], "at least two frames"),
+        ("poses.txt", lambda lines: lines[:1], "needs two poses"),
+    ],
+)
+def test_a_broken_file_is_named_and_nothing_is_written(tango, short, name, change, words):
+    edit(short / name, change)
+    out = short.parent / "out"
+    assert words in tango("vio", short, "--init", "truth", "--out", out, status=1).stderr
+    assert not (out / "estimate.txt").exists()
+
+
+def test_too_short_a_recording_says_what_it_needs(tango, short, tmp_path):
+    edit(short / "tracks.csv", lambda lines: lines[:1000])
+    assert "did not start" in tango("vio", short, "--out", tmp_path / "out", status=1).stderr
+
+
+def test_misuse(tango, tmp_path):
+    assert "imu.csv" in tango("vio", tmp_path, "--out", tmp_path / "out", status=1).stderr
+    assert "own folder" in tango("vio", tmp_path, "--out", tmp_path, status=2).stderr
+    tango("vio", tmp_path, "--out", tmp_path / "out", "--json", "--frames", "-", status=2)
