@@ -43,12 +43,15 @@ static tango_vec3 sped_up(tango_vec3 level_mps, tango_vec3 direction, double spe
     return vec3_add_scaled(level_mps, direction, sqrt(square(along_mps) + lacking) - along_mps);
 }
 
-/* The fastest at which the climb and descent limits can follow the path ahead. */
+/* The speed, or less if the climb and descent limits could not follow the path at it. */
 static double slope_speed_mps(const situation *now, const route *r, route_point here,
-                              double radius_m) {
+                              double radius_m, double speed_mps) {
     const tango_settings *settings = now->settings;
-    double most_mps = (double)INFINITY;
-    for (size_t i = 1; i < r->count; i++) {
+    /* There is time to slow down for anything further. */
+    const double horizon_m =
+        here.along_m + 2 * speed_mps * brake_span_s(brake_across(settings), speed_mps);
+    double most_mps = speed_mps;
+    for (size_t i = 1; i < r->count && r->along_m[i - 1] < horizon_m; i++) {
         const double distance_m = r->along_m[i] - here.along_m;
         const double rise_m = r->p_world_m[i].z - now->lead_m.z;
         const double owed_m = rise_m > 0 ? rise_m - SAG_M : -rise_m - radius_m / 2;
@@ -110,7 +113,7 @@ wish tango_guard_follow_path(const situation *now, const demand *d) {
     const double radius_m = tango_guard_room_m(now, d, settings->corridor_m);
     const tango_vec3 level_tangent = vec3_level(vec3_unit(path->tangent_world));
 
-    double speed_mps = fmin(d->speed_mps, slope_speed_mps(now, &r, here, radius_m));
+    double speed_mps = slope_speed_mps(now, &r, here, radius_m, d->speed_mps);
     if (!is_fixed(now) || !settings->hold_motion) {
         const double left_m = path->to_stop_m * vec3_norm(level_tangent) - here.along_m;
         speed_mps = fmin(speed_mps, brake_speed_mps(brake_across(settings), left_m));
