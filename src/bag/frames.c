@@ -155,6 +155,7 @@ static read_status next_frame(void *state, source_frame *out, fault *f) {
         return READ_FAILED;
     }
     b->last_s = frame->pose.t_s;
+    out->triangulated = NAN;
     add_nominal(b, out);
     return READ_OK;
 }

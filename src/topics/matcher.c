@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/array.h"
 #include "io/trajectory.h"
 #include "math/rotation.h"
 #include "sensor/camera.h"
@@ -17,7 +18,7 @@ enum { POSES = 2048, CLOUDS = 16, FRAME_ID_SIZE = 128 }; /* 2 s of odometry at 1
 typedef struct {
     double t_s;
     tango_feature *features;
-    size_t count;
+    size_t count, capacity;
 } waiting_cloud;
 
 struct matcher {
@@ -32,18 +33,13 @@ struct matcher {
     camera_model camera;
     bool has_intrinsics, has_extrinsic;
     matcher_counts counts;
-    tango_feature features[]; /* [CLOUDS][max_features] */
 };
 
 matcher *matcher_create(size_t max_features, tango_quat q_body_sensor, fault *f) {
-    matcher *m = malloc(sizeof *m + CLOUDS * max_features * sizeof m->features[0]);
+    matcher *m = calloc(1, sizeof *m);
     if (!m) {
-        fault_set(f, "out of memory for clouds of %zu points", max_features);
+        fault_set(f, "out of memory");
         return NULL;
-    }
-    memset(m, 0, sizeof *m);
-    for (size_t i = 0; i < CLOUDS; i++) {
-        m->clouds[i].features = m->features + i * max_features;
     }
     m->max_features = max_features;
     m->q_body_sensor = q_body_sensor;
@@ -51,7 +47,12 @@ matcher *matcher_create(size_t max_features, tango_quat q_body_sensor, fault *f)
     return m;
 }
 
-void matcher_destroy(matcher *m) { free(m); }
+void matcher_destroy(matcher *m) {
+    for (size_t i = 0; m && i < CLOUDS; i++) {
+        free(m->clouds[i].features);
+    }
+    free(m);
+}
 
 matcher_counts matcher_count(const matcher *m) { return m->counts; }
 
@@ -129,7 +130,13 @@ bool matcher_begin_tracks(matcher *m, double t_s, size_t count, fault *f) {
         drop_oldest_cloud(m);
         m->counts.clouds_unmatched++;
     }
-    waiting_cloud *cloud = &m->clouds[(m->first_cloud + m->cloud_count++) % CLOUDS];
+    waiting_cloud *cloud = &m->clouds[(m->first_cloud + m->cloud_count) % CLOUDS];
+    tango_feature *room = array_reserve(cloud->features, &cloud->capacity, count, sizeof *room, f);
+    if (!room) {
+        return false;
+    }
+    m->cloud_count++;
+    cloud->features = room;
     cloud->t_s = t_s;
     cloud->count = 0;
     return true;
@@ -143,7 +150,7 @@ static void add_feature(matcher *m, tango_feature feature) {
     waiting_cloud *cloud = newest_cloud(m);
     if (!vec3_is_finite(feature.p_world_m)) {
         m->counts.points_not_finite++;
-    } else if (cloud->count < m->max_features) {
+    } else if (cloud->count < cloud->capacity) {
         cloud->features[cloud->count++] = feature;
     }
 }

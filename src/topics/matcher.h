@@ -1,6 +1,6 @@
 /* Makes estimator frames from ROS topics, for the node and for bags alike. Each cloud of landmarks
  * becomes one frame, with the odometry interpolated to its stamp. A cloud may come before or after
- * its odometry, and any message may be missing. Nothing is allocated after matcher_create. */
+ * its odometry, and any message may be missing. */
 #ifndef TANGO_TOPICS_MATCHER_H
 #define TANGO_TOPICS_MATCHER_H
 

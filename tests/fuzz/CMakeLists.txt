@@ -5,7 +5,8 @@ set(src ${PROJECT_SOURCE_DIR}/src)
 file(GLOB parsers CONFIGURE_DEPENDS
   ${src}/base/*.c ${src}/io/*.c ${src}/plan/mission*.c ${src}/plan/station*.c
   ${src}/flight/frame_stream.c ${src}/sim/scenario*.c ${src}/report/run_reader.c
-  ${src}/report/frames.c)
+  ${src}/report/frames.c ${src}/bag/*.c ${src}/topics/*.c)
+list(REMOVE_ITEM parsers ${src}/bag/codec_absent.c)
 set(harness main.c targets.c)
 list(TRANSFORM harness PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 
@@ -27,7 +28,7 @@ foreach(source ${parsers} ${harness})
 endforeach()
 add_custom_command(OUTPUT fuzz-parsers DEPENDS ${objects} ${libraries}
   COMMAND ${TANGO_CLANG} ${flags} ${objects} ${archives} -lyaml
-          -lcjson -lm -o fuzz-parsers)
+          -lcjson -lzstd -llz4 -lz -lm -o fuzz-parsers)
 add_custom_target(fuzzers ALL DEPENDS fuzz-parsers)
 
 # Never built: it tells clang-tidy how to read the harness.

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "bag/bag.h"
 #include "base/array.h"
 #include "flight/frame_stream.h"
 #include "io/imu_file.h"
@@ -19,16 +20,43 @@
 
 static bool is_rotation(tango_quat q) { return fabs(quat_norm_squared(q) - 1) < 1e-9; }
 
-static bool read_trajectory(const fuzz_input *input, fault *f) {
-    trajectory path;
-    const bool is_read = trajectory_read(input->path, NULL, &path, f);
+static void check_and_free(trajectory path) {
     for (size_t i = 0; i < path.count; i++) {
         const tango_pose *pose = &path.poses[i];
         require(isfinite(pose->t_s) && (i == 0 || pose->t_s > pose[-1].t_s));
         require(vec3_is_finite(pose->p_world_m) && is_rotation(pose->q_world_body));
     }
     trajectory_free(&path);
+}
+
+static bool read_trajectory(const fuzz_input *input, fault *f) {
+    trajectory path;
+    const bool is_read = trajectory_read(input->path, NULL, &path, f);
+    check_and_free(path);
     return is_read;
+}
+
+static bool read_bag(const fuzz_input *input, fault *f) {
+    const bag_topic any = {NULL, "--topic"};
+    trajectory path;
+    require(bag_read_trajectory(input->path, any, &path, f) || f->text[0] != '\0');
+    check_and_free(path);
+    frame_source source;
+    if (!bag_open_frames(input->path, &(bag_topics){any, any, any}, &source, f)) {
+        return false;
+    }
+    read_status status;
+    source_frame next = {0};
+    for (double last_s = -INFINITY; (status = source.next(source.state, &next, f)) == READ_OK;) {
+        const tango_frame *frame = &next.frame;
+        require(frame->pose.t_s > last_s && is_rotation(frame->pose.q_world_body));
+        last_s = frame->pose.t_s;
+        for (size_t i = 0; i < frame->feature_count; i++) {
+            require(vec3_is_finite(frame->features[i].p_world_m));
+        }
+    }
+    source.close(source.state);
+    return status == READ_END;
 }
 
 static bool read_tracks(const fuzz_input *input, fault *f) {
@@ -162,6 +190,7 @@ static bool read_report_frames(const fuzz_input *input, fault *f) {
 
 static const fuzz_target targets[] = {
     {"trajectory", "input", read_trajectory},
+    {"bag", "input", read_bag},
     {"tracks", "input", read_tracks},
     {"imu", "input", read_imu},
     {"calibration", "input", read_calibration},
