@@ -42,7 +42,8 @@ def time_the_loop(flight: Any, seconds: float) -> None:
         return np.array([float(row[name]) for row in rows])
 
     sent_ms = 1e3 * column("t") + column("latency_ms") - column("frame_age_ms")
-    print(f"{len(rows)} steps, load average {os.getloadavg()[0]:.1f}")
+    real_time = os.sched_getscheduler(flight.process.pid) == os.SCHED_FIFO
+    print(f"{len(rows)} steps, real-time priority {real_time}, load {os.getloadavg()[0]:.1f}")
     print(f"{'ms':28}{'median':>9}{'99 %':>9}{'worst':>9}")
     print_row("step begins late", column("tick_late_ms"))
     print_row("setpoint interval is off", np.abs(np.diff(sent_ms) - STEP_MS))
@@ -76,13 +77,13 @@ def main() -> None:
     parser.add_argument("--program", type=Path, default=ROOT / "build" / "tango")
     parser.add_argument("--seconds", type=float, default=60, help="of timing, in real time")
     parser.add_argument("--minutes", type=int, default=60, help="of frames, for memory")
-    parser.add_argument("--realtime", action="store_true", help="as under `chrt -f 50`")
+    parser.add_argument("--ordinary", action="store_true", help="without real-time priority")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         flight = start(args.program, folder)
         try:
-            if args.realtime:
-                os.sched_setscheduler(flight.process.pid, os.SCHED_FIFO, os.sched_param(50))
+            if args.ordinary:
+                os.sched_setscheduler(flight.process.pid, os.SCHED_OTHER, os.sched_param(0))
             time_the_loop(flight, args.seconds)
             watch_memory(flight, args.minutes)
         finally:

@@ -1,5 +1,6 @@
 /* The control loop. It waits only in ppoll; other threads read the frames and write the text. */
 #include <poll.h>
+#include <sched.h>
 #include <signal.h>
 #include <unistd.h>
 
@@ -218,7 +219,17 @@ static void step(flight *fl, double due_s) {
     fl->last = out;
 }
 
+/* An estimator fills a companion computer's cores, and would delay a step by milliseconds. A policy
+ * that the user chose stays. */
+static void ask_for_priority(flight *fl) {
+    const struct sched_param low = {.sched_priority = 10};
+    if (sched_getscheduler(0) == SCHED_OTHER && sched_setscheduler(0, SCHED_FIFO, &low) != 0) {
+        console_say(&fl->console, "no real-time priority, so a busy computer adds jitter");
+    }
+}
+
 static void run(flight *fl) {
+    ask_for_priority(fl);
     const double period_s = 1 / fl->config->filter.rate_hz;
     fl->started_s = clock_monotonic_s();
     for (double due_s = fl->started_s;;) {
