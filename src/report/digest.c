@@ -61,10 +61,11 @@ static void add_row(digest *d, run_row *row) {
     d->last_raw_s = row->t_s;
     row->t_s = d->elapsed_s;
 
-    /* Features come in bursts, which frame by frame draw as a solid block. This smoothing keeps
-     * their total. */
+    /* Features come in bursts, which frame by frame draw as a solid block. This is a fading mean of
+     * the time so far, which needs no run-up. */
     if (!isnan(row->triangulated) && dt_s > 0) {
-        const double share = -expm1(-dt_s / RATE_SMOOTHING_S);
+        const double share =
+            expm1(-dt_s / RATE_SMOOTHING_S) / expm1(-d->elapsed_s / RATE_SMOOTHING_S);
         d->triangulated_per_s += share * (row->triangulated / dt_s - d->triangulated_per_s);
     }
     row->triangulated = isnan(row->triangulated) ? NAN : d->triangulated_per_s;

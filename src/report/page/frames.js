@@ -9,7 +9,7 @@ function framePicture(frame, run) {
   const kept = frame.persistent ?? [];
   return html("figure", {},
     svg("svg", { viewBox: `0 0 ${frame.width} ${frame.height}` }, image, (frame.tracked ?? []).map(tracked), kept.map(persistent)),
-    html("figcaption", { class: "note" }, `${run.mode}, ${(frame.t - run.start_s).toFixed(1)} s: ${kept.length} persistent`));
+    html("figcaption", { class: "note" }, `${run.mode}, ${Math.max(0, frame.t - run.start_s).toFixed(1)} s: ${kept.length} persistent`));
 }
 
 function framesFigure(runs) {

@@ -23,7 +23,7 @@ function tracesOf(scene, runs) {
 // A little larger than the points, and never thin.
 function boxAround(points) {
   const ends = [0, 1, 2].map((axis) => extent(points.map((point) => point[axis])));
-  const longest = Math.max(0.1, ...ends.map(([low, high]) => high - low));
+  const longest = Math.max(2, ...ends.map(([low, high]) => high - low));
   return ends.map(([low, high]) => {
     const margin = Math.max(0.03 * longest, (0.25 * longest - (high - low)) / 2);
     return [low - margin, high + margin];
