@@ -55,9 +55,6 @@ static bool estimate(const char *folder, const vio_flags *flags, fault *f) {
     }
     playback_options options = {(estimator_kind)flags->kind, flags->config,
                                 flags->init == INIT_TRUTH, NULL, flags->realtime};
-    options.config.camera = source.camera;
-    options.config.imu = source.noise;
-    options.config.camera_rate_hz = source.camera_rate_hz;
 
     output_folder *out = output_open(flags->out, f);
     bool ok = out != NULL;

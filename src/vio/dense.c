@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { ALIGNMENT = 64, MIRROR_TILE = 8, MAX_LOOP_SIZE = 24 };
+enum { ALIGNMENT = 64, TILE = 8, MAX_LOOP_SIZE = 24 };
 
 /* OpenBLAS ships no header for LAPACK. Its upper triangle, by columns, is the lower one here. */
 void dpotrf_(const char *triangle, const int *size, double *a, const int *stride, int *info,
@@ -68,11 +68,24 @@ int dense_pivoted_cholesky(double *a, int size, int stride, int *order, double *
     return info < 0 ? 0 : rank;
 }
 
+/* Fixed bounds let the compiler do it in registers. */
+static void transpose_tile(double *restrict to, const double *restrict from, int stride) {
+    for (int i = 0; i < TILE; i++) {
+        for (int j = 0; j < TILE; j++) {
+            to[i * stride + j] = from[j * stride + i];
+        }
+    }
+}
+
 void dense_mirror(double *a, int size, int stride) {
-    for (int first = 0; first < size; first += MIRROR_TILE) {
-        const int end = first + MIRROR_TILE < size ? first + MIRROR_TILE : size;
-        for (int column = 0; column < end; column++) {
-            for (int row = column < first ? first : column + 1; row < end; row++) {
+    for (int first = 0; first < size; first += TILE) {
+        const int end = first + TILE < size ? first + TILE : size;
+        const int tiled = end - first == TILE ? first : 0;
+        for (int column = 0; column < tiled; column += TILE) {
+            transpose_tile(a + column * stride + first, a + first * stride + column, stride);
+        }
+        for (int row = first; row < end; row++) {
+            for (int column = tiled; column < row; column++) {
                 a[column * stride + row] = a[row * stride + column];
             }
         }

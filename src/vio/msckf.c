@@ -157,13 +157,19 @@ static bool window_update(msckf *m) {
     return constraint_apply(&m->constraints, s);
 }
 
+/* Enough that each has its turn within a tenth of a second. */
+static int persistent_per_frame(const estimator_config *config) {
+    const double frames = clamp(floor(0.105 * config->camera_rate_hz), 1, MAX_MERGED);
+    return (int)fmin(ceil(config->max_persistent / frames), config->max_persistent_per_update);
+}
+
 bool msckf_step(msckf *m, reckoning *r, const track_point *points, size_t count) {
     vio_state *s = &m->state;
     persistent_change_anchors(s, &m->table);
     state_advance(s, r);
     track_table_add_frame(&m->table, &s->camera, s->newest, points, count);
     persistent_prune(s, &m->table);
-    if (!persistent_update(s, &m->table, m->config.max_persistent_per_update, m->sigma_px)) {
+    if (!persistent_update(s, &m->table, persistent_per_frame(&m->config), m->sigma_px)) {
         return false;
     }
     m->triangulated = 0;

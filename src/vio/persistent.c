@@ -5,7 +5,7 @@
 #include "vio/chi_square.h"
 #include "vio/dense.h"
 
-enum { MAX_MISSES = 3, MAX_MERGED = 4 };
+enum { MAX_MISSES = 3 };
 
 static void release(vio_state *s, track_table *table, int i) {
     table->tracks[s->landmarks[i].track].persistent = false;
@@ -147,30 +147,26 @@ static bool stage(vio_state *s, int row, int i, const track *t, double sigma_px)
     return vv * u * u - 2 * uv * u * v + uu * v * v <= chi_square_limit(2) * (uu * vv - uv * uv);
 }
 
-/* The landmark with the most sightings waiting; -1 if none has any. */
-static int longest_waiting(const vio_state *s, const track_table *table) {
-    int best = -1;
-    int most = 0;
-    for (int i = 0; i < s->landmark_count; i++) {
-        const int waiting = track_unused_count(&table->tracks[s->landmarks[i].track]);
-        if (waiting > most) {
-            most = waiting;
-            best = i;
-        }
-    }
-    return best;
-}
-
 bool persistent_update(vio_state *s, track_table *table, int per_update, double sigma_px) {
     int rows = 0;
-    for (int taken = 0, i = 0; taken < per_update && (i = longest_waiting(s, table)) >= 0;
-         taken++) {
-        landmark *l = &s->landmarks[i];
-        track *t = &table->tracks[l->track];
-        const bool passed = stage(s, rows, i, t, sigma_px);
-        t->unused = 0;
-        l->misses = passed ? 0 : l->misses + 1;
-        rows += passed ? 2 : 0;
+    int taken = 0;
+    int longest = 0;
+    for (int i = 0; i < s->landmark_count; i++) {
+        const int waiting = track_unused_count(&table->tracks[s->landmarks[i].track]);
+        longest = waiting > longest ? waiting : longest;
+    }
+    for (int waiting = longest; waiting > 0; waiting--) {
+        for (int i = 0; i < s->landmark_count && taken < per_update; i++) {
+            landmark *l = &s->landmarks[i];
+            track *t = &table->tracks[l->track];
+            if (track_unused_count(t) >= waiting) {
+                const bool passed = stage(s, rows, i, t, sigma_px);
+                t->unused = 0;
+                l->misses = passed ? 0 : l->misses + 1;
+                rows += passed ? 2 : 0;
+                taken++;
+            }
+        }
     }
     return state_update(s, rows);
 }

@@ -5,6 +5,8 @@
 #include "vio/state.h"
 #include "vio/track_table.h"
 
+enum { MAX_MERGED = 4 }; /* sightings in one measurement */
+
 /* Call it before the oldest pose leaves: moves the landmarks anchored there to the newest. */
 void persistent_change_anchors(vio_state *s, track_table *table);
 

@@ -48,8 +48,11 @@ static bool open_outputs(playback *p, output_folder *folder, fault *f) {
 }
 
 static bool open_estimator(playback *p, fault *f) {
-    const estimator_config *config = &p->options->config;
-    p->estimator = estimator_create(p->options->kind, config, f);
+    estimator_config config = p->options->config;
+    config.camera = p->source->camera;
+    config.imu = p->source->noise;
+    config.camera_rate_hz = p->source->camera_rate_hz;
+    p->estimator = estimator_create(p->options->kind, &config, f);
     if (!p->estimator) {
         return false;
     }
@@ -62,11 +65,11 @@ static bool open_estimator(playback *p, fault *f) {
         return true;
     }
     if (p->estimator->add_image) {
-        p->persistent = calloc((size_t)config->max_persistent + 1, sizeof *p->persistent);
+        p->persistent = calloc((size_t)config.max_persistent + 1, sizeof *p->persistent);
         return p->persistent || FAIL(f, "out of memory");
     }
-    tracker_config tracking = tracker_config_default(&config->camera);
-    tracking.max_tracks = config->max_tracks;
+    tracker_config tracking = tracker_config_default(&config.camera);
+    tracking.max_tracks = config.max_tracks;
     p->tracker = tracker_create(&tracking, f);
     return p->tracker != NULL;
 }

@@ -108,22 +108,31 @@ void state_advance(vio_state *s, reckoning *r) {
     take_first_estimate(s, &r->state);
 }
 
-static void add_three_rows(double *restrict out_first, double *restrict out_second,
-                           const double *restrict rows, int stride, int size, tango_vec3 first,
-                           tango_vec3 second) {
+/* Inlined for each count, so that the inner loop unrolls and the outer one takes vectors. */
+static inline void add_rows(double *restrict out_first, double *restrict out_second,
+                            const double *restrict rows, int stride, int size, int count,
+                            const double *restrict first, const double *restrict second) {
     for (int k = 0; k < size; k++) {
-        const tango_vec3 column = vec3(rows[k], rows[stride + k], rows[2 * stride + k]);
-        out_first[k] += vec3_dot(first, column);
-        out_second[k] += vec3_dot(second, column);
+        double sum_first = out_first[k];
+        double sum_second = out_second[k];
+        for (int i = 0; i < count; i++) {
+            sum_first += first[i] * rows[i * stride + k];
+            sum_second += second[i] * rows[i * stride + k];
+        }
+        out_first[k] = sum_first;
+        out_second[k] = sum_second;
     }
 }
 
 void state_add_cross(vio_state *s, int row, int index, int count, const double *first,
                      const double *second) {
-    for (int i = 0; i < count; i += 3) {
-        add_three_rows(state_row(s, s->cross, row), state_row(s, s->cross, row + 1),
-                       state_row(s, s->covariance, index + i), s->stride, state_size(s),
-                       vec3_at(first + i), vec3_at(second + i));
+    double *out = state_row(s, s->cross, row);
+    const double *rows = state_row(s, s->covariance, index);
+    if (count == POSE_SIZE) {
+        add_rows(out, out + s->stride, rows, s->stride, state_size(s), POSE_SIZE, first, second);
+    } else {
+        add_rows(out, out + s->stride, rows, s->stride, state_size(s), LANDMARK_SIZE, first,
+                 second);
     }
 }
 

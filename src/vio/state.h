@@ -60,7 +60,7 @@ void state_belief(const vio_state *s, nav_belief *belief);
 void state_advance(vio_state *s, reckoning *r);
 
 /* Adds to two rows of `cross`, from `row` on, the covariance's rows from `index` on weighted by
- * `first` and by `second`. `count` is a multiple of three. */
+ * `first` and by `second`. `count` is a pose's size or a landmark's. */
 void state_add_cross(vio_state *s, int row, int index, int count, const double *first,
                      const double *second);
 
