@@ -1,0 +1,203 @@
+/* Runs the built-in estimator beside OpenVINS on identical input, and prints their time and ATE.
+ *
+ * The linker sends every call of estimator_create here. What it returns gives each sample and frame
+ * to both estimators; the built-in one's answer flies the vehicle.
+ *
+ * Usage: bench-estimators OUT SEQUENCE [SEEDS [PIXEL_SIGMA]] */
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/array.h"
+#include "base/clock.h"
+#include "base/stats.h"
+#include "eval/eval.h"
+#include "sim/run.h"
+#include "vio/playback.h"
+
+enum { KINDS = 2, MAX_SEEDS = 100 };
+
+typedef struct {
+    estimator *inner;
+    trajectory path;
+    double cpu_s;
+} contender;
+
+static contender contenders[KINDS];
+static imu_sample samples[100000];
+static size_t sample_count, frames;
+
+static bool both_start(estimator *self, const nav_state *state, fault *f) {
+    (void)self;
+    return contenders[0].inner->start(contenders[0].inner, state, f) &&
+           contenders[1].inner->start(contenders[1].inner, state, f);
+}
+
+/* Held until the frame, so that they are timed with it. */
+static bool both_add_imu(estimator *self, const imu_sample *sample, fault *f) {
+    (void)self;
+    if (sample_count == COUNT_OF(samples)) {
+        return FAIL(f, "too many IMU samples between two frames");
+    }
+    samples[sample_count++] = *sample;
+    return true;
+}
+
+static bool both_add_tracks(estimator *self, double t_s, const track_point *tracks, size_t count,
+                            estimator_output *out, fault *f) {
+    (void)self;
+    frames++;
+    for (int kind = KINDS - 1; kind >= 0; kind--) {
+        contender *c = &contenders[kind];
+        const double before_s = clock_thread_cpu_s();
+        for (size_t i = 0; i < sample_count; i++) {
+            if (!c->inner->add_imu(c->inner, &samples[i], f)) {
+                return false;
+            }
+        }
+        if (!c->inner->add_tracks(c->inner, t_s, tracks, count, out, f)) {
+            return false;
+        }
+        c->cpu_s += clock_thread_cpu_s() - before_s;
+        const tango_pose pose = estimator_frame(out).pose;
+        if (out->started && !trajectory_append(&c->path, &pose, f)) {
+            return false;
+        }
+    }
+    sample_count = 0;
+    return true;
+}
+
+static void both_destroy(estimator *self) {
+    (void)self;
+    for (int kind = 0; kind < KINDS; kind++) {
+        if (contenders[kind].inner) {
+            contenders[kind].inner->destroy(contenders[kind].inner);
+        }
+    }
+}
+
+// NOLINTBEGIN(bugprone-reserved-identifier)
+estimator *__real_estimator_create(estimator_kind kind, const estimator_config *config, fault *f);
+estimator *__wrap_estimator_create(estimator_kind kind, const estimator_config *config, fault *f);
+// NOLINTEND(bugprone-reserved-identifier)
+
+estimator *__wrap_estimator_create(estimator_kind kind, const estimator_config *config, fault *f) {
+    static estimator both = {both_start, both_add_imu, both_add_tracks, NULL, both_destroy};
+    frames = sample_count = 0;
+    for (kind = 0; kind < (int)KINDS; kind++) {
+        trajectory_free(&contenders[kind].path);
+        contenders[kind] = (contender){.inner = __real_estimator_create(kind, config, f)};
+    }
+    if (!contenders[0].inner || !contenders[1].inner) {
+        both_destroy(&both);
+        return NULL;
+    }
+    return &both;
+}
+
+typedef struct {
+    double ms[KINDS][MAX_SEEDS], ate_m[KINDS][MAX_SEEDS];
+    size_t runs;
+} table_row;
+
+static bool score(const char *truth_path, table_row *row, fault *f) {
+    trajectory truth = {0};
+    const eval_options options = eval_options_default();
+    bool ok = trajectory_read(truth_path, NULL, &truth, f);
+    for (int kind = 0; ok && kind < KINDS; kind++) {
+        eval_result result = {0};
+        ok = eval_trajectories(&truth, &contenders[kind].path, &options, &result, f);
+        row->ate_m[kind][row->runs] = result.ate_rmse_m;
+        row->ms[kind][row->runs] = 1000 * contenders[kind].cpu_s / (double)frames;
+    }
+    row->runs++;
+    trajectory_free(&truth);
+    return ok;
+}
+
+static void print_row(const char *name, table_row *row) {
+    double ms[KINDS];
+    double ate_m[KINDS];
+    for (int kind = 0; kind < KINDS; kind++) {
+        ms[kind] = stats_quantile(row->ms[kind], row->runs, 0.5);
+        ate_m[kind] = stats_quantile(row->ate_m[kind], row->runs, 0.5);
+    }
+    printf("| `%s` | %.2f | %.2f | %.1f | %.4f | %.4f | %.2f |\n", name, ms[0], ms[1],
+           ms[1] / ms[0], ate_m[0], ate_m[1], ate_m[0] / ate_m[1]);
+    fflush(stdout);
+}
+
+typedef struct {
+    const char *out, *sequence;
+    long seeds;
+    double pixel_sigma_px; /* that both are told */
+} plan;
+
+static bool fly(const plan *p, const char *name, fault *f) {
+    static scenario s;
+    if (!scenario_load(name, &s, f) || !scenario_complete(&s, f)) {
+        return false;
+    }
+    s.estimator.pixel_sigma_px = p->pixel_sigma_px;
+    table_row row = {0};
+    for (long seed = 1; seed <= p->seeds; seed++) {
+        char run[64];
+        snprintf(run, sizeof run, "%s-%ld", name, seed);
+        path_name folder;
+        path_name truth;
+        const sim_job job = {.seed = (uint64_t)seed, .folder = folder.text};
+        sim_summary summary;
+        if (!path_join(&folder, p->out, run, f) ||
+            !path_join(&truth, folder.text, "truth.txt", f) || !sim_run(&s, &job, &summary, f) ||
+            !score(truth.text, &row, f)) {
+            return false;
+        }
+        if (summary.ending == SIM_ESTIMATOR_FAILED) {
+            return FAIL(f, "an estimator failed in %s", run);
+        }
+    }
+    print_row(name, &row);
+    return true;
+}
+
+static bool play(const plan *p, fault *f) {
+    static sequence source;
+    if (!sequence_find(p->sequence, &source, f)) {
+        return false;
+    }
+    playback_options options = {.config = estimator_config_default(&source.camera),
+                                .from_truth = true};
+    options.config.pixel_sigma_px = p->pixel_sigma_px;
+    output_folder *discarded = output_open(p->out, f);
+    playback_summary summary;
+    table_row row = {0};
+    const bool ok = discarded && playback_run(&source, &options, discarded, &summary, f) &&
+                    score(source.truth.text, &row, f);
+    output_close(discarded);
+    if (ok) {
+        print_row(basename(p->sequence), &row);
+    }
+    return ok;
+}
+
+int main(int argc, char **argv) {
+    const long seeds = argc > 3 ? strtol(argv[3], NULL, 10) : 3;
+    if (argc < 3 || argc > 5 || seeds < 1 || seeds > MAX_SEEDS) {
+        fputs("usage: bench-estimators OUT SEQUENCE [SEEDS [PIXEL_SIGMA]]\n", stderr);
+        return 2;
+    }
+    const plan p = {argv[1], argv[2], seeds, argc > 4 ? strtod(argv[4], NULL) : 1.5};
+    puts("| Input | Built-in ms | OpenVINS ms | Speed-up | Built-in ATE m | OpenVINS ATE m | Ratio "
+         "|\n"
+         "|---|---|---|---|---|---|---|");
+    const char *const names[] = {"square", "climb", "high", "hover", "yaw"};
+    fault f;
+    bool ok = play(&p, &f);
+    for (size_t i = 0; ok && i < COUNT_OF(names); i++) {
+        ok = fly(&p, names[i], &f);
+    }
+    if (!ok) {
+        fprintf(stderr, "bench-estimators: %s\n", f.text);
+    }
+    return ok ? 0 : 1;
+}
