@@ -26,7 +26,7 @@ typedef struct {
     frame_reader frames;
     table_reader *imu;
     double imu_s; /* of the last sample */
-    bool imu_ended;
+    bool imu_ended, warned_of_tracks;
     track_point *persistent; /* stand for the tracks of an estimator that keeps them to itself */
     FILE *estimate, *poses, *tracks;
     double began_s; /* on the wall clock */
@@ -174,6 +174,12 @@ static bool play(playback *p, fault *f) {
             warn_user("%s ends at %.3f s, so the frames from %.3f s on are left out",
                       p->source->imu.text, p->imu_s, t_s);
             break;
+        }
+        if (frame.count > (size_t)p->options->config.max_tracks && !p->warned_of_tracks) {
+            warn_user(
+                "the frame at %.3f s has %zu tracks, of which %d are used; --tracks changes that",
+                frame.t_s, frame.count, p->options->config.max_tracks);
+            p->warned_of_tracks = true;
         }
         if (p->options->realtime) {
             wait_for(p, t_s);
