@@ -6,7 +6,9 @@
 #include "vio/inertial.h"
 
 static const double SPAN_S = 0.095;
-/* Earlier poses are passed over, since nothing would correct the dead reckoning from them. */
+/* How long before the first frame a pose may be, since nothing corrects the dead reckoning from it:
+ * as a rule, and for a ground truth that ends before that frame. */
+static const double LEAD_S = 0.02;
 static const double MAX_LEAD_S = 1.5;
 
 static bool read_imu_start(const sequence *s, double *t_s, fault *f) {
@@ -63,8 +65,12 @@ bool truth_start(const sequence *s, nav_state *state, fault *f) {
     double imu_start_s = 0;
     tango_pose first = {0};
     tango_pose last = {0};
-    if (!read_imu_start(s, &imu_start_s, f) ||
-        !read_poses(s, fmax(imu_start_s - 0.01, s->first_frame_s - MAX_LEAD_S), &first, &last, f)) {
+    if (!read_imu_start(s, &imu_start_s, f)) {
+        return false;
+    }
+    const double earliest_s = imu_start_s - 0.01;
+    if (!read_poses(s, fmax(earliest_s, s->first_frame_s - LEAD_S), &first, &last, f) &&
+        !read_poses(s, fmax(earliest_s, s->first_frame_s - MAX_LEAD_S), &first, &last, f)) {
         return false;
     }
     *state = (nav_state){
