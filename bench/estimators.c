@@ -3,12 +3,13 @@
  * The linker sends every call of estimator_create here. What it returns gives each sample and frame
  * to both estimators; the built-in one's answer flies the vehicle.
  *
- * Usage: bench-estimators OUT SEQUENCE [SEEDS [PIXEL_SIGMA]] */
+ * Usage: bench-estimators OUT SEQUENCE [SEEDS [MODE [PIXEL_SIGMA]]] */
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/array.h"
 #include "base/clock.h"
+#include "base/setting_text.h"
 #include "base/stats.h"
 #include "eval/eval.h"
 #include "sim/run.h"
@@ -128,14 +129,16 @@ static void print_row(const char *name, table_row *row) {
 }
 
 typedef struct {
-    const char *out, *sequence;
+    const char *out, *sequence, *mode;
     long seeds;
     double pixel_sigma_px; /* that both are told */
 } plan;
 
 static bool fly(const plan *p, const char *name, fault *f) {
     static scenario s;
-    if (!scenario_load(name, &s, f) || !scenario_complete(&s, f)) {
+    if (!scenario_load(name, &s, f) ||
+        !setting_from_text(&s.filter, setting_find("mode"), p->mode, f) ||
+        !scenario_complete(&s, f)) {
         return false;
     }
     s.estimator.pixel_sigma_px = p->pixel_sigma_px;
@@ -182,11 +185,12 @@ static bool play(const plan *p, fault *f) {
 
 int main(int argc, char **argv) {
     const long seeds = argc > 3 ? strtol(argv[3], NULL, 10) : 3;
-    if (argc < 3 || argc > 5 || seeds < 1 || seeds > MAX_SEEDS) {
-        fputs("usage: bench-estimators OUT SEQUENCE [SEEDS [PIXEL_SIGMA]]\n", stderr);
+    if (argc < 3 || argc > 6 || seeds < 1 || seeds > MAX_SEEDS) {
+        fputs("usage: bench-estimators OUT SEQUENCE [SEEDS [MODE [PIXEL_SIGMA]]]\n", stderr);
         return 2;
     }
-    const plan p = {argv[1], argv[2], seeds, argc > 4 ? strtod(argv[4], NULL) : 1.5};
+    const plan p = {argv[1], argv[2], argc > 4 ? argv[4] : "guard", seeds,
+                    argc > 5 ? strtod(argv[5], NULL) : 1.5};
     puts("| Input | Built-in ms | OpenVINS ms | Speed-up | Built-in ATE m | OpenVINS ATE m | Ratio "
          "|\n"
          "|---|---|---|---|---|---|---|");

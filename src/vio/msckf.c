@@ -189,20 +189,32 @@ bool msckf_step(msckf *m, reckoning *r, const track_point *points, size_t count)
     return state_is_sound(s);
 }
 
+/* The change of a track's ray across the window, but for `margin` frames at each end. */
+static tango_vec3 ray_change(const vio_state *s, const track *t, int margin) {
+    const int from = (state_oldest(s) + margin) % s->slots;
+    const int to = (s->newest + s->slots - margin) % s->slots;
+    if (!(t->unused & slot_bit(from)) || !(t->unused & slot_bit(to))) {
+        return vec3(0, 0, 0);
+    }
+    const tango_vec3 change =
+        vec3_sub(vec3_unit(sighting_ray(&t->sightings[to], &s->poses[to])),
+                 vec3_unit(sighting_ray(&t->sightings[from], &s->poses[from])));
+    return vec3_scale(change, (s->slots - 1.0) / (s->slots - 1 - 2 * margin));
+}
+
 int msckf_tracks_with_parallax(const msckf *m) {
     const vio_state *s = &m->state;
-    const int oldest = state_oldest(s);
     /* Rays spread evenly over an angle have a condition number of 12 over its square. */
     const double least_rad = fmax(sqrt(12 / m->config.max_condition),
                                   DEPTH_SIGMAS_ALONE * m->sigma_px / s->camera.fu_px);
     int count = 0;
     for (int i = 0; i < m->table.capacity; i++) {
+        /* Two measures must agree, which an outlier seldom brings about. */
         const track *t = &m->table.tracks[i];
+        const tango_vec3 outer = ray_change(s, t, 0);
+        const tango_vec3 inner = ray_change(s, t, 1);
         count +=
-            t->visible && (t->unused & slot_bit(oldest)) &&
-            vec3_distance(vec3_unit(sighting_ray(&t->sightings[oldest], &s->poses[oldest])),
-                          vec3_unit(sighting_ray(&t->sightings[s->newest], &s->poses[s->newest]))) >
-                least_rad;
+            vec3_norm(outer) > least_rad && vec3_distance(outer, inner) < 0.5 * vec3_norm(outer);
     }
     return count;
 }

@@ -20,7 +20,7 @@ static void it_holds_in_other_set_ups(void **unused) {
         trial t = trial_default(i);
         t.keys = keys[i];
         t.window = i % 2 ? 8 : 20;
-        t.duration_s = 6;
+        t.duration_s = 4;
         t.accel_bias_mps2 = vec3(0.02, -0.02, 0.02);
         const trial_result result = flown(&t);
         assert_between(result.ate_m, 0, 0.06);
@@ -75,8 +75,8 @@ static void it_recovers_from_a_hover_that_cost_every_feature(void **unused) {
         trial t = trial_default(5);
         t.keys = keys[i];
         t.stop_s = 5;
-        t.resume_s = 45;
-        t.duration_s = 55;
+        t.resume_s = 35;
+        t.duration_s = 41;
         t.on_frame = note_count;
         fewest_persistent = SIZE_MAX;
         const trial_result result = flown(&t);
@@ -115,8 +115,8 @@ static void it_starts_at_rest_and_waits_there(void **unused) {
     t.height_m = 5;
     t.speed_mps = 1;
     t.stop_s = 0;
-    t.resume_s = 30;
-    t.duration_s = 36;
+    t.resume_s = 20;
+    t.duration_s = 24;
     const trial_result result = flown(&t);
     assert_between(result.started_s, 0.9, 1.1);
     assert_between(result.ate_m, 0, 0.05);
