@@ -71,6 +71,14 @@ void flight_log_add(flight_log *log, const run_row *row, console *c) {
     log->failing = error != 0;
 }
 
+void flight_log_note(flight_log *log, const char *text) {
+    if (log->out) {
+        char line[128];
+        snprintf(line, sizeof line, "# said: %.100s\n", text);
+        spool_put(log->out, line, strlen(line));
+    }
+}
+
 uint64_t flight_log_close(flight_log *log) {
     if (!log->out) {
         return 0;

@@ -19,6 +19,9 @@ bool flight_log_open(flight_log *log, const char *folder, const run_info *info, 
 /* Never waits. Says so on the console when writing begins to fail. */
 void flight_log_add(flight_log *log, const run_row *row, console *c);
 
+/* A comment after the last row. */
+void flight_log_note(flight_log *log, const char *text);
+
 /* Returns the number of rows lost. Safe on a zeroed one. */
 uint64_t flight_log_close(flight_log *log);
 

@@ -142,14 +142,14 @@ static void serve_until(flight *fl, double due_s) {
     }
 }
 
-/* On the ground the vehicle stays the pilot's: PX4 would take off on a climb. */
+/* On the ground PX4 would take off on a climb, and a setpoint would end ArduCopter's take-off. */
 static handover handover_of(const flight *fl) {
     const autopilot *a = &fl->autopilot;
     if (!autopilot_is_alive(a)) {
         return HANDOVER_UNKNOWN;
     }
-    return a->armed && a->guided && !a->landed && !fl->config->monitor_only ? HANDOVER_OURS
-                                                                            : HANDOVER_PILOT;
+    const bool airborne = a->armed && !a->landed && !a->taking_off_or_landing;
+    return airborne && a->guided && !fl->config->monitor_only ? HANDOVER_OURS : HANDOVER_PILOT;
 }
 
 /* PX4 enters Offboard only while setpoints stream. They are zero, and come only when all is well.
@@ -273,8 +273,10 @@ static bool start(flight *fl, fault *f) {
         return false;
     }
     fl->autopilot.wanted_system = (uint8_t)config->system;
-    fl->status = (status_reporter){
-        .console = &fl->console, .autopilot = &fl->autopilot, .source = &fl->source};
+    fl->status = (status_reporter){.console = &fl->console,
+                                   .log = &fl->log,
+                                   .autopilot = &fl->autopilot,
+                                   .source = &fl->source};
     take_over_signals();
     fl->feed = frame_feed_start(STDIN_FILENO, "standard input", f);
     return fl->feed != NULL;

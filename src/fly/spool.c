@@ -101,21 +101,26 @@ int spool_error(const spool *s) {
     return error == 0 && s->dropping ? ENOBUFS : error;
 }
 
+static bool joins_in_a_second(pthread_t thread) {
+    struct timespec deadline;
+    clock_gettime(CLOCK_REALTIME, &deadline);
+    deadline.tv_sec++;
+    return pthread_timedjoin_np(thread, NULL, &deadline) == 0;
+}
+
 uint64_t spool_finish(spool *s) {
     if (!s) {
         return 0;
     }
     s->finishing = true;
     sem_post(&s->work);
-    struct timespec deadline;
-    clock_gettime(CLOCK_REALTIME, &deadline);
-    deadline.tv_sec++;
-    const bool joined = pthread_timedjoin_np(s->thread, NULL, &deadline) == 0;
+    const bool joined = joins_in_a_second(s->thread) ||
+                        (pthread_cancel(s->thread) == 0 && joins_in_a_second(s->thread));
     uint64_t lost = s->lines_lost;
     for (size_t at = s->written; at != s->queued; at++) {
         lost += s->ring[at % BACKLOG_BYTES] == '\n';
     }
-    /* A thread that is stuck in a write keeps its memory until the process ends. */
+    /* A thread that is stuck in the kernel keeps its memory until the process ends. */
     if (joined) {
         sem_destroy(&s->work);
         free(s);

@@ -10,6 +10,7 @@ static const double SHOW_EVERY_S = 0.24;
 
 void status_announce(status_reporter *r, MAV_SEVERITY severity, const char *text) {
     console_say(r->console, "%s", text);
+    flight_log_note(r->log, text);
     if (autopilot_is_alive(r->autopilot)) {
         char signed_text[128];
         snprintf(signed_text, sizeof signed_text, "TANGO %s", text);
@@ -51,6 +52,9 @@ static const char *explain(const status_reporter *r, const supervisor_output *ou
     }
     if (r->source->config->monitor_only) {
         return "monitor only";
+    }
+    if (a->taking_off_or_landing) {
+        return "ready, but taking off or landing";
     }
     if (!a->armed || a->landed) {
         return a->armed ? "ready, but on the ground" : "ready, but not armed";

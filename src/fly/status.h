@@ -2,12 +2,13 @@
 #ifndef TANGO_FLY_STATUS_H
 #define TANGO_FLY_STATUS_H
 
-#include "fly/console.h"
+#include "fly/flight_log.h"
 #include "fly/nominal_source.h"
 
-/* Start from {0} with the three pointers set. */
+/* Start from {0} with the four pointers set. */
 typedef struct {
     console *console;
+    flight_log *log;
     autopilot *autopilot;
     const nominal_source *source;
 
@@ -16,7 +17,7 @@ typedef struct {
     bool was_alive, was_unseen, was_on_estimate, was_finished;
 } status_reporter;
 
-/* On both. The ground station gets the first 44 characters. */
+/* Also in the log. The ground station gets the first 44 characters. */
 void status_announce(status_reporter *r, MAV_SEVERITY severity, const char *text);
 
 /* Call it after each step's setpoint has left. */

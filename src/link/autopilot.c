@@ -173,6 +173,13 @@ static void take_health(autopilot *a, const mavlink_message_t *message) {
     a->rc_failed = a->has_radio && !healthy;
 }
 
+static void take_landed_state(autopilot *a, const mavlink_message_t *message) {
+    const uint8_t state = mavlink_msg_extended_sys_state_get_landed_state(message);
+    a->landed = state == MAV_LANDED_STATE_ON_GROUND;
+    a->taking_off_or_landing =
+        state == MAV_LANDED_STATE_TAKEOFF || state == MAV_LANDED_STATE_LANDING;
+}
+
 static void answer_timesync(autopilot *a, const mavlink_message_t *message, double now_s) {
     mavlink_timesync_t sync;
     mavlink_msg_timesync_decode(message, &sync);
@@ -210,8 +217,7 @@ static void take(autopilot *a, const mavlink_message_t *message, double now_s) {
         take_health(a, message);
         break;
     case MAVLINK_MSG_ID_EXTENDED_SYS_STATE:
-        a->landed =
-            mavlink_msg_extended_sys_state_get_landed_state(message) == MAV_LANDED_STATE_ON_GROUND;
+        take_landed_state(a, message);
         break;
     case MAVLINK_MSG_ID_TIMESYNC:
         answer_timesync(a, message, now_s);

@@ -25,7 +25,8 @@ typedef struct {
     bool multicopter;
     bool armed;
     bool guided; /* a multicopter in GUIDED or Offboard */
-    bool landed; /* false if it does not say */
+    bool landed; /* false if it does not say, like the next */
+    bool taking_off_or_landing;
 
     vehicle_fix fix; /* without LOCAL_POSITION_NED: from the first place heard, and above home */
     double position_at_s, attitude_at_s;

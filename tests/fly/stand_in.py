@@ -154,7 +154,7 @@ class Autopilot:
     vehicle: int = mavlink.MAV_TYPE_QUADROTOR
     armed: bool = True
     mode: int | None = None  # None: the one that takes setpoints
-    landed: bool = False
+    landed_state: int = mavlink.MAV_LANDED_STATE_IN_AIR
     position_ned: tuple | None = (0, 0, -30)
     velocity_ned: tuple = (0, 0, 0)
     heading_deg: float | None = 0
@@ -169,7 +169,7 @@ class Autopilot:
         mode = (OFFBOARD if self.px4 else GUIDED) if self.mode is None else self.mode
         health = RADIO * self.radio_ok
         made = [
-            out.extended_sys_state_encode(0, 1 if self.landed else 2),
+            out.extended_sys_state_encode(0, self.landed_state),
             out.heartbeat_encode(self.vehicle, make, 1 + 128 * self.armed, mode, 4),
             out.sys_status_encode(RADIO, RADIO, health, *[0] * 10),
         ]
@@ -346,6 +346,7 @@ class Flight:
         assert f"braking: {why}" in self.stderr()
         assert f"TANGO braking: {why}" in [said.text for said in self.messages("STATUSTEXT")]
         assert self.last_stop()
+        self.until(lambda: f"# said: braking: {why}" in (self.folder / "log.csv").read_text())
 
     def end_input(self):
         self.estimator = None

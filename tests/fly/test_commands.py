@@ -21,6 +21,8 @@ from stand_in import (
 def test_ardupilot_gets_setpoints_only_while_armed_and_guided(fly):
     flight = fly(autopilot=Autopilot(armed=False, system=7))
     flight.says("ready, but not armed")
+    flight.autopilot = Autopilot(landed_state=mavlink.MAV_LANDED_STATE_TAKEOFF, system=7)
+    flight.says("ready, but taking off")
     flight.autopilot = Autopilot(mode=LOITER, system=7)
     flight.says("ready for GUIDED")
     assert not flight.setpoints()
@@ -44,11 +46,11 @@ def test_px4_gets_zero_until_offboard_and_never_takes_off(fly):
 
     flight.estimator = Estimator(v_nom=(0, 0, 1))
     flight.next(SETPOINT)
-    flight.autopilot = Autopilot(px4=True, landed=True)
+    flight.autopilot = Autopilot(px4=True, landed_state=mavlink.MAV_LANDED_STATE_ON_GROUND)
     flight.says("ready, but on the ground")
     assert all(map(is_zero, flight.setpoints()))
 
-    flight.autopilot.landed = False
+    flight.autopilot.landed_state = mavlink.MAV_LANDED_STATE_IN_AIR
     flight.commands((0, 0, -1))
 
 
