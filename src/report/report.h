@@ -2,7 +2,8 @@
  *
  * A run folder holds log.csv (report/run_log.h), and may hold:
  *
- *   summary.json  one JSON object: what `tango sim --json` prints. It fills the table.
+ *   summary.json  one JSON object: what `tango sim --json` prints, for the table. A simulated
+ *                 run must have it.
  *   frames.jsonl  a few camera frames, from report_write_frame. */
 #ifndef TANGO_REPORT_REPORT_H
 #define TANGO_REPORT_REPORT_H

@@ -4,6 +4,7 @@ import json
 import os
 import re
 import shutil
+import subprocess
 import sys
 
 import pytest
@@ -39,6 +40,15 @@ def test_the_program_flies_from_an_empty_folder(prefix, tmp_path):
     flown = run(prefix / "bin/tango", "sim", "hover", *flags, cwd=tmp_path, env={})
     assert json.loads(flown)["ending"] == "arrived"
     assert "Dygraph" in (tmp_path / "out/report.html").read_text()
+
+
+def test_the_program_looks_for_the_openvins_module_beside_the_libraries(prefix, tmp_path):
+    module = next(prefix.rglob("libtango.a")).parent / "tango/tango-openvins.so"
+    module.parent.mkdir(exist_ok=True)
+    module.write_text("no library")
+    command = [prefix / "bin/tango", "sim", "hover", "--estimator", "openvins", "--out", tmp_path]
+    done = subprocess.run(command, capture_output=True, text=True, check=False, env={})
+    assert "cannot load the OpenVINS module" in done.stderr
 
 
 def test_the_shared_library_exports_the_headers_functions_and_no_more(prefix):
