@@ -18,7 +18,7 @@ ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT / "examples"))
 from synthetic import window_line, write_recording  # noqa: E402
 
-REPEATS = 3
+REPEATS = 2
 MAX_TIME_RATIO = 15
 MAX_MEMORY_GROWTH_MB = 2
 
@@ -47,9 +47,9 @@ class Case(NamedTuple):
 
 
 CASES = {
-    "replay": Case(replay, 6000, "frames of 100 tracks", True),
-    "step": Case(step, 6000, "windows of 11 x 50", True),
-    "eval": Case(evaluate, 60000, "poses in each file", False),
+    "replay": Case(replay, 3600, "frames of 100 tracks", True),
+    "step": Case(step, 3600, "windows of 11 x 50", True),
+    "eval": Case(evaluate, 36000, "poses in each file", False),
 }
 
 

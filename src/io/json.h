@@ -8,7 +8,7 @@
 #include "io/lines.h"
 #include "tango/types.h"
 
-enum { JSON_MAX_BYTES = 16 << 20, JSON_MAX_DEPTH = 64 };
+enum { JSON_MAX_BYTES = 16 << 20, JSON_MAX_DEPTH = 64, JSON_MAX_VALUES = 4000000 };
 
 /* One value, for cJSON_Delete; null on failure. json_parse takes one line of a stream and names
  * the column, and the caller adds where. The others name the file and line. json_from_lines

@@ -5,17 +5,25 @@
 #include "io/json.h"
 #include "math/rotation.h"
 
-/* Where the nesting passes the limit, or null. cJSON's own limit reads as a syntax error. */
-static const char *too_deep_at(const char *text) {
+/* Where the text passes a limit, or null. cJSON's own limit on nesting reads as a syntax error, and
+ * it takes forty times the text's size for a list of digits. */
+static const char *past_limit_at(const char *text, fault *f) {
     int depth = 0;
+    int commas = 0;
     bool in_string = false;
-    for (const char *at = text; *(at += strcspn(at, "[]{}\"\\")); at++) {
+    for (const char *at = text; *(at += strcspn(at, "[]{},\"\\")); at++) {
         if (*at == '"') {
             in_string = !in_string;
         } else if (in_string) {
             at += *at == '\\' && at[1];
+        } else if (*at == ',') {
+            if (++commas >= JSON_MAX_VALUES) {
+                fault_set(f, "has more than the limit of %d values", JSON_MAX_VALUES);
+                return at;
+            }
         } else if (*at == '[' || *at == '{') {
             if (++depth > JSON_MAX_DEPTH) {
+                fault_set(f, "nested deeper than the limit of %d", JSON_MAX_DEPTH);
                 return at;
             }
         } else if (depth > 0) {
@@ -27,9 +35,9 @@ static const char *too_deep_at(const char *text) {
 
 /* On failure, `*line` gets the line of the fault. */
 static cJSON *parse(const char *text, size_t *line, fault *f) {
-    const char *deep = too_deep_at(text);
-    const char *end = deep;
-    cJSON *root = deep ? NULL : cJSON_ParseWithOpts(text, &end, true);
+    const char *excess = past_limit_at(text, f);
+    const char *end = excess;
+    cJSON *root = excess ? NULL : cJSON_ParseWithOpts(text, &end, true);
     if (root) {
         return root;
     }
@@ -41,9 +49,10 @@ static cJSON *parse(const char *text, size_t *line, fault *f) {
             line_start = at + 1;
         }
     }
-    if (deep) {
-        fault_set(f, "nested deeper than the limit of %d", JSON_MAX_DEPTH);
-    } else if (!end || !end[strspn(end, " \t\n")]) {
+    if (excess) {
+        return NULL;
+    }
+    if (!end || !end[strspn(end, " \t\n")]) {
         fault_set(f, "not valid JSON: it ends too early");
     } else {
         const size_t shown = strcspn(end, "\n");

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_TITLE_LINES = 100, MAX_LINES_ABOVE_ROWS = 10000 };
+enum { MAX_TITLE_LINES = 100, MAX_LINES_ABOVE_ROWS = 10000, MAX_BYTES_ABOVE_ROWS = 1 << 20 };
 
 typedef struct {
     line_reader *lines;
@@ -182,10 +182,11 @@ static bool fail_without_rows(const survey *s, fault *f) {
 }
 
 static bool find_first_row(survey *s, char **line, fault *f) {
-    while (s->title_lines <= MAX_TITLE_LINES) {
-        if (lines_number(s->lines) >= MAX_LINES_ABOVE_ROWS) {
-            return FAIL_AT(f, lines_name(s->lines), 0, "has no rows in its first %d lines",
-                           MAX_LINES_ABOVE_ROWS);
+    for (size_t bytes = 0; s->title_lines <= MAX_TITLE_LINES; bytes += strlen(*line)) {
+        if (lines_number(s->lines) >= MAX_LINES_ABOVE_ROWS || bytes > MAX_BYTES_ABOVE_ROWS) {
+            return FAIL_AT(f, lines_name(s->lines), lines_number(s->lines),
+                           "has no rows within the limit of %d lines or %d MiB from its start",
+                           MAX_LINES_ABOVE_ROWS, MAX_BYTES_ABOVE_ROWS >> 20);
         }
         lines_mark(s->lines);
         const read_status status = lines_next(s->lines, line, f);

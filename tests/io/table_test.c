@@ -189,6 +189,18 @@ static void too_many_features_or_columns_are_refused(void **state) {
     }
 }
 
+static void endless_comments_are_refused(void **state) {
+    (void)state;
+    static char text[3 << 20];
+    for (size_t i = 0; i + 1 < sizeof text; i++) {
+        text[i] = i % 100000 == 0 ? '\n' : '#';
+    }
+    fault f;
+    pose_list list;
+    assert_false(read_poses(text, &list, &f));
+    assert_says(&f, "file:12: has no rows within the limit");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_mix_of_dialects_gives_the_same_poses),
@@ -197,6 +209,7 @@ int main(void) {
         cmocka_unit_test(euroc_velocity_is_turned_into_the_body),
         cmocka_unit_test(imu_columns_follow_the_header_and_its_units),
         cmocka_unit_test(tracks_come_by_frame_and_id_each_once),
+        cmocka_unit_test(endless_comments_are_refused),
         cmocka_unit_test(too_many_features_or_columns_are_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

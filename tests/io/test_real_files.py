@@ -32,6 +32,18 @@ def test_calibrations(tango, shared, root, tmp_path, rig):
     assert summary["frames"] >= 120
 
 
+@pytest.mark.parametrize("rig", RIGS)
+def test_imu_noise_files(tango, shared, tmp_path, rig):
+    source = shared / "data/sequences/euroc_mh01"
+    for name in ("camchain.yaml", "poses.txt", "imu.csv"):
+        (tmp_path / name).symlink_to(source / name)
+    with (source / "tracks.csv").open() as tracks:
+        (tmp_path / "tracks.csv").write_text("".join(tracks.readlines(50000)))
+    noise = shared / "data/files/calibration" / rig / "kalibr_imu_chain.yaml"
+    tango("vio", tmp_path, "--imu", noise, "--init", "truth", "--out", tmp_path / "out")
+    assert len((tmp_path / "out/estimate.txt").read_text().splitlines()) > 5
+
+
 def test_eurocs_own_calibration_equals_the_kalibr_one(tango, shared, tmp_path):
     folder = shared / "data/sequences/euroc_mh01"
     run = "replay", folder, "--out", tmp_path, "--mode", "soft"

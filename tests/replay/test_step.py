@@ -68,6 +68,7 @@ def test_a_doubtful_feature_hardly_counts(tango, doubt):
         ('{"poses": [\n', "ends too early"),
         ("[1]\n", "expected an object"),
         ("[" * 100000 + "\n", "nested deeper than the limit of 64"),
+        ("[" + "0," * 4000000 + "0]\n", "limit of 4000000 values"),
         ("a\0b\n", "zero byte"),
         ({"v_nom": [1, 2]}, "v_nom must be a list of 3"),
         ({"v_nom": [float("nan"), 0, 0]}, "not valid JSON"),
@@ -79,7 +80,7 @@ def test_a_doubtful_feature_hardly_counts(tango, doubt):
         ({"features": [{"p": [0, 0, 0], "quality": 2}]}, "quality must be from 0 to 1"),
         ({"path": {"p": [0, 0, 0]}}, "path: tangent is missing"),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_a_bad_line_is_answered_and_the_stream_goes_on(tango, bad, cause):
     bad = bad if isinstance(bad, str) else window() | bad
