@@ -37,3 +37,4 @@
     fence_radius: 300.0    # m, from the autopilot's origin
     fence_floor: 1.0
     fence_ceiling: 120.0
+    fence_strict: true     # never fly without the autopilot's pose
