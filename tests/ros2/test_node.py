@@ -174,6 +174,9 @@ def test_bad_input_of_each_kind_stops_the_vehicle(start):
             fields["pose"]["pose"]["position"]["x"] = math.nan
         return 0
 
+    def camera_stopped(topic, fields):
+        return 0 if topic == ODOMETRY else None  # OpenVINS goes on with the IMU alone
+
     def in_camera_frame(topic, fields):
         if topic == LANDMARKS:
             fields["header"]["frame_id"] = "cam0"
@@ -187,6 +190,7 @@ def test_bad_input_of_each_kind_stops_the_vehicle(start):
         (0.5, "the landmarks are in the frame 'cam0'", {"post": in_camera_frame}),
         (0, "the frame 'moon' is not known", {"frame_id": "moon"}),
         (0.5, "estimator frames are stale", {"post": not_finite}),
+        (0.5, "estimator frames are stale", {"post": camera_stopped}),
         (1, "no fresh pose on /ap/pose/filtered", {"autopilot": False}),
         (0.5, "estimator frames are stale", {"post": lambda topic, fields: 14}),
     ]:
@@ -337,3 +341,12 @@ def test_a_bad_parameter_is_named_at_start(program, parameters, message):
     command = node_command(program, parameters, MAVROS)
     done = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE_S, check=False)
     assert done.returncode == 1 and message in done.stderr
+
+
+@pytest.mark.parametrize("node", ["/**", "tango_vio", "/**/tango_vio", "/*"])
+def test_a_flag_overrides_a_file(program, tmp_path, node):
+    file = tmp_path / "own.yaml"
+    file.write_text(f"{node}:\n  ros__parameters:\n    fence_floor: 500\n    fence_ceiling: 20\n")
+    command = node_command(program, {"fence_floor": 30.5}, file)
+    done = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE_S, check=False)
+    assert "ceiling, 20 m, is not above its floor, 30.5 m" in done.stderr

@@ -74,8 +74,9 @@ static bool start_ros(node *n, int argc, const char *const *argv, fault *f) {
 
 bool node_open(node *n, int argc, const char *const *argv, fault *f) {
     config_default(&n->relay.config);
-    return start_ros(n, argc, argv, f) && overrides_apply(n, f) && relay_open(&n->relay, f) &&
-           inputs_open(n, f) && services_open(n, f) && outputs_open(n, f);
+    return start_ros(n, argc, argv, f) && overrides_apply(n, argc, argv, f) &&
+           relay_open(&n->relay, f) && inputs_open(n, f) && services_open(n, f) &&
+           outputs_open(n, f);
 }
 
 static void finish(rcl_ret_t code) {

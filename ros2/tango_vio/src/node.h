@@ -67,7 +67,7 @@ PRINTF_LIKE(3) void node_log(const node *n, int severity, const char *format, ..
 bool node_check(rcl_ret_t code, const char *doing, fault *f);
 
 /* overrides.c: parameters from the command line and from files. */
-bool overrides_apply(node *n, fault *f);
+bool overrides_apply(node *n, int argc, const char *const *argv, fault *f);
 
 /* services.c: the standard parameter services. */
 bool services_open(node *n, fault *f);

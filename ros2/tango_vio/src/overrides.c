@@ -32,26 +32,52 @@ static parameter_value value_of(const rcl_variant_t *given) {
                              .string_value.data = given->string_value};
 }
 
-bool overrides_apply(node *n, fault *f) {
-    rcl_params_t *all = NULL;
-    bool ok = node_check(rcl_arguments_get_param_overrides(&n->context.global_arguments, &all),
-                         "reading the parameters", f);
+static bool apply_all(node *n, const rcl_params_t *all, const char *source, fault *f) {
     const char *name = rcl_node_get_fully_qualified_name(&n->handle);
     bool named = false;
-    for (size_t i = 0; ok && all && i < all->num_nodes; i++) {
+    for (size_t i = 0; all && i < all->num_nodes; i++) {
         if (!names_node(all->node_names[i], name)) {
             continue;
         }
         named = true;
         const rcl_node_params_t *given = &all->params[i];
-        for (size_t k = 0; ok && k < given->num_params; k++) {
+        for (size_t k = 0; k < given->num_params; k++) {
             const parameter_value value = value_of(&given->parameter_values[k]);
-            ok = config_set(&n->relay.config, given->parameter_names[k], &value, false, f);
+            if (!config_set(&n->relay.config, given->parameter_names[k], &value, false, f)) {
+                return FAIL_AT(f, source, 0, "%s", f->text);
+            }
         }
     }
-    if (all && all->num_nodes > 0 && !named) {
-        node_log(n, RCUTILS_LOG_SEVERITY_WARN, "none of the parameters given is for %s", name);
+    if (!named) {
+        node_log(n, RCUTILS_LOG_SEVERITY_WARN, "%s: nothing in it is for %s", source, name);
     }
+    return true;
+}
+
+static bool apply_argument(node *n, const char *flag, const char *source, fault *f) {
+    const char *const argv[] = {RCL_ROS_ARGS_FLAG, flag, source};
+    rcl_arguments_t parsed = rcl_get_zero_initialized_arguments();
+    if (!node_check(rcl_parse_arguments(3, argv, rcl_get_default_allocator(), &parsed), source,
+                    f)) {
+        return false;
+    }
+    rcl_params_t *all = NULL;
+    const bool ok = node_check(rcl_arguments_get_param_overrides(&parsed, &all), source, f) &&
+                    apply_all(n, all, source, f);
     rcl_yaml_node_struct_fini(all);
-    return ok;
+    return node_check(rcl_arguments_fini(&parsed), source, f) && ok;
+}
+
+/* One argument at a time, so that the last wins. When rcl merges them, a parameter given as 5 and
+ * then as 2.5 keeps both values, and nothing says which came later. */
+bool overrides_apply(node *n, int argc, const char *const *argv, fault *f) {
+    for (int i = 1; i + 1 < argc; i++) {
+        const bool sets = strcmp(argv[i], RCL_PARAM_FILE_FLAG) == 0 ||
+                          strcmp(argv[i], RCL_PARAM_FLAG) == 0 ||
+                          strcmp(argv[i], RCL_SHORT_PARAM_FLAG) == 0;
+        if (sets && !apply_argument(n, argv[i], argv[i + 1], f)) {
+            return false;
+        }
+    }
+    return true;
 }

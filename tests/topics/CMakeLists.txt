@@ -1,0 +1,1 @@
+tango_unit_test(matcher_test LIBRARIES tango_topics)
