@@ -1,6 +1,6 @@
 if(NOT TARGET tango_vio_node)
   add_test(NAME ros2/test_node COMMAND ${CMAKE_COMMAND} -E echo
-                                       "skipped: ROS 2 is not installed; `make test` installs it")
+                                       "skipped: ROS 2 is not installed; `make test` installs it on x86-64")
   set_tests_properties(ros2/test_node PROPERTIES LABELS ros2 SKIP_REGULAR_EXPRESSION skipped)
   return()
 endif()

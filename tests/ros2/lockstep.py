@@ -60,6 +60,10 @@ class Lockstep(Peer):
 
     def connect(self):
         super().connect()
+        # Topics are not ordered among themselves, and the first tracks need the calibration.
+        for topic, message in self.estimator_messages():
+            if topic.endswith(("intrinsics", "extrinsic")):
+                self.publish(topic, message)
         self.tick()
 
     def estimator_messages(self):

@@ -254,10 +254,11 @@ def test_a_mission_is_flown_in_the_map_frame(start, tmp_path):
     assert_allclose(flight.p, [4, 3, 31], atol=0.3)
 
 
-def test_the_frame_stream_for_tango_fly(start, tmp_path):
+@pytest.mark.parametrize("name", ["-", "/dev/stdout"])
+def test_the_frame_stream_for_tango_fly(start, tmp_path, name):
     flight = Flight(v=SLOW, tilt=TILT)
     with open(tmp_path / "stream", "w") as stream:
-        peer = start(flight, MAVROS, frame_stream="-", stdout=stream)
+        peer = start(flight, MAVROS, frame_stream=name, stdout=stream)
         steps = peer.fly(0.5, SLOW, yaw_rate=0.1)
     assert peer.node.count_publishers(peer.command_topic) == 0
     assert peer.interrupt() == 0
