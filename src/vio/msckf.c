@@ -116,6 +116,9 @@ static double fit_track(msckf *m, track *t, sighting_list *list, triangulation *
 /* A track that fails keeps its sightings, and tries again when the window has moved. */
 static bool place(msckf *m, track *t, sighting_list *list, triangulation *fit) {
     const double sigmas = fit_track(m, t, list, fit);
+    if (!m->config.fixed_pixel_sigma) {
+        m->sigma_px = noise_level_sigma_px(&m->noise);
+    }
     m->clear_share += COMPANY_GAIN * ((sigmas >= DEPTH_SIGMAS_IN_COMPANY) - m->clear_share);
     return sigmas >=
            (m->clear_share > COMPANY_SHARE ? DEPTH_SIGMAS_IN_COMPANY : DEPTH_SIGMAS_ALONE);
@@ -174,7 +177,6 @@ bool msckf_step(msckf *m, reckoning *r, const track_point *points, size_t count)
     }
     m->triangulated = 0;
     if (!m->config.fixed_pixel_sigma) {
-        m->sigma_px = noise_level_sigma_px(&m->noise);
         persistent_wander(s, noise_level_walk_px(&m->noise));
     }
 

@@ -3,7 +3,9 @@
 #include "vio/dense.h"
 
 enum { TELLING_SIGHTINGS = 6 };
-static const double GAIN = 0.005; /* for each track */
+/* A track weighs one over the number seen, within these bounds. The first second fixes the scale of
+ * the whole flight, so the guess must give way fast. */
+enum { FIRST_WEIGHT_TRACKS = 5, MEMORY_TRACKS = 200 };
 /* No calibration is good enough to trust a track further. */
 static const double MIN_SIGMA_PX = 0.2;
 /* What chance can show, and what a pure random walk shows over a dozen frames. */
@@ -15,9 +17,11 @@ void noise_level_observe(noise_level *level, const triangulation *fit, int sight
     if (sightings < TELLING_SIGHTINGS) {
         return;
     }
+    level->tracks += level->tracks < MEMORY_TRACKS - FIRST_WEIGHT_TRACKS;
+    const double gain = 1.0 / (FIRST_WEIGHT_TRACKS + level->tracks);
     const double median_cost = 2 * sightings - LANDMARK_SIZE - 2.0 / 3;
     const double residual_px = fit_sigma_px * sqrt(fit->cost / median_cost);
-    level->residual_px *= residual_px > level->residual_px ? 1 + GAIN : 1 / (1 + GAIN);
+    level->residual_px *= residual_px > level->residual_px ? 1 + gain : 1 / (1 + gain);
     level->residual_px = clamp(level->residual_px, MIN_SIGMA_PX / 10, level->largest_px);
 
     double lagged = 0;
@@ -27,7 +31,7 @@ void noise_level_observe(noise_level *level, const triangulation *fit, int sight
     /* Fitting the point leaves white noise a negative correlation, which is given back. */
     const double correlation =
         fit->cost > 0 ? lagged / fit->cost + 0.5 * LANDMARK_SIZE / sightings : 0;
-    level->correlation += GAIN * (correlation - level->correlation);
+    level->correlation += gain * (correlation - level->correlation);
 }
 
 double noise_level_sigma_px(const noise_level *level) {

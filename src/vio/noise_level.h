@@ -12,10 +12,11 @@ typedef struct {
     double residual_px; /* a running median, on one axis */
     double correlation; /* a running mean */
     double largest_px;  /* larger residuals are wrong tracks, and not noise */
+    int tracks;         /* seen so far, up to as many as it remembers */
 } noise_level;
 
 static inline noise_level noise_level_guess(double sigma_px) {
-    return (noise_level){sigma_px, 0, 3 * sigma_px};
+    return (noise_level){sigma_px, 0, 3 * sigma_px, 0};
 }
 
 /* `fit_sigma_px` is the unit of the fit's residuals. */

@@ -5,8 +5,8 @@
 #include "vio/estimator.h"
 #include "vio/sequence.h"
 
-/* The first true pose that the camera and the IMU cover, with the velocity and gyro bias that carry it to the
- * true pose a tenth of a second later. It reads no further. */
+/* The first true pose that the camera and the IMU cover, with the velocity and gyro bias that carry
+ * it to the true pose a tenth of a second later. It reads no further. */
 bool truth_start(const sequence *s, nav_state *state, fault *f);
 
 #endif
