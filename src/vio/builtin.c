@@ -7,8 +7,10 @@
 
 /* Dead reckoning over a longer silence of the IMU would be a guess. */
 static const double MAX_IMU_GAP_S = 0.5;
+/* What a tenth of a second of motion capture gives, which says nothing of the accelerometer's bias.
+ */
 static const nav_sigmas GIVEN_STATE = {
-    .tilt_rad = 0.005, .velocity_mps = 0.01, .gyro_bias_radps = 2e-3, .accel_bias_mps2 = 0.02};
+    .tilt_rad = 2e-3, .velocity_mps = 5e-3, .gyro_bias_radps = 5e-4, .accel_bias_mps2 = 0.02};
 
 typedef struct {
     estimator interface;
