@@ -29,18 +29,13 @@ nav_belief builtin_first_belief(const nav_state *state) {
     return belief;
 }
 
-static void stop(builtin *b) {
-    b->started = false;
-    self_start_reset(&b->starter);
-}
-
 static bool start(estimator *self, const nav_state *state, fault *f) {
     builtin *b = (builtin *)self;
     if (!nav_state_is_finite(state)) {
         return FAIL(f, "the estimator's first state is not finite, or its quaternion is zero");
     }
-    const nav_belief first = builtin_first_belief(state);
-    stop(b);
+    nav_belief first = builtin_first_belief(state);
+    self_start_given(&b->starter, &first);
     msckf_start(&b->filter, &first);
     reckoning_begin(&b->since_frame, &first.state);
     b->started = true;
@@ -104,7 +99,8 @@ static bool add_tracks(estimator *self, double t_s, const track_point *tracks, s
     if (!b->started) {
         b->started = self_start_try(&b->starter, t_s, tracks, count, &b->filter);
     } else if (!step(b, t_s, tracks, count)) {
-        stop(b);
+        b->started = false;
+        self_start_reset(&b->starter);
         return FAIL(f, "the estimator diverged at %.6f s", t_s);
     }
     if (b->started) {

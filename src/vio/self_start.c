@@ -35,8 +35,17 @@ void self_start_reset(self_start *s) {
     s->grounded = false;
 }
 
-static bool looks_still(const self_start *s, const msckf *filter) {
-    return history_is_still(&s->past, STILL_SPAN_S, STILL_SIGMAS * filter->config.pixel_sigma_px);
+void self_start_given(self_start *s, nav_belief *belief) {
+    self_start_reset(s);
+    s->grounded = vec3_norm(belief->state.v_world_mps) < STANDSTILL_SIGMA_MPS;
+    if (s->grounded) {
+        /* Standing still will show this bias, so it need not be presumed small. */
+        nav_belief_widen(belief, (nav_sigmas){.accel_bias_mps2 = AT_REST.accel_bias_mps2});
+    }
+}
+
+static bool looks_still(const self_start *s, double span_s, const msckf *filter) {
+    return history_is_still(&s->past, span_s, STILL_SIGMAS * filter->config.pixel_sigma_px);
 }
 
 /* The mean rate of turn and specific force, in the body frame at the beginning. */
@@ -95,7 +104,7 @@ bool self_start_try(self_start *s, double t_s, const track_point *points, size_t
     if (!history_add(&s->past, t_s, points, count)) {
         return false;
     }
-    if (looks_still(s, filter)) {
+    if (looks_still(s, STILL_SPAN_S, filter)) {
         s->grounded = start_at_rest(s, t_s, filter);
         return s->grounded;
     }
@@ -145,7 +154,8 @@ bool self_start_watch(self_start *s, const track_point *points, size_t count, ms
         return true;
     }
     s->grounded = s->grounded && filter->state.landmark_count == 0;
-    if (s->grounded && looks_still(s, filter) &&
+    const double span_s = fmin(STILL_SPAN_S, t_s - history_at(&s->past, 0)->t_s);
+    if (s->grounded && looks_still(s, span_s, filter) &&
         !state_update_standstill(&filter->state, STANDSTILL_SIGMA_MPS)) {
         return false;
     }

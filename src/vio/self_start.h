@@ -22,6 +22,9 @@ void self_start_free(self_start *s);
  */
 void self_start_reset(self_start *s);
 
+/* For a filter that is about to be started from a given belief, which it widens at rest. */
+void self_start_given(self_start *s, nav_belief *belief);
+
 /* Takes a frame while the filter is not running. On success the filter has been run up to that
  * frame, in a world whose origin and heading are the vehicle's up to two seconds before. */
 bool self_start_try(self_start *s, double t_s, const track_point *points, size_t count,

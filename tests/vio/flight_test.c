@@ -123,6 +123,14 @@ static void it_starts_at_rest_and_waits_there(void **unused) {
     assert_between(result.final_velocity_error_mps, 0, 0.05);
 }
 
+static void it_also_waits_in_a_given_state_of_rest(void **unused) {
+    (void)unused;
+    trial t = trial_default(8);
+    t.accel_bias_mps2 = vec3(0.05, 0.08, -0.06);
+    t.resume_s = t.duration_s;
+    assert_between(flown(&t).ate_m, 0, 0.02);
+}
+
 static void it_does_not_guess_the_scale_of_a_steady_flight(void **unused) {
     (void)unused;
     trial t = biased(7);
@@ -142,6 +150,7 @@ int main(void) {
         cmocka_unit_test(it_recovers_from_a_hover_that_cost_every_feature),
         cmocka_unit_test(it_starts_in_motion),
         cmocka_unit_test(it_starts_at_rest_and_waits_there),
+        cmocka_unit_test(it_also_waits_in_a_given_state_of_rest),
         cmocka_unit_test(it_does_not_guess_the_scale_of_a_steady_flight),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
