@@ -145,15 +145,17 @@ static verdict judge_without_header(survey *s, const char *line, fault *f) {
     return LINE_PASSED;
 }
 
-/* Under a header, only words can be something other than a row. */
+/* Under a comment that names the columns a title may still follow, but not one shaped as a row. */
 static verdict judge_under_header(survey *s, const char *line) {
-    cells_split(line, cells_separator(line), &s->row);
-    if (count_numbers(&s->row) > 0 && !header_add_units(&s->header, line)) {
-        return s->header_is_loose && 2 * count_numbers(&s->row) < s->header.named ? LINE_PASSED
-                                                                                  : LINE_IS_ROW;
+    const char separator = cells_separator(line);
+    cells_split(line, separator, &s->row);
+    const size_t numbers = count_numbers(&s->row);
+    if (header_add_units(&s->header, line) || (numbers == 0 && consider_header(s, line, false))) {
+        return LINE_PASSED;
     }
-    const bool is_known = consider_header(s, line, false) || header_add_units(&s->header, line);
-    return is_known || s->header_is_loose ? LINE_PASSED : LINE_IS_ROW;
+    const bool is_parted_as_row = separator != ' ' && s->row.filled == s->header.width;
+    const bool is_title = s->header_is_loose && !is_parted_as_row && 2 * numbers < s->header.named;
+    return is_title ? LINE_PASSED : LINE_IS_ROW;
 }
 
 static verdict judge(survey *s, const char *line, fault *f) {

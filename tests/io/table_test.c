@@ -107,6 +107,7 @@ static void what_cannot_be_read_is_named_with_its_line(void **state) {
         {"t,x,y,z,qx,qy,qz,qw\n1,5,2,5,3,4,0,0,0,1\n", "decimal commas need semicolons"},
         {"t,x,y,z,qx,qy,qz,qw\n1,2,,4,0,0,0,1\n", "the last lacks a value for y"},
         {"1;1.500;2,5;3;0;0;0;1\n", "file:1: column y: expected a decimal point"},
+        {"#t,x,y,z,qx,qy,qz,qw\n?,?,?,?,0,0,?,1\n1,2,3,4,0,0,0,1\n", "file:2: column t: expected"},
         {ROW2 ROW1, "file:2: the time goes back by 0.25 s"},
         {ROW1 "1400000001 1 2 3 0 0\n", "file:2: has 6 columns, where the table has 8"},
         {ROW1 "#DIV/0! 1 2 3 0 0 0 1\n", "file:2: column t: expected a number, not '#DIV/0!'"},
