@@ -4,8 +4,9 @@
 #include "core/guard_step.h"
 #include "tango/tuning.h"
 
-/* Shares of the estimator's capacity: a rest ends below the first, and begins from the second. */
-#define SUPPLY_LOW 0.4
+/* Shares of the estimator's capacity. Most holds are short, so the first rest is given longest. */
+#define SUPPLY_ENDS_FIRST_REST 0.4
+#define SUPPLY_ENDS_REST 0.55
 #define SUPPLY_RESTORED 0.7
 /* A dash begins at this many times the floor's speed, and each that fails asks for more. */
 #define LEAST_EFFORT 1.1
@@ -109,10 +110,11 @@ static void choose_phase(hold_memory *memory, const situation *now, const demand
         *memory = (hold_memory){.phase = HOLD_REST, .effort = LEAST_EFFORT};
     }
     const bool ended = memory->phase == HOLD_DASH && dash_is_over(memory, now, d, offset_m);
+    const double low = vec3_norm(memory->spot_m) > 0 ? SUPPLY_ENDS_REST : SUPPLY_ENDS_FIRST_REST;
     if (ended && d->supply >= SUPPLY_RESTORED) {
         memory->effort = fmax(memory->effort / sqrt(EFFORT_STEP), LEAST_EFFORT);
         enter(memory, HOLD_REST);
-    } else if (ended || (memory->phase == HOLD_REST && d->supply < SUPPLY_LOW)) {
+    } else if (ended || (memory->phase == HOLD_REST && d->supply < low)) {
         if (ended && memory->crossing) {
             memory->effort = fmin(memory->effort * EFFORT_STEP, MOST_EFFORT);
         }

@@ -103,6 +103,17 @@ static tango_vec3 at_speed(const situation *now, tango_vec3 level_mps, tango_vec
     return tango_guard_turn(now, wanted_mps, speed_mps);
 }
 
+/* Toward the path a turn's length ahead, so that corners are cut a little and not overshot. It
+ * always leads on along the tangent, or the tip of a hairpin would never be reached. */
+static tango_vec3 onward(const situation *now, const route *r, double speed_mps) {
+    const tango_vec3 tangent = vec3_unit(vec3_level(now->path->tangent_world));
+    const double reach_m =
+        speed_mps * (now->settings->vehicle_lag_s + speed_mps / turn_accel_mps2(now->settings));
+    const tango_vec3 chord_m = vec3_level(vec3_sub(tango_route_at(r, reach_m), r->p_world_m[0]));
+    return vec3_unit(
+        vec3_add_scaled(chord_m, tangent, fmax(reach_m / 2 - vec3_dot(chord_m, tangent), 0)));
+}
+
 wish tango_guard_follow_path(const situation *now, const demand *d) {
     const tango_settings *settings = now->settings;
     const tango_path_point *path = now->path;
@@ -119,7 +130,7 @@ wish tango_guard_follow_path(const situation *now, const demand *d) {
         speed_mps = fmin(speed_mps, brake_speed_mps(brake_across(settings), left_m));
     }
     wish w = wish_nominal(now);
-    w.v_mps = at_speed(now, vec3_level(now->nominal_mps), vec3_unit(level_tangent), speed_mps);
+    w.v_mps = at_speed(now, vec3_level(now->nominal_mps), onward(now, &r, speed_mps), speed_mps);
     w.v_mps.z = d->speed_mps > 0 ? path_climb_mps(now, &r, here) : now->nominal_mps.z;
     keep_to_route(now, &r, here, radius_m, &w);
     return w;

@@ -46,3 +46,14 @@ route_point tango_route_nearest(const route *r, tango_vec3 p_world_m, double rea
     }
     return best;
 }
+
+tango_vec3 tango_route_at(const route *r, double along_m) {
+    for (size_t i = 1; i < r->count; i++) {
+        if (r->along_m[i] > along_m) {
+            const double share =
+                (along_m - r->along_m[i - 1]) / (r->along_m[i] - r->along_m[i - 1]);
+            return vec3_lerp(r->p_world_m[i - 1], r->p_world_m[i], share);
+        }
+    }
+    return r->p_world_m[r->count - 1];
+}

@@ -22,4 +22,7 @@ void tango_route_from_path(const tango_path_point *path, route *out);
 /* The horizontally nearest point of the stretch that begins within reach_m of the first point. */
 route_point tango_route_nearest(const route *r, tango_vec3 p_world_m, double reach_m);
 
+/* For a distance that is not negative. Past the end, the last point. */
+tango_vec3 tango_route_at(const route *r, double along_m);
+
 #endif
