@@ -77,10 +77,11 @@ static bool joins_orbit(const guard_memory *memory, const situation *now, const 
              tango_guard_room_m(now, d, now->settings->hold_radius_m));
     const double lead_m = now->settings->vehicle_lag_s * d->speed_mps;
     const double joined = memory->hold.phase == HOLD_ORBIT ? 1.5 : 1;
-    if (!(path->to_stop_m < joined * (2 * radius_m + lead_m))) {
+    if (!(path->to_stop_m < joined * (4 * radius_m + lead_m))) {
         return false;
     }
-    /* Only on the last straight: a corner cut here would never be counted as flown. */
+    /* Only on the last straight, seen to its end: a corner cut here would never be counted as
+     * flown. */
     const tango_vec3 tangent = vec3_unit(path->tangent_world);
     for (size_t i = 0; i < path->ahead_count; i++) {
         if (vec3_dot(vec3_unit(path->ahead_world_m[i]), tangent) < 0.98) {
@@ -88,7 +89,8 @@ static bool joins_orbit(const guard_memory *memory, const situation *now, const 
         }
     }
     *stop_m = vec3_add_scaled(path->p_world_m, tangent, path->to_stop_m);
-    return true;
+    return path->ahead_count == 0 ||
+           vec3_norm(path->ahead_world_m[path->ahead_count - 1]) > 0.97 * path->to_stop_m;
 }
 
 static bool asks_for_rest(const situation *now) {
@@ -101,6 +103,7 @@ static wish on_path(guard_memory *memory, const situation *now, const demand *d,
     const tango_vec3 still = {0, 0, 0};
     const tango_vec3 tangent = vec3_unit(path->tangent_world);
     memory->anchor_m = now->lead_m;
+    memory->hold.joining = false;
     if (asks_for_rest(now) || vec3_equal(tangent, still) || fabs(tangent.z) > STEEP_SINE) {
         return tango_guard_hold(&memory->hold, now, d, s, path->p_world_m, still);
     }
@@ -111,6 +114,7 @@ static wish on_path(guard_memory *memory, const situation *now, const demand *d,
         return travel;
     }
     wish w = travel;
+    memory->hold.joining = true;
     w.v_mps = tango_guard_hold(&memory->hold, now, d, s, stop_m, still).v_mps;
     w.v_mps.z = travel.v_mps.z;
     return w;

@@ -3,16 +3,14 @@
 #include "core/guard_step.h"
 #include "tango/tuning.h"
 
-/* A feature that enters or leaves makes the mean jump, and tilting to change speed brings others
- * into view, which would ring if it were followed at once. Only a fixed threshold cannot wait for
- * a rise of the demand. */
-#define METRIC_SMOOTHING_S 2.0
-#define URGENT_SMOOTHING_S 0.3
+/* A feature that enters or leaves makes the mean jump. And tilting to speed up brings further ones
+ * into view, which asks for more speed: followed at once, that runs away. */
+#define METRIC_SMOOTHING_S 1.5
 #define SUPPLY_SMOOTHING_S 1.0
 /* A mean over fewer features than this moves the memory more slowly. */
 #define TRUSTED_FEATURES 10.0
-/* Covers that smoothing, and a range that grows during the vehicle's lag. */
-#define FIXED_MARGIN 0.14
+/* Covers what that smoothing lets through, such as a bank. */
+#define FIXED_MARGIN 0.23
 /* Above the gate's floor: with a full supply, and with no features left. */
 #define LEAST_MARGIN 0.2
 #define MOST_MARGIN 1.4
@@ -45,12 +43,15 @@ static void observe(demand_memory *memory, const situation *now, const scene *s)
     if (sums.count == 0 || s->input.pose_count < 2) {
         return;
     }
+    const double log_flow = sums.log_flow / sums.weight;
+    /* A climb lengthens the ranges while the smoothing and the vehicle catch up. */
+    const double rise_m =
+        fmax(now->v_mps.z, 0) * (METRIC_SMOOTHING_S + now->settings->vehicle_lag_s);
+    const double stretch = 1 + rise_m * exp(log_flow / 2);
     const double unit_metric =
         tango_steady_metric(s->input.pose_count, s->interval_s,
-                            sums.log_flow / sums.weight + log(vec3_dot(direction, direction)));
-    const bool urgent = is_fixed(now) && unit_metric < memory->unit_metric;
-    const double smoothing_s =
-        (urgent ? URGENT_SMOOTHING_S : METRIC_SMOOTHING_S) * fmax(1, TRUSTED_FEATURES / sums.count);
+                            log_flow + log(vec3_dot(direction, direction) / square(stretch)));
+    const double smoothing_s = METRIC_SMOOTHING_S * fmax(1, TRUSTED_FEATURES / sums.count);
     memory->unit_metric = memory->known
                               ? smoothed(memory->unit_metric, unit_metric, now->dt_s, smoothing_s)
                               : unit_metric;
