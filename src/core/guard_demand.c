@@ -6,11 +6,13 @@
 /* A feature that enters or leaves makes the mean jump. And tilting to speed up brings further ones
  * into view, which asks for more speed: followed at once, that runs away. */
 #define METRIC_SMOOTHING_S 1.5
+/* A fixed threshold gives speed up more slowly: regaining it takes the tilt that costs parallax. */
+#define RELEASE_S 5.0
 #define SUPPLY_SMOOTHING_S 1.0
 /* A mean over fewer features than this moves the memory more slowly. */
 #define TRUSTED_FEATURES 10.0
 /* Covers what that smoothing lets through, such as a bank. */
-#define FIXED_MARGIN 0.23
+#define FIXED_MARGIN 0.2
 /* Above the gate's floor: with a full supply, and with no features left. */
 #define LEAST_MARGIN 0.2
 #define MOST_MARGIN 1.4
@@ -51,7 +53,9 @@ static void observe(demand_memory *memory, const situation *now, const scene *s)
     const double unit_metric =
         tango_steady_metric(s->input.pose_count, s->interval_s,
                             log_flow + log(vec3_dot(direction, direction) / square(stretch)));
-    const double smoothing_s = METRIC_SMOOTHING_S * fmax(1, TRUSTED_FEATURES / sums.count);
+    const bool releases = is_fixed(now) && unit_metric > memory->unit_metric;
+    const double smoothing_s =
+        (releases ? RELEASE_S : METRIC_SMOOTHING_S) * fmax(1, TRUSTED_FEATURES / sums.count);
     memory->unit_metric = memory->known
                               ? smoothed(memory->unit_metric, unit_metric, now->dt_s, smoothing_s)
                               : unit_metric;

@@ -12,7 +12,7 @@
 #define LEAST_EFFORT 1.1
 #define MOST_EFFORT 1.8
 #define EFFORT_STEP 1.12
-#define JOINING_SINE 0.25
+#define JOINING_SINE 0.2
 #define MIN_ROOM_M 1.0
 /* A rest this long shows that features last, so it goes back to the centre. */
 #define HOMING_AFTER_S 15.0

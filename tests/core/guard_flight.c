@@ -82,8 +82,8 @@ static void a_hold_keeps_its_features_in_little_room(void **state) {
     check_hold(guard_with(TANGO_THRESHOLD_ADAPTIVE), true, 0.4, 2.5, 90);
     check_hold(guard_with(TANGO_THRESHOLD_ADAPTIVE), false, 0, 2.5, 90);
     check_hold(guard_with(TANGO_THRESHOLD_ADAPTIVE), false, 0.4, 3, 130);
-    check_hold(guard_with(TANGO_THRESHOLD_FIXED), true, 0.4, 6, 400);
-    check_hold(guard_with(TANGO_THRESHOLD_FIXED), false, 0.4, 6, 400);
+    check_hold(guard_with(TANGO_THRESHOLD_FIXED), true, 0.4, 7, 400);
+    check_hold(guard_with(TANGO_THRESHOLD_FIXED), false, 0.4, 7, 400);
 }
 
 static void the_hold_radius_wins_and_says_so(void **state) {
