@@ -7,8 +7,7 @@
 
 /* Dead reckoning over a longer silence of the IMU would be a guess. */
 static const double MAX_IMU_GAP_S = 0.5;
-/* What a tenth of a second of motion capture gives, which says nothing of the accelerometer's bias.
- */
+/* What 0.1 s of motion capture gives. It says nothing of the accelerometer's bias. */
 static const nav_sigmas GIVEN_STATE = {
     .tilt_rad = 2e-3, .velocity_mps = 5e-3, .gyro_bias_radps = 5e-4, .accel_bias_mps2 = 0.02};
 
@@ -49,20 +48,20 @@ static bool add_imu(estimator *self, const imu_sample *sample, fault *f) {
         !vec3_is_finite(sample->accel_mps2)) {
         return FAIL(f, "the IMU sample at %.6f s is not finite", sample->t_s);
     }
-    if (b->imu.count > 0) {
-        const double last_s = imu_queue_at(&b->imu, b->imu.count - 1)->t_s;
-        if (sample->t_s <= last_s) {
-            return FAIL(f, "the IMU sample at %.6f s is not later than the one at %.6f s",
-                        sample->t_s, last_s);
-        }
-        if (sample->t_s - last_s > MAX_IMU_GAP_S) {
-            b->imu.count = 0;
-            self_start_reset(&b->starter);
-            if (b->started && sample->t_s > b->since_frame.state.t_s) {
-                b->started = false;
-                return FAIL(f, "the IMU was silent for %g s before %.6f s", sample->t_s - last_s,
-                            sample->t_s);
-            }
+    const double last_s =
+        b->imu.count > 0 ? imu_queue_at(&b->imu, b->imu.count - 1)->t_s : -INFINITY;
+    if (sample->t_s <= last_s) {
+        return FAIL(f, "the IMU sample at %.6f s is not later than the one at %.6f s", sample->t_s,
+                    last_s);
+    }
+    const double silence_s =
+        sample->t_s - (b->started ? fmax(last_s, b->since_frame.state.t_s) : last_s);
+    if (silence_s > MAX_IMU_GAP_S) {
+        b->imu.count = 0;
+        self_start_reset(&b->starter);
+        if (b->started) {
+            b->started = false;
+            return FAIL(f, "the IMU was silent for %g s before %.6f s", silence_s, sample->t_s);
         }
     }
     /* While the camera is silent, samples are used before the queue forgets them. */

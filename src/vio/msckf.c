@@ -6,11 +6,8 @@
 #include "vio/dense.h"
 #include "vio/persistent.h"
 
-enum {
-
-    /* A window update costs nearly the same for one track as for forty, so tracks wait for it. */
-    FRAMES_PER_WINDOW_UPDATE = 3
-};
+/* A window update costs nearly the same for one track as for forty, so tracks wait for it. */
+enum { FRAMES_PER_WINDOW_UPDATE = 3 };
 
 /* Pixel noise passes the geometric gates too, and among thousands of tries a second some noise
  * looks like clear parallax. So the lower bar holds only while more tracks clear it than chance

@@ -69,6 +69,14 @@ static void a_hole_in_the_imu_stream_is_a_fault(void **unused) {
     e->destroy(e);
 }
 
+static void an_imu_that_begins_long_after_the_start_is_a_fault(void **unused) {
+    (void)unused;
+    estimator *e = started();
+    fault f;
+    assert_fault(add_steady_imu(e, 2, &f), f, "silent for 2 s");
+    e->destroy(e);
+}
+
 static void overflow_is_a_fault_and_not_a_state(void **unused) {
     (void)unused;
     estimator *e = started();
@@ -124,6 +132,7 @@ int main(void) {
         cmocka_unit_test(a_bad_configuration_is_named),
         cmocka_unit_test(bad_input_is_refused_and_changes_nothing),
         cmocka_unit_test(a_hole_in_the_imu_stream_is_a_fault),
+        cmocka_unit_test(an_imu_that_begins_long_after_the_start_is_a_fault),
         cmocka_unit_test(overflow_is_a_fault_and_not_a_state),
         cmocka_unit_test(a_long_silence_of_the_camera_loses_no_motion),
         cmocka_unit_test(senseless_tracks_leave_dead_reckoning),
