@@ -37,6 +37,8 @@ static void list_own_flags(flag_list *list, fly_config *config, typed_flags *typ
          .choices = "stdin"},
         {"nominal", "stream|pilot|FILE", "the stream's v_nom, the sticks or a mission",
          .text = &typed->nominal},
+        {"stream-axes", NULL, "of v_nom; body tilts with the vehicle, level only turns with it",
+         .choice = &config->stream_axes, .choices = "body|level|world"},
         {"out", "DIR", "for the flight log [out/flight-DATE-TIME]", .text = &config->log_folder},
         {"monitor-only", NULL, "send no setpoints", .flag = &config->monitor_only},
         {"odometry", NULL, "forward the estimate as ODOMETRY", .flag = &config->odometry},

@@ -11,6 +11,7 @@ typedef struct {
     const char *link;
     int system; /* of the autopilot; 0: the first heard */
     fly_nominal nominal;
+    int stream_axes; /* nominal_axes */
     const char *mission_file;
     bool has_tie; /* false: the autopilot's position and heading tie the mission */
     mission_tie tie;

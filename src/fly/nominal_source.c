@@ -17,7 +17,7 @@ void nominal_source_close(nominal_source *source) { mission_run_free(&source->mi
 void nominal_source_take_line(nominal_source *source, const stream_line *line, double arrived_s) {
     if (line->has_nominal) {
         source->streamed = (nominal_command){.v_mps = line->v_nom_body_mps,
-                                             .axes = NOMINAL_BODY,
+                                             .axes = (nominal_axes)source->config->stream_axes,
                                              .yaw_rate_radps = line->yaw_rate_radps};
         source->streamed_at_s = arrived_s;
     }

@@ -1,6 +1,6 @@
 tango_python_test(test_usage)
 if(TARGET tango_link)
-  foreach(file test_commands test_faults test_links test_log test_nominal)
+  foreach(file test_commands test_faults test_links test_log test_nominal test_sitl)
     tango_python_test(${file})
   endforeach()
 endif()

@@ -72,6 +72,12 @@ def test_a_tilted_vehicle_whose_estimator_is_90_degrees_off(fly, px4):
     assert setpoint.yaw_rate == -0.25
 
 
+@pytest.mark.parametrize(("axes", "expected"), [("level", (2, -1, 0)), ("world", (1, 2, 0))])
+def test_other_axes_for_the_streams_command(fly, axes, expected):
+    tilted = Estimator(q=attitude(yaw_deg=90, pitch_deg=20), v_nom=(2, 1, 0))
+    fly("--stream-axes", axes, estimator=tilted).commands(expected)
+
+
 def test_the_command_is_that_of_tango_step_turned_by_the_heading_alone(fly, tango):
     q = attitude(yaw_deg=90, pitch_deg=15, roll_deg=-10)
     slow = Estimator(q=q, v_world=(0.2, 0.4, 0), v_nom=(0.4, -0.2, 0))

@@ -31,7 +31,7 @@ def test_stale_frames_with_the_default_times(fly):
 
 
 def test_stale_nominal_command(fly):
-    flight = fly("--nominal-timeout", 0.5)
+    flight = fly("--nominal-timeout", 0.5, "--resume")
     flight.moves()
     flight.estimator.v_nom = None
     flight.stops("nominal command is stale")

@@ -37,7 +37,12 @@ def test_loss_of_the_radio(fly, loss):
     sticks = {"sticks": [2000, 1500, 1500, 1500]}
     timeout_s = 0.5 if loss == {"sticks": None} else 5
     flight = fly(
-        "--nominal", "pilot", "--nominal-timeout", timeout_s, autopilot=Autopilot(**sticks)
+        "--nominal",
+        "pilot",
+        "--nominal-timeout",
+        timeout_s,
+        "--resume",
+        autopilot=Autopilot(**sticks),
     )
     flight.commands((0, 3, 0))
     flight.autopilot = Autopilot(**sticks | loss)
