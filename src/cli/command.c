@@ -173,6 +173,13 @@ bool arguments_parse(arguments *args, int argc, char **argv) {
     return apply_options(args, &table) && (!args->settings || apply_settings(args, &table));
 }
 
+void arguments_warn_if_idle(const arguments *args, const tango_settings *settings) {
+    if (arguments_gave(args, "min_metric") && settings->mode == TANGO_MODE_GUARD &&
+        settings->threshold == TANGO_THRESHOLD_ADAPTIVE) {
+        warn_user("guard derives its own threshold; add --threshold fixed to hold min_metric");
+    }
+}
+
 bool arguments_gave(const arguments *args, const char *key) {
     const tango_setting_info *info = setting_find(key);
     return info && (args->settings_given >> (size_t)(info - tango_setting_at(0)) & 1U);

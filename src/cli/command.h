@@ -53,6 +53,9 @@ bool arguments_parse(arguments *args, int argc, char **argv);
 /* Whether the user chose the filter setting with this key. */
 bool arguments_gave(const arguments *args, const char *key);
 
+/* Warns of a min_metric that the user chose and these settings do not use. */
+void arguments_warn_if_idle(const arguments *args, const tango_settings *settings);
+
 /* Copies the filter settings that the user chose over those from elsewhere, such as a scenario. */
 void arguments_override(const arguments *args, tango_settings *settings);
 

@@ -177,6 +177,7 @@ static int run(int argc, char **argv) {
     if (!complete(&config, &typed, &args, &f)) {
         return command_misused(&fly_command, "%s", f.text);
     }
+    arguments_warn_if_idle(&args, &config.filter);
     fly_summary summary;
     if (!fly_run(&config, &summary, &f)) {
         return command_failed(&fly_command, &f);

@@ -59,6 +59,7 @@ static int run(int argc, char **argv) {
         return status;
     }
 
+    arguments_warn_if_idle(&args, &s.filter);
     job.seed = (uint64_t)seed;
     job.report = !no_report;
     sim_summary summary;

@@ -74,6 +74,7 @@ static int run(int argc, char **argv) {
     if (!arguments_parse(&args, argc, argv)) {
         return args.exit_status;
     }
+    arguments_warn_if_idle(&args, &settings);
     const size_t size = tango_filter_size(TANGO_MAX_POSES);
     void *memory = malloc(size);
     tango_filter *filter = NULL;

@@ -108,6 +108,13 @@ static wish on_path(guard_memory *memory, const situation *now, const demand *d,
         return tango_guard_hold(&memory->hold, now, d, s, path->p_world_m, still);
     }
     const wish travel = tango_guard_follow_path(now, d);
+    if (tango_guard_must_dash(&memory->hold, now, d, travel.v_mps)) {
+        const tango_vec3 onward = vec3_unit(vec3_level(tangent));
+        const tango_vec3 abreast_m = vec3_add_scaled(
+            path->p_world_m, onward, vec3_dot(vec3_sub(now->lead_m, path->p_world_m), onward));
+        return tango_guard_hold(&memory->hold, now, d, s, abreast_m,
+                                vec3_scale(onward, vec3_dot(now->nominal_mps, onward)));
+    }
     tango_vec3 stop_m;
     if (!joins_orbit(memory, now, d, &stop_m)) {
         memory->hold.phase = HOLD_NONE;
@@ -157,7 +164,12 @@ static void settle_room(const guard_memory *memory, const situation *now, wish *
     const tango_settings *settings = now->settings;
     const bool holding = memory->hold.phase != HOLD_NONE;
     /* A derived radius bounds guard's own moves, and never stands in the nominal command's way. */
-    const bool derived = (holding ? settings->hold_radius_m : settings->corridor_m) == 0;
+    const bool on_leg = now->path && now->path->to_stop_m > 0;
+    if (holding && on_leg && settings->corridor_m > 0) {
+        w->radius_m = fmin(w->radius_m, ROOM_SHARE * settings->corridor_m);
+    }
+    const bool derived = (holding ? settings->hold_radius_m : settings->corridor_m) == 0 &&
+                         !(on_leg && settings->corridor_m > 0);
     if (derived && vec3_equal(vec3_level(w->v_mps), vec3_level(now->nominal_mps))) {
         w->radius_m = (double)INFINITY;
     }

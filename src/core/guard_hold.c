@@ -34,6 +34,13 @@ double tango_guard_room_m(const situation *now, const demand *d, double set_m) {
     return fmax(dash_reach_m(settings, dash_speed_mps(now, d, LEAST_EFFORT)), MIN_ROOM_M);
 }
 
+bool tango_guard_must_dash(const hold_memory *memory, const situation *now, const demand *d,
+                           tango_vec3 travel_mps) {
+    return !is_fixed(now) && now->settings->hold_motion &&
+           vec3_norm(vec3_level(travel_mps)) < d->floor_speed_mps &&
+           (memory->phase == HOLD_DASH || d->supply < SUPPLY_ENDS_FIRST_REST);
+}
+
 static void enter(hold_memory *memory, hold_phase phase) {
     memory->phase = phase;
     memory->phase_s = 0;
@@ -75,8 +82,15 @@ static tango_vec3 orbit(hold_memory *memory, const situation *now, const demand 
 
 /* The point of the rim whose run promises the most parallax. The square of the speed that a run
  * reaches grows with its length, and a forward camera gains little by flying forward. */
-static tango_vec3 best_spot_m(const scene *s, tango_vec3 offset_m, double reach_m) {
+static tango_vec3 best_spot_m(const situation *now, const scene *s, tango_vec3 offset_m,
+                              double reach_m) {
     enum { CHOICES = 8 };
+    /* A run along a slope would drag the path's point up or down it. */
+    const tango_vec3 left =
+        now->path ? vec3_left(vec3_unit(now->path->tangent_world)) : vec3(0, 0, 0);
+    if (vec3_norm(left) > 0.1) {
+        return vec3_scale(vec3_unit(left), vec3_dot(offset_m, left) > 0 ? -reach_m : reach_m);
+    }
     tango_vec3 spoke =
         vec3_norm(offset_m) > 0 ? vec3_unit(vec3_scale(offset_m, -1)) : vec3(1, 0, 0);
     tango_vec3 best_m = vec3_scale(spoke, reach_m);
@@ -128,7 +142,7 @@ static void choose_phase(hold_memory *memory, const situation *now, const demand
             memory->effort = fmin(memory->effort * EFFORT_STEP, MOST_EFFORT);
         }
         const double half_m = reach_m(memory, now, d);
-        memory->spot_m = best_spot_m(s, offset_m, half_m);
+        memory->spot_m = best_spot_m(now, s, offset_m, half_m);
         memory->crossing = vec3_distance(memory->spot_m, offset_m) > 1.5 * half_m;
         enter(memory, HOLD_DASH);
     } else if (memory->phase == HOLD_REST && memory->phase_s > HOMING_AFTER_S) {

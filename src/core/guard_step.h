@@ -76,6 +76,10 @@ tango_vec3 tango_guard_turn(const situation *now, tango_vec3 wanted_mps, double 
 wish tango_guard_hold(hold_memory *memory, const situation *now, const demand *d, const scene *s,
                       tango_vec3 centre_m, tango_vec3 drift_mps);
 
+/* Whether a path that allows only this command must be left sideways for new features. */
+bool tango_guard_must_dash(const hold_memory *memory, const situation *now, const demand *d,
+                           tango_vec3 travel_mps);
+
 /* A radius that the user set, less a margin, or else the one that the demand takes. */
 double tango_guard_room_m(const situation *now, const demand *d, double set_m);
 

@@ -53,7 +53,8 @@ static double slope_speed_mps(const situation *now, const route *r, route_point 
     double most_mps = speed_mps;
     for (size_t i = 1; i < r->count && r->along_m[i - 1] < horizon_m; i++) {
         const double distance_m = r->along_m[i] - here.along_m;
-        const double rise_m = r->p_world_m[i].z - now->lead_m.z;
+        const double rise_m =
+            clamp(r->p_world_m[i].z, settings->floor_m, settings->ceiling_m) - now->lead_m.z;
         const double owed_m = rise_m > 0 ? rise_m - SAG_M : -rise_m - radius_m / 2;
         const double rate_mps = rise_m > 0 ? settings->max_climb_mps : settings->max_descent_mps;
         if (distance_m > 0 && owed_m > 0) {
