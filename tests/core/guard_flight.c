@@ -82,8 +82,9 @@ static void a_hold_keeps_its_features_in_little_room(void **state) {
     check_hold(guard_with(TANGO_THRESHOLD_ADAPTIVE), true, 0.4, 2.5, 90);
     check_hold(guard_with(TANGO_THRESHOLD_ADAPTIVE), false, 0, 2.5, 90);
     check_hold(guard_with(TANGO_THRESHOLD_ADAPTIVE), false, 0.4, 3, 130);
-    check_hold(guard_with(TANGO_THRESHOLD_FIXED), true, 0.4, 7, 400);
-    check_hold(guard_with(TANGO_THRESHOLD_FIXED), false, 0.4, 7, 400);
+    /* Three turning radii at the 2.6 m/s that it flies here. */
+    check_hold(guard_with(TANGO_THRESHOLD_FIXED), true, 0.4, 8, 400);
+    check_hold(guard_with(TANGO_THRESHOLD_FIXED), false, 0.4, 8, 400);
 }
 
 static void the_hold_radius_wins_and_says_so(void **state) {
