@@ -169,7 +169,8 @@ static probe plan_probe(const ground_batch *b) {
     /* A line of this length adds the variance that the long axis has over the short one. */
     const double length_m = sqrt(12 * 2 * spread);
     const double sharpest_m = sqrt(minor_m2) / TEXTURE_BLUR_TEXELS;
-    const double taps = clamp(ceil(length_m / (TAP_SPACING_TEXELS * sharpest_m)), 1, MAX_TAPS);
+    /* Unlike clamp, fmax makes a number of the NaN that a lost vehicle's view can give. */
+    const double taps = fmin(fmax(ceil(length_m / (TAP_SPACING_TEXELS * sharpest_m)), 1), MAX_TAPS);
     const double step_m = length_m / taps;
     /* Each tap stands for a piece of the line, whose variance it shares between the two axes. */
     probe p = {(int)taps, 0, 0, sqrt(minor_m2 + square(step_m) / 24) / TEXTURE_BLUR_TEXELS};
