@@ -2,18 +2,12 @@
 
 import re
 import shutil
-import subprocess
 
 import pytest
+from programs import run
 
 LIBM = {"exp", "floor", "fmax", "fmin", "hypot", "log", "sqrt"}
 EMITTED_BY_COMPILERS = {"memcpy", "memmove", "memset", "__stack_chk_fail", "_GLOBAL_OFFSET_TABLE_"}
-
-
-def run(*command):
-    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, check=False)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
 
 
 @pytest.fixture(scope="module")
