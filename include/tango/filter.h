@@ -97,8 +97,8 @@ TANGO_API TANGO_MUST_USE tango_error tango_filter_init(void *memory, size_t size
  * So it does, with TANGO_ERROR_CAPACITY, for one that is too large. After TANGO_ERROR_NOMINAL or
  * TANGO_ERROR_ARGUMENT the command is zero.
  *
- * Only guard remembers earlier steps. It starts afresh from the vehicle's velocity when the time
- * goes back, more than max_age has passed, or the position jumps. */
+ * Only guard remembers earlier steps. It starts afresh from the vehicle's velocity when neither the
+ * time nor the window has advanced, the time moves by more than max_age, or the position jumps. */
 TANGO_API TANGO_MUST_USE tango_error tango_filter_step(tango_filter *filter,
                                                        const tango_window *window,
                                                        const tango_request *request,

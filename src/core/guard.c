@@ -14,7 +14,9 @@
 
 static bool continues(const guard_memory *memory, const tango_settings *settings, const scene *s,
                       double t_s) {
-    if (!memory->running || !(t_s > memory->t_s && t_s - memory->t_s <= settings->max_age_s)) {
+    /* A clock that is carried forward from the frames steps back a little when one comes late. */
+    const bool advances = t_s > memory->t_s || (s && s->t_s > memory->pose_t_s);
+    if (!memory->running || !advances || !(fabs(t_s - memory->t_s) <= settings->max_age_s)) {
         return false;
     }
     if (!s || isnan(memory->pose_t_s)) {
@@ -35,7 +37,7 @@ static situation begin_step(guard_memory *memory, const tango_settings *settings
                      .lowest_m = MAX_MAGNITUDE,
                      .highest_m = -MAX_MAGNITUDE};
     if (continues(memory, settings, s, request->t_s)) {
-        now.dt_s = request->t_s - memory->t_s;
+        now.dt_s = fmax(request->t_s - memory->t_s, 0);
         now.slew_s = now.dt_s;
     } else {
         const tango_vec3 v_mps = s ? s->v_world_mps : now.nominal_mps;

@@ -150,12 +150,28 @@ static void the_corridor_holds_against_any_command(void **state) {
     }
 }
 
+static void a_late_frame_does_not_restart_it(void **state) {
+    (void)state;
+    const tango_settings settings = guard_with(TANGO_THRESHOLD_FIXED);
+    toy_start(&flight, &settings, 60, STILL);
+    for (int i = 0; i < 200; i++) {
+        const tango_vec3 before_mps = flight.result.v_world_mps;
+        flight.age_s = i % 2 ? 0 : 0.08;
+        toy_step(&flight, vec3(1.5, 0, 0), NULL);
+        if (i % 2) {
+            assert_vec3_near(flight.result.v_world_mps, before_mps, 1e-9);
+        }
+    }
+    assert_between(flight.result.metric, -2.55, -2.1);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_command_with_enough_parallax_is_untouched),
         cmocka_unit_test(a_slow_stream_is_sped_up_on_its_line_without_ringing),
         cmocka_unit_test(a_fixed_threshold_holds_through_any_turn),
         cmocka_unit_test(a_hold_keeps_its_features_in_little_room),
+        cmocka_unit_test(a_late_frame_does_not_restart_it),
         cmocka_unit_test(the_hold_radius_wins_and_says_so),
         cmocka_unit_test(motion_at_a_zero_command_can_be_forbidden),
         cmocka_unit_test(the_vehicle_stays_between_floor_and_ceiling),

@@ -43,7 +43,7 @@ void toy_start(toy_flight *flight, const tango_settings *settings, double height
 }
 
 void toy_step(toy_flight *flight, tango_vec3 v_nom_mps, const tango_path_point *path) {
-    const tango_request request = {flight->t_s, v_nom_mps, TANGO_AXES_WORLD, path};
+    const tango_request request = {flight->t_s + flight->age_s, v_nom_mps, TANGO_AXES_WORLD, path};
     assert_int_equal(tango_control_step(flight->control, &request, &flight->result), TANGO_OK);
     for (size_t i = flight->feature_count; i-- > 0;) {
         const tango_vec3 apart_m = vec3_sub(flight->features[i].p_world_m, flight->p_m);

@@ -12,6 +12,7 @@ enum { TOY_FEATURES = 50, TOY_DELAY_STEPS = 4 };
 typedef struct {
     rng random;
     double t_s;
+    double age_s; /* of the newest frame, at the next step */
     tango_vec3 p_m, v_mps;
     tango_vec3 commands_mps[TOY_DELAY_STEPS]; /* oldest first */
     tango_feature features[TOY_FEATURES];
