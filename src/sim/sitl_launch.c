@@ -7,7 +7,7 @@ static const float TAKE_OFF_M = 3;
 static const double AIRBORNE_M = 1.5;
 static const double MAX_CLIMB_MPS = 3;
 static const double HEIGHT_GAIN_PER_S = 0.35;
-static const double YAW_GAIN_PER_S = 1;
+static const double YAW_GAIN_PER_S = 0.3; /* more makes a frame with a weak yaw loop swing */
 static const double MAX_YAW_RATE_RADPS = 0.8;
 static const double STAGE_LIMIT_S = 180;
 
