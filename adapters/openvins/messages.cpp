@@ -44,6 +44,9 @@ openvins_call::openvins_call() {
 
 openvins_call::~openvins_call() { calling = may_throw = false; }
 
+/* Its declaration does not mark `format` as one. */
+#pragma GCC diagnostic ignored "-Wformat-nonliteral"
+
 /* The dynamic linker prefers this to the library's own, because the module is loaded first. */
 void ov_core::Printer::debugPrint(PrintLevel level, const char location[], const char /*line*/[],
                                   const char *format, ...) {

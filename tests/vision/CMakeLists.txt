@@ -6,3 +6,6 @@ foreach(test tracker image_file)
   target_compile_definitions(vision_test_${test} PRIVATE HAS_IMAGES=$<BOOL:${TANGO_HAS_IMAGES}>)
 endforeach()
 tango_python_test(test_openvins)
+tango_unit_test(test_openvins_failure LIBRARIES tango_vio)
+target_compile_definitions(vision_test_openvins_failure PRIVATE
+  MODULE_PATH="$<$<TARGET_EXISTS:tango-openvins>:${PROJECT_BINARY_DIR}/tango-openvins.so>")
