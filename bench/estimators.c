@@ -3,7 +3,8 @@
  * The linker sends every call of estimator_create here. What it returns gives each sample and frame
  * to both estimators; the built-in one's answer flies the vehicle.
  *
- * Usage: bench-estimators OUT SEQUENCE [SEEDS [MODE [PIXEL_SIGMA]]] */
+ * Usage: bench-estimators OUT MODE SEEDS INPUT..., where an input is a scenario or a folder of
+ * tracks. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -111,6 +112,10 @@ static bool score(const char *truth_path, table_row *row, fault *f) {
         row->ate_m[kind][row->runs] = result.ate_rmse_m;
         row->ms[kind][row->runs] = 1000 * contenders[kind].cpu_s / (double)frames;
     }
+    if (ok) {
+        fprintf(stderr, "%s: ATE %.4f m and %.4f m\n", truth_path, row->ate_m[0][row->runs],
+                row->ate_m[1][row->runs]);
+    }
     row->runs++;
     trajectory_free(&truth);
     return ok;
@@ -129,9 +134,8 @@ static void print_row(const char *name, table_row *row) {
 }
 
 typedef struct {
-    const char *out, *sequence, *mode;
+    const char *out, *mode;
     long seeds;
-    double pixel_sigma_px; /* that both are told */
 } plan;
 
 static bool fly(const plan *p, const char *name, fault *f) {
@@ -141,11 +145,11 @@ static bool fly(const plan *p, const char *name, fault *f) {
         !scenario_complete(&s, f)) {
         return false;
     }
-    s.estimator.pixel_sigma_px = p->pixel_sigma_px;
+
     table_row row = {0};
     for (long seed = 1; seed <= p->seeds; seed++) {
-        char run[64];
-        snprintf(run, sizeof run, "%s-%ld", name, seed);
+        char run[sizeof s.name + 32];
+        snprintf(run, sizeof run, "%s-%ld", s.name, seed);
         path_name folder;
         path_name truth;
         const sim_job job = {.seed = (uint64_t)seed, .folder = folder.text};
@@ -159,18 +163,18 @@ static bool fly(const plan *p, const char *name, fault *f) {
             return FAIL(f, "an estimator failed in %s", run);
         }
     }
-    print_row(name, &row);
+    print_row(s.name, &row);
     return true;
 }
 
-static bool play(const plan *p, fault *f) {
+static bool play(const plan *p, const char *folder, fault *f) {
     static sequence source;
-    if (!sequence_find(p->sequence, &source, f)) {
+    if (!sequence_find(folder, &source, f)) {
         return false;
     }
     playback_options options = {.config = estimator_config_default(&source.camera),
                                 .from_truth = true};
-    options.config.pixel_sigma_px = p->pixel_sigma_px;
+
     output_folder *discarded = output_open(p->out, f);
     playback_summary summary;
     table_row row = {0};
@@ -178,27 +182,25 @@ static bool play(const plan *p, fault *f) {
                     score(source.truth.text, &row, f);
     output_close(discarded);
     if (ok) {
-        print_row(basename(p->sequence), &row);
+        print_row(basename(folder), &row);
     }
     return ok;
 }
 
 int main(int argc, char **argv) {
-    const long seeds = argc > 3 ? strtol(argv[3], NULL, 10) : 3;
-    if (argc < 3 || argc > 6 || seeds < 1 || seeds > MAX_SEEDS) {
-        fputs("usage: bench-estimators OUT SEQUENCE [SEEDS [MODE [PIXEL_SIGMA]]]\n", stderr);
+    const long seeds = argc > 4 ? strtol(argv[3], NULL, 10) : 0;
+    if (seeds < 1 || seeds > MAX_SEEDS) {
+        fputs("usage: bench-estimators OUT MODE SEEDS INPUT...\n", stderr);
         return 2;
     }
-    const plan p = {argv[1], argv[2], argc > 4 ? argv[4] : "guard", seeds,
-                    argc > 5 ? strtod(argv[5], NULL) : 1.5};
+    const plan p = {argv[1], argv[2], seeds};
     puts("| Input | Built-in ms | OpenVINS ms | Speed-up | Built-in ATE m | OpenVINS ATE m | Ratio "
          "|\n"
          "|---|---|---|---|---|---|---|");
-    const char *const names[] = {"square", "climb", "high", "hover", "yaw"};
     fault f;
-    bool ok = play(&p, &f);
-    for (size_t i = 0; ok && i < COUNT_OF(names); i++) {
-        ok = fly(&p, names[i], &f);
+    bool ok = true;
+    for (int i = 4; ok && i < argc; i++) {
+        ok = path_is_folder(argv[i]) ? play(&p, argv[i], &f) : fly(&p, argv[i], &f);
     }
     if (!ok) {
         fprintf(stderr, "bench-estimators: %s\n", f.text);
