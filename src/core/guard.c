@@ -66,6 +66,9 @@ static situation begin_step(guard_memory *memory, const tango_settings *settings
     return now;
 }
 
+/* In a climb the features behind have little parallax, and a bank costs most. */
+static bool climbs(const tango_path_point *path) { return vec3_unit(path->tangent_world).z > 0.1; }
+
 /* With a fixed threshold it joins the orbit at a tangent, since flying through the stop and
  * turning back takes twice the room. */
 static bool joins_orbit(const guard_memory *memory, const situation *now, const demand *d,
@@ -79,7 +82,7 @@ static bool joins_orbit(const guard_memory *memory, const situation *now, const 
              tango_guard_room_m(now, d, now->settings->hold_radius_m));
     const double lead_m = now->settings->vehicle_lag_s * d->speed_mps;
     const double joined = memory->hold.phase == HOLD_ORBIT ? 1.5 : 1;
-    if (!(path->to_stop_m < joined * (4 * radius_m + lead_m))) {
+    if (!(path->to_stop_m < joined * ((climbs(path) ? 4 : 2) * radius_m + lead_m))) {
         return false;
     }
     /* Only on the last straight, seen to its end: a corner cut here would never be counted as
@@ -105,7 +108,7 @@ static wish on_path(guard_memory *memory, const situation *now, const demand *d,
     const tango_vec3 still = {0, 0, 0};
     const tango_vec3 tangent = vec3_unit(path->tangent_world);
     memory->anchor_m = now->lead_m;
-    memory->hold.joining = false;
+    memory->hold.edging = false;
     if (asks_for_rest(now) || vec3_equal(tangent, still) || fabs(tangent.z) > STEEP_SINE) {
         return tango_guard_hold(&memory->hold, now, d, s, path->p_world_m, still);
     }
@@ -123,7 +126,7 @@ static wish on_path(guard_memory *memory, const situation *now, const demand *d,
         return travel;
     }
     wish w = travel;
-    memory->hold.joining = true;
+    memory->hold.edging = climbs(path);
     w.v_mps = tango_guard_hold(&memory->hold, now, d, s, stop_m, still).v_mps;
     w.v_mps.z = travel.v_mps.z;
     return w;

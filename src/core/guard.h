@@ -21,7 +21,7 @@ typedef struct {
     double effort;     /* speed of the next dash over the least that should do */
     bool crossing;     /* the dash has the whole disc to run in */
     double turn;       /* of the orbit: 1 to the left, -1 to the right */
-    bool joining;      /* still on the last straight before it */
+    bool edging;       /* toward it, from a climbing last leg */
 } hold_memory;
 
 /* All zero before the first step. */

@@ -12,7 +12,7 @@
 #define LEAST_EFFORT 1.1
 #define MOST_EFFORT 1.8
 #define EFFORT_STEP 1.12
-#define JOINING_SINE 0.2
+#define EDGING_SINE 0.2
 #define MIN_ROOM_M 1.0
 /* A rest this long shows that features last, so it goes back to the centre. */
 #define HOMING_AFTER_S 15.0
@@ -69,11 +69,11 @@ static tango_vec3 orbit(hold_memory *memory, const situation *now, const demand 
     }
     tango_vec3 direction = vec3_unit(vec3_add_scaled(vec3_scale(vec3_left(outward), memory->turn),
                                                      outward, 1.5 * (1 - distance_m / radius_m)));
-    if (now->path && memory->joining) {
+    if (now->path && memory->edging) {
         /* A swerve would bank the camera off its features, and that asks for yet more speed. */
         const tango_vec3 tangent = vec3_unit(vec3_level(now->path->tangent_world));
         const double left =
-            clamp(vec3_dot(direction, vec3_left(tangent)), -JOINING_SINE, JOINING_SINE);
+            clamp(vec3_dot(direction, vec3_left(tangent)), -EDGING_SINE, EDGING_SINE);
         direction =
             vec3_add_scaled(vec3_scale(tangent, sqrt(1 - square(left))), vec3_left(tangent), left);
     }
