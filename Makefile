@@ -27,6 +27,7 @@ test:
 	cmake --build build/sanitize --target unit-tests
 	cd build/sanitize && $(CTEST) -L unit
 	cd build && $(CTEST)
+	@sed -n '/^SKIPPED \|: skipped, /p' build/Testing/Temporary/LastTest.log
 
 lint:
 	tools/lint
