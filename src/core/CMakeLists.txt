@@ -1,5 +1,5 @@
 set(sources backend.c barrier.c control.c discs.c filter.c guard.c guard_demand.c guard_hold.c
-            guard_limits.c guard_travel.c kernel_portable.c names.c published.c route.c settings.c
+            guard_limits.c guard_travel.c guard_wish.c kernel_portable.c names.c published.c route.c settings.c
             tracks.c tuning.c)
 
 # Each vector back end is one file, compiled for its own instruction set and chosen at run time.

@@ -64,6 +64,9 @@ demand tango_guard_demand(demand_memory *memory, const situation *now, const sce
 /* The metric that steady flight at a command would lack. */
 double tango_guard_lack(const demand_memory *memory, double min_metric, tango_vec3 command_mps);
 
+/* `s` is null when the window is stale. */
+wish tango_guard_wish(guard_memory *memory, const situation *now, const demand *d, const scene *s);
+
 /* Along a path, or along a stream's line through *anchor_m, which it moves. */
 wish tango_guard_follow_path(const situation *now, const demand *d);
 wish tango_guard_follow_stream(const situation *now, const demand *d, tango_vec3 *anchor_m);

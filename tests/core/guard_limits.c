@@ -62,10 +62,9 @@ static void check_step(const tango_settings *limits, const tango_request *reques
 
     const tango_pose *pose = &s.poses[s.window.pose_count - 1];
     const double vz_mps = quat_rotate(pose->q_world_body, pose->v_body_mps).z;
-    const bool fresh = out->status != TANGO_STATUS_STALE_DATA;
-    assert_false(fresh && pose->p_world_m.z <= limits->floor_m && vz_mps <= 0 && v.z < 0 &&
+    assert_false(pose->p_world_m.z <= limits->floor_m && vz_mps <= 0 && v.z < 0 &&
                  (!last_mps || last_mps->z <= 0));
-    assert_false(fresh && pose->p_world_m.z >= limits->ceiling_m && vz_mps >= 0 && v.z > 0 &&
+    assert_false(pose->p_world_m.z >= limits->ceiling_m && vz_mps >= 0 && v.z > 0 &&
                  (!last_mps || last_mps->z >= 0));
 
     tango_vec3 nominal = vec3_limit(request->v_nom_mps, limits->max_speed_mps);
