@@ -40,14 +40,3 @@ read_status imu_file_next(table_reader *table, imu_sample *sample, fault *f) {
     }
     return status;
 }
-
-void imu_file_write_header(FILE *out) {
-    fputs("#t [s],wx [rad/s],wy [rad/s],wz [rad/s],ax [m/s^2],ay [m/s^2],az [m/s^2]\n", out);
-}
-
-void imu_file_write_sample(FILE *out, const imu_sample *sample) {
-    const tango_vec3 w = sample->gyro_radps;
-    const tango_vec3 a = sample->accel_mps2;
-    fprintf(out, "%.9f,%.10f,%.10f,%.10f,%.10f,%.10f,%.10f\n", sample->t_s, w.x, w.y, w.z, a.x, a.y,
-            a.z);
-}

@@ -2,8 +2,6 @@
 #ifndef TANGO_IO_IMU_FILE_H
 #define TANGO_IO_IMU_FILE_H
 
-#include <stdio.h>
-
 #include "io/table.h"
 #include "sensor/imu.h"
 
@@ -11,9 +9,5 @@
 table_reader *imu_file_open(const char *path, const table_hints *hints, fault *f);
 table_reader *imu_file_from_lines(line_reader *lines, const table_hints *hints, fault *f);
 read_status imu_file_next(table_reader *table, imu_sample *sample, fault *f);
-
-/* Write errors show in ferror(out). */
-void imu_file_write_header(FILE *out);
-void imu_file_write_sample(FILE *out, const imu_sample *sample);
 
 #endif

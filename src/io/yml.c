@@ -207,17 +207,6 @@ bool yml_choice(const yml_node *node, const char *choices, int *index, fault *f)
     return read_whole(node, TANGO_SETTING_CHOICE, choices, 0, 0, index, f);
 }
 
-bool yml_switch(const yml_node *node, bool *value, fault *f) {
-    int is_on = 0;
-    if (!read_whole(node, TANGO_SETTING_SWITCH, "", 0, 1, &is_on, f)) {
-        return false;
-    }
-    if (node) {
-        *value = is_on != 0;
-    }
-    return true;
-}
-
 bool yml_text(const yml_node *node, const char **text, fault *f) {
     if (!yml_expect(node, YML_SCALAR, f)) {
         return false;

@@ -125,16 +125,6 @@ static inline mat3 mat3_transpose(mat3 a) {
     return r;
 }
 
-static inline mat3 mat3_mul(mat3 a, mat3 b) {
-    mat3 r;
-    for (int i = 0; i < 3; i++) {
-        for (int j = 0; j < 3; j++) {
-            r.m[i][j] = a.m[i][0] * b.m[0][j] + a.m[i][1] * b.m[1][j] + a.m[i][2] * b.m[2][j];
-        }
-    }
-    return r;
-}
-
 static inline tango_vec3 mat3_apply(mat3 a, tango_vec3 v) {
     return vec3(a.m[0][0] * v.x + a.m[0][1] * v.y + a.m[0][2] * v.z,
                 a.m[1][0] * v.x + a.m[1][1] * v.y + a.m[1][2] * v.z,
