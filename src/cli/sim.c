@@ -3,8 +3,8 @@
 #include <stdio.h>
 
 #include "base/array.h"
-#include "base/setting_text.h"
 #include "cli/sim_options.h"
+#include "report/run_columns.h"
 #include "sim/run.h"
 
 extern const command sim_command;
@@ -16,17 +16,15 @@ static void print_figure(const char *name, double value, int decimals, const cha
 }
 
 static void print_summary(const scenario *s, int seed, const sim_summary *summary) {
-    char mode[16];
-    setting_to_text(&s->filter, setting_find("mode"), mode, sizeof mode);
-    printf("%s, %s, seed %d: %s after %.1f s\n", s->name, mode, seed,
+    printf("%s, %s, seed %d: %s after %.1f s\n", s->name, run_mode_word(s->filter.mode).text, seed,
            sim_ending_text(summary->ending), summary->duration_s);
-    print_figure("distance flown", summary->distance_m, 1, "m");
+    print_figure("distance flown", summary->errors.distance_m, 1, "m");
     print_figure("length of the path", summary->path_length_m, 1, "m");
     print_figure("largest distance from the path", summary->max_path_error_m, 2, "m");
     print_figure("final distance from the goal", summary->final_error_m, 2, "m");
-    print_figure("ATE", summary->ate_rmse_m, 3, "m");
-    print_figure("RPE over 1 s", summary->rpe_rmse_m, 3, "m");
-    print_figure("drift", summary->drift_percent, 3, "%");
+    print_figure("ATE", summary->errors.ate_rmse_m, 3, "m");
+    print_figure("RPE over 1 s", summary->errors.rpe_rmse_m, 3, "m");
+    print_figure("drift", summary->errors.drift_percent, 3, "%");
     print_figure("true metric kept in", 100 * summary->metric_kept_fraction, 1, "% of frames");
     print_figure("fewest persistent", (double)summary->min_persistent, 0, "features");
     print_figure("estimator", summary->estimator_ms_per_frame, 2, "ms a frame");

@@ -129,7 +129,6 @@ bool sim_run(const scenario *s, const sim_job *job, sim_summary *summary, fault 
     bool done = prepare(&run, job, f) && fly(&run, f) && score_finish(&run.score, summary, f);
     if (done) {
         summary->ending = run.ending;
-        summary->mode = s->filter.mode;
         done = run_files_finish(&run.files, &run.score, summary, f);
     }
     run_files_close(&run.files);

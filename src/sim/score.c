@@ -96,12 +96,7 @@ bool score_finish(const score *s, sim_summary *summary, fault *f) {
     }
     const double frames = (double)s->truth.count;
     *summary = s->summary;
-    summary->pairs = errors.pairs;
-    summary->ate_rmse_m = errors.ate_rmse_m;
-    summary->ate_max_m = errors.ate_max_m;
-    summary->rpe_rmse_m = errors.rpe_rmse_m;
-    summary->distance_m = errors.distance_m;
-    summary->drift_percent = errors.drift_percent;
+    summary->errors = errors;
     summary->metric_kept_fraction = (double)s->frames_kept / frames;
     summary->duration_s = s->truth.poses[s->truth.count - 1].t_s - s->truth.poses[0].t_s;
     summary->estimator_ms_per_frame = 1000 * s->estimator_s / frames;

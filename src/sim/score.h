@@ -26,7 +26,7 @@ void score_command(score *s, const control_outcome *step);
 bool score_frame(score *s, const observation *seen, const control_outcome *step, run_row *row,
                  fault *f);
 
-/* Fills all but the ending and the mode. */
+/* Fills all but the ending. */
 bool score_finish(const score *s, sim_summary *summary, fault *f);
 
 #endif

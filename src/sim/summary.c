@@ -33,7 +33,7 @@ void sim_summary_write_json(FILE *out, const scenario *s, uint64_t seed,
     json_writer w = json_begin(out);
     json_put_count(&w, "version", SUMMARY_VERSION);
     json_put_text(&w, "scenario", s->name);
-    put_choice(&w, "mode", setting_find("mode")->choices, summary->mode);
+    put_choice(&w, "mode", setting_find("mode")->choices, s->filter.mode);
     json_put_count(&w, "seed", seed);
     put_choice(&w, "navigate", NAVIGATE_CHOICES, s->navigate);
     put_choice(&w, "camera", CAMERA_CHOICES, s->camera.kind);
@@ -42,16 +42,11 @@ void sim_summary_write_json(FILE *out, const scenario *s, uint64_t seed,
     json_put_bool(&w, "arrived", summary->ending == SIM_ARRIVED);
     PUT_NUMBER(&w, summary, duration_s);
 
-    json_put_count(&w, "pairs", summary->pairs);
-    PUT_NUMBER(&w, summary, ate_rmse_m);
-    PUT_NUMBER(&w, summary, ate_max_m);
-    PUT_NUMBER(&w, summary, rpe_rmse_m);
-    PUT_NUMBER(&w, summary, distance_m);
-    PUT_NUMBER(&w, summary, drift_percent);
+    eval_put_json(&w, &summary->errors);
 
     PUT_NUMBER(&w, summary, path_length_m);
-    json_put_number(&w, "extra_distance_m", summary->distance_m - summary->path_length_m);
-    json_put_number(&w, "distance_ratio", summary->distance_m / summary->path_length_m);
+    json_put_number(&w, "extra_distance_m", summary->errors.distance_m - summary->path_length_m);
+    json_put_number(&w, "distance_ratio", summary->errors.distance_m / summary->path_length_m);
     PUT_NUMBER(&w, summary, max_path_error_m);
     PUT_NUMBER(&w, summary, max_below_path_m);
     PUT_NUMBER(&w, summary, final_error_m);

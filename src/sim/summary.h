@@ -5,6 +5,7 @@
 #include <stdint.h>
 #include <stdio.h>
 
+#include "eval/eval.h"
 #include "sim/scenario.h"
 
 typedef enum {
@@ -18,9 +19,7 @@ typedef enum {
 
 /* The lead-in is in none of these. What needs a path is NaN for a recorded flight. */
 typedef struct {
-    /* As `tango eval` gives them. */
-    size_t pairs;
-    double ate_rmse_m, ate_max_m, rpe_rmse_m, distance_m, drift_percent;
+    eval_result errors;
 
     double path_length_m;
     double max_path_error_m; /* true distance from the path, hold included */
@@ -36,7 +35,6 @@ typedef struct {
     double duration_s;
     double estimator_ms_per_frame; /* processor time, without that of a separate image tracker */
     sim_ending ending;
-    int mode; /* tango_mode: nominal for a recorded flight, else the scenario's */
 } sim_summary;
 
 /* As in JSON: "arrived", "time_limit" and so on. */
