@@ -115,6 +115,7 @@ static int run(int argc, char **argv) {
         warn_of_other_gates(&gates, &c);
     }
     if (done) {
+        c.level_speed_per_m = ground_view_speed_per_m(&c.view, 0, c.settings.min_metric);
         (as_json ? tune_print_json : tune_print_text)(&c);
     }
     mission_free(&c.mission);

@@ -11,12 +11,8 @@ typedef struct {
     double dash_radius_m, orbit_radius_m;
 } need;
 
-static double level_speed_per_m(const tune_case *c) {
-    return ground_view_speed_per_m(&c->view, 0, c->settings.min_metric);
-}
-
 static need need_at(const tune_case *c, double altitude_m) {
-    const double speed_mps = level_speed_per_m(c) * altitude_m;
+    const double speed_mps = c->level_speed_per_m * altitude_m;
     tango_settings adaptive = c->settings;
     tango_settings fixed = c->settings;
     adaptive.threshold = TANGO_THRESHOLD_ADAPTIVE;
@@ -74,8 +70,8 @@ void tune_print_text(const tune_case *c) {
     printf("speed      %.2f m/s at %g m%s\n", here.speed_mps, c->altitude_m,
            limit_note(c, here.speed_mps));
     printf("ceiling    %.1f m at %g m/s, %.1f m at the limit of %g m/s\n",
-           c->speed_mps / level_speed_per_m(c), c->speed_mps,
-           s->max_speed_mps / level_speed_per_m(c), s->max_speed_mps);
+           c->speed_mps / c->level_speed_per_m, c->speed_mps,
+           s->max_speed_mps / c->level_speed_per_m, s->max_speed_mps);
     printf("hold room  a radius of %.1f m to dash in (adaptive), %.1f m to orbit in (fixed)\n",
            here.dash_radius_m, here.orbit_radius_m);
     printf("\naltitude m  speed m/s  dash radius m  orbit radius m\n");
@@ -130,7 +126,7 @@ void tune_print_json(const tune_case *c) {
     json_put_number(&w, "min_metric", c->settings.min_metric);
     put_need(&w, need_at(c, c->altitude_m));
     json_put_number(&w, "speed_mps", c->speed_mps);
-    json_put_number(&w, "ceiling_m", c->speed_mps / level_speed_per_m(c));
+    json_put_number(&w, "ceiling_m", c->speed_mps / c->level_speed_per_m);
     json_put_count(&w, "window", c->view.poses);
     json_put_number(&w, "camera_rate_hz", c->camera_rate_hz);
     json_put_number(&w, "gate_condition", c->settings.gate_condition);

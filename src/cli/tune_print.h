@@ -9,6 +9,7 @@ typedef struct {
     tango_settings settings; /* min_metric is the threshold to answer for */
     bool from_gate;          /* it was derived, not given */
     ground_view view;
+    double level_speed_per_m; /* of height, that the threshold needs */
     double camera_rate_hz;
     double altitude_m;
     double speed_mps;
