@@ -1,1 +1,0 @@
-tango_module(sensor SOURCES camera.c)
