@@ -8,13 +8,13 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "analysis/eval/eval.h"
+#include "analysis/playback/playback.h"
 #include "base/array.h"
 #include "base/clock.h"
 #include "base/setting_text.h"
 #include "base/stats.h"
-#include "eval/eval.h"
 #include "sim/run.h"
-#include "vio/playback.h"
 
 enum { KINDS = 2, MAX_SEEDS = 100 };
 
@@ -150,13 +150,13 @@ static bool fly(const plan *p, const char *name, fault *f) {
     for (long seed = 1; seed <= p->seeds; seed++) {
         char run[sizeof s.name + 32];
         snprintf(run, sizeof run, "%s-%ld", s.name, seed);
-        path_name folder;
-        path_name truth;
+        file_path folder;
+        file_path truth;
         const sim_job job = {.seed = (uint64_t)seed, .folder = folder.text};
         sim_summary summary;
-        if (!path_join(&folder, p->out, run, f) ||
-            !path_join(&truth, folder.text, "truth.txt", f) || !sim_run(&s, &job, &summary, f) ||
-            !score(truth.text, &row, f)) {
+        if (!file_path_join(&folder, p->out, run, f) ||
+            !file_path_join(&truth, folder.text, "truth.txt", f) ||
+            !sim_run(&s, &job, &summary, f) || !score(truth.text, &row, f)) {
             return false;
         }
         if (summary.ending == SIM_ESTIMATOR_FAILED) {
@@ -200,7 +200,7 @@ int main(int argc, char **argv) {
     fault f;
     bool ok = true;
     for (int i = 4; ok && i < argc; i++) {
-        ok = path_is_folder(argv[i]) ? play(&p, argv[i], &f) : fly(&p, argv[i], &f);
+        ok = file_path_is_folder(argv[i]) ? play(&p, argv[i], &f) : fly(&p, argv[i], &f);
     }
     if (!ok) {
         fprintf(stderr, "bench-estimators: %s\n", f.text);

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 ROOT = Path(__file__).resolve().parent.parent
-sys.path.append(str(ROOT / "tests" / "fly"))
+sys.path.append(str(ROOT / "tests/flight/loop"))
 stand_in = importlib.import_module("stand_in")
 
 FRAME_HZ = 30

@@ -19,7 +19,8 @@ install(TARGETS ${libraries} EXPORT tango)
 install(DIRECTORY include/tango TYPE INCLUDE)
 install(EXPORT tango NAMESPACE tango:: FILE tango-config.cmake
         DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/tango)
-write_basic_package_version_file(package/tango-config-version.cmake COMPATIBILITY SameMinorVersion)
+# Every release keeps the source interface of those before it.
+write_basic_package_version_file(package/tango-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/package/tango-config-version.cmake
         DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/tango)
 
@@ -41,7 +42,7 @@ install(FILES ${DYGRAPHS_DIR}/../../doc/libjs-dygraphs/copyright DESTINATION ${d
         RENAME copyright.dygraphs OPTIONAL)
 
 file(RELATIVE_PATH program_to_modules ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/tango)
-set_property(SOURCE src/vio/openvins_loader.c TARGET_DIRECTORY tango_vio APPEND
+set_property(SOURCE src/estimator/openvins_loader.c TARGET_DIRECTORY tango_estimator APPEND
              PROPERTY COMPILE_DEFINITIONS "TANGO_MODULE_FOLDER=\"${program_to_modules}\"")
 
 # The man page is the program's own help, so the program must run here.

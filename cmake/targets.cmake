@@ -35,6 +35,11 @@ function(tango_module name)
   target_link_libraries(tango_${name} PUBLIC tango::tango ${ARG_LIBRARIES})
 endfunction()
 
+# These let pixel loops vectorise, and change no result.
+function(tango_vectorise target)
+  target_compile_options(${target} PRIVATE -fno-math-errno -fno-trapping-math)
+endfunction()
+
 # tango_command(NAME SOURCES ... LIBRARIES ...) adds src/cli/NAME.c, which defines
 # `const command NAME_command`, to the program. SOURCES are further files of src/cli.
 function(tango_command name)

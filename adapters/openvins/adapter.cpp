@@ -1,4 +1,4 @@
-/* An unpatched OpenVINS behind vio/estimator.h. */
+/* An unpatched OpenVINS behind estimator/estimator.h. */
 #include <algorithm>
 #include <optional>
 #include <unordered_map>
@@ -13,7 +13,7 @@
 #include "options.h"
 
 extern "C" {
-#include "vio/estimator_module.h"
+#include "estimator/estimator_module.h"
 }
 
 namespace {

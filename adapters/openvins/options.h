@@ -5,7 +5,7 @@
 #include <core/VioManagerOptions.h>
 
 extern "C" {
-#include "vio/estimator.h"
+#include "estimator/estimator.h"
 }
 
 /* What `config` does not cover is as in OpenVINS's own settings for EuRoC, but for one thread, no

@@ -20,7 +20,7 @@ get_filename_component(root ${here}/../.. ABSOLUTE)
 if(NOT EXISTS ${root}/include/tango/tango.h)
   message(FATAL_ERROR "Link to ros2/tango_vio from the workspace; a copy lacks the library.")
 endif()
-set(TANGO_PARTS base sensor io plan flight topics)
+set(TANGO_PARTS base plan formats flight/supervisor)
 add_subdirectory(${root} tango EXCLUDE_FROM_ALL)
 
 add_executable(tango_vio_node ${node_sources})

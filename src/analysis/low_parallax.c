@@ -1,4 +1,4 @@
-#include "report/low_parallax.h"
+#include "analysis/low_parallax.h"
 
 #include <math.h>
 

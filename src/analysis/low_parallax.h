@@ -1,6 +1,6 @@
 /* Finds, in a stream of frames, the intervals in which the metric is below its threshold. */
-#ifndef TANGO_REPORT_LOW_PARALLAX_H
-#define TANGO_REPORT_LOW_PARALLAX_H
+#ifndef TANGO_ANALYSIS_LOW_PARALLAX_H
+#define TANGO_ANALYSIS_LOW_PARALLAX_H
 
 #include <stdbool.h>
 

@@ -1,6 +1,6 @@
-#include "vision/bilinear.h"
+#include "base/bilinear.h"
 
-#include "vision/vector.h"
+#include "math/vectorise.h"
 
 /* Three loops, so that the first and the last vectorise around the scattered loads. */
 VECTOR_CLONES void bilinear_add(const bilinear_source *source, const float *restrict x,

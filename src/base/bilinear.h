@@ -1,6 +1,6 @@
 /* Reads a batch of points between the pixels of an 8-bit image. */
-#ifndef TANGO_VISION_BILINEAR_H
-#define TANGO_VISION_BILINEAR_H
+#ifndef TANGO_BASE_BILINEAR_H
+#define TANGO_BASE_BILINEAR_H
 
 #include <stddef.h>
 #include <stdint.h>

@@ -1,4 +1,4 @@
-#include "sensor/camera.h"
+#include "base/camera.h"
 
 #include "math/vec3.h"
 

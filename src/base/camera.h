@@ -1,6 +1,6 @@
 /* A calibrated pinhole camera and its mounting. Pixel (0, 0) is the centre of the top left one. */
-#ifndef TANGO_SENSOR_CAMERA_H
-#define TANGO_SENSOR_CAMERA_H
+#ifndef TANGO_BASE_CAMERA_H
+#define TANGO_BASE_CAMERA_H
 
 #include "tango/types.h"
 
@@ -26,6 +26,8 @@ typedef struct {
     pixel at;
     double quality; /* in (0, 1]; 0: unknown */
 } track_point;
+
+enum { IMAGE_MAX_SIDE_PX = 16384 };
 
 /* 8-bit grey, borrowed. */
 typedef struct {

@@ -1,6 +1,6 @@
 /* An inertial unit. Its frame is the body frame. */
-#ifndef TANGO_SENSOR_IMU_H
-#define TANGO_SENSOR_IMU_H
+#ifndef TANGO_BASE_IMU_H
+#define TANGO_BASE_IMU_H
 
 #include "tango/types.h"
 

@@ -7,7 +7,7 @@
 
 #include "base/setting_text.h"
 #include "cli/help.h"
-#include "io/settings_file.h"
+#include "formats/settings_file.h"
 
 /* Codes of getopt_long, past those of single letters. */
 enum {

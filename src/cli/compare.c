@@ -3,14 +3,14 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "analysis/report/report.h"
+#include "analysis/report/run_folders.h"
 #include "base/array.h"
 #include "base/setting_text.h"
 #include "cli/report_output.h"
 #include "cli/sim_options.h"
 #include "cli/workers.h"
-#include "report/report.h"
-#include "report/run_columns.h"
-#include "report/run_folders.h"
+#include "formats/run_log/run_columns.h"
 #include "sim/run.h"
 
 extern const command compare_command;
@@ -64,8 +64,8 @@ static bool add_folder(comparison *c, planned_run planned, fault *f) {
                               (letter > name && strchr("-.", *letter));
         *letter = (char)(is_plain ? *letter : '_');
     }
-    path_name folder;
-    if (!path_join(&folder, c->out, name, f)) {
+    file_path folder;
+    if (!file_path_join(&folder, c->out, name, f)) {
         return false;
     }
     for (size_t i = 0; planned.seed == c->first_seed && i < c->folders.count; i++) {
@@ -89,9 +89,9 @@ static bool publish(const comparison *c, const bool *succeeded, fault *f) {
         return FAIL(f, "every run failed");
     }
     report_target target;
-    path_name page;
+    file_path page;
     target.output = NULL;
-    const bool done = path_join(&page, c->out, REPORT_FILE, f) &&
+    const bool done = file_path_join(&page, c->out, REPORT_FILE, f) &&
                       report_target_open(&target, page.text, f) &&
                       report_publish(&target, flown, count, c->as_json, f);
     output_close(target.output);

@@ -1,10 +1,10 @@
 #include <math.h>
 
-#include "bag/bag.h"
+#include "analysis/eval/eval.h"
 #include "base/array.h"
 #include "base/setting_text.h"
 #include "cli/command.h"
-#include "eval/eval.h"
+#include "formats/bags/bag.h"
 
 extern const command eval_command;
 

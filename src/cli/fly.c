@@ -1,4 +1,4 @@
-#include "fly/fly.h"
+#include "flight/loop/fly.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -6,7 +6,7 @@
 
 #include "base/array.h"
 #include "cli/command.h"
-#include "io/json.h"
+#include "formats/text/json.h"
 #include "math/vec3.h"
 
 extern const command fly_command;

@@ -2,15 +2,15 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "bag/bag.h"
+#include "analysis/replay/summary_print.h"
+#include "analysis/replay/tracked_poses.h"
+#include "analysis/report/report.h"
 #include "base/array.h"
 #include "cli/command.h"
-#include "io/kalibr.h"
-#include "io/output.h"
-#include "replay/sequence.h"
-#include "replay/summary_print.h"
-#include "report/report.h"
-#include "report/run_log.h"
+#include "formats/bags/bag.h"
+#include "formats/files/output.h"
+#include "formats/kalibr.h"
+#include "formats/run_log/run_log.h"
 
 #define ASSUMED_NOISE_PX 1.5
 
@@ -20,7 +20,7 @@ typedef struct {
     const char *input_path, *out_path, *camera_path;
     sequence_options sequence;
     bag_topics topics;
-    path_name default_paths[3];
+    file_path default_paths[3];
     replay_options replay;
     bool as_json;
 } replay_job;
@@ -35,13 +35,13 @@ static void adapt_defaults(const arguments *args, tango_settings *settings) {
     }
 }
 
-static bool default_path(const char **path, path_name *storage, const char *folder,
+static bool default_path(const char **path, file_path *storage, const char *folder,
                          const char *name, fault *f) {
     if (*path) {
         return true;
     }
     *path = storage->text;
-    return path_join(storage, folder, name, f);
+    return file_path_join(storage, folder, name, f);
 }
 
 static bool open_folder(replay_job *job, const arguments *args, frame_source *source, fault *f) {
@@ -63,18 +63,18 @@ static bool open_folder(replay_job *job, const arguments *args, frame_source *so
 }
 
 static bool open_source(replay_job *job, const arguments *args, frame_source *source, fault *f) {
-    path_name tracks;
+    file_path tracks;
     const bool has_tracks =
-        job->sequence.tracks_path ||
-        (path_join(&tracks, job->input_path, "tracks.csv", f) && path_exists(tracks.text));
+        job->sequence.tracks_path || (file_path_join(&tracks, job->input_path, "tracks.csv", f) &&
+                                      file_path_exists(tracks.text));
     if (!has_tracks && bag_recognise(job->input_path)) {
         return bag_open_frames(job->input_path, &job->topics, source, f);
     }
-    if (!path_is_folder(job->input_path)) {
+    if (!file_path_is_folder(job->input_path)) {
         return FAIL_AT(
             f, job->input_path, 0,
             "%s; expected a ROS 2 bag, or a folder with poses.txt, tracks.csv and camchain.yaml",
-            path_exists(job->input_path) ? "is a file" : "does not exist");
+            file_path_exists(job->input_path) ? "is a file" : "does not exist");
     }
     return open_folder(job, args, source, f);
 }

@@ -1,7 +1,7 @@
+#include "analysis/report/run_folders.h"
 #include "base/array.h"
 #include "cli/command.h"
 #include "cli/report_output.h"
-#include "report/run_folders.h"
 
 extern const command report_command;
 
@@ -9,7 +9,7 @@ static bool find_runs(const arguments *args, run_folders *runs, fault *f) {
     for (size_t i = 0; i < args->operand_count; i++) {
         const char *operand = args->operands[i];
         /* A wildcard of the shell may also name the page of the last time. */
-        const bool is_page = args->operand_count > 1 && path_has_extension(operand, ".html");
+        const bool is_page = args->operand_count > 1 && file_path_has_extension(operand, ".html");
         if (!is_page && !run_folders_find(runs, operand, f)) {
             return false;
         }

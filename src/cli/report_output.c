@@ -2,21 +2,22 @@
 
 #include <string.h>
 
-#include "report/report.h"
-#include "report/results.h"
+#include "analysis/report/report.h"
+#include "analysis/report/results.h"
 
 bool report_target_open(report_target *target, const char *out, fault *f) {
     *target = (report_target){0};
     if (!out[0]) {
         return FAIL(f, "the output's name is empty");
     }
-    const bool is_file = path_has_extension(out, ".html") || path_has_extension(out, ".htm");
-    if (!path_join(&target->file, is_file ? "" : out, is_file ? out : REPORT_FILE, f)) {
+    const bool is_file =
+        file_path_has_extension(out, ".html") || file_path_has_extension(out, ".htm");
+    if (!file_path_join(&target->file, is_file ? "" : out, is_file ? out : REPORT_FILE, f)) {
         return false;
     }
     const char *slash = strrchr(target->file.text, '/');
     target->name = slash ? slash + 1 : target->file.text;
-    path_name folder = target->file;
+    file_path folder = target->file;
     folder.text[target->name - target->file.text] = '\0';
     target->output = output_open(slash ? folder.text : ".", f);
     return target->output != NULL;

@@ -2,11 +2,11 @@
 #ifndef TANGO_CLI_REPORT_OUTPUT_H
 #define TANGO_CLI_REPORT_OUTPUT_H
 
-#include "io/output.h"
+#include "formats/files/output.h"
 
 typedef struct {
     output_folder *output;
-    path_name file;
+    file_path file;
     const char *name; /* the end of `file` */
 } report_target;
 

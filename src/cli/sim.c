@@ -4,7 +4,7 @@
 
 #include "base/array.h"
 #include "cli/sim_options.h"
-#include "report/run_columns.h"
+#include "formats/run_log/run_columns.h"
 #include "sim/run.h"
 
 extern const command sim_command;

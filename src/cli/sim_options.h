@@ -3,7 +3,7 @@
 #define TANGO_CLI_SIM_OPTIONS_H
 
 #include "cli/command.h"
-#include "sim/scenario.h"
+#include "sim/scenario/scenario.h"
 
 enum { SIM_OPTION_COUNT = 15 };
 

@@ -3,8 +3,8 @@
 #include <unistd.h>
 
 #include "cli/command.h"
-#include "io/json.h"
-#include "io/window_line.h"
+#include "formats/text/json.h"
+#include "formats/window_line.h"
 
 extern const command step_command;
 

@@ -1,10 +1,10 @@
 #include "base/array.h"
 #include "cli/command.h"
 #include "cli/tune_print.h"
-#include "io/kalibr.h"
+#include "formats/gate_file.h"
+#include "formats/kalibr.h"
 #include "math/vec3.h"
 #include "tango/tuning.h"
-#include "tune/gate_file.h"
 
 extern const command tune_command;
 

@@ -1,7 +1,7 @@
 #include "cli/tune_print.h"
 
 #include "base/array.h"
-#include "io/json.h"
+#include "formats/text/json.h"
 #include "tango/tuning.h"
 
 static const double ALTITUDES_M[] = {5, 10, 20, 30, 45, 60, 90, 120};

@@ -2,8 +2,8 @@
 #ifndef TANGO_CLI_TUNE_PRINT_H
 #define TANGO_CLI_TUNE_PRINT_H
 
+#include "analysis/tune/legs.h"
 #include "tango/settings.h"
-#include "tune/legs.h"
 
 typedef struct {
     tango_settings settings; /* min_metric is the threshold to answer for */

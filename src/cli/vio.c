@@ -2,11 +2,11 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "analysis/playback/playback.h"
 #include "base/array.h"
 #include "cli/command.h"
-#include "io/json.h"
-#include "io/kalibr.h"
-#include "vio/playback.h"
+#include "formats/kalibr.h"
+#include "formats/text/json.h"
 
 extern const command vio_command;
 

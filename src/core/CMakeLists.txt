@@ -1,20 +1,21 @@
-set(sources backend.c barrier.c control.c discs.c filter.c guard.c guard_demand.c guard_hold.c
-            guard_limits.c guard_travel.c guard_wish.c kernel_portable.c names.c published.c route.c settings.c
-            tracks.c tuning.c)
+set(sources closed_forms.c control.c filter.c names.c published.c settings.c sliding_window.c
+            metric/backend.c metric/barrier.c metric/kernel_portable.c
+            guard/demand.c guard/discs.c guard/guard.c guard/hold.c guard/limits.c
+            guard/path_ahead.c guard/target.c guard/travel.c)
 
 # Each vector back end is one file, compiled for its own instruction set and chosen at run time.
 if(CMAKE_C_COMPILER_ID MATCHES "GNU|Clang")
   set(flags -Wdouble-promotion -Wcast-qual -fno-math-errno -ffp-contract=off)
   if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND CMAKE_SIZEOF_VOID_P EQUAL 8)
-    set(processor cpu_x86.c kernel_avx2.c kernel_avx512.c)
-    set_source_files_properties(kernel_avx2.c PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
-    set_source_files_properties(kernel_avx512.c PROPERTIES COMPILE_OPTIONS "-mavx512f;-mfma")
+    set(processor metric/cpu_x86.c metric/kernel_avx2.c metric/kernel_avx512.c)
+    set_source_files_properties(metric/kernel_avx2.c PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
+    set_source_files_properties(metric/kernel_avx512.c PROPERTIES COMPILE_OPTIONS "-mavx512f;-mfma")
   elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
-    set(processor cpu_arm64.c kernel_neon.c)
+    set(processor metric/cpu_arm64.c metric/kernel_neon.c)
   endif()
 endif()
 if(NOT processor)
-  set(processor cpu_other.c)
+  set(processor metric/cpu_other.c)
 endif()
 
 add_library(tango_objects OBJECT ${sources} ${processor})

@@ -1,6 +1,6 @@
 #include "tango/tuning.h"
 
-#include "core/manoeuvre.h"
+#include "core/guard/manoeuvre.h"
 
 double tango_gate_metric(size_t poses, double gate_condition) {
     const double n = (double)poses;

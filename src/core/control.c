@@ -1,7 +1,7 @@
 #include "tango/control.h"
 
 #include "core/filter_state.h"
-#include "core/tracks.h"
+#include "core/sliding_window.h"
 
 struct tango_control {
     tango_filter *filter;

@@ -2,7 +2,7 @@
 #ifndef TANGO_CORE_FILTER_STATE_H
 #define TANGO_CORE_FILTER_STATE_H
 
-#include "core/guard.h"
+#include "core/guard/guard.h"
 
 struct tango_filter {
     tango_settings settings;

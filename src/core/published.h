@@ -2,7 +2,7 @@
 #ifndef TANGO_CORE_PUBLISHED_H
 #define TANGO_CORE_PUBLISHED_H
 
-#include "core/barrier.h"
+#include "core/metric/barrier.h"
 
 /* What a law decides, in the axes of its input. */
 typedef struct {

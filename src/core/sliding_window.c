@@ -1,8 +1,8 @@
-#include "core/tracks.h"
+#include "core/sliding_window.h"
 
 #include <string.h>
 
-#include "core/barrier.h"
+#include "core/metric/barrier.h"
 
 #define NOT_FOUND SIZE_MAX
 

@@ -1,6 +1,6 @@
 /* The sliding window: its poses, and each feature's sightings from them. */
-#ifndef TANGO_CORE_TRACKS_H
-#define TANGO_CORE_TRACKS_H
+#ifndef TANGO_CORE_SLIDING_WINDOW_H
+#define TANGO_CORE_SLIDING_WINDOW_H
 
 #include "core/arena.h"
 #include "tango/control.h"

@@ -1,11 +1,11 @@
-#include "vio/builtin.h"
+#include "estimator/builtin.h"
 
 #include <cblas.h>
 #include <stdlib.h>
 
-#include "vio/self_start.h"
+#include "estimator/start/self_start.h"
 
-/* Dead reckoning over a longer silence of the IMU would be a guess. */
+/* Propagation over a longer silence of the IMU would be a guess. */
 static const double MAX_IMU_GAP_S = 0.5;
 /* What 0.1 s of motion capture gives. It says nothing of the accelerometer's bias. */
 static const nav_sigmas GIVEN_STATE = {
@@ -15,7 +15,7 @@ typedef struct {
     estimator interface;
     msckf filter;
     imu_queue imu;
-    reckoning since_frame;
+    propagation since_frame;
     self_start starter;
     bool started;
     double last_frame_s;
@@ -36,7 +36,7 @@ static bool start(estimator *self, const nav_state *state, fault *f) {
     nav_belief first = builtin_first_belief(state);
     self_start_given(&b->starter, &first);
     msckf_start(&b->filter, &first);
-    reckoning_begin(&b->since_frame, &first.state);
+    propagation_begin(&b->since_frame, &first.state);
     b->started = true;
     b->last_frame_s = -INFINITY;
     return true;
@@ -66,8 +66,8 @@ static bool add_imu(estimator *self, const imu_sample *sample, fault *f) {
     }
     /* While the camera is silent, samples are used before the queue forgets them. */
     if (b->started && b->imu.count == IMU_QUEUE_CAPACITY) {
-        imu_queue_reckon(&b->imu, imu_queue_at(&b->imu, 1)->t_s, &b->filter.config.imu,
-                         &b->since_frame);
+        imu_queue_propagate(&b->imu, imu_queue_at(&b->imu, 1)->t_s, &b->filter.config.imu,
+                            &b->since_frame);
     }
     imu_queue_push(&b->imu, sample);
     return true;
@@ -75,7 +75,7 @@ static bool add_imu(estimator *self, const imu_sample *sample, fault *f) {
 
 static bool step(builtin *b, double t_s, const track_point *tracks, size_t count) {
     msckf *filter = &b->filter;
-    imu_queue_reckon(&b->imu, t_s, &filter->config.imu, &b->since_frame);
+    imu_queue_propagate(&b->imu, t_s, &filter->config.imu, &b->since_frame);
     return msckf_step(filter, &b->since_frame, tracks, count) &&
            self_start_watch(&b->starter, tracks, count, filter);
 }
@@ -103,7 +103,7 @@ static bool add_tracks(estimator *self, double t_s, const track_point *tracks, s
         return FAIL(f, "the estimator diverged at %.6f s", t_s);
     }
     if (b->started) {
-        reckoning_begin(&b->since_frame, &b->filter.state.nav);
+        propagation_begin(&b->since_frame, &b->filter.state.nav);
         msckf_output(&b->filter, out);
     }
     return true;

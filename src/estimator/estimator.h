@@ -1,10 +1,10 @@
 /* What an estimator must do to fly in the simulator and in `tango vio`. */
-#ifndef TANGO_VIO_ESTIMATOR_H
-#define TANGO_VIO_ESTIMATOR_H
+#ifndef TANGO_ESTIMATOR_ESTIMATOR_H
+#define TANGO_ESTIMATOR_ESTIMATOR_H
 
+#include "base/camera.h"
 #include "base/fault.h"
-#include "sensor/camera.h"
-#include "sensor/imu.h"
+#include "base/imu.h"
 #include "tango/control.h"
 
 typedef struct {
@@ -68,12 +68,6 @@ struct estimator {
                       fault *f);
     void (*destroy)(estimator *self);
 };
-
-#define ESTIMATOR_CHOICES "builtin|openvins"
-typedef enum { ESTIMATOR_BUILTIN, ESTIMATOR_OPENVINS } estimator_kind;
-
-/* Null on failure. */
-estimator *estimator_create(estimator_kind kind, const estimator_config *config, fault *f);
 
 /* The frame that the filter takes. It borrows the output's features. */
 tango_frame estimator_frame(const estimator_output *out);

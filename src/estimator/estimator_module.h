@@ -1,8 +1,8 @@
 /* What a shared library exports to offer an estimator. */
-#ifndef TANGO_VIO_ESTIMATOR_MODULE_H
-#define TANGO_VIO_ESTIMATOR_MODULE_H
+#ifndef TANGO_ESTIMATOR_ESTIMATOR_MODULE_H
+#define TANGO_ESTIMATOR_ESTIMATOR_MODULE_H
 
-#include "vio/estimator.h"
+#include "estimator/estimator.h"
 
 /* Raise it when the meaning of anything in estimator.h changes. */
 enum { ESTIMATOR_MODULE_VERSION = 1 };

@@ -1,4 +1,4 @@
-#include "vio/openvins_loader.h"
+#include "estimator/openvins_loader.h"
 
 #include <dlfcn.h>
 #include <limits.h>
@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "base/array.h"
-#include "vio/estimator_module.h"
+#include "estimator/estimator_module.h"
 
 #define MODULE_FILE "tango-openvins.so"
 #define MODULE_VARIABLE "TANGO_OPENVINS_MODULE"

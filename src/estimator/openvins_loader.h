@@ -1,8 +1,8 @@
 /* OpenVINS is GPL, so it lives in a module of its own that is loaded only when asked for. */
-#ifndef TANGO_VIO_OPENVINS_LOADER_H
-#define TANGO_VIO_OPENVINS_LOADER_H
+#ifndef TANGO_ESTIMATOR_OPENVINS_LOADER_H
+#define TANGO_ESTIMATOR_OPENVINS_LOADER_H
 
-#include "vio/estimator.h"
+#include "estimator/estimator.h"
 
 /* Uses the file that TANGO_OPENVINS_MODULE names, if that is set. Otherwise it looks for
  * tango-openvins.so beside the program, then in the installed library folder. Null on failure.

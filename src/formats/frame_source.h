@@ -1,8 +1,8 @@
 /* Where replay gets its frames: a folder of tracks, or a bag. */
-#ifndef TANGO_REPLAY_FRAME_SOURCE_H
-#define TANGO_REPLAY_FRAME_SOURCE_H
+#ifndef TANGO_FORMATS_FRAME_SOURCE_H
+#define TANGO_FORMATS_FRAME_SOURCE_H
 
-#include "io/lines.h"
+#include "formats/text/lines.h"
 #include "tango/control.h"
 
 typedef struct {

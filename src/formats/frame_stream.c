@@ -1,6 +1,6 @@
-#include "flight/frame_stream.h"
+#include "formats/frame_stream.h"
 
-#include "io/json.h"
+#include "formats/text/json.h"
 #include "math/vec3.h"
 
 #define MAX_EXACT_INTEGER 9007199254740992.0

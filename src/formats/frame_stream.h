@@ -4,8 +4,8 @@
  *
  * Optional: "v", "v_nom", "yaw_rate" and "resets", and a feature's "bearing", "sigma" and
  * "quality". A line may also hold a command alone: "v_nom" and "yaw_rate". */
-#ifndef TANGO_FLIGHT_FRAME_STREAM_H
-#define TANGO_FLIGHT_FRAME_STREAM_H
+#ifndef TANGO_FORMATS_FRAME_STREAM_H
+#define TANGO_FORMATS_FRAME_STREAM_H
 
 #include <stdio.h>
 

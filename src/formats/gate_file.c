@@ -1,6 +1,6 @@
-#include "tune/gate_file.h"
+#include "formats/gate_file.h"
 
-#include "io/yml.h"
+#include "formats/text/yml.h"
 
 static bool read_keys(const yml_node *root, estimator_gates *g, fault *f) {
     if (!yml_get(root, "max_clones") && !yml_get(root, "fi_max_cond_number")) {

@@ -1,8 +1,8 @@
 /* What an OpenVINS estimator_config.yaml says about triangulation. */
-#ifndef TANGO_TUNE_GATE_FILE_H
-#define TANGO_TUNE_GATE_FILE_H
+#ifndef TANGO_FORMATS_GATE_FILE_H
+#define TANGO_FORMATS_GATE_FILE_H
 
-#include "io/path.h"
+#include "formats/files/file_path.h"
 
 typedef struct {
     double max_condition;
@@ -11,7 +11,7 @@ typedef struct {
     double rate_hz;
     int window;
     int feature_capacity;
-    path_name camera; /* the Kalibr file that it names; empty for none */
+    file_path camera; /* the Kalibr file that it names; empty for none */
 } estimator_gates;
 
 /* An absent key has OpenVINS's own default. */

@@ -1,4 +1,4 @@
-#include "vision/image_file.h"
+#include "formats/image_file.h"
 
 #include <errno.h>
 #include <stdio.h>

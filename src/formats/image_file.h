@@ -1,12 +1,10 @@
 /* PNG and JPEG files as 8-bit grey. In a build without libpng and libjpeg-turbo every call fails
  * and says what to install. */
-#ifndef TANGO_VISION_IMAGE_FILE_H
-#define TANGO_VISION_IMAGE_FILE_H
+#ifndef TANGO_FORMATS_IMAGE_FILE_H
+#define TANGO_FORMATS_IMAGE_FILE_H
 
+#include "base/camera.h"
 #include "base/fault.h"
-#include "sensor/camera.h"
-
-enum { IMAGE_MAX_SIDE_PX = 16384 };
 
 /* The format is told by content. Colour becomes luma, and 16 bits become 8. A file that is cut
  * short or damaged is refused. Give the image to image_free. */

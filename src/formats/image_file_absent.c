@@ -1,5 +1,5 @@
 /* Stands in for image_file.c in a build without libpng and libjpeg. */
-#include "vision/image_file.h"
+#include "formats/image_file.h"
 
 #define ABSENT                                                                                     \
     "this build cannot read or write images, because it lacks libpng-dev or libturbojpeg0-dev: "   \

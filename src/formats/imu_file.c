@@ -1,4 +1,4 @@
-#include "io/imu_file.h"
+#include "formats/imu_file.h"
 
 #include "base/array.h"
 #include "math/vec3.h"

@@ -1,9 +1,9 @@
 /* IMU logs: EuRoC's columns (time, gyro, accelerometer), or any order under a header. */
-#ifndef TANGO_IO_IMU_FILE_H
-#define TANGO_IO_IMU_FILE_H
+#ifndef TANGO_FORMATS_IMU_FILE_H
+#define TANGO_FORMATS_IMU_FILE_H
 
-#include "io/table.h"
-#include "sensor/imu.h"
+#include "base/imu.h"
+#include "formats/text/table.h"
 
 /* As table_open and table_from_lines; close it with table_close. */
 table_reader *imu_file_open(const char *path, const table_hints *hints, fault *f);

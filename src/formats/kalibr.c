@@ -1,10 +1,10 @@
-#include "io/kalibr.h"
+#include "formats/kalibr.h"
 
 #include <string.h>
 
 #include "base/array.h"
 #include "base/setting_text.h"
-#include "io/rigid.h"
+#include "formats/rigid.h"
 
 enum { MAX_IMAGE_SIDE_PX = 32768 };
 

@@ -1,13 +1,13 @@
 /* Calibrations: Kalibr's camchain and IMU files, also as OpenVINS keeps them, and EuRoC's
  * sensor.yaml. */
-#ifndef TANGO_IO_KALIBR_H
-#define TANGO_IO_KALIBR_H
+#ifndef TANGO_FORMATS_KALIBR_H
+#define TANGO_FORMATS_KALIBR_H
 
 #include <stdio.h>
 
-#include "io/yml.h"
-#include "sensor/camera.h"
-#include "sensor/imu.h"
+#include "base/camera.h"
+#include "base/imu.h"
+#include "formats/text/yml.h"
 
 /* Reads `cam0`. The file must say how the camera is mounted. */
 bool kalibr_read_camera(const char *path, camera_model *camera, fault *f);

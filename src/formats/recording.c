@@ -1,8 +1,8 @@
-#include "vio/sequence.h"
+#include "formats/recording.h"
 
 #include "base/array.h"
 #include "base/stats.h"
-#include "io/kalibr.h"
+#include "formats/kalibr.h"
 
 enum { FRAMES_FOR_RATE = 16 };
 
@@ -31,7 +31,7 @@ read_status frame_reader_next(frame_reader *reader, fault *f) {
         return status;
     }
     reader->frame = (track_frame){.t_s = row[0].number};
-    return path_join(&reader->image, reader->source->image_folder.text, row[1].text, f)
+    return file_path_join(&reader->image, reader->source->image_folder.text, row[1].text, f)
                ? READ_OK
                : READ_FAILED;
 }
@@ -64,42 +64,43 @@ static bool measure_timing(sequence *s, fault *f) {
 }
 
 static bool holds(const char *folder, const char *name) {
-    path_name path;
+    file_path path;
     fault unused;
-    return path_join(&path, folder, name, &unused) && path_exists(path.text);
+    return file_path_join(&path, folder, name, &unused) && file_path_exists(path.text);
 }
 
 static bool read_calibration(sequence *s, const char *folder, const char *camera, const char *imu,
                              fault *f) {
-    path_name path;
-    if (!path_join(&path, folder, camera, f) || !kalibr_read_camera(path.text, &s->camera, f)) {
+    file_path path;
+    if (!file_path_join(&path, folder, camera, f) ||
+        !kalibr_read_camera(path.text, &s->camera, f)) {
         return false;
     }
     return !holds(folder, imu) ||
-           (path_join(&path, folder, imu, f) && kalibr_read_imu(path.text, &s->noise, f));
+           (file_path_join(&path, folder, imu, f) && kalibr_read_imu(path.text, &s->noise, f));
 }
 
 static bool find_tracks(const char *folder, sequence *s, fault *f) {
-    return path_join(&s->frames, folder, "tracks.csv", f) &&
-           path_join(&s->imu, folder, "imu.csv", f) &&
-           path_join(&s->truth, folder, "poses.txt", f) &&
+    return file_path_join(&s->frames, folder, "tracks.csv", f) &&
+           file_path_join(&s->imu, folder, "imu.csv", f) &&
+           file_path_join(&s->truth, folder, "poses.txt", f) &&
            read_calibration(s, folder, "camchain.yaml", "imu.yaml", f) && measure_timing(s, f);
 }
 
 static bool find_images(const char *folder, sequence *s, fault *f) {
     s->has_images = true;
-    return path_join(&s->frames, folder, "cam0/data.csv", f) &&
-           path_join(&s->image_folder, folder, "cam0/data", f) &&
-           path_join(&s->imu, folder, "imu0/data.csv", f) &&
-           path_join(&s->truth, folder, "state_groundtruth_estimate0/data.csv", f) &&
+    return file_path_join(&s->frames, folder, "cam0/data.csv", f) &&
+           file_path_join(&s->image_folder, folder, "cam0/data", f) &&
+           file_path_join(&s->imu, folder, "imu0/data.csv", f) &&
+           file_path_join(&s->truth, folder, "state_groundtruth_estimate0/data.csv", f) &&
            read_calibration(s, folder, "cam0/sensor.yaml", "imu0/sensor.yaml", f) &&
            measure_timing(s, f);
 }
 
 bool sequence_find(const char *folder, sequence *s, fault *f) {
     *s = (sequence){.noise = imu_noise_default()};
-    if (!path_is_folder(folder)) {
-        return FAIL_AT(f, folder, 0, path_exists(folder) ? "not a folder" : "no such folder");
+    if (!file_path_is_folder(folder)) {
+        return FAIL_AT(f, folder, 0, file_path_exists(folder) ? "not a folder" : "no such folder");
     }
     if (holds(folder, "imu.csv")) {
         return find_tracks(folder, s, f);
@@ -108,8 +109,8 @@ bool sequence_find(const char *folder, sequence *s, fault *f) {
         return find_images(folder, s, f);
     }
     if (holds(folder, "mav0/cam0")) {
-        path_name inner;
-        return path_join(&inner, folder, "mav0", f) && find_images(inner.text, s, f);
+        file_path inner;
+        return file_path_join(&inner, folder, "mav0", f) && find_images(inner.text, s, f);
     }
     return FAIL_AT(f, folder, 0,
                    "holds neither imu.csv, beside tracks.csv and camchain.yaml, nor EuRoC's cam0 "

@@ -1,17 +1,17 @@
 /* A recording on disk: a folder of tracks, or a EuRoC folder of images. */
-#ifndef TANGO_VIO_SEQUENCE_H
-#define TANGO_VIO_SEQUENCE_H
+#ifndef TANGO_FORMATS_RECORDING_H
+#define TANGO_FORMATS_RECORDING_H
 
-#include "io/path.h"
-#include "io/tracks.h"
-#include "sensor/imu.h"
+#include "base/imu.h"
+#include "formats/files/file_path.h"
+#include "formats/track_file.h"
 
 typedef struct {
     bool has_images;
-    path_name frames;       /* tracks.csv, or the list of images */
-    path_name image_folder; /* if it has images */
-    path_name imu;
-    path_name truth; /* need not exist */
+    file_path frames;       /* tracks.csv, or the list of images */
+    file_path image_folder; /* if it has images */
+    file_path imu;
+    file_path truth; /* need not exist */
     camera_model camera;
     imu_noise noise;      /* the default, unless the folder gives it */
     double first_frame_s; /* on the IMU's clock */
@@ -27,7 +27,7 @@ typedef struct {
     tracks_reader *tracks;
     table_reader *images;
     track_frame frame; /* of an image, only the time */
-    path_name image;
+    file_path image;
 } frame_reader;
 
 /* Call frame_reader_close either way. */

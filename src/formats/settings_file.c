@@ -1,4 +1,4 @@
-#include "io/settings_file.h"
+#include "formats/settings_file.h"
 
 #include "base/setting_text.h"
 

@@ -1,8 +1,8 @@
 /* Filter settings in YAML: one key a row of the settings table. */
-#ifndef TANGO_IO_SETTINGS_FILE_H
-#define TANGO_IO_SETTINGS_FILE_H
+#ifndef TANGO_FORMATS_SETTINGS_FILE_H
+#define TANGO_FORMATS_SETTINGS_FILE_H
 
-#include "io/yml.h"
+#include "formats/text/yml.h"
 #include "tango/settings.h"
 
 /* Changes only the settings that the file names, and sets bit i of `given` for row i of each.

@@ -1,4 +1,4 @@
-#include "io/tracks.h"
+#include "formats/track_file.h"
 
 #include <inttypes.h>
 #include <math.h>

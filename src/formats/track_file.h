@@ -1,11 +1,11 @@
 /* tracks.csv: rows `t,id,u,v`, with an optional `quality`, in order of time. Streamed by frame. */
-#ifndef TANGO_IO_TRACKS_H
-#define TANGO_IO_TRACKS_H
+#ifndef TANGO_FORMATS_TRACK_FILE_H
+#define TANGO_FORMATS_TRACK_FILE_H
 
 #include <stdio.h>
 
-#include "io/table.h"
-#include "sensor/camera.h"
+#include "base/camera.h"
+#include "formats/text/table.h"
 
 typedef struct {
     double t_s;                /* on the camera's clock */

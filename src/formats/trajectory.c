@@ -1,9 +1,9 @@
-#include "io/trajectory.h"
+#include "formats/trajectory.h"
 
 #include <stdlib.h>
 
 #include "base/array.h"
-#include "io/rigid.h"
+#include "formats/rigid.h"
 
 #define KITTI_RATE_HZ 10.0
 

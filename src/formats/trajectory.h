@@ -1,10 +1,10 @@
 /* Trajectories: TUM, EuRoC, KITTI, or any table whose header names the columns. */
-#ifndef TANGO_IO_TRAJECTORY_H
-#define TANGO_IO_TRAJECTORY_H
+#ifndef TANGO_FORMATS_TRAJECTORY_H
+#define TANGO_FORMATS_TRAJECTORY_H
 
 #include <stdio.h>
 
-#include "io/table.h"
+#include "formats/text/table.h"
 #include "tango/types.h"
 
 enum { TRAJECTORY_MAX_POSES = 20000000 }; /* held in memory; streaming has no limit */

@@ -1,10 +1,10 @@
-#include "io/window_line.h"
+#include "formats/window_line.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/array.h"
-#include "io/json.h"
+#include "formats/text/json.h"
 #include "math/vec3.h"
 
 /* Rows of `numbers`, each with a value for every feature. */

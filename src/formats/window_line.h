@@ -1,6 +1,6 @@
 /* One line of `tango step`: a whole window and its nominal command, in JSON. */
-#ifndef TANGO_IO_WINDOW_LINE_H
-#define TANGO_IO_WINDOW_LINE_H
+#ifndef TANGO_FORMATS_WINDOW_LINE_H
+#define TANGO_FORMATS_WINDOW_LINE_H
 
 #include "base/fault.h"
 #include "tango/filter.h"

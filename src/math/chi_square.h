@@ -1,6 +1,6 @@
 /* The test by which a measurement is rejected. */
-#ifndef TANGO_VIO_CHI_SQUARE_H
-#define TANGO_VIO_CHI_SQUARE_H
+#ifndef TANGO_MATH_CHI_SQUARE_H
+#define TANGO_MATH_CHI_SQUARE_H
 
 #include <math.h>
 

@@ -1,6 +1,6 @@
 /* Positive-definite systems so small that a call into LAPACK would cost more than the work. */
-#ifndef TANGO_VISION_CHOLESKY_H
-#define TANGO_VISION_CHOLESKY_H
+#ifndef TANGO_MATH_CHOLESKY_H
+#define TANGO_MATH_CHOLESKY_H
 
 #include <math.h>
 #include <stdbool.h>

@@ -1,4 +1,4 @@
-#include "vio/dense.h"
+#include "math/dense.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 /* Dense linear algebra: OpenBLAS for the large matrices, loops for the tiny ones. Row-major. */
-#ifndef TANGO_VIO_DENSE_H
-#define TANGO_VIO_DENSE_H
+#ifndef TANGO_MATH_DENSE_H
+#define TANGO_MATH_DENSE_H
 
 #include "math/vec3.h"
 

@@ -1,6 +1,6 @@
 /* The pixel loops are plain C, shaped for the compiler's vectoriser. */
-#ifndef TANGO_VISION_VECTOR_H
-#define TANGO_VISION_VECTOR_H
+#ifndef TANGO_MATH_VECTORISE_H
+#define TANGO_MATH_VECTORISE_H
 
 /* Also compiles a function for AVX2, chosen at start-up. Both versions give the same bits, because
  * neither fuses or reorders arithmetic. */

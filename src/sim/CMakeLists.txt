@@ -10,19 +10,23 @@ foreach(name square climb high hover yaw)
 endforeach()
 file(CONFIGURE OUTPUT builtin_scenarios.inc CONTENT "@builtin@" @ONLY)
 
+add_subdirectory(render)
 tango_module(sim
-  SOURCES companion.c image_camera.c imu_model.c multicopter.c perception.c pose_spline.c
-          recording.c route.c run.c run_files.c scenario.c scenario_file.c scenario_keys.c score.c
-          summary.c terrain.c track_camera.c vehicle.c wind.c world.c
-  LIBRARIES tango_report tango_vio tango_vision tango_run_log tango_mission_file tango_plan tango_eval
-            tango_flight tango_io tango_sensor tango_base)
+  SOURCES companion.c route.c run.c run_files.c score.c summary.c world.c
+          scenario/scenario.c scenario/scenario_file.c scenario/scenario_keys.c
+          sensors/image_camera.c sensors/imu_model.c sensors/perception.c sensors/track_camera.c
+          vehicle/multicopter.c vehicle/pose_spline.c vehicle/recorded_flight.c vehicle/vehicle.c
+          world/terrain.c world/wind.c
+  LIBRARIES tango_report tango_eval tango_estimator tango_tracker tango_render tango_supervisor
+            tango_frame_stream tango_missions)
 target_include_directories(tango_sim PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 
-if(TARGET tango_link)
-  target_sources(tango_sim PRIVATE sitl.c sitl_launch.c sitl_peer.c)
-  target_link_libraries(tango_sim PRIVATE tango_link)
+if(TARGET tango_mavlink)
+  target_sources(tango_sim PRIVATE sitl/sitl.c sitl/sitl_launch.c sitl/sitl_peer.c)
+  target_link_libraries(tango_sim PRIVATE tango_mavlink)
 else()
-  target_sources(tango_sim PRIVATE sitl_absent.c)
+  target_sources(tango_sim PRIVATE sitl/sitl_absent.c)
 endif()
 
 tango_command(sim SOURCES sim_options.c LIBRARIES tango_sim)
+tango_command(compare SOURCES workers.c LIBRARIES tango_sim tango_report)

@@ -3,8 +3,8 @@
 #ifndef TANGO_SIM_COMPANION_H
 #define TANGO_SIM_COMPANION_H
 
-#include "sim/perception.h"
 #include "sim/route.h"
+#include "sim/sensors/perception.h"
 
 typedef struct companion companion;
 

@@ -4,8 +4,8 @@
 #define TANGO_SIM_ROUTE_H
 
 #include "plan/follower.h"
-#include "sim/scenario.h"
-#include "sim/vehicle.h"
+#include "sim/scenario/scenario.h"
+#include "sim/vehicle/vehicle.h"
 
 typedef enum {
     ROUTE_LEAD_IN,  /* the nominal command is flown */

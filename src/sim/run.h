@@ -2,7 +2,7 @@
 #ifndef TANGO_SIM_RUN_H
 #define TANGO_SIM_RUN_H
 
-#include "sim/scenario.h"
+#include "sim/scenario/scenario.h"
 #include "sim/summary.h"
 
 typedef struct {

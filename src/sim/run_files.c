@@ -2,9 +2,9 @@
 
 #include <stdlib.h>
 
-#include "flight/frame_stream.h"
-#include "report/report.h"
-#include "vision/image_file.h"
+#include "analysis/report/report.h"
+#include "formats/frame_stream.h"
+#include "formats/image_file.h"
 
 enum { PICTURES = 4 };
 
@@ -102,8 +102,9 @@ bool run_files_finish(run_files *files, const score *flight, const sim_summary *
     trajectory_write(files->streams[RUN_FILE_TRUTH], &flight->truth);
     trajectory_write(files->streams[RUN_FILE_ESTIMATE], &flight->estimate);
     sim_summary_write_json(files->streams[RUN_FILE_SUMMARY], files->setup, job->seed, summary);
-    path_name page;
-    if (!job->report && path_join(&page, job->folder, REPORT_FILE, f) && path_exists(page.text)) {
+    file_path page;
+    if (!job->report && file_path_join(&page, job->folder, REPORT_FILE, f) &&
+        file_path_exists(page.text)) {
         warn_user("%s is of an earlier run", page.text);
     }
     return output_flush(files->folder, f) &&

@@ -2,7 +2,7 @@
 #ifndef TANGO_SIM_RUN_FILES_H
 #define TANGO_SIM_RUN_FILES_H
 
-#include "io/output.h"
+#include "formats/files/output.h"
 #include "sim/run.h"
 #include "sim/score.h"
 

@@ -1,6 +1,6 @@
 #include "sim/score.h"
 
-#include "eval/eval.h"
+#include "analysis/eval/eval.h"
 
 static const double METRIC_TOLERANCE = 0.1;
 

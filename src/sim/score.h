@@ -2,8 +2,8 @@
 #ifndef TANGO_SIM_SCORE_H
 #define TANGO_SIM_SCORE_H
 
-#include "io/trajectory.h"
-#include "report/run_log.h"
+#include "formats/run_log/run_log.h"
+#include "formats/trajectory.h"
 #include "sim/companion.h"
 #include "sim/summary.h"
 

@@ -1,7 +1,7 @@
 #include "sim/summary.h"
 
 #include "base/setting_text.h"
-#include "io/json.h"
+#include "formats/text/json.h"
 
 enum { SUMMARY_VERSION = 1 };
 

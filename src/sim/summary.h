@@ -5,8 +5,8 @@
 #include <stdint.h>
 #include <stdio.h>
 
-#include "eval/eval.h"
-#include "sim/scenario.h"
+#include "analysis/eval/eval.h"
+#include "sim/scenario/scenario.h"
 
 typedef enum {
     SIM_ARRIVED,    /* the path was flown, the hold has passed, and the vehicle is at its goal */

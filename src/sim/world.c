@@ -1,8 +1,8 @@
 #include "sim/world.h"
 
-#include "sim/multicopter.h"
-#include "sim/recording.h"
-#include "sim/sitl.h"
+#include "sim/sitl/sitl.h"
+#include "sim/vehicle/multicopter.h"
+#include "sim/vehicle/recorded_flight.h"
 
 static const double MAX_DURATION_S = 6 * 3600;
 static const double RECORDING_CLEARANCE_M = 1;

@@ -1,4 +1,4 @@
-#include "core/discs.h"
+#include "core/guard/discs.h"
 
 #include "math/random.h"
 #include "unit.h"

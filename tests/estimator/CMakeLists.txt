@@ -1,16 +1,15 @@
 foreach(test jacobian_test triangulate_test input_test)
-  tango_unit_test(${test} LIBRARIES tango_vio)
+  tango_unit_test(${test} LIBRARIES tango_estimator)
 endforeach()
 foreach(test allocation_test consistency_test flight_test)
-  tango_unit_test(${test} LIBRARIES tango_vio_trial)
+  tango_unit_test(${test} LIBRARIES tango_estimator_trial)
 endforeach()
-tango_python_test(test_vio)
 
-tango_module(vio_trial SOURCES trial.c LIBRARIES tango_sim)
-target_include_directories(tango_vio_trial PUBLIC ${PROJECT_SOURCE_DIR}/tests)
+tango_module(estimator_trial SOURCES trial.c LIBRARIES tango_sim)
+target_include_directories(tango_estimator_trial PUBLIC ${PROJECT_SOURCE_DIR}/tests)
 
 # The consistency test over many seeds, for the figures in docs/estimator.md.
 add_executable(bench-nees EXCLUDE_FROM_ALL bench_nees.c)
 tango_hosted(bench-nees)
-target_link_libraries(bench-nees PRIVATE tango_vio_trial)
+target_link_libraries(bench-nees PRIVATE tango_estimator_trial)
 set_target_properties(bench-nees PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

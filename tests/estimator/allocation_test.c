@@ -1,8 +1,8 @@
 /* Counts every allocation of the process, so those inside the C library and OpenBLAS too. */
 #include <stdlib.h>
 
+#include "estimator/trial.h"
 #include "unit.h"
-#include "vio/trial.h"
 
 static size_t allocations;
 static size_t at_first_frame, at_last_frame;

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "base/array.h"
-#include "vio/trial.h"
+#include "estimator/trial.h"
 
 static const struct {
     const char *name, *keys;

@@ -1,5 +1,5 @@
+#include "estimator/trial.h"
 #include "unit.h"
-#include "vio/trial.h"
 
 static void errors_are_as_large_as_claimed(void **unused) {
     (void)unused;

@@ -1,6 +1,6 @@
 #include "base/array.h"
+#include "estimator/trial.h"
 #include "unit.h"
-#include "vio/trial.h"
 
 static trial_result flown(const trial *t) {
     trial_result result;

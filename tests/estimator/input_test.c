@@ -1,9 +1,10 @@
 #include <string.h>
 
+#include "estimator/estimator_create.h"
+#include "estimator/filter/imu_queue.h"
+#include "estimator/lens.h"
 #include "math/random.h"
 #include "unit.h"
-#include "vio/imu_queue.h"
-#include "vio/lens.h"
 
 static estimator *started(void) {
     const camera_model camera = test_camera();
@@ -104,7 +105,7 @@ static void a_long_silence_of_the_camera_loses_no_motion(void **unused) {
     e->destroy(e);
 }
 
-static void senseless_tracks_leave_dead_reckoning(void **unused) {
+static void senseless_tracks_leave_dead_propagation(void **unused) {
     (void)unused;
     enum { COUNT = 500 };
     estimator *e = started();
@@ -135,7 +136,7 @@ int main(void) {
         cmocka_unit_test(an_imu_that_begins_long_after_the_start_is_a_fault),
         cmocka_unit_test(overflow_is_a_fault_and_not_a_state),
         cmocka_unit_test(a_long_silence_of_the_camera_loses_no_motion),
-        cmocka_unit_test(senseless_tracks_leave_dead_reckoning),
+        cmocka_unit_test(senseless_tracks_leave_dead_propagation),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,9 +1,9 @@
+#include "estimator/filter/imu_queue.h"
+#include "estimator/filter/landmark.h"
+#include "estimator/lens.h"
+#include "math/dense.h"
 #include "math/random.h"
 #include "unit.h"
-#include "vio/dense.h"
-#include "vio/imu_queue.h"
-#include "vio/landmark.h"
-#include "vio/lens.h"
 
 enum { CASES = 50, UNKNOWNS = 2 * POSE_SIZE + LANDMARK_SIZE };
 static const double STEP = 1e-6;
@@ -11,7 +11,7 @@ static const double STEP = 1e-6;
 typedef struct {
     window_pose observer, anchor;
     anchored_point point;
-    sighting seen;
+    observation seen;
 } scene;
 
 static window_pose random_pose(rng *r) {
@@ -28,7 +28,7 @@ static scene random_scene(uint64_t seed) {
     s.anchor = random_pose(&r);
     const tango_vec3 spread = rng_normal_vec3(&r, 0.2);
     s.point = (anchored_point){spread.x, spread.y, rng_uniform(&r, 0.005, 0.2)};
-    assert_true(sighting_from_pixel(&camera, (pixel){500, 100}, &s.seen));
+    assert_true(observation_from_pixel(&camera, (pixel){500, 100}, &s.seen));
     return s;
 }
 
@@ -103,7 +103,7 @@ static double heading_effect(const double h[POSE_SIZE], const window_pose *pose)
     return h[2] + vec3_dot(vec3_at(h + 3), vec3_cross(vec3(0, 0, 1), pose->p_first_m));
 }
 
-static void sightings_say_nothing_of_heading_after_updates(void **unused) {
+static void observations_say_nothing_of_heading_after_updates(void **unused) {
     (void)unused;
     for (uint64_t seed = 0; seed < CASES; seed++) {
         const scene s = nudged(nudged(random_scene(seed), 3, 0.3), POSE_SIZE + 4, -0.2);
@@ -117,21 +117,21 @@ static void sightings_say_nothing_of_heading_after_updates(void **unused) {
 static const nav_state MOVING = {
     0, {1, 2, 3}, {0.1, -0.3, 0.3, 0.9}, {2, -1, 0.5}, {0.01, 0.02, -0.03}, {0.1, -0.1, 0.2}};
 
-static reckoning reckon(const nav_state *from, const imu_noise *noise) {
+static propagation reckon(const nav_state *from, const imu_noise *noise) {
     static imu_queue queue;
     for (int i = (int)queue.count; i <= 100; i++) {
         const double t = i / 200.0;
         imu_queue_push(&queue, &(imu_sample){t, {sin(3 * t), 0.5, -t}, {t, 2 * cos(5 * t), 9}});
     }
-    reckoning r;
-    reckoning_begin(&r, from);
-    imu_queue_reckon(&queue, 0.4975, noise, &r);
+    propagation r;
+    propagation_begin(&r, from);
+    imu_queue_propagate(&queue, 0.4975, noise, &r);
     return r;
 }
 
 static void transition_matches_finite_differences(void **unused) {
     (void)unused;
-    const reckoning r = reckon(&MOVING, NULL);
+    const propagation r = reckon(&MOVING, NULL);
     for (int i = 0; i < NAV_SIZE; i++) {
         double error[NAV_SIZE] = {0};
         error[i] = STEP;
@@ -157,8 +157,8 @@ static void transition_carries_heading_between_first_estimates(void **unused) {
     (void)unused;
     const tango_vec3 p_moved_m = {0.3, -0.2, 0.1};
     const tango_vec3 v_moved_mps = {-0.1, 0.2, 0.3};
-    reckoning r = reckon(&MOVING, NULL);
-    reckoning_use_first_estimate(&r, p_moved_m, v_moved_mps);
+    propagation r = reckon(&MOVING, NULL);
+    propagation_use_first_estimate(&r, p_moved_m, v_moved_mps);
     double before[NAV_SIZE];
     double after[NAV_SIZE];
     heading_direction(vec3_sub(MOVING.p_world_m, p_moved_m),
@@ -171,7 +171,7 @@ static void transition_carries_heading_between_first_estimates(void **unused) {
 
 static void white_noise_grows_as_its_integrals(void **unused) {
     (void)unused;
-    const reckoning r = reckon(&MOVING, &(imu_noise){.accel_noise = 2});
+    const propagation r = reckon(&MOVING, &(imu_noise){.accel_noise = 2});
     const double t = r.elapsed_s;
     assert_near(r.noise.m[NAV_VELOCITY][NAV_VELOCITY], 4 * t, 1e-12);
     assert_near(r.noise.m[NAV_VELOCITY][NAV_POSITION], 4 * t * t / 2, 1e-12);
@@ -182,7 +182,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(reprojection_matches_finite_differences),
         cmocka_unit_test(anchor_change_matches_finite_differences),
-        cmocka_unit_test(sightings_say_nothing_of_heading_after_updates),
+        cmocka_unit_test(observations_say_nothing_of_heading_after_updates),
         cmocka_unit_test(transition_matches_finite_differences),
         cmocka_unit_test(transition_carries_heading_between_first_estimates),
         cmocka_unit_test(white_noise_grows_as_its_integrals),

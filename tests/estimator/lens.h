@@ -2,8 +2,8 @@
 #ifndef TANGO_TESTS_VIO_LENS_H
 #define TANGO_TESTS_VIO_LENS_H
 
+#include "base/camera.h"
 #include "math/rotation.h"
-#include "sensor/camera.h"
 
 static inline camera_model test_camera(void) {
     return (camera_model){.width_px = 640,

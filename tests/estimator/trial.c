@@ -1,14 +1,14 @@
-#include "vio/trial.h"
+#include "estimator/trial.h"
 
 #include <stdio.h>
 #include <string.h>
 
+#include "analysis/eval/eval.h"
 #include "base/array.h"
-#include "eval/eval.h"
-#include "sim/camera.h"
-#include "sim/imu_model.h"
-#include "vio/builtin.h"
-#include "vio/dense.h"
+#include "estimator/builtin.h"
+#include "math/dense.h"
+#include "sim/sensors/imu_model.h"
+#include "sim/sensors/sim_camera.h"
 
 static const double RAMP_S = 2;
 

@@ -2,8 +2,8 @@
 #ifndef TANGO_TESTS_VIO_TRIAL_H
 #define TANGO_TESTS_VIO_TRIAL_H
 
-#include "sim/scenario.h"
-#include "vio/inertial.h"
+#include "estimator/filter/inertial.h"
+#include "sim/scenario/scenario.h"
 
 /* A weaving circle, entered at rest or in motion, on which the vehicle may stop. */
 typedef struct {

@@ -1,8 +1,8 @@
-#include "vio/triangulate.h"
+#include "estimator/filter/triangulate.h"
 
+#include "estimator/lens.h"
+#include "math/chi_square.h"
 #include "unit.h"
-#include "vio/chi_square.h"
-#include "vio/lens.h"
 
 enum { POSES = 11 };
 
@@ -18,18 +18,18 @@ static triangulation_status place(const estimator_config *config, double range_m
     const camera_model *camera = &config->camera;
     const tango_vec3 p_m = vec3_add(camera->p_body_camera_m, vec3(0, 0, range_m));
     window_pose poses[POSES];
-    sighting sightings[POSES];
-    sighting_list list = {.count = POSES};
+    observation observations[POSES];
+    observation_list list = {.count = POSES};
     for (int k = 0; k < POSES; k++) {
         const tango_vec3 from_m = vec3_scale(travel_m, k / (POSES - 1.0) - 1);
         pixel at;
         assert_true(camera_project(
             camera, quat_unrotate(camera->q_body_camera, vec3_sub(vec3(0, 0, range_m), from_m)),
             &at));
-        assert_true(sighting_from_pixel(camera, at, &sightings[k]));
+        assert_true(observation_from_pixel(camera, at, &observations[k]));
         poses[k] = window_pose_at(quat_identity(), vec3_scale(from_m, sign), camera);
         list.poses[k] = &poses[k];
-        list.sightings[k] = &sightings[k];
+        list.observations[k] = &observations[k];
     }
     triangulation fit;
     const triangulation_status status = triangulate(&list, config, 1, &fit);

@@ -1,4 +1,7 @@
 foreach(test lines_test table_test yml_test calibration_test json_test)
-  tango_unit_test(${test} LIBRARIES tango_io)
+  tango_unit_test(${test} LIBRARIES tango_formats)
 endforeach()
+tango_unit_test(frame_stream_test LIBRARIES tango_frame_stream)
+tango_unit_test(test_image_file LIBRARIES tango_image_file tango_render)
+target_compile_definitions(formats_test_image_file PRIVATE HAS_IMAGES=$<BOOL:${TANGO_HAS_IMAGES}>)
 tango_python_test(test_real_files)

@@ -1,7 +1,7 @@
 #include <stdlib.h>
 
-#include "io/kalibr.h"
-#include "io/texts.h"
+#include "formats/kalibr.h"
+#include "formats/texts.h"
 #include "math/rotation.h"
 
 #define LENS "  intrinsics: [400, 410, 320, 240]\n  resolution: [640, 480]\n"

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/array.h"
-#include "flight/frame_stream.h"
+#include "formats/frame_stream.h"
 
 #define POSE "\"t\":1,\"p\":[0,0,0],\"q\":[0,0,0,1]"
 

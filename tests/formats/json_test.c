@@ -1,7 +1,7 @@
 #include <stdlib.h>
 
-#include "io/json.h"
-#include "io/texts.h"
+#include "formats/text/json.h"
+#include "formats/texts.h"
 
 static void any_text_and_number_make_valid_json(void **state) {
     (void)state;

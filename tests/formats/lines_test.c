@@ -1,7 +1,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "io/texts.h"
+#include "formats/texts.h"
 
 static void assert_line(line_reader *reader, const char *expected) {
     fault f;

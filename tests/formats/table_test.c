@@ -1,8 +1,8 @@
 /* The table reader, through the three formats that share it. */
-#include "io/imu_file.h"
-#include "io/texts.h"
-#include "io/tracks.h"
-#include "io/trajectory.h"
+#include "formats/imu_file.h"
+#include "formats/texts.h"
+#include "formats/track_file.h"
+#include "formats/trajectory.h"
 
 #define ROW1 "1400000000.25 1.5 -2 3 0 0 0.6 0.8\n"
 #define ROW2 "1400000000.5 4.5 5 6 0 0 0.6 0.8\n"

@@ -3,9 +3,9 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "formats/image_file.h"
 #include "math/random.h"
-#include "scene.h"
-#include "vision/image_file.h"
+#include "sim/render/rendered_scene.h"
 
 enum { WIDTH = 61, HEIGHT = 40, STRIDE = 64 };
 

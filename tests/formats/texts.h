@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "base/array.h"
-#include "io/lines.h"
+#include "formats/text/lines.h"
 #include "unit.h"
 
 typedef struct {

@@ -1,6 +1,6 @@
 /* The YAML layer, through the settings file. */
-#include "io/settings_file.h"
-#include "io/texts.h"
+#include "formats/settings_file.h"
+#include "formats/texts.h"
 
 static bool read_settings(const char *text, tango_settings *settings, uint64_t *given, fault *f) {
     *settings = tango_settings_default();

@@ -7,7 +7,7 @@ endif()
 
 add_executable(ros2_library library.c)
 tango_hosted(ros2_library)
-target_link_libraries(ros2_library PRIVATE tango_flight)
+target_link_libraries(ros2_library PRIVATE tango_supervisor tango_frame_stream)
 
 set(TANGO_VENV ${TANGO_VENV}-ros2)
 tango_python_test(test_node LABEL ros2)

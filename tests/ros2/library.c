@@ -5,8 +5,8 @@
 
 #include "base/control_heap.h"
 #include "base/setting_text.h"
-#include "flight/frame_stream.h"
-#include "flight/supervisor.h"
+#include "flight/supervisor/supervisor.h"
+#include "formats/frame_stream.h"
 
 static bool take_line(tango_control *control, char *text, fault *f) {
     if (text[0] == '{') {

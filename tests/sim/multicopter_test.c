@@ -1,6 +1,6 @@
-#include "sim/multicopter.h"
+#include "sim/vehicle/multicopter.h"
 
-#include "sensor/imu.h"
+#include "base/imu.h"
 #include "unit.h"
 
 static const double DT_S = 1.0 / 300;

@@ -1,7 +1,7 @@
-#include "sim/camera.h"
-#include "sim/imu_model.h"
-#include "sim/pose_spline.h"
+#include "sim/sensors/imu_model.h"
+#include "sim/sensors/sim_camera.h"
 #include "sim/set_up.h"
+#include "sim/vehicle/pose_spline.h"
 
 static const vehicle_state HOVERING = {.p_world_m = {0, 0, 30}, .q_world_body = {0, 0, 0, 1}};
 

@@ -2,7 +2,7 @@
 #ifndef TANGO_TESTS_SIM_SET_UP_H
 #define TANGO_TESTS_SIM_SET_UP_H
 
-#include "sim/scenario.h"
+#include "sim/scenario/scenario.h"
 #include "unit.h"
 
 /* `keys` holds keys and values in turn, then a null. */

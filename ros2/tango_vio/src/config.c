@@ -128,8 +128,8 @@ static bool set_field(void *field, const tango_setting_info *info, const paramet
         return true;
     }
     if (is_text(info)) {
-        return snprintf(field, sizeof(path_name), "%s", value->string_value.data) <
-                   (int)sizeof(path_name) ||
+        return snprintf(field, sizeof(file_path), "%s", value->string_value.data) <
+                   (int)sizeof(file_path) ||
                FAIL(f, "it is too long");
     }
     char digits[32];

@@ -6,9 +6,9 @@
 #include <rcl_interfaces/msg/parameter_type.h>
 #include <rcl_interfaces/msg/parameter_value.h>
 
-#include "flight/supervisor.h"
-#include "io/path.h"
-#include "topics/axes.h"
+#include "flight/supervisor/supervisor.h"
+#include "formats/files/file_path.h"
+#include "formats/topics/axes.h"
 
 typedef enum { LANDMARKS_CLOUD, LANDMARKS_TRACKS } landmarks_type;
 
@@ -19,9 +19,9 @@ typedef struct {
     int nominal_frame, output_frame; /* command_axes */
     int landmarks_type;
     double sensor_roll_deg, sensor_pitch_deg, sensor_yaw_deg;
-    path_name odometry_topic, landmarks_topic, intrinsics_topic, extrinsic_topic;
-    path_name nominal_topic, autopilot_pose_topic, command_topic;
-    path_name mission, frame_stream;
+    file_path odometry_topic, landmarks_topic, intrinsics_topic, extrinsic_topic;
+    file_path nominal_topic, autopilot_pose_topic, command_topic;
+    file_path mission, frame_stream;
 } node_config;
 
 void config_default(node_config *config);

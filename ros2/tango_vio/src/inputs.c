@@ -9,7 +9,7 @@
 #include <string.h>
 
 #include "base/array.h"
-#include "io/lines.h"
+#include "formats/text/lines.h"
 #include "math/rotation.h"
 #include "node.h"
 

@@ -11,7 +11,7 @@ static bool names_node(const char *pattern, const char *name) {
         return fnmatch(pattern, name + 1, FNM_PATHNAME) == 0;
     }
     const char *any = strstr(pattern, "**/");
-    path_name without;
+    file_path without;
     snprintf(without.text, sizeof without.text, "%.*s%s", any ? (int)(any - pattern) : 0, pattern,
              any ? any + 3 : pattern);
     return fnmatch(pattern, name + 1, 0) == 0 || fnmatch(without.text, name + 1, 0) == 0;

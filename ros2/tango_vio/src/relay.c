@@ -3,7 +3,7 @@
 #include <errno.h>
 #include <string.h>
 
-#include "flight/frame_stream.h"
+#include "formats/frame_stream.h"
 #include "math/rotation.h"
 
 #define AUTOPILOT_TIMEOUT_S 1.0

@@ -6,8 +6,8 @@
 #include <stdio.h>
 
 #include "config.h"
-#include "flight/mission_run.h"
-#include "topics/matcher.h"
+#include "flight/supervisor/mission_run.h"
+#include "formats/topics/matcher.h"
 
 typedef struct {
     double now_s; /* steady, so that setting the system's clock stops nothing; or simulated */

@@ -1,6 +1,6 @@
 /* Horn's closed form (J. Opt. Soc. Am. A, 1987) for the rotation, which cannot be a reflection,
  * with Umeyama's scale (IEEE PAMI, 1991). */
-#include "eval/align.h"
+#include "analysis/eval/align.h"
 
 #include "math/rotation.h"
 

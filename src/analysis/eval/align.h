@@ -1,8 +1,15 @@
-/* The least-squares fit of one trajectory onto another. Private to the evaluation. */
-#ifndef TANGO_EVAL_ALIGN_H
-#define TANGO_EVAL_ALIGN_H
+/* The least-squares fit of one trajectory onto another. */
+#ifndef TANGO_ANALYSIS_EVAL_ALIGN_H
+#define TANGO_ANALYSIS_EVAL_ALIGN_H
 
-#include "eval/pairing.h"
+#include "analysis/eval/pairing.h"
+
+/* p_reference = scale * q * p_estimate + shift */
+typedef struct {
+    tango_quat q;
+    tango_vec3 shift_m;
+    double scale;
+} similarity;
 
 /* Where several rotations fit equally, as on a straight path, it takes one of them. An estimate
  * that stands still keeps the scale 1. */

@@ -1,8 +1,8 @@
-#include "eval/eval.h"
+#include "analysis/eval/eval.h"
 
 #include <stdlib.h>
 
-#include "eval/align.h"
+#include "analysis/eval/align.h"
 #include "math/rotation.h"
 
 /* Two pairs count as an interval apart within this share of it. */

@@ -1,4 +1,4 @@
-#include "eval/pairing.h"
+#include "analysis/eval/pairing.h"
 
 #include <math.h>
 #include <stdlib.h>

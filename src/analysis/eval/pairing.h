@@ -1,8 +1,9 @@
-/* Poses of two trajectories, matched by time. Private to the evaluation. */
-#ifndef TANGO_EVAL_PAIRING_H
-#define TANGO_EVAL_PAIRING_H
+/* Poses of two trajectories, matched by time. */
+#ifndef TANGO_ANALYSIS_EVAL_PAIRING_H
+#define TANGO_ANALYSIS_EVAL_PAIRING_H
 
-#include "eval/eval.h"
+#include "analysis/eval/eval_options.h"
+#include "formats/trajectory.h"
 
 typedef struct {
     const tango_pose *reference, *estimate;

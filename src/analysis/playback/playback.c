@@ -1,18 +1,18 @@
-#include "vio/playback.h"
+#include "analysis/playback/playback.h"
 
 #include <errno.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "analysis/playback/truth_start.h"
 #include "base/clock.h"
-#include "flight/frame_stream.h"
-#include "io/imu_file.h"
-#include "io/kalibr.h"
-#include "io/trajectory.h"
-#include "vio/truth_start.h"
-#include "vision/image_file.h"
-#include "vision/tracker.h"
+#include "estimator/tracker/tracker.h"
+#include "formats/frame_stream.h"
+#include "formats/image_file.h"
+#include "formats/imu_file.h"
+#include "formats/kalibr.h"
+#include "formats/trajectory.h"
 
 /* A frame this little after the last IMU sample is still estimated. */
 static const double IMU_SLACK_S = 0.01;

@@ -1,10 +1,10 @@
 /* Runs an estimator over a recording. */
-#ifndef TANGO_VIO_PLAYBACK_H
-#define TANGO_VIO_PLAYBACK_H
+#ifndef TANGO_ANALYSIS_PLAYBACK_PLAYBACK_H
+#define TANGO_ANALYSIS_PLAYBACK_PLAYBACK_H
 
-#include "io/output.h"
-#include "vio/estimator.h"
-#include "vio/sequence.h"
+#include "estimator/estimator_create.h"
+#include "formats/files/output.h"
+#include "formats/recording.h"
 
 typedef struct {
     estimator_kind kind;

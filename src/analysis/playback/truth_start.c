@@ -1,12 +1,12 @@
-#include "vio/truth_start.h"
+#include "analysis/playback/truth_start.h"
 
-#include "io/imu_file.h"
-#include "io/trajectory.h"
+#include "estimator/filter/inertial.h"
+#include "formats/imu_file.h"
+#include "formats/trajectory.h"
 #include "math/rotation.h"
-#include "vio/inertial.h"
 
 static const double SPAN_S = 0.095;
-/* How long before the first frame a pose may be, since nothing corrects the dead reckoning from it:
+/* How long before the first frame a pose may be, since nothing corrects the propagation from it:
  * as a rule, and for a ground truth that ends before that frame. */
 static const double LEAD_S = 0.02;
 static const double MAX_LEAD_S = 1.5;
@@ -46,12 +46,12 @@ static bool reckon(const sequence *s, const nav_state *from, double t_s, nav_sta
     table_reader *imu = imu_file_open(s->imu.text, NULL, f);
     imu_sample after = {0};
     read_status status = imu ? imu_file_next(imu, &after, f) : READ_FAILED;
-    reckoning r;
-    reckoning_begin(&r, from);
+    propagation r;
+    propagation_begin(&r, from);
     while (status == READ_OK && r.state.t_s < t_s) {
         const imu_sample before = after;
         status = imu_file_next(imu, &after, f);
-        reckoning_advance(&r, &before, &after, fmin(after.t_s, t_s), &s->noise);
+        propagation_advance(&r, &before, &after, fmin(after.t_s, t_s), &s->noise);
     }
     table_close(imu);
     *to = r.state;

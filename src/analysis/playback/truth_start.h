@@ -1,9 +1,9 @@
 /* The state with which `--init truth` starts an estimator. */
-#ifndef TANGO_VIO_TRUTH_START_H
-#define TANGO_VIO_TRUTH_START_H
+#ifndef TANGO_ANALYSIS_PLAYBACK_TRUTH_START_H
+#define TANGO_ANALYSIS_PLAYBACK_TRUTH_START_H
 
-#include "vio/estimator.h"
-#include "vio/sequence.h"
+#include "estimator/estimator.h"
+#include "formats/recording.h"
 
 /* The first true pose that the camera and the IMU cover, with the velocity and gyro bias that carry
  * it to the true pose a tenth of a second later. It reads no further. */

@@ -1,9 +1,9 @@
-#include "replay/landmarks.h"
+#include "analysis/replay/landmarks.h"
 
 #include <stdlib.h>
 
+#include "analysis/replay/triangulation.h"
 #include "base/array.h"
-#include "replay/triangulation.h"
 
 /* Until something is placed. Far, so that a jitter of the poses does not pass for parallax. */
 #define FIRST_RANGE_M 30.0

@@ -1,9 +1,9 @@
 /* Turns a frame's tracks into the control step's features, by triangulating as they come. */
-#ifndef TANGO_REPLAY_LANDMARKS_H
-#define TANGO_REPLAY_LANDMARKS_H
+#ifndef TANGO_ANALYSIS_REPLAY_LANDMARKS_H
+#define TANGO_ANALYSIS_REPLAY_LANDMARKS_H
 
-#include "io/tracks.h"
-#include "replay/frame_source.h"
+#include "formats/frame_source.h"
+#include "formats/track_file.h"
 
 typedef struct landmark_track landmark_track;
 

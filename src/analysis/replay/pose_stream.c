@@ -1,4 +1,4 @@
-#include "replay/pose_stream.h"
+#include "analysis/replay/pose_stream.h"
 
 #include "math/rotation.h"
 

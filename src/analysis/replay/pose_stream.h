@@ -1,8 +1,8 @@
 /* A trajectory file as a function of time, read once from start to end. */
-#ifndef TANGO_REPLAY_POSE_STREAM_H
-#define TANGO_REPLAY_POSE_STREAM_H
+#ifndef TANGO_ANALYSIS_REPLAY_POSE_STREAM_H
+#define TANGO_ANALYSIS_REPLAY_POSE_STREAM_H
 
-#include "io/trajectory.h"
+#include "formats/trajectory.h"
 
 /* `before` and `after` are neighbours, and have velocities: the file's, or else from the poses
  * round them. They are the same only in a file of one pose. */

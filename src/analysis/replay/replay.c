@@ -1,12 +1,12 @@
-#include "replay/replay.h"
+#include "analysis/replay/replay.h"
 
 #include <stdlib.h>
 
 #include "base/array.h"
 #include "base/control_heap.h"
-#include "io/trajectory.h"
+#include "formats/run_log/run_log.h"
+#include "formats/trajectory.h"
 #include "math/rotation.h"
-#include "report/run_log.h"
 
 #define NOTICEABLE_MPS 1e-3
 

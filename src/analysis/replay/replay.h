@@ -1,11 +1,11 @@
 /* Runs the control step over a recording, and finds where it lacked parallax. */
-#ifndef TANGO_REPLAY_REPLAY_H
-#define TANGO_REPLAY_REPLAY_H
+#ifndef TANGO_ANALYSIS_REPLAY_REPLAY_H
+#define TANGO_ANALYSIS_REPLAY_REPLAY_H
 
 #include <stdio.h>
 
-#include "replay/frame_source.h"
-#include "report/low_parallax.h"
+#include "analysis/low_parallax.h"
+#include "formats/frame_source.h"
 
 typedef struct {
     size_t frames;

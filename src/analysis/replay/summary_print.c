@@ -1,9 +1,9 @@
-#include "replay/summary_print.h"
+#include "analysis/replay/summary_print.h"
 
 #include <math.h>
 
 #include "base/setting_text.h"
-#include "io/json.h"
+#include "formats/text/json.h"
 
 typedef struct {
     char mode[16], backend[16];

@@ -1,8 +1,8 @@
 /* What `tango replay` prints. */
-#ifndef TANGO_REPLAY_SUMMARY_PRINT_H
-#define TANGO_REPLAY_SUMMARY_PRINT_H
+#ifndef TANGO_ANALYSIS_REPLAY_SUMMARY_PRINT_H
+#define TANGO_ANALYSIS_REPLAY_SUMMARY_PRINT_H
 
-#include "replay/replay.h"
+#include "analysis/replay/replay.h"
 
 void summary_print_text(FILE *out, const replay_summary *summary, const tango_settings *settings);
 void summary_print_json(FILE *out, const replay_summary *summary, const tango_settings *settings);

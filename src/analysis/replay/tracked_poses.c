@@ -1,12 +1,12 @@
-#include "replay/sequence.h"
+#include "analysis/replay/tracked_poses.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "analysis/replay/landmarks.h"
+#include "analysis/replay/pose_stream.h"
 #include "base/array.h"
-#include "replay/landmarks.h"
-#include "replay/pose_stream.h"
 
 typedef struct {
     sequence_options options;

@@ -1,10 +1,10 @@
 /* A recording as poses, tracks and a calibration, streamed as frames. */
-#ifndef TANGO_REPLAY_SEQUENCE_H
-#define TANGO_REPLAY_SEQUENCE_H
+#ifndef TANGO_ANALYSIS_REPLAY_TRACKED_POSES_H
+#define TANGO_ANALYSIS_REPLAY_TRACKED_POSES_H
 
-#include "io/table.h"
-#include "replay/frame_source.h"
-#include "sensor/camera.h"
+#include "base/camera.h"
+#include "formats/frame_source.h"
+#include "formats/text/table.h"
 
 typedef struct {
     const char *poses_path, *tracks_path;

@@ -1,4 +1,4 @@
-#include "replay/triangulation.h"
+#include "analysis/replay/triangulation.h"
 
 #define MAX_RELATIVE_SIGMA 0.15
 #define MIN_SPREAD_RAD2 1e-12 /* below this, rounding decides the intersection */

@@ -1,6 +1,6 @@
 /* A landmark from all the rays of its track, in constant time and memory a ray. */
-#ifndef TANGO_REPLAY_TRIANGULATION_H
-#define TANGO_REPLAY_TRIANGULATION_H
+#ifndef TANGO_ANALYSIS_REPLAY_TRIANGULATION_H
+#define TANGO_ANALYSIS_REPLAY_TRIANGULATION_H
 
 #include "math/rotation.h"
 

@@ -1,5 +1,3 @@
-tango_module(run_log SOURCES low_parallax.c run_columns.c run_log.c LIBRARIES tango_base)
-
 # The page is one file: its style, its scripts and the plotting library go inside it.
 find_path(DYGRAPHS_DIR dygraph.min.js PATH_SUFFIXES share/javascript/dygraphs
           DOC "Folder of dygraph.min.js and dygraph.min.css (Debian: libjs-dygraphs)" REQUIRED)
@@ -25,8 +23,7 @@ set_source_files_properties(report.c PROPERTIES
   COMPILE_DEFINITIONS "REPORT_PAGE=\"${page}\";REPORT_PAGE_HASH=\"${page_hash}\"")
 
 tango_module(report
-  SOURCES campaign.c digest.c frames.c report.c results.c run_folders.c run_reader.c series.c
-  LIBRARIES tango_run_log tango_io tango_base)
+  SOURCES campaign.c camera_frames.c digest.c report.c results.c run_folders.c series.c
+  LIBRARIES tango_low_parallax tango_formats tango_base)
 
 tango_command(report SOURCES report_output.c LIBRARIES tango_report)
-tango_command(compare SOURCES workers.c LIBRARIES tango_sim tango_report)

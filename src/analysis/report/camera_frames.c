@@ -1,9 +1,9 @@
 /* frames.jsonl: a camera frame a line, with its picture as a data URL. */
 #include <math.h>
 
-#include "io/path.h"
-#include "report/digest.h"
-#include "report/report.h"
+#include "analysis/report/digest.h"
+#include "analysis/report/report.h"
+#include "formats/files/file_path.h"
 
 static void write_base64(FILE *out, const uint8_t *bytes, size_t size) {
     static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
@@ -78,12 +78,12 @@ static void put_lines(json_writer *w, line_reader *lines) {
 }
 
 bool digest_put_frames(json_writer *w, const char *folder, fault *f) {
-    path_name file;
-    if (!path_join(&file, folder, REPORT_FRAMES_FILE, f)) {
+    file_path file;
+    if (!file_path_join(&file, folder, REPORT_FRAMES_FILE, f)) {
         return false;
     }
     json_open_array(w, "frames");
-    if (path_exists(file.text)) {
+    if (file_path_exists(file.text)) {
         line_reader *lines = lines_open(file.text, f);
         if (!lines) {
             return false;

@@ -1,14 +1,14 @@
-#include "report/campaign.h"
+#include "analysis/report/campaign.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "analysis/report/report.h"
 #include "base/stats.h"
-#include "io/json.h"
-#include "io/path.h"
-#include "report/report.h"
-#include "report/run_reader.h"
+#include "formats/files/file_path.h"
+#include "formats/run_log/run_reader.h"
+#include "formats/text/json.h"
 
 const char *const campaign_figure_keys[FIGURE_COUNT] = {
     [FIGURE_DISTANCE] = "distance_m",
@@ -32,8 +32,8 @@ static void copy_word(const cJSON *summary, const char *key, char *word, size_t 
 }
 
 static bool read_summary(campaign_run *run, fault *f) {
-    path_name file;
-    if (!path_join(&file, run->folder, REPORT_SUMMARY_FILE, f)) {
+    file_path file;
+    if (!file_path_join(&file, run->folder, REPORT_SUMMARY_FILE, f)) {
         return false;
     }
     cJSON *summary = NULL;

@@ -1,8 +1,8 @@
 /* Run folders, sorted into scenes and modes, with the spread of their figures over the seeds. */
-#ifndef TANGO_REPORT_CAMPAIGN_H
-#define TANGO_REPORT_CAMPAIGN_H
+#ifndef TANGO_ANALYSIS_REPORT_CAMPAIGN_H
+#define TANGO_ANALYSIS_REPORT_CAMPAIGN_H
 
-#include "report/run_log.h"
+#include "formats/run_log/run_log.h"
 
 enum { CAMPAIGN_MODES = TANGO_MODE_GUARD + 1 };
 

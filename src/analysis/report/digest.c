@@ -1,13 +1,13 @@
-#include "report/digest.h"
+#include "analysis/report/digest.h"
 
 #include <stdlib.h>
 #include <string.h>
 
+#include "analysis/low_parallax.h"
+#include "analysis/report/series.h"
+#include "formats/run_log/run_columns.h"
+#include "formats/run_log/run_reader.h"
 #include "math/vec3.h"
-#include "report/low_parallax.h"
-#include "report/run_columns.h"
-#include "report/run_reader.h"
-#include "report/series.h"
 
 enum { MAX_INTERVALS = 5000, MAX_STATES = 200 };
 

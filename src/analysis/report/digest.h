@@ -1,8 +1,8 @@
 /* What the page shows of one run: its thinned log, figures over every row, and camera frames. */
-#ifndef TANGO_REPORT_DIGEST_H
-#define TANGO_REPORT_DIGEST_H
+#ifndef TANGO_ANALYSIS_REPORT_DIGEST_H
+#define TANGO_ANALYSIS_REPORT_DIGEST_H
 
-#include "io/json.h"
+#include "formats/text/json.h"
 
 /* These add their keys to an open object. */
 bool digest_put_log(json_writer *w, const char *folder, fault *f);

@@ -1,12 +1,12 @@
-#include "report/report.h"
+#include "analysis/report/report.h"
 
 #include <errno.h>
 #include <string.h>
 
-#include "io/path.h"
-#include "report/digest.h"
-#include "report/results.h"
-#include "report/run_columns.h"
+#include "analysis/report/digest.h"
+#include "analysis/report/results.h"
+#include "formats/files/file_path.h"
+#include "formats/run_log/run_columns.h"
 
 /* About this many runs are drawn, which keeps the page quick; the table covers them all. */
 enum { DRAWN_RUNS = 24 };
@@ -128,9 +128,9 @@ static bool write_file(const char *file, const campaign *c, fault *f) {
 
 bool report_write_run(const char *folder, fault *f) {
     campaign c;
-    path_name file;
-    const bool ok = campaign_load(&c, &folder, 1, f) && path_join(&file, folder, REPORT_FILE, f) &&
-                    write_file(file.text, &c, f);
+    file_path file;
+    const bool ok = campaign_load(&c, &folder, 1, f) &&
+                    file_path_join(&file, folder, REPORT_FILE, f) && write_file(file.text, &c, f);
     campaign_free(&c);
     return ok;
 }

@@ -1,16 +1,16 @@
 /* The report: one HTML file that works offline, made from run folders.
  *
- * A run folder holds log.csv (report/run_log.h), and may hold:
+ * A run folder holds log.csv (formats/run_log/run_log.h), and may hold:
  *
  *   summary.json  one JSON object: what `tango sim --json` prints, for the table. A simulated
  *                 run must have it.
  *   frames.jsonl  a few camera frames, from report_write_frame. */
-#ifndef TANGO_REPORT_REPORT_H
-#define TANGO_REPORT_REPORT_H
+#ifndef TANGO_ANALYSIS_REPORT_REPORT_H
+#define TANGO_ANALYSIS_REPORT_REPORT_H
 
 #include <stdio.h>
 
-#include "report/campaign.h"
+#include "analysis/report/campaign.h"
 
 #define REPORT_FILE "report.html"
 #define REPORT_SUMMARY_FILE "summary.json"

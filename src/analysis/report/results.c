@@ -1,10 +1,10 @@
-#include "report/results.h"
+#include "analysis/report/results.h"
 
 #include <math.h>
 #include <string.h>
 
 #include "base/array.h"
-#include "report/run_columns.h"
+#include "formats/run_log/run_columns.h"
 
 enum { LABEL_WIDTH = 22, CELL_WIDTH = 17 };
 

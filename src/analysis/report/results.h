@@ -1,9 +1,9 @@
 /* A campaign's table of results: for the terminal, for the page and as JSON. */
-#ifndef TANGO_REPORT_RESULTS_H
-#define TANGO_REPORT_RESULTS_H
+#ifndef TANGO_ANALYSIS_REPORT_RESULTS_H
+#define TANGO_ANALYSIS_REPORT_RESULTS_H
 
-#include "io/json.h"
-#include "report/campaign.h"
+#include "analysis/report/campaign.h"
+#include "formats/text/json.h"
 
 /* One table for each simulated scene. */
 void results_print(FILE *out, const campaign *c);

@@ -1,13 +1,13 @@
-#include "report/run_folders.h"
+#include "analysis/report/run_folders.h"
 
 #include <errno.h>
 #include <glob.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "analysis/report/report.h"
 #include "base/array.h"
-#include "io/path.h"
-#include "report/report.h"
+#include "formats/files/file_path.h"
 
 enum { MAX_DEPTH = 3 };
 
@@ -27,7 +27,7 @@ bool run_folders_add(run_folders *list, const char *folder, fault *f) {
 /* Adds the folders whose logs lie so many levels down. Hidden ones, such as runs that are still
  * being written, do not match. */
 static bool add_level(run_folders *list, const char *folder, int depth, fault *f) {
-    char pattern[2 * sizeof(path_name) + 2 * MAX_DEPTH + sizeof "/" RUN_LOG_FILE];
+    char pattern[2 * sizeof(file_path) + 2 * MAX_DEPTH + sizeof "/" RUN_LOG_FILE];
     char *end = pattern;
     for (const char *c = folder; *c; c++) {
         end = stpcpy(end, strchr("*?[\\", *c) ? "\\" : "");
@@ -51,15 +51,16 @@ static bool add_level(run_folders *list, const char *folder, int depth, fault *f
 }
 
 bool run_folders_find(run_folders *list, const char *folder, fault *f) {
-    path_name log;
-    if (!path_join(&log, folder, RUN_LOG_FILE, f)) {
+    file_path log;
+    if (!file_path_join(&log, folder, RUN_LOG_FILE, f)) {
         return false;
     }
-    if (!path_is_folder(folder)) {
+    if (!file_path_is_folder(folder)) {
         return FAIL_AT(f, folder, 0, "%s",
-                       path_exists(folder) ? "is a file; name the run's folder" : strerror(errno));
+                       file_path_exists(folder) ? "is a file; name the run's folder"
+                                                : strerror(errno));
     }
-    if (path_exists(log.text)) {
+    if (file_path_exists(log.text)) {
         return run_folders_add(list, folder, f);
     }
     const size_t before = list->count;

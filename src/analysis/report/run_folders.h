@@ -1,6 +1,6 @@
 /* A list of run folders, and the search for them. */
-#ifndef TANGO_REPORT_RUN_FOLDERS_H
-#define TANGO_REPORT_RUN_FOLDERS_H
+#ifndef TANGO_ANALYSIS_REPORT_RUN_FOLDERS_H
+#define TANGO_ANALYSIS_REPORT_RUN_FOLDERS_H
 
 #include "base/fault.h"
 

@@ -1,10 +1,10 @@
-#include "report/series.h"
+#include "analysis/report/series.h"
 
 #include <string.h>
 
 #include "base/array.h"
+#include "formats/run_log/run_columns.h"
 #include "math/vec3.h"
-#include "report/run_columns.h"
 
 /* The log's columns come first. These are worked out before thinning, which parts their terms. */
 static const char *const derived_names[] = {"speed_nom", "speed_cmd",    "speed",

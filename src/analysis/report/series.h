@@ -1,10 +1,10 @@
 /* A log of any length in fixed memory, for drawing. Rows fall into buckets, which double in length
  * whenever they run out, and a bucket keeps both extremes of each value, so no spike is lost. */
-#ifndef TANGO_REPORT_SERIES_H
-#define TANGO_REPORT_SERIES_H
+#ifndef TANGO_ANALYSIS_REPORT_SERIES_H
+#define TANGO_ANALYSIS_REPORT_SERIES_H
 
-#include "io/json.h"
-#include "report/run_log.h"
+#include "formats/run_log/run_log.h"
+#include "formats/text/json.h"
 
 enum { SERIES_BUCKETS = 1024, SERIES_CHANNELS = 40 };
 

@@ -1,4 +1,4 @@
-#include "tune/ground_view.h"
+#include "analysis/tune/ground_view.h"
 
 #include "base/stats.h"
 #include "math/vec3.h"

@@ -1,9 +1,9 @@
 /* The parallax that a camera gets from flat ground, with features spread evenly over its image. */
-#ifndef TANGO_TUNE_GROUND_VIEW_H
-#define TANGO_TUNE_GROUND_VIEW_H
+#ifndef TANGO_ANALYSIS_TUNE_GROUND_VIEW_H
+#define TANGO_ANALYSIS_TUNE_GROUND_VIEW_H
 
+#include "base/camera.h"
 #include "base/fault.h"
-#include "sensor/camera.h"
 
 enum { VIEW_COLUMNS = 40, VIEW_ROWS = 30 };
 

@@ -1,4 +1,4 @@
-#include "tune/legs.h"
+#include "analysis/tune/legs.h"
 
 #include "math/vec3.h"
 

@@ -1,9 +1,9 @@
 /* Which legs of a mission will lack parallax, flown as planned over flat ground. */
-#ifndef TANGO_TUNE_LEGS_H
-#define TANGO_TUNE_LEGS_H
+#ifndef TANGO_ANALYSIS_TUNE_LEGS_H
+#define TANGO_ANALYSIS_TUNE_LEGS_H
 
+#include "analysis/tune/ground_view.h"
 #include "plan/mission.h"
-#include "tune/ground_view.h"
 
 typedef struct {
     double length_m;

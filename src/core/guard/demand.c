@@ -1,6 +1,6 @@
 /* The speed that parallax demands. It comes from the steady metric, which needs no motion and has
  * none of the window's own dynamics to ring with. */
-#include "core/guard_step.h"
+#include "core/guard/guard_step.h"
 #include "tango/tuning.h"
 
 /* A feature that enters or leaves makes the mean jump. And tilting to speed up brings further ones

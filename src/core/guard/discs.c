@@ -1,4 +1,4 @@
-#include "core/discs.h"
+#include "core/guard/discs.h"
 
 /* Points computed on a rim miss it by rounding. */
 #define RIM_TOLERANCE 1e-12

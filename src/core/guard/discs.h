@@ -1,6 +1,6 @@
 /* The nearest point of an intersection of discs, exactly and in bounded time. */
-#ifndef TANGO_CORE_DISCS_H
-#define TANGO_CORE_DISCS_H
+#ifndef TANGO_CORE_GUARD_DISCS_H
+#define TANGO_CORE_GUARD_DISCS_H
 
 #include "math/vec3.h"
 

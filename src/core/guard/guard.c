@@ -1,5 +1,5 @@
 /* One step of guard: where the vehicle is heading, then demand, wish and limits. */
-#include "core/guard_step.h"
+#include "core/guard/guard_step.h"
 
 /* How many lags the model takes to accept the measured velocity. Steering by that directly would
  * close a fast loop round the vehicle's delay, and ring. */

@@ -1,8 +1,8 @@
 /* Mode guard. Each step finds the speed that parallax demands (guard_demand.c), forms a wish that
  * has it (guard_wish.c) and solves for the nearest command inside the limits
  * (guard_limits.c). Everything is in the world's axes. */
-#ifndef TANGO_CORE_GUARD_H
-#define TANGO_CORE_GUARD_H
+#ifndef TANGO_CORE_GUARD_GUARD_H
+#define TANGO_CORE_GUARD_GUARD_H
 
 #include "core/published.h"
 

@@ -1,9 +1,9 @@
 /* What the parts of guard hand each other within one step. */
-#ifndef TANGO_CORE_GUARD_STEP_H
-#define TANGO_CORE_GUARD_STEP_H
+#ifndef TANGO_CORE_GUARD_GUARD_STEP_H
+#define TANGO_CORE_GUARD_GUARD_STEP_H
 
-#include "core/guard.h"
-#include "core/manoeuvre.h"
+#include "core/guard/guard.h"
+#include "core/guard/manoeuvre.h"
 
 /* A smaller demand is met by any hovering vehicle's wobble. */
 #define MIN_DEMAND_MPS 0.01

@@ -1,7 +1,7 @@
 /* guard at a hold. With the adaptive threshold it rests until features run short and then dashes
  * across the hold's disc, the least distance in which a speed is reached. A fixed threshold allows
  * no pause, so it orbits. */
-#include "core/guard_step.h"
+#include "core/guard/guard_step.h"
 #include "tango/tuning.h"
 
 /* Shares of the estimator's capacity. Most holds are short, so the first rest is given longest. */

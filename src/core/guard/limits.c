@@ -1,8 +1,8 @@
 /* The command nearest to the wish inside the limits: an interval vertically, then discs across.
  * Where limits conflict they win in this order: speed and vertical rates, floor and ceiling, the
  * cap on the correction, acceleration, corridor and hold radius. */
-#include "core/discs.h"
-#include "core/guard_step.h"
+#include "core/guard/discs.h"
+#include "core/guard/guard_step.h"
 
 typedef struct {
     double low, high;

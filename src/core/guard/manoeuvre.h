@@ -1,8 +1,8 @@
 /* What braking, turning and dashing take, for a vehicle that follows its command after a lag.
  * Distances are those of its lead point, position + lag x velocity, which moves at exactly the
  * commanded velocity and which the vehicle trails. */
-#ifndef TANGO_CORE_MANOEUVRE_H
-#define TANGO_CORE_MANOEUVRE_H
+#ifndef TANGO_CORE_GUARD_MANOEUVRE_H
+#define TANGO_CORE_GUARD_MANOEUVRE_H
 
 #include "math/vec3.h"
 #include "tango/settings.h"

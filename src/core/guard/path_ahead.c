@@ -1,4 +1,4 @@
-#include "core/route.h"
+#include "core/guard/path_ahead.h"
 
 /* Further than any vehicle needs to stop. */
 #define HORIZON_M 1e4

@@ -1,6 +1,6 @@
 /* The stretch of path ahead of the vehicle, as a line of points seen from above. */
-#ifndef TANGO_CORE_ROUTE_H
-#define TANGO_CORE_ROUTE_H
+#ifndef TANGO_CORE_GUARD_PATH_AHEAD_H
+#define TANGO_CORE_GUARD_PATH_AHEAD_H
 
 #include "math/vec3.h"
 #include "tango/filter.h"

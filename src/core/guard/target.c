@@ -1,5 +1,5 @@
 /* Chooses between travelling and holding, on a path and on a bare stream. */
-#include "core/guard_step.h"
+#include "core/guard/guard_step.h"
 
 /* A slower horizontal command is a zero command. */
 #define STILL_MPS 0.1

@@ -1,6 +1,6 @@
 /* guard on the move: more speed in the direction that was asked for. */
-#include "core/guard_step.h"
-#include "core/route.h"
+#include "core/guard/guard_step.h"
+#include "core/guard/path_ahead.h"
 
 /* Below this share of the speed there is none to keep, and it turns by the shortest way. */
 #define KEEPING_SHARE 0.6

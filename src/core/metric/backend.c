@@ -1,4 +1,4 @@
-#include "core/kernel.h"
+#include "core/metric/kernel.h"
 
 static tango_backend find(tango_backend choice, kernels *found) {
     *found = tango_kernels_portable();

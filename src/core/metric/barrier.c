@@ -1,4 +1,4 @@
-#include "core/barrier.h"
+#include "core/metric/barrier.h"
 
 /* The derivative at pose j as weights of three neighbouring poses: the slope of the parabola
  * through them, which is exact at constant acceleration however uneven the times. */

@@ -1,8 +1,8 @@
 /* From a caller's window to the metric, f and g. */
-#ifndef TANGO_CORE_BARRIER_H
-#define TANGO_CORE_BARRIER_H
+#ifndef TANGO_CORE_METRIC_BARRIER_H
+#define TANGO_CORE_METRIC_BARRIER_H
 
-#include "core/kernel.h"
+#include "core/metric/kernel.h"
 
 /* Larger times, positions and velocities count as not finite, so that no product overflows. */
 #define MAX_MAGNITUDE 1e15

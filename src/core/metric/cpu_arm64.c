@@ -1,5 +1,5 @@
 /* NEON is part of every 64-bit Arm processor. */
-#include "core/kernel.h"
+#include "core/metric/kernel.h"
 
 bool tango_kernels_vector(tango_backend backend, kernels *found) {
     if (backend == TANGO_BACKEND_NEON) {

@@ -1,5 +1,5 @@
 /* Processors without a vector back end. */
-#include "core/kernel.h"
+#include "core/metric/kernel.h"
 
 bool tango_kernels_vector(tango_backend backend, kernels *found) {
     (void)backend;

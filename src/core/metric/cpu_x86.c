@@ -1,7 +1,7 @@
 /* Asks the processor itself: __builtin_cpu_supports would bring in global state. */
 #include <cpuid.h>
 
-#include "core/kernel.h"
+#include "core/metric/kernel.h"
 
 /* Registers that the operating system must save, as bits of XCR0. */
 enum { SAVES_YMM = 0x06, SAVES_ZMM = 0xe6 };

@@ -1,7 +1,7 @@
 /* The sums over features, which are all of the step's cost. Each back end compiles
  * kernel_body.h for its own vector type. */
-#ifndef TANGO_CORE_KERNEL_H
-#define TANGO_CORE_KERNEL_H
+#ifndef TANGO_CORE_METRIC_KERNEL_H
+#define TANGO_CORE_METRIC_KERNEL_H
 
 #include "math/rotation.h"
 #include "tango/filter.h"

@@ -1,6 +1,6 @@
 #include <immintrin.h>
 
-#include "core/kernel.h"
+#include "core/metric/kernel.h"
 
 enum { LANES = 4 };
 typedef __m256d lanes;
@@ -23,13 +23,13 @@ static inline lanes load(const double *from, size_t count) {
                           : _mm256_maskload_pd(from, _mm256_castpd_si256(first(count)));
 }
 
-#include "core/kernel_vector.h"
+#include "core/metric/kernel_vector.h"
 
 static inline lanes load_bytes(const uint8_t *from, size_t count) {
     const __m128i bytes = _mm_cvtsi64_si128((long long)pack_bytes(from, count));
     return _mm256_cvtepi32_pd(_mm_cvtepu8_epi32(bytes));
 }
 
-#include "core/kernel_body.h"
+#include "core/metric/kernel_body.h"
 
 kernels tango_kernels_avx2(void) { return these_kernels(); }

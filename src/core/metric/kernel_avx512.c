@@ -1,6 +1,6 @@
 #include <immintrin.h>
 
-#include "core/kernel.h"
+#include "core/metric/kernel.h"
 
 enum { LANES = 8 };
 typedef __m512d lanes;
@@ -36,13 +36,13 @@ static inline lanes inverse_root(lanes a) {
     return guess;
 }
 
-#include "core/kernel_vector.h"
+#include "core/metric/kernel_vector.h"
 
 static inline lanes load_bytes(const uint8_t *from, size_t count) {
     const __m128i bytes = _mm_cvtsi64_si128((long long)pack_bytes(from, count));
     return _mm512_cvtepi32_pd(_mm256_cvtepu8_epi32(bytes));
 }
 
-#include "core/kernel_body.h"
+#include "core/metric/kernel_body.h"
 
 kernels tango_kernels_avx512(void) { return these_kernels(); }

@@ -1,7 +1,7 @@
 /* The kernels, written once. The including file supplies LANES, the types `lanes` and `mask`, and
  * the operations that kernel_portable.c shows. docs/method.md derives the sums. */
-#ifndef TANGO_CORE_KERNEL_BODY_H
-#define TANGO_CORE_KERNEL_BODY_H
+#ifndef TANGO_CORE_METRIC_KERNEL_BODY_H
+#define TANGO_CORE_METRIC_KERNEL_BODY_H
 
 #include <float.h>
 
@@ -12,7 +12,7 @@
 #define ALWAYS_INLINE inline
 #endif
 
-#include "core/kernel_sighting.h"
+#include "core/metric/kernel_observation.h"
 
 /* One pass over the poses gives both S = sum b b' and D = sum (P v) b' / r, and f is
  * 2 trace(M^-1 D). Their traces are n and 0, so neither needs its zz. */

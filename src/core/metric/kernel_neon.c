@@ -1,6 +1,6 @@
 #include <arm_neon.h>
 
-#include "core/kernel.h"
+#include "core/metric/kernel.h"
 
 enum { LANES = 2 };
 typedef float64x2_t lanes;
@@ -22,12 +22,12 @@ static inline lanes load(const double *from, size_t count) {
     return count == LANES ? vld1q_f64(from) : (lanes){from[0], 0};
 }
 
-#include "core/kernel_vector.h"
+#include "core/metric/kernel_vector.h"
 
 static inline lanes load_bytes(const uint8_t *from, size_t count) {
     return (lanes){from[0], count == LANES ? from[1] : 0};
 }
 
-#include "core/kernel_body.h"
+#include "core/metric/kernel_body.h"
 
 kernels tango_kernels_neon(void) { return these_kernels(); }

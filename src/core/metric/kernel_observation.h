@@ -1,6 +1,6 @@
 /* Reads one block of LANES features from the window. Part of kernel_body.h. */
-#ifndef TANGO_CORE_KERNEL_SIGHTING_H
-#define TANGO_CORE_KERNEL_SIGHTING_H
+#ifndef TANGO_CORE_METRIC_KERNEL_OBSERVATION_H
+#define TANGO_CORE_METRIC_KERNEL_OBSERVATION_H
 
 /* Squared lengths outside these are dropped, which also drops NaN and keeps products finite. */
 #define MIN_RANGE_SQUARED 1e-12

@@ -1,5 +1,5 @@
 /* Plain C11, one feature at a time: the reference for the vector back ends. */
-#include "core/kernel.h"
+#include "core/metric/kernel.h"
 
 enum { LANES = 1 };
 typedef double lanes;
@@ -20,6 +20,6 @@ static inline bool same(mask a, mask b) { return a == b; }
 static inline lanes choose(mask m, lanes yes, lanes no) { return m ? yes : no; }
 static inline double total(lanes a) { return a; }
 
-#include "core/kernel_body.h"
+#include "core/metric/kernel_body.h"
 
 kernels tango_kernels_portable(void) { return these_kernels(); }

@@ -1,7 +1,7 @@
 /* What the vector back ends share, in the compilers' vector extension. Include it after the
  * back end's own operations. */
-#ifndef TANGO_CORE_KERNEL_VECTOR_H
-#define TANGO_CORE_KERNEL_VECTOR_H
+#ifndef TANGO_CORE_METRIC_KERNEL_VECTOR_H
+#define TANGO_CORE_METRIC_KERNEL_VECTOR_H
 
 #include <string.h>
 

@@ -1,11 +1,11 @@
-#include "vio/constraint.h"
+#include "estimator/filter/constraint.h"
 
 #include <cblas.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "vio/chi_square.h"
-#include "vio/dense.h"
+#include "math/chi_square.h"
+#include "math/dense.h"
 
 bool constraint_init(constraint_sum *sum, int slots, int max_tracks) {
     const int size = POSE_SIZE * slots;
@@ -33,7 +33,7 @@ static void clear(double *values, int count) { memset(values, 0, (size_t)count *
 
 /* The lower triangle of H P H' + I. The anchor's part of H only moves the point, so it drops out.
  */
-static void residual_covariance(const vio_state *s, const sighting_list *list,
+static void residual_covariance(const vio_state *s, const observation_list *list,
                                 const triangulation *fit, double *out) {
     const int rows = 2 * list->count;
     for (int row = 0; row < rows; row++) {
@@ -57,7 +57,7 @@ static void residual_covariance(const vio_state *s, const sighting_list *list,
     }
 }
 
-bool constraint_is_plausible(constraint_sum *sum, const vio_state *s, const sighting_list *list,
+bool constraint_is_plausible(constraint_sum *sum, const vio_state *s, const observation_list *list,
                              const triangulation *fit) {
     const int rows = 2 * list->count;
     const double limit = chi_square_limit(rows - LANDMARK_SIZE);
@@ -103,7 +103,7 @@ static void add_outer(double *rows, int stride, int slot, tango_vec3 column, con
     }
 }
 
-void constraint_add(constraint_sum *sum, const sighting_list *list, const triangulation *fit) {
+void constraint_add(constraint_sum *sum, const observation_list *list, const triangulation *fit) {
     const int size = sum->size;
     double *along = sum->along_points + LANDMARK_SIZE * sum->tracks++ * size;
     clear(along, LANDMARK_SIZE * size);
@@ -136,7 +136,7 @@ static void stage_jacobian(const constraint_sum *sum, vio_state *s, int rows) {
                 s->stride, sum->jacobian, sum->size, 0, s->innovation, s->stride);
 }
 
-void constraint_add_landmark(constraint_sum *sum, vio_state *s, const sighting_list *list,
+void constraint_add_landmark(constraint_sum *sum, vio_state *s, const observation_list *list,
                              const triangulation *fit, int track_index) {
     const int anchor = list->slots[list->count - 1];
     mat3 own = {0};

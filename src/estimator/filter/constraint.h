@@ -4,10 +4,10 @@
  * H' H - (Q' H)' (Q' H). H' H is block diagonal and Q' H has three rows, so summing these costs far
  * less than stacking null-space projections and compressing them by QR, and gives the same update.
  */
-#ifndef TANGO_VIO_CONSTRAINT_H
-#define TANGO_VIO_CONSTRAINT_H
+#ifndef TANGO_ESTIMATOR_FILTER_CONSTRAINT_H
+#define TANGO_ESTIMATOR_FILTER_CONSTRAINT_H
 
-#include "vio/triangulate.h"
+#include "estimator/filter/triangulate.h"
 
 typedef struct {
     int size; /* of all poses' errors, and the stride of the matrices */
@@ -24,14 +24,14 @@ bool constraint_init(constraint_sum *sum, int slots, int max_tracks);
 void constraint_free(constraint_sum *sum);
 
 /* The chi-square test of a track's residual, given the poses' covariance. */
-bool constraint_is_plausible(constraint_sum *sum, const vio_state *s, const sighting_list *list,
+bool constraint_is_plausible(constraint_sum *sum, const vio_state *s, const observation_list *list,
                              const triangulation *fit);
 
-void constraint_add(constraint_sum *sum, const sighting_list *list, const triangulation *fit);
+void constraint_add(constraint_sum *sum, const observation_list *list, const triangulation *fit);
 
 /* Delayed initialisation: appends the point to the state from the three directions of the residual
  * that constraint_add leaves out. Call both before constraint_apply. */
-void constraint_add_landmark(constraint_sum *sum, vio_state *s, const sighting_list *list,
+void constraint_add_landmark(constraint_sum *sum, vio_state *s, const observation_list *list,
                              const triangulation *fit, int track_index);
 
 /* Updates the state and empties the sum. Fails as state_update. */

@@ -1,4 +1,4 @@
-#include "vio/imu_queue.h"
+#include "estimator/filter/imu_queue.h"
 
 #include <math.h>
 
@@ -25,12 +25,13 @@ static size_t first_after(const imu_queue *queue, double t_s) {
     return low;
 }
 
-void imu_queue_reckon(const imu_queue *queue, double t_s, const imu_noise *noise, reckoning *r) {
+void imu_queue_propagate(const imu_queue *queue, double t_s, const imu_noise *noise,
+                         propagation *r) {
     for (size_t i = first_after(queue, r->state.t_s); i < queue->count && r->state.t_s < t_s; i++) {
         const imu_sample *after = imu_queue_at(queue, i);
-        reckoning_advance(r, imu_queue_at(queue, i > 0 ? i - 1 : 0), after, fmin(after->t_s, t_s),
-                          noise);
+        propagation_advance(r, imu_queue_at(queue, i > 0 ? i - 1 : 0), after, fmin(after->t_s, t_s),
+                            noise);
     }
     const imu_sample *last = imu_queue_at(queue, queue->count - 1);
-    reckoning_advance(r, last, last, t_s, noise);
+    propagation_advance(r, last, last, t_s, noise);
 }

@@ -1,8 +1,8 @@
 /* The latest IMU samples, in order of time. */
-#ifndef TANGO_VIO_IMU_QUEUE_H
-#define TANGO_VIO_IMU_QUEUE_H
+#ifndef TANGO_ESTIMATOR_FILTER_IMU_QUEUE_H
+#define TANGO_ESTIMATOR_FILTER_IMU_QUEUE_H
 
-#include "vio/inertial.h"
+#include "estimator/filter/inertial.h"
 
 enum { IMU_QUEUE_CAPACITY = 8192 };
 
@@ -22,6 +22,7 @@ void imu_queue_push(imu_queue *queue, const imu_sample *sample);
 
 /* Advances to t_s. Before the first sample and after the last, that sample holds. The queue must
  * not be empty. */
-void imu_queue_reckon(const imu_queue *queue, double t_s, const imu_noise *noise, reckoning *r);
+void imu_queue_propagate(const imu_queue *queue, double t_s, const imu_noise *noise,
+                         propagation *r);
 
 #endif

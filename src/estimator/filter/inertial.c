@@ -1,7 +1,7 @@
-#include "vio/inertial.h"
+#include "estimator/filter/inertial.h"
 
+#include "math/dense.h"
 #include "math/rotation.h"
-#include "vio/dense.h"
 
 /* What the error's growth over one sample depends on. */
 typedef struct {
@@ -10,8 +10,8 @@ typedef struct {
     mat3 force_cross; /* of the specific force in the world */
 } error_step;
 
-void reckoning_begin(reckoning *r, const nav_state *state) {
-    *r = (reckoning){.state = *state};
+void propagation_begin(propagation *r, const nav_state *state) {
+    *r = (propagation){.state = *state};
     for (int i = 0; i < NAV_SIZE; i++) {
         r->transition.m[i][i] = 1;
     }
@@ -78,8 +78,8 @@ static imu_sample sample_at(const imu_sample *before, const imu_sample *after, d
         vec3_sub(vec3_lerp(before->accel_mps2, after->accel_mps2, k), state->accel_bias_mps2)};
 }
 
-void reckoning_advance(reckoning *r, const imu_sample *before, const imu_sample *after, double t_s,
-                       const imu_noise *noise) {
+void propagation_advance(propagation *r, const imu_sample *before, const imu_sample *after,
+                         double t_s, const imu_noise *noise) {
     nav_state *x = &r->state;
     const double dt = t_s - x->t_s;
     if (!(dt > 0)) {
@@ -113,7 +113,7 @@ void reckoning_advance(reckoning *r, const imu_sample *before, const imu_sample 
     }
 }
 
-void reckoning_use_first_estimate(reckoning *r, tango_vec3 p_moved_m, tango_vec3 v_moved_mps) {
+void propagation_use_first_estimate(propagation *r, tango_vec3 p_moved_m, tango_vec3 v_moved_mps) {
     const mat3 position = mat3_skew(vec3_add_scaled(p_moved_m, v_moved_mps, r->elapsed_s));
     const mat3 velocity = mat3_skew(v_moved_mps);
     for (int i = 0; i < 3; i++) {

@@ -1,8 +1,8 @@
-/* Dead reckoning: carries a state through IMU samples, with the growth of its error. */
-#ifndef TANGO_VIO_INERTIAL_H
-#define TANGO_VIO_INERTIAL_H
+/* Propagation: carries a state through IMU samples, with the growth of its error. */
+#ifndef TANGO_ESTIMATOR_FILTER_INERTIAL_H
+#define TANGO_ESTIMATOR_FILTER_INERTIAL_H
 
-#include "vio/estimator.h"
+#include "estimator/estimator.h"
 
 /* The error of a nav_state. The rotation is about the world's axes. */
 enum {
@@ -28,18 +28,18 @@ typedef struct {
     double elapsed_s;
     nav_matrix transition; /* d(error now) / d(error at the beginning) */
     nav_matrix noise;      /* covariance gained since the beginning */
-} reckoning;
+} propagation;
 
-void reckoning_begin(reckoning *r, const nav_state *state);
+void propagation_begin(propagation *r, const nav_state *state);
 
 /* Advances to t_s on the line through two samples. Does nothing if it is already there. Without
  * `noise`, r->noise is left alone. */
-void reckoning_advance(reckoning *r, const imu_sample *before, const imu_sample *after, double t_s,
-                       const imu_noise *noise);
+void propagation_advance(propagation *r, const imu_sample *before, const imu_sample *after,
+                         double t_s, const imu_noise *noise);
 
 /* Moves the transition's linearisation point from the state at the beginning to its first
  * estimate, given how far updates had moved it from there. */
-void reckoning_use_first_estimate(reckoning *r, tango_vec3 p_moved_m, tango_vec3 v_moved_mps);
+void propagation_use_first_estimate(propagation *r, tango_vec3 p_moved_m, tango_vec3 v_moved_mps);
 
 void nav_state_correct(nav_state *state, const double error[NAV_SIZE]);
 /* The error that corrects `from` to `to`. */

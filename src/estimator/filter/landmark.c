@@ -1,6 +1,6 @@
-#include "vio/landmark.h"
+#include "estimator/filter/landmark.h"
 
-#include "vio/dense.h"
+#include "math/dense.h"
 
 /* Cosine of the widest angle from the optical axis at which the plane z = 1 is still usable. */
 static const double MIN_RAY_Z = 0.1;
@@ -29,7 +29,7 @@ void window_pose_correct(window_pose *pose, const double error[POSE_SIZE],
     pose->p_first_m = p_first_m;
 }
 
-bool sighting_from_pixel(const camera_model *camera, pixel at, sighting *seen) {
+bool observation_from_pixel(const camera_model *camera, pixel at, observation *seen) {
     tango_vec3 ray;
     if (!camera_unproject(camera, at, &ray) || !(ray.z > MIN_RAY_Z)) {
         return false;
@@ -78,7 +78,7 @@ static landmark_row derivatives(const view *v, tango_vec3 gradient_camera) {
 }
 
 bool landmark_reproject(anchored_point point, const window_pose *anchor,
-                        const window_pose *observer, const sighting *seen, double sigma_px,
+                        const window_pose *observer, const observation *seen, double sigma_px,
                         reprojection *out) {
     view v;
     if (!look(point, anchor, observer, &v)) {

@@ -3,11 +3,11 @@
  * A pose's error is a rotation vector about the world's axes, then a position. With that choice
  * only the lever arms of the rotation Jacobians decide whether heading stays unobservable, so they
  * take first estimates and everything else takes the best ones. */
-#ifndef TANGO_VIO_LANDMARK_H
-#define TANGO_VIO_LANDMARK_H
+#ifndef TANGO_ESTIMATOR_FILTER_LANDMARK_H
+#define TANGO_ESTIMATOR_FILTER_LANDMARK_H
 
+#include "base/camera.h"
 #include "math/rotation.h"
-#include "sensor/camera.h"
 
 enum { POSE_SIZE = 6, LANDMARK_SIZE = 3 };
 
@@ -29,7 +29,7 @@ typedef struct {
 typedef struct {
     double x, y;        /* on the plane z = 1 */
     double to_px[2][2]; /* d(u, v) / d(x, y) there */
-} sighting;
+} observation;
 
 /* The derivatives of one number. */
 typedef struct {
@@ -53,18 +53,18 @@ void window_pose_correct(window_pose *pose, const double error[POSE_SIZE],
                          const camera_model *camera);
 
 /* In the world; not of unit length. */
-static inline tango_vec3 sighting_ray(const sighting *seen, const window_pose *from) {
+static inline tango_vec3 observation_ray(const observation *seen, const window_pose *from) {
     return mat3_apply(from->r_world_camera, vec3(seen->x, seen->y, 1));
 }
 
 /* False for a pixel that is not finite, or whose ray is not well in front of the camera. */
-bool sighting_from_pixel(const camera_model *camera, pixel at, sighting *seen);
+bool observation_from_pixel(const camera_model *camera, pixel at, observation *seen);
 
 tango_vec3 landmark_in_world(anchored_point point, const window_pose *anchor);
 
 /* These fail when the point is not in front of the observer. */
 bool landmark_reproject(anchored_point point, const window_pose *anchor,
-                        const window_pose *observer, const sighting *seen, double sigma_px,
+                        const window_pose *observer, const observation *seen, double sigma_px,
                         reprojection *out);
 
 /* The same point anchored in `observer`, with the derivatives of its three numbers. */

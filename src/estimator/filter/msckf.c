@@ -1,10 +1,10 @@
-#include "vio/msckf.h"
+#include "estimator/filter/msckf.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#include "vio/dense.h"
-#include "vio/persistent.h"
+#include "estimator/filter/persistent.h"
+#include "math/dense.h"
 
 /* A window update costs nearly the same for one track as for forty, so tracks wait for it. */
 enum { FRAMES_PER_WINDOW_UPDATE = 3 };
@@ -57,10 +57,11 @@ void msckf_start(msckf *m, const nav_belief *belief) {
 static double promise(const vio_state *s, const track *t) {
     enum { STEPS = 10, FRAMES_PER_STEP = 40 };
     const double survival_per_step = 0.85;
-    const sighting *now = &t->sightings[s->newest];
+    const observation *now = &t->observations[s->newest];
     const int oldest = state_oldest(s);
-    const tango_vec3 was = mat3_apply_transposed(
-        s->poses[s->newest].r_world_camera, sighting_ray(&t->sightings[oldest], &s->poses[oldest]));
+    const tango_vec3 was =
+        mat3_apply_transposed(s->poses[s->newest].r_world_camera,
+                              observation_ray(&t->observations[oldest], &s->poses[oldest]));
     tango_vec3 ray = vec3(now->x, now->y, 1);
     const tango_vec3 flow = vec3_sub(ray, vec3_scale(was, 1 / was.z));
     double sum = 0;
@@ -80,11 +81,11 @@ static int rank_candidates(msckf *m) {
     int count = 0;
     for (int i = 0; i < m->table.capacity; i++) {
         const track *t = &m->table.tracks[i];
-        const int sightings = track_unused_count(t);
-        if (sightings < MIN_SIGHTINGS || (t->visible && !(t->unused & oldest))) {
+        const int observations = track_unused_count(t);
+        if (observations < MIN_OBSERVATIONS || (t->visible && !(t->unused & oldest))) {
             continue;
         }
-        const candidate next = {i, t->visible ? promise(&m->state, t) : 1e-3 * sightings};
+        const candidate next = {i, t->visible ? promise(&m->state, t) : 1e-3 * observations};
         int at = count++;
         for (; at > 0 && m->candidates[at - 1].merit < next.merit; at--) {
             m->candidates[at] = m->candidates[at - 1];
@@ -95,7 +96,7 @@ static int rank_candidates(msckf *m) {
 }
 
 /* How many standard deviations the inverse depth is from zero; 0 if a gate rejects the track. */
-static double fit_track(msckf *m, track *t, sighting_list *list, triangulation *fit) {
+static double fit_track(msckf *m, track *t, observation_list *list, triangulation *fit) {
     for (int dropped = 0;; dropped++) {
         track_list_unused(t, &m->state, list);
         if (triangulate(list, &m->config, m->sigma_px, fit) != TRIANGULATED) {
@@ -110,8 +111,8 @@ static double fit_track(msckf *m, track *t, sighting_list *list, triangulation *
     }
 }
 
-/* A track that fails keeps its sightings, and tries again when the window has moved. */
-static bool place(msckf *m, track *t, sighting_list *list, triangulation *fit) {
+/* A track that fails keeps its observations, and tries again when the window has moved. */
+static bool place(msckf *m, track *t, observation_list *list, triangulation *fit) {
     const double sigmas = fit_track(m, t, list, fit);
     if (!m->config.fixed_pixel_sigma) {
         m->sigma_px = noise_level_sigma_px(&m->noise);
@@ -133,7 +134,7 @@ static bool window_update(msckf *m) {
         if (!stays && passing_room == 0) {
             continue;
         }
-        sighting_list list;
+        observation_list list;
         triangulation fit;
         if (!place(m, t, &list, &fit)) {
             continue;
@@ -163,7 +164,7 @@ static int persistent_per_frame(const estimator_config *config) {
     return (int)fmin(ceil(config->max_persistent / frames), config->max_persistent_per_update);
 }
 
-bool msckf_step(msckf *m, reckoning *r, const track_point *points, size_t count) {
+bool msckf_step(msckf *m, propagation *r, const track_point *points, size_t count) {
     vio_state *s = &m->state;
     persistent_change_anchors(s, &m->table);
     state_advance(s, r);
@@ -196,8 +197,8 @@ static tango_vec3 ray_change(const vio_state *s, const track *t, int margin) {
         return vec3(0, 0, 0);
     }
     const tango_vec3 change =
-        vec3_sub(vec3_unit(sighting_ray(&t->sightings[to], &s->poses[to])),
-                 vec3_unit(sighting_ray(&t->sightings[from], &s->poses[from])));
+        vec3_sub(vec3_unit(observation_ray(&t->observations[to], &s->poses[to])),
+                 vec3_unit(observation_ray(&t->observations[from], &s->poses[from])));
     return vec3_scale(change, (s->slots - 1.0) / (s->slots - 1 - 2 * margin));
 }
 

@@ -1,11 +1,11 @@
 /* The filter's work on one frame: advance, update with the persistent features, then turn the
  * tracks that are ready into constraints and new persistent features. */
-#ifndef TANGO_VIO_MSCKF_H
-#define TANGO_VIO_MSCKF_H
+#ifndef TANGO_ESTIMATOR_FILTER_MSCKF_H
+#define TANGO_ESTIMATOR_FILTER_MSCKF_H
 
-#include "vio/constraint.h"
-#include "vio/noise_level.h"
-#include "vio/track_table.h"
+#include "estimator/filter/constraint.h"
+#include "estimator/filter/noise_level.h"
+#include "estimator/filter/track_table.h"
 
 /* A track that is ready for the window update. */
 typedef struct {
@@ -37,7 +37,7 @@ void msckf_free(msckf *m);
 void msckf_start(msckf *m, const nav_belief *belief);
 
 /* `r` runs from m->state.nav to the frame. False if the filter has broken down. */
-bool msckf_step(msckf *m, reckoning *r, const track_point *points, size_t count);
+bool msckf_step(msckf *m, propagation *r, const track_point *points, size_t count);
 
 /* How many tracks have turned enough to be triangulated. It needs no position. */
 int msckf_tracks_with_parallax(const msckf *m);

@@ -1,8 +1,8 @@
-#include "vio/noise_level.h"
+#include "estimator/filter/noise_level.h"
 
-#include "vio/dense.h"
+#include "math/dense.h"
 
-enum { TELLING_SIGHTINGS = 6 };
+enum { TELLING_OBSERVATIONS = 6 };
 /* A track weighs one over the number seen, within these bounds. The first second fixes the scale of
  * the whole flight, so the guess must give way fast. */
 enum { FIRST_WEIGHT_TRACKS = 5, MEMORY_TRACKS = 200 };
@@ -12,25 +12,25 @@ static const double MIN_SIGMA_PX = 0.2;
 static const double CHANCE_CORRELATION = 0.1;
 static const double WALK_CORRELATION = 0.75;
 
-void noise_level_observe(noise_level *level, const triangulation *fit, int sightings,
+void noise_level_observe(noise_level *level, const triangulation *fit, int observations,
                          double fit_sigma_px) {
-    if (sightings < TELLING_SIGHTINGS) {
+    if (observations < TELLING_OBSERVATIONS) {
         return;
     }
     level->tracks += level->tracks < MEMORY_TRACKS - FIRST_WEIGHT_TRACKS;
     const double gain = 1.0 / (FIRST_WEIGHT_TRACKS + level->tracks);
-    const double median_cost = 2 * sightings - LANDMARK_SIZE - 2.0 / 3;
+    const double median_cost = 2 * observations - LANDMARK_SIZE - 2.0 / 3;
     const double residual_px = fit_sigma_px * sqrt(fit->cost / median_cost);
     level->residual_px *= residual_px > level->residual_px ? 1 + gain : 1 / (1 + gain);
     level->residual_px = clamp(level->residual_px, MIN_SIGMA_PX / 10, level->largest_px);
 
     double lagged = 0;
-    for (int k = 1; k < sightings; k++) {
+    for (int k = 1; k < observations; k++) {
         lagged += dense_dot(fit->views[k].residual, fit->views[k - 1].residual, 2);
     }
     /* Fitting the point leaves white noise a negative correlation, which is given back. */
     const double correlation =
-        fit->cost > 0 ? lagged / fit->cost + 0.5 * LANDMARK_SIZE / sightings : 0;
+        fit->cost > 0 ? lagged / fit->cost + 0.5 * LANDMARK_SIZE / observations : 0;
     level->correlation += gain * (correlation - level->correlation);
 }
 

@@ -3,10 +3,10 @@
  * A tracker that matches each image to the one before lets its points wander, which shows as
  * correlation between neighbouring residuals. Such noise does not average out, so it counts for
  * more, and the landmarks are allowed to wander with it. */
-#ifndef TANGO_VIO_NOISE_LEVEL_H
-#define TANGO_VIO_NOISE_LEVEL_H
+#ifndef TANGO_ESTIMATOR_FILTER_NOISE_LEVEL_H
+#define TANGO_ESTIMATOR_FILTER_NOISE_LEVEL_H
 
-#include "vio/triangulate.h"
+#include "estimator/filter/triangulate.h"
 
 typedef struct {
     double residual_px; /* a running median, on one axis */
@@ -20,7 +20,7 @@ static inline noise_level noise_level_guess(double sigma_px) {
 }
 
 /* `fit_sigma_px` is the unit of the fit's residuals. */
-void noise_level_observe(noise_level *level, const triangulation *fit, int sightings,
+void noise_level_observe(noise_level *level, const triangulation *fit, int observations,
                          double fit_sigma_px);
 
 /* The white noise that would say as little about the motion. */

@@ -1,9 +1,9 @@
-#include "vio/persistent.h"
+#include "estimator/filter/persistent.h"
 
 #include <string.h>
 
-#include "vio/chi_square.h"
-#include "vio/dense.h"
+#include "math/chi_square.h"
+#include "math/dense.h"
 
 enum { MAX_MISSES = 3 };
 
@@ -103,19 +103,20 @@ void persistent_prune(vio_state *s, track_table *table) {
     }
 }
 
-/* Sums the sightings that wait into one measurement of unit noise. The IMU knows the motion between
- * neighbouring frames far better than their differences could tell, so next to nothing is lost. */
+/* Sums the observations that wait into one measurement of unit noise. The IMU knows the motion
+ * between neighbouring frames far better than their differences could tell, so next to nothing is
+ * lost. */
 static bool merge(const vio_state *s, int i, const track *t, double sigma_px, row_pair *pair,
                   double residual[2]) {
     const landmark *l = &s->landmarks[i];
-    sighting_list list;
+    observation_list list;
     track_list_unused(t, s, &list);
     const int merged = list.count < MAX_MERGED ? list.count : MAX_MERGED;
     *pair = rows_begin(s, i);
     residual[0] = residual[1] = 0;
     for (int k = list.count - merged; k < list.count; k++) {
         reprojection view;
-        if (!landmark_reproject(l->point, &s->poses[l->anchor], list.poses[k], list.sightings[k],
+        if (!landmark_reproject(l->point, &s->poses[l->anchor], list.poses[k], list.observations[k],
                                 sigma_px * sqrt(merged), &view)) {
             return false;
         }

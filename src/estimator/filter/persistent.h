@@ -1,11 +1,11 @@
 /* The life of the landmarks that the state holds: updates, anchor changes and removal. */
-#ifndef TANGO_VIO_PERSISTENT_H
-#define TANGO_VIO_PERSISTENT_H
+#ifndef TANGO_ESTIMATOR_FILTER_PERSISTENT_H
+#define TANGO_ESTIMATOR_FILTER_PERSISTENT_H
 
-#include "vio/state.h"
-#include "vio/track_table.h"
+#include "estimator/filter/state.h"
+#include "estimator/filter/track_table.h"
 
-enum { MAX_MERGED = 4 }; /* sightings in one measurement */
+enum { MAX_MERGED = 4 }; /* observations in one measurement */
 
 /* Call it before the oldest pose leaves: moves the landmarks anchored there to the newest. */
 void persistent_change_anchors(vio_state *s, track_table *table);

@@ -1,11 +1,11 @@
-#include "vio/state.h"
+#include "estimator/filter/state.h"
 
 #include <cblas.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "vio/chi_square.h"
-#include "vio/dense.h"
+#include "math/chi_square.h"
+#include "math/dense.h"
 
 bool state_init(vio_state *s, const estimator_config *config) {
     *s = (vio_state){.camera = config->camera, .slots = config->window + 1};
@@ -82,9 +82,9 @@ static void set_row_and_column(vio_state *s, int index, const double *values) {
     }
 }
 
-void state_advance(vio_state *s, reckoning *r) {
-    reckoning_use_first_estimate(r, vec3_sub(s->nav.p_world_m, s->poses[s->newest].p_first_m),
-                                 vec3_sub(s->nav.v_world_mps, s->v_first_mps));
+void state_advance(vio_state *s, propagation *r) {
+    propagation_use_first_estimate(r, vec3_sub(s->nav.p_world_m, s->poses[s->newest].p_first_m),
+                                   vec3_sub(s->nav.v_world_mps, s->v_first_mps));
     const int size = state_size(s);
     const int pose = pose_index(s->newest);
     const double *transition = &r->transition.m[0][0];

@@ -3,11 +3,11 @@
  * The error is laid out as velocity and biases, a ring of pose slots, then the landmarks. The
  * newest slot is the vehicle's present pose and the others are its clones, so a frame moves no
  * memory. */
-#ifndef TANGO_VIO_STATE_H
-#define TANGO_VIO_STATE_H
+#ifndef TANGO_ESTIMATOR_FILTER_STATE_H
+#define TANGO_ESTIMATOR_FILTER_STATE_H
 
-#include "vio/inertial.h"
-#include "vio/landmark.h"
+#include "estimator/filter/inertial.h"
+#include "estimator/filter/landmark.h"
 
 enum { MOTION_SIZE = NAV_SIZE - POSE_SIZE, MAX_SLOTS = 64 };
 
@@ -15,7 +15,7 @@ typedef struct {
     anchored_point point;
     int anchor; /* slot */
     int track;  /* index in the track table */
-    int misses; /* sightings rejected in a row */
+    int misses; /* observations rejected in a row */
 } landmark;
 
 typedef struct {
@@ -56,8 +56,8 @@ void state_free(vio_state *s);
 void state_start(vio_state *s, const nav_belief *belief);
 void state_belief(const vio_state *s, nav_belief *belief);
 
-/* Makes the end of a reckoning that began at s->nav the newest pose, in place of the oldest. */
-void state_advance(vio_state *s, reckoning *r);
+/* Makes the end of a propagation that began at s->nav the newest pose, in place of the oldest. */
+void state_advance(vio_state *s, propagation *r);
 
 /* Adds to two rows of `cross`, from `row` on, the covariance's rows from `index` on weighted by
  * `first` and by `second`. `count` is a pose's size or a landmark's. */

@@ -1,4 +1,4 @@
-#include "vio/track_table.h"
+#include "estimator/filter/track_table.h"
 
 #include <stdlib.h>
 
@@ -12,12 +12,13 @@ bool track_table_init(track_table *table, int max_visible, int slots) {
     table->bucket_mask = buckets - 1;
     table->buckets = calloc(buckets, sizeof *table->buckets);
     table->tracks = calloc((size_t)table->capacity, sizeof *table->tracks);
-    table->sightings = calloc((size_t)table->capacity * (size_t)slots, sizeof *table->sightings);
-    if (!table->buckets || !table->tracks || !table->sightings) {
+    table->observations =
+        calloc((size_t)table->capacity * (size_t)slots, sizeof *table->observations);
+    if (!table->buckets || !table->tracks || !table->observations) {
         return false;
     }
     for (int i = 0; i < table->capacity; i++) {
-        table->tracks[i].sightings = table->sightings + i * slots;
+        table->tracks[i].observations = table->observations + i * slots;
     }
     return true;
 }
@@ -25,12 +26,12 @@ bool track_table_init(track_table *table, int max_visible, int slots) {
 void track_table_free(track_table *table) {
     free(table->buckets);
     free(table->tracks);
-    free(table->sightings);
+    free(table->observations);
 }
 
 void track_table_clear(track_table *table) {
     for (int i = 0; i < table->capacity; i++) {
-        table->tracks[i] = (track){.sightings = table->tracks[i].sightings};
+        table->tracks[i] = (track){.observations = table->tracks[i].observations};
     }
 }
 
@@ -59,7 +60,7 @@ static void begin_frame(track_table *table, int slot) {
 }
 
 static bool record(track *t, const camera_model *camera, int slot, const track_point *point) {
-    if (t->visible || !sighting_from_pixel(camera, point->at, &t->sightings[slot])) {
+    if (t->visible || !observation_from_pixel(camera, point->at, &t->observations[slot])) {
         return false;
     }
     t->latest = *point;
@@ -90,14 +91,14 @@ void track_table_add_frame(track_table *table, const camera_model *camera, int s
     }
 }
 
-void track_list_unused(const track *t, const vio_state *s, sighting_list *list) {
+void track_list_unused(const track *t, const vio_state *s, observation_list *list) {
     list->count = 0;
     for (int i = 0, slot = s->newest; i < s->slots; i++) {
         slot = slot + 1 < s->slots ? slot + 1 : 0;
         if (t->unused & slot_bit(slot)) {
             list->slots[list->count] = slot;
             list->poses[list->count] = &s->poses[slot];
-            list->sightings[list->count++] = &t->sightings[slot];
+            list->observations[list->count++] = &t->observations[slot];
         }
     }
 }

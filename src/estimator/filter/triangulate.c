@@ -1,6 +1,6 @@
-#include "vio/triangulate.h"
+#include "estimator/filter/triangulate.h"
 
-#include "vio/dense.h"
+#include "math/dense.h"
 
 enum { MAX_REFINEMENTS = 8 };
 static const double MIN_RANGE_M = 0.1;
@@ -24,13 +24,13 @@ static double condition_number(mat3 a) {
     return smallest > 0 ? (mean + 2 * spread * cos(angle)) / smallest : INFINITY;
 }
 
-static triangulation_status intersect(const sighting_list *list, double max_condition,
+static triangulation_status intersect(const observation_list *list, double max_condition,
                                       anchored_point *point) {
     const window_pose *anchor = list->poses[list->count - 1];
     mat3 normal = {0};
     tango_vec3 sum = vec3(0, 0, 0);
     for (int k = 0; k < list->count; k++) {
-        const tango_vec3 ray = sighting_ray(list->sightings[k], list->poses[k]);
+        const tango_vec3 ray = observation_ray(list->observations[k], list->poses[k]);
         const tango_vec3 from = vec3_sub(list->poses[k]->p_camera_m, anchor->p_camera_m);
         const double scale = 1 / vec3_dot(ray, ray);
         const double r[3] = {ray.x, ray.y, ray.z};
@@ -56,14 +56,14 @@ static triangulation_status intersect(const sighting_list *list, double max_cond
 }
 
 /* Fills in `out` for its point, and gives the gradient of the cost. */
-static bool linearise(const sighting_list *list, double sigma_px, triangulation *out,
+static bool linearise(const observation_list *list, double sigma_px, triangulation *out,
                       double gradient[3]) {
     out->root = (mat3){0};
     out->cost = 0;
     for (int k = 0; k < list->count; k++) {
         reprojection *view = &out->views[k];
         if (!landmark_reproject(out->point, list->poses[list->count - 1], list->poses[k],
-                                list->sightings[k], sigma_px, view)) {
+                                list->observations[k], sigma_px, view)) {
             return false;
         }
         for (int axis = 0; axis < 2; axis++) {
@@ -78,7 +78,7 @@ static bool linearise(const sighting_list *list, double sigma_px, triangulation 
     return true;
 }
 
-bool triangulate_refine(const sighting_list *list, double sigma_px, triangulation *fit) {
+bool triangulate_refine(const observation_list *list, double sigma_px, triangulation *fit) {
     double *root = &fit->root.m[0][0];
     for (int round = 0; round < MAX_REFINEMENTS; round++) {
         double step[3] = {0};
@@ -97,8 +97,8 @@ bool triangulate_refine(const sighting_list *list, double sigma_px, triangulatio
     return false;
 }
 
-static triangulation_status check_range(const sighting_list *list, const estimator_config *config,
-                                        anchored_point point) {
+static triangulation_status check_range(const observation_list *list,
+                                        const estimator_config *config, anchored_point point) {
     const window_pose *anchor = list->poses[list->count - 1];
     const tango_vec3 offset = vec3_sub(landmark_in_world(point, anchor), anchor->p_camera_m);
     const double range_m = vec3_norm(offset);
@@ -119,7 +119,7 @@ static triangulation_status check_range(const sighting_list *list, const estimat
                                                                    : TRIANGULATION_SHORT_BASELINE;
 }
 
-triangulation_status triangulate(const sighting_list *list, const estimator_config *config,
+triangulation_status triangulate(const observation_list *list, const estimator_config *config,
                                  double sigma_px, triangulation *out) {
     const triangulation_status status = intersect(list, config->max_condition, &out->point);
     if (status != TRIANGULATED) {
@@ -132,10 +132,10 @@ triangulation_status triangulate(const sighting_list *list, const estimator_conf
                                         : TRIANGULATION_BEHIND;
 }
 
-int triangulation_outlier(const sighting_list *list, const triangulation *fit) {
+int triangulation_outlier(const observation_list *list, const triangulation *fit) {
     int worst = -1;
     double largest = fmax(OUTLIER_COST, fit->cost / (MAX_OUTLIERS + 1));
-    for (int k = 0; k < list->count && list->count > MIN_SIGHTINGS; k++) {
+    for (int k = 0; k < list->count && list->count > MIN_OBSERVATIONS; k++) {
         const double cost = dense_dot(fit->views[k].residual, fit->views[k].residual, 2);
         if (cost > largest) {
             largest = cost;

@@ -1,19 +1,19 @@
-/* Places a point from its sightings, if the geometry allows. */
-#ifndef TANGO_VIO_TRIANGULATE_H
-#define TANGO_VIO_TRIANGULATE_H
+/* Places a point from its observations, if the geometry allows. */
+#ifndef TANGO_ESTIMATOR_FILTER_TRIANGULATE_H
+#define TANGO_ESTIMATOR_FILTER_TRIANGULATE_H
 
-#include "vio/state.h"
+#include "estimator/filter/state.h"
 
-enum { MIN_SIGHTINGS = 4, MAX_OUTLIERS = 3 }; /* of one track */
-#define OUTLIER_COST 16.0                     /* four standard deviations */
+enum { MIN_OBSERVATIONS = 4, MAX_OUTLIERS = 3 }; /* of one track */
+#define OUTLIER_COST 16.0                        /* four standard deviations */
 
-/* Sightings of one point, oldest first. The last pose is the anchor. */
+/* Observations of one point, oldest first. The last pose is the anchor. */
 typedef struct {
     int count;
     int slots[MAX_SLOTS];
     const window_pose *poses[MAX_SLOTS];
-    const sighting *sightings[MAX_SLOTS];
-} sighting_list;
+    const observation *observations[MAX_SLOTS];
+} observation_list;
 
 typedef enum {
     TRIANGULATED,
@@ -25,7 +25,7 @@ typedef enum {
 
 typedef struct {
     anchored_point point;
-    reprojection views[MAX_SLOTS]; /* at `point`, one a sighting */
+    reprojection views[MAX_SLOTS]; /* at `point`, one an observation */
     mat3 root;                     /* lower Cholesky factor of the point's information */
     double cost;                   /* sum of the squared residuals */
 } triangulation;
@@ -33,14 +33,14 @@ typedef struct {
 /* Intersects the rays, then minimises the reprojection error. The gates are the configuration's:
  * the condition number of the intersection, the range, and the range over the widest baseline
  * across the anchor's ray. */
-triangulation_status triangulate(const sighting_list *list, const estimator_config *config,
+triangulation_status triangulate(const observation_list *list, const estimator_config *config,
                                  double sigma_px, triangulation *out);
 
 /* The minimisation alone, from fit->point and without any gate. The inverse depth may come out
  * negative. */
-bool triangulate_refine(const sighting_list *list, double sigma_px, triangulation *fit);
+bool triangulate_refine(const observation_list *list, double sigma_px, triangulation *fit);
 
-/* The sighting that alone spoils a fit; -1 if there is none, or none can be spared. */
-int triangulation_outlier(const sighting_list *list, const triangulation *fit);
+/* The observation that alone spoils a fit; -1 if there is none, or none can be spared. */
+int triangulation_outlier(const observation_list *list, const triangulation *fit);
 
 #endif

@@ -1,8 +1,8 @@
-#include "vio/bundle.h"
+#include "estimator/start/bundle.h"
 
 #include <string.h>
 
-#include "vio/dense.h"
+#include "math/dense.h"
 
 enum {
     MIN_POINTS = 20,
@@ -31,16 +31,16 @@ void bundle_free(bundle *b) { constraint_free(&b->sum); }
 
 static void follow(bundle *b, const past_frame *const *frames, int first, uint64_t id,
                    bundle_point *point) {
-    sighting_list *list = &point->list;
+    observation_list *list = &point->list;
     list->count = 0;
     for (int k = first; k < BUNDLE_FRAMES; k++) {
         const track_point *seen = past_frame_find(frames[k], id);
-        if (!seen || !sighting_from_pixel(b->camera, seen->at, &point->sightings[k])) {
+        if (!seen || !observation_from_pixel(b->camera, seen->at, &point->observations[k])) {
             return;
         }
         list->slots[list->count] = k;
         list->poses[list->count] = &b->poses[k];
-        list->sightings[list->count++] = &point->sightings[k];
+        list->observations[list->count++] = &point->observations[k];
     }
 }
 
@@ -52,7 +52,7 @@ static void gather(bundle *b, const history *past) {
         b->times_s[k] = frames[k]->t_s;
     }
     b->point_count = 0;
-    for (int length = BUNDLE_FRAMES; length >= MIN_SIGHTINGS; length--) {
+    for (int length = BUNDLE_FRAMES; length >= MIN_OBSERVATIONS; length--) {
         for (int k = 0; k + length <= BUNDLE_FRAMES; k++) {
             for (size_t i = 0; i < frames[k]->count && b->point_count < BUNDLE_POINTS; i++) {
                 const uint64_t id = frames[k]->points[i].id;
@@ -65,11 +65,11 @@ static void gather(bundle *b, const history *past) {
     }
 }
 
-static void reckon_poses(bundle *b, const nav_state *first) {
-    reckoning r;
-    reckoning_begin(&r, first);
+static void propagate_poses(bundle *b, const nav_state *first) {
+    propagation r;
+    propagation_begin(&r, first);
     for (int k = 0; k < BUNDLE_FRAMES; k++) {
-        imu_queue_reckon(b->imu, b->times_s[k], NULL, &r);
+        imu_queue_propagate(b->imu, b->times_s[k], NULL, &r);
         b->poses[k] = window_pose_at(r.state.q_world_body, r.state.p_world_m, b->camera);
         memcpy(b->slopes[k * POSE_SIZE], r.transition.m, POSE_SIZE * sizeof b->slopes[0]);
     }
@@ -77,12 +77,12 @@ static void reckon_poses(bundle *b, const nav_state *first) {
 
 /* Least squares of the distances between a point and its rays, in the unknowns: the point, then a
  * change of velocity and a constant acceleration. The point is then eliminated. */
-static void add_ray_distances(const bundle *b, const sighting_list *list, double sum[7][7]) {
+static void add_ray_distances(const bundle *b, const observation_list *list, double sum[7][7]) {
     double gram[10][10] = {0};
     for (int k = 0; k < list->count; k++) {
         const window_pose *pose = list->poses[k];
         const double t = b->times_s[list->slots[k]] - b->times_s[0];
-        const mat3 across = mat3_skew(vec3_unit(sighting_ray(list->sightings[k], pose)));
+        const mat3 across = mat3_skew(vec3_unit(observation_ray(list->observations[k], pose)));
         for (int axis = 0; axis < 3; axis++) {
             double row[10] = {[9] = vec3_dot(vec3_at(across.m[axis]), pose->p_camera_m)};
             for (int i = 0; i < 3; i++) {
@@ -106,7 +106,7 @@ static void add_ray_distances(const bundle *b, const sighting_list *list, double
 
 /* The acceleration that the tracks ask for is the error of gravity's direction. */
 static bool seed(bundle *b, nav_state *state) {
-    reckon_poses(b, state);
+    propagate_poses(b, state);
     double sum[7][7] = {0};
     for (int i = 0; i < b->point_count; i++) {
         add_ray_distances(b, &b->points[i].list, sum);
@@ -123,19 +123,19 @@ static bool seed(bundle *b, nav_state *state) {
     return true;
 }
 
-static void drop_sighting(sighting_list *list, int at) {
+static void drop_observation(observation_list *list, int at) {
     list->count--;
     for (int k = at; k < list->count; k++) {
         list->slots[k] = list->slots[k + 1];
         list->poses[k] = list->poses[k + 1];
-        list->sightings[k] = list->sightings[k + 1];
+        list->observations[k] = list->observations[k + 1];
     }
 }
 
 /* Takes the outliers out of the list. */
-static bool fit_point(sighting_list *list, double sigma_px, triangulation *fit) {
+static bool fit_point(observation_list *list, double sigma_px, triangulation *fit) {
     for (int dropped = 0;; dropped++) {
-        const sighting *last = list->sightings[list->count - 1];
+        const observation *last = list->observations[list->count - 1];
         fit->point = (anchored_point){last->x, last->y, 0};
         if (!triangulate_refine(list, sigma_px, fit)) {
             return false;
@@ -144,14 +144,14 @@ static bool fit_point(sighting_list *list, double sigma_px, triangulation *fit) 
         if (outlier < 0 || dropped == MAX_OUTLIERS) {
             return true;
         }
-        drop_sighting(list, outlier);
+        drop_observation(list, outlier);
     }
 }
 
 /* Cauchy's loss on each whole track, so that a wrong one pulls little. */
-static void add_point(bundle *b, const sighting_list *whole, trial *t) {
+static void add_point(bundle *b, const observation_list *whole, trial *t) {
     const double degrees = 2 * whole->count - LANDMARK_SIZE;
-    sighting_list list = *whole;
+    observation_list list = *whole;
     triangulation fit;
     if (!fit_point(&list, b->sigma_px, &fit)) {
         t->cost += degrees * log(1e4);
@@ -168,7 +168,7 @@ static void add_point(bundle *b, const sighting_list *whole, trial *t) {
 
 static void evaluate(bundle *b, const nav_state *state, trial *t) {
     *t = (trial){.state = *state};
-    reckon_poses(b, state);
+    propagate_poses(b, state);
     for (int i = 0; i < b->point_count; i++) {
         add_point(b, &b->points[i].list, t);
     }
@@ -250,7 +250,7 @@ static double scale_sigma(const bundle *b, const nav_matrix *covariance) {
 
 static bool is_acceptable(bundle *b, const trial *t, double max_scale_sigma, nav_belief *found) {
     found->state = t->state;
-    reckon_poses(b, &t->state);
+    propagate_poses(b, &t->state);
     return t->fitting >= MIN_FITTING_FRACTION * b->point_count &&
            invert(t->information, &found->covariance) &&
            scale_sigma(b, &found->covariance) <= max_scale_sigma;

@@ -1,20 +1,20 @@
 /* Finds the state of a moving vehicle from two seconds of tracks and IMU samples.
  *
- * Over so short a time dead reckoning is nearly exact, so the first state alone decides every pose.
+ * Over so short a time propagation is nearly exact, so the first state alone decides every pose.
  * A linear solution for velocity and gravity seeds a bundle adjustment over that state, in which
  * the points are triangulated anew for each trial. */
-#ifndef TANGO_VIO_BUNDLE_H
-#define TANGO_VIO_BUNDLE_H
+#ifndef TANGO_ESTIMATOR_START_BUNDLE_H
+#define TANGO_ESTIMATOR_START_BUNDLE_H
 
-#include "vio/constraint.h"
-#include "vio/history.h"
-#include "vio/imu_queue.h"
+#include "estimator/filter/constraint.h"
+#include "estimator/filter/imu_queue.h"
+#include "estimator/start/history.h"
 
 enum { BUNDLE_FRAMES = 9, BUNDLE_POINTS = 100 };
 
 typedef struct {
-    sighting sightings[BUNDLE_FRAMES];
-    sighting_list list;
+    observation observations[BUNDLE_FRAMES];
+    observation_list list;
 } bundle_point;
 
 /* Working memory. */

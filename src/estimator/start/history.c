@@ -1,4 +1,4 @@
-#include "vio/history.h"
+#include "estimator/start/history.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,8 +1,8 @@
 /* The tracks of the last two seconds, from which the filter can be started. */
-#ifndef TANGO_VIO_HISTORY_H
-#define TANGO_VIO_HISTORY_H
+#ifndef TANGO_ESTIMATOR_START_HISTORY_H
+#define TANGO_ESTIMATOR_START_HISTORY_H
 
-#include "vio/inertial.h"
+#include "estimator/filter/inertial.h"
 
 #define HISTORY_SPAN_S 2.0
 enum { HISTORY_CAPACITY = 72 };

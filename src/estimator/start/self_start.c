@@ -1,4 +1,4 @@
-#include "vio/self_start.h"
+#include "estimator/start/self_start.h"
 
 static const double STILL_SPAN_S = 0.95;
 static const double STILL_SIGMAS = 2; /* of the pixel noise */
@@ -51,11 +51,11 @@ static bool looks_still(const self_start *s, double span_s, const msckf *filter)
 /* The mean rate of turn and specific force, in the body frame at the beginning. */
 static imu_sample mean_motion(const imu_queue *imu, double from_s, double to_s,
                               tango_vec3 gyro_bias_radps) {
-    reckoning r;
-    reckoning_begin(&r, &(nav_state){.t_s = from_s,
-                                     .q_world_body = quat_identity(),
-                                     .gyro_bias_radps = gyro_bias_radps});
-    imu_queue_reckon(imu, to_s, NULL, &r);
+    propagation r;
+    propagation_begin(&r, &(nav_state){.t_s = from_s,
+                                       .q_world_body = quat_identity(),
+                                       .gyro_bias_radps = gyro_bias_radps});
+    imu_queue_propagate(imu, to_s, NULL, &r);
     const double per_s = 1 / (to_s - from_s);
     return (imu_sample){from_s, vec3_scale(quat_log(r.state.q_world_body), per_s),
                         vec3_add_scaled(vec3(0, 0, GRAVITY_MPS2), r.state.v_world_mps, per_s)};
@@ -90,9 +90,9 @@ static bool replay(self_start *s, nav_belief *belief, nav_sigmas doubt, msckf *f
     bool sound = true;
     for (int i = 0; sound && i < s->past.count; i++) {
         const past_frame *frame = history_at(&s->past, i);
-        reckoning r;
-        reckoning_begin(&r, &filter->state.nav);
-        imu_queue_reckon(s->bundle.imu, frame->t_s, &filter->config.imu, &r);
+        propagation r;
+        propagation_begin(&r, &filter->state.nav);
+        imu_queue_propagate(s->bundle.imu, frame->t_s, &filter->config.imu, &r);
         sound = msckf_step(filter, &r, frame->points, frame->count);
     }
     self_start_reset(s);

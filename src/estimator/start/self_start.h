@@ -1,10 +1,10 @@
 /* Starts the filter without help, from rest or in motion, and again when it has lost its velocity.
  */
-#ifndef TANGO_VIO_SELF_START_H
-#define TANGO_VIO_SELF_START_H
+#ifndef TANGO_ESTIMATOR_START_SELF_START_H
+#define TANGO_ESTIMATOR_START_SELF_START_H
 
-#include "vio/bundle.h"
-#include "vio/msckf.h"
+#include "estimator/filter/msckf.h"
+#include "estimator/start/bundle.h"
 
 typedef struct {
     history past;

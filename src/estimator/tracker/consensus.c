@@ -1,8 +1,8 @@
-#include "vision/consensus.h"
+#include "estimator/tracker/consensus.h"
 
+#include "math/cholesky.h"
 #include "math/random.h"
 #include "math/rotation.h"
-#include "vision/cholesky.h"
 
 enum {
     MAX_TRIALS = 100,

@@ -4,8 +4,8 @@
  * RANSAC picks the one that takes in the most outliers. So a homography, which is exact in those
  * cases, comes first. A match off it is kept only if enough others off it share one epipolar
  * geometry, which is what real depth looks like. */
-#ifndef TANGO_VISION_CONSENSUS_H
-#define TANGO_VISION_CONSENSUS_H
+#ifndef TANGO_ESTIMATOR_TRACKER_CONSENSUS_H
+#define TANGO_ESTIMATOR_TRACKER_CONSENSUS_H
 
 #include "tango/types.h"
 

@@ -1,4 +1,4 @@
-#include "vision/corner_grid.h"
+#include "estimator/tracker/corner_grid.h"
 
 #include "math/vec3.h"
 

@@ -1,8 +1,8 @@
 /* Spreads new corners over the image: the emptiest cell of a grid is asked first. */
-#ifndef TANGO_VISION_CORNER_GRID_H
-#define TANGO_VISION_CORNER_GRID_H
+#ifndef TANGO_ESTIMATOR_TRACKER_CORNER_GRID_H
+#define TANGO_ESTIMATOR_TRACKER_CORNER_GRID_H
 
-#include "vision/flow.h"
+#include "estimator/tracker/flow.h"
 
 enum { GRID_MAX_SIDE = 24 };
 

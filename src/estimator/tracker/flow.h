@@ -1,10 +1,10 @@
 /* All that the tracker asks of OpenCV. It works at half resolution, which is four times cheaper
  * and near enough for patch.h to finish from. Positions are in full-resolution pixels. */
-#ifndef TANGO_VISION_FLOW_H
-#define TANGO_VISION_FLOW_H
+#ifndef TANGO_ESTIMATOR_TRACKER_FLOW_H
+#define TANGO_ESTIMATOR_TRACKER_FLOW_H
 
+#include "base/camera.h"
 #include "base/fault.h"
-#include "sensor/camera.h"
 
 typedef struct flow flow;
 

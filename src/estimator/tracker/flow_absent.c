@@ -1,5 +1,5 @@
 /* Stands in for flow_opencv.cpp in a build without OpenCV. */
-#include "vision/flow.h"
+#include "estimator/tracker/flow.h"
 
 static bool absent(fault *f) {
     return FAIL(f, "this build cannot track images, because it lacks OpenCV (libopencv-video-dev): "

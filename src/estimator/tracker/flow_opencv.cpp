@@ -5,7 +5,7 @@
 #include <opencv2/video/tracking.hpp>
 
 extern "C" {
-#include "vision/flow.h"
+#include "estimator/tracker/flow.h"
 }
 
 struct flow {

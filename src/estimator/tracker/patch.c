@@ -1,8 +1,8 @@
-#include "vision/patch.h"
+#include "estimator/tracker/patch.h"
 
+#include "base/bilinear.h"
 #include "math/vec3.h"
-#include "vision/bilinear.h"
-#include "vision/vector.h"
+#include "math/vectorise.h"
 
 /* The image is regressed on these terms of the patch. Divided by GAIN, the first six are a step of
  * inverse compositional alignment (Baker and Matthews, 2004). */

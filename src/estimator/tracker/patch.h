@@ -1,11 +1,11 @@
 /* Holds a track to the look that it had at birth. Following a corner from each image to the next
  * adds up the errors; aligning every image with one stored patch, under an affine warp and a change
  * of gain and brightness, does not. */
-#ifndef TANGO_VISION_PATCH_H
-#define TANGO_VISION_PATCH_H
+#ifndef TANGO_ESTIMATOR_TRACKER_PATCH_H
+#define TANGO_ESTIMATOR_TRACKER_PATCH_H
 
-#include "sensor/camera.h"
-#include "vision/cholesky.h"
+#include "base/camera.h"
+#include "math/cholesky.h"
 
 enum {
     PATCH_SIDE = 16,

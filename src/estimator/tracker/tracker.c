@@ -1,12 +1,11 @@
-#include "vision/tracker.h"
+#include "estimator/tracker/tracker.h"
 
 #include <stdlib.h>
 
+#include "estimator/tracker/consensus.h"
+#include "estimator/tracker/corner_grid.h"
+#include "estimator/tracker/patch.h"
 #include "math/vec3.h"
-#include "vision/consensus.h"
-#include "vision/corner_grid.h"
-#include "vision/image_file.h"
-#include "vision/patch.h"
 
 enum { MIN_SIDE_PX = 64, MAX_TRACKS = 5000 };
 

@@ -1,10 +1,10 @@
 /* Follows corners through the images of one camera. One thread; the same images give the same
  * tracks. In a build without OpenCV, tracker_create fails and says what to install. */
-#ifndef TANGO_VISION_TRACKER_H
-#define TANGO_VISION_TRACKER_H
+#ifndef TANGO_ESTIMATOR_TRACKER_TRACKER_H
+#define TANGO_ESTIMATOR_TRACKER_TRACKER_H
 
+#include "base/camera.h"
 #include "base/fault.h"
-#include "sensor/camera.h"
 
 typedef struct {
     camera_model camera;

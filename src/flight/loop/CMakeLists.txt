@@ -1,9 +1,9 @@
-if(TARGET tango_link)
+if(TARGET tango_mavlink)
   find_package(Threads REQUIRED)
-  tango_module(fly
+  tango_module(flight_loop
     SOURCES console.c flight_log.c frame_feed.c loop.c nominal_source.c odometry.c spool.c status.c
-    LIBRARIES tango_link tango_mission_file tango_run_log Threads::Threads)
+    LIBRARIES tango_mavlink tango_frame_stream tango_missions tango_run_log Threads::Threads)
 else()
-  tango_module(fly SOURCES link_absent.c LIBRARIES tango_flight)
+  tango_module(flight_loop SOURCES link_absent.c LIBRARIES tango_supervisor)
 endif()
-tango_command(fly LIBRARIES tango_fly)
+tango_command(fly LIBRARIES tango_flight_loop)

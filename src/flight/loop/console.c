@@ -1,4 +1,4 @@
-#include "fly/console.h"
+#include "flight/loop/console.h"
 
 #include <stdarg.h>
 #include <stdio.h>

@@ -1,8 +1,8 @@
 /* Standard error for a loop that must not wait: messages, and on a terminal one live line. */
-#ifndef TANGO_FLY_CONSOLE_H
-#define TANGO_FLY_CONSOLE_H
+#ifndef TANGO_FLIGHT_LOOP_CONSOLE_H
+#define TANGO_FLIGHT_LOOP_CONSOLE_H
 
-#include "fly/spool.h"
+#include "flight/loop/spool.h"
 
 typedef struct {
     spool *out;

@@ -1,4 +1,4 @@
-#include "fly/flight_log.h"
+#include "flight/loop/flight_log.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -13,15 +13,15 @@ static bool keep_earlier_log(const char *folder, const char *file, fault *f) {
     if (stat(file, &found) != 0 || !S_ISREG(found.st_mode)) {
         return true;
     }
-    path_name kept;
+    file_path kept;
     unsigned number = 0;
     do {
         char name[32];
         snprintf(name, sizeof name, "log.%u.csv", ++number);
-        if (!path_join(&kept, folder, name, f)) {
+        if (!file_path_join(&kept, folder, name, f)) {
             return false;
         }
-    } while (path_exists(kept.text));
+    } while (file_path_exists(kept.text));
     if (rename(file, kept.text) != 0) {
         return FAIL_AT(f, file, 0, "cannot rename the earlier log: %s", strerror(errno));
     }
@@ -38,7 +38,8 @@ bool flight_log_open(flight_log *log, const char *folder, const run_info *info, 
         strftime(dated, sizeof dated, "out/flight-%Y%m%d-%H%M%S", gmtime_r(&now, &utc));
         folder = dated;
     }
-    if (!path_make_folders(folder, f) || !path_join(&log->file, folder, RUN_LOG_FILE, f) ||
+    if (!file_path_make_folders(folder, f) ||
+        !file_path_join(&log->file, folder, RUN_LOG_FILE, f) ||
         !keep_earlier_log(folder, log->file.text, f)) {
         return false;
     }

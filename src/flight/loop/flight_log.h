@@ -1,13 +1,13 @@
 /* The flight's log.csv. Each row reaches the file as soon as the disk takes it. */
-#ifndef TANGO_FLY_FLIGHT_LOG_H
-#define TANGO_FLY_FLIGHT_LOG_H
+#ifndef TANGO_FLIGHT_LOOP_FLIGHT_LOG_H
+#define TANGO_FLIGHT_LOOP_FLIGHT_LOG_H
 
-#include "fly/console.h"
-#include "io/path.h"
-#include "report/run_log.h"
+#include "flight/loop/console.h"
+#include "formats/files/file_path.h"
+#include "formats/run_log/run_log.h"
 
 typedef struct {
-    path_name file;
+    file_path file;
     int descriptor;
     spool *out; /* null: there is no log, and rows go nowhere */
     bool failing;

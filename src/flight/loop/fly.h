@@ -1,9 +1,9 @@
 /* `tango fly`: frames from standard input, through the supervisor, to an autopilot. */
-#ifndef TANGO_FLY_FLY_H
-#define TANGO_FLY_FLY_H
+#ifndef TANGO_FLIGHT_LOOP_FLY_H
+#define TANGO_FLIGHT_LOOP_FLY_H
 
-#include "flight/mission_run.h"
-#include "flight/sticks.h"
+#include "flight/supervisor/mission_run.h"
+#include "flight/supervisor/sticks.h"
 
 typedef enum { FLY_STREAM, FLY_PILOT, FLY_MISSION } fly_nominal;
 

@@ -1,4 +1,4 @@
-#include "fly/frame_feed.h"
+#include "flight/loop/frame_feed.h"
 
 #include <errno.h>
 #include <semaphore.h>
@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 #include "base/clock.h"
-#include "fly/thread.h"
+#include "flight/loop/thread.h"
 
 enum { SLOTS = 8 };
 

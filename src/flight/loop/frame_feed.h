@@ -1,10 +1,10 @@
 /* The frame stream, read and parsed by a thread of its own, so that neither a silent estimator nor
  * a long line delays a command. When its few slots are full it stops reading; nothing is lost. */
-#ifndef TANGO_FLY_FRAME_FEED_H
-#define TANGO_FLY_FRAME_FEED_H
+#ifndef TANGO_FLIGHT_LOOP_FRAME_FEED_H
+#define TANGO_FLIGHT_LOOP_FRAME_FEED_H
 
-#include "flight/frame_stream.h"
-#include "io/lines.h"
+#include "formats/frame_stream.h"
+#include "formats/text/lines.h"
 
 typedef struct {
     read_status status; /* READ_END is the last item */

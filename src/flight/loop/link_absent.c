@@ -1,5 +1,5 @@
 /* Stands in for the rest of this folder in a build without MAVLink. */
-#include "fly/fly.h"
+#include "flight/loop/fly.h"
 
 bool fly_check_link(const char *link, fault *f) {
     (void)link;

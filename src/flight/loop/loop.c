@@ -5,10 +5,10 @@
 #include <unistd.h>
 
 #include "base/clock.h"
-#include "fly/flight_log.h"
-#include "fly/frame_feed.h"
-#include "fly/odometry.h"
-#include "fly/status.h"
+#include "flight/loop/flight_log.h"
+#include "flight/loop/frame_feed.h"
+#include "flight/loop/odometry.h"
+#include "flight/loop/status.h"
 #include "math/vec3.h"
 
 static const double COMPLAIN_EVERY_S = 1;

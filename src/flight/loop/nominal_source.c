@@ -1,4 +1,4 @@
-#include "fly/nominal_source.h"
+#include "flight/loop/nominal_source.h"
 
 #include "math/vec3.h"
 

@@ -1,11 +1,11 @@
 /* Where the nominal command comes from: the stream, the sticks or a mission. The bypass switch
  * always chooses the sticks. */
-#ifndef TANGO_FLY_NOMINAL_SOURCE_H
-#define TANGO_FLY_NOMINAL_SOURCE_H
+#ifndef TANGO_FLIGHT_LOOP_NOMINAL_SOURCE_H
+#define TANGO_FLIGHT_LOOP_NOMINAL_SOURCE_H
 
-#include "flight/frame_stream.h"
-#include "fly/fly.h"
-#include "link/autopilot.h"
+#include "flight/loop/fly.h"
+#include "flight/mavlink/autopilot.h"
+#include "formats/frame_stream.h"
 
 typedef struct {
     bool bypass;

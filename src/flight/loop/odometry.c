@@ -1,4 +1,4 @@
-#include "fly/odometry.h"
+#include "flight/loop/odometry.h"
 
 #include "math/rotation.h"
 

@@ -1,8 +1,8 @@
 /* Forwards the estimate to the autopilot, for flight without GPS. */
-#ifndef TANGO_FLY_ODOMETRY_H
-#define TANGO_FLY_ODOMETRY_H
+#ifndef TANGO_FLIGHT_LOOP_ODOMETRY_H
+#define TANGO_FLIGHT_LOOP_ODOMETRY_H
 
-#include "link/autopilot.h"
+#include "flight/mavlink/autopilot.h"
 
 /* Start from {0}. */
 typedef struct {

@@ -1,4 +1,4 @@
-#include "fly/spool.h"
+#include "flight/loop/spool.h"
 
 #include <errno.h>
 #include <semaphore.h>
@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "base/clock.h"
-#include "fly/thread.h"
+#include "flight/loop/thread.h"
 
 enum { BACKLOG_BYTES = 1 << 18, RETRY_US = 200000 }; /* about 40 s of the flight log */
 static const double SYNC_EVERY_S = 1;

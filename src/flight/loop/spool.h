@@ -1,7 +1,7 @@
 /* Text written to a descriptor by a thread of its own, so that a slow disk or a stopped terminal
  * never holds up the writer. It keeps a fixed backlog and tries again after an error. */
-#ifndef TANGO_FLY_SPOOL_H
-#define TANGO_FLY_SPOOL_H
+#ifndef TANGO_FLIGHT_LOOP_SPOOL_H
+#define TANGO_FLIGHT_LOOP_SPOOL_H
 
 #include <stdint.h>
 

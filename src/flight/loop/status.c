@@ -1,4 +1,4 @@
-#include "fly/status.h"
+#include "flight/loop/status.h"
 
 #include <stdio.h>
 #include <string.h>

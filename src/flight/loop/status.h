@@ -1,9 +1,9 @@
 /* Keeps the people informed: the terminal, and the ground station through the autopilot. */
-#ifndef TANGO_FLY_STATUS_H
-#define TANGO_FLY_STATUS_H
+#ifndef TANGO_FLIGHT_LOOP_STATUS_H
+#define TANGO_FLIGHT_LOOP_STATUS_H
 
-#include "fly/flight_log.h"
-#include "fly/nominal_source.h"
+#include "flight/loop/flight_log.h"
+#include "flight/loop/nominal_source.h"
 
 /* Start from {0} with the four pointers set. */
 typedef struct {

@@ -1,6 +1,6 @@
 /* Threads that serve the control loop. */
-#ifndef TANGO_FLY_THREAD_H
-#define TANGO_FLY_THREAD_H
+#ifndef TANGO_FLIGHT_LOOP_THREAD_H
+#define TANGO_FLIGHT_LOOP_THREAD_H
 
 #include <pthread.h>
 #include <sched.h>

@@ -1,4 +1,4 @@
-# Optional: the target tango_link exists only if the pinned pymavlink is there to generate headers.
+# Optional: the target tango_mavlink exists only if the pinned pymavlink is there to generate headers.
 file(STRINGS ${PROJECT_SOURCE_DIR}/deps/full/link.pip pin REGEX "^pymavlink==")
 foreach(candidate ${TANGO_VENV}/bin/python python3)
   execute_process(
@@ -27,7 +27,7 @@ add_custom_command(
   DEPENDS make_dialect.py
   COMMENT "Generating the MAVLink headers")
 
-tango_module(link
+tango_module(mavlink
   SOURCES autopilot.c autopilot_send.c channel.c transport.c ${generated}/tango_dialect/mavlink.h
-  LIBRARIES tango_flight)
-target_include_directories(tango_link SYSTEM PUBLIC ${generated})
+  LIBRARIES tango_supervisor tango_formats)
+target_include_directories(tango_mavlink SYSTEM PUBLIC ${generated})

@@ -1,5 +1,5 @@
 /* What the autopilot tells us, and keeping it talking. */
-#include "link/autopilot.h"
+#include "flight/mavlink/autopilot.h"
 
 #include <string.h>
 

@@ -1,10 +1,10 @@
 /* An ArduPilot or PX4 multicopter at the other end of a channel: what it has told us, and what we
  * tell it. Nothing here arms, changes mode or takes off. Times are clock_monotonic_s(). */
-#ifndef TANGO_LINK_AUTOPILOT_H
-#define TANGO_LINK_AUTOPILOT_H
+#ifndef TANGO_FLIGHT_MAVLINK_AUTOPILOT_H
+#define TANGO_FLIGHT_MAVLINK_AUTOPILOT_H
 
-#include "flight/fence.h"
-#include "link/channel.h"
+#include "flight/mavlink/channel.h"
+#include "flight/supervisor/fence.h"
 #include "plan/geo.h"
 
 enum { AUTOPILOT_RC_CHANNELS = 18, AUTOPILOT_STREAMS = 6 };

@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "base/clock.h"
-#include "link/autopilot.h"
+#include "flight/mavlink/autopilot.h"
 #include "math/rotation.h"
 
 static const double MAX_SPEED_MPS = 1000; /* past this ArduPilot ignores the setpoint */

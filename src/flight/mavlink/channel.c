@@ -1,9 +1,9 @@
-#include "link/channel.h"
+#include "flight/mavlink/channel.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#include "link/transport.h"
+#include "flight/mavlink/transport.h"
 
 enum { MAX_DATAGRAM_BYTES = 65536 };
 

@@ -1,7 +1,8 @@
 /* MAVLink messages over a transport that reconnects by itself. After opening, nothing blocks.
- * It sends MAVLink 2, and takes 1 and 2. src/link/CMakeLists.txt lists the messages known. */
-#ifndef TANGO_LINK_CHANNEL_H
-#define TANGO_LINK_CHANNEL_H
+ * It sends MAVLink 2, and takes 1 and 2. src/flight/mavlink/CMakeLists.txt lists the messages
+ * known. */
+#ifndef TANGO_FLIGHT_MAVLINK_CHANNEL_H
+#define TANGO_FLIGHT_MAVLINK_CHANNEL_H
 
 #include <tango_dialect/mavlink.h>
 

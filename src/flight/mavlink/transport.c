@@ -1,4 +1,4 @@
-#include "link/transport.h"
+#include "flight/mavlink/transport.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,7 +1,7 @@
 /* Bytes over UDP, TCP or a serial port. After opening nothing blocks, and a connection that is lost
  * is made again. */
-#ifndef TANGO_LINK_TRANSPORT_H
-#define TANGO_LINK_TRANSPORT_H
+#ifndef TANGO_FLIGHT_MAVLINK_TRANSPORT_H
+#define TANGO_FLIGHT_MAVLINK_TRANSPORT_H
 
 #include <limits.h>
 #include <stdint.h>

@@ -1,4 +1,3 @@
-tango_module(flight
-  SOURCES estimate_watch.c fence.c frame_stream.c mission_run.c sticks.c supervisor.c
-          supervisor_names.c
-  LIBRARIES tango_plan tango_io tango_base)
+tango_module(supervisor
+  SOURCES estimate_watch.c fence.c mission_run.c sticks.c supervisor.c supervisor_names.c
+  LIBRARIES tango_plan tango_base)

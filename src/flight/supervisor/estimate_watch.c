@@ -1,4 +1,4 @@
-#include "flight/estimate_watch.h"
+#include "flight/supervisor/estimate_watch.h"
 
 #include "math/rotation.h"
 

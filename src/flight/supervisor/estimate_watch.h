@@ -1,6 +1,6 @@
 /* Two signs that an estimator has gone wrong: a jump, and motion that its camera does not see. */
-#ifndef TANGO_FLIGHT_ESTIMATE_WATCH_H
-#define TANGO_FLIGHT_ESTIMATE_WATCH_H
+#ifndef TANGO_FLIGHT_SUPERVISOR_ESTIMATE_WATCH_H
+#define TANGO_FLIGHT_SUPERVISOR_ESTIMATE_WATCH_H
 
 #include "tango/control.h"
 

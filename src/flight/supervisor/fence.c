@@ -1,4 +1,4 @@
-#include "flight/fence.h"
+#include "flight/supervisor/fence.h"
 
 #include "math/vec3.h"
 

@@ -1,6 +1,6 @@
 /* A cylinder round the autopilot's local origin, watched with the autopilot's own position. */
-#ifndef TANGO_FLIGHT_FENCE_H
-#define TANGO_FLIGHT_FENCE_H
+#ifndef TANGO_FLIGHT_SUPERVISOR_FENCE_H
+#define TANGO_FLIGHT_SUPERVISOR_FENCE_H
 
 #include "tango/types.h"
 

@@ -1,4 +1,4 @@
-#include "flight/mission_run.h"
+#include "flight/supervisor/mission_run.h"
 
 #include "math/rotation.h"
 

@@ -1,8 +1,8 @@
 /* A mission flown on an estimator whose origin and heading are its own. */
-#ifndef TANGO_FLIGHT_MISSION_RUN_H
-#define TANGO_FLIGHT_MISSION_RUN_H
+#ifndef TANGO_FLIGHT_SUPERVISOR_MISSION_RUN_H
+#define TANGO_FLIGHT_SUPERVISOR_MISSION_RUN_H
 
-#include "flight/supervisor.h"
+#include "flight/supervisor/supervisor.h"
 #include "plan/follower.h"
 
 /* The mission's frame as the estimator sees it. Both have z up. */

@@ -1,4 +1,4 @@
-#include "flight/sticks.h"
+#include "flight/supervisor/sticks.h"
 
 #include <stdlib.h>
 

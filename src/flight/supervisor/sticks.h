@@ -1,8 +1,8 @@
 /* The pilot's sticks, as pulse widths, turned into a nominal command. */
-#ifndef TANGO_FLIGHT_STICKS_H
-#define TANGO_FLIGHT_STICKS_H
+#ifndef TANGO_FLIGHT_SUPERVISOR_STICKS_H
+#define TANGO_FLIGHT_SUPERVISOR_STICKS_H
 
-#include "flight/supervisor.h"
+#include "flight/supervisor/supervisor.h"
 
 enum { STICKS_CHANNELS = 18 };
 enum { STICK_FORWARD, STICK_RIGHT, STICK_UP, STICK_TURN_RIGHT, STICK_AXES };

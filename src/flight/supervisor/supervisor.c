@@ -1,10 +1,10 @@
-#include "flight/supervisor.h"
+#include "flight/supervisor/supervisor.h"
 
 #include <stdlib.h>
 
 #include "base/control_heap.h"
 #include "base/setting_text.h"
-#include "flight/estimate_watch.h"
+#include "flight/supervisor/estimate_watch.h"
 #include "math/rotation.h"
 
 static const double FIX_TIMEOUT_S = 2;

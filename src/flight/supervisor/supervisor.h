@@ -7,11 +7,11 @@
  * A stop commands zero for brake_s and then falls silent. If it was for stale input that comes back
  * while braking, the flight goes on. Any other stop lasts until the pilot takes the vehicle back
  * (HANDOVER_PILOT) or uses the bypass. */
-#ifndef TANGO_FLIGHT_SUPERVISOR_H
-#define TANGO_FLIGHT_SUPERVISOR_H
+#ifndef TANGO_FLIGHT_SUPERVISOR_SUPERVISOR_H
+#define TANGO_FLIGHT_SUPERVISOR_SUPERVISOR_H
 
 #include "base/fault.h"
-#include "flight/fence.h"
+#include "flight/supervisor/fence.h"
 #include "tango/control.h"
 
 /* Frames are stale after the filter's max_age. Its max_correction and hold_motion are enforced

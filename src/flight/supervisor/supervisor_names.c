@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "base/array.h"
-#include "flight/supervisor.h"
+#include "flight/supervisor/supervisor.h"
 
 supervisor_settings supervisor_settings_default(void) {
     return (supervisor_settings){.nominal_timeout_s = 0.5,

@@ -1,10 +1,10 @@
 /* ROS 2 bags: an MCAP file, or the folder that `ros2 bag record` makes. Bags are streamed, so
  * memory follows the largest chunk; docs/ros2.md states the limits. */
-#ifndef TANGO_BAG_BAG_H
-#define TANGO_BAG_BAG_H
+#ifndef TANGO_FORMATS_BAGS_BAG_H
+#define TANGO_FORMATS_BAGS_BAG_H
 
-#include "io/trajectory.h"
-#include "replay/frame_source.h"
+#include "formats/frame_source.h"
+#include "formats/trajectory.h"
 
 /* Whether a file or folder is a ROS bag of any kind. The readers below say how to convert the
  * kinds that they do not take. It does not read from pipes. */

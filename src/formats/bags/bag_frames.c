@@ -4,18 +4,18 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "bag/cursor.h"
 #include "base/array.h"
-#include "io/path.h"
+#include "formats/bags/cursor.h"
+#include "formats/files/file_path.h"
+#include "formats/topics/axes.h"
 #include "math/rotation.h"
-#include "topics/axes.h"
 
 #define NOMINAL_LASTS_S 0.5
 
 enum { LANDMARKS, INTRINSICS, EXTRINSIC };
 
 typedef struct {
-    path_name path;
+    file_path path;
     survey topics;
     cursor odometry, landmarks, nominal;
     matcher *matcher;

@@ -1,5 +1,5 @@
 /* A trajectory from a bag. */
-#include "bag/cursor.h"
+#include "formats/bags/cursor.h"
 
 /* A message that is later than this is from a clock that went back, which is an error. */
 #define MAX_LATE_S 1.0

@@ -1,7 +1,7 @@
 /* Reading numbers from a block of bytes. A read past the end gives zeros and sets `overrun`, so a
  * caller checks once, after the last field. */
-#ifndef TANGO_BAG_BYTES_H
-#define TANGO_BAG_BYTES_H
+#ifndef TANGO_FORMATS_BAGS_BYTES_H
+#define TANGO_FORMATS_BAGS_BYTES_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -1,4 +1,4 @@
-#include "bag/cdr.h"
+#include "formats/bags/cdr.h"
 
 #include "base/array.h"
 #include "math/rotation.h"

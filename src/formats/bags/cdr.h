@@ -1,10 +1,10 @@
 /* The ROS 2 messages that TANGO-VIO reads, from their serialised form (CDR, either byte order).
  * What is decoded borrows from the bytes, and from the cdr_names beside it. */
-#ifndef TANGO_BAG_CDR_H
-#define TANGO_BAG_CDR_H
+#ifndef TANGO_FORMATS_BAGS_CDR_H
+#define TANGO_FORMATS_BAGS_CDR_H
 
-#include "bag/bytes.h"
-#include "topics/matcher.h"
+#include "formats/bags/bytes.h"
+#include "formats/topics/matcher.h"
 
 typedef enum {
     TYPE_OTHER = 0,

@@ -1,4 +1,4 @@
-#include "bag/codec.h"
+#include "formats/bags/codec.h"
 
 #include <errno.h>
 #include <lz4frame.h>

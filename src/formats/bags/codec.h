@@ -1,12 +1,12 @@
 /* Compression and checksums. codec.c has them from zstd, lz4 and zlib; codec_absent.c stands in
  * where those are not installed, and leaves plain bags readable. */
-#ifndef TANGO_BAG_CODEC_H
-#define TANGO_BAG_CODEC_H
+#ifndef TANGO_FORMATS_BAGS_CODEC_H
+#define TANGO_FORMATS_BAGS_CODEC_H
 
 #include <stdio.h>
 
-#include "bag/bytes.h"
 #include "base/fault.h"
+#include "formats/bags/bytes.h"
 
 #define ZSTD_FRAME_MAGIC "\x28\xb5\x2f\xfd"
 

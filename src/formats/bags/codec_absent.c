@@ -1,4 +1,4 @@
-#include "bag/codec.h"
+#include "formats/bags/codec.h"
 
 static void explain(codec kind, fault *f) {
     fault_set(f,

@@ -1,4 +1,4 @@
-#include "bag/cursor.h"
+#include "formats/bags/cursor.h"
 
 bool cursor_fail(const cursor *c, fault *f) {
     storage_locate(c->bag, &c->message, f);

@@ -1,9 +1,9 @@
 /* A place in a bag that stops at the messages of chosen topics. */
-#ifndef TANGO_BAG_CURSOR_H
-#define TANGO_BAG_CURSOR_H
+#ifndef TANGO_FORMATS_BAGS_CURSOR_H
+#define TANGO_FORMATS_BAGS_CURSOR_H
 
-#include "bag/storage.h"
-#include "bag/survey.h"
+#include "formats/bags/storage.h"
+#include "formats/bags/survey.h"
 
 enum { CURSOR_MAX_TOPICS = 3 };
 

@@ -1,4 +1,4 @@
-#include "bag/mcap.h"
+#include "formats/bags/mcap.h"
 
 #include <errno.h>
 #include <inttypes.h>

@@ -1,10 +1,10 @@
 /* The messages of one MCAP file, in the order that they were written. It needs no index, so it
  * also reads a recording that was cut off. The format is specified at https://mcap.dev/spec. */
-#ifndef TANGO_BAG_MCAP_H
-#define TANGO_BAG_MCAP_H
+#ifndef TANGO_FORMATS_BAGS_MCAP_H
+#define TANGO_FORMATS_BAGS_MCAP_H
 
-#include "bag/codec.h"
-#include "io/lines.h"
+#include "formats/bags/codec.h"
+#include "formats/text/lines.h"
 
 #define MCAP_MAGIC "\x89MCAP0\r\n"
 enum { MCAP_MAX_RECORD_BYTES = 256 << 20 }; /* of a chunk or a message, once expanded */

@@ -1,4 +1,4 @@
-#include "bag/storage.h"
+#include "formats/bags/storage.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -6,8 +6,8 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 
-#include "bag/bag.h"
-#include "io/path.h"
+#include "formats/bags/bag.h"
+#include "formats/files/file_path.h"
 
 #define CONVERT "convert it with `rosbags-convert --src %s --dst NEW --dst-storage mcap`"
 #define CONVERTER " (pip install rosbags)"
@@ -15,7 +15,7 @@
 typedef enum { KIND_OTHER, KIND_MCAP, KIND_ZSTD, KIND_SQLITE, KIND_ROS1 } file_kind;
 
 struct storage {
-    path_name path, file_path;
+    file_path path, file_path;
     struct dirent **entries; /* of a folder */
     int file_count, next_file;
     mcap_reader *file;
@@ -24,13 +24,13 @@ struct storage {
 };
 
 static bool names_sqlite(const char *name) {
-    return path_has_extension(name, ".db3") || path_has_extension(name, ".db3.zstd");
+    return file_path_has_extension(name, ".db3") || file_path_has_extension(name, ".db3.zstd");
 }
 
 static int is_bag_entry(const struct dirent *entry) {
     const char *name = entry->d_name;
-    return name[0] != '.' && (path_has_extension(name, ".mcap") ||
-                              path_has_extension(name, ".mcap.zstd") || names_sqlite(name));
+    return name[0] != '.' && (file_path_has_extension(name, ".mcap") ||
+                              file_path_has_extension(name, ".mcap.zstd") || names_sqlite(name));
 }
 
 static void free_entries(struct dirent **entries, int count) {
@@ -75,13 +75,13 @@ bool bag_recognise(const char *path) {
         kind = kind_of(file, path);
         fclose(file);
     }
-    return path_has_extension(path, ".mcap") || path_has_extension(path, ".mcap.zstd") ||
+    return file_path_has_extension(path, ".mcap") || file_path_has_extension(path, ".mcap.zstd") ||
            (kind != KIND_OTHER && kind != KIND_ZSTD);
 }
 
 static mcap_reader *open_mcap(const storage *bag, fault *f) {
     const char *path = bag->file_path.text;
-    if (path_exists(path) && !is_regular_file(path)) {
+    if (file_path_exists(path) && !is_regular_file(path)) {
         fault_set(f, "a bag is read more than once, so it must be a regular file");
         return NULL;
     }
@@ -115,7 +115,7 @@ static bool repeats_previous(const storage *bag, int index) {
 
 static bool open_file(storage *bag, int index, fault *f) {
     if (bag->entries &&
-        !path_join(&bag->file_path, bag->path.text, bag->entries[index]->d_name, f)) {
+        !file_path_join(&bag->file_path, bag->path.text, bag->entries[index]->d_name, f)) {
         return false;
     }
     bag->file = open_mcap(bag, f);
@@ -132,7 +132,7 @@ storage *storage_open(const char *path, bool warn, fault *f) {
     bag->file_path = bag->path;
     bag->warn = warn;
     bag->file_count = 1;
-    if (path_is_folder(path)) {
+    if (file_path_is_folder(path)) {
         bag->file_count = scandir(path, &bag->entries, is_bag_entry, versionsort);
     }
     if (bag->file_count <= 0) {

@@ -1,8 +1,8 @@
 /* The messages of a whole bag: one file, or a folder of them, however rosbag2 compressed it. */
-#ifndef TANGO_BAG_STORAGE_H
-#define TANGO_BAG_STORAGE_H
+#ifndef TANGO_FORMATS_BAGS_STORAGE_H
+#define TANGO_FORMATS_BAGS_STORAGE_H
 
-#include "bag/mcap.h"
+#include "formats/bags/mcap.h"
 
 typedef struct storage storage;
 

@@ -1,6 +1,6 @@
-#include "bag/survey.h"
+#include "formats/bags/survey.h"
 
-#include "bag/storage.h"
+#include "formats/bags/storage.h"
 
 static const char *unrooted(const char *name) { return name + (name[0] == '/'); }
 

@@ -1,9 +1,9 @@
 /* Which topics a bag holds, and which of them to read. */
-#ifndef TANGO_BAG_SURVEY_H
-#define TANGO_BAG_SURVEY_H
+#ifndef TANGO_FORMATS_BAGS_SURVEY_H
+#define TANGO_FORMATS_BAGS_SURVEY_H
 
-#include "bag/bag.h"
-#include "bag/cdr.h"
+#include "formats/bags/bag.h"
+#include "formats/bags/cdr.h"
 
 enum { SURVEY_MAX_TOPICS = 256 }; /* of the types that are read; others do not count */
 

@@ -1,4 +1,4 @@
-#include "io/path.h"
+#include "formats/files/file_path.h"
 
 #include <errno.h>
 #include <stdio.h>
@@ -6,10 +6,10 @@
 #include <strings.h>
 #include <sys/stat.h>
 
-bool path_join(path_name *joined, const char *folder, const char *name, fault *f) {
+bool file_path_join(file_path *joined, const char *folder, const char *name, fault *f) {
     const size_t length = strlen(folder);
     const char *slash = length == 0 || folder[length - 1] == '/' ? "" : "/";
-    path_name made;
+    file_path made;
     const int needed = snprintf(made.text, sizeof made.text, "%s%s%s", folder, slash, name);
     if (needed < 0 || (size_t)needed >= sizeof made.text) {
         return FAIL(f, "%.200s...: the path is too long", made.text);
@@ -18,17 +18,17 @@ bool path_join(path_name *joined, const char *folder, const char *name, fault *f
     return true;
 }
 
-bool path_exists(const char *path) {
+bool file_path_exists(const char *path) {
     struct stat status;
     return stat(path, &status) == 0;
 }
 
-bool path_is_folder(const char *path) {
+bool file_path_is_folder(const char *path) {
     struct stat status;
     return stat(path, &status) == 0 && S_ISDIR(status.st_mode);
 }
 
-bool path_has_extension(const char *path, const char *extension) {
+bool file_path_has_extension(const char *path, const char *extension) {
     const size_t length = strlen(path);
     const size_t ending = strlen(extension);
     return length >= ending && strcasecmp(path + length - ending, extension) == 0;
@@ -39,14 +39,14 @@ static bool make_folder(const char *path, fault *f) {
         return true;
     }
     const int cause = errno;
-    return path_is_folder(path) ||
+    return file_path_is_folder(path) ||
            FAIL_AT(f, path, 0, "cannot make the folder: %s",
                    cause == EEXIST ? "a file has its name" : strerror(cause));
 }
 
-bool path_make_folders(const char *path, fault *f) {
-    path_name part;
-    if (!path_join(&part, "", path, f)) {
+bool file_path_make_folders(const char *path, fault *f) {
+    file_path part;
+    if (!file_path_join(&part, "", path, f)) {
         return false;
     }
     for (char *slash = part.text; *slash && (slash = strchr(slash + 1, '/')) != NULL;) {

@@ -1,23 +1,23 @@
 /* File names. */
-#ifndef TANGO_IO_PATH_H
-#define TANGO_IO_PATH_H
+#ifndef TANGO_FORMATS_FILES_FILE_PATH_H
+#define TANGO_FORMATS_FILES_FILE_PATH_H
 
 #include "base/fault.h"
 
 typedef struct {
     char text[4096];
-} path_name;
+} file_path;
 
 /* "folder/name". Fails if that is too long. */
-bool path_join(path_name *joined, const char *folder, const char *name, fault *f);
+bool file_path_join(file_path *joined, const char *folder, const char *name, fault *f);
 
-bool path_exists(const char *path);
-bool path_is_folder(const char *path);
+bool file_path_exists(const char *path);
+bool file_path_is_folder(const char *path);
 
 /* Whether it ends in `extension`, such as ".mcap", in any case. */
-bool path_has_extension(const char *path, const char *extension);
+bool file_path_has_extension(const char *path, const char *extension);
 
 /* As `mkdir -p`. */
-bool path_make_folders(const char *path, fault *f);
+bool file_path_make_folders(const char *path, fault *f);
 
 #endif

@@ -1,4 +1,4 @@
-#include "io/output.h"
+#include "formats/files/output.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "io/stage_cleanup.h"
+#include "formats/files/stage_cleanup.h"
 
 enum { MAX_FILES = 32, MAX_STAGE_ATTEMPTS = 10000 };
 
@@ -17,8 +17,8 @@ typedef struct {
 } staged_file;
 
 struct output_folder {
-    path_name target;
-    path_name stage;
+    file_path target;
+    file_path stage;
     bool is_staged;
     staged_file files[MAX_FILES];
     size_t file_count;
@@ -26,17 +26,17 @@ struct output_folder {
 
 /* The stage must be on the target's file system: inside it, or beside one that is still to be
  * made, which then appears in one step. */
-static bool find_stage_parent(const char *target, path_name *parent, fault *f) {
-    if (path_is_folder(target)) {
-        return path_join(parent, "", target, f);
+static bool find_stage_parent(const char *target, file_path *parent, fault *f) {
+    if (file_path_is_folder(target)) {
+        return file_path_join(parent, "", target, f);
     }
-    if (path_exists(target)) {
+    if (file_path_exists(target)) {
         return FAIL_AT(f, target, 0, "is a file, and the output must be a folder");
     }
     const char *slash = strrchr(target, '/');
     snprintf(parent->text, sizeof parent->text, "%.*s", slash ? (int)(slash - target) + 1 : 1,
              slash ? target : ".");
-    return path_make_folders(parent->text, f);
+    return file_path_make_folders(parent->text, f);
 }
 
 /* Not mkdtemp, whose private mode would become the output folder's. */
@@ -44,7 +44,7 @@ static bool make_stage(output_folder *folder, const char *parent, fault *f) {
     for (int attempt = 0; attempt < MAX_STAGE_ATTEMPTS; attempt++) {
         char name[64];
         snprintf(name, sizeof name, ".tango-partial-%ld-%d", (long)getpid(), attempt);
-        if (!path_join(&folder->stage, parent, name, f)) {
+        if (!file_path_join(&folder->stage, parent, name, f)) {
             return false;
         }
         if (mkdir(folder->stage.text, 0777) == 0) {
@@ -63,14 +63,14 @@ static bool prepare(output_folder *folder, const char *path, fault *f) {
     if (!path[0]) {
         return FAIL(f, "the output folder's name is empty");
     }
-    if (!path_join(&folder->target, "", path, f)) {
+    if (!file_path_join(&folder->target, "", path, f)) {
         return false;
     }
     char *target = folder->target.text;
     for (size_t end = strlen(target); end > 1 && target[end - 1] == '/'; end--) {
         target[end - 1] = '\0';
     }
-    path_name parent;
+    file_path parent;
     if (!find_stage_parent(target, &parent, f)) {
         return false;
     }
@@ -99,8 +99,8 @@ static bool fail_to_write(const output_folder *folder, const char *name, int cau
 }
 
 FILE *output_file(output_folder *folder, const char *name, fault *f) {
-    path_name path;
-    if (!path_join(&path, folder->stage.text, name, f)) {
+    file_path path;
+    if (!file_path_join(&path, folder->stage.text, name, f)) {
         return NULL;
     }
     errno = EMFILE;
@@ -147,14 +147,14 @@ static bool check_places(const output_folder *folder, struct dirent **entries, i
                          fault *f) {
     fault replaced = {""};
     for (int i = 0; i < count; i++) {
-        path_name place;
-        if (!path_join(&place, folder->target.text, entries[i]->d_name, f)) {
+        file_path place;
+        if (!file_path_join(&place, folder->target.text, entries[i]->d_name, f)) {
             return false;
         }
-        if (path_is_folder(place.text)) {
+        if (file_path_is_folder(place.text)) {
             return fail_to_write(folder, entries[i]->d_name, EISDIR, f);
         }
-        if (path_exists(place.text)) {
+        if (file_path_exists(place.text)) {
             fault_set(&replaced, "%s%s%s", replaced.text, replaced.text[0] ? ", " : "",
                       entries[i]->d_name);
         }
@@ -166,10 +166,10 @@ static bool check_places(const output_folder *folder, struct dirent **entries, i
 }
 
 static bool move_file(const output_folder *folder, const char *name, fault *f) {
-    path_name from;
-    path_name to;
-    return path_join(&from, folder->stage.text, name, f) &&
-           path_join(&to, folder->target.text, name, f) &&
+    file_path from;
+    file_path to;
+    return file_path_join(&from, folder->stage.text, name, f) &&
+           file_path_join(&to, folder->target.text, name, f) &&
            (rename(from.text, to.text) == 0 || fail_to_write(folder, name, errno, f));
 }
 
@@ -190,13 +190,13 @@ static bool move_files(const output_folder *folder, fault *f) {
 
 static bool publish(output_folder *folder, fault *f) {
     const char *target = folder->target.text;
-    if (!path_exists(target) && rename(folder->stage.text, target) == 0) {
+    if (!file_path_exists(target) && rename(folder->stage.text, target) == 0) {
         /* Another thread may now take the stage's name. */
         stage_unwatch(folder->stage.text);
         folder->is_staged = false;
         return true;
     }
-    return path_make_folders(target, f) && move_files(folder, f);
+    return file_path_make_folders(target, f) && move_files(folder, f);
 }
 
 bool output_commit(output_folder *folder, fault *f) {

@@ -3,12 +3,12 @@
  * was there before. Files of the same names are replaced with a warning; no others are touched.
  *
  * The stage is flat. Folders may be open in several threads or processes at once. */
-#ifndef TANGO_IO_OUTPUT_H
-#define TANGO_IO_OUTPUT_H
+#ifndef TANGO_FORMATS_FILES_OUTPUT_H
+#define TANGO_FORMATS_FILES_OUTPUT_H
 
 #include <stdio.h>
 
-#include "io/path.h"
+#include "formats/files/file_path.h"
 
 typedef struct output_folder output_folder;
 

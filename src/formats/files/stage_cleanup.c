@@ -1,4 +1,4 @@
-#include "io/stage_cleanup.h"
+#include "formats/files/stage_cleanup.h"
 
 #include <dirent.h>
 #include <fcntl.h>

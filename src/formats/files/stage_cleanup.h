@@ -1,6 +1,6 @@
 /* Removes staging folders, also when a signal ends the program. Private to the output folder. */
-#ifndef TANGO_IO_STAGE_CLEANUP_H
-#define TANGO_IO_STAGE_CLEANUP_H
+#ifndef TANGO_FORMATS_FILES_STAGE_CLEANUP_H
+#define TANGO_FORMATS_FILES_STAGE_CLEANUP_H
 
 #include <signal.h>
 #include <stdbool.h>

@@ -6,9 +6,9 @@
 #include <string.h>
 
 #include "base/array.h"
-#include "io/json.h"
-#include "io/table.h"
-#include "plan/station.h"
+#include "formats/missions/station.h"
+#include "formats/text/json.h"
+#include "formats/text/table.h"
 
 enum { LINES_TO_SNIFF = 20, WPL_VERSION = 110 };
 enum { X, Y, Z, SPEED, HOLD };

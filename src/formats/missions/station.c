@@ -1,4 +1,4 @@
-#include "plan/station.h"
+#include "formats/missions/station.h"
 
 #include <stdio.h>
 

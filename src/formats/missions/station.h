@@ -1,8 +1,8 @@
 /* Missions from ground stations: lists of MAVLink mission items, whatever file they came in. */
-#ifndef TANGO_PLAN_STATION_H
-#define TANGO_PLAN_STATION_H
+#ifndef TANGO_FORMATS_MISSIONS_STATION_H
+#define TANGO_FORMATS_MISSIONS_STATION_H
 
-#include "io/lines.h"
+#include "formats/text/lines.h"
 #include "plan/mission.h"
 
 enum { STATION_PARAM_COUNT = 7, STATION_COMMAND_KINDS = 64 };

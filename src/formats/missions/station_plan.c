@@ -1,10 +1,10 @@
 /* QGroundControl's .plan: JSON, in which a survey or corridor scan holds its own simple items. */
-#include "plan/station.h"
+#include "formats/missions/station.h"
 
 #include <math.h>
 #include <string.h>
 
-#include "io/json.h"
+#include "formats/text/json.h"
 
 static bool has_text(const cJSON *object, const char *key, const char *expected) {
     const char *text = cJSON_GetStringValue(json_get(object, key));

@@ -1,8 +1,8 @@
 /* QGC WPL 110, which Mission Planner saves: an item a row, and home in the first. */
-#include "plan/station.h"
+#include "formats/missions/station.h"
 
 #include "base/array.h"
-#include "io/table.h"
+#include "formats/text/table.h"
 
 enum { INDEX, FRAME, COMMAND, FIRST_PARAM };
 

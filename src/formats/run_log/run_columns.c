@@ -1,4 +1,4 @@
-#include "report/run_columns.h"
+#include "formats/run_log/run_columns.h"
 
 #include <string.h>
 

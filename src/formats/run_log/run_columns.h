@@ -1,8 +1,8 @@
 /* The numeric columns of log.csv, which its writer and its reader share. */
-#ifndef TANGO_REPORT_RUN_COLUMNS_H
-#define TANGO_REPORT_RUN_COLUMNS_H
+#ifndef TANGO_FORMATS_RUN_LOG_RUN_COLUMNS_H
+#define TANGO_FORMATS_RUN_LOG_RUN_COLUMNS_H
 
-#include "report/run_log.h"
+#include "formats/run_log/run_log.h"
 
 #define RUN_SOURCE_CHOICES "sim|replay|fly"
 

@@ -1,9 +1,9 @@
-#include "report/run_log.h"
+#include "formats/run_log/run_log.h"
 
 #include <stdarg.h>
 
+#include "formats/run_log/run_columns.h"
 #include "math/rotation.h"
-#include "report/run_columns.h"
 
 run_row run_row_at(double t_s) {
     run_row row = {.status = -1};

@@ -5,8 +5,8 @@
  *     t,features,metric,...
  *
  * then a row a frame or step. An undefined value is an empty cell. */
-#ifndef TANGO_REPORT_RUN_LOG_H
-#define TANGO_REPORT_RUN_LOG_H
+#ifndef TANGO_FORMATS_RUN_LOG_RUN_LOG_H
+#define TANGO_FORMATS_RUN_LOG_RUN_LOG_H
 
 #include <stdio.h>
 

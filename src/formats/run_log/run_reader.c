@@ -1,13 +1,13 @@
-#include "report/run_reader.h"
+#include "formats/run_log/run_reader.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/setting_text.h"
-#include "io/path.h"
-#include "io/table.h"
-#include "report/run_columns.h"
+#include "formats/files/file_path.h"
+#include "formats/run_log/run_columns.h"
+#include "formats/text/table.h"
 
 enum { STATUS = RUN_COLUMN_COUNT, STATE, COLUMN_COUNT };
 
@@ -88,9 +88,9 @@ static bool read_comments(line_reader *lines, run_info *info, fault *f) {
 }
 
 bool run_info_read(const char *folder, run_info *info, fault *f) {
-    path_name file;
+    file_path file;
     line_reader *lines =
-        path_join(&file, folder, RUN_LOG_FILE, f) ? lines_open(file.text, f) : NULL;
+        file_path_join(&file, folder, RUN_LOG_FILE, f) ? lines_open(file.text, f) : NULL;
     const bool ok = lines && read_comments(lines, info, f);
     lines_close(lines);
     return ok;
@@ -115,8 +115,8 @@ static size_t find_cut_line(const char *file) {
 }
 
 run_reader *run_reader_open(const char *folder, fault *f) {
-    path_name file;
-    if (!path_join(&file, folder, RUN_LOG_FILE, f)) {
+    file_path file;
+    if (!file_path_join(&file, folder, RUN_LOG_FILE, f)) {
         return NULL;
     }
     run_reader *reader = calloc(1, sizeof *reader);

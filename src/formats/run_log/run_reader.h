@@ -1,9 +1,9 @@
 /* Reads log.csv back, streamed, even if its writer was killed in the middle of a row. */
-#ifndef TANGO_REPORT_RUN_READER_H
-#define TANGO_REPORT_RUN_READER_H
+#ifndef TANGO_FORMATS_RUN_LOG_RUN_READER_H
+#define TANGO_FORMATS_RUN_LOG_RUN_READER_H
 
-#include "io/lines.h"
-#include "report/run_log.h"
+#include "formats/run_log/run_log.h"
+#include "formats/text/lines.h"
 
 /* Only the comments at the top of FOLDER/log.csv. */
 bool run_info_read(const char *folder, run_info *info, fault *f);

@@ -1,4 +1,4 @@
-#include "io/cells.h"
+#include "formats/text/cells.h"
 
 #include <ctype.h>
 #include <errno.h>

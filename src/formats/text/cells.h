@@ -1,8 +1,8 @@
 /* One line of a table as cells, and one cell as a number. Private to the table reader. */
-#ifndef TANGO_IO_CELLS_H
-#define TANGO_IO_CELLS_H
+#ifndef TANGO_FORMATS_TEXT_CELLS_H
+#define TANGO_FORMATS_TEXT_CELLS_H
 
-#include "io/table.h"
+#include "formats/text/table.h"
 
 /* Points into the line, without the blanks and quotes round it. */
 typedef struct {

@@ -1,11 +1,11 @@
 /* JSON on cJSON: reading with messages, and printing results. */
-#ifndef TANGO_IO_JSON_H
-#define TANGO_IO_JSON_H
+#ifndef TANGO_FORMATS_TEXT_JSON_H
+#define TANGO_FORMATS_TEXT_JSON_H
 
 #include <cjson/cJSON.h>
 #include <stdio.h>
 
-#include "io/lines.h"
+#include "formats/text/lines.h"
 #include "tango/types.h"
 
 enum { JSON_MAX_BYTES = 16 << 20, JSON_MAX_DEPTH = 64, JSON_MAX_VALUES = 4000000 };

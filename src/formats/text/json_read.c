@@ -1,8 +1,8 @@
-/* The reading half of io/json.h. */
+/* The reading half of formats/text/json.h. */
 #include <stdlib.h>
 #include <string.h>
 
-#include "io/json.h"
+#include "formats/text/json.h"
 #include "math/rotation.h"
 
 /* Where the text passes a limit, or null. cJSON's own limit on nesting reads as a syntax error, and

@@ -1,10 +1,11 @@
-/* The printing half of io/json.h. cJSON's printer would round doubles and pass on bad UTF-8. */
+/* The printing half of formats/text/json.h. cJSON's printer would round doubles and pass on bad
+ * UTF-8. */
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 
-#include "io/json.h"
-#include "io/utf8.h"
+#include "formats/text/json.h"
+#include "formats/text/utf8.h"
 
 static void print_string(FILE *out, const char *text) {
     fputc('"', out);

@@ -1,4 +1,4 @@
-#include "io/lines.h"
+#include "formats/text/lines.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 #include "base/array.h"
-#include "io/text_source.h"
+#include "formats/text/text_source.h"
 
 enum { MAX_LOOKAHEAD_BYTES = 64 << 20 };
 

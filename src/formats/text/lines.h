@@ -1,7 +1,7 @@
 /* Text, a line at a time, as UTF-8 whatever it was saved as: with a byte-order mark, in UTF-16,
  * or with CRLF or CR line ends. Memory follows the longest line, not the file. */
-#ifndef TANGO_IO_LINES_H
-#define TANGO_IO_LINES_H
+#ifndef TANGO_FORMATS_TEXT_LINES_H
+#define TANGO_FORMATS_TEXT_LINES_H
 
 #include "base/fault.h"
 

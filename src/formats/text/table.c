@@ -1,10 +1,10 @@
-#include "io/table.h"
+#include "formats/text/table.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "io/table_time.h"
+#include "formats/text/table_time.h"
 
 /* No sensor reads more, and below it squares and sums stay finite. */
 #define LARGEST_VALUE 1e30

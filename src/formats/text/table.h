@@ -1,11 +1,11 @@
 /* Tables as people save them, streamed; docs/formats.md lists the dialects. A format describes
  * its columns, and gets their values in that order and in SI units whatever the file's. */
-#ifndef TANGO_IO_TABLE_H
-#define TANGO_IO_TABLE_H
+#ifndef TANGO_FORMATS_TEXT_TABLE_H
+#define TANGO_FORMATS_TEXT_TABLE_H
 
 #include <stdint.h>
 
-#include "io/lines.h"
+#include "formats/text/lines.h"
 
 enum { TABLE_MAX_COLUMNS = 64, TABLE_MAX_CELLS = 1024 }; /* of a format; of a file's row */
 

@@ -1,12 +1,12 @@
-#include "io/table_header.h"
+#include "formats/text/table_header.h"
 
 #include <ctype.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "base/array.h"
+#include "base/imu.h"
 #include "math/vec3.h"
-#include "sensor/imu.h"
 
 enum { MAX_NAME_BYTES = 64, MAX_LAYOUT_BYTES = 512 };
 

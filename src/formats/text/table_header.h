@@ -1,8 +1,8 @@
 /* Which cell of a row holds which column, and in what unit. Private to the table reader. */
-#ifndef TANGO_IO_TABLE_HEADER_H
-#define TANGO_IO_TABLE_HEADER_H
+#ifndef TANGO_FORMATS_TEXT_TABLE_HEADER_H
+#define TANGO_FORMATS_TEXT_TABLE_HEADER_H
 
-#include "io/cells.h"
+#include "formats/text/cells.h"
 
 #define NO_CELL SIZE_MAX
 

@@ -1,4 +1,4 @@
-#include "io/table_layout.h"
+#include "formats/text/table_layout.h"
 
 #include <math.h>
 #include <stdio.h>

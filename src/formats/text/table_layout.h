@@ -1,8 +1,8 @@
 /* Works out a table's dialect from its first lines. Private to the table reader. */
-#ifndef TANGO_IO_TABLE_LAYOUT_H
-#define TANGO_IO_TABLE_LAYOUT_H
+#ifndef TANGO_FORMATS_TEXT_TABLE_LAYOUT_H
+#define TANGO_FORMATS_TEXT_TABLE_LAYOUT_H
 
-#include "io/table_header.h"
+#include "formats/text/table_header.h"
 
 typedef struct {
     table_header header;

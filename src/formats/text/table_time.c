@@ -1,4 +1,4 @@
-#include "io/table_time.h"
+#include "formats/text/table_time.h"
 
 #include <math.h>
 

@@ -1,8 +1,8 @@
 /* The unit of a table's times. Private to the table reader. */
-#ifndef TANGO_IO_TABLE_TIME_H
-#define TANGO_IO_TABLE_TIME_H
+#ifndef TANGO_FORMATS_TEXT_TABLE_TIME_H
+#define TANGO_FORMATS_TEXT_TABLE_TIME_H
 
-#include "io/table_layout.h"
+#include "formats/text/table_layout.h"
 
 /* The power of ten that turns the column into seconds: from the header, else from the size of the
  * times and of their steps, else from the hints. It looks ahead and leaves `lines` as it was. */

@@ -1,10 +1,10 @@
-#include "io/text_source.h"
+#include "formats/text/text_source.h"
 
 #include <errno.h>
 #include <string.h>
 #include <unistd.h>
 
-#include "io/utf8.h"
+#include "formats/text/utf8.h"
 
 enum { REPLACEMENT_CHARACTER = 0xfffd };
 

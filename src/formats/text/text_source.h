@@ -1,6 +1,6 @@
 /* The bytes of a descriptor or of memory, decoded to UTF-8. Private to the line reader. */
-#ifndef TANGO_IO_TEXT_SOURCE_H
-#define TANGO_IO_TEXT_SOURCE_H
+#ifndef TANGO_FORMATS_TEXT_TEXT_SOURCE_H
+#define TANGO_FORMATS_TEXT_TEXT_SOURCE_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -1,4 +1,4 @@
-#include "io/utf8.h"
+#include "formats/text/utf8.h"
 
 size_t utf8_length(const char *text) {
     static const uint32_t smallest[] = {0, 0, 0x80, 0x800, 0x10000};

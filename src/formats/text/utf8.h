@@ -1,6 +1,6 @@
 /* UTF-8, for text that came from anywhere. */
-#ifndef TANGO_IO_UTF8_H
-#define TANGO_IO_UTF8_H
+#ifndef TANGO_FORMATS_TEXT_UTF8_H
+#define TANGO_FORMATS_TEXT_UTF8_H
 
 #include <stddef.h>
 #include <stdint.h>

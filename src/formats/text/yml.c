@@ -1,4 +1,4 @@
-#include "io/yml.h"
+#include "formats/text/yml.h"
 
 #include <ctype.h>
 #include <limits.h>
@@ -254,7 +254,7 @@ bool yml_vec3(const yml_node *node, tango_vec3 *value, fault *f) {
     return true;
 }
 
-bool yml_file(const yml_node *node, path_name *file, fault *f) {
+bool yml_file(const yml_node *node, file_path *file, fault *f) {
     if (!node || !yml_expect(node, YML_SCALAR, f)) {
         return !node;
     }

@@ -1,10 +1,10 @@
 /* YAML as a tree that knows its lines, so that every message can name one. OpenCV's `%YAML:1.0`
  * is accepted. A repeated key is an error. In keys, case does not count and '-' is '_'. */
-#ifndef TANGO_IO_YML_H
-#define TANGO_IO_YML_H
+#ifndef TANGO_FORMATS_TEXT_YML_H
+#define TANGO_FORMATS_TEXT_YML_H
 
-#include "io/lines.h"
-#include "io/path.h"
+#include "formats/files/file_path.h"
+#include "formats/text/lines.h"
 #include "tango/types.h"
 
 enum { YML_MAX_BYTES = 4 << 20, YML_MAX_DEPTH = 32, YML_MAX_NODES = 500000 };
@@ -54,7 +54,7 @@ bool yml_choice(const yml_node *node, const char *choices, int *index, fault *f)
 bool yml_text(const yml_node *node, const char **text, fault *f);               /* borrowed */
 bool yml_numbers(const yml_node *node, double *values, size_t count, fault *f); /* all finite */
 bool yml_vec3(const yml_node *node, tango_vec3 *value, fault *f);
-bool yml_file(const yml_node *node, path_name *file, fault *f); /* found beside the YAML file */
+bool yml_file(const yml_node *node, file_path *file, fault *f); /* found beside the YAML file */
 bool yml_expect(const yml_node *node, yml_kind kind, fault *f);
 
 #endif

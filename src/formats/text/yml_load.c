@@ -1,11 +1,11 @@
-/* Builds the tree of io/yml.h from libyaml's events. */
+/* Builds the tree of formats/text/yml.h from libyaml's events. */
 #include <stdlib.h>
 #include <string.h>
 #include <yaml.h>
 
 #include "base/array.h"
-#include "io/utf8.h"
-#include "io/yml.h"
+#include "formats/text/utf8.h"
+#include "formats/text/yml.h"
 
 enum { MAX_ANCHORS = 256, MAX_KEYS = 1024, MAX_TEXT_BYTES = 4 * YML_MAX_BYTES };
 

@@ -1,1 +1,1 @@
-tango_module(topics SOURCES matcher.c point_cloud.c LIBRARIES tango_io tango_sensor)
+tango_module(topics SOURCES matcher.c point_cloud.c LIBRARIES tango_formats)

@@ -1,6 +1,6 @@
 /* The axes that a velocity command can be in. docs/ros2.md defines them. */
-#ifndef TANGO_TOPICS_AXES_H
-#define TANGO_TOPICS_AXES_H
+#ifndef TANGO_FORMATS_TOPICS_AXES_H
+#define TANGO_FORMATS_TOPICS_AXES_H
 
 #include <string.h>
 

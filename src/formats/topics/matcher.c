@@ -1,13 +1,13 @@
-#include "topics/matcher.h"
+#include "formats/topics/matcher.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/array.h"
-#include "io/trajectory.h"
+#include "base/camera.h"
+#include "formats/trajectory.h"
 #include "math/rotation.h"
-#include "sensor/camera.h"
 
 enum { POSES = 2048, CLOUDS = 16, FRAME_ID_SIZE = 128 }; /* 2 s of odometry at 1 kHz */
 

@@ -1,10 +1,10 @@
 /* Makes estimator frames from ROS topics, for the node and for bags alike. Each cloud of landmarks
  * becomes one frame, with the odometry interpolated to its stamp. A cloud may come before or after
  * its odometry, and any message may be missing. */
-#ifndef TANGO_TOPICS_MATCHER_H
-#define TANGO_TOPICS_MATCHER_H
+#ifndef TANGO_FORMATS_TOPICS_MATCHER_H
+#define TANGO_FORMATS_TOPICS_MATCHER_H
 
-#include "topics/point_cloud.h"
+#include "formats/topics/point_cloud.h"
 
 /* Stamps that are further apart are from different clocks. OpenVINS, for one, stamps odomimu with
  * the IMU's clock and points_slam with its node's. */

@@ -1,4 +1,4 @@
-#include "topics/point_cloud.h"
+#include "formats/topics/point_cloud.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 /* The points of a sensor_msgs/PointCloud2, wherever the message came from. */
-#ifndef TANGO_TOPICS_POINT_CLOUD_H
-#define TANGO_TOPICS_POINT_CLOUD_H
+#ifndef TANGO_FORMATS_TOPICS_POINT_CLOUD_H
+#define TANGO_FORMATS_TOPICS_POINT_CLOUD_H
 
 #include "base/fault.h"
 #include "tango/control.h"

@@ -1,7 +1,7 @@
-#include "vision/block.h"
+#include "sim/render/block.h"
 
 #include "math/vec3.h"
-#include "vision/vector.h"
+#include "math/vectorise.h"
 
 enum { MAX_AREA = BLOCK_MAX_SIDE * BLOCK_MAX_SIDE };
 #define SKY_GREY 205.0F

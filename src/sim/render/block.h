@@ -1,9 +1,9 @@
 /* Shades a square of pixels from what its corners see. Between them the ground is taken as a plane,
  * in true perspective. */
-#ifndef TANGO_VISION_BLOCK_H
-#define TANGO_VISION_BLOCK_H
+#ifndef TANGO_SIM_RENDER_BLOCK_H
+#define TANGO_SIM_RENDER_BLOCK_H
 
-#include "vision/ground_texture.h"
+#include "sim/render/ground_texture.h"
 
 enum { BLOCK_MAX_SIDE = 16 };
 

@@ -1,7 +1,7 @@
-#include "vision/ground_pattern.h"
+#include "sim/render/ground_pattern.h"
 
 #include "math/random.h"
-#include "vision/vector.h"
+#include "math/vectorise.h"
 
 /* Each octave scatters one shape over each cell of a square lattice. Natural ground has about the
  * same contrast in every octave. The shapes add, so a coarse tile is a blurred fine one. */

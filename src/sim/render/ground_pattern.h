@@ -1,6 +1,6 @@
 /* What the ground looks like from above, at any resolution. */
-#ifndef TANGO_VISION_GROUND_PATTERN_H
-#define TANGO_VISION_GROUND_PATTERN_H
+#ifndef TANGO_SIM_RENDER_GROUND_PATTERN_H
+#define TANGO_SIM_RENDER_GROUND_PATTERN_H
 
 #include <stdint.h>
 

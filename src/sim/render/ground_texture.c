@@ -1,11 +1,11 @@
-#include "vision/ground_texture.h"
+#include "sim/render/ground_texture.h"
 
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/bilinear.h"
 #include "math/vec3.h"
-#include "vision/bilinear.h"
-#include "vision/photograph.h"
+#include "sim/render/photograph.h"
 
 enum {
     LEVELS = 18,

@@ -1,9 +1,9 @@
 /* An endless mip-mapped texture. Each level is a window that wraps around, and its tiles are
  * painted when they are first seen. */
-#ifndef TANGO_VISION_GROUND_TEXTURE_H
-#define TANGO_VISION_GROUND_TEXTURE_H
+#ifndef TANGO_SIM_RENDER_GROUND_TEXTURE_H
+#define TANGO_SIM_RENDER_GROUND_TEXTURE_H
 
-#include "vision/renderer.h"
+#include "sim/render/renderer.h"
 
 typedef struct ground_texture ground_texture;
 

@@ -1,8 +1,8 @@
-#include "vision/image_sensor.h"
+#include "sim/render/image_sensor.h"
 
 #include "base/array.h"
-#include "vision/ground_pattern.h"
-#include "vision/vector.h"
+#include "math/vectorise.h"
+#include "sim/render/ground_pattern.h"
 
 enum { NOISE_STREAM = 0x696d67 };
 

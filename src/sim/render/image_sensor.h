@@ -1,9 +1,9 @@
 /* From light to pixel values: read noise, shot noise and rounding. */
-#ifndef TANGO_VISION_IMAGE_SENSOR_H
-#define TANGO_VISION_IMAGE_SENSOR_H
+#ifndef TANGO_SIM_RENDER_IMAGE_SENSOR_H
+#define TANGO_SIM_RENDER_IMAGE_SENSOR_H
 
+#include "base/bilinear.h"
 #include "math/random.h"
-#include "vision/bilinear.h"
 
 enum { SENSOR_NOISE_STARTS = 1 << 15 };
 

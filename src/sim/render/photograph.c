@@ -1,9 +1,9 @@
-#include "vision/photograph.h"
+#include "sim/render/photograph.h"
 
 #include <stdlib.h>
 
+#include "formats/image_file.h"
 #include "math/vec3.h"
-#include "vision/image_file.h"
 
 static int clamp_index(int index, int size) {
     const int raised = index < 0 ? 0 : index;

@@ -1,11 +1,11 @@
 /* A photograph laid on the ground: centred on the origin, top to the north, and mirrored at its
  * edges so that it has no seams. */
-#ifndef TANGO_VISION_PHOTOGRAPH_H
-#define TANGO_VISION_PHOTOGRAPH_H
+#ifndef TANGO_SIM_RENDER_PHOTOGRAPH_H
+#define TANGO_SIM_RENDER_PHOTOGRAPH_H
 
+#include "base/camera.h"
 #include "base/fault.h"
-#include "sensor/camera.h"
-#include "vision/ground_pattern.h"
+#include "sim/render/ground_pattern.h"
 
 enum { PHOTOGRAPH_LEVELS = 15 };
 

@@ -1,4 +1,4 @@
-#include "vision/ray_cast.h"
+#include "sim/render/ray_cast.h"
 
 #include "math/vec3.h"
 

@@ -1,8 +1,8 @@
 /* Where a ray meets the ground. */
-#ifndef TANGO_VISION_RAY_CAST_H
-#define TANGO_VISION_RAY_CAST_H
+#ifndef TANGO_SIM_RENDER_RAY_CAST_H
+#define TANGO_SIM_RENDER_RAY_CAST_H
 
-#include "vision/renderer.h"
+#include "sim/render/renderer.h"
 
 /* Beyond it everything is haze. */
 #define RAY_MAX_RANGE_M 4000.0

@@ -1,14 +1,14 @@
 /* Rays are cast only at the corners of blocks. A block is split where hills, the lens or the
  * skyline bend the view too much for that. */
-#include "vision/renderer.h"
+#include "sim/render/renderer.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 #include "math/rotation.h"
-#include "vision/block.h"
-#include "vision/image_sensor.h"
-#include "vision/ray_cast.h"
+#include "sim/render/block.h"
+#include "sim/render/image_sensor.h"
+#include "sim/render/ray_cast.h"
 
 enum { NODE_PX = 4, MAX_SIDE_PX = 4096 }; /* the smallest block, and the largest image */
 #define MAX_BLOCK_ERROR_PX 0.08

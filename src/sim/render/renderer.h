@@ -1,10 +1,10 @@
 /* What a global-shutter camera sees of textured ground under a plain sky. One seed and one
  * sequence of poses give one sequence of images. */
-#ifndef TANGO_VISION_RENDERER_H
-#define TANGO_VISION_RENDERER_H
+#ifndef TANGO_SIM_RENDER_RENDERER_H
+#define TANGO_SIM_RENDER_RENDERER_H
 
+#include "base/camera.h"
 #include "base/fault.h"
-#include "sensor/camera.h"
 
 typedef struct {
     /* The ground's z. Null: flat, at zero. It must be smooth over some tens of pixels. */

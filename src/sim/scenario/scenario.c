@@ -1,11 +1,11 @@
 /* The reference set-up, and what follows from a scenario's keys. */
-#include "sim/scenario.h"
+#include "sim/scenario/scenario.h"
 
 #include "base/setting_text.h"
-#include "io/kalibr.h"
+#include "formats/kalibr.h"
 #include "math/rotation.h"
-#include "sim/scenario_keys.h"
-#include "vision/renderer.h"
+#include "sim/render/renderer.h"
+#include "sim/scenario/scenario_keys.h"
 
 void scenario_set_defaults(scenario *s) {
     const camera_model lens = {.width_px = 640, .height_px = 480, .fu_px = 381.36};

@@ -1,10 +1,10 @@
 /* Everything that decides a simulated flight but its seed. docs/simulator.md lists the keys. */
-#ifndef TANGO_SIM_SCENARIO_H
-#define TANGO_SIM_SCENARIO_H
+#ifndef TANGO_SIM_SCENARIO_SCENARIO_H
+#define TANGO_SIM_SCENARIO_SCENARIO_H
 
-#include "sim/terrain.h"
-#include "sim/wind.h"
-#include "vio/estimator.h"
+#include "estimator/estimator_create.h"
+#include "sim/world/terrain.h"
+#include "sim/world/wind.h"
 
 #define SCENARIO_NAMES "square|climb|high|hover|yaw"
 enum { SCENARIO_MAX_WAYPOINTS = 256, SCENARIO_MAX_PATH = 1024 };

@@ -4,10 +4,10 @@
 
 #include "base/array.h"
 #include "base/setting_text.h"
-#include "io/path.h"
-#include "io/settings_file.h"
+#include "formats/files/file_path.h"
+#include "formats/settings_file.h"
 #include "plan/mission.h"
-#include "sim/scenario_keys.h"
+#include "sim/scenario/scenario_keys.h"
 
 enum { SCENARIO_VERSION = 1 };
 
@@ -50,7 +50,7 @@ static bool check_section(const yml_node *map, const char *section, fault *f) {
 
 static bool read_key(const yml_node *node, const scenario_key *key, scenario *s, fault *f) {
     const char *text = NULL;
-    path_name file;
+    file_path file;
     if (!yml_text(node, &text, f) || (key->kind == KEY_FILE && !yml_file(node, &file, f))) {
         return false;
     }
@@ -154,7 +154,7 @@ bool scenario_load(const char *name_or_path, scenario *s, fault *f) {
     if (builtin_text(name_or_path)) {
         return read_builtin(name_or_path, s, f);
     }
-    if (!path_exists(name_or_path)) {
+    if (!file_path_exists(name_or_path)) {
         return FAIL_AT(f, name_or_path, 0, "no such file, and not one of %s", SCENARIO_NAMES);
     }
     yml_node *root = yml_load(name_or_path, f);

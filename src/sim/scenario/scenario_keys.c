@@ -1,4 +1,4 @@
-#include "sim/scenario_keys.h"
+#include "sim/scenario/scenario_keys.h"
 
 #include <stdio.h>
 #include <string.h>

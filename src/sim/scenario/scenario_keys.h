@@ -1,8 +1,8 @@
 /* The scalar keys of a scenario, for files and flags alike. */
-#ifndef TANGO_SIM_SCENARIO_KEYS_H
-#define TANGO_SIM_SCENARIO_KEYS_H
+#ifndef TANGO_SIM_SCENARIO_SCENARIO_KEYS_H
+#define TANGO_SIM_SCENARIO_SCENARIO_KEYS_H
 
-#include "sim/scenario.h"
+#include "sim/scenario/scenario.h"
 
 typedef enum { KEY_REAL, KEY_INTEGER, KEY_CHOICE, KEY_SWITCH, KEY_FILE } scenario_key_kind;
 

@@ -1,9 +1,9 @@
 /* Rendered images, through the tracker that real images go through. */
 #include <stdlib.h>
 
-#include "sim/camera.h"
-#include "vision/renderer.h"
-#include "vision/tracker.h"
+#include "estimator/tracker/tracker.h"
+#include "sim/render/renderer.h"
+#include "sim/sensors/sim_camera.h"
 
 typedef struct {
     sim_camera base;

@@ -1,4 +1,4 @@
-#include "sim/imu_model.h"
+#include "sim/sensors/imu_model.h"
 
 #include "sim/streams.h"
 

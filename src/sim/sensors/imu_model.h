@@ -1,10 +1,10 @@
 /* An IMU with white noise, and biases that walk from zero. */
-#ifndef TANGO_SIM_IMU_MODEL_H
-#define TANGO_SIM_IMU_MODEL_H
+#ifndef TANGO_SIM_SENSORS_IMU_MODEL_H
+#define TANGO_SIM_SENSORS_IMU_MODEL_H
 
+#include "base/imu.h"
 #include "math/random.h"
-#include "sensor/imu.h"
-#include "sim/vehicle.h"
+#include "sim/vehicle/vehicle.h"
 
 typedef struct {
     imu_noise noise;

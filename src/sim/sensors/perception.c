@@ -1,10 +1,10 @@
-#include "sim/perception.h"
+#include "sim/sensors/perception.h"
 
 #include <stdlib.h>
 
 #include "base/clock.h"
 #include "base/control_heap.h"
-#include "sim/imu_model.h"
+#include "sim/sensors/imu_model.h"
 
 /* Well past the paper's worst run, whose estimate was some hundred metres out. */
 static const double DIVERGED_M = 1000;

@@ -1,9 +1,9 @@
 /* The IMU, the camera and the estimator that they feed. Truth goes in as measurements only, but for
  * the state that the estimator starts from. */
-#ifndef TANGO_SIM_PERCEPTION_H
-#define TANGO_SIM_PERCEPTION_H
+#ifndef TANGO_SIM_SENSORS_PERCEPTION_H
+#define TANGO_SIM_SENSORS_PERCEPTION_H
 
-#include "sim/camera.h"
+#include "sim/sensors/sim_camera.h"
 
 typedef struct perception perception;
 

@@ -1,9 +1,9 @@
 /* The simulated camera: ideal tracks, or rendered images and the tracker. */
-#ifndef TANGO_SIM_CAMERA_H
-#define TANGO_SIM_CAMERA_H
+#ifndef TANGO_SIM_SENSORS_SIM_CAMERA_H
+#define TANGO_SIM_SENSORS_SIM_CAMERA_H
 
-#include "sim/scenario.h"
-#include "sim/vehicle.h"
+#include "sim/scenario/scenario.h"
+#include "sim/vehicle/vehicle.h"
 
 /* Valid until the next capture. */
 typedef struct {

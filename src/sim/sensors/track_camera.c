@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "math/random.h"
-#include "sim/camera.h"
+#include "sim/sensors/sim_camera.h"
 #include "sim/streams.h"
 
 /* A ray that dips less than 20 degrees may meet scenery before the ground. */

@@ -1,11 +1,11 @@
 /* The simulator's samples become a spline, so that the IMU and the camera see one exact motion.
  * Its clock runs freely, and the loop follows a few samples behind. */
-#include "sim/sitl.h"
+#include "sim/sitl/sitl.h"
 
 #include <stdlib.h>
 
-#include "sim/pose_spline.h"
-#include "sim/sitl_launch.h"
+#include "sim/sitl/sitl_launch.h"
+#include "sim/vehicle/pose_spline.h"
 
 static const double LATE_S = 0.1;
 static const double MAX_LATE_SHARE = 0.02;

@@ -1,8 +1,8 @@
 /* An ArduCopter SITL as the vehicle: ArduPilot's own controllers and physics fly. */
-#ifndef TANGO_SIM_SITL_H
-#define TANGO_SIM_SITL_H
+#ifndef TANGO_SIM_SITL_SITL_H
+#define TANGO_SIM_SITL_SITL_H
 
-#include "sim/vehicle.h"
+#include "sim/vehicle/vehicle.h"
 
 /* It connects and takes off from ground_m at its first advance, when the rest of the run is known
  * to be sound, and only if the peer shows that it is a simulator. The link must outlive it. Null on

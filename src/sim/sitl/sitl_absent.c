@@ -1,4 +1,4 @@
-#include "sim/sitl.h"
+#include "sim/sitl/sitl.h"
 
 vehicle *sitl_create(const char *link, const vehicle_start *start, double ground_m, fault *f) {
     (void)start;

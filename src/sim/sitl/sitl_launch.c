@@ -1,4 +1,4 @@
-#include "sim/sitl_launch.h"
+#include "sim/sitl/sitl_launch.h"
 
 #include "base/array.h"
 

@@ -1,4 +1,4 @@
-#include "sim/sitl_peer.h"
+#include "sim/sitl/sitl_peer.h"
 
 #include <poll.h>
 

@@ -1,10 +1,10 @@
 /* An ArduCopter that has shown that it is a simulator, and its true motion. */
-#ifndef TANGO_SIM_SITL_PEER_H
-#define TANGO_SIM_SITL_PEER_H
+#ifndef TANGO_SIM_SITL_SITL_PEER_H
+#define TANGO_SIM_SITL_SITL_PEER_H
 
-#include "io/lines.h"
-#include "link/autopilot.h"
-#include "sim/vehicle.h"
+#include "flight/mavlink/autopilot.h"
+#include "formats/text/lines.h"
+#include "sim/vehicle/vehicle.h"
 
 #define SITL_SAMPLE_HZ 100.0
 

@@ -1,10 +1,10 @@
 /* The autopilot shapes the command into a target of bounded acceleration and jerk, and follows that
  * with feed-forward and a PI loop. The airframe gives the force by tilting, late, against drag. */
-#include "sim/multicopter.h"
+#include "sim/vehicle/multicopter.h"
 
 #include <stdlib.h>
 
-#include "sensor/imu.h"
+#include "base/imu.h"
 
 typedef struct {
     double max_accel_mps2;

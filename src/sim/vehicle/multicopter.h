@@ -1,9 +1,9 @@
 /* A multicopter with its autopilot, fitted to the velocity step responses of ArduCopter 4.4. */
-#ifndef TANGO_SIM_MULTICOPTER_H
-#define TANGO_SIM_MULTICOPTER_H
+#ifndef TANGO_SIM_VEHICLE_MULTICOPTER_H
+#define TANGO_SIM_VEHICLE_MULTICOPTER_H
 
-#include "sim/vehicle.h"
-#include "sim/wind.h"
+#include "sim/vehicle/vehicle.h"
+#include "sim/world/wind.h"
 
 /* Starts in trim, commanded to keep its velocity. Null on failure. */
 vehicle *multicopter_create(const vehicle_start *start, const wind *air, fault *f);

@@ -1,4 +1,4 @@
-#include "sim/pose_spline.h"
+#include "sim/vehicle/pose_spline.h"
 
 static tango_quat quat_add_scaled(tango_quat a, tango_quat b, double k) {
     return quat(a.x + k * b.x, a.y + k * b.y, a.z + k * b.z, a.w + k * b.w);

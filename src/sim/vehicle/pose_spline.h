@@ -1,10 +1,10 @@
 /* Smooth motion from a stream of poses: a uniform cubic B-spline on evenly resampled knots. Its
  * rates are its exact derivatives, whatever the noise and jitter of the poses. */
-#ifndef TANGO_SIM_POSE_SPLINE_H
-#define TANGO_SIM_POSE_SPLINE_H
+#ifndef TANGO_SIM_VEHICLE_POSE_SPLINE_H
+#define TANGO_SIM_VEHICLE_POSE_SPLINE_H
 
-#include "io/trajectory.h"
-#include "sim/vehicle.h"
+#include "formats/trajectory.h"
+#include "sim/vehicle/vehicle.h"
 
 /* Start from {.interval_s = ...}. Its time is zero one interval after the first pose. */
 typedef struct {

@@ -1,8 +1,8 @@
-#include "sim/recording.h"
+#include "sim/vehicle/recorded_flight.h"
 
 #include <stdlib.h>
 
-#include "sim/pose_spline.h"
+#include "sim/vehicle/pose_spline.h"
 
 /* Closer knots would turn the noise of a motion capture system into acceleration. */
 static const double MIN_KNOT_INTERVAL_S = 0.05;

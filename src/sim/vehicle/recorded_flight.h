@@ -1,8 +1,8 @@
 /* A recorded flight as a vehicle. It ignores commands. */
-#ifndef TANGO_SIM_RECORDING_H
-#define TANGO_SIM_RECORDING_H
+#ifndef TANGO_SIM_VEHICLE_RECORDED_FLIGHT_H
+#define TANGO_SIM_VEHICLE_RECORDED_FLIGHT_H
 
-#include "sim/vehicle.h"
+#include "sim/vehicle/vehicle.h"
 
 typedef struct {
     double duration_s;

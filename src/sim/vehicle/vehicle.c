@@ -1,4 +1,4 @@
-#include "sim/vehicle.h"
+#include "sim/vehicle/vehicle.h"
 
 tango_pose vehicle_pose(const vehicle_state *state) {
     return (tango_pose){state->t_s, state->p_world_m, state->q_world_body,

@@ -1,6 +1,6 @@
 /* What carries the camera and the IMU: the model, a recorded flight or an autopilot's simulator. */
-#ifndef TANGO_SIM_VEHICLE_H
-#define TANGO_SIM_VEHICLE_H
+#ifndef TANGO_SIM_VEHICLE_VEHICLE_H
+#define TANGO_SIM_VEHICLE_VEHICLE_H
 
 #include "base/fault.h"
 #include "math/rotation.h"

@@ -1,4 +1,4 @@
-#include "sim/terrain.h"
+#include "sim/world/terrain.h"
 
 #include "math/random.h"
 #include "sim/streams.h"

@@ -1,6 +1,6 @@
 /* The ground, and what stands on it. */
-#ifndef TANGO_SIM_TERRAIN_H
-#define TANGO_SIM_TERRAIN_H
+#ifndef TANGO_SIM_WORLD_TERRAIN_H
+#define TANGO_SIM_WORLD_TERRAIN_H
 
 #include "tango/types.h"
 

@@ -1,4 +1,4 @@
-#include "sim/wind.h"
+#include "sim/world/wind.h"
 
 #include "sim/streams.h"
 

@@ -1,6 +1,6 @@
 /* A steady wind with gusts, the same everywhere. */
-#ifndef TANGO_SIM_WIND_H
-#define TANGO_SIM_WIND_H
+#ifndef TANGO_SIM_WORLD_WIND_H
+#define TANGO_SIM_WORLD_WIND_H
 
 #include "math/random.h"
 

@@ -2,8 +2,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "scene.h"
-#include "vio/openvins_loader.h"
+#include "estimator/openvins_loader.h"
+#include "sim/render/rendered_scene.h"
 
 static void a_negative_variance_is_an_error_and_the_last_word(void **state) {
     (void)state;

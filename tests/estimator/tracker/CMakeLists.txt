@@ -1,11 +1,4 @@
-tango_unit_test(test_renderer LIBRARIES tango_vision)
-tango_unit_test(test_consensus LIBRARIES tango_vision)
-tango_unit_test(test_tracker LIBRARIES tango_vision)
-tango_unit_test(test_image_file LIBRARIES tango_vision)
-foreach(test tracker image_file)
-  target_compile_definitions(vision_test_${test} PRIVATE HAS_IMAGES=$<BOOL:${TANGO_HAS_IMAGES}>)
-endforeach()
-tango_python_test(test_openvins)
-tango_unit_test(test_openvins_failure LIBRARIES tango_vio)
-target_compile_definitions(vision_test_openvins_failure PRIVATE
-  MODULE_PATH="$<$<TARGET_EXISTS:tango-openvins>:${PROJECT_BINARY_DIR}/tango-openvins.so>")
+tango_unit_test(test_consensus LIBRARIES tango_tracker)
+tango_unit_test(test_tracker LIBRARIES tango_tracker tango_render)
+target_compile_definitions(estimator_tracker_test_tracker PRIVATE
+  HAS_IMAGES=$<BOOL:${TANGO_HAS_IMAGES}>)

@@ -1,7 +1,7 @@
+#include "estimator/tracker/consensus.h"
 #include "math/random.h"
 #include "math/rotation.h"
 #include "unit.h"
-#include "vision/consensus.h"
 
 enum { MATCHES = 120, WRONG_EVERY = 10, SEEDS = 30 };
 #define PIXEL_RAD (1 / 380.0)

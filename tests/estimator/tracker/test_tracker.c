@@ -2,8 +2,8 @@
 #include <string.h>
 
 #include "base/stats.h"
-#include "scene.h"
-#include "vision/tracker.h"
+#include "estimator/tracker/tracker.h"
+#include "sim/render/rendered_scene.h"
 
 enum { TRACKS = 80, FRAMES = 40, MAX_IDS = TRACKS * FRAMES + 1 };
 

@@ -1,5 +1,5 @@
 tango_python_test(test_usage)
-if(TARGET tango_link)
+if(TARGET tango_mavlink)
   foreach(file test_commands test_faults test_links test_log test_nominal test_sitl)
     tango_python_test(${file})
   endforeach()

@@ -7,7 +7,7 @@ LINK = ("--link", "/dev/null,57600")
 
 @pytest.fixture
 def has_mavlink(build):
-    return (build / "src/link/libtango_link.a").exists()
+    return (build / "src/flight/mavlink/libtango_mavlink.a").exists()
 
 
 @pytest.mark.parametrize(

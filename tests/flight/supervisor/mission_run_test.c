@@ -1,6 +1,6 @@
 #include "unit.h"
 
-#include "flight/mission_run.h"
+#include "flight/supervisor/mission_run.h"
 #include "math/rotation.h"
 
 /* The estimator started 25 m up and calls north its x axis. The vehicle is at the mission's

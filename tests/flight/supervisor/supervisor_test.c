@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/array.h"
-#include "flight/supervisor.h"
+#include "flight/supervisor/supervisor.h"
 #include "math/random.h"
 #include "math/rotation.h"
 

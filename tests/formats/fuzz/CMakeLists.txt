@@ -2,16 +2,15 @@
 find_program(TANGO_CLANG clang REQUIRED)
 
 set(src ${PROJECT_SOURCE_DIR}/src)
-file(GLOB parsers CONFIGURE_DEPENDS
-  ${src}/base/*.c ${src}/io/*.c ${src}/plan/mission*.c ${src}/plan/station*.c
-  ${src}/flight/frame_stream.c ${src}/sim/scenario*.c ${src}/report/run_reader.c
-  ${src}/report/frames.c ${src}/bag/*.c ${src}/topics/*.c)
-list(REMOVE_ITEM parsers ${src}/bag/codec_absent.c)
+file(GLOB_RECURSE parsers CONFIGURE_DEPENDS
+  ${src}/base/*.c ${src}/formats/*.c ${src}/plan/mission*.c ${src}/sim/scenario/*.c
+  ${src}/analysis/report/camera_frames.c)
+list(FILTER parsers EXCLUDE REGEX "(_absent|/image_file|/bilinear)\.c$")
 set(harness main.c targets.c)
 list(TRANSFORM harness PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 
 # What the parsers call comes from the ordinary build.
-set(libraries tango_sim tango_vio tango_plan tango_run_log tango_sensor tango_static)
+set(libraries tango_sim tango_estimator tango_plan tango_run_log tango_static)
 list(TRANSFORM libraries REPLACE ".+" "$<TARGET_FILE:\\0>" OUTPUT_VARIABLE archives)
 
 set(flags -O1 -gline-tables-only -fsanitize=fuzzer,address,undefined,float-cast-overflow
@@ -35,6 +34,6 @@ add_custom_target(fuzzers ALL DEPENDS fuzz-parsers)
 add_library(fuzz_harness OBJECT EXCLUDE_FROM_ALL ${harness})
 tango_hosted(fuzz_harness)
 target_include_directories(fuzz_harness PRIVATE ${PROJECT_SOURCE_DIR}/tests)
-target_link_libraries(fuzz_harness PRIVATE tango_io)
+target_link_libraries(fuzz_harness PRIVATE tango_formats)
 
 tango_python_test(test_fuzz)

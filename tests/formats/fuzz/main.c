@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "fuzz/targets.h"
+#include "formats/fuzz/targets.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
@@ -13,7 +13,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     const char *name = getenv("TANGO_FUZZ");
     const fuzz_target *target = name ? fuzz_target_find(name) : NULL;
     if (!target) {
-        fputs("set TANGO_FUZZ to a target of tests/fuzz/targets.c\n", stderr);
+        fputs("set TANGO_FUZZ to a target of tests/formats/fuzz/targets.c\n", stderr);
         _exit(2);
     }
     /* Overwritten and then cut, since emptying a file first makes some file systems flush it. */

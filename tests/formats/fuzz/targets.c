@@ -1,22 +1,22 @@
-#include "fuzz/targets.h"
+#include "formats/fuzz/targets.h"
 
 #include <string.h>
 
-#include "bag/bag.h"
+#include "analysis/report/digest.h"
+#include "analysis/report/report.h"
 #include "base/array.h"
-#include "flight/frame_stream.h"
-#include "io/imu_file.h"
-#include "io/kalibr.h"
-#include "io/settings_file.h"
-#include "io/tracks.h"
-#include "io/trajectory.h"
-#include "io/window_line.h"
+#include "formats/bags/bag.h"
+#include "formats/frame_stream.h"
+#include "formats/imu_file.h"
+#include "formats/kalibr.h"
+#include "formats/run_log/run_reader.h"
+#include "formats/settings_file.h"
+#include "formats/track_file.h"
+#include "formats/trajectory.h"
+#include "formats/window_line.h"
 #include "math/rotation.h"
 #include "plan/mission.h"
-#include "report/digest.h"
-#include "report/report.h"
-#include "report/run_reader.h"
-#include "sim/scenario.h"
+#include "sim/scenario/scenario.h"
 
 static bool is_rotation(tango_quat q) { return fabs(quat_norm_squared(q) - 1) < 1e-9; }
 

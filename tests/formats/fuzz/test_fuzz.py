@@ -15,7 +15,7 @@ LIMITS = ["-max_len=4096", "-timeout=30", "-rss_limit_mb=1024"]
 @pytest.mark.parametrize("target", sorted(os.listdir(SEEDS)))
 def test_parser(build, tmp_path, target):
     (tmp_path / "corpus").mkdir()
-    program = (build / "tests/fuzz/fuzz-parsers").resolve()
+    program = (build / "tests/formats/fuzz/fuzz-parsers").resolve()
     done = subprocess.run(
         [program, *LENGTH, *LIMITS, "-close_fd_mask=2", "corpus", SEEDS / target],
         cwd=tmp_path,

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/array.h"
-#include "io/path.h"
+#include "formats/files/file_path.h"
 #include "plan/mission.h"
 
 #define SAMPLES TANGO_SHARED "/data/files/mavlink/"
@@ -101,7 +101,7 @@ static void names_what_it_cannot_fly(void **state) {
 
 static void reads_real_ground_station_files(void **state) {
     (void)state;
-    if (!path_is_folder(SAMPLES)) {
+    if (!file_path_is_folder(SAMPLES)) {
         print_message("the sample missions are not in %s\n", SAMPLES);
         skip();
     }

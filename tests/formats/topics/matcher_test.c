@@ -1,5 +1,5 @@
+#include "formats/topics/matcher.h"
 #include "math/rotation.h"
-#include "topics/matcher.h"
 #include "unit.h"
 
 static int set_up(void **state) {

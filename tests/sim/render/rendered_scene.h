@@ -3,8 +3,8 @@
 #define TANGO_TESTS_VISION_SCENE_H
 
 #include "math/rotation.h"
+#include "sim/render/renderer.h"
 #include "unit.h"
-#include "vision/renderer.h"
 
 /* Looking down, with the top of the image forward. */
 static inline camera_model scene_camera(void) {

@@ -1,6 +1,6 @@
 #include <string.h>
 
-#include "scene.h"
+#include "sim/render/rendered_scene.h"
 
 enum { WIDTH = 320, HEIGHT = 240, AREA = WIDTH * HEIGHT };
 typedef uint8_t picture[HEIGHT][WIDTH];

@@ -1,0 +1,3 @@
+foreach(folder supervisor mavlink loop)
+  add_subdirectory(${folder})
+endforeach()

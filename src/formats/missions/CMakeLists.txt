@@ -1,0 +1,2 @@
+tango_module(missions SOURCES mission_file.c station.c station_plan.c station_wpl.c
+             LIBRARIES tango_plan tango_formats)

@@ -1,0 +1,1 @@
+tango_unit_test(test_renderer LIBRARIES tango_render)
