@@ -3,8 +3,9 @@
 #define TANGO_SIM_RUN_FILES_H
 
 #include "formats/files/output.h"
-#include "sim/run.h"
 #include "sim/score.h"
+#include "sim/sim_job.h"
+#include "sim/summary.h"
 
 typedef enum {
     RUN_FILE_LOG,

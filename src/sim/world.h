@@ -3,7 +3,7 @@
 #define TANGO_SIM_WORLD_H
 
 #include "sim/route.h"
-#include "sim/run.h"
+#include "sim/sim_job.h"
 
 /* It points into itself, so it must not be moved. */
 typedef struct {

@@ -1,0 +1,16 @@
+/* What sets one run of a scenario apart from another. */
+#ifndef TANGO_SIM_SIM_JOB_H
+#define TANGO_SIM_SIM_JOB_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+typedef struct {
+    uint64_t seed;
+    const char *folder; /* gets the trajectories, the log and the summary: all of them or none */
+    bool report;        /* and report.html */
+    bool frame_stream;  /* and stream.jsonl: the estimator's frames, for `tango fly` */
+    const char *link;   /* optional: an ArduCopter SITL flies in place of the model */
+} sim_job;
+
+#endif
