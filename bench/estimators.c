@@ -84,7 +84,10 @@ estimator *__wrap_estimator_create(estimator_kind kind, const estimator_config *
 // NOLINTEND(bugprone-reserved-identifier)
 
 estimator *__wrap_estimator_create(estimator_kind kind, const estimator_config *config, fault *f) {
-    static estimator both = {both_start, both_add_imu, both_add_tracks, NULL, both_destroy};
+    static estimator both = {.start = both_start,
+                             .add_imu = both_add_imu,
+                             .add_tracks = both_add_tracks,
+                             .destroy = both_destroy};
     frames = sample_count = 0;
     for (kind = 0; kind < (int)KINDS; kind++) {
         trajectory_free(&contenders[kind].path);

@@ -14,6 +14,7 @@ typedef struct {
     tango_quat q_body_camera;
     tango_vec3 p_body_camera_m;
     double timeshift_s; /* t_imu = t_camera + timeshift */
+    double readout_s;   /* from the first row to the last; a frame's time is its middle row's */
 } camera_model;
 
 typedef struct {

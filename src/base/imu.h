@@ -10,6 +10,9 @@ typedef struct {
     double t_s;
     tango_vec3 gyro_radps;
     tango_vec3 accel_mps2; /* specific force: +g upward at rest */
+    /* Zero for a measured value. For one that was filled in, the standard deviation of its error on
+     * each axis. That error is taken to persist from one such sample to the next. */
+    tango_vec3 gyro_sigma_radps, accel_sigma_mps2;
 } imu_sample;
 
 /* Continuous-time densities, in Kalibr's units. */

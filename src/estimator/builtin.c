@@ -16,6 +16,7 @@ typedef struct {
     msckf filter;
     imu_queue imu;
     propagation since_frame;
+    propagation prediction; /* runs ahead of the filter, to the newest sample */
     self_start starter;
     bool started;
     double last_frame_s;
@@ -37,6 +38,7 @@ static bool start(estimator *self, const nav_state *state, fault *f) {
     self_start_given(&b->starter, &first);
     msckf_start(&b->filter, &first);
     propagation_begin(&b->since_frame, &first.state);
+    b->prediction = b->since_frame;
     b->started = true;
     b->last_frame_s = -INFINITY;
     return true;
@@ -104,9 +106,24 @@ static bool add_tracks(estimator *self, double t_s, const track_point *tracks, s
     }
     if (b->started) {
         propagation_begin(&b->since_frame, &b->filter.state.nav);
+        b->prediction = b->since_frame;
         msckf_output(&b->filter, out);
     }
     return true;
+}
+
+static bool predict(estimator *self, nav_state *state) {
+    builtin *b = (builtin *)self;
+    if (!b->started || b->imu.count == 0) {
+        return false;
+    }
+    if (b->prediction.state.t_s < b->since_frame.state.t_s) {
+        b->prediction = b->since_frame;
+    }
+    imu_queue_propagate(&b->imu, imu_queue_at(&b->imu, b->imu.count - 1)->t_s, NULL,
+                        &b->prediction);
+    *state = b->prediction.state;
+    return nav_state_is_finite(state);
 }
 
 static void destroy(estimator *self) {
@@ -122,7 +139,11 @@ estimator *builtin_create(const estimator_config *config, fault *f) {
     builtin *b = calloc(1, sizeof *b);
     if (b && msckf_init(&b->filter, config) &&
         self_start_init(&b->starter, &b->filter.config, &b->imu)) {
-        b->interface = (estimator){start, add_imu, add_tracks, NULL, destroy};
+        b->interface = (estimator){.start = start,
+                                   .add_imu = add_imu,
+                                   .add_tracks = add_tracks,
+                                   .destroy = destroy,
+                                   .predict = predict};
         b->last_frame_s = -INFINITY;
         return &b->interface;
     }

@@ -24,12 +24,15 @@ typedef struct {
     /* Otherwise the built-in estimator takes pixel_sigma_px as a first guess and learns the rest.
      */
     bool fixed_pixel_sigma;
+    bool calibrate;       /* learn the camera's time shift, mounting, lens and readout in flight */
+    bool fixed_imu_noise; /* otherwise `imu` is the least noise, and more is learnt */
 } estimator_config;
 
 /* The paper's settings. */
 static inline estimator_config estimator_config_default(const camera_model *camera) {
     const estimator_config config = {
-        *camera, imu_noise_default(), 30, 1.5, 11, 200, 50, 25, 40, 200, 300, 50000, false};
+        *camera, imu_noise_default(), 30, 1.5, 11, 200, 50, 25, 40, 200, 300, 50000, false, false,
+        false};
     return config;
 }
 
@@ -42,9 +45,16 @@ typedef struct {
     tango_vec3 accel_bias_mps2;
 } nav_state;
 
+typedef enum {
+    ESTIMATOR_HEALTHY,
+    ESTIMATOR_DEGRADED, /* it drifts fast: few landmarks, or many observations rejected */
+    ESTIMATOR_LOST      /* its velocity is unknown, or the tracks have long contradicted it */
+} estimator_health;
+
 /* Pointers stay valid until the next call on the estimator. */
 typedef struct {
     bool started; /* false: nothing below is set */
+    /* At the frame's time, plus any correction that calibration has made to the time shift. */
     nav_state state;
     const tango_feature *persistent; /* with sigma and quality where known; no bearings */
     const pixel *persistent_at;      /* where each was seen in this frame; NaN if it was not */
@@ -52,10 +62,21 @@ typedef struct {
     size_t triangulated; /* features newly triangulated in this frame, persistent or not */
     /* Of (rotation vector about the world's axes in rad, position in m); zero where unknown. */
     double pose_covariance[6][6];
+
+    bool keyframe; /* this frame entered the window */
+    estimator_health health;
+    unsigned resets; /* times that the estimate has jumped, as when it recovers */
+    /* Chi-square tests of landmarks and tracks in this frame, and how many of them failed. */
+    size_t tested, rejected;
+    /* What it now works with, learnt or given. A width or a noise of zero: it does not say. */
+    camera_model camera;
+    imu_noise imu;
+    double pixel_sigma_px;
 } estimator_output;
 
 /* An implementation puts this first in its own structure. Every time is on the IMU's clock, and
- * the samples up to one at or after a frame's time are added before that frame. */
+ * the samples up to one at or after a frame's time are added before that frame. Later samples may
+ * be added too. A frame's time includes the configured time shift, never a learnt one. */
 typedef struct estimator estimator;
 struct estimator {
     /* Starts from a known state, before the first frame. Without it, it starts by itself. */
@@ -67,7 +88,21 @@ struct estimator {
     bool (*add_image)(estimator *self, double t_s, const grey_image *image, estimator_output *out,
                       fault *f);
     void (*destroy)(estimator *self);
+    /* These two may be null. Call them through the functions below. */
+    void (*set_interval)(estimator *self, double interval_s);
+    bool (*predict)(estimator *self, nav_state *state);
 };
+
+/* Sets the time between keyframes, from the next frame on. Zero, the default, makes every frame a
+ * keyframe. False if the estimator cannot space its frames. */
+bool estimator_set_interval(estimator *e, double interval_s);
+
+/* The last frame's state, propagated to the newest IMU sample. Cheap enough for every sample. False
+ * before the start, or if the estimator cannot predict. */
+bool estimator_predict(estimator *e, nav_state *state);
+
+/* "healthy", "degraded" or "lost". */
+const char *estimator_health_name(estimator_health health);
 
 /* The frame that the filter takes. It borrows the output's features. */
 tango_frame estimator_frame(const estimator_output *out);

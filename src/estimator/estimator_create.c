@@ -10,7 +10,7 @@ static bool check_config(const estimator_config *c, fault *f) {
         const char *name;
         double value, min, max;
     } limits[] = {
-        {"window", c->window, 3, MAX_SLOTS - 1},
+        {"window", c->window, 3, MAX_CLONES - 1},
         {"number of tracks", c->max_tracks, 1, TANGO_MAX_FEATURES},
         {"number of persistent features", c->max_persistent, 0, 1000},
         {"number of persistent features an update", c->max_persistent_per_update, 1, 1000},

@@ -5,12 +5,12 @@
 #include "estimator/estimator.h"
 
 /* Raise it when the meaning of anything in estimator.h changes. */
-enum { ESTIMATOR_MODULE_VERSION = 1 };
+enum { ESTIMATOR_MODULE_VERSION = 2 };
 
 /* Catches a change of layout for which nobody raised the version. */
 #define ESTIMATOR_MODULE_LAYOUT                                                                    \
     (sizeof(estimator) + 3 * sizeof(estimator_config) + 5 * sizeof(estimator_output) +             \
-     7 * sizeof(tango_feature) + 11 * sizeof(track_point))
+     7 * sizeof(tango_feature) + 11 * sizeof(track_point) + 13 * sizeof(imu_sample))
 
 typedef struct {
     int version; /* stays first */

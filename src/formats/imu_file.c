@@ -35,8 +35,9 @@ read_status imu_file_next(table_reader *table, imu_sample *sample, fault *f) {
     const table_value *row = NULL;
     const read_status status = table_next(table, &row, f);
     if (status == READ_OK) {
-        *sample = (imu_sample){row[0].number, vec3(row[1].number, row[2].number, row[3].number),
-                               vec3(row[4].number, row[5].number, row[6].number)};
+        *sample = (imu_sample){.t_s = row[0].number,
+                               .gyro_radps = vec3(row[1].number, row[2].number, row[3].number),
+                               .accel_mps2 = vec3(row[4].number, row[5].number, row[6].number)};
     }
     return status;
 }

@@ -97,8 +97,8 @@ static void a_long_silence_of_the_camera_loses_no_motion(void **unused) {
     const int samples = IMU_QUEUE_CAPACITY + 2000;
     for (int i = 0; i <= samples; i++) {
         const double push_mps2 = i >= 500 && i < 1500 ? 1 : 0;
-        assert_true(
-            e->add_imu(e, &(imu_sample){i / 1000.0, {0, 0, 0}, {push_mps2, 0, GRAVITY_MPS2}}, &f));
+        assert_true(e->add_imu(
+            e, &(imu_sample){.t_s = i / 1000.0, .accel_mps2 = {push_mps2, 0, GRAVITY_MPS2}}, &f));
     }
     assert_true(e->add_tracks(e, samples / 1000.0, NULL, 0, &out, &f));
     assert_vec3_near(out.state.v_world_mps, vec3(2, 0, 0), 1e-9);

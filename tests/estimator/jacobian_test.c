@@ -121,7 +121,9 @@ static propagation reckon(const nav_state *from, const imu_noise *noise) {
     static imu_queue queue;
     for (int i = (int)queue.count; i <= 100; i++) {
         const double t = i / 200.0;
-        imu_queue_push(&queue, &(imu_sample){t, {sin(3 * t), 0.5, -t}, {t, 2 * cos(5 * t), 9}});
+        imu_queue_push(&queue, &(imu_sample){.t_s = t,
+                                             .gyro_radps = {sin(3 * t), 0.5, -t},
+                                             .accel_mps2 = {t, 2 * cos(5 * t), 9}});
     }
     propagation r;
     propagation_begin(&r, from);

@@ -38,12 +38,12 @@ static void residual_covariance(const vio_state *s, const observation_list *list
     const int rows = 2 * list->count;
     for (int row = 0; row < rows; row++) {
         const double *h = fit->views[row / 2].rows[row % 2].observer;
-        const int index = pose_index(list->slots[row / 2]);
+        const int index = pose_index(list->clones[row / 2]);
         for (int k = 0; k <= row / 2; k++) {
             double cross[POSE_SIZE] = {0};
             for (int i = 0; i < POSE_SIZE; i++) {
                 const double *p =
-                    state_row(s, s->covariance, index + i) + pose_index(list->slots[k]);
+                    state_row(s, s->covariance, index + i) + pose_index(list->clones[k]);
                 for (int j = 0; j < POSE_SIZE; j++) {
                     cross[j] += h[i] * p[j];
                 }
@@ -71,7 +71,7 @@ bool constraint_is_plausible(constraint_sum *sum, const vio_state *s, const obse
     }
     /* The point's three columns and the residual, whitened. The last pivot of their Gram matrix is
      * the part of the residual that no move of the point explains. */
-    double columns[4][2 * MAX_SLOTS];
+    double columns[4][2 * MAX_CLONES];
     double gram[4][4];
     for (int i = 0; i < 4; i++) {
         for (int row = 0; row < rows; row++) {
@@ -111,9 +111,9 @@ void constraint_add(constraint_sum *sum, const observation_list *list, const tri
     for (int row = 0; row < 2 * list->count; row++) {
         const landmark_row *h = &fit->views[row / 2].rows[row % 2];
         const double residual = fit->views[row / 2].residual[row % 2];
-        const int at = POSE_SIZE * list->slots[row / 2];
+        const int at = POSE_SIZE * list->clones[row / 2];
         const tango_vec3 q = basis_row(fit, h);
-        add_outer(along, size, list->slots[row / 2], q, h->observer);
+        add_outer(along, size, list->clones[row / 2], q, h->observer);
         residual_along = vec3_add_scaled(residual_along, q, residual);
         for (int i = 0; i < POSE_SIZE; i++) {
             sum->gradient[at + i] += h->observer[i] * residual;
@@ -138,7 +138,7 @@ static void stage_jacobian(const constraint_sum *sum, vio_state *s, int rows) {
 
 void constraint_add_landmark(constraint_sum *sum, vio_state *s, const observation_list *list,
                              const triangulation *fit, int track_index) {
-    const int anchor = list->slots[list->count - 1];
+    const int anchor = list->clones[list->count - 1];
     mat3 own = {0};
     clear(sum->jacobian, LANDMARK_SIZE * sum->size);
     for (int row = 0; row < 2 * list->count; row++) {
@@ -147,7 +147,7 @@ void constraint_add_landmark(constraint_sum *sum, vio_state *s, const observatio
         const tango_vec3 q = basis_row(fit, h);
         double gain[3] = {-q.x, -q.y, -q.z};
         dense_solve_upper(&fit->root.m[0][0], 3, 3, gain);
-        add_outer(sum->jacobian, sum->size, list->slots[row / 2], vec3_at(gain), h->observer);
+        add_outer(sum->jacobian, sum->size, list->clones[row / 2], vec3_at(gain), h->observer);
         add_outer(sum->jacobian, sum->size, anchor, vec3_at(gain), h->anchor);
         dense_add_outer(&own.m[0][0], LANDMARK_SIZE, LANDMARK_SIZE, gain);
     }

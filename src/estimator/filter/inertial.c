@@ -73,9 +73,11 @@ static imu_sample sample_at(const imu_sample *before, const imu_sample *after, d
                             const nav_state *state) {
     const double span_s = after->t_s - before->t_s;
     const double k = span_s > 0 ? clamp((t_s - before->t_s) / span_s, 0, 1) : 1;
-    return (imu_sample){
-        t_s, vec3_sub(vec3_lerp(before->gyro_radps, after->gyro_radps, k), state->gyro_bias_radps),
-        vec3_sub(vec3_lerp(before->accel_mps2, after->accel_mps2, k), state->accel_bias_mps2)};
+    return (imu_sample){.t_s = t_s,
+                        .gyro_radps = vec3_sub(vec3_lerp(before->gyro_radps, after->gyro_radps, k),
+                                               state->gyro_bias_radps),
+                        .accel_mps2 = vec3_sub(vec3_lerp(before->accel_mps2, after->accel_mps2, k),
+                                               state->accel_bias_mps2)};
 }
 
 void propagation_advance(propagation *r, const imu_sample *before, const imu_sample *after,

@@ -107,7 +107,7 @@ static double fit_track(msckf *m, track *t, observation_list *list, triangulatio
             noise_level_observe(&m->noise, fit, list->count, m->sigma_px);
             return fit->point.inverse_depth * fit->root.m[2][2];
         }
-        t->unused &= ~slot_bit(list->slots[outlier]);
+        t->unused &= ~slot_bit(list->clones[outlier]);
     }
 }
 
@@ -226,7 +226,11 @@ void msckf_output(msckf *m, estimator_output *out) {
                               .persistent = m->features,
                               .persistent_at = m->features_at,
                               .persistent_count = (size_t)s->landmark_count,
-                              .triangulated = m->triangulated};
+                              .triangulated = m->triangulated,
+                              .keyframe = true,
+                              .camera = s->camera,
+                              .imu = m->config.imu,
+                              .pixel_sigma_px = m->sigma_px};
     for (int i = 0; i < s->landmark_count; i++) {
         const landmark *l = &s->landmarks[i];
         const track_point *latest = &m->table.tracks[l->track].latest;

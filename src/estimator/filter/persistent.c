@@ -120,7 +120,7 @@ static bool merge(const vio_state *s, int i, const track *t, double sigma_px, ro
                                 sigma_px * sqrt(merged), &view)) {
             return false;
         }
-        rows_add(pair, list.slots[k], view.rows);
+        rows_add(pair, list.clones[k], view.rows);
         residual[0] += view.residual[0];
         residual[1] += view.residual[1];
     }

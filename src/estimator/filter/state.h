@@ -9,7 +9,7 @@
 #include "estimator/filter/inertial.h"
 #include "estimator/filter/landmark.h"
 
-enum { MOTION_SIZE = NAV_SIZE - POSE_SIZE, MAX_SLOTS = 64 };
+enum { MOTION_SIZE = NAV_SIZE - POSE_SIZE, MAX_CLONES = 64 };
 
 typedef struct {
     anchored_point point;
@@ -22,7 +22,7 @@ typedef struct {
     camera_model camera;
     nav_state nav;
     tango_vec3 v_first_mps;
-    window_pose poses[MAX_SLOTS];
+    window_pose poses[MAX_CLONES];
     int slots, newest;
     landmark *landmarks;
     int landmark_count;

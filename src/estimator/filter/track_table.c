@@ -96,7 +96,7 @@ void track_list_unused(const track *t, const vio_state *s, observation_list *lis
     for (int i = 0, slot = s->newest; i < s->slots; i++) {
         slot = slot + 1 < s->slots ? slot + 1 : 0;
         if (t->unused & slot_bit(slot)) {
-            list->slots[list->count] = slot;
+            list->clones[list->count] = slot;
             list->poses[list->count] = &s->poses[slot];
             list->observations[list->count++] = &t->observations[slot];
         }

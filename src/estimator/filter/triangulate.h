@@ -10,9 +10,9 @@ enum { MIN_OBSERVATIONS = 4, MAX_OUTLIERS = 3 }; /* of one track */
 /* Observations of one point, oldest first. The last pose is the anchor. */
 typedef struct {
     int count;
-    int slots[MAX_SLOTS];
-    const window_pose *poses[MAX_SLOTS];
-    const observation *observations[MAX_SLOTS];
+    int clones[MAX_CLONES];
+    const window_pose *poses[MAX_CLONES];
+    const observation *observations[MAX_CLONES];
 } observation_list;
 
 typedef enum {
@@ -25,9 +25,9 @@ typedef enum {
 
 typedef struct {
     anchored_point point;
-    reprojection views[MAX_SLOTS]; /* at `point`, one an observation */
-    mat3 root;                     /* lower Cholesky factor of the point's information */
-    double cost;                   /* sum of the squared residuals */
+    reprojection views[MAX_CLONES]; /* at `point`, one an observation */
+    mat3 root;                      /* lower Cholesky factor of the point's information */
+    double cost;                    /* sum of the squared residuals */
 } triangulation;
 
 /* Intersects the rays, then minimises the reprojection error. The gates are the configuration's:

@@ -38,7 +38,7 @@ static void follow(bundle *b, const past_frame *const *frames, int first, uint64
         if (!seen || !observation_from_pixel(b->camera, seen->at, &point->observations[k])) {
             return;
         }
-        list->slots[list->count] = k;
+        list->clones[list->count] = k;
         list->poses[list->count] = &b->poses[k];
         list->observations[list->count++] = &point->observations[k];
     }
@@ -81,7 +81,7 @@ static void add_ray_distances(const bundle *b, const observation_list *list, dou
     double gram[10][10] = {0};
     for (int k = 0; k < list->count; k++) {
         const window_pose *pose = list->poses[k];
-        const double t = b->times_s[list->slots[k]] - b->times_s[0];
+        const double t = b->times_s[list->clones[k]] - b->times_s[0];
         const mat3 across = mat3_skew(vec3_unit(observation_ray(list->observations[k], pose)));
         for (int axis = 0; axis < 3; axis++) {
             double row[10] = {[9] = vec3_dot(vec3_at(across.m[axis]), pose->p_camera_m)};
@@ -126,7 +126,7 @@ static bool seed(bundle *b, nav_state *state) {
 static void drop_observation(observation_list *list, int at) {
     list->count--;
     for (int k = at; k < list->count; k++) {
-        list->slots[k] = list->slots[k + 1];
+        list->clones[k] = list->clones[k + 1];
         list->poses[k] = list->poses[k + 1];
         list->observations[k] = list->observations[k + 1];
     }

@@ -57,8 +57,10 @@ static imu_sample mean_motion(const imu_queue *imu, double from_s, double to_s,
                                        .gyro_bias_radps = gyro_bias_radps});
     imu_queue_propagate(imu, to_s, NULL, &r);
     const double per_s = 1 / (to_s - from_s);
-    return (imu_sample){from_s, vec3_scale(quat_log(r.state.q_world_body), per_s),
-                        vec3_add_scaled(vec3(0, 0, GRAVITY_MPS2), r.state.v_world_mps, per_s)};
+    return (imu_sample){.t_s = from_s,
+                        .gyro_radps = vec3_scale(quat_log(r.state.q_world_body), per_s),
+                        .accel_mps2 =
+                            vec3_add_scaled(vec3(0, 0, GRAVITY_MPS2), r.state.v_world_mps, per_s)};
 }
 
 static bool start_at_rest(const self_start *s, double t_s, msckf *filter) {

@@ -25,7 +25,7 @@ static void a_negative_variance_is_an_error_and_the_last_word(void **state) {
         .p_world_m = {0, 0, 10}, .q_world_body = quat_identity(), .v_world_mps = {2, 0, 0}};
     bool going = e->start(e, &start, &f);
     for (int step = 0; going && step < 600; step++) {
-        const imu_sample sample = {step / 100.0, {0, 0, 0}, {0, 0, GRAVITY_MPS2}};
+        const imu_sample sample = {.t_s = step / 100.0, .accel_mps2 = {0, 0, GRAVITY_MPS2}};
         going = e->add_imu(e, &sample, &f);
         if (going && step % 10 == 9) {
             const tango_pose pose = scene_pose(2 * sample.t_s, 0, 10, vec3(0, 0, 0));
