@@ -6,7 +6,7 @@
 #include "formats/run_log/run_log.h"
 #include "formats/text/json.h"
 
-enum { SERIES_BUCKETS = 1024, SERIES_CHANNELS = 40 };
+enum { SERIES_BUCKETS = 1024, SERIES_CHANNELS = 43 };
 
 /* Two rows, which are the same if the bucket has one. */
 typedef struct {

@@ -47,7 +47,26 @@ const run_column run_columns[] = {
     {"step_ms", AT(step_ms), FLY, 6},
     {"latency_ms", AT(latency_ms), FLY, 6},
     {"tick_late_ms", AT(tick_late_ms), FLY, 6},
+    {"pace", AT(pace_s), ALL, 5},
+    {"spacing", AT(spacing_s), ALL, 5},
+    {"health", AT(health), SIM | FLY, 1},
 };
+
+const run_column run_word_columns[] = {
+    {"state", AT(state), SIM | FLY, 0},
+    {"reason", AT(reason), SIM | FLY, 0},
+    {"warning", AT(warning), ALL, 0},
+};
+
+const char *run_row_get_word(const run_row *row, const run_column *column) {
+    const char *word;
+    memcpy(&word, (const char *)row + column->offset, sizeof word);
+    return word;
+}
+
+void run_row_set_word(run_row *row, const run_column *column, const char *word) {
+    memcpy((char *)row + column->offset, &word, sizeof word);
+}
 
 double run_row_get(const run_row *row, const run_column *column) {
     double value;

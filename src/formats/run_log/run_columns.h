@@ -1,20 +1,28 @@
-/* The numeric columns of log.csv, which its writer and its reader share. */
+/* The columns of log.csv, which its writer and its reader share. */
 #ifndef TANGO_FORMATS_RUN_LOG_RUN_COLUMNS_H
 #define TANGO_FORMATS_RUN_LOG_RUN_COLUMNS_H
 
 #include "formats/run_log/run_log.h"
 
 #define RUN_SOURCE_CHOICES "sim|replay|fly"
+#define RUN_PACE_CHOICES "unknown|auto|off"
 
 typedef struct {
     const char *name;
-    size_t offset;    /* of a double in run_row */
+    size_t offset;    /* in run_row */
     unsigned sources; /* bit i: logs of run_source i have it */
     int digits;       /* significant ones */
 } run_column;
 
-enum { RUN_COLUMN_COUNT = 34, RUN_STATUS_COUNT = TANGO_STATUS_STALE_DATA + 1 };
+enum { RUN_COLUMN_COUNT = 37, RUN_STATUS_COUNT = TANGO_STATUS_STALE_DATA + 1 };
 extern const run_column run_columns[RUN_COLUMN_COUNT];
+
+/* Columns of words. They follow the numeric ones, and come before the status. */
+enum { RUN_WORD_COLUMN_COUNT = 3 };
+extern const run_column run_word_columns[RUN_WORD_COLUMN_COUNT];
+
+const char *run_row_get_word(const run_row *row, const run_column *column);
+void run_row_set_word(run_row *row, const run_column *column, const char *word);
 
 double run_row_get(const run_row *row, const run_column *column);
 void run_row_set(run_row *row, const run_column *column, double value);

@@ -79,12 +79,20 @@ size_t run_log_format_header(const run_info *info, char text[RUN_LOG_TEXT_SIZE])
     if (info->source == RUN_SOURCE_SIM) {
         append(&out, "# seed: %d\n", info->seed);
     }
+    if (info->pace != RUN_PACE_UNKNOWN) {
+        append(&out, "# pace: %s\n", info->pace == RUN_PACE_AUTO ? "auto" : "off");
+    }
     for (size_t i = 0; i < RUN_COLUMN_COUNT; i++) {
         if (source_has(info->source, &run_columns[i])) {
             append(&out, "%s,", run_columns[i].name);
         }
     }
-    append(&out, "%sstatus\n", info->source == RUN_SOURCE_FLY ? "state," : "");
+    for (size_t i = 0; i < RUN_WORD_COLUMN_COUNT; i++) {
+        if (source_has(info->source, &run_word_columns[i])) {
+            append(&out, "%s,", run_word_columns[i].name);
+        }
+    }
+    append(&out, "status\n");
     return out.length;
 }
 
@@ -102,8 +110,11 @@ size_t run_log_format_row(run_source source, const run_row *row, char text[RUN_L
         }
         append(&out, ",");
     }
-    if (source == RUN_SOURCE_FLY) {
-        append(&out, "%.40s,", row->state ? row->state : "");
+    for (size_t i = 0; i < RUN_WORD_COLUMN_COUNT; i++) {
+        const char *word = run_row_get_word(row, &run_word_columns[i]);
+        if (source_has(source, &run_word_columns[i])) {
+            append(&out, "%.40s,", word ? word : "");
+        }
     }
     append(&out, "%s\n", row->status >= 0 ? tango_status_name((tango_status)row->status) : "");
     return out.length;

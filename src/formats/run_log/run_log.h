@@ -22,11 +22,15 @@
 /* It decides the columns: truth only in sim, timing only in fly. */
 typedef enum { RUN_SOURCE_SIM = 0, RUN_SOURCE_REPLAY, RUN_SOURCE_FLY } run_source;
 
+/* Whether the pace was advised. Logs from before there was a pace do not say. */
+typedef enum { RUN_PACE_UNKNOWN = 0, RUN_PACE_AUTO, RUN_PACE_OFF } run_pace;
+
 typedef struct {
     run_source source;
     char name[256]; /* of the scenario, recording or mission; a report overlays runs of one name */
     int mode;       /* tango_mode */
     int seed;       /* sim only */
+    run_pace pace;
 } run_info;
 
 /* NaN is undefined, which is why counts are doubles. Vectors are in the world frame. */
@@ -51,8 +55,16 @@ typedef struct {
     tango_vec3 p_path_m; /* the planner's point, if there is a planner */
     double path_error_m;
 
+    double pace_s;    /* the interval advised between the window's frames */
+    double spacing_s; /* and the one observed */
+    double health;    /* of the estimator: 0 healthy, 1 degraded, 2 lost */
+
+    /* sim and fly: static words, or null for none */
+    const char *state;   /* the supervisor's */
+    const char *reason;  /* why it stopped, or what keeps it from flying */
+    const char *warning; /* the filter's, to the pilot; in replay too */
+
     /* fly */
-    const char *state;   /* the supervisor's, as a static word; null: none */
     double frame_age_ms; /* of the newest frame at this step */
     double step_ms;      /* spent in the control step */
     double latency_ms;   /* from the frame's arrival to the setpoint's leaving */

@@ -9,7 +9,7 @@
 #include "formats/run_log/run_columns.h"
 #include "formats/text/table.h"
 
-enum { STATUS = RUN_COLUMN_COUNT, STATE, COLUMN_COUNT };
+enum { STATUS = RUN_COLUMN_COUNT, WORDS, COLUMN_COUNT = WORDS + RUN_WORD_COLUMN_COUNT };
 
 struct run_reader {
     table_column columns[COLUMN_COUNT];
@@ -45,17 +45,21 @@ static bool read_comment(char *line, run_info *info, fault *f) {
     const char *seed = after(line, "# seed: ");
     const char *mode = after(line, "# mode: ");
     const char *source = after(line, "# source: ");
+    const char *pace = after(line, "# pace: ");
     if (name) {
         decode_name(name, info->name, sizeof info->name);
     }
     double number = info->seed;
     int index = (int)info->source;
-    const bool ok = (!seed || value_from_text(TANGO_SETTING_INTEGER, "", INT32_MIN, INT32_MAX, seed,
+    int pace_index = (int)info->pace;
+    const bool ok = (!pace || read_choice(pace, RUN_PACE_CHOICES, &pace_index, f)) &&
+                    (!seed || value_from_text(TANGO_SETTING_INTEGER, "", INT32_MIN, INT32_MAX, seed,
                                               &number, f)) &&
                     (!mode || read_choice(mode, run_mode_choices(), &info->mode, f)) &&
                     (!source || read_choice(source, RUN_SOURCE_CHOICES, &index, f));
     if (ok) {
         info->seed = (int)number;
+        info->pace = (run_pace)pace_index;
         info->source = (run_source)index;
     }
     return ok;
@@ -129,7 +133,9 @@ run_reader *run_reader_open(const char *folder, fault *f) {
         reader->columns[i] = (table_column){run_columns[i].name, COLUMN_NUMBER, i > 0};
     }
     reader->columns[STATUS] = (table_column){"status", COLUMN_TEXT, true};
-    reader->columns[STATE] = (table_column){"state", COLUMN_TEXT, true};
+    for (size_t i = 0; i < RUN_WORD_COLUMN_COUNT; i++) {
+        reader->columns[WORDS + i] = (table_column){run_word_columns[i].name, COLUMN_TEXT, true};
+    }
     reader->format = (table_format){.columns = reader->columns, .column_count = COLUMN_COUNT};
     reader->cut_line = find_cut_line(file.text);
     reader->table = table_open(file.text, &reader->format, NULL, f);
@@ -162,7 +168,10 @@ read_status run_reader_next(run_reader *reader, run_row *row, fault *f) {
             run_row_set(row, &run_columns[i], isinf(values[i].number) ? NAN : values[i].number);
         }
         row->status = status_from_name(values[STATUS].text);
-        row->state = values[STATE].text[0] ? values[STATE].text : NULL;
+        for (size_t i = 0; i < RUN_WORD_COLUMN_COUNT; i++) {
+            const char *word = values[WORDS + i].text;
+            run_row_set_word(row, &run_word_columns[i], word[0] ? word : NULL);
+        }
     }
     return status;
 }
