@@ -53,10 +53,20 @@ TANGO_API TANGO_MUST_USE tango_error tango_control_init(void *memory, size_t siz
  * from the frames that measured it.
  *
  * TANGO_ERROR_POSE and TANGO_ERROR_TIME drop the frame and keep the window. A frame more than
- * max_age before or after the last one starts a new window, as after an estimator's restart.
+ * max_age before the last frame, or after the newest pose, starts a new window, as after an
+ * estimator's restart.
  * Features that are not finite, repeated or past max_features are dropped and counted. */
 TANGO_API TANGO_MUST_USE tango_error tango_control_add_frame(tango_control *control,
                                                              const tango_frame *frame);
+
+/* A pose between the window's frames, at any rate, in constant time. Staleness, jumps and steering
+ * go by the newest pose, whichever call gave it; a frame may arrive after later poses. Without
+ * these the pace stays under half of max_age, so that following it never makes the window stale.
+ *
+ * TANGO_ERROR_POSE and TANGO_ERROR_TIME drop the pose, which is counted with the dropped frames.
+ * One more than max_age from the newest starts a new window. */
+TANGO_API TANGO_MUST_USE tango_error tango_control_add_pose(tango_control *control,
+                                                            const tango_pose *pose);
 
 /* tango_filter_step on the window. Call it at rate_hz, whatever the rate of the frames. Until
  * the window is full the metric is reported but not acted on, with status TOO_FEW_FEATURES. */

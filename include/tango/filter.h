@@ -32,6 +32,7 @@ typedef struct {
     const uint8_t *sights; /* [pose][feature] of tango_sight; null: every pose saw every feature,
                               measured if there are bearings */
     const double *weights; /* [feature], for the robust metric; optional */
+    const tango_pose *latest; /* the newest pose, if later than the window's; optional */
 } tango_window;
 
 /* A feature's weight, quality / (1 + (sigma / (0.1 range))^2), from the quality of its track in
@@ -76,6 +77,15 @@ typedef struct {
     double residual_nom_per_s; /* f + g . v + gamma h for the nominal command */
     double residual_per_s;     /* and for the one returned */
     size_t features;           /* that entered the metric */
+
+    /* The pace. Let a frame into the estimator's window when at least this long has passed since
+     * the last that entered. 0, as with the pace off, lets every frame in. Always finite. */
+    double advised_interval_s;
+    double observed_interval_s; /* between the window's frames; the only spacing that guard trusts */
+    /* The interval at which the present speed would just pass the gates, whatever the limits; it is
+     * infinite at rest. NaN outside guard with the pace off. */
+    double needed_interval_s;
+    unsigned warnings; /* tango_warning bits; none outside guard with the pace off */
 } tango_result;
 
 typedef struct tango_filter tango_filter;

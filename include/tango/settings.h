@@ -17,6 +17,13 @@ typedef enum {
 
 typedef enum { TANGO_THRESHOLD_ADAPTIVE = 0, TANGO_THRESHOLD_FIXED } tango_threshold;
 
+/* The pace is the advised interval between the frames of the estimator's window. */
+typedef enum {
+    TANGO_PACE_BY_MODE = 0, /* auto in guard, else off */
+    TANGO_PACE_AUTO,
+    TANGO_PACE_OFF
+} tango_pace;
+
 typedef enum {
     TANGO_METRIC_AUTO = 0,  /* robust in guard, else published */
     TANGO_METRIC_PUBLISHED, /* mean log det M */
@@ -70,9 +77,22 @@ typedef struct {
     /* The camera's place on the body. Bearings are given in the body frame, so its rotation
      * is the caller's to apply. */
     tango_vec3 p_body_camera_m;
+
+    /* the pace */
+    int pace;              /* tango_pace */
+    double min_interval_s; /* the advice stays between these two */
+    double max_interval_s; /* 0 turns the pace off */
+
+    /* the pace and guard */
+    double gate_baseline; /* the estimator rejects a range of more baselines than this; 0: none */
+    double gate_range_m;  /* and a landmark further away than this; 0: none */
+    double ground_m;      /* world z of the start; the height above it stands in for landmarks */
 } tango_settings;
 
 TANGO_API tango_settings tango_settings_default(void);
+
+/* Whether these settings give a pace: `pace` with its default by mode. False for null. */
+TANGO_API bool tango_pace_is_on(const tango_settings *settings);
 
 typedef enum {
     TANGO_SETTING_REAL,    /* double */
@@ -101,7 +121,8 @@ TANGO_API TANGO_MUST_USE tango_error tango_setting_set(tango_settings *settings,
                                                        double value);
 
 /* Null if the settings are usable, else the row of the first that is not: out of its range, a
- * ceiling that is not above the floor, or a back end that this processor lacks. */
+ * ceiling that is not above the floor, a min_interval above max_interval, guard at a rate whose
+ * period is max_age or more, or a back end that this processor lacks. */
 TANGO_API TANGO_MUST_USE const tango_setting_info *
 tango_settings_check(const tango_settings *settings);
 

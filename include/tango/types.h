@@ -66,9 +66,23 @@ typedef enum {
     TANGO_STATUS_STALE_DATA        /* no window, an old one, or one that is not valid */
 } tango_status;
 
+/* What a pilot should be told. Each is a bit of tango_result.warnings. */
+typedef enum {
+    /* Features are running out, no spacing can replace them at this speed, and the mode or a limit
+     * forbids the motion that would. */
+    TANGO_WARNING_MOTION_NEEDED = 1,
+    /* The scene is beyond gate_range, so neither spacing nor motion gives new landmarks. */
+    TANGO_WARNING_OUT_OF_RANGE = 2,
+    /* Parallax is short, and for some seconds the frames have come much closer than advised. */
+    TANGO_WARNING_PACE_IGNORED = 4
+} tango_warning;
+
 /* Static text, never null. Status names are the ones in logs and JSON, such as "no_parallax". */
 TANGO_API const char *tango_error_text(tango_error error);
 TANGO_API const char *tango_status_name(tango_status status);
+/* Of one bit: a name for logs, such as "motion_needed", and a line of at most 50 characters. */
+TANGO_API const char *tango_warning_name(tango_warning warning);
+TANGO_API const char *tango_warning_text(tango_warning warning);
 
 #ifdef __cplusplus
 }

@@ -7,6 +7,8 @@ struct tango_control {
     tango_filter *filter;
     tracks tracks;
     tango_drops drops;
+    tango_pose latest; /* the newest pose, from either call */
+    bool has_latest;
 };
 
 static tango_control *lay_out(arena *a, size_t window, size_t max_features, void **filter_memory) {
@@ -66,16 +68,44 @@ tango_error tango_control_add_frame(tango_control *control, const tango_frame *f
         return TANGO_ERROR_POSE;
     }
     tracks *t = &control->tracks;
-    if (t->pose_count > 0) {
-        const double interval_s = frame->pose.t_s - t->poses[t->pose_count - 1].t_s;
-        if (fabs(interval_s) > control->filter->settings.max_age_s) {
+    const double t_s = frame->pose.t_s;
+    const double max_age_s = control->filter->settings.max_age_s;
+    if (control->has_latest) {
+        const double last_s = t->pose_count > 0 ? t->poses[t->pose_count - 1].t_s : t_s - max_age_s;
+        if (t_s - control->latest.t_s > max_age_s || last_s - t_s > max_age_s) {
             tango_control_reset(control);
-        } else if (interval_s < MIN_INTERVAL_S) {
+        } else if (t_s - last_s < SAME_TIME_S) {
             control->drops.frames_out_of_order++;
             return TANGO_ERROR_TIME;
         }
     }
+    if (!control->has_latest || t_s >= control->latest.t_s) {
+        control->latest = frame->pose;
+        control->has_latest = true;
+    }
     tango_tracks_add(t, frame, &control->drops);
+    return TANGO_OK;
+}
+
+tango_error tango_control_add_pose(tango_control *control, const tango_pose *pose) {
+    if (!control || !pose) {
+        return TANGO_ERROR_ARGUMENT;
+    }
+    if (!pose_is_usable(pose)) {
+        control->drops.frames_bad_pose++;
+        return TANGO_ERROR_POSE;
+    }
+    if (control->has_latest) {
+        const double interval_s = pose->t_s - control->latest.t_s;
+        if (fabs(interval_s) > control->filter->settings.max_age_s) {
+            tango_control_reset(control);
+        } else if (interval_s < SAME_TIME_S) {
+            control->drops.frames_out_of_order++;
+            return TANGO_ERROR_TIME;
+        }
+    }
+    control->latest = *pose;
+    control->has_latest = true;
     return TANGO_OK;
 }
 
@@ -84,7 +114,8 @@ tango_error tango_control_step(tango_control *control, const tango_request *requ
     if (!control) {
         return tango_filter_step(NULL, NULL, request, result);
     }
-    const tango_window window = tango_tracks_window(&control->tracks);
+    tango_window window = tango_tracks_window(&control->tracks);
+    window.latest = control->has_latest ? &control->latest : NULL;
     return tango_filter_step(control->filter, &window, request, result);
 }
 
@@ -102,6 +133,7 @@ tango_error tango_control_configure(tango_control *control, const tango_settings
 void tango_control_reset(tango_control *control) {
     if (control) {
         tango_tracks_clear(&control->tracks);
+        control->has_latest = false;
         tango_filter_reset(control->filter);
     }
 }

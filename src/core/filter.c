@@ -1,5 +1,6 @@
 #include "core/arena.h"
 #include "core/filter_state.h"
+#include "tango/tuning.h"
 
 #define UNDEFINED ((double)NAN)
 
@@ -170,6 +171,13 @@ tango_error tango_filter_step(tango_filter *filter, const tango_window *window,
                              .residual_nom_per_s =
                                  barrier_residual(&b, gamma, d.min_metric, in_world.v_nom_mps),
                              .residual_per_s = barrier_residual(&b, gamma, d.min_metric, d.v_mps),
-                             .features = b.features};
+                             .features = b.features,
+                             .observed_interval_s = valid ? s.interval_s : UNDEFINED,
+                             .needed_interval_s = UNDEFINED};
+    if (valid && tango_pace_is_on(settings)) {
+        const double log_flow = -2 * log(1.2 * fmax(s.p_world_m.z - settings->ground_m, 1));
+        const double speed_mps = vec3_norm(vec3_level(s.v_world_mps));
+        result->advised_interval_s = tango_pace_interval_s(settings, log_flow, speed_mps);
+    }
     return error;
 }

@@ -23,3 +23,27 @@ const char *tango_status_name(tango_status status) {
                                      [TANGO_STATUS_STALE_DATA] = "stale_data"};
     return (size_t)status < sizeof names / sizeof names[0] ? names[status] : "unknown";
 }
+
+const char *tango_warning_name(tango_warning warning) {
+    switch (warning) {
+    case TANGO_WARNING_MOTION_NEEDED:
+        return "motion_needed";
+    case TANGO_WARNING_OUT_OF_RANGE:
+        return "out_of_range";
+    case TANGO_WARNING_PACE_IGNORED:
+        return "pace_ignored";
+    }
+    return "unknown";
+}
+
+const char *tango_warning_text(tango_warning warning) {
+    switch (warning) {
+    case TANGO_WARNING_MOTION_NEEDED:
+        return "features running out: move sideways";
+    case TANGO_WARNING_OUT_OF_RANGE:
+        return "scene beyond the range gate: fly lower";
+    case TANGO_WARNING_PACE_IGNORED:
+        return "the estimator does not follow the pace";
+    }
+    return "unknown warning";
+}

@@ -28,7 +28,16 @@ tango_settings tango_settings_default(void) {
                             .max_correction_mps = UNBOUNDED,
                             .vehicle_lag_s = 0.8,
                             .rate_hz = 20,
-                            .hold_motion = true};
+                            .hold_motion = true,
+                            .max_interval_s = 0.4,
+                            .gate_baseline = 300,
+                            .gate_range_m = 200};
+}
+
+bool tango_pace_is_on(const tango_settings *settings) {
+    return settings && settings->max_interval_s > 0 &&
+           (settings->pace == TANGO_PACE_AUTO ||
+            (settings->pace == TANGO_PACE_BY_MODE && settings->mode == TANGO_MODE_GUARD));
 }
 
 #define ROW(kind, key, field, choices, min, max, help)                                             \
@@ -65,12 +74,20 @@ static const tango_setting_info table[] = {
     ROW(SWITCH, "hold_motion", hold_motion, "true|false", 0, 1, "guard: move at a zero command"),
     REAL("max_correction", max_correction_mps, 0, UNBOUNDED, "guard: from the nominal, m/s"),
     REAL("vehicle_lag", vehicle_lag_s, 0.05, 10, "guard: from command to velocity, s"),
-    REAL("rate", rate_hz, 1, 1000, "control steps a second"),
+    REAL("rate", rate_hz, 1, 1000, "control steps a second; in guard, more than 1 / max_age"),
     REAL("camera_x", p_body_camera_m.x, -100, 100, "the camera's lever arm: forward, m"),
     REAL("camera_y", p_body_camera_m.y, -100, 100, "the camera's lever arm: left, m"),
     REAL("camera_z", p_body_camera_m.z, -100, 100, "the camera's lever arm: up, m"),
     CHOICE(backend, "auto|portable|avx2|avx512|neon", TANGO_BACKEND_NEON,
            "vector code, which the processor must have"),
+    CHOICE(pace, "by_mode|auto|off", TANGO_PACE_OFF,
+           "advise the frames' spacing; by_mode is auto in guard, else off"),
+    REAL("min_interval", min_interval_s, 0, 10, "pace: shortest advice, up to max_interval, s"),
+    REAL("max_interval", max_interval_s, 0, 10, "pace: longest advice, s"),
+    REAL("gate_baseline", gate_baseline, 0, UNBOUNDED,
+         "the estimator's most range over baseline; 0 for none"),
+    REAL("gate_range", gate_range_m, 0, UNBOUNDED, "the estimator's range gate, m; 0 for none"),
+    REAL("ground", ground_m, -1e6, 1e6, "world z of the ground, until there are landmarks, m"),
 };
 
 enum { ROWS = sizeof table / sizeof table[0] };
@@ -117,6 +134,12 @@ tango_error tango_setting_set(tango_settings *settings, const tango_setting_info
 static bool fits_the_rest(const tango_settings *settings, const tango_setting_info *info) {
     if (info->offset == offsetof(tango_settings, ceiling_m)) {
         return settings->ceiling_m > settings->floor_m;
+    }
+    if (info->offset == offsetof(tango_settings, min_interval_s)) {
+        return !(settings->min_interval_s > fmax(settings->max_interval_s, 0));
+    }
+    if (info->offset == offsetof(tango_settings, rate_hz)) {
+        return settings->mode != TANGO_MODE_GUARD || settings->rate_hz * settings->max_age_s > 1;
     }
     if (info->offset == offsetof(tango_settings, backend)) {
         return settings->backend == TANGO_BACKEND_AUTO ||

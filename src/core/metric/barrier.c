@@ -75,7 +75,7 @@ bool tango_scene_prepare(const tango_window *window, const tango_settings *setti
     }
     for (size_t j = 0; j < count; j++) {
         if (!pose_is_usable(&poses[j]) ||
-            (j > 0 && poses[j].t_s - poses[j - 1].t_s < MIN_INTERVAL_S)) {
+            (j > 0 && poses[j].t_s - poses[j - 1].t_s < SAME_TIME_S)) {
             return false;
         }
     }
@@ -93,6 +93,12 @@ bool tango_scene_prepare(const tango_window *window, const tango_settings *setti
     out->interval_s = newest > 0 ? (out->t_s - poses[0].t_s) / (double)newest : 0;
     out->p_world_m = poses[newest].p_world_m;
     out->v_world_mps = cameras[newest].v_world_mps;
+    const tango_pose *latest = window->latest;
+    if (latest && pose_is_usable(latest) && latest->t_s - out->t_s >= SAME_TIME_S) {
+        out->t_s = latest->t_s;
+        out->p_world_m = latest->p_world_m;
+        out->v_world_mps = latest->has_velocity ? velocity_in_world(latest) : out->v_world_mps;
+    }
     cameras[newest].v_world_mps = vec3(0, 0, 0); /* it is the control input, so it belongs to g */
     if (has_arm) {
         add_lever_arm(poses, count, settings->p_body_camera_m, cameras);

@@ -2,23 +2,8 @@
 #ifndef TANGO_CORE_METRIC_BARRIER_H
 #define TANGO_CORE_METRIC_BARRIER_H
 
+#include "core/input_checks.h"
 #include "core/metric/kernel.h"
-
-/* Larger times, positions and velocities count as not finite, so that no product overflows. */
-#define MAX_MAGNITUDE 1e15
-
-static inline bool vec3_is_usable(tango_vec3 a) {
-    return vec3_dot(a, a) < MAX_MAGNITUDE * MAX_MAGNITUDE;
-}
-
-static inline bool pose_is_usable(const tango_pose *pose) {
-    return fabs(pose->t_s) < MAX_MAGNITUDE && vec3_is_usable(pose->p_world_m) &&
-           quat_is_usable(pose->q_world_body) &&
-           (!pose->has_velocity || vec3_is_usable(pose->v_body_mps));
-}
-
-/* Poses closer in time than this count as repeated. */
-#define MIN_INTERVAL_S 1e-9
 
 /* A checked window. */
 typedef struct {
