@@ -1,1 +1,2 @@
-target_sources(tango_estimator PRIVATE bundle.c history.c self_start.c)
+target_sources(tango_estimator PRIVATE
+  bundle.c first_state.c hindsight.c history.c recovery.c self_start.c standstill.c)

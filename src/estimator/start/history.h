@@ -35,6 +35,10 @@ static inline const past_frame *history_at(const history *h, int i) {
     return &h->frames[(h->first + i) % HISTORY_CAPACITY];
 }
 
+static inline const past_frame *history_newest(const history *h) {
+    return history_at(h, h->count - 1);
+}
+
 /* Null if the frame lacks it. */
 const track_point *past_frame_find(const past_frame *frame, uint64_t id);
 

@@ -3,15 +3,14 @@
 #ifndef TANGO_ESTIMATOR_START_SELF_START_H
 #define TANGO_ESTIMATOR_START_SELF_START_H
 
-#include "estimator/filter/msckf.h"
-#include "estimator/start/bundle.h"
+#include "estimator/start/recovery.h"
+#include "estimator/start/standstill.h"
 
 typedef struct {
-    history past;
-    bundle bundle;
-    double tried_s;
-    double lost_since_s; /* since when it has seen parallax that it could not use */
-    bool grounded;       /* it started at rest and has had no landmark since */
+    hindsight recent;
+    standstill standstill;
+    recovery recovery;
+    unsigned resets; /* jumps of the running filter's estimate that were made here */
 } self_start;
 
 /* Borrows the configuration and the queue. False when out of memory; free it either way. */
