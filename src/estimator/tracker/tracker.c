@@ -40,6 +40,8 @@ struct tracker {
     patch *patches;
     size_t count;
     uint64_t last_id;
+    bool left_out;
+    tracker_counts counts;
 };
 
 static bool check_config(const tracker_config *config, fault *f) {
@@ -214,7 +216,12 @@ bool tracker_step(tracker *t, const grey_image *image, const track_point **track
     if (!replenish(t, image, f)) {
         return false;
     }
+    t->counts.images++;
     *tracks = t->tracks;
     *count = t->count;
     return true;
 }
+
+bool tracker_left_out(const tracker *t) { return t->left_out; }
+
+tracker_counts tracker_get_counts(const tracker *t) { return t->counts; }

@@ -30,4 +30,19 @@ void tracker_destroy(tracker *t);
 bool tracker_step(tracker *t, const grey_image *image, const track_point **tracks, size_t *count,
                   fault *f);
 
+/* Whether the last image was left out as blank, repeated or garbled. It then gave no tracks, but
+ * they go on in the next: do not pass that frame to the estimator. At most TRACKER_MAX_LEFT_OUT
+ * images in a row are left out. Further ones end the tracks, so that poses keep coming. */
+bool tracker_left_out(const tracker *t);
+enum { TRACKER_MAX_LEFT_OUT = 8 };
+
+/* Images since the tracker was created. */
+typedef struct {
+    size_t images;
+    size_t blank, repeated, garbled; /* these gave no tracks */
+    size_t flicker;                  /* the brightness jumped back and forth; these were tracked */
+} tracker_counts;
+
+tracker_counts tracker_get_counts(const tracker *t);
+
 #endif
