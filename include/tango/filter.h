@@ -55,6 +55,8 @@ typedef struct {
      * meet corners and slopes in time. With none, the path is straight as far as the stop. */
     tango_vec3 ahead_world_m[TANGO_PATH_AHEAD];
     size_t ahead_count;
+    /* Until this hold ends; 0 if unknown or endless. guard is back on the point by then. */
+    double hold_left_s;
 } tango_path_point;
 
 typedef struct {
