@@ -4,3 +4,4 @@ tango_module(estimator
 add_subdirectory(filter)
 add_subdirectory(start)
 add_subdirectory(tracker)
+add_subdirectory(intake)

@@ -1,0 +1,70 @@
+#include "estimator/intake/imu_check.h"
+
+#include "math/vec3.h"
+
+static const double BLOCK_S = 1;
+enum { MIN_SAMPLES = 10, MIN_RUNS = 8 };
+
+/* Over a second, whatever flies or rests holds its weight to within this factor. */
+static bool is_about(double value, double expected) {
+    return value > expected / 2.5 && value < expected * 2.5;
+}
+
+static void tally(imu_tally *t, tango_vec3 reading) {
+    const tango_vec3 last = t->last;
+    const bool repeats = vec3_equal(reading, last);
+    t->norm_sum += vec3_norm(reading);
+    t->repeats += repeats;
+    t->runs += !repeats;
+    t->full_changes += reading.x != last.x && reading.y != last.y && reading.z != last.z;
+    t->last = reading;
+}
+
+/* A coarse sensor repeats too, but then its axes change one at a time. */
+static void check_rate(const imu_tally *t, intake_kind kind, double t_s, intake_report *report) {
+    if (t->runs >= MIN_RUNS && 3 * t->repeats > 2 * t->runs && 3 * t->full_changes > 2 * t->runs &&
+        t->repeats < 20 * t->runs) {
+        intake_note(report, kind, t_s, round((double)(t->repeats + t->runs) / (double)t->runs));
+    }
+}
+
+static void check_units(imu_check *c, intake_report *report) {
+    const double accel = c->accel.norm_sum / (double)c->count;
+    const double gyro = c->gyro.norm_sum / (double)c->count;
+    c->has_read_gravity = c->has_read_gravity || is_about(accel, GRAVITY_MPS2);
+    if (c->has_read_gravity) {
+        return;
+    }
+    if (fabs(gyro - GRAVITY_MPS2) < 2 && fabs(accel - 1) > 0.05) {
+        intake_note(report, INTAKE_SENSORS_SWAPPED, c->began_s, 0);
+        return;
+    }
+    intake_note(report, INTAKE_ACCEL_UNIT, c->began_s, accel);
+    report->entries[INTAKE_ACCEL_UNIT].hint =
+        fabs(accel - 1) < 0.3 ? "it seems to be in g" : "it must include gravity";
+}
+
+void imu_check_finish(imu_check *c, intake_report *report) {
+    if (c->count >= MIN_SAMPLES) {
+        check_units(c, report);
+    }
+    c->gyro = (imu_tally){.last = c->gyro.last};
+    c->accel = (imu_tally){.last = c->accel.last};
+    c->count = 0;
+}
+
+void imu_check_add(imu_check *c, const imu_sample *sample, intake_report *report) {
+    if (!vec3_is_finite(sample->gyro_radps) || !vec3_is_finite(sample->accel_mps2)) {
+        return;
+    }
+    if (c->count > 0 && sample->t_s - c->began_s > BLOCK_S) {
+        check_rate(&c->gyro, INTAKE_SLOW_GYRO, c->began_s, report);
+        check_rate(&c->accel, INTAKE_SLOW_ACCEL, c->began_s, report);
+        imu_check_finish(c, report);
+    }
+    if (c->count++ == 0) {
+        c->began_s = sample->t_s;
+    }
+    tally(&c->gyro, sample->gyro_radps);
+    tally(&c->accel, sample->accel_mps2);
+}
