@@ -23,6 +23,11 @@ void run_row_set_result(run_row *row, const tango_result *result) {
     row->residual_nom_per_s = result->residual_nom_per_s;
     row->residual_per_s = result->residual_per_s;
     row->v_cmd_mps = result->v_world_mps;
+    row->pace_s = result->advised_interval_s > 0 ? result->advised_interval_s : NAN;
+    row->spacing_s = result->observed_interval_s;
+    /* The lowest bit is the most urgent. */
+    const unsigned warning = result->warnings & -result->warnings;
+    row->warning = warning ? tango_warning_name((tango_warning)warning) : NULL;
 }
 
 void run_row_set_pose(run_row *row, const tango_pose *pose) {
@@ -38,6 +43,10 @@ run_info run_info_make(run_source source, const char *name, int mode, int seed) 
     run_info info = {.source = source, .mode = mode, .seed = seed};
     snprintf(info.name, sizeof info.name, "%s", name);
     return info;
+}
+
+run_pace run_pace_of(const tango_settings *settings) {
+    return tango_pace_is_on(settings) ? RUN_PACE_AUTO : RUN_PACE_OFF;
 }
 
 typedef struct {

@@ -74,7 +74,8 @@ typedef struct {
 /* Every other value undefined. */
 run_row run_row_at(double t_s);
 
-/* Fills features, metric, min_metric, slack, status, both residuals and v_cmd_mps. */
+/* Fills what the filter knows: from features to the residuals, the command, the pace and the
+ * warning. */
 void run_row_set_result(run_row *row, const tango_result *result);
 
 /* Fills p_m, yaw_rad and, if the pose has one, v_mps. */
@@ -82,6 +83,8 @@ void run_row_set_pose(run_row *row, const tango_pose *pose);
 
 /* Cuts a name that is too long. */
 run_info run_info_make(run_source source, const char *name, int mode, int seed);
+
+run_pace run_pace_of(const tango_settings *settings);
 
 /* These fill `text` with whole lines and return their length. No I/O, no allocation. */
 size_t run_log_format_header(const run_info *info, char text[RUN_LOG_TEXT_SIZE]);
