@@ -1,3 +1,4 @@
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -22,6 +23,14 @@ static void print_result(const tango_result *result) {
     json_put_text(&w, "status", tango_status_name(result->status));
     json_put_number(&w, "min_metric", result->min_metric);
     json_put_count(&w, "features", result->features);
+    json_put_number(&w, "interval", result->advised_interval_s);
+    json_open_array(&w, "warnings");
+    for (unsigned bit = 1; bit <= result->warnings; bit *= 2) {
+        if (result->warnings & bit) {
+            json_put_text(&w, NULL, tango_warning_name((tango_warning)bit));
+        }
+    }
+    json_close_array(&w);
     json_end(&w);
 }
 
@@ -32,10 +41,16 @@ static void print_error(const fault *f) {
     command_failed(&step_command, f);
 }
 
-static bool answer(tango_filter *filter, window_line *line, const char *text, fault *f) {
+static bool answer(tango_filter *filter, window_line *line, const char *text, double *last_s,
+                   fault *f) {
     if (!window_line_parse(line, text, f)) {
         return false;
     }
+    /* Lines of one time are separate questions, where the library would take them for one step. */
+    if (line->request.t_s == *last_s) {
+        tango_filter_reset(filter);
+    }
+    *last_s = line->request.t_s;
     tango_result result;
     const tango_error error = tango_filter_step(filter, &line->window, &line->request, &result);
     if (error != TANGO_OK) {
@@ -49,6 +64,7 @@ static bool answer(tango_filter *filter, window_line *line, const char *text, fa
 static bool serve(tango_filter *filter, line_reader *input) {
     lines_set_limit(input, WINDOW_LINE_MAX_BYTES);
     window_line line = {0};
+    double last_s = NAN;
     bool all_good = true;
     char *text = NULL;
     fault f;
@@ -56,7 +72,7 @@ static bool serve(tango_filter *filter, line_reader *input) {
     while (!ferror(stdout) && (status = lines_next(input, &text, &f)) != READ_END) {
         if (status == READ_OK) {
             const char first = text[strspn(text, " \t")];
-            if (first == '\0' || first == '#' || answer(filter, &line, text, &f)) {
+            if (first == '\0' || first == '#' || answer(filter, &line, text, &last_s, &f)) {
                 continue;
             }
             fault_set_at(&f, lines_name(input), lines_number(input), "%s", f.text);

@@ -19,6 +19,8 @@ typedef struct {
 static void adopt_gates(const arguments *args, const estimator_gates *gates, tune_case *c) {
     c->settings.window = gates->window;
     c->settings.gate_condition = gates->max_condition;
+    c->settings.gate_baseline = gates->max_range_over_baseline;
+    c->settings.gate_range_m = gates->max_range_m;
     if (gates->feature_capacity > 0) {
         c->settings.feature_capacity = gates->feature_capacity;
     } else {
@@ -30,24 +32,24 @@ static void adopt_gates(const arguments *args, const estimator_gates *gates, tun
     }
 }
 
-/* The threshold answers for the condition gate alone. */
-static void warn_of_other_gates(const estimator_gates *gates, const tune_case *c) {
-    const double steps = c->settings.window - 1;
-    const double baseline_metric =
-        tango_steady_metric(c->view.poses, 1, -2 * log(steps * gates->max_range_over_baseline));
-    if (baseline_metric > c->settings.min_metric) {
-        warn_user("fi_max_baseline, %g, rejects features up to a metric of %.2f; raise it, or use "
-                  "that as --min-metric",
-                  gates->max_range_over_baseline, baseline_metric);
+/* The threshold answers for the condition gate alone; the pace answers for the baseline's too. */
+static void warn_of_other_gates(const tune_case *c) {
+    const tango_settings *s = &c->settings;
+    const double floor_metric = tango_floor_metric(s);
+    if (floor_metric > fmax(s->min_metric, tango_gate_metric(c->view.poses, s->gate_condition))) {
+        warn_user("the baseline gate (fi_max_baseline), %g, rejects features up to a metric of "
+                  "%.2f. The intervals allow for that; for the speeds, use it as --min-metric",
+                  s->gate_baseline, floor_metric);
     }
     double highest_m = c->altitude_m;
     for (size_t i = 0; i < c->mission.count; i++) {
-        highest_m = fmax(highest_m, c->mission.waypoints[i].p_world_m.z - c->ground_z_m);
+        highest_m = fmax(highest_m, c->mission.waypoints[i].p_world_m.z - s->ground_m);
     }
-    const double reach_m = ground_view_height_for_range_m(&c->view, gates->max_range_m);
-    if (highest_m > reach_m) {
-        warn_user("fi_max_dist, %g m, rejects most features above %.0f m at any speed; raise it",
-                  gates->max_range_m, reach_m);
+    const double reach_m = ground_view_height_for_range_m(&c->view, s->gate_range_m);
+    if (s->gate_range_m > 0 && highest_m > reach_m) {
+        warn_user("the range gate (fi_max_dist), %g m, rejects most features above %.0f m at any "
+                  "speed and spacing; raise it",
+                  s->gate_range_m, reach_m);
     }
 }
 
@@ -94,10 +96,10 @@ static int run(int argc, char **argv) {
         {"camera-pitch", "DEG", "0 looks forward, 90 down", .real = &in.pitch_deg, .min = -90,
          .max = 90},
         {"altitude", "M", "above the ground", .real = &c.altitude_m, .min = 0.01, .max = 1e5},
-        {"speed", "MPS", "to give the ceiling for", .real = &c.speed_mps, .min = 0.01, .max = 1000},
-        {"mission", "FILE", "list the legs that will lack parallax", .text = &in.mission_path},
-        {"ground", "Z", "height of the ground in the mission's frame, m", .real = &c.ground_z_m,
-         .min = -1e6, .max = 1e6},
+        {"speed", "MPS", "to give the ceiling and the intervals for", .real = &c.speed_mps,
+         .min = 0.01, .max = 1000},
+        {"mission", "FILE", "give the spacing for its legs, and those that lack parallax",
+         .text = &in.mission_path},
         {"json", NULL, "print one JSON object", .flag = &as_json},
     };
     arguments args = {&tune_command, options, COUNT_OF(options), .settings = &chosen};
@@ -111,10 +113,8 @@ static int run(int argc, char **argv) {
     estimator_gates gates = {0};
     fault f;
     const bool done = prepare(&args, &in, &gates, &c, &f);
-    if (done && in.estimator_path) {
-        warn_of_other_gates(&gates, &c);
-    }
     if (done) {
+        warn_of_other_gates(&c);
         c.level_speed_per_m = ground_view_speed_per_m(&c.view, 0, c.settings.min_metric);
         (as_json ? tune_print_json : tune_print_text)(&c);
     }
@@ -125,7 +125,7 @@ static int run(int argc, char **argv) {
 const command tune_command = {
     .name = "tune",
     .arguments = "--camera FILE",
-    .summary = "derive the threshold, and the speed and room that it needs",
+    .summary = "derive the threshold, and the frame spacing, speed and room that it needs",
     .details = "For level flight over flat ground, with features spread evenly over the image.\n"
                "The threshold follows from --window and --gate-condition, unless --min-metric\n"
                "gives it. The mounting comes from --camera-pitch, not from the Kalibr file.\n",

@@ -1,5 +1,7 @@
 #include "cli/tune_print.h"
 
+#include <math.h>
+
 #include "base/array.h"
 #include "formats/text/json.h"
 #include "tango/tuning.h"
@@ -9,6 +11,7 @@ static const double ALTITUDES_M[] = {5, 10, 20, 30, 45, 60, 90, 120};
 typedef struct {
     double altitude_m, speed_mps;
     double dash_radius_m, orbit_radius_m;
+    spacing_outlook spacing; /* at the speed asked for */
 } need;
 
 static need need_at(const tune_case *c, double altitude_m) {
@@ -18,15 +21,16 @@ static need need_at(const tune_case *c, double altitude_m) {
     adaptive.threshold = TANGO_THRESHOLD_ADAPTIVE;
     fixed.threshold = TANGO_THRESHOLD_FIXED;
     return (need){altitude_m, speed_mps, tango_hold_room_m(&adaptive, speed_mps),
-                  tango_hold_room_m(&fixed, speed_mps)};
+                  tango_hold_room_m(&fixed, speed_mps),
+                  spacing_assess(&c->view, &c->settings, 0, altitude_m, c->speed_mps)};
 }
 
 static leg_outlook leg_to(const tune_case *c, size_t end) {
-    return leg_assess(&c->mission, end, &c->view, c->settings.min_metric, c->ground_z_m);
+    return leg_assess(&c->mission, end, &c->view, &c->settings);
 }
 
 static need need_to_hold(const tune_case *c, size_t at) {
-    const double height_m = c->mission.waypoints[at].p_world_m.z - c->ground_z_m;
+    const double height_m = c->mission.waypoints[at].p_world_m.z - c->settings.ground_m;
     return need_at(c, height_m > 0 ? height_m : 0);
 }
 
@@ -34,10 +38,39 @@ static const char *limit_note(const tune_case *c, double speed_mps) {
     return speed_mps > c->settings.max_speed_mps ? "  past the speed limit" : "";
 }
 
+static const char *spacing_note(spacing_outlook spacing, double speed_mps) {
+    return speed_mps < spacing.slowest_mps ? "  spacing is not enough" : "";
+}
+
+/* One spacing for the whole mission: that of the leg which needs most. */
+static spacing_outlook mission_spacing(const tune_case *c) {
+    spacing_outlook longest = {0};
+    for (size_t end = 1; end < c->mission.count; end++) {
+        const spacing_outlook leg = leg_to(c, end).spacing;
+        longest = leg.interval_s > longest.interval_s ? leg : longest;
+    }
+    return longest;
+}
+
+static void print_mission_spacing(const tune_case *c) {
+    if (c->mission.count < 2) {
+        return;
+    }
+    printf("\n   leg  height m  speed m/s  interval s\n");
+    for (size_t end = 1; end < c->mission.count; end++) {
+        const leg_outlook leg = leg_to(c, end);
+        const double speed_mps = c->mission.waypoints[end].speed_mps;
+        printf("%6zu %9.0f %10.1f %11.3f%s\n", end, leg.height_m, speed_mps, leg.spacing.interval_s,
+               spacing_note(leg.spacing, speed_mps));
+    }
+    printf("by hand, track_frequency %.1f serves the whole mission\n",
+           mission_spacing(c).track_frequency_hz);
+}
+
 static void print_mission(const tune_case *c) {
     const mission *m = &c->mission;
     size_t lacking = 0;
-    putchar('\n');
+    printf("\nwith every frame in the window:\n");
     for (size_t at = 0; at < m->count; at++) {
         const leg_outlook leg = at > 0 ? leg_to(c, at) : (leg_outlook){0};
         if (leg.lacking_to_m > leg.lacking_from_m) {
@@ -67,6 +100,12 @@ void tune_print_text(const tune_case *c) {
     } else {
         printf("the gate's floor is %.2f)\n", tango_gate_metric(c->view.poses, s->gate_condition));
     }
+    printf("interval   %.3f s at %g m and %g m/s (by hand, track_frequency %.1f)%s\n",
+           here.spacing.interval_s, c->altitude_m, c->speed_mps, here.spacing.track_frequency_hz,
+           spacing_note(here.spacing, c->speed_mps));
+    printf("slowest    %.2f m/s there, at the longest interval of %g s\n", here.spacing.slowest_mps,
+           s->max_interval_s);
+    printf("\nwith every frame in the window:\n");
     printf("speed      %.2f m/s at %g m%s\n", here.speed_mps, c->altitude_m,
            limit_note(c, here.speed_mps));
     printf("ceiling    %.1f m at %g m/s, %.1f m at the limit of %g m/s\n",
@@ -74,15 +113,44 @@ void tune_print_text(const tune_case *c) {
            s->max_speed_mps / c->level_speed_per_m, s->max_speed_mps);
     printf("hold room  a radius of %.1f m to dash in (adaptive), %.1f m to orbit in (fixed)\n",
            here.dash_radius_m, here.orbit_radius_m);
-    printf("\naltitude m  speed m/s  dash radius m  orbit radius m\n");
+    printf("\n%12s%-42s%s\n", "", "spaced", "every frame");
+    printf("altitude m  interval s  track_frequency  slowest  speed m/s  dash radius m  "
+           "orbit radius m\n");
     for (size_t i = 0; i < COUNT_OF(ALTITUDES_M); i++) {
         const need row = need_at(c, ALTITUDES_M[i]);
-        printf("%10g %10.2f %14.1f %15.1f%s\n", row.altitude_m, row.speed_mps, row.dash_radius_m,
-               row.orbit_radius_m, limit_note(c, row.speed_mps));
+        printf("%10g %11.3f %16.1f %8.2f %10.2f %14.1f %15.1f%s\n", row.altitude_m,
+               row.spacing.interval_s, row.spacing.track_frequency_hz, row.spacing.slowest_mps,
+               row.speed_mps, row.dash_radius_m, row.orbit_radius_m, limit_note(c, row.speed_mps));
     }
     if (c->mission.count > 0) {
+        print_mission_spacing(c);
         print_mission(c);
     }
+}
+
+static void put_spacing(json_writer *w, spacing_outlook spacing) {
+    json_put_number(w, "interval_s", spacing.interval_s);
+    json_put_number(w, "track_frequency_hz", spacing.track_frequency_hz);
+    json_put_number(w, "min_spaced_speed_mps", spacing.slowest_mps);
+}
+
+static void put_legs(json_writer *w, const tune_case *c) {
+    json_open_array(w, "legs");
+    for (size_t end = 1; end < c->mission.count; end++) {
+        const leg_outlook leg = leg_to(c, end);
+        const double speed_mps = c->mission.waypoints[end].speed_mps;
+        json_open_object(w, NULL);
+        json_put_count(w, "leg", end);
+        json_put_number(w, "length_m", leg.length_m);
+        json_put_number(w, "altitude_m", leg.height_m);
+        json_put_number(w, "speed_mps", speed_mps);
+        put_spacing(w, leg.spacing);
+        json_put_bool(w, "spacing_is_enough", speed_mps >= leg.spacing.slowest_mps);
+        json_close_object(w);
+    }
+    json_close_array(w);
+    json_put_number(w, "mission_track_frequency_hz",
+                    c->mission.count > 1 ? mission_spacing(c).track_frequency_hz : NAN);
 }
 
 static void put_need(json_writer *w, need n) {
@@ -124,7 +192,9 @@ static void put_mission(json_writer *w, const tune_case *c) {
 void tune_print_json(const tune_case *c) {
     json_writer w = json_begin(stdout);
     json_put_number(&w, "min_metric", c->settings.min_metric);
-    put_need(&w, need_at(c, c->altitude_m));
+    const need here = need_at(c, c->altitude_m);
+    put_need(&w, here);
+    put_spacing(&w, here.spacing);
     json_put_number(&w, "speed_mps", c->speed_mps);
     json_put_number(&w, "ceiling_m", c->speed_mps / c->level_speed_per_m);
     json_put_count(&w, "window", c->view.poses);
@@ -134,11 +204,14 @@ void tune_print_json(const tune_case *c) {
     json_open_array(&w, "altitudes");
     for (size_t i = 0; i < COUNT_OF(ALTITUDES_M); i++) {
         json_open_object(&w, NULL);
-        put_need(&w, need_at(c, ALTITUDES_M[i]));
+        const need row = need_at(c, ALTITUDES_M[i]);
+        put_need(&w, row);
+        put_spacing(&w, row.spacing);
         json_close_object(&w);
     }
     json_close_array(&w);
     if (c->mission.count > 0) {
+        put_legs(&w, c);
         put_mission(&w, c);
     }
     json_end(&w);

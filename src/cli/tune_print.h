@@ -13,7 +13,6 @@ typedef struct {
     double camera_rate_hz;
     double altitude_m;
     double speed_mps;
-    double ground_z_m;
     mission mission; /* may be empty */
 } tune_case;
 

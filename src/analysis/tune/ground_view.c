@@ -35,7 +35,7 @@ bool ground_view_make(ground_view *view, const camera_model *lens, double pitch_
            FAIL(f, "pitched down by %g degrees, the camera does not see the ground", pitch_deg);
 }
 
-double ground_view_speed_per_m(const ground_view *view, double climb_rad, double metric) {
+double ground_view_log_flow(const ground_view *view, double climb_rad) {
     const tango_vec3 direction = vec3(cos(climb_rad), 0, sin(climb_rad));
     double log_flow = 0;
     for (size_t i = 0; i < view->count; i++) {
@@ -43,6 +43,11 @@ double ground_view_speed_per_m(const ground_view *view, double climb_rad, double
         const double across_squared = fmax(1 - square(vec3_dot(ray, direction)), 1e-6);
         log_flow += log(across_squared * square(ray.z)) / (double)view->count;
     }
+    return log_flow;
+}
+
+double ground_view_speed_per_m(const ground_view *view, double climb_rad, double metric) {
+    const double log_flow = ground_view_log_flow(view, climb_rad);
     return exp((metric - tango_steady_metric(view->poses, view->interval_s, log_flow)) / 2);
 }
 

@@ -18,8 +18,11 @@ typedef struct {
 bool ground_view_make(ground_view *view, const camera_model *lens, double pitch_deg, int window,
                       double rate_hz, fault *f);
 
-/* The speed per metre of height at which steady flight has this metric. climb_rad is the angle of
- * the flight above level. */
+/* As tango_steady_metric takes it, from a height of 1 m. climb_rad is the angle of the flight above
+ * level. */
+double ground_view_log_flow(const ground_view *view, double climb_rad);
+
+/* The speed per metre of height at which steady flight has this metric. */
 double ground_view_speed_per_m(const ground_view *view, double climb_rad, double metric);
 
 /* The height from which half of the features lie beyond a range. */

@@ -2,7 +2,7 @@
 #ifndef TANGO_ANALYSIS_TUNE_LEGS_H
 #define TANGO_ANALYSIS_TUNE_LEGS_H
 
-#include "analysis/tune/ground_view.h"
+#include "analysis/tune/spacing.h"
 #include "plan/mission.h"
 
 typedef struct {
@@ -11,11 +11,12 @@ typedef struct {
     double needed_speed_mps; /* there, along the leg */
     double lacking_from_m;   /* the part that lacks parallax; the two are equal if none does */
     double lacking_to_m;
+    spacing_outlook spacing; /* at its higher end */
 } leg_outlook;
 
-/* Of the leg that ends at waypoint `end`, which is at least 1. */
-leg_outlook leg_assess(const mission *m, size_t end, const ground_view *view, double min_metric,
-                       double ground_z_m);
+/* Of the leg that ends at waypoint `end`, which is at least 1, against settings->min_metric. */
+leg_outlook leg_assess(const mission *m, size_t end, const ground_view *view,
+                       const tango_settings *settings);
 
 /* For how long the mission stops at a waypoint. */
 double leg_hold_s(const mission *m, size_t at);
