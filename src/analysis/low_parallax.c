@@ -8,9 +8,11 @@ bool low_parallax_end(low_interval *current, low_interval *ended) {
     return ended->is_open && ended->end_s - ended->start_s >= LOW_PARALLAX_MIN_S;
 }
 
-bool low_parallax_add(low_interval *current, double t_s, double metric, double min_metric,
+bool low_parallax_add(low_interval *current, const run_row *row, double max_spacing_s,
                       low_interval *ended) {
-    if (metric >= min_metric || isnan(min_metric)) {
+    const double t_s = row->t_s;
+    const double metric = isnan(row->true_metric) ? row->metric : row->true_metric;
+    if (metric >= row->min_metric || isnan(row->min_metric)) {
         return t_s - current->end_s >= LOW_PARALLAX_GAP_S && low_parallax_end(current, ended);
     }
     if (!current->is_open) {
@@ -18,5 +20,10 @@ bool low_parallax_add(low_interval *current, double t_s, double metric, double m
     }
     current->end_s = t_s;
     current->lowest_metric = fmin(current->lowest_metric, metric);
+    current->frames++;
+    if (!isnan(metric) && row->needed_spacing_s <= max_spacing_s) {
+        current->spaced_frames++;
+        current->needed_spacing_s = fmax(current->needed_spacing_s, row->needed_spacing_s);
+    }
     return false;
 }

@@ -18,7 +18,7 @@ extern const command replay_command;
 
 typedef struct {
     const char *input_path, *out_path, *camera_path;
-    sequence_options sequence;
+    tracked_poses_options tracked;
     bag_topics topics;
     file_path default_paths[3];
     replay_options replay;
@@ -45,28 +45,28 @@ static bool default_path(const char **path, file_path *storage, const char *fold
 }
 
 static bool open_folder(replay_job *job, const arguments *args, frame_source *source, fault *f) {
-    sequence_options *sequence = &job->sequence;
+    tracked_poses_options *tracked = &job->tracked;
     tango_settings *settings = &job->replay.settings;
     const char *folder = job->input_path;
     if (!default_path(&job->camera_path, &job->default_paths[0], folder, "camchain.yaml", f) ||
-        !default_path(&sequence->poses_path, &job->default_paths[1], folder, "poses.txt", f) ||
-        !default_path(&sequence->tracks_path, &job->default_paths[2], folder, "tracks.csv", f) ||
-        !kalibr_read_camera(job->camera_path, &sequence->camera, f)) {
+        !default_path(&tracked->poses_path, &job->default_paths[1], folder, "poses.txt", f) ||
+        !default_path(&tracked->tracks_path, &job->default_paths[2], folder, "tracks.csv", f) ||
+        !kalibr_read_camera(job->camera_path, &tracked->camera, f)) {
         return false;
     }
-    settings->p_body_camera_m = sequence->camera.p_body_camera_m;
-    settings->bearing_noise_rad = fmin(ASSUMED_NOISE_PX / sequence->camera.fu_px, 1);
+    settings->p_body_camera_m = tracked->camera.p_body_camera_m;
+    settings->bearing_noise_rad = fmin(ASSUMED_NOISE_PX / tracked->camera.fu_px, 1);
     arguments_override(args, settings);
-    sequence->track_hints.time_unit = sequence->pose_hints.time_unit;
-    sequence->max_gap_s = settings->max_age_s;
-    return sequence_open(sequence, source, f);
+    tracked->track_hints.time_unit = tracked->pose_hints.time_unit;
+    tracked->max_gap_s = settings->max_age_s;
+    return tracked_poses_open(tracked, source, f);
 }
 
 static bool open_source(replay_job *job, const arguments *args, frame_source *source, fault *f) {
     file_path tracks;
     const bool has_tracks =
-        job->sequence.tracks_path || (file_path_join(&tracks, job->input_path, "tracks.csv", f) &&
-                                      file_path_exists(tracks.text));
+        job->tracked.tracks_path || (file_path_join(&tracks, job->input_path, "tracks.csv", f) &&
+                                     file_path_exists(tracks.text));
     if (!has_tracks && bag_recognise(job->input_path)) {
         return bag_open_frames(job->input_path, &job->topics, source, f);
     }
@@ -114,23 +114,22 @@ static int replay_and_print(replay_job *job, const arguments *args) {
 
 static int run(int argc, char **argv) {
     replay_job job = {
-        .sequence = {.pose_hints = {NULL, "--pose-columns", TIME_AUTO, "--time-unit"},
-                     .track_hints = {NULL, "--track-columns", TIME_AUTO, "--time-unit"}},
+        .tracked = {.pose_hints = {NULL, "--pose-columns", TIME_AUTO, "--time-unit"},
+                    .track_hints = {NULL, "--track-columns", TIME_AUTO, "--time-unit"}},
         .topics = {
             {NULL, "--odometry-topic"}, {NULL, "--landmarks-topic"}, {NULL, "--nominal-topic"}}};
-    sequence_options *sequence = &job.sequence;
+    tracked_poses_options *tracked = &job.tracked;
     const option options[] = {
         {"out", "OUT", "folder for the log and the report", true, .text = &job.out_path},
-        {"poses", "FILE", "instead of DIR/poses.txt", .text = &sequence->poses_path},
-        {"tracks", "FILE", "instead of DIR/tracks.csv", .text = &sequence->tracks_path},
+        {"poses", "FILE", "instead of DIR/poses.txt", .text = &tracked->poses_path},
+        {"tracks", "FILE", "instead of DIR/tracks.csv", .text = &tracked->tracks_path},
         {"camera", "FILE", "instead of DIR/camchain.yaml", .text = &job.camera_path},
         {"pose-columns", "NAMES", "stands for a header: \"t x y z qw qx qy qz\"",
-         .text = &sequence->pose_hints.columns},
-        {"track-columns", "NAMES", "likewise: \"id t u v\"",
-         .text = &sequence->track_hints.columns},
+         .text = &tracked->pose_hints.columns},
+        {"track-columns", "NAMES", "likewise: \"id t u v\"", .text = &tracked->track_hints.columns},
         {"time-unit", NULL, "of times that have no unit and are no dates",
-         .choice = &sequence->pose_hints.time_unit, .choices = TIME_UNIT_CHOICES},
-        {"time-offset", "S", "added to the tracks' times", .real = &sequence->time_offset_s,
+         .choice = &tracked->pose_hints.time_unit, .choices = TIME_UNIT_CHOICES},
+        {"time-offset", "S", "added to the tracks' times", .real = &tracked->time_offset_s,
          .min = -1e11, .max = 1e11},
         {"odometry-topic", "TOPIC", "of a bag; OpenVINS's is found",
          .text = &job.topics.odometry.name},

@@ -48,6 +48,9 @@ static size_t place_landmarks(landmark_map *map, tango_vec3 centre_m) {
         landmark_track *track = &map->now.at[i];
         tango_feature *feature = &map->features[i];
         track->is_placed = rays_intersect(&track->rays, &feature->p_world_m, &feature->sigma_m);
+        const rays_verdict verdict = rays_judge(&track->rays);
+        map->rays_met += verdict == RAYS_MEET;
+        map->rays_missed += verdict == RAYS_MISS;
         if (track->is_placed) {
             log_ranges +=
                 log(clamp(vec3_distance(feature->p_world_m, centre_m), 1e-3, MAX_RANGE_M));

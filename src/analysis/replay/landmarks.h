@@ -18,8 +18,9 @@ typedef struct {
     track_list now, before;
     tango_feature *features;
     size_t feature_capacity;
-    double typical_range_m; /* of the landmarks last placed; 0 before the first */
-    size_t unusable_pixels; /* where the lens model has no ray */
+    double typical_range_m;       /* of the landmarks last placed; 0 before the first */
+    size_t rays_met, rays_missed; /* tracks that told, summed over the frames */
+    size_t unusable_pixels;       /* where the lens model has no ray */
 } landmark_map;
 
 /* Fills the features and `triangulated` of a frame that has its pose. Every feature has its

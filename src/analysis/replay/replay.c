@@ -63,7 +63,7 @@ static bool score(replay *r, run_row *row, fault *f) {
         summary->max_correction_mps = fmax(summary->max_correction_mps, correction_mps);
     }
     low_interval ended;
-    return !low_parallax_add(&r->low, row->t_s, row->metric, row->min_metric, &ended) ||
+    return !low_parallax_add(&r->low, row, r->settings.max_interval_s, &ended) ||
            keep_interval(summary, &ended, f);
 }
 
@@ -152,8 +152,8 @@ bool replay_run(const frame_source *source, const replay_options *options, FILE 
     if (!control_heap_create(&heap, &options->settings, TANGO_MAX_FEATURES, f)) {
         return false;
     }
-    const run_info info =
-        run_info_make(RUN_SOURCE_REPLAY, options->name, options->settings.mode, 0);
+    run_info info = run_info_make(RUN_SOURCE_REPLAY, options->name, options->settings.mode, 0);
+    info.pace = run_pace_of(&options->settings);
     run_log_write_header(log, &info);
     replay r = {.control = heap.control,
                 .settings = options->settings,

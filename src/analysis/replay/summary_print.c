@@ -18,6 +18,19 @@ static setting_names names_of(const tango_settings *settings) {
     return names;
 }
 
+static void print_remedy(FILE *out, const low_interval *interval, const tango_settings *settings) {
+    const double share = low_parallax_spaced_share(interval);
+    if (interval->spaced_frames > 0) {
+        fprintf(out, "; frames %.2f s apart would have been enough", interval->needed_spacing_s);
+        if (share < 1) {
+            fprintf(out, " for %.0f %% of it", floor(100 * share));
+        }
+    } else if (settings->mode == TANGO_MODE_GUARD || tango_pace_is_on(settings)) {
+        fputs("; too slow for any spacing", out);
+    }
+    fputc('\n', out);
+}
+
 void summary_print_text(FILE *out, const replay_summary *summary, const tango_settings *settings) {
     const setting_names names = names_of(settings);
     const double t0_s = summary->first_t_s;
@@ -31,7 +44,8 @@ void summary_print_text(FILE *out, const replay_summary *summary, const tango_se
         if (isnan(interval->lowest_metric)) {
             fputs("no features\n", out);
         } else {
-            fprintf(out, "lowest metric %.2f\n", interval->lowest_metric);
+            fprintf(out, "lowest metric %.2f", interval->lowest_metric);
+            print_remedy(out, interval, settings);
         }
     }
     fprintf(out, "%s would have changed the command in %zu frames, by up to %.2f m/s\n", names.mode,
@@ -58,6 +72,9 @@ void summary_print_json(FILE *out, const replay_summary *summary, const tango_se
         json_put_number(&w, "start_s", interval->start_s - t0_s);
         json_put_number(&w, "end_s", interval->end_s - t0_s);
         json_put_number(&w, "lowest_metric", interval->lowest_metric);
+        json_put_number(&w, "spacing_enough_fraction", low_parallax_spaced_share(interval));
+        json_put_number(&w, "needed_interval_s",
+                        interval->spaced_frames > 0 ? interval->needed_spacing_s : NAN);
         json_close_object(&w);
     }
     json_close_array(&w);

@@ -8,8 +8,10 @@
 #include "analysis/replay/pose_stream.h"
 #include "base/array.h"
 
+enum { MIN_MISSED_RAYS = 50 };
+
 typedef struct {
-    sequence_options options;
+    tracked_poses_options options;
     pose_stream poses;
     tracks_reader *tracks;
     landmark_map landmarks;
@@ -25,9 +27,9 @@ typedef struct {
     double first_tracks_t_s, last_t_s;
     size_t frames, frames_without_pose;
     size_t pixels, pixels_outside;
-} sequence;
+} tracked_poses;
 
-static bool read_ahead(sequence *s, fault *f) {
+static bool read_ahead(tracked_poses *s, fault *f) {
     const read_status status = tracks_next(s->tracks, &s->ahead, f);
     if (status == READ_OK) {
         s->ahead.t_s += s->options.camera.timeshift_s + s->options.time_offset_s;
@@ -37,7 +39,7 @@ static bool read_ahead(sequence *s, fault *f) {
     return status != READ_FAILED;
 }
 
-static bool advance_tracks(sequence *s, fault *f) {
+static bool advance_tracks(tracked_poses *s, fault *f) {
     s->due_t_s = s->ahead.t_s;
     s->due_count = s->ahead.count;
     if (s->due_count == 0) {
@@ -51,7 +53,7 @@ static bool advance_tracks(sequence *s, fault *f) {
     return read_ahead(s, f);
 }
 
-static void count_pixels(sequence *s) {
+static void count_pixels(tracked_poses *s) {
     const camera_model *camera = &s->options.camera;
     for (size_t i = 0; i < s->due_count; i++) {
         /* Trackers follow a corner a little past the edge. */
@@ -62,7 +64,7 @@ static void count_pixels(sequence *s) {
 }
 
 /* Whether the next pose is a frame in which nothing was tracked. */
-static bool find_empty_frame(sequence *s, tango_pose *pose, bool *found, fault *f) {
+static bool find_empty_frame(tracked_poses *s, tango_pose *pose, bool *found, fault *f) {
     *found = false;
     if (isinf(s->empty_gap_s) || s->due_t_s - s->last_t_s < 2 * s->empty_gap_s) {
         return true;
@@ -77,7 +79,7 @@ static bool find_empty_frame(sequence *s, tango_pose *pose, bool *found, fault *
     return true;
 }
 
-static read_status finish(sequence *s, fault *f) {
+static read_status finish(tracked_poses *s, fault *f) {
     /* To the end, so that a damaged file is never taken for a sound one. */
     if (!pose_stream_seek(&s->poses, INFINITY, f)) {
         return READ_FAILED;
@@ -96,7 +98,7 @@ static read_status finish(sequence *s, fault *f) {
 }
 
 static read_status next_frame(void *state, source_frame *frame, fault *f) {
-    sequence *s = state;
+    tracked_poses *s = state;
     tango_pose *pose = &frame->frame.pose;
     for (;;) {
         bool is_empty = false;
@@ -128,7 +130,7 @@ static read_status next_frame(void *state, source_frame *frame, fault *f) {
     }
 }
 
-static void warn_of_losses(const sequence *s) {
+static void warn_of_losses(const tracked_poses *s) {
     const char *path = s->options.tracks_path;
     if (s->frames > 0 && s->frames_without_pose > 0) {
         warn_user("%s: skipped %zu of %zu frames, for which %s has no pose", path,
@@ -141,14 +143,22 @@ static void warn_of_losses(const sequence *s) {
                   path, s->pixels_outside, s->pixels, s->options.camera.width_px,
                   s->options.camera.height_px);
     }
+    const size_t missed = s->landmarks.rays_missed;
+    if (missed > s->landmarks.rays_met && missed >= MIN_MISSED_RAYS) {
+        warn_user(
+            "%s: %.0f %% of the tracks contradict the poses, so the metric is not to be "
+            "trusted; check the camera's mounting (T_cam_imu, with z along the optical axis), "
+            "the order of the quaternions and the time shift",
+            path, 100.0 * (double)missed / (double)(missed + s->landmarks.rays_met));
+    }
     if (s->landmarks.unusable_pixels > 0) {
         warn_user("%s: skipped %zu of %zu pixels, where the lens model gives no ray", path,
                   s->landmarks.unusable_pixels, s->pixels);
     }
 }
 
-static void close_sequence(void *state) {
-    sequence *s = state;
+static void close_source(void *state) {
+    tracked_poses *s = state;
     pose_stream_close(&s->poses);
     tracks_close(s->tracks);
     warn_of_losses(s);
@@ -157,8 +167,8 @@ static void close_sequence(void *state) {
     free(s);
 }
 
-static bool start(sequence *s, fault *f) {
-    const sequence_options *options = &s->options;
+static bool start(tracked_poses *s, fault *f) {
+    const tracked_poses_options *options = &s->options;
     if (!pose_stream_open(&s->poses, options->poses_path, &options->pose_hints, f)) {
         return false;
     }
@@ -175,16 +185,16 @@ static bool start(sequence *s, fault *f) {
     return true;
 }
 
-bool sequence_open(const sequence_options *options, frame_source *source, fault *f) {
-    sequence *s = calloc(1, sizeof *s);
+bool tracked_poses_open(const tracked_poses_options *options, frame_source *source, fault *f) {
+    tracked_poses *s = calloc(1, sizeof *s);
     if (!s) {
         return FAIL(f, "out of memory");
     }
     s->options = *options;
     if (!start(s, f)) {
-        close_sequence(s);
+        close_source(s);
         return false;
     }
-    *source = (frame_source){s, next_frame, close_sequence};
+    *source = (frame_source){s, next_frame, close_source};
     return true;
 }

@@ -12,10 +12,10 @@ typedef struct {
     camera_model camera;
     double time_offset_s; /* added to the tracks' times, with the camera's own shift */
     double max_gap_s;     /* between two poses that a frame may be placed between */
-} sequence_options;
+} tracked_poses_options;
 
 /* A frame takes the pose interpolated at its time, and is skipped with a counted warning if there
  * is none. Where the poses come at the camera's rate, one without tracks is an empty frame. */
-bool sequence_open(const sequence_options *options, frame_source *source, fault *f);
+bool tracked_poses_open(const tracked_poses_options *options, frame_source *source, fault *f);
 
 #endif

@@ -1,6 +1,8 @@
 #include "analysis/replay/triangulation.h"
 
 #define MAX_RELATIVE_SIGMA 0.15
+#define TELLING_SPREAD_RAD 0.02
+#define MAX_UNEXPLAINED 0.1   /* of the squared baseline: the rays turn 18 degrees off the motion */
 #define MIN_SPREAD_RAD2 1e-12 /* below this, rounding decides the intersection */
 
 static void add_outer(mat3 *sum, tango_vec3 v) {
@@ -69,6 +71,18 @@ bool rays_intersect(const ray_sums *rays, tango_vec3 *p_world_m, double *sigma_m
     *p_world_m = vec3_add(rays->origin_m, vec3_add(mean, ray_m));
     *sigma_m = relative_sigma * vec3_norm(ray_m);
     return true;
+}
+
+rays_verdict rays_judge(const ray_sums *rays) {
+    if (rays->count < 3 || spread_rad2(rays) < square(TELLING_SPREAD_RAD) * rays->count) {
+        return RAYS_TOO_ALIKE;
+    }
+    const tango_vec3 nearest = midpoint(rays);
+    const double residual_m2 = rays->cpc - vec3_dot(nearest, rays->pc);
+    const tango_vec3 ray_m = vec3_add_scaled(nearest, rays->c, -1 / rays->count);
+    const bool meet =
+        residual_m2 < MAX_UNEXPLAINED * baseline_m2(rays) && vec3_dot(ray_m, rays->b) > 0;
+    return meet ? RAYS_MEET : RAYS_MISS;
 }
 
 double rays_least_range_m(const ray_sums *rays) {

@@ -19,6 +19,11 @@ void rays_add(ray_sums *rays, tango_vec3 centre_world_m, tango_vec3 bearing_worl
  * motion by far more than their scatter explains. */
 bool rays_intersect(const ray_sums *rays, tango_vec3 *p_world_m, double *sigma_m);
 
+typedef enum { RAYS_TOO_ALIKE, RAYS_MEET, RAYS_MISS } rays_verdict;
+
+/* Bearings that spread over degrees must meet ahead of the camera, or the poses are not theirs. */
+rays_verdict rays_judge(const ray_sums *rays);
+
 /* For rays that do not intersect: any nearer, and the bearings would have spread more. */
 double rays_least_range_m(const ray_sums *rays);
 

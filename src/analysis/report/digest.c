@@ -76,9 +76,8 @@ static void add_row(digest *d, run_row *row) {
     }
     d->max_correction_mps =
         fmax(d->max_correction_mps, vec3_distance(row->v_cmd_mps, row->v_nom_mps));
-    const double metric = isnan(row->true_metric) ? row->metric : row->true_metric;
     low_interval ended;
-    if (low_parallax_add(&d->current, row->t_s, metric, row->min_metric, &ended)) {
+    if (low_parallax_add(&d->current, row, tango_settings_default().max_interval_s, &ended)) {
         keep_interval(d, &ended);
     }
     note_state(d, row);

@@ -3,10 +3,10 @@
 #ifndef TANGO_ANALYSIS_REPORT_SERIES_H
 #define TANGO_ANALYSIS_REPORT_SERIES_H
 
-#include "formats/run_log/run_log.h"
+#include "formats/run_log/run_columns.h"
 #include "formats/text/json.h"
 
-enum { SERIES_BUCKETS = 1024, SERIES_CHANNELS = 43 };
+enum { SERIES_BUCKETS = 1024, SERIES_CHANNELS = RUN_COLUMN_COUNT + 6 };
 
 /* Two rows, which are the same if the bucket has one. */
 typedef struct {

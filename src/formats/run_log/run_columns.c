@@ -49,6 +49,7 @@ const run_column run_columns[] = {
     {"tick_late_ms", AT(tick_late_ms), FLY, 6},
     {"pace", AT(pace_s), ALL, 5},
     {"spacing", AT(spacing_s), ALL, 5},
+    {"needed_spacing", AT(needed_spacing_s), ALL, 5},
     {"health", AT(health), SIM | FLY, 1},
 };
 

@@ -25,6 +25,7 @@ void run_row_set_result(run_row *row, const tango_result *result) {
     row->v_cmd_mps = result->v_world_mps;
     row->pace_s = result->advised_interval_s > 0 ? result->advised_interval_s : NAN;
     row->spacing_s = result->observed_interval_s;
+    row->needed_spacing_s = result->needed_interval_s;
     /* The lowest bit is the most urgent. */
     const unsigned warning = result->warnings & -result->warnings;
     row->warning = warning ? tango_warning_name((tango_warning)warning) : NULL;

@@ -55,9 +55,10 @@ typedef struct {
     tango_vec3 p_path_m; /* the planner's point, if there is a planner */
     double path_error_m;
 
-    double pace_s;    /* the interval advised between the window's frames */
-    double spacing_s; /* and the one observed */
-    double health;    /* of the estimator: 0 healthy, 1 degraded, 2 lost */
+    double pace_s;           /* the interval advised between the window's frames */
+    double spacing_s;        /* and the one observed */
+    double needed_spacing_s; /* at which the present speed would just pass the gates */
+    double health;           /* of the estimator: 0 healthy, 1 degraded, 2 lost */
 
     /* sim and fly: static words, or null for none */
     const char *state;   /* the supervisor's */
