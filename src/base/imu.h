@@ -15,6 +15,12 @@ typedef struct {
     tango_vec3 gyro_sigma_radps, accel_sigma_mps2;
 } imu_sample;
 
+static inline bool imu_sample_is_measured(const imu_sample *sample) {
+    const tango_vec3 g = sample->gyro_sigma_radps;
+    const tango_vec3 a = sample->accel_sigma_mps2;
+    return g.x == 0 && g.y == 0 && g.z == 0 && a.x == 0 && a.y == 0 && a.z == 0;
+}
+
 /* Continuous-time densities, in Kalibr's units. */
 typedef struct {
     double accel_noise; /* m/s^2/sqrt(Hz) */

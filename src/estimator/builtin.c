@@ -3,10 +3,16 @@
 #include <cblas.h>
 #include <stdlib.h>
 
+#include "estimator/filter/inertial_noise.h"
 #include "estimator/start/self_start.h"
 
-/* Propagation over a longer silence of the IMU would be a guess. */
-static const double MAX_IMU_GAP_S = 0.5;
+/* A frame that lies further ahead of all other input must be on another clock. */
+static const double MAX_LEAD_S = 0.5;
+/* The frames kept for a start are of no use across a longer gap in the IMU's samples. */
+static const double MAX_START_GAP_S = 0.1;
+/* No frame is moved further by a learnt time shift. */
+static const double MAX_SHIFT_S = 0.2;
+static const double MIN_STEP_S = 1e-4;
 /* What 0.1 s of motion capture gives. It says nothing of the accelerometer's bias. */
 static const nav_sigmas GIVEN_STATE = {
     .tilt_rad = 2e-3, .velocity_mps = 5e-3, .gyro_bias_radps = 5e-4, .accel_bias_mps2 = 0.02};
@@ -15,10 +21,13 @@ typedef struct {
     estimator interface;
     msckf filter;
     imu_queue imu;
+    inertial_noise noise;
     propagation since_frame;
     propagation prediction; /* runs ahead of the filter, to the newest sample */
     self_start starter;
     bool started;
+    unsigned breakdowns;
+    double given_s; /* the time of a given first state */
     double last_frame_s;
 } builtin;
 
@@ -40,76 +49,122 @@ static bool start(estimator *self, const nav_state *state, fault *f) {
     propagation_begin(&b->since_frame, &first.state);
     b->prediction = b->since_frame;
     b->started = true;
+    b->given_s = state->t_s;
     b->last_frame_s = -INFINITY;
     return true;
+}
+
+static double newest_imu_s(const builtin *b) {
+    return b->imu.count > 0 ? imu_queue_at(&b->imu, b->imu.count - 1)->t_s : -INFINITY;
 }
 
 static bool add_imu(estimator *self, const imu_sample *sample, fault *f) {
     builtin *b = (builtin *)self;
     if (!isfinite(sample->t_s) || !vec3_is_finite(sample->gyro_radps) ||
-        !vec3_is_finite(sample->accel_mps2)) {
+        !vec3_is_finite(sample->accel_mps2) || !vec3_is_finite(sample->gyro_sigma_radps) ||
+        !vec3_is_finite(sample->accel_sigma_mps2)) {
         return FAIL(f, "the IMU sample at %.6f s is not finite", sample->t_s);
     }
-    const double last_s =
-        b->imu.count > 0 ? imu_queue_at(&b->imu, b->imu.count - 1)->t_s : -INFINITY;
+    const double last_s = newest_imu_s(b);
     if (sample->t_s <= last_s) {
         return FAIL(f, "the IMU sample at %.6f s is not later than the one at %.6f s", sample->t_s,
                     last_s);
     }
-    const double silence_s =
-        sample->t_s - (b->started ? fmax(last_s, b->since_frame.state.t_s) : last_s);
-    if (silence_s > MAX_IMU_GAP_S) {
-        b->imu.count = 0;
+    const double wait_s = sample->t_s - b->since_frame.state.t_s;
+    if (b->started && b->imu.count == 0 && wait_s > MAX_LEAD_S) {
+        b->started = false;
         self_start_reset(&b->starter);
-        if (b->started) {
-            b->started = false;
-            return FAIL(f, "the IMU was silent for %g s before %.6f s", silence_s, sample->t_s);
-        }
+        return FAIL(f, "the IMU was silent for %g s from the first state to %.6f s", wait_s,
+                    sample->t_s);
+    }
+    if (b->imu.count > 0 && sample->t_s - last_s > MAX_START_GAP_S) {
+        self_start_reset(&b->starter);
     }
     /* While the camera is silent, samples are used before the queue forgets them. */
     if (b->started && b->imu.count == IMU_QUEUE_CAPACITY) {
-        imu_queue_propagate(&b->imu, imu_queue_at(&b->imu, 1)->t_s, &b->filter.config.imu,
+        imu_queue_propagate(&b->imu, imu_queue_at(&b->imu, 1)->t_s, &b->filter.imu_noise,
                             &b->since_frame);
     }
     imu_queue_push(&b->imu, sample);
+    inertial_noise_observe(&b->noise, sample);
     return true;
+}
+
+/* The frame's time by the learnt time shift. */
+static double exposure_s(const builtin *b, double frame_s) {
+    const double learnt_s =
+        b->filter.state.camera.timeshift_s - b->filter.config.camera.timeshift_s;
+    return frame_s + clamp(learnt_s, -MAX_SHIFT_S, MAX_SHIFT_S);
+}
+
+/* The time of the frame's clone: its exposure, as far as the IMU's samples reach. The filter
+ * extrapolates over what is left, which unlike a guessed sample leaves no error in the state. */
+static double clone_time_s(const builtin *b, double frame_s) {
+    const double t_s = fmin(exposure_s(b, frame_s), fmax(frame_s, newest_imu_s(b)));
+    /* A time shift that has just fallen must not take the clones back in time. */
+    const bool follows_frame = b->started && b->filter.state.keyframes != 0;
+    return b->started ? fmax(t_s, b->since_frame.state.t_s + (follows_frame ? MIN_STEP_S : 0))
+                      : t_s;
 }
 
 static bool step(builtin *b, double t_s, const track_point *tracks, size_t count) {
     msckf *filter = &b->filter;
-    imu_queue_propagate(&b->imu, t_s, &filter->config.imu, &b->since_frame);
+    imu_queue_propagate(&b->imu, t_s, &filter->imu_noise, &b->since_frame);
     return msckf_step(filter, &b->since_frame, tracks, count) &&
            self_start_watch(&b->starter, tracks, count, filter);
+}
+
+static void report(builtin *b, double exposure, estimator_output *out) {
+    propagation_begin(&b->since_frame, &b->filter.state.nav);
+    b->prediction = b->since_frame;
+    msckf_output(&b->filter, out);
+    out->resets += b->starter.resets + b->breakdowns;
+    if (exposure > out->state.t_s) {
+        propagation ahead = b->since_frame;
+        imu_queue_propagate(&b->imu, exposure, NULL, &ahead);
+        out->state = ahead.state;
+    }
 }
 
 static bool add_tracks(estimator *self, double t_s, const track_point *tracks, size_t count,
                        estimator_output *out, fault *f) {
     builtin *b = (builtin *)self;
+    msckf *filter = &b->filter;
     *out = (estimator_output){0};
     if (!isfinite(t_s) || t_s <= b->last_frame_s) {
         return FAIL(f, "the frame at %.6f s is not later than the one before", t_s);
     }
-    const bool has_imu = b->imu.count > 0;
-    if (has_imu && t_s > imu_queue_at(&b->imu, b->imu.count - 1)->t_s + MAX_IMU_GAP_S) {
-        return FAIL(f, "no IMU sample is within %g s of the frame at %.6f s", MAX_IMU_GAP_S, t_s);
+    if (b->imu.count > 0 && t_s > fmax(newest_imu_s(b), b->last_frame_s) + MAX_LEAD_S) {
+        return FAIL(f, "no IMU sample is within %g s of the frame at %.6f s", MAX_LEAD_S, t_s);
     }
     b->last_frame_s = t_s;
-    if (!has_imu || t_s < (b->started ? b->since_frame.state.t_s : imu_queue_at(&b->imu, 0)->t_s)) {
+    if (b->imu.count == 0 || t_s < (b->started ? b->given_s : imu_queue_at(&b->imu, 0)->t_s)) {
         return true;
     }
+    const double exposure = exposure_s(b, t_s);
+    const double clone_s = clone_time_s(b, t_s);
+    filter->state.frame_shift_s = filter->config.camera.timeshift_s + (clone_s - t_s);
+    filter->imu_silence_s = imu_queue_silence_s(&b->imu, clone_s);
+    if (!filter->config.fixed_imu_noise) {
+        filter->imu_noise = inertial_noise_level(&b->noise, &filter->config.imu);
+    }
     if (!b->started) {
-        b->started = self_start_try(&b->starter, t_s, tracks, count, &b->filter);
-    } else if (!step(b, t_s, tracks, count)) {
+        b->started = filter->imu_silence_s <= MAX_START_GAP_S &&
+                     self_start_try(&b->starter, clone_s, tracks, count, filter);
+    } else if (!step(b, clone_s, tracks, count)) {
         b->started = false;
+        b->breakdowns++;
         self_start_reset(&b->starter);
         return FAIL(f, "the estimator diverged at %.6f s", t_s);
     }
     if (b->started) {
-        propagation_begin(&b->since_frame, &b->filter.state.nav);
-        b->prediction = b->since_frame;
-        msckf_output(&b->filter, out);
+        report(b, exposure, out);
     }
     return true;
+}
+
+static void set_interval(estimator *self, double interval_s) {
+    ((builtin *)self)->filter.interval_s = interval_s;
 }
 
 static bool predict(estimator *self, nav_state *state) {
@@ -120,8 +175,7 @@ static bool predict(estimator *self, nav_state *state) {
     if (b->prediction.state.t_s < b->since_frame.state.t_s) {
         b->prediction = b->since_frame;
     }
-    imu_queue_propagate(&b->imu, imu_queue_at(&b->imu, b->imu.count - 1)->t_s, NULL,
-                        &b->prediction);
+    imu_queue_propagate(&b->imu, newest_imu_s(b), NULL, &b->prediction);
     *state = b->prediction.state;
     return nav_state_is_finite(state);
 }
@@ -139,12 +193,14 @@ estimator *builtin_create(const estimator_config *config, fault *f) {
     builtin *b = calloc(1, sizeof *b);
     if (b && msckf_init(&b->filter, config) &&
         self_start_init(&b->starter, &b->filter.config, &b->imu)) {
+        b->starter.recent.bundle.camera = &b->filter.state.camera;
         b->interface = (estimator){.start = start,
                                    .add_imu = add_imu,
                                    .add_tracks = add_tracks,
                                    .destroy = destroy,
+                                   .set_interval = set_interval,
                                    .predict = predict};
-        b->last_frame_s = -INFINITY;
+        b->given_s = b->last_frame_s = -INFINITY;
         return &b->interface;
     }
     if (b) {

@@ -1,16 +1,11 @@
 #include "math/dense.h"
 
+#include <lapack.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 enum { ALIGNMENT = 64, TILE = 8, MAX_LOOP_SIZE = 24 };
-
-/* OpenBLAS ships no header for LAPACK. Its upper triangle, by columns, is the lower one here. */
-void dpotrf_(const char *triangle, const int *size, double *a, const int *stride, int *info,
-             size_t triangle_length);
-void dpstrf_(const char *triangle, const int *size, double *a, const int *stride, int *order,
-             int *rank, const double *tolerance, double *work, int *info, size_t triangle_length);
 
 double *dense_new(int rows, int stride) {
     const size_t bytes =
@@ -22,7 +17,8 @@ double *dense_new(int rows, int stride) {
 bool dense_cholesky(double *a, int size, int stride) {
     if (size > MAX_LOOP_SIZE) {
         int info = 0;
-        dpotrf_("U", &size, a, &stride, &info, 1);
+        /* LAPACK goes by columns, so its upper triangle is the lower one here. */
+        LAPACK_dpotrf("U", &size, a, &stride, &info);
         return info == 0;
     }
     for (int i = 0; i < size; i++) {
@@ -61,7 +57,7 @@ int dense_pivoted_cholesky(double *a, int size, int stride, int *order, double *
     const double tolerance = 1e-12 * largest;
     int rank = 0;
     int info = 0;
-    dpstrf_("U", &size, a, &stride, order, &rank, &tolerance, work, &info, 1);
+    LAPACK_dpstrf("U", &size, a, &stride, order, &rank, &tolerance, work, &info);
     for (int i = 0; i < size; i++) {
         order[i]--;
     }

@@ -42,4 +42,10 @@ static inline tango_vec3 vec3_at(const double *values) {
     return vec3(values[0], values[1], values[2]);
 }
 
+static inline void vec3_store(tango_vec3 v, double *values) {
+    values[0] = v.x;
+    values[1] = v.y;
+    values[2] = v.z;
+}
+
 #endif

@@ -56,17 +56,89 @@ static void bad_input_is_refused_and_changes_nothing(void **unused) {
     e->destroy(e);
 }
 
-static void a_hole_in_the_imu_stream_is_a_fault(void **unused) {
+/* Of the position after a second, with or without the samples in the middle of it. */
+static double variance_after(double gap_s, tango_vec3 accel_sigma_mps2) {
+    estimator *e = started();
+    estimator_output out;
+    fault f;
+    for (int i = 0; i <= 200; i++) {
+        const imu_sample sample = {.t_s = i / 200.0,
+                                   .accel_mps2 = {0, 0, GRAVITY_MPS2},
+                                   .accel_sigma_mps2 =
+                                       vec3_scale(accel_sigma_mps2, i > 50 && i < 150)};
+        assert_true(fabs(sample.t_s - 0.5) < gap_s / 2 || e->add_imu(e, &sample, &f));
+    }
+    assert_true(e->add_tracks(e, 1, NULL, 0, &out, &f));
+    assert_vec3_near(out.state.p_world_m, vec3(1, 0, 0), 1e-9);
+    e->destroy(e);
+    return out.pose_covariance[3][3];
+}
+
+static void the_noise_grows_across_gaps_and_filled_samples(void **unused) {
+    (void)unused;
+    const tango_vec3 none = {0, 0, 0};
+    const double whole = variance_after(0, none);
+    assert_between(sqrt(whole), 0.005, 0.02);
+    assert_between(sqrt(variance_after(0.1, none)), 0.04, 0.2);
+    assert_between(sqrt(variance_after(0.5, none)), 0.4, 2);
+    /* An error of 2 m/s^2 for the middle half second moves the position by 0.5 m. */
+    assert_near(sqrt(variance_after(0, vec3(2, 0, 0))), 0.5, 0.1);
+    assert_near(variance_after(0, vec3(0, 2, 0)), whole, 1e-12);
+}
+
+static void a_long_gap_in_the_imu_leaves_it_lost_but_running(void **unused) {
     (void)unused;
     estimator *e = started();
     estimator_output out;
     fault f;
     assert_true(add_steady_imu(e, 0, &f));
-    assert_fault(add_steady_imu(e, 3, &f), f, "silent for 3 s");
-    /* It has lost its state, and goes on as one that must start by itself. */
-    assert_true(add_steady_imu(e, 3.01, &f));
-    assert_true(e->add_tracks(e, 3.01, NULL, 0, &out, &f));
-    assert_false(out.started);
+    assert_true(add_steady_imu(e, 0.01, &f));
+    for (int frame = 1; frame <= 90; frame++) {
+        assert_true(e->add_tracks(e, frame / 30.0, NULL, 0, &out, &f));
+        assert_true(frame != 6 || out.health == ESTIMATOR_DEGRADED);
+    }
+    assert_int_equal(out.health, ESTIMATOR_LOST);
+    assert_true(add_steady_imu(e, 3600, &f));
+    assert_true(e->add_tracks(e, 3600, NULL, 0, &out, &f));
+    assert_true(out.started);
+    assert_int_equal(out.health, ESTIMATOR_LOST);
+    assert_vec3_near(out.state.v_world_mps, vec3(1, 0, 0), 1e-6);
+    e->destroy(e);
+}
+
+static void it_predicts_to_the_newest_sample(void **unused) {
+    (void)unused;
+    estimator *e = started();
+    estimator_output out;
+    nav_state now;
+    fault f;
+    assert_false(estimator_predict(e, &now));
+    for (int i = 1; i <= 30; i++) {
+        assert_true(add_steady_imu(e, i / 100.0, &f));
+        assert_true(i % 10 != 0 || e->add_tracks(e, i / 100.0 - 0.05, NULL, 0, &out, &f));
+        assert_true(estimator_predict(e, &now));
+        assert_near(now.t_s, i / 100.0, 1e-12);
+        assert_vec3_near(now.p_world_m, vec3(i / 100.0, 0, 0), 1e-9);
+    }
+    e->destroy(e);
+}
+
+static void keyframes_keep_to_the_interval(void **unused) {
+    (void)unused;
+    estimator *e = started();
+    estimator_output out;
+    fault f;
+    /* Each with the frames that it comes to: the interval is rounded up. */
+    const double cases[][2] = {{0, 1}, {0.1, 3}, {0.11, 4}, {NAN, 1}, {0.4, 12}, {-1, 1}};
+    int frame = 0;
+    for (size_t i = 0; i < sizeof cases / sizeof cases[0]; i++) {
+        assert_true(estimator_set_interval(e, cases[i][0]));
+        for (int k = 1; k <= 24; k++) {
+            assert_true(add_steady_imu(e, ++frame / 30.0, &f));
+            assert_true(e->add_tracks(e, frame / 30.0, NULL, 0, &out, &f));
+            assert_int_equal(out.keyframe, k % (int)cases[i][1] == 0);
+        }
+    }
     e->destroy(e);
 }
 
@@ -132,7 +204,10 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_bad_configuration_is_named),
         cmocka_unit_test(bad_input_is_refused_and_changes_nothing),
-        cmocka_unit_test(a_hole_in_the_imu_stream_is_a_fault),
+        cmocka_unit_test(the_noise_grows_across_gaps_and_filled_samples),
+        cmocka_unit_test(a_long_gap_in_the_imu_leaves_it_lost_but_running),
+        cmocka_unit_test(it_predicts_to_the_newest_sample),
+        cmocka_unit_test(keyframes_keep_to_the_interval),
         cmocka_unit_test(an_imu_that_begins_long_after_the_start_is_a_fault),
         cmocka_unit_test(overflow_is_a_fault_and_not_a_state),
         cmocka_unit_test(a_long_silence_of_the_camera_loses_no_motion),

@@ -1,3 +1,3 @@
 target_sources(tango_estimator PRIVATE
-  constraint.c imu_queue.c inertial.c landmark.c msckf.c noise_level.c persistent.c state.c
-  track_table.c triangulate.c)
+  calibration.c constraint.c health.c imu_queue.c inertial.c inertial_noise.c landmark.c msckf.c
+  persistent.c pixel_noise.c state.c track_store.c triangulate.c window_update.c)

@@ -7,17 +7,26 @@
 #include "math/chi_square.h"
 #include "math/dense.h"
 
-bool constraint_init(constraint_sum *sum, int slots, int max_tracks) {
-    const int size = POSE_SIZE * slots;
+static bool allocate(constraint_sum *sum, int clones, int calibration_size, int max_tracks) {
+    const int size = POSE_SIZE * clones + calibration_size;
     *sum = (constraint_sum){.size = size,
+                            .calibration_size = calibration_size,
                             .information = dense_new(size, size),
                             .gradient = dense_new(1, size),
                             .along_points = dense_new(LANDMARK_SIZE * max_tracks, size),
                             .jacobian = dense_new(size, size),
-                            .test = dense_new(2 * slots, 2 * slots),
+                            .test = dense_new(2 * clones, 2 * clones),
                             .order = calloc((size_t)size, sizeof(int))};
     return sum->information && sum->gradient && sum->along_points && sum->jacobian && sum->test &&
            sum->order;
+}
+
+bool constraint_init(constraint_sum *sum, int clones, int max_tracks) {
+    return allocate(sum, clones, 0, max_tracks);
+}
+
+bool constraint_init_for_state(constraint_sum *sum, const vio_state *s, int max_tracks) {
+    return allocate(sum, s->clones, s->calibration_size, max_tracks);
 }
 
 void constraint_free(constraint_sum *sum) {
@@ -57,6 +66,28 @@ static void residual_covariance(const vio_state *s, const observation_list *list
     }
 }
 
+/* Adds the calibration's part: C Pcc C' + C Pcx X' + X Pxc C', with X the poses' part of H. */
+static void add_calibration_covariance(const vio_state *s, const observation_list *list,
+                                       const triangulation *fit, double *out) {
+    const int rows = 2 * list->count;
+    const int first = calibration_index(s);
+    double half[2 * MAX_CLONES][CALIBRATION_SIZE]; /* C Pcc / 2 + X Pxc */
+    for (int row = 0; row < rows; row++) {
+        const double *c = fit->slopes[row / 2][row % 2];
+        for (int i = 0; i < CALIBRATION_SIZE; i++) {
+            const double *p = state_row(s, s->covariance, first + i);
+            half[row][i] = 0.5 * dense_dot(p + first, c, CALIBRATION_SIZE) +
+                           dense_dot(p + pose_index(list->clones[row / 2]),
+                                     fit->views[row / 2].rows[row % 2].observer, POSE_SIZE);
+        }
+        for (int k = 0; k <= row; k++) {
+            out[row * rows + k] +=
+                dense_dot(half[row], fit->slopes[k / 2][k % 2], CALIBRATION_SIZE) +
+                dense_dot(half[k], c, CALIBRATION_SIZE);
+        }
+    }
+}
+
 bool constraint_is_plausible(constraint_sum *sum, const vio_state *s, const observation_list *list,
                              const triangulation *fit) {
     const int rows = 2 * list->count;
@@ -66,6 +97,9 @@ bool constraint_is_plausible(constraint_sum *sum, const vio_state *s, const obse
         return true;
     }
     residual_covariance(s, list, fit, sum->test);
+    if (sum->calibration_size > 0) {
+        add_calibration_covariance(s, list, fit, sum->test);
+    }
     if (!dense_cholesky(sum->test, rows, rows)) {
         return false;
     }
@@ -93,14 +127,28 @@ static tango_vec3 basis_row(const triangulation *fit, const landmark_row *h) {
     return vec3_at(q);
 }
 
-/* Adds the outer product of `column` and a pose's derivatives to three rows. */
-static void add_outer(double *rows, int stride, int slot, tango_vec3 column, const double *h) {
-    double *at = rows + POSE_SIZE * slot;
-    for (int j = 0; j < POSE_SIZE; j++) {
+/* Adds the outer product of `column` and `count` derivatives to three rows. */
+static inline void add_outer(double *at, int stride, tango_vec3 column, const double *h,
+                             int count) {
+    for (int j = 0; j < count; j++) {
         at[j] += column.x * h[j];
         at[stride + j] += column.y * h[j];
         at[2 * stride + j] += column.z * h[j];
     }
+}
+
+/* The calibration's rows of H' H and of H' r, for one row of H. */
+static void add_calibration_row(constraint_sum *sum, int pose, const double *by_pose,
+                                const double *by_calibration, double residual) {
+    const int first = sum->size - CALIBRATION_SIZE;
+    double *rows = sum->information + first * sum->size;
+    for (int i = 0; i < CALIBRATION_SIZE; i++) {
+        sum->gradient[first + i] += by_calibration[i] * residual;
+        for (int j = 0; j < POSE_SIZE; j++) {
+            rows[i * sum->size + pose + j] += by_calibration[i] * by_pose[j];
+        }
+    }
+    dense_add_outer(rows + first, CALIBRATION_SIZE, sum->size, by_calibration);
 }
 
 void constraint_add(constraint_sum *sum, const observation_list *list, const triangulation *fit) {
@@ -113,12 +161,17 @@ void constraint_add(constraint_sum *sum, const observation_list *list, const tri
         const double residual = fit->views[row / 2].residual[row % 2];
         const int at = POSE_SIZE * list->clones[row / 2];
         const tango_vec3 q = basis_row(fit, h);
-        add_outer(along, size, list->clones[row / 2], q, h->observer);
+        add_outer(along + at, size, q, h->observer, POSE_SIZE);
         residual_along = vec3_add_scaled(residual_along, q, residual);
         for (int i = 0; i < POSE_SIZE; i++) {
             sum->gradient[at + i] += h->observer[i] * residual;
         }
         dense_add_outer(sum->information + at * size + at, POSE_SIZE, size, h->observer);
+        if (sum->calibration_size > 0) {
+            const double *slopes = fit->slopes[row / 2][row % 2];
+            add_outer(along + size - CALIBRATION_SIZE, size, q, slopes, CALIBRATION_SIZE);
+            add_calibration_row(sum, at, h->observer, slopes, residual);
+        }
     }
     for (int j = 0; j < size; j++) {
         sum->gradient[j] -=
@@ -147,8 +200,12 @@ void constraint_add_landmark(constraint_sum *sum, vio_state *s, const observatio
         const tango_vec3 q = basis_row(fit, h);
         double gain[3] = {-q.x, -q.y, -q.z};
         dense_solve_upper(&fit->root.m[0][0], 3, 3, gain);
-        add_outer(sum->jacobian, sum->size, list->clones[row / 2], vec3_at(gain), h->observer);
-        add_outer(sum->jacobian, sum->size, anchor, vec3_at(gain), h->anchor);
+        add_outer(sum->jacobian + POSE_SIZE * list->clones[row / 2], sum->size, vec3_at(gain),
+                  h->observer, POSE_SIZE);
+        add_outer(sum->jacobian + POSE_SIZE * anchor, sum->size, vec3_at(gain), h->anchor,
+                  POSE_SIZE);
+        add_outer(sum->jacobian + sum->size - sum->calibration_size, sum->size, vec3_at(gain),
+                  fit->slopes[row / 2][row % 2], sum->calibration_size);
         dense_add_outer(&own.m[0][0], LANDMARK_SIZE, LANDMARK_SIZE, gain);
     }
     stage_jacobian(sum, s, LANDMARK_SIZE);
@@ -187,7 +244,8 @@ void constraint_project(constraint_sum *sum, const double *slopes, int count, do
     empty(sum);
 }
 
-/* A square root of the information is a Jacobian with unit noise that says the same. */
+/* Factors the information as L L'. A measurement with Jacobian L', residual L^-1 gradient and unit
+ * noise then gives the same update as all the tracks, in at most one row for each unknown. */
 bool constraint_apply(constraint_sum *sum, vio_state *s) {
     if (sum->tracks == 0) {
         return true;

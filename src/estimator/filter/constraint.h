@@ -10,7 +10,8 @@
 #include "estimator/filter/triangulate.h"
 
 typedef struct {
-    int size; /* of all poses' errors, and the stride of the matrices */
+    int size; /* of the errors of all poses and of the calibration; the stride of the matrices */
+    int calibration_size;
     int tracks;
     double *information, *gradient;
     double *along_points; /* Q' H, three rows a track */
@@ -20,7 +21,9 @@ typedef struct {
 } constraint_sum;
 
 /* False when out of memory. Call constraint_free either way. */
-bool constraint_init(constraint_sum *sum, int slots, int max_tracks);
+bool constraint_init(constraint_sum *sum, int clones, int max_tracks);
+/* The same for the clones of a state, and for its calibration if it learns that. */
+bool constraint_init_for_state(constraint_sum *sum, const vio_state *s, int max_tracks);
 void constraint_free(constraint_sum *sum);
 
 /* The chi-square test of a track's residual, given the poses' covariance. */

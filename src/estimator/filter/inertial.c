@@ -115,6 +115,25 @@ void propagation_advance(propagation *r, const imu_sample *before, const imu_sam
     }
 }
 
+static void add_body_variance(propagation *r, int first, tango_vec3 sigma) {
+    const mat3 to_world = mat3_from_quat(r->state.q_world_body);
+    const double variance[3] = {square(sigma.x), square(sigma.y), square(sigma.z)};
+    for (int i = 0; i < 3; i++) {
+        for (int j = 0; j < 3; j++) {
+            for (int k = 0; k < 3; k++) {
+                r->noise.m[first + i][first + j] +=
+                    to_world.m[i][k] * variance[k] * to_world.m[j][k];
+            }
+        }
+    }
+}
+
+void propagation_add_error(propagation *r, tango_vec3 turn_sigma_rad,
+                           tango_vec3 velocity_sigma_mps) {
+    add_body_variance(r, NAV_ROTATION, turn_sigma_rad);
+    add_body_variance(r, NAV_VELOCITY, velocity_sigma_mps);
+}
+
 void propagation_use_first_estimate(propagation *r, tango_vec3 p_moved_m, tango_vec3 v_moved_mps) {
     const mat3 position = mat3_skew(vec3_add_scaled(p_moved_m, v_moved_mps, r->elapsed_s));
     const mat3 velocity = mat3_skew(v_moved_mps);

@@ -28,6 +28,10 @@ typedef struct {
     double elapsed_s;
     nav_matrix transition; /* d(error now) / d(error at the beginning) */
     nav_matrix noise;      /* covariance gained since the beginning */
+    /* The body's rate of turn at the end, and its noise on one axis. imu_queue_propagate sets them.
+     */
+    tango_vec3 rate_radps;
+    double rate_sigma_radps;
 } propagation;
 
 void propagation_begin(propagation *r, const nav_state *state);
@@ -36,6 +40,11 @@ void propagation_begin(propagation *r, const nav_state *state);
  * `noise`, r->noise is left alone. */
 void propagation_advance(propagation *r, const imu_sample *before, const imu_sample *after,
                          double t_s, const imu_noise *noise);
+
+/* Adds to r->noise an error of the last step: in the turn and in the change of velocity, as
+ * standard deviations on the body's axes. */
+void propagation_add_error(propagation *r, tango_vec3 turn_sigma_rad,
+                           tango_vec3 velocity_sigma_mps);
 
 /* Moves the transition's linearisation point from the state at the beginning to its first
  * estimate, given how far updates had moved it from there. */

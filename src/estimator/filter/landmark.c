@@ -1,5 +1,7 @@
 #include "estimator/filter/landmark.h"
 
+#include <string.h>
+
 #include "math/dense.h"
 
 /* Cosine of the widest angle from the optical axis at which the plane z = 1 is still usable. */
@@ -14,19 +16,25 @@ typedef struct {
     tango_vec3 in_camera;
 } view;
 
+static void place_camera(window_pose *pose, const camera_model *camera) {
+    pose->r_world_camera = mat3_from_quat(quat_mul(pose->q_world_body, camera->q_body_camera));
+    pose->p_camera_m =
+        vec3_add(pose->p_world_m, quat_rotate(pose->q_world_body, camera->p_body_camera_m));
+}
+
 window_pose window_pose_at(tango_quat q_world_body, tango_vec3 p_world_m,
                            const camera_model *camera) {
-    return (window_pose){q_world_body, p_world_m, p_world_m,
-                         mat3_from_quat(quat_mul(q_world_body, camera->q_body_camera)),
-                         vec3_add(p_world_m, quat_rotate(q_world_body, camera->p_body_camera_m))};
+    window_pose pose = {
+        .q_world_body = q_world_body, .p_world_m = p_world_m, .p_first_m = p_world_m};
+    place_camera(&pose, camera);
+    return pose;
 }
 
 void window_pose_correct(window_pose *pose, const double error[POSE_SIZE],
                          const camera_model *camera) {
-    const tango_vec3 p_first_m = pose->p_first_m;
-    *pose = window_pose_at(quat_unit(quat_mul(quat_exp(vec3_at(error)), pose->q_world_body)),
-                           vec3_add(pose->p_world_m, vec3_at(error + 3)), camera);
-    pose->p_first_m = p_first_m;
+    pose->q_world_body = quat_unit(quat_mul(quat_exp(vec3_at(error)), pose->q_world_body));
+    pose->p_world_m = vec3_add(pose->p_world_m, vec3_at(error + 3));
+    place_camera(pose, camera);
 }
 
 bool observation_from_pixel(const camera_model *camera, pixel at, observation *seen) {
@@ -37,7 +45,23 @@ bool observation_from_pixel(const camera_model *camera, pixel at, observation *s
     seen->x = ray.x / ray.z;
     seen->y = ray.y / ray.z;
     camera_distort(camera, seen->x, seen->y, seen->to_px);
+    seen->at = at;
+    seen->row = camera->height_px > 1 ? at.v_px / (camera->height_px - 1) - 0.5 : 0;
+    seen->delay_s = 0;
     return true;
+}
+
+/* One step of Newton's method. */
+void observation_refresh(const camera_model *camera, observation *seen) {
+    const pixel at = camera_distort(camera, seen->x, seen->y, seen->to_px);
+    const double du = seen->at.u_px - at.u_px;
+    const double dv = seen->at.v_px - at.v_px;
+    double(*d)[2] = seen->to_px;
+    const double determinant = d[0][0] * d[1][1] - d[0][1] * d[1][0];
+    if (determinant > 0) {
+        seen->x += (d[1][1] * du - d[0][1] * dv) / determinant;
+        seen->y += (d[0][0] * dv - d[1][0] * du) / determinant;
+    }
 }
 
 static tango_vec3 anchor_ray(anchored_point point, const window_pose *anchor) {
@@ -48,8 +72,14 @@ tango_vec3 landmark_in_world(anchored_point point, const window_pose *anchor) {
     return vec3_add_scaled(anchor->p_camera_m, anchor_ray(point, anchor), 1 / point.inverse_depth);
 }
 
+/* The rate of change of v->in_camera. */
+static tango_vec3 drift(const view *v) {
+    return vec3_add_scaled(vec3_cross(v->in_camera, v->observer->rate_camera_radps),
+                           v->observer->v_camera_mps, -v->inverse_depth);
+}
+
 static bool look(anchored_point point, const window_pose *anchor, const window_pose *observer,
-                 view *v) {
+                 double delay_s, view *v) {
     const tango_vec3 ray = anchor_ray(point, anchor);
     const double rho = point.inverse_depth;
     v->anchor = anchor;
@@ -61,6 +91,9 @@ static bool look(anchored_point point, const window_pose *anchor, const window_p
         vec3_add_scaled(ray, vec3_sub(anchor->p_camera_m, observer->p_first_m), rho);
     v->in_camera =
         mat3_apply_transposed(observer->r_world_camera, vec3_add_scaled(ray, v->baseline_m, rho));
+    if (delay_s != 0) {
+        v->in_camera = vec3_add_scaled(v->in_camera, drift(v), delay_s);
+    }
     return v->in_camera.z > 0.5 * MIN_RAY_Z * vec3_norm(v->in_camera);
 }
 
@@ -81,7 +114,7 @@ bool landmark_reproject(anchored_point point, const window_pose *anchor,
                         const window_pose *observer, const observation *seen, double sigma_px,
                         reprojection *out) {
     view v;
-    if (!look(point, anchor, observer, &v)) {
+    if (!look(point, anchor, observer, seen->delay_s, &v)) {
         return false;
     }
     const double k = 1 / v.in_camera.z;
@@ -100,7 +133,7 @@ bool landmark_reproject(anchored_point point, const window_pose *anchor,
 bool landmark_reanchor(anchored_point point, const window_pose *anchor, const window_pose *observer,
                        anchored_point *moved, landmark_row rows[LANDMARK_SIZE]) {
     view v;
-    if (!look(point, anchor, observer, &v)) {
+    if (!look(point, anchor, observer, 0, &v)) {
         return false;
     }
     const double k = 1 / v.in_camera.z;
@@ -110,4 +143,55 @@ bool landmark_reanchor(anchored_point point, const window_pose *anchor, const wi
     rows[2] = derivatives(&v, vec3(0, 0, -moved->inverse_depth * k));
     rows[2].landmark[2] += k;
     return true;
+}
+
+/* The mounting moves the anchor's camera as well as the observer's. */
+static void mounting_slopes(const view *v, anchored_point point, tango_vec3 gradient_camera,
+                            double slopes[CALIBRATION_SIZE]) {
+    const tango_vec3 in_anchor = mat3_apply_transposed(
+        v->anchor->r_world_camera, mat3_apply(v->observer->r_world_camera, gradient_camera));
+    vec3_store(vec3_add(vec3_cross(gradient_camera, v->in_camera),
+                        vec3_cross(vec3(point.x, point.y, 1), in_anchor)),
+               slopes + CALIBRATION_ROTATION);
+    vec3_store(vec3_scale(vec3_sub(in_anchor, gradient_camera), v->inverse_depth),
+               slopes + CALIBRATION_POSITION);
+}
+
+void landmark_reproject_slopes(anchored_point point, const window_pose *anchor,
+                               const window_pose *observer, const observation *seen,
+                               double sigma_px, const camera_model *camera,
+                               double slopes[2][CALIBRATION_SIZE]) {
+    view v;
+    look(point, anchor, observer, seen->delay_s, &v);
+    const double k = 1 / v.in_camera.z;
+    const double x = v.in_camera.x * k;
+    const double y = v.in_camera.y * k;
+    /* At the predicted point: the measured one shares the residual's noise, which would bias. */
+    calibration_lens_slopes(camera, x, y, slopes);
+    for (int i = 0; i < 2; i++) {
+        const double a = seen->to_px[i][0] / sigma_px;
+        const double b = seen->to_px[i][1] / sigma_px;
+        const tango_vec3 gradient = vec3(a * k, b * k, -(a * x + b * y) * k);
+        mounting_slopes(&v, point, gradient, slopes[i]);
+        slopes[i][CALIBRATION_TIME_SHIFT] = vec3_dot(gradient, drift(&v));
+        slopes[i][CALIBRATION_READOUT] = seen->row * slopes[i][CALIBRATION_TIME_SHIFT];
+        for (int j = CALIBRATION_FOCAL; j < CALIBRATION_SIZE; j++) {
+            slopes[i][j] /= sigma_px;
+        }
+    }
+}
+
+void landmark_reanchor_slopes(anchored_point point, const window_pose *anchor,
+                              const window_pose *observer,
+                              double slopes[LANDMARK_SIZE][CALIBRATION_SIZE]) {
+    view v;
+    look(point, anchor, observer, 0, &v);
+    const double k = 1 / v.in_camera.z;
+    const tango_vec3 gradients[LANDMARK_SIZE] = {vec3(k, 0, -v.in_camera.x * k * k),
+                                                 vec3(0, k, -v.in_camera.y * k * k),
+                                                 vec3(0, 0, -point.inverse_depth * k * k)};
+    memset(slopes, 0, LANDMARK_SIZE * sizeof slopes[0]);
+    for (int i = 0; i < LANDMARK_SIZE; i++) {
+        mounting_slopes(&v, point, gradients[i], slopes[i]);
+    }
 }

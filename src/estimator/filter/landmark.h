@@ -6,7 +6,7 @@
 #ifndef TANGO_ESTIMATOR_FILTER_LANDMARK_H
 #define TANGO_ESTIMATOR_FILTER_LANDMARK_H
 
-#include "base/camera.h"
+#include "estimator/filter/calibration.h"
 #include "math/rotation.h"
 
 enum { POSE_SIZE = 6, LANDMARK_SIZE = 3 };
@@ -18,6 +18,11 @@ typedef struct {
     /* These follow from the pose and the mounting. */
     mat3 r_world_camera;
     tango_vec3 p_camera_m;
+    /* For observations made a little before or after the pose. The motion is in the camera's axes.
+     */
+    double t_s;
+    double shift_s; /* the time shift that t_s includes */
+    tango_vec3 rate_camera_radps, v_camera_mps;
 } window_pose;
 
 /* The point (x, y, 1) / inverse_depth in the anchor's camera. */
@@ -29,6 +34,9 @@ typedef struct {
 typedef struct {
     double x, y;        /* on the plane z = 1 */
     double to_px[2][2]; /* d(u, v) / d(x, y) there */
+    pixel at;
+    double row;     /* from -0.5 at the top of the image to 0.5 at the bottom */
+    double delay_s; /* from its pose to its exposure */
 } observation;
 
 /* The derivatives of one number. */
@@ -48,7 +56,7 @@ typedef struct {
 window_pose window_pose_at(tango_quat q_world_body, tango_vec3 p_world_m,
                            const camera_model *camera);
 
-/* Keeps the first estimate. */
+/* Keeps the first estimate, the time and the motion. */
 void window_pose_correct(window_pose *pose, const double error[POSE_SIZE],
                          const camera_model *camera);
 
@@ -60,6 +68,9 @@ static inline tango_vec3 observation_ray(const observation *seen, const window_p
 /* False for a pixel that is not finite, or whose ray is not well in front of the camera. */
 bool observation_from_pixel(const camera_model *camera, pixel at, observation *seen);
 
+/* Follows a small change of the lens since the observation was made. */
+void observation_refresh(const camera_model *camera, observation *seen);
+
 tango_vec3 landmark_in_world(anchored_point point, const window_pose *anchor);
 
 /* These fail when the point is not in front of the observer. */
@@ -70,5 +81,14 @@ bool landmark_reproject(anchored_point point, const window_pose *anchor,
 /* The same point anchored in `observer`, with the derivatives of its three numbers. */
 bool landmark_reanchor(anchored_point point, const window_pose *anchor, const window_pose *observer,
                        anchored_point *moved, landmark_row rows[LANDMARK_SIZE]);
+
+/* The derivatives of those two by the calibration, where they have succeeded. */
+void landmark_reproject_slopes(anchored_point point, const window_pose *anchor,
+                               const window_pose *observer, const observation *seen,
+                               double sigma_px, const camera_model *camera,
+                               double slopes[2][CALIBRATION_SIZE]);
+void landmark_reanchor_slopes(anchored_point point, const window_pose *anchor,
+                              const window_pose *observer,
+                              double slopes[LANDMARK_SIZE][CALIBRATION_SIZE]);
 
 #endif

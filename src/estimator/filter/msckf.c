@@ -7,214 +7,139 @@
 #include "math/dense.h"
 
 /* A window update costs nearly the same for one track as for forty, so tracks wait for it. */
-enum { FRAMES_PER_WINDOW_UPDATE = 3 };
-
-/* Pixel noise passes the geometric gates too, and among thousands of tries a second some noise
- * looks like clear parallax. So the lower bar holds only while more tracks clear it than chance
- * explains. */
-static const double DEPTH_SIGMAS_IN_COMPANY = 3;
-static const double DEPTH_SIGMAS_ALONE = 5.5;
-static const double COMPANY_SHARE = 0.03;
-static const double COMPANY_GAIN = 0.003; /* for each try */
+static const double WINDOW_UPDATE_S = 0.095;
+/* Each persistent feature has its turn within this time. */
+static const double PERSISTENT_TURN_S = 0.105;
+static const double KEYFRAME_SLACK_S = 1e-3; /* for the jitter of frames' times */
+static const double FRAME_PERIOD_GAIN = 0.1;
+/* An update that moves the position further counts as a reset. */
+static const double JUMP_M = 1;
 
 bool msckf_init(msckf *m, const estimator_config *config) {
     const size_t features = (size_t)config->max_persistent + 1;
     *m = (msckf){.config = *config,
-                 .noise = noise_level_guess(config->pixel_sigma_px),
-                 .sigma_px = config->pixel_sigma_px};
-    if (!state_init(&m->state, config) ||
-        !track_table_init(&m->table, config->max_tracks, m->state.slots) ||
-        !constraint_init(&m->constraints, m->state.slots,
-                         config->max_msckf_per_update + config->max_persistent_per_update)) {
-        return false;
-    }
-    m->candidates = calloc((size_t)m->table.capacity, sizeof *m->candidates);
+                 .sigma_px = config->pixel_sigma_px,
+                 .frame_period_s = 1 / config->camera_rate_hz,
+                 .imu_noise = config->imu};
     m->features = calloc(features, sizeof *m->features);
     m->features_at = calloc(features, sizeof *m->features_at);
-    return m->candidates && m->features && m->features_at;
+    return m->features && m->features_at && state_init(&m->state, config) &&
+           track_store_init(&m->store, config->max_tracks, m->state.clones) &&
+           window_update_init(&m->window, &m->config, &m->state, &m->store);
 }
 
 void msckf_free(msckf *m) {
     state_free(&m->state);
-    track_table_free(&m->table);
-    constraint_free(&m->constraints);
-    free(m->candidates);
+    track_store_free(&m->store);
+    window_update_free(&m->window);
     free(m->features);
     free(m->features_at);
 }
 
 void msckf_start(msckf *m, const nav_belief *belief) {
+    if (m->health.contradicted || !state_calibration_is_sound(&m->state)) {
+        state_reset_calibration(&m->state, &m->config.camera);
+    }
     state_start(&m->state, belief);
-    track_table_clear(&m->table);
+    track_store_clear(&m->store);
+    m->health = (health_monitor){0};
     m->paused = false;
-    m->clear_share = 0;
-    m->frames_waited = 0;
+    m->window.parallax_share = 0;
+    m->keyframe_s = m->window_update_s = -INFINITY;
 }
 
-/* What a track that spans the window promises as a landmark. Its flow is carried forward: the
- * longer it stays in view the better, and far from the image's centre it says most about heading
- * and scale. */
-static double promise(const vio_state *s, const track *t) {
-    enum { STEPS = 10, FRAMES_PER_STEP = 40 };
-    const double survival_per_step = 0.85;
-    const observation *now = &t->observations[s->newest];
-    const int oldest = state_oldest(s);
-    const tango_vec3 was =
-        mat3_apply_transposed(s->poses[s->newest].r_world_camera,
-                              observation_ray(&t->observations[oldest], &s->poses[oldest]));
-    tango_vec3 ray = vec3(now->x, now->y, 1);
-    const tango_vec3 flow = vec3_sub(ray, vec3_scale(was, 1 / was.z));
-    double sum = 0;
-    double weight = 1;
-    pixel at;
-    for (int step = 0; step < STEPS && camera_project(&s->camera, ray, &at); step++) {
-        sum += weight * (0.5 + square(ray.x) + square(ray.y));
-        weight *= survival_per_step;
-        ray = vec3_add_scaled(ray, flow, (double)FRAMES_PER_STEP / (s->slots - 1));
-    }
-    return sum;
+static int persistent_per_frame(const msckf *m) {
+    const double frames = clamp(floor(PERSISTENT_TURN_S / m->frame_period_s), 1, MAX_MERGED);
+    return (int)fmin(ceil(m->config.max_persistent / frames), m->config.max_persistent_per_update);
 }
 
-/* The tracks that have ended or span the window, best first. */
-static int rank_candidates(msckf *m) {
-    const uint64_t oldest = slot_bit(state_oldest(&m->state));
-    int count = 0;
-    for (int i = 0; i < m->table.capacity; i++) {
-        const track *t = &m->table.tracks[i];
-        const int observations = track_unused_count(t);
-        if (observations < MIN_OBSERVATIONS || (t->visible && !(t->unused & oldest))) {
-            continue;
-        }
-        const candidate next = {i, t->visible ? promise(&m->state, t) : 1e-3 * observations};
-        int at = count++;
-        for (; at > 0 && m->candidates[at - 1].merit < next.merit; at--) {
-            m->candidates[at] = m->candidates[at - 1];
-        }
-        m->candidates[at] = next;
-    }
-    return count;
-}
-
-/* How many standard deviations the inverse depth is from zero; 0 if a gate rejects the track. */
-static double fit_track(msckf *m, track *t, observation_list *list, triangulation *fit) {
-    for (int dropped = 0;; dropped++) {
-        track_list_unused(t, &m->state, list);
-        if (triangulate(list, &m->config, m->sigma_px, fit) != TRIANGULATED) {
-            return 0;
-        }
-        const int outlier = triangulation_outlier(list, fit);
-        if (outlier < 0 || dropped == MAX_OUTLIERS) {
-            noise_level_observe(&m->noise, fit, list->count, m->sigma_px);
-            return fit->point.inverse_depth * fit->root.m[2][2];
-        }
-        t->unused &= ~slot_bit(list->clones[outlier]);
-    }
-}
-
-/* A track that fails keeps its observations, and tries again when the window has moved. */
-static bool place(msckf *m, track *t, observation_list *list, triangulation *fit) {
-    const double sigmas = fit_track(m, t, list, fit);
-    if (!m->config.fixed_pixel_sigma) {
-        m->sigma_px = noise_level_sigma_px(&m->noise);
-    }
-    m->clear_share += COMPANY_GAIN * ((sigmas >= DEPTH_SIGMAS_IN_COMPANY) - m->clear_share);
-    return sigmas >=
-           (m->clear_share > COMPANY_SHARE ? DEPTH_SIGMAS_IN_COMPANY : DEPTH_SIGMAS_ALONE);
-}
-
-static bool window_update(msckf *m) {
+static void add_frame(msckf *m, propagation *r, const track_point *points, size_t count) {
     vio_state *s = &m->state;
-    const int count = rank_candidates(m);
-    int room = m->config.max_persistent - s->landmark_count;
-    room = room < m->config.max_persistent_per_update ? room : m->config.max_persistent_per_update;
-    int passing_room = m->config.max_msckf_per_update;
-    for (int i = 0; i < count && room + passing_room > 0; i++) {
-        track *t = &m->table.tracks[m->candidates[i].track];
-        bool stays = room > 0 && t->visible;
-        if (!stays && passing_room == 0) {
-            continue;
-        }
-        observation_list list;
-        triangulation fit;
-        if (!place(m, t, &list, &fit)) {
-            continue;
-        }
-        t->unused = 0;
-        stays = stays && 2 * list.count > s->slots;
-        if ((!stays && passing_room == 0) ||
-            !constraint_is_plausible(&m->constraints, s, &list, &fit)) {
-            continue;
-        }
-        constraint_add(&m->constraints, &list, &fit);
-        m->triangulated++;
-        if (stays) {
-            constraint_add_landmark(&m->constraints, s, &list, &fit, m->candidates[i].track);
-            t->persistent = true;
-            room--;
-        } else {
-            passing_room--;
-        }
-    }
-    return constraint_apply(&m->constraints, s);
+    /* A calibrated time shift moves the frames' times, so the interval goes by their stamps. */
+    const double stamp_s = r->state.t_s - s->frame_shift_s;
+    const bool keyframe =
+        stamp_s - m->keyframe_s >= m->interval_s - KEYFRAME_SLACK_S || m->interval_s == 0;
+    m->keyframe_s = keyframe ? stamp_s : m->keyframe_s;
+    m->frame_period_s += FRAME_PERIOD_GAIN * m->frame_period_s *
+                         (clamp(r->elapsed_s / m->frame_period_s, 0.5, 2) - 1);
+    persistent_change_anchors(s, &m->store);
+    state_advance(s, r, keyframe);
+    track_store_add_frame(&m->store, s, points, count);
+    persistent_prune(s, &m->store);
 }
 
-/* Enough that each has its turn within a tenth of a second. */
-static int persistent_per_frame(const estimator_config *config) {
-    const double frames = clamp(floor(0.105 * config->camera_rate_hz), 1, MAX_MERGED);
-    return (int)fmin(ceil(config->max_persistent / frames), config->max_persistent_per_update);
-}
-
-bool msckf_step(msckf *m, propagation *r, const track_point *points, size_t count) {
+static bool update(msckf *m, double elapsed_s) {
     vio_state *s = &m->state;
-    persistent_change_anchors(s, &m->table);
-    state_advance(s, r);
-    track_table_add_frame(&m->table, &s->camera, s->newest, points, count);
-    persistent_prune(s, &m->table);
-    if (!persistent_update(s, &m->table, persistent_per_frame(&m->config), m->sigma_px)) {
+    m->tests = (test_count){0};
+    m->triangulated = 0;
+    if (!persistent_update(s, &m->store, persistent_per_frame(m), m->sigma_px, &m->tests)) {
         return false;
     }
-    m->triangulated = 0;
     if (!m->config.fixed_pixel_sigma) {
-        persistent_wander(s, noise_level_walk_px(&m->noise));
+        persistent_wander(s, pixel_noise_walk_px(&m->window.noise, elapsed_s));
     }
-
     const bool starved = 2 * s->landmark_count <= m->config.max_persistent;
-    if (!m->paused && (++m->frames_waited >= FRAMES_PER_WINDOW_UPDATE || starved)) {
-        m->frames_waited = 0;
-        if (!window_update(m)) {
+    if (state_at_keyframe(s) && !m->paused &&
+        (starved || s->nav.t_s - m->window_update_s >= WINDOW_UPDATE_S)) {
+        const int used = window_update_run(&m->window, s, &m->store, &m->tests);
+        if (used < 0) {
             return false;
         }
+        m->triangulated = (size_t)used;
+        m->window_update_s = s->nav.t_s;
+        m->sigma_px = window_update_sigma_px(&m->window);
     }
-    persistent_prune(s, &m->table);
+    persistent_prune(s, &m->store);
     return state_is_sound(s);
 }
 
-/* The change of a track's ray across the window, but for `margin` frames at each end. */
-static tango_vec3 ray_change(const vio_state *s, const track *t, int margin) {
-    const int from = (state_oldest(s) + margin) % s->slots;
-    const int to = (s->newest + s->slots - margin) % s->slots;
-    if (!(t->unused & slot_bit(from)) || !(t->unused & slot_bit(to))) {
+bool msckf_step(msckf *m, propagation *r, const track_point *points, size_t count) {
+    const vio_state *s = &m->state;
+    add_frame(m, r, points, count);
+    if (!update(m, r->elapsed_s)) {
+        return false;
+    }
+    m->jumps += vec3_distance(s->nav.p_world_m, r->state.p_world_m) > JUMP_M;
+    health_observe(&m->health, &(health_evidence){.elapsed_s = r->elapsed_s,
+                                                  .tests = m->tests,
+                                                  .landmarks = s->landmark_count,
+                                                  .speed_mps = vec3_norm(s->nav.v_world_mps),
+                                                  .velocity_sigma_mps = state_velocity_sigma_mps(s),
+                                                  .imu_silence_s = m->imu_silence_s});
+    return true;
+}
+
+/* The change of a track's ray between two keyframes, per second. */
+static tango_vec3 ray_rate(const vio_state *s, const track *t, int from, int to) {
+    if (!(t->unused & clone_bit(from)) || !(t->unused & clone_bit(to))) {
         return vec3(0, 0, 0);
     }
     const tango_vec3 change =
         vec3_sub(vec3_unit(observation_ray(&t->observations[to], &s->poses[to])),
                  vec3_unit(observation_ray(&t->observations[from], &s->poses[from])));
-    return vec3_scale(change, (s->slots - 1.0) / (s->slots - 1 - 2 * margin));
+    return vec3_scale(change, 1 / (s->poses[to].t_s - s->poses[from].t_s));
 }
 
 int msckf_tracks_with_parallax(const msckf *m) {
     const vio_state *s = &m->state;
+    const int keyframes = state_keyframe_count(s);
+    if (keyframes < MIN_OBSERVATIONS) {
+        return 0;
+    }
+    const int first[2] = {state_keyframe(s, 0), state_keyframe(s, 1)};
+    const int last[2] = {state_keyframe(s, keyframes - 1), state_keyframe(s, keyframes - 2)};
     /* Rays spread evenly over an angle have a condition number of 12 over its square. */
-    const double least_rad = fmax(sqrt(12 / m->config.max_condition),
-                                  DEPTH_SIGMAS_ALONE * m->sigma_px / s->camera.fu_px);
+    const double least_radps = fmax(sqrt(12 / m->config.max_condition),
+                                    SURE_DEPTH_SIGMAS * m->sigma_px / s->camera.fu_px) /
+                               (s->poses[last[0]].t_s - s->poses[first[0]].t_s);
     int count = 0;
-    for (int i = 0; i < m->table.capacity; i++) {
+    for (int i = 0; i < m->store.capacity; i++) {
         /* Two measures must agree, which an outlier seldom brings about. */
-        const track *t = &m->table.tracks[i];
-        const tango_vec3 outer = ray_change(s, t, 0);
-        const tango_vec3 inner = ray_change(s, t, 1);
+        const track *t = &m->store.tracks[i];
+        const tango_vec3 outer = ray_rate(s, t, first[0], last[0]);
+        const tango_vec3 inner = ray_rate(s, t, first[1], last[1]);
         count +=
-            vec3_norm(outer) > least_rad && vec3_distance(outer, inner) < 0.5 * vec3_norm(outer);
+            vec3_norm(outer) > least_radps && vec3_distance(outer, inner) < 0.5 * vec3_norm(outer);
     }
     return count;
 }
@@ -227,13 +152,17 @@ void msckf_output(msckf *m, estimator_output *out) {
                               .persistent_at = m->features_at,
                               .persistent_count = (size_t)s->landmark_count,
                               .triangulated = m->triangulated,
-                              .keyframe = true,
+                              .keyframe = state_at_keyframe(s),
+                              .health = m->health.status,
+                              .resets = m->jumps,
+                              .tested = (size_t)m->tests.tested,
+                              .rejected = (size_t)m->tests.rejected,
                               .camera = s->camera,
-                              .imu = m->config.imu,
+                              .imu = m->imu_noise,
                               .pixel_sigma_px = m->sigma_px};
     for (int i = 0; i < s->landmark_count; i++) {
         const landmark *l = &s->landmarks[i];
-        const track_point *latest = &m->table.tracks[l->track].latest;
+        const track_point *latest = &m->store.tracks[l->track].latest;
         m->features[i] =
             (tango_feature){.id = latest->id,
                             .p_world_m = landmark_in_world(l->point, &s->poses[l->anchor]),

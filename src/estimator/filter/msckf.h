@@ -1,39 +1,38 @@
-/* The filter's work on one frame: advance, update with the persistent features, then turn the
- * tracks that are ready into constraints and new persistent features. */
+/* The filter's work on one frame: advance, update with the persistent features and, on a keyframe,
+ * turn the tracks that are ready into constraints and new persistent features. */
 #ifndef TANGO_ESTIMATOR_FILTER_MSCKF_H
 #define TANGO_ESTIMATOR_FILTER_MSCKF_H
 
-#include "estimator/filter/constraint.h"
-#include "estimator/filter/noise_level.h"
-#include "estimator/filter/track_table.h"
-
-/* A track that is ready for the window update. */
-typedef struct {
-    int track;
-    double merit;
-} candidate;
+#include "estimator/filter/window_update.h"
 
 typedef struct {
     estimator_config config;
     vio_state state;
-    track_table table;
-    constraint_sum constraints;
-    candidate *candidates;
+    track_store store;
+    window_update window;
     tango_feature *features;
     pixel *features_at;
-    noise_level noise;
-    double sigma_px;
-    double clear_share; /* of recent triangulations that showed clear parallax */
-    int frames_waited;  /* since the last window update */
+    health_monitor health;
+    test_count tests; /* of the last frame */
     size_t triangulated;
-    bool paused; /* set it to keep new tracks from being triangulated */
+    double sigma_px;
+    double frame_period_s;              /* a running mean */
+    double keyframe_s, window_update_s; /* when the last ones were */
+    unsigned jumps;                     /* updates that moved the position far */
+
+    /* The caller sets these. */
+    imu_noise imu_noise;
+    double interval_s;    /* between keyframes */
+    double imu_silence_s; /* from the nearest IMU sample to the next frame */
+    bool paused;          /* keeps new tracks from being triangulated */
 } msckf;
 
 /* False when out of memory. Call msckf_free either way. */
 bool msckf_init(msckf *m, const estimator_config *config);
 void msckf_free(msckf *m);
 
-/* What it has learnt of the pixel noise stays. */
+/* The interval and what it has learnt of the noise stay. So does the calibration, unless the
+ * tracks had contradicted the filter. */
 void msckf_start(msckf *m, const nav_belief *belief);
 
 /* `r` runs from m->state.nav to the frame. False if the filter has broken down. */

@@ -7,8 +7,10 @@
 
 enum { MAX_MISSES = 3 };
 
-static void release(vio_state *s, track_table *table, int i) {
-    table->tracks[s->landmarks[i].track].persistent = false;
+static void release(vio_state *s, track_store *store, int i) {
+    track *t = &store->tracks[s->landmarks[i].track];
+    t->persistent = false;
+    t->unused &= s->keyframes;
     state_remove_landmark(s, i);
 }
 
@@ -19,12 +21,13 @@ typedef struct {
         int index, size;
         double h[2][POSE_SIZE];
     } blocks[2 + MAX_MERGED];
+    double by_calibration[2][CALIBRATION_SIZE];
 } row_pair;
 
 static row_pair rows_begin(const vio_state *s, int i) {
-    return (row_pair){2,
-                      {{.index = landmark_index(s, i), .size = LANDMARK_SIZE},
-                       {.index = pose_index(s->landmarks[i].anchor), .size = POSE_SIZE}}};
+    return (row_pair){.count = 2,
+                      .blocks = {{.index = landmark_index(s, i), .size = LANDMARK_SIZE},
+                                 {.index = pose_index(s->landmarks[i].anchor), .size = POSE_SIZE}}};
 }
 
 static void rows_add(row_pair *pair, int observer, const landmark_row h[2]) {
@@ -49,6 +52,10 @@ static void set_cross(vio_state *s, int row, const row_pair *pair) {
         state_add_cross(s, row, pair->blocks[k].index, pair->blocks[k].size, pair->blocks[k].h[0],
                         pair->blocks[k].h[1]);
     }
+    if (s->calibration_size > 0) {
+        state_add_cross(s, row, calibration_index(s), CALIBRATION_SIZE, pair->by_calibration[0],
+                        pair->by_calibration[1]);
+    }
 }
 
 /* An entry of H P H'. */
@@ -58,19 +65,26 @@ static double cross_times(const vio_state *s, int row, const row_pair *pair, int
     for (int k = 1; k < pair->count; k++) {
         sum += dense_dot(cross + pair->blocks[k].index, pair->blocks[k].h[axis], POSE_SIZE);
     }
-    return sum;
+    return sum +
+           dense_dot(cross + calibration_index(s), pair->by_calibration[axis], s->calibration_size);
 }
 
 static bool change_anchor(vio_state *s, int i) {
     landmark *l = &s->landmarks[i];
     landmark_row h[LANDMARK_SIZE + 1] = {0}; /* rows go in pairs */
-    if (!landmark_reanchor(l->point, &s->poses[l->anchor], &s->poses[s->newest], &l->point, h)) {
+    double slopes[LANDMARK_SIZE + 1][CALIBRATION_SIZE] = {0};
+    const anchored_point before = l->point;
+    if (!landmark_reanchor(before, &s->poses[l->anchor], &s->poses[s->newest], &l->point, h)) {
         return false;
+    }
+    if (s->calibration_size > 0) {
+        landmark_reanchor_slopes(before, &s->poses[l->anchor], &s->poses[s->newest], slopes);
     }
     row_pair pairs[2];
     for (int k = 0; k < 2; k++) {
         pairs[k] = rows_begin(s, i);
         rows_add(&pairs[k], s->newest, h + 2 * k);
+        memcpy(pairs[k].by_calibration, slopes + 2 * k, sizeof pairs[k].by_calibration);
         set_cross(s, 2 * k, &pairs[k]);
     }
     mat3 own;
@@ -85,20 +99,22 @@ static bool change_anchor(vio_state *s, int i) {
     return true;
 }
 
-void persistent_change_anchors(vio_state *s, track_table *table) {
+void persistent_change_anchors(vio_state *s, track_store *store) {
+    /* Anchors are keyframes, and one of those leaves only when the newest clone is one too. */
+    const int leaving = state_leaving(s);
     for (int i = s->landmark_count - 1; i >= 0; i--) {
-        if (s->landmarks[i].anchor == state_oldest(s) && !change_anchor(s, i)) {
-            release(s, table, i);
+        if (s->landmarks[i].anchor == leaving && !change_anchor(s, i)) {
+            release(s, store, i);
         }
     }
 }
 
-void persistent_prune(vio_state *s, track_table *table) {
+void persistent_prune(vio_state *s, track_store *store) {
     for (int i = s->landmark_count - 1; i >= 0; i--) {
         const landmark *l = &s->landmarks[i];
-        if (!table->tracks[l->track].visible || l->misses >= MAX_MISSES ||
+        if (!store->tracks[l->track].visible || l->misses >= MAX_MISSES ||
             !(l->point.inverse_depth > 1e-6)) {
-            release(s, table, i);
+            release(s, store, i);
         }
     }
 }
@@ -106,7 +122,7 @@ void persistent_prune(vio_state *s, track_table *table) {
 /* Sums the observations that wait into one measurement of unit noise. The IMU knows the motion
  * between neighbouring frames far better than their differences could tell, so next to nothing is
  * lost. */
-static bool merge(const vio_state *s, int i, const track *t, double sigma_px, row_pair *pair,
+static bool merge(const vio_state *s, int i, track *t, double sigma_px, row_pair *pair,
                   double residual[2]) {
     const landmark *l = &s->landmarks[i];
     observation_list list;
@@ -123,12 +139,22 @@ static bool merge(const vio_state *s, int i, const track *t, double sigma_px, ro
         rows_add(pair, list.clones[k], view.rows);
         residual[0] += view.residual[0];
         residual[1] += view.residual[1];
+        if (s->calibration_size > 0) {
+            double slopes[2][CALIBRATION_SIZE];
+            landmark_reproject_slopes(l->point, &s->poses[l->anchor], list.poses[k],
+                                      list.observations[k], sigma_px * sqrt(merged), &s->camera,
+                                      slopes);
+            for (int j = 0; j < CALIBRATION_SIZE; j++) {
+                pair->by_calibration[0][j] += slopes[0][j];
+                pair->by_calibration[1][j] += slopes[1][j];
+            }
+        }
     }
     return true;
 }
 
 /* Writes a measurement into the update's input at `row`, and says whether it passes its test. */
-static bool stage(vio_state *s, int row, int i, const track *t, double sigma_px) {
+static bool stage(vio_state *s, int row, int i, track *t, double sigma_px) {
     row_pair pair;
     if (!merge(s, i, t, sigma_px, &pair, s->residual + row)) {
         return false;
@@ -148,20 +174,21 @@ static bool stage(vio_state *s, int row, int i, const track *t, double sigma_px)
     return vv * u * u - 2 * uv * u * v + uu * v * v <= chi_square_limit(2) * (uu * vv - uv * uv);
 }
 
-bool persistent_update(vio_state *s, track_table *table, int per_update, double sigma_px) {
+bool persistent_update(vio_state *s, track_store *store, int per_update, double sigma_px,
+                       test_count *tests) {
     int rows = 0;
     int taken = 0;
     int longest = 0;
     for (int i = 0; i < s->landmark_count; i++) {
-        const int waiting = track_unused_count(&table->tracks[s->landmarks[i].track]);
+        const int waiting = track_unused_count(&store->tracks[s->landmarks[i].track]);
         longest = waiting > longest ? waiting : longest;
     }
     for (int waiting = longest; waiting > 0; waiting--) {
         for (int i = 0; i < s->landmark_count && taken < per_update; i++) {
             landmark *l = &s->landmarks[i];
-            track *t = &table->tracks[l->track];
+            track *t = &store->tracks[l->track];
             if (track_unused_count(t) >= waiting) {
-                const bool passed = stage(s, rows, i, t, sigma_px);
+                const bool passed = test_record(tests, stage(s, rows, i, t, sigma_px));
                 t->unused = 0;
                 l->misses = passed ? 0 : l->misses + 1;
                 rows += passed ? 2 : 0;

@@ -2,19 +2,19 @@
 #ifndef TANGO_ESTIMATOR_FILTER_PERSISTENT_H
 #define TANGO_ESTIMATOR_FILTER_PERSISTENT_H
 
+#include "estimator/filter/health.h"
 #include "estimator/filter/state.h"
-#include "estimator/filter/track_table.h"
+#include "estimator/filter/track_store.h"
 
-enum { MAX_MERGED = 4 }; /* observations in one measurement */
-
-/* Call it before the oldest pose leaves: moves the landmarks anchored there to the newest. */
-void persistent_change_anchors(vio_state *s, track_table *table);
+/* Call it before state_advance: moves the landmarks whose anchor leaves to the newest keyframe. */
+void persistent_change_anchors(vio_state *s, track_store *store);
 
 /* Removes the landmarks that are out of sight, keep failing their test, or lie past infinity. */
-void persistent_prune(vio_state *s, track_table *table);
+void persistent_prune(vio_state *s, track_store *store);
 
 /* One update with the `per_update` landmarks that have waited longest. Fails as state_update. */
-bool persistent_update(vio_state *s, track_table *table, int per_update, double sigma_px);
+bool persistent_update(vio_state *s, track_store *store, int per_update, double sigma_px,
+                       test_count *tests);
 
 /* Lets each landmark move across its line of sight by what looks like `sigma_px`. */
 void persistent_wander(vio_state *s, double sigma_px);

@@ -7,9 +7,18 @@
 #include "math/chi_square.h"
 #include "math/dense.h"
 
+/* Frames between keyframes that are kept, so that their observations can be merged. */
+enum { RECENT_CLONES = 2 };
+/* Of the time shift, in s/sqrt(s): clocks drift. */
+static const double TIME_SHIFT_WALK = 5e-5;
+/* A smaller change of the rate of turn, in standard deviations of one axis, is taken for noise. */
+static const double RATE_CHANGE_SIGMAS = 6;
+
 bool state_init(vio_state *s, const estimator_config *config) {
-    *s = (vio_state){.camera = config->camera, .slots = config->window + 1};
-    s->camera.q_body_camera = quat_unit(s->camera.q_body_camera);
+    *s = (vio_state){.window = config->window,
+                     .clones = (int)fmin(config->window + 1 + RECENT_CLONES, MAX_CLONES),
+                     .calibration_size = config->calibrate ? CALIBRATION_SIZE : 0,
+                     .frame_shift_s = config->camera.timeshift_s};
     const int size = landmark_index(s, config->max_persistent);
     /* An odd number of cache lines, so that a column does not fall into few cache sets. */
     s->stride = 8 * ((size / 8 + 1) | 1);
@@ -19,8 +28,12 @@ bool state_init(vio_state *s, const estimator_config *config) {
     s->innovation = dense_new(size, s->stride);
     s->residual = dense_new(1, s->stride);
     s->correction = dense_new(1, s->stride);
-    return s->landmarks && s->covariance && s->cross && s->innovation && s->residual &&
-           s->correction;
+    if (!s->landmarks || !s->covariance || !s->cross || !s->innovation || !s->residual ||
+        !s->correction) {
+        return false;
+    }
+    state_reset_calibration(s, &config->camera);
+    return true;
 }
 
 void state_free(vio_state *s) {
@@ -41,6 +54,21 @@ static void take_first_estimate(vio_state *s, const nav_state *nav) {
     s->nav = *nav;
     s->v_first_mps = nav->v_world_mps;
     s->poses[s->newest] = window_pose_at(nav->q_world_body, nav->p_world_m, &s->camera);
+    s->poses[s->newest].t_s = nav->t_s;
+    s->poses[s->newest].shift_s = s->frame_shift_s;
+}
+
+/* The time shift shows only where the rate of turn changes. The gyro's noise would look like such
+ * change, and as it is also the error of the pose, it would pull the time shift away in a hover. */
+static void note_motion(vio_state *s, const propagation *r) {
+    if (vec3_distance(r->rate_radps, s->rate_radps) > RATE_CHANGE_SIGMAS * r->rate_sigma_radps) {
+        s->rate_radps = r->rate_radps;
+    }
+    window_pose *pose = &s->poses[s->newest];
+    const tango_vec3 v_body_mps = vec3_add(quat_unrotate(s->nav.q_world_body, s->nav.v_world_mps),
+                                           vec3_cross(s->rate_radps, s->camera.p_body_camera_m));
+    pose->rate_camera_radps = quat_unrotate(s->camera.q_body_camera, s->rate_radps);
+    pose->v_camera_mps = quat_unrotate(s->camera.q_body_camera, v_body_mps);
 }
 
 static void set_nav_covariance(vio_state *s, const nav_matrix *lower) {
@@ -52,14 +80,32 @@ static void set_nav_covariance(vio_state *s, const nav_matrix *lower) {
     }
 }
 
+void state_reset_calibration(vio_state *s, const camera_model *camera) {
+    s->camera = *camera;
+    s->camera.q_body_camera = quat_unit(camera->q_body_camera);
+    double sigmas[CALIBRATION_SIZE];
+    calibration_prior_sigmas(camera, sigmas);
+    for (int i = 0; i < s->calibration_size; i++) {
+        double *row = state_row(s, s->covariance, calibration_index(s) + i) + calibration_index(s);
+        memset(row, 0, CALIBRATION_SIZE * sizeof *row);
+        row[i] = square(sigmas[i]);
+    }
+}
+
 void state_start(vio_state *s, const nav_belief *belief) {
     s->landmark_count = 0;
-    s->newest = 0;
+    s->newest = s->order[0] = 0;
+    s->order_count = 1;
+    s->in_use = clone_bit(0);
+    s->keyframes = 0;
     take_first_estimate(s, &belief->state);
-    for (int slot = 1; slot < s->slots; slot++) {
-        s->poses[slot] = s->poses[0];
+    for (int clone = 1; clone < s->clones; clone++) {
+        s->poses[clone] = s->poses[0];
     }
-    memset(s->covariance, 0, (size_t)(state_size(s) * s->stride) * sizeof(double));
+    for (int i = 0; i < state_size(s); i++) {
+        const int cleared = i < calibration_index(s) ? state_size(s) : calibration_index(s);
+        memset(state_row(s, s->covariance, i), 0, (size_t)cleared * sizeof(double));
+    }
     set_nav_covariance(s, &belief->covariance);
 }
 
@@ -82,7 +128,43 @@ static void set_row_and_column(vio_state *s, int index, const double *values) {
     }
 }
 
-void state_advance(vio_state *s, propagation *r) {
+int state_keyframe(const vio_state *s, int i) {
+    for (int k = 0; k < s->order_count; k++) {
+        if ((s->keyframes & clone_bit(s->order[k])) && i-- == 0) {
+            return s->order[k];
+        }
+    }
+    return -1;
+}
+
+int state_leaving(const vio_state *s) {
+    if (state_keyframe_count(s) > s->window) {
+        return state_keyframe(s, 0);
+    }
+    for (int k = 0; s->order_count == s->clones && k < s->order_count; k++) {
+        if (!(s->keyframes & clone_bit(s->order[k]))) {
+            return s->order[k];
+        }
+    }
+    return -1;
+}
+
+static void take_clone(vio_state *s, bool keyframe) {
+    const int leaving = state_leaving(s);
+    s->newest = leaving >= 0 ? leaving : __builtin_ctzll(~s->in_use);
+    int kept = 0;
+    for (int k = 0; k < s->order_count; k++) {
+        s->order[kept] = s->order[k];
+        kept += s->order[k] != leaving;
+    }
+    s->order[kept] = s->newest;
+    s->order_count = kept + 1;
+    s->in_use |= clone_bit(s->newest);
+    s->keyframes &= ~clone_bit(s->newest);
+    s->keyframes |= keyframe ? clone_bit(s->newest) : 0;
+}
+
+void state_advance(vio_state *s, propagation *r, bool keyframe) {
     propagation_use_first_estimate(r, vec3_sub(s->nav.p_world_m, s->poses[s->newest].p_first_m),
                                    vec3_sub(s->nav.v_world_mps, s->v_first_mps));
     const int size = state_size(s);
@@ -100,12 +182,17 @@ void state_advance(vio_state *s, propagation *r) {
                            dense_dot(cross, r->transition.m[j] + POSE_SIZE, MOTION_SIZE);
         }
     }
-    s->newest = state_oldest(s);
+    take_clone(s, keyframe);
     for (int i = 0; i < NAV_SIZE; i++) {
         set_row_and_column(s, nav_index(s, i), state_row(s, s->cross, i));
     }
     set_nav_covariance(s, &own);
     take_first_estimate(s, &r->state);
+    note_motion(s, r);
+    if (s->calibration_size > 0) {
+        const int shift = calibration_index(s) + CALIBRATION_TIME_SHIFT;
+        state_row(s, s->covariance, shift)[shift] += square(TIME_SHIFT_WALK) * r->elapsed_s;
+    }
 }
 
 /* Inlined for each count, so that the inner loop unrolls and the outer one takes vectors. */
@@ -130,6 +217,9 @@ void state_add_cross(vio_state *s, int row, int index, int count, const double *
     const double *rows = state_row(s, s->covariance, index);
     if (count == POSE_SIZE) {
         add_rows(out, out + s->stride, rows, s->stride, state_size(s), POSE_SIZE, first, second);
+    } else if (count == CALIBRATION_SIZE) {
+        add_rows(out, out + s->stride, rows, s->stride, state_size(s), CALIBRATION_SIZE, first,
+                 second);
     } else {
         add_rows(out, out + s->stride, rows, s->stride, state_size(s), LANDMARK_SIZE, first,
                  second);
@@ -167,8 +257,11 @@ static void correct(vio_state *s, const double *error) {
         nav_error[i] = error[nav_index(s, i)];
     }
     nav_state_correct(&s->nav, nav_error);
-    for (int slot = 0; slot < s->slots; slot++) {
-        window_pose_correct(&s->poses[slot], error + pose_index(slot), &s->camera);
+    if (s->calibration_size > 0) {
+        calibration_correct(&s->camera, error + calibration_index(s));
+    }
+    for (int clone = 0; clone < s->clones; clone++) {
+        window_pose_correct(&s->poses[clone], error + pose_index(clone), &s->camera);
     }
     for (int i = 0; i < s->landmark_count; i++) {
         anchored_point *point = &s->landmarks[i].point;
@@ -224,12 +317,29 @@ bool state_update_standstill(vio_state *s, double sigma_mps) {
     return statistic > chi_square_limit(3) || state_update(s, 3);
 }
 
-bool state_is_sound(const vio_state *s) {
-    for (int i = 0; i < state_size(s); i++) {
+double state_velocity_sigma_mps(const vio_state *s) {
+    double variance = 0;
+    for (int i = nav_index(s, NAV_VELOCITY); i < nav_index(s, NAV_VELOCITY) + 3; i++) {
+        variance = fmax(variance, state_row(s, s->covariance, i)[i]);
+    }
+    return sqrt(variance);
+}
+
+static bool variances_are_sound(const vio_state *s, int first, int count) {
+    for (int i = first; i < first + count; i++) {
         const double variance = state_row(s, s->covariance, i)[i];
         if (!(variance >= 0 && isfinite(variance))) {
             return false;
         }
     }
-    return nav_state_is_finite(&s->nav);
+    return true;
+}
+
+bool state_calibration_is_sound(const vio_state *s) {
+    return variances_are_sound(s, calibration_index(s), s->calibration_size) &&
+           isfinite(s->camera.timeshift_s + s->camera.fu_px);
+}
+
+bool state_is_sound(const vio_state *s) {
+    return variances_are_sound(s, 0, state_size(s)) && nav_state_is_finite(&s->nav);
 }

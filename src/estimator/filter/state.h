@@ -1,8 +1,9 @@
 /* The Kalman filter's state and covariance.
  *
- * The error is laid out as velocity and biases, a ring of pose slots, then the landmarks. The
- * newest slot is the vehicle's present pose and the others are its clones, so a frame moves no
- * memory. */
+ * The error is laid out as velocity and biases, a pool of clones, the calibration if it is learnt,
+ * then the landmarks. The newest clone is the vehicle's present pose, and a new frame takes the
+ * place of one that has left, so it moves no memory. The pool holds the window's keyframes and the
+ * last few frames between them. */
 #ifndef TANGO_ESTIMATOR_FILTER_STATE_H
 #define TANGO_ESTIMATOR_FILTER_STATE_H
 
@@ -10,11 +11,12 @@
 #include "estimator/filter/landmark.h"
 
 enum { MOTION_SIZE = NAV_SIZE - POSE_SIZE, MAX_CLONES = 64 };
+enum { MAX_MERGED = 4 }; /* observations of a landmark in one measurement */
 
 typedef struct {
     anchored_point point;
-    int anchor; /* slot */
-    int track;  /* index in the track table */
+    int anchor; /* clone */
+    int track;  /* index in the track store */
     int misses; /* observations rejected in a row */
 } landmark;
 
@@ -23,7 +25,14 @@ typedef struct {
     nav_state nav;
     tango_vec3 v_first_mps;
     window_pose poses[MAX_CLONES];
-    int slots, newest;
+    int window, clones;    /* keyframes before the newest one, and the size of the pool */
+    int order[MAX_CLONES]; /* of the clones in use, oldest first */
+    int order_count, newest;
+    uint64_t in_use, keyframes; /* a bit a clone */
+    int calibration_size;       /* 0 unless it is learnt */
+    double frame_shift_s; /* the caller's: the time shift that the next frame's time includes */
+    tango_vec3
+        rate_radps; /* of the body; follows the gyro only where that changes beyond its noise */
     landmark *landmarks;
     int landmark_count;
 
@@ -34,16 +43,31 @@ typedef struct {
     double *correction;
 } vio_state;
 
-static inline int pose_index(int slot) { return MOTION_SIZE + POSE_SIZE * slot; }
+static inline int pose_index(int clone) { return MOTION_SIZE + POSE_SIZE * clone; }
+
+static inline int calibration_index(const vio_state *s) { return pose_index(s->clones); }
 
 static inline int landmark_index(const vio_state *s, int i) {
-    return pose_index(s->slots) + LANDMARK_SIZE * i;
+    return calibration_index(s) + s->calibration_size + LANDMARK_SIZE * i;
 }
 
 static inline int state_size(const vio_state *s) { return landmark_index(s, s->landmark_count); }
 
-/* The slot that the next frame overwrites. */
-static inline int state_oldest(const vio_state *s) { return (s->newest + 1) % s->slots; }
+static inline uint64_t clone_bit(int clone) { return (uint64_t)1 << (unsigned)clone; }
+
+static inline int state_keyframe_count(const vio_state *s) {
+    return __builtin_popcountll(s->keyframes);
+}
+
+static inline bool state_at_keyframe(const vio_state *s) {
+    return (s->keyframes & clone_bit(s->newest)) != 0;
+}
+
+/* The clone of keyframe i, counted from the oldest; -1 if there are not so many. */
+int state_keyframe(const vio_state *s, int i);
+
+/* The clone that the next frame drops; -1 if it drops none. */
+int state_leaving(const vio_state *s);
 
 static inline double *state_row(const vio_state *s, double *matrix, int row) {
     return matrix + (size_t)row * (size_t)s->stride;
@@ -53,14 +77,19 @@ static inline double *state_row(const vio_state *s, double *matrix, int row) {
 bool state_init(vio_state *s, const estimator_config *config);
 void state_free(vio_state *s);
 
+/* Goes back to a given calibration, and to the doubt about it. Call state_start next. */
+void state_reset_calibration(vio_state *s, const camera_model *camera);
+
+/* Keeps the calibration and its covariance. */
 void state_start(vio_state *s, const nav_belief *belief);
 void state_belief(const vio_state *s, nav_belief *belief);
 
-/* Makes the end of a propagation that began at s->nav the newest pose, in place of the oldest. */
-void state_advance(vio_state *s, propagation *r);
+/* Makes the end of a propagation that began at s->nav the newest clone, in the place of
+ * state_leaving's if there is one. */
+void state_advance(vio_state *s, propagation *r, bool keyframe);
 
 /* Adds to two rows of `cross`, from `row` on, the covariance's rows from `index` on weighted by
- * `first` and by `second`. `count` is a pose's size or a landmark's. */
+ * `first` and by `second`. `count` is the size of a pose, a landmark or the calibration. */
 void state_add_cross(vio_state *s, int row, int index, int count, const double *first,
                      const double *second);
 
@@ -77,6 +106,10 @@ bool state_update(vio_state *s, int rows);
  * state_update. */
 bool state_update_standstill(vio_state *s, double sigma_mps);
 
+/* Along the axis where it is largest. */
+double state_velocity_sigma_mps(const vio_state *s);
+
+bool state_calibration_is_sound(const vio_state *s);
 bool state_is_sound(const vio_state *s);
 
 #endif

@@ -3,7 +3,7 @@
 #include "math/dense.h"
 
 enum { MAX_REFINEMENTS = 8 };
-static const double MIN_RANGE_M = 0.1;
+static const double MIN_RANGE_M = 0.02;
 static const double SETTLED_COST = 1e-3; /* a step that gains less is not taken */
 
 /* Of a symmetric matrix, from the trigonometric roots of its characteristic polynomial. */
@@ -60,6 +60,7 @@ static bool linearise(const observation_list *list, double sigma_px, triangulati
                       double gradient[3]) {
     out->root = (mat3){0};
     out->cost = 0;
+    out->sigma_px = sigma_px;
     for (int k = 0; k < list->count; k++) {
         reprojection *view = &out->views[k];
         if (!landmark_reproject(out->point, list->poses[list->count - 1], list->poses[k],
@@ -130,6 +131,14 @@ triangulation_status triangulate(const observation_list *list, const estimator_c
     }
     return out->point.inverse_depth > 0 ? check_range(list, config, out->point)
                                         : TRIANGULATION_BEHIND;
+}
+
+void triangulation_add_calibration(const observation_list *list, const vio_state *s,
+                                   triangulation *fit) {
+    for (int k = 0; s->calibration_size > 0 && k < list->count; k++) {
+        landmark_reproject_slopes(fit->point, list->poses[list->count - 1], list->poses[k],
+                                  list->observations[k], fit->sigma_px, &s->camera, fit->slopes[k]);
+    }
 }
 
 int triangulation_outlier(const observation_list *list, const triangulation *fit) {

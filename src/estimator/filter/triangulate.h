@@ -6,6 +6,8 @@
 
 enum { MIN_OBSERVATIONS = 4, MAX_OUTLIERS = 3 }; /* of one track */
 #define OUTLIER_COST 16.0                        /* four standard deviations */
+/* An inverse depth that is this many standard deviations from zero does not come from noise. */
+#define SURE_DEPTH_SIGMAS 5.5
 
 /* Observations of one point, oldest first. The last pose is the anchor. */
 typedef struct {
@@ -28,6 +30,8 @@ typedef struct {
     reprojection views[MAX_CLONES]; /* at `point`, one an observation */
     mat3 root;                      /* lower Cholesky factor of the point's information */
     double cost;                    /* sum of the squared residuals */
+    double sigma_px;                /* their unit */
+    double slopes[MAX_CLONES][2][CALIBRATION_SIZE]; /* see triangulation_add_calibration */
 } triangulation;
 
 /* Intersects the rays, then minimises the reprojection error. The gates are the configuration's:
@@ -39,6 +43,10 @@ triangulation_status triangulate(const observation_list *list, const estimator_c
 /* The minimisation alone, from fit->point and without any gate. The inverse depth may come out
  * negative. */
 bool triangulate_refine(const observation_list *list, double sigma_px, triangulation *fit);
+
+/* Fills in the views' derivatives by the calibration, if the state learns that. */
+void triangulation_add_calibration(const observation_list *list, const vio_state *s,
+                                   triangulation *fit);
 
 /* The observation that alone spoils a fit; -1 if there is none, or none can be spared. */
 int triangulation_outlier(const observation_list *list, const triangulation *fit);

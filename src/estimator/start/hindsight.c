@@ -25,7 +25,7 @@ bool hindsight_rerun(hindsight *h, nav_belief *belief, nav_sigmas doubt, msckf *
         const past_frame *frame = history_at(&h->past, i);
         propagation r;
         propagation_begin(&r, &filter->state.nav);
-        imu_queue_propagate(h->bundle.imu, frame->t_s, &filter->config.imu, &r);
+        imu_queue_propagate(h->bundle.imu, frame->t_s, &filter->imu_noise, &r);
         sound = msckf_step(filter, &r, frame->points, frame->count);
     }
     hindsight_clear(h);

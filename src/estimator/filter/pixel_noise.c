@@ -1,4 +1,4 @@
-#include "estimator/filter/noise_level.h"
+#include "estimator/filter/pixel_noise.h"
 
 #include "math/dense.h"
 
@@ -12,15 +12,16 @@ static const double MIN_SIGMA_PX = 0.2;
 static const double CHANCE_CORRELATION = 0.1;
 static const double WALK_CORRELATION = 0.75;
 
-void noise_level_observe(noise_level *level, const triangulation *fit, int observations,
-                         double fit_sigma_px) {
+void pixel_noise_observe(pixel_noise *level, const observation_list *list,
+                         const triangulation *fit) {
+    const int observations = list->count;
     if (observations < TELLING_OBSERVATIONS) {
         return;
     }
     level->tracks += level->tracks < MEMORY_TRACKS - FIRST_WEIGHT_TRACKS;
     const double gain = 1.0 / (FIRST_WEIGHT_TRACKS + level->tracks);
     const double median_cost = 2 * observations - LANDMARK_SIZE - 2.0 / 3;
-    const double residual_px = fit_sigma_px * sqrt(fit->cost / median_cost);
+    const double residual_px = fit->sigma_px * sqrt(fit->cost / median_cost);
     level->residual_px *= residual_px > level->residual_px ? 1 + gain : 1 / (1 + gain);
     level->residual_px = clamp(level->residual_px, MIN_SIGMA_PX / 10, level->largest_px);
 
@@ -32,16 +33,20 @@ void noise_level_observe(noise_level *level, const triangulation *fit, int obser
     const double correlation =
         fit->cost > 0 ? lagged / fit->cost + 0.5 * LANDMARK_SIZE / observations : 0;
     level->correlation += gain * (correlation - level->correlation);
+    const double step_s =
+        (list->poses[observations - 1]->t_s - list->poses[0]->t_s) / (observations - 1);
+    level->step_s += (level->step_s > 0 ? gain : 1) * (step_s - level->step_s);
 }
 
-double noise_level_sigma_px(const noise_level *level) {
+double pixel_noise_sigma_px(const pixel_noise *level) {
     const double correlation = clamp(level->correlation, 0, WALK_CORRELATION);
     return fmax(MIN_SIGMA_PX, level->residual_px * sqrt((1 + correlation) / (1 - correlation)));
 }
 
-double noise_level_walk_px(const noise_level *level) {
+double pixel_noise_walk_px(const pixel_noise *level, double elapsed_s) {
     const double share =
         (level->correlation - CHANCE_CORRELATION) / (WALK_CORRELATION - CHANCE_CORRELATION);
     /* A dozen steps of a walk leave residuals of about 1.5 times a step's variance. */
-    return level->residual_px * sqrt(clamp(share, 0, 1) / 1.5);
+    const double steps = level->step_s > 0 ? elapsed_s / level->step_s : 0;
+    return level->residual_px * sqrt(steps * clamp(share, 0, 1) / 1.5);
 }
