@@ -1,49 +1,66 @@
-/* Positive-definite systems so small that a call into LAPACK would cost more than the work. */
+/* Positive-definite systems so small that a call into LAPACK would cost more than the work. The
+ * functions are inline, so that a constant size unrolls them. Row-major. */
 #ifndef TANGO_MATH_CHOLESKY_H
 #define TANGO_MATH_CHOLESKY_H
 
-#include <math.h>
-#include <stdbool.h>
+#include "math/vec3.h"
 
-enum { CHOLESKY_MAX = 9 };
-
-/* Only the lower triangle is read. */
-typedef struct {
-    int size;
-    double m[CHOLESKY_MAX][CHOLESKY_MAX];
-} cholesky;
-
-/* In place. The factor's diagonal is kept inverted. False if it is not positive definite. */
-static inline bool cholesky_factor(cholesky *a) {
-    for (int i = 0; i < a->size; i++) {
-        for (int j = 0; j <= i; j++) {
-            double sum = a->m[i][j];
-            for (int k = 0; k < j; k++) {
-                sum -= a->m[i][k] * a->m[j][k];
-            }
-            if (j == i && !(sum > 0)) {
-                return false;
-            }
-            a->m[i][j] = j < i ? sum * a->m[j][j] : 1 / sqrt(sum);
+/* Solves L x = b in place. */
+static inline void cholesky_solve_lower(const double *l, int size, int stride, double *b) {
+    for (int i = 0; i < size; i++) {
+        double sum = b[i];
+        for (int k = 0; k < i; k++) {
+            sum -= l[i * stride + k] * b[k];
         }
+        b[i] = sum * (1 / l[i * stride + i]); /* the division then waits for no earlier row */
+    }
+}
+
+/* Solves L' x = b in place. */
+static inline void cholesky_solve_upper(const double *l, int size, int stride, double *b) {
+    for (int i = size - 1; i >= 0; i--) {
+        b[i] *= 1 / l[i * stride + i];
+        for (int k = 0; k < i; k++) {
+            b[k] -= l[i * stride + k] * b[i];
+        }
+    }
+}
+
+/* Overwrites the lower triangle with its factor L. False unless positive definite. */
+static inline bool cholesky_factor(double *a, int size, int stride) {
+    for (int i = 0; i < size; i++) {
+        double *row = a + i * stride;
+        cholesky_solve_lower(a, i, stride, row);
+        double pivot = row[i];
+        for (int k = 0; k < i; k++) {
+            pivot -= row[k] * row[k];
+        }
+        if (!(pivot > 0 && isfinite(pivot))) {
+            return false;
+        }
+        row[i] = sqrt(pivot);
     }
     return true;
 }
 
-/* `x` comes in as the right-hand side. */
-static inline void cholesky_solve(const cholesky *a, double x[CHOLESKY_MAX]) {
-    for (int i = 0; i < a->size; i++) {
-        for (int k = 0; k < i; k++) {
-            x[i] -= a->m[i][k] * x[k];
-        }
-        x[i] *= a->m[i][i];
+/* Solves L L' x = b in place. */
+static inline void cholesky_solve(const double *l, int size, int stride, double *b) {
+    cholesky_solve_lower(l, size, stride, b);
+    cholesky_solve_upper(l, size, stride, b);
+}
+
+/* For matrices whose stride is their size. Factors `a` on the way, and fails as that does. */
+static inline bool cholesky_invert(double *a, int size, double *inverse) {
+    if (!cholesky_factor(a, size, size)) {
+        return false;
     }
-    for (int i = a->size - 1; i >= 0; i--) {
-        for (int k = i + 1; k < a->size; k++) {
-            x[i] -= a->m[k][i] * x[k];
+    for (int i = 0; i < size; i++) {
+        for (int j = 0; j < size; j++) {
+            inverse[i * size + j] = i == j;
         }
-        x[i] *= a->m[i][i];
+        cholesky_solve(a, size, size, inverse + i * size);
     }
+    return true;
 }
 
 #endif

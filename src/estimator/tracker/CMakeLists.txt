@@ -1,10 +1,16 @@
-tango_module(tracker
-  SOURCES consensus.c corner_grid.c patch.c tracker.c LIBRARIES tango_base tango_bilinear)
-tango_vectorise(tango_tracker)
-if(TANGO_HAS_IMAGES)
-  target_sources(tango_tracker PRIVATE flow_opencv.cpp)
-  target_include_directories(tango_tracker SYSTEM PRIVATE ${OPENCV_INCLUDE_DIR})
-  target_link_libraries(tango_tracker PRIVATE ${OPENCV_video} ${OPENCV_imgproc} ${OPENCV_core})
+# Each vector back end is one file, compiled for its own instruction set and chosen at run time.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND CMAKE_SIZEOF_VOID_P EQUAL 8)
+  set(processor pixels/choose_x86.c pixels/pixel_avx2.c)
+  set_source_files_properties(pixels/pixel_avx2.c PROPERTIES COMPILE_OPTIONS -mavx2)
+elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
+  set(processor pixels/choose_arm64.c pixels/pixel_neon.c)
 else()
-  target_sources(tango_tracker PRIVATE flow_absent.c)
+  set(processor pixels/choose_other.c)
 endif()
+
+tango_module(tracker
+  SOURCES consensus.c corner.c corner_grid.c flow.c image_screen.c patch.c pyramid.c tracker.c
+          pixels/pixel_portable.c ${processor}
+  LIBRARIES tango_base)
+tango_vectorise(tango_tracker)
+target_compile_options(tango_tracker PRIVATE -ffp-contract=off)

@@ -12,6 +12,11 @@ enum {
 
 typedef enum { HOMOGRAPHY, EPIPOLAR } model_kind;
 
+/* The lower triangle of the normal equations in a model's nine entries. */
+typedef struct {
+    double m[9][9];
+} normal_equations;
+
 /* A model is judged by the matches that are not yet kept. */
 typedef struct {
     ray_match *matches;
@@ -22,7 +27,7 @@ typedef struct {
 } search;
 
 /* Adds the equation normal' M before = 0 for the nine entries of M. */
-static void add_equation(cholesky *system, tango_vec3 normal, tango_vec3 before) {
+static void add_equation(normal_equations *system, tango_vec3 normal, tango_vec3 before) {
     const double row[9] = {normal.x * before.x, normal.x * before.y, normal.x * before.z,
                            normal.y * before.x, normal.y * before.y, normal.y * before.z,
                            normal.z * before.x, normal.z * before.y, normal.z * before.z};
@@ -33,7 +38,7 @@ static void add_equation(cholesky *system, tango_vec3 normal, tango_vec3 before)
     }
 }
 
-static void add_match(cholesky *system, model_kind kind, const ray_match *match) {
+static void add_match(normal_equations *system, model_kind kind, const ray_match *match) {
     if (kind == EPIPOLAR) {
         add_equation(system, match->after, match->before);
     } else {
@@ -44,16 +49,16 @@ static void add_match(cholesky *system, model_kind kind, const ray_match *match)
 
 /* The null vector, by inverse iteration. A system that cannot be solved gives a model that
  * explains nothing. */
-static mat3 solve_model(cholesky *system) {
+static mat3 solve_model(normal_equations *system) {
     for (int i = 0; i < 9; i++) {
         system->m[i][i] += 1e-12;
     }
-    if (!cholesky_factor(system)) {
+    if (!cholesky_factor(&system->m[0][0], 9, 9)) {
         return (mat3){{{0}}};
     }
     double x[9] = {1, 0.3, -0.7, 0.5, 1, 0.2, 0.9, -0.4, 1};
     for (int i = 0; i < 4; i++) {
-        cholesky_solve(system, x);
+        cholesky_solve(&system->m[0][0], 9, 9, x);
     }
     return (mat3){{{x[0], x[1], x[2]}, {x[3], x[4], x[5]}, {x[6], x[7], x[8]}}};
 }
@@ -97,7 +102,7 @@ static const ray_match *draw(search *s, bool kept) {
 
 /* Four open matches; for the epipolar geometry, also eight of the plane. */
 static mat3 guess_model(search *s) {
-    cholesky system = {.size = 9};
+    normal_equations system = {0};
     for (int i = 0; i < 4; i++) {
         add_match(&system, s->kind, draw(s, false));
         if (s->kind == EPIPOLAR) {
@@ -109,7 +114,7 @@ static mat3 guess_model(search *s) {
 }
 
 static mat3 refit_model(const search *s, const mat3 *model) {
-    cholesky system = {.size = 9};
+    normal_equations system = {0};
     for (size_t i = 0; i < s->count; i++) {
         if (s->matches[i].kept || explains(s, model, &s->matches[i])) {
             add_match(&system, s->kind, &s->matches[i]);

@@ -1,13 +1,12 @@
 #include "estimator/tracker/corner_grid.h"
 
+#include <stdlib.h>
+
 #include "math/vec3.h"
 
-enum { TRACKS_PER_CELL = 3, REST_IMAGES = 4, MIN_CELL_PX = 16 };
+enum { TRACKS_PER_CELL = 3, WAIT_IMAGES = 4, MIN_CELL_PX = 16 };
 
-/* Grey levels a pixel. Sensor noise of four levels stays under it. */
-#define MIN_GRADIENT 0.6
-
-void corner_grid_init(corner_grid *grid, flow_box area, int max_tracks) {
+bool corner_grid_init(corner_grid *grid, pixel_box area, int max_tracks) {
     const double width = area.right_px - area.left_px;
     const double height = area.bottom_px - area.top_px;
     const double pitch_px = sqrt(width * height / max_tracks);
@@ -15,63 +14,95 @@ void corner_grid_init(corner_grid *grid, flow_box area, int max_tracks) {
     *grid = (corner_grid){.area = area,
                           .columns = (int)clamp(round(width / cell_px), 1, GRID_MAX_SIDE),
                           .rows = (int)clamp(round(height / cell_px), 1, GRID_MAX_SIDE),
-                          .spacing_px = clamp(0.4 * pitch_px, 4, 30)};
+                          .spacing_px = clamp(0.4 * pitch_px, 4, 30),
+                          .next_older = calloc((size_t)max_tracks, sizeof *grid->next_older)};
+    grid->crowd = (int)ceil(2.0 * max_tracks / (grid->columns * grid->rows));
+    return grid->next_older != NULL;
+}
+
+void corner_grid_free(corner_grid *grid) { free(grid->next_older); }
+
+void corner_grid_clear(corner_grid *grid) {
+    for (int i = 0; i < grid->columns * grid->rows; i++) {
+        const int wait = grid->cells[i].wait;
+        grid->cells[i] = (grid_cell){.youngest = -1, .wait = wait > 0 ? wait - 1 : 0};
+    }
 }
 
 static int cell_index(double at, int low, int high, int cells) {
-    return (int)clamp((at - low) * cells / (high - low), 0, cells - 1);
+    const int index = (int)((at - low) * cells / (high - low));
+    return index < 0 ? 0 : index < cells ? index : cells - 1;
 }
 
-void corner_grid_begin(corner_grid *grid, const track_point *tracks, size_t count) {
+bool corner_grid_add(corner_grid *grid, const track_point *tracks, int i, bool receding) {
+    const pixel_box a = grid->area;
+    const pixel at = tracks[i].at;
+    const int column = cell_index(at.u_px, a.left_px, a.right_px, grid->columns);
+    const int row = cell_index(at.v_px, a.top_px, a.bottom_px, grid->rows);
+    grid_cell *cell = &grid->cells[row * grid->columns + column];
+    for (int k = cell->youngest; k >= 0; k = grid->next_older[k]) {
+        if (square(at.u_px - tracks[k].at.u_px) + square(at.v_px - tracks[k].at.v_px) <
+            square(grid->spacing_px / 2)) {
+            return false;
+        }
+    }
+    grid->next_older[i] = cell->youngest;
+    cell->youngest = i;
+    cell->tracks++;
+    cell->receding += receding;
+    return true;
+}
+
+grid_cell *corner_grid_most_crowded(corner_grid *grid) {
+    grid_cell *fullest = NULL;
     for (int i = 0; i < grid->columns * grid->rows; i++) {
-        grid->cells[i].tracks = 0;
-        grid->cells[i].rest -= grid->cells[i].rest > 0;
+        grid_cell *cell = &grid->cells[i];
+        if (2 * cell->receding > grid->crowd && cell->youngest >= 0 &&
+            (!fullest || cell->tracks > fullest->tracks)) {
+            fullest = cell;
+        }
     }
-    const flow_box a = grid->area;
-    for (size_t i = 0; i < count; i++) {
-        const int column = cell_index(tracks[i].at.u_px, a.left_px, a.right_px, grid->columns);
-        const int row = cell_index(tracks[i].at.v_px, a.top_px, a.bottom_px, grid->rows);
-        grid->cells[row * grid->columns + column].tracks++;
-    }
+    return fullest;
 }
 
-/* -1 if all rest. */
-static int emptiest_cell(const corner_grid *grid) {
+int corner_grid_remove(const corner_grid *grid, grid_cell *cell) {
+    const int youngest = cell->youngest;
+    cell->youngest = grid->next_older[youngest];
+    cell->tracks--;
+    return youngest;
+}
+
+/* -1 if all wait, or have as many tracks as `limit`. */
+static int emptiest_cell(const corner_grid *grid, int limit) {
     int best = -1;
     for (int i = 0; i < grid->columns * grid->rows; i++) {
-        if (grid->cells[i].rest == 0 &&
-            (best < 0 || grid->cells[i].tracks < grid->cells[best].tracks)) {
+        if (grid->cells[i].wait == 0 && grid->cells[i].tracks < limit) {
             best = i;
+            limit = grid->cells[i].tracks;
         }
     }
     return best;
 }
 
-static flow_box cell_box(const corner_grid *grid, int index) {
-    const flow_box a = grid->area;
+static pixel_box cell_box(const corner_grid *grid, int index) {
+    const pixel_box a = grid->area;
     const int width = a.right_px - a.left_px;
     const int height = a.bottom_px - a.top_px;
     const int column = index % grid->columns;
     const int row = index / grid->columns;
-    return (flow_box){a.left_px + width * column / grid->columns,
-                      a.top_px + height * row / grid->rows,
-                      a.left_px + width * (column + 1) / grid->columns,
-                      a.top_px + height * (row + 1) / grid->rows};
+    return (pixel_box){a.left_px + width * column / grid->columns,
+                       a.top_px + height * row / grid->rows,
+                       a.left_px + width * (column + 1) / grid->columns,
+                       a.top_px + height * (row + 1) / grid->rows};
 }
 
-bool corner_grid_next(corner_grid *grid, flow *images, const track_point *tracks, size_t count,
-                      flow_corner *corner, fault *f) {
-    for (int i = emptiest_cell(grid); i >= 0; i = emptiest_cell(grid)) {
-        if (!flow_best_corner(images, cell_box(grid, i), tracks, count, grid->spacing_px, corner,
-                              f)) {
-            return false;
-        }
-        if (corner->gradient >= MIN_GRADIENT) {
+bool corner_grid_next(corner_grid *grid, const corner_search *search, int limit, pixel *at) {
+    for (int i = emptiest_cell(grid, limit); i >= 0; i = emptiest_cell(grid, limit)) {
+        if (corner_find(search, cell_box(grid, i), grid->spacing_px, at)) {
             grid->cells[i].tracks++;
             return true;
         }
-        grid->cells[i].rest = REST_IMAGES;
+        grid->cells[i].wait = WAIT_IMAGES;
     }
-    corner->gradient = 0;
-    return true;
+    return false;
 }

@@ -1,30 +1,46 @@
-/* Spreads new corners over the image: the emptiest cell of a grid is asked first. */
+/* Keeps tracks spread over the image. The emptiest cell of a grid is asked first for a new corner,
+ * and tracks that crowd into one cell, as they do in a climb, give way to it. */
 #ifndef TANGO_ESTIMATOR_TRACKER_CORNER_GRID_H
 #define TANGO_ESTIMATOR_TRACKER_CORNER_GRID_H
 
-#include "estimator/tracker/flow.h"
+#include "estimator/tracker/corner.h"
 
 enum { GRID_MAX_SIDE = 24 };
 
 typedef struct {
     int tracks;
-    int rest; /* images until a cell that had no corner is asked again */
+    int youngest; /* index of a track; -1: none */
+    int receding; /* tracks whose ground has shrunk in the image */
+    int wait;     /* images until a cell that had no corner is asked again */
 } grid_cell;
 
 typedef struct {
-    flow_box area;
+    pixel_box area;
     int columns, rows;
     double spacing_px; /* the least distance from a new corner to a track */
+    int crowd;         /* a crowded cell gives tracks to those that have over this many fewer */
     grid_cell cells[GRID_MAX_SIDE * GRID_MAX_SIDE];
+    int *next_older; /* for each track, the next in its cell; -1: none */
 } corner_grid;
 
-void corner_grid_init(corner_grid *grid, flow_box area, int max_tracks);
+/* False when out of memory. */
+bool corner_grid_init(corner_grid *grid, pixel_box area, int max_tracks);
+void corner_grid_free(corner_grid *grid);
 
-/* Once an image, with the tracks that have survived. */
-void corner_grid_begin(corner_grid *grid, const track_point *tracks, size_t count);
+/* Once an image, then corner_grid_add with each track that has survived, oldest first. */
+void corner_grid_clear(corner_grid *grid);
 
-/* The next corner, or one of zero gradient when no cell has any more. */
-bool corner_grid_next(corner_grid *grid, flow *images, const track_point *tracks, size_t count,
-                      flow_corner *corner, fault *f);
+/* False, and it is not added, if tracks[i] has come within half the spacing of an older one. */
+bool corner_grid_add(corner_grid *grid, const track_point *tracks, int i, bool receding);
+
+/* The next corner for the emptiest cell that has one, and fewer tracks than `limit`. */
+bool corner_grid_next(corner_grid *grid, const corner_search *search, int limit, pixel *at);
+
+/* The fullest cell of those where many tracks recede, or null. Where they do not, a cell is full
+ * because the others have little to track. */
+grid_cell *corner_grid_most_crowded(corner_grid *grid);
+
+/* Takes the youngest track out of a cell, and returns its index. */
+int corner_grid_remove(const corner_grid *grid, grid_cell *cell);
 
 #endif

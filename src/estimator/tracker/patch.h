@@ -5,36 +5,44 @@
 #define TANGO_ESTIMATOR_TRACKER_PATCH_H
 
 #include "base/camera.h"
-#include "math/cholesky.h"
+#include "estimator/tracker/pixels/pixel_kernels.h"
 
-enum {
-    PATCH_SIDE = 16,
-    PATCH_AREA = PATCH_SIDE * PATCH_SIDE,
-    PATCH_MARGIN_PX = PATCH_SIDE / 2 + 2 /* patch_take needs this much image around a point */
-};
+enum { PATCH_MARGIN_PX = PATCH_SIDE / 2 + 2 }; /* patch_take needs this much image round a point */
 
 typedef struct {
-    float grey[PATCH_AREA]; /* less its mean */
-    float slope_u[PATCH_AREA], slope_v[PATCH_AREA];
-    float mean;
-    pixel point;       /* the tracked point, from the patch's centre */
-    double warp[2][2]; /* from the patch to the latest image */
-    cholesky normal;
-    double dilution; /* position variance in px^2 for a residual of one grey level */
+    patch_pixels pixels;
+    pixel point;                              /* the tracked point, from the patch's centre */
+    double inverse[PATCH_TERMS][PATCH_TERMS]; /* of the normal equations */
 } patch;
+
+/* Where a patch lies in an image. */
+typedef struct {
+    pixel at; /* of the tracked point */
+    double warp[2][2];
+} patch_pose;
 
 typedef struct {
     double correlation; /* with the stored patch; 1 is perfect */
     double sigma_px;    /* of the position, judged by the residual */
 } patch_fit;
 
-/* False, with the patch unchanged, too near the border or without texture. */
-bool patch_take(patch *p, const grey_image *image, pixel at);
+/* Takes the patch at pose->at, and resets the warp. False too near the border or without texture;
+ * the patch is then of no use. */
+bool patch_take(patch *p, const pixel_kernels *kernels, const grey_image *image, patch_pose *pose);
 
-/* Improves `at` from within about a pixel. False if it leaves the image or does not settle. */
-bool patch_align(patch *p, const grey_image *image, pixel *at, patch_fit *fit);
+/* Improves a pose from within about a pixel. False if it leaves the image or does not settle. */
+bool patch_align(const patch *p, const pixel_kernels *kernels, const grey_image *image,
+                 patch_pose *pose, patch_fit *fit);
 
-/* The larger of the latest warp's magnification and reduction, at least 1. */
-double patch_stretch(const patch *p);
+/* Of the position, for a residual of that many grey levels. */
+double patch_sigma_px(const patch *p, double residual_grey);
+
+/* The larger of the warp's magnification and reduction, at least 1. */
+double patch_stretch(const patch_pose *pose);
+
+/* The patch's area in the image, over that which it had when taken. */
+static inline double patch_area_ratio(const patch_pose *pose) {
+    return pose->warp[0][0] * pose->warp[1][1] - pose->warp[0][1] * pose->warp[1][0];
+}
 
 #endif

@@ -1,13 +1,24 @@
 #include "estimator/tracker/tracker.h"
 
+#include <limits.h>
 #include <stdlib.h>
 
 #include "estimator/tracker/consensus.h"
 #include "estimator/tracker/corner_grid.h"
+#include "estimator/tracker/flow.h"
+#include "estimator/tracker/image_screen.h"
 #include "estimator/tracker/patch.h"
 #include "math/vec3.h"
 
-enum { MIN_SIDE_PX = 64, MAX_TRACKS = 5000 };
+enum {
+    MIN_SIDE_PX = 64,
+    MAX_TRACKS = 5000,
+    MAX_RELOCATED = 8, /* tracks an image that leave a crowded cell for a new corner */
+    /* An image is garbled if it would end all but one in GARBLED_SHARE of many running tracks. */
+    GARBLED_SHARE = 10,
+    MANY_TRACKS = 20,
+    MAX_GARBLED = 2 /* in a row; after that it is the scene that has changed */
+};
 
 /* A track ends past any of these. */
 #define MIN_CORRELATION 0.8
@@ -17,30 +28,39 @@ enum { MIN_SIDE_PX = 64, MAX_TRACKS = 5000 };
 
 /* Past this the patch no longer shows the same detail, and is taken anew. */
 #define MAX_STRETCH 1.3
+#define RECEDING_AREA_RATIO 0.7
 /* The position error at which the quality is a half. */
 #define HALF_QUALITY_PX 0.25
 /* Of a new track, whose patch has not been matched yet. */
 #define ASSUMED_RESIDUAL_GREY 3.0
+/* The scene moves if most tracks go further than this from one image to the next. */
+#define MOVING_PX 0.15
 
 typedef struct {
     patch *look;
+    patch_pose pose;
     tango_vec3 ray;
-    pixel motion; /* since the image before */
+    pixel motion; /* from one image to the next */
+    double sigma_px;
+    bool receding; /* its patch was last renewed because it had shrunk */
 } track_state;
 
-/* The arrays hold max_tracks and share their indices. Every state, used or not, owns a patch. */
+/* The arrays share their indices. Every state, used or not, owns a patch. */
 struct tracker {
     tracker_config config;
-    flow *images;
+    const pixel_kernels *kernels;
+    pyramid tracked, arriving;
+    image_screen screen;
     corner_grid grid;
     track_point *tracks;
     track_state *states;
-    flow_point *moves;
+    track_state *found; /* in the arriving image; kept apart until that proves usable */
     ray_match *matches;
     patch *patches;
     size_t count;
+    size_t followed; /* of those, how many are older than the last tracked image */
     uint64_t last_id;
-    bool left_out;
+    int skipped; /* images since the last that was tracked */
     tracker_counts counts;
 };
 
@@ -58,38 +78,37 @@ static bool check_config(const tracker_config *config, fault *f) {
     return true;
 }
 
-static bool allocate_tracks(tracker *t, size_t capacity) {
+static bool allocate(tracker *t) {
+    const size_t capacity = (size_t)t->config.max_tracks + MAX_RELOCATED;
     t->tracks = calloc(capacity, sizeof *t->tracks);
     t->states = calloc(capacity, sizeof *t->states);
-    t->moves = calloc(capacity, sizeof *t->moves);
+    t->found = calloc(capacity, sizeof *t->found);
     t->matches = calloc(capacity, sizeof *t->matches);
     t->patches = calloc(capacity, sizeof *t->patches);
-    if (!t->tracks || !t->states || !t->moves || !t->matches || !t->patches) {
+    if (!t->tracks || !t->states || !t->found || !t->matches || !t->patches) {
         return false;
     }
     for (size_t i = 0; i < capacity; i++) {
         t->states[i].look = &t->patches[i];
     }
-    return true;
+    const int width = t->config.camera.width_px;
+    const int height = t->config.camera.height_px;
+    const int margin = PATCH_MARGIN_PX + 2;
+    const pixel_box area = {margin, margin, width - margin, height - margin};
+    return pyramid_init(&t->tracked, width, height) && pyramid_init(&t->arriving, width, height) &&
+           corner_grid_init(&t->grid, area, t->config.max_tracks);
 }
 
 tracker *tracker_create(const tracker_config *config, fault *f) {
     if (!check_config(config, f)) {
         return NULL;
     }
-    tracker *t = calloc(1, sizeof *t);
-    if (t == NULL || !allocate_tracks(t, (size_t)config->max_tracks)) {
-        fault_set(f, "out of memory for the tracker");
-        tracker_destroy(t);
-        return NULL;
+    tracker *t = malloc(sizeof *t);
+    if (t != NULL) {
+        *t = (tracker){.config = *config, .kernels = pixel_kernels_fastest()};
     }
-    t->config = *config;
-    const int margin = PATCH_MARGIN_PX + 2;
-    const flow_box area = {margin, margin, config->camera.width_px - margin,
-                           config->camera.height_px - margin};
-    corner_grid_init(&t->grid, area, config->max_tracks);
-    t->images = flow_create(f);
-    if (t->images == NULL) {
+    if (t == NULL || !allocate(t)) {
+        fault_set(f, "out of memory for the tracker");
         tracker_destroy(t);
         return NULL;
     }
@@ -98,10 +117,12 @@ tracker *tracker_create(const tracker_config *config, fault *f) {
 
 void tracker_destroy(tracker *t) {
     if (t != NULL) {
-        flow_destroy(t->images);
+        pyramid_free(&t->tracked);
+        pyramid_free(&t->arriving);
+        corner_grid_free(&t->grid);
         free(t->tracks);
         free(t->states);
-        free(t->moves);
+        free(t->found);
         free(t->matches);
         free(t->patches);
         free(t);
@@ -110,18 +131,20 @@ void tracker_destroy(tracker *t) {
 
 static double quality_of(double sigma_px) { return 1 / (1 + square(sigma_px / HALF_QUALITY_PX)); }
 
-static pixel difference(pixel a, pixel b) { return (pixel){a.u_px - b.u_px, a.v_px - b.v_px}; }
-
-static double length_squared(pixel a) { return square(a.u_px) + square(a.v_px); }
+static double distance_squared(pixel a, pixel b) {
+    return square(a.u_px - b.u_px) + square(a.v_px - b.v_px);
+}
 
 /* Drops the tracks whose match is not kept, leaving the rest in order. */
 static void drop_lost(tracker *t) {
     size_t kept = 0;
     for (size_t i = 0; i < t->count; i++) {
         if (t->matches[i].kept) {
-            const track_state spare = t->states[kept];
+            patch *spare = t->states[kept].look;
+            patch *own = t->states[i].look;
             t->states[kept] = t->states[i];
-            t->states[i] = spare;
+            t->states[i].look = spare;
+            t->states[kept].look = own;
             t->tracks[kept] = t->tracks[i];
             t->matches[kept++] = t->matches[i];
         }
@@ -129,33 +152,65 @@ static void drop_lost(tracker *t) {
     t->count = kept;
 }
 
-static bool follow_roughly(tracker *t, fault *f) {
-    for (size_t i = 0; i < t->count; i++) {
-        const pixel at = t->tracks[i].at;
-        const pixel motion = t->states[i].motion;
-        t->moves[i] = (flow_point){at, {at.u_px + motion.u_px, at.v_px + motion.v_px}, false};
-    }
-    return flow_follow(t->images, t->moves, t->count, f);
-}
-
-/* False if the track is lost. */
-static bool settle_track(tracker *t, size_t i, const grey_image *image) {
-    const flow_point *move = &t->moves[i];
-    track_state *state = &t->states[i];
-    pixel at = move->to;
-    patch_fit fit;
-    t->matches[i].before = state->ray;
-    if (!move->found || !patch_align(state->look, image, &at, &fit) ||
-        fit.correlation < MIN_CORRELATION || fit.sigma_px > MAX_SIGMA_PX ||
-        length_squared(difference(at, move->to)) > square(MAX_DISAGREEMENT_PX) ||
-        !camera_unproject(&t->config.camera, at, &state->ray)) {
+/* Moves a track into the arriving image. False if it is lost. */
+static bool follow(const tracker *t, const grey_image *image, track_state *state) {
+    const double images = t->skipped + 1;
+    const pixel from = state->pose.at;
+    pixel rough = {from.u_px + images * state->motion.u_px,
+                   from.v_px + images * state->motion.v_px};
+    if (!flow_follow(t->kernels, &t->tracked, &t->arriving, from, &rough)) {
         return false;
     }
-    t->matches[i].after = state->ray;
-    t->tracks[i].at = at;
-    t->tracks[i].quality = quality_of(fit.sigma_px);
-    state->motion = difference(at, move->from);
-    return patch_stretch(state->look) < MAX_STRETCH || patch_take(state->look, image, at);
+    state->pose.at = rough;
+    patch_fit fit;
+    if (!patch_align(state->look, t->kernels, image, &state->pose, &fit)) {
+        return false;
+    }
+    const pixel at = state->pose.at;
+    state->motion = (pixel){(at.u_px - from.u_px) / images, (at.v_px - from.v_px) / images};
+    state->sigma_px = fit.sigma_px;
+    return fit.correlation >= MIN_CORRELATION && fit.sigma_px <= MAX_SIGMA_PX &&
+           distance_squared(at, rough) <= square(MAX_DISAGREEMENT_PX) &&
+           camera_unproject(&t->config.camera, at, &state->ray);
+}
+
+/* Fills `found` and `matches`. False if the image is garbled. */
+static bool follow_all(tracker *t, const grey_image *image) {
+    size_t found = 0;
+    for (size_t i = 0; i < t->count; i++) {
+        t->found[i] = t->states[i];
+        const bool kept = follow(t, image, &t->found[i]);
+        t->matches[i] = (ray_match){t->states[i].ray, t->found[i].ray, kept};
+        found += kept;
+    }
+    return t->followed < MANY_TRACKS || found * GARBLED_SHARE >= t->followed ||
+           t->skipped >= MAX_GARBLED;
+}
+
+/* Makes what was found the tracks, less those that no rigid scene explains. */
+static void keep_found(tracker *t, const grey_image *image) {
+    for (size_t i = 0; i < t->count; i++) {
+        track_state *state = &t->states[i];
+        *state = t->found[i];
+        t->tracks[i].at = state->pose.at;
+        t->tracks[i].quality = quality_of(state->sigma_px);
+        if (t->matches[i].kept && patch_stretch(&state->pose) >= MAX_STRETCH) {
+            state->receding = patch_area_ratio(&state->pose) < RECEDING_AREA_RATIO;
+            t->matches[i].kept = patch_take(state->look, t->kernels, image, &state->pose);
+        }
+    }
+    drop_lost(t);
+    consensus_mark(t->matches, t->count, MAX_GEOMETRY_MISS_PX / t->config.camera.fu_px);
+    drop_lost(t);
+    t->followed = t->count;
+}
+
+static bool scene_moves(const tracker *t) {
+    size_t moving = 0;
+    for (size_t i = 0; i < t->count; i++) {
+        moving += distance_squared(t->states[i].motion, (pixel){0, 0}) > square(MOVING_PX);
+    }
+    return 2 * moving > t->count;
 }
 
 /* The best guess at how a new track will move. */
@@ -163,7 +218,7 @@ static pixel nearest_motion(const tracker *t, pixel at) {
     pixel motion = {0, 0};
     double nearest = INFINITY;
     for (size_t i = 0; i < t->count; i++) {
-        const double distance = length_squared(difference(at, t->tracks[i].at));
+        const double distance = distance_squared(at, t->tracks[i].at);
         if (distance < nearest) {
             nearest = distance;
             motion = t->states[i].motion;
@@ -172,29 +227,69 @@ static pixel nearest_motion(const tracker *t, pixel at) {
     return motion;
 }
 
-static void start_track(tracker *t, const grey_image *image, pixel at) {
+/* In the emptiest cell that has fewer tracks than `limit`. False if none has a corner. */
+static bool start_track(tracker *t, const grey_image *image, int limit) {
+    const corner_search search = {t->kernels, &t->arriving, t->tracks, t->count};
     track_state *state = &t->states[t->count];
-    if (patch_take(state->look, image, at) &&
+    if (!corner_grid_next(&t->grid, &search, limit, &state->pose.at)) {
+        return false;
+    }
+    const pixel at = state->pose.at;
+    if (patch_take(state->look, t->kernels, image, &state->pose) &&
         camera_unproject(&t->config.camera, at, &state->ray)) {
+        state->receding = false;
         state->motion = nearest_motion(t, at);
-        const double sigma_px = ASSUMED_RESIDUAL_GREY * sqrt(state->look->dilution);
+        const double sigma_px = patch_sigma_px(state->look, ASSUMED_RESIDUAL_GREY);
+        t->matches[t->count].kept = true;
         t->tracks[t->count++] = (track_point){++t->last_id, at, quality_of(sigma_px)};
+    }
+    return true;
+}
+
+/* Ends tracks that crowd together, and fills the empty places. */
+static void replenish(tracker *t, const grey_image *image) {
+    corner_grid_clear(&t->grid);
+    for (size_t i = 0; i < t->count; i++) {
+        t->matches[i].kept = corner_grid_add(&t->grid, t->tracks, (int)i, t->states[i].receding);
+    }
+    for (int i = 0; i < MAX_RELOCATED; i++) {
+        grid_cell *fullest = corner_grid_most_crowded(&t->grid);
+        if (!fullest || !start_track(t, image, fullest->tracks - t->grid.crowd)) {
+            break;
+        }
+        t->matches[corner_grid_remove(&t->grid, fullest)].kept = false;
+    }
+    drop_lost(t);
+    size_t places = (size_t)t->config.max_tracks - t->count;
+    while (places > 0 && start_track(t, image, INT_MAX)) {
+        places--;
     }
 }
 
-static bool replenish(tracker *t, const grey_image *image, fault *f) {
-    corner_grid_begin(&t->grid, t->tracks, t->count);
-    for (size_t slot = t->count; slot < (size_t)t->config.max_tracks; slot++) {
-        flow_corner corner;
-        if (!corner_grid_next(&t->grid, t->images, t->tracks, t->count, &corner, f)) {
-            return false;
-        }
-        if (corner.gradient == 0) {
-            break;
-        }
-        start_track(t, image, corner.at);
+/* A blank image comes here once the tracks have ended, as it may still have faint corners. */
+static void track(tracker *t, const grey_image *image, image_kind kind) {
+    keep_found(t, image);
+    const bool moves = scene_moves(t);
+    replenish(t, image);
+    if (kind == IMAGE_BLANK && t->count == 0) {
+        t->counts.blank++;
+    } else {
+        t->counts.flicker += image_screen_accept(&t->screen, moves);
     }
-    return true;
+    const pyramid spare = t->tracked;
+    t->tracked = t->arriving;
+    t->arriving = spare;
+    t->skipped = 0;
+}
+
+/* Counts an image that is not tracked, and ends the tracks once too many have passed. */
+static void skip(tracker *t, size_t *counter) {
+    ++*counter;
+    if (t->skipped < TRACKER_MAX_LEFT_OUT) {
+        t->skipped++;
+    } else {
+        t->count = t->followed = 0;
+    }
 }
 
 bool tracker_step(tracker *t, const grey_image *image, const track_point **tracks, size_t *count,
@@ -204,24 +299,23 @@ bool tracker_step(tracker *t, const grey_image *image, const track_point **track
         return FAIL(f, "the image has %d x %d pixels, but the calibration is for %d x %d",
                     image->width_px, image->height_px, camera->width_px, camera->height_px);
     }
-    if (!flow_add_image(t->images, image, f) || !follow_roughly(t, f)) {
-        return false;
-    }
-    for (size_t i = 0; i < t->count; i++) {
-        t->matches[i].kept = settle_track(t, i, image);
-    }
-    drop_lost(t);
-    consensus_mark(t->matches, t->count, MAX_GEOMETRY_MISS_PX / camera->fu_px);
-    drop_lost(t);
-    if (!replenish(t, image, f)) {
-        return false;
-    }
     t->counts.images++;
+    pyramid_build(&t->arriving, t->kernels, image);
+    const image_kind kind = image_screen_judge(&t->screen, &t->tracked, &t->arriving);
+    if (kind == IMAGE_REPEATED) {
+        skip(t, &t->counts.repeated);
+    } else if (kind == IMAGE_BLANK && t->count > 0) {
+        skip(t, &t->counts.blank);
+    } else if (!follow_all(t, image)) {
+        skip(t, &t->counts.garbled);
+    } else {
+        track(t, image, kind);
+    }
     *tracks = t->tracks;
-    *count = t->count;
+    *count = t->skipped > 0 ? 0 : t->count;
     return true;
 }
 
-bool tracker_left_out(const tracker *t) { return t->left_out; }
+bool tracker_left_out(const tracker *t) { return t->skipped > 0 && t->count > 0; }
 
 tracker_counts tracker_get_counts(const tracker *t) { return t->counts; }

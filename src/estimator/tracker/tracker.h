@@ -1,5 +1,5 @@
 /* Follows corners through the images of one camera. One thread; the same images give the same
- * tracks. In a build without OpenCV, tracker_create fails and says what to install. */
+ * tracks. It takes all its memory when it is created. */
 #ifndef TANGO_ESTIMATOR_TRACKER_TRACKER_H
 #define TANGO_ESTIMATOR_TRACKER_TRACKER_H
 

@@ -1,0 +1,81 @@
+/* The tracker's loops over pixels, which are most of its cost. Each back end compiles pixel_body.h
+ * for its own vector type. None fuses or reorders arithmetic, so all give the same bits. */
+#ifndef TANGO_ESTIMATOR_TRACKER_PIXELS_PIXEL_KERNELS_H
+#define TANGO_ESTIMATOR_TRACKER_PIXELS_PIXEL_KERNELS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum {
+    LANES = 8,
+    FLOW_SIDE = LANES, /* of a Lucas-Kanade window */
+    CORNER_TILE = 40,  /* the largest side of a tile of corner responses */
+    CORNER_REACH = 3,  /* a response reads this many pixels to each side */
+    PATCH_SIDE = 16,
+    PATCH_AREA = PATCH_SIDE * PATCH_SIDE
+};
+
+/* An image is regressed on these terms of a patch. Divided by TERM_GAIN, the first six are a step
+ * of inverse compositional alignment (Baker and Matthews, 2004). */
+enum {
+    TERM_U,
+    TERM_V,
+    TERM_U_BY_U,
+    TERM_U_BY_V,
+    TERM_V_BY_U,
+    TERM_V_BY_V,
+    TERM_GAIN,
+    TERM_BRIGHTNESS,
+    PATCH_TERMS
+};
+
+/* A Lucas-Kanade window. Its slopes have their means removed, which cancels brightness. */
+typedef struct {
+    float slope_u[FLOW_SIDE][FLOW_SIDE], slope_v[FLOW_SIDE][FLOW_SIDE];
+    float uu, uv, vv; /* sums of the products of the slopes */
+} flow_window;
+
+/* Sums over a window of an image. */
+typedef struct {
+    float along_u, along_v; /* of grey level times the window's slope */
+    float variation;        /* of the squared deviation from the mean */
+} window_sums;
+
+typedef struct {
+    float grey[PATCH_AREA]; /* less its mean */
+    float slope_u[PATCH_AREA], slope_v[PATCH_AREA];
+    float mean;
+} patch_pixels;
+
+/* `corner` is always the top left pixel of a square in an image whose rows are `stride` apart. */
+typedef struct {
+    const char *name;
+    /* One row of an image of half the size, (width + 1) / 2 pixels, from the five rows centred on
+     * it. Pixel i is centred on pixel 2 i. `scratch` holds width + 4. */
+    void (*halve_row)(const uint8_t *const rows[5], int width, uint16_t *scratch, uint8_t *out);
+    /* Reads one pixel round the window. Returns the window's comparison with itself. */
+    window_sums (*window_take)(const uint8_t *corner, ptrdiff_t stride, flow_window *window);
+    /* The image is interpolated at `right` and `down`, from 0 to 1, past the corner. */
+    window_sums (*window_compare)(const flow_window *window, const uint8_t *corner,
+                                  ptrdiff_t stride, float right, float down);
+    /* The smaller eigenvalue of the mean structure tensor over 5 x 5 pixels (Shi and Tomasi), in
+     * squared grey levels a pixel. It reads up to CORNER_REACH + 2 * LANES past the last column. */
+    void (*corner_tile)(const uint8_t *corner, ptrdiff_t stride, int columns, int rows,
+                        float response[CORNER_TILE][CORNER_TILE]);
+    /* Reads one pixel round the patch. `normal` gets the lower triangle of the terms' products. */
+    void (*patch_take)(const uint8_t *corner, ptrdiff_t stride, patch_pixels *patch,
+                       double normal[PATCH_TERMS][PATCH_TERMS]);
+    /* Reads the image at warp * (u, v, 1), with u and v from the patch's centre, less the patch's
+     * mean. Gives the product of that with each term, and returns its product with itself. Every
+     * point must have a pixel to its right and below it. */
+    float (*patch_compare)(const patch_pixels *patch, const uint8_t *image, int32_t stride,
+                           const float warp[2][3], float sums[PATCH_TERMS]);
+} pixel_kernels;
+
+extern const pixel_kernels pixel_kernels_portable, pixel_kernels_avx2, pixel_kernels_neon;
+
+/* The fastest that this processor runs. It comes from the choose_*.c of this build. */
+const pixel_kernels *pixel_kernels_fastest(void);
+
+#endif
