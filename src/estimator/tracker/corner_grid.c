@@ -22,9 +22,9 @@ bool corner_grid_init(corner_grid *grid, pixel_box area, int max_tracks) {
 
 void corner_grid_free(corner_grid *grid) { free(grid->next_older); }
 
-void corner_grid_clear(corner_grid *grid) {
+void corner_grid_clear(corner_grid *grid, bool ask_all) {
     for (int i = 0; i < grid->columns * grid->rows; i++) {
-        const int wait = grid->cells[i].wait;
+        const int wait = ask_all ? 0 : grid->cells[i].wait;
         grid->cells[i] = (grid_cell){.youngest = -1, .wait = wait > 0 ? wait - 1 : 0};
     }
 }

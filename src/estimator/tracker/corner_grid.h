@@ -27,8 +27,9 @@ typedef struct {
 bool corner_grid_init(corner_grid *grid, pixel_box area, int max_tracks);
 void corner_grid_free(corner_grid *grid);
 
-/* Once an image, then corner_grid_add with each track that has survived, oldest first. */
-void corner_grid_clear(corner_grid *grid);
+/* Once an image, then corner_grid_add with each track that has survived, oldest first.
+ * `ask_all` ends every cell's wait. */
+void corner_grid_clear(corner_grid *grid, bool ask_all);
 
 /* False, and it is not added, if tracks[i] has come within half the spacing of an older one. */
 bool corner_grid_add(corner_grid *grid, const track_point *tracks, int i, bool receding);

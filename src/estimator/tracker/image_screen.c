@@ -6,8 +6,10 @@
 
 /* Of the last contrast. A step of exposure to an eighth still passes. */
 static const double BLANK_SHARE = 0.08;
-/* Of the recent change. A repeated image that was compressed again differs by about this much. */
+/* A repeated image that was compressed again differs by less than this share of the recent change,
+ * and than this many grey levels. */
 static const double NEAR_REPEAT_SHARE = 0.1;
+static const double NEAR_REPEAT_GREY = 0.4;
 static const double JUMP_RATIO = 1.1;
 enum { MAX_NEAR_REPEATS = 3, FLICKER_IMAGES = 12 };
 
@@ -49,7 +51,8 @@ image_kind image_screen_judge(image_screen *s, const pyramid *tracked, const pyr
     }
     /* A sudden stop looks like this too, so it is believed only a few times. */
     const bool is_near =
-        s->arriving.change < NEAR_REPEAT_SHARE * fmin(s->tracked.change, s->earlier_change);
+        s->arriving.change <
+        fmin(NEAR_REPEAT_SHARE * fmin(s->changes[0], s->changes[1]), NEAR_REPEAT_GREY);
     return is_near && s->near_repeats++ < MAX_NEAR_REPEATS ? IMAGE_REPEATED : IMAGE_NEW;
 }
 
@@ -63,7 +66,8 @@ bool image_screen_accept(image_screen *s, bool moving) {
         s->jump_sign = jump;
         s->images_to_undo = FLICKER_IMAGES;
     }
-    s->earlier_change = s->tracked.change;
+    s->changes[1] = s->changes[0];
+    s->changes[0] = s->arriving.change - fabs(now - before);
     s->tracked = s->arriving;
     s->moving = moving;
     s->near_repeats = 0;

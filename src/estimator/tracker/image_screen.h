@@ -16,7 +16,7 @@ typedef struct {
 /* Start from {0}. */
 typedef struct {
     image_levels arriving, tracked;
-    double earlier_change; /* of the tracked image before that */
+    double changes[2]; /* of the last two tracked images, less that of their brightness */
     bool moving;
     int near_repeats;              /* in a row */
     int jump_sign, images_to_undo; /* of the last jump in brightness */

@@ -98,7 +98,9 @@ static bool undo_step(patch_pose *pose, const double *step, pixel *centre) {
 static double share_to_take(double share, pixel last, const double *step) {
     const double back = -(step[TERM_U] * last.u_px + step[TERM_V] * last.v_px);
     const double length_squared = square(last.u_px) + square(last.v_px);
-    return length_squared + back > 0 ? clamp(share * length_squared / (length_squared + back), 0.5, 1) : 1;
+    return length_squared + back > 0
+               ? clamp(share * length_squared / (length_squared + back), 0.5, 1)
+               : 1;
 }
 
 bool patch_align(const patch *p, const pixel_kernels *kernels, const grey_image *image,
@@ -114,7 +116,8 @@ bool patch_align(const patch *p, const pixel_kernels *kernels, const grey_image 
         const float energy =
             kernels->patch_compare(&p->pixels, image->data, (int32_t)image->stride, warp, sums);
         double step[PATCH_TERMS];
-        if (!regress(p, sums, energy, step, fit) || (i >= 2 && fit->correlation < HOPELESS_CORRELATION)) {
+        if (!regress(p, sums, energy, step, fit) ||
+            (i >= 2 && fit->correlation < HOPELESS_CORRELATION)) {
             return false;
         }
         share = share_to_take(share, last, step);

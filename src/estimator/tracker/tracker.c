@@ -248,7 +248,7 @@ static bool start_track(tracker *t, const grey_image *image, int limit) {
 
 /* Ends tracks that crowd together, and fills the empty places. */
 static void replenish(tracker *t, const grey_image *image) {
-    corner_grid_clear(&t->grid);
+    corner_grid_clear(&t->grid, t->count == 0);
     for (size_t i = 0; i < t->count; i++) {
         t->matches[i].kept = corner_grid_add(&t->grid, t->tracks, (int)i, t->states[i].receding);
     }

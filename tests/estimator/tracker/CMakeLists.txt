@@ -1,4 +1,8 @@
-tango_unit_test(test_consensus LIBRARIES tango_tracker)
-tango_unit_test(test_tracker LIBRARIES tango_tracker tango_render)
-target_compile_definitions(estimator_tracker_test_tracker PRIVATE
-  HAS_IMAGES=$<BOOL:${TANGO_HAS_IMAGES}>)
+foreach(test back_ends test_consensus)
+  tango_unit_test(${test} LIBRARIES tango_tracker)
+endforeach()
+foreach(test test_faulty_images test_tracker)
+  tango_unit_test(${test} LIBRARIES tango_tracker tango_render)
+endforeach()
+set_tests_properties(estimator/tracker/back_ends PROPERTIES SKIP_RETURN_CODE 77)
+tango_python_test(test_neon)

@@ -12,6 +12,7 @@ typedef struct {
     double mean_quality;
     size_t fewest;    /* tracks in a frame */
     size_t survivors; /* of the first frame, in the last */
+    size_t central;   /* in the middle ninth of the last frame */
 } outcome;
 
 typedef struct {
@@ -27,12 +28,6 @@ static tracker *open_tracker(const camera_model *camera) {
     const tracker_config config = {*camera, TRACKS};
     fault f;
     tracker *t = tracker_create(&config, &f);
-    if (!HAS_IMAGES) {
-        assert_null(t);
-        assert_non_null(strstr(f.text, "libopencv-video-dev"));
-        print_message("skipped: this build lacks OpenCV\n");
-        skip();
-    }
     assert_non_null(t);
     return t;
 }
@@ -56,7 +51,7 @@ static outcome fly(const renderer_config *world, motion m) {
         fault f;
         assert_true(tracker_step(t, &image, &tracks, &count, &f));
         result.fewest = count < result.fewest ? count : result.fewest;
-        result.survivors = 0;
+        result.survivors = result.central = 0;
         for (size_t i = 0; i < count; i++) {
             const track_point *track = &tracks[i];
             assert_true(i == 0 || track->id > tracks[i - 1].id);
@@ -72,6 +67,8 @@ static outcome fly(const renderer_config *world, motion m) {
                 result.mean_quality += track->quality;
             }
             result.survivors += track->id <= first_frame_ids;
+            result.central += fabs(track->at.u_px / image.width_px - 0.5) < 1.0 / 6 &&
+                              fabs(track->at.v_px / image.height_px - 0.5) < 1.0 / 6;
         }
         first_frame_ids = frame == 0 ? known : first_frame_ids;
     }
@@ -119,6 +116,15 @@ static void a_jump_of_twelve_pixels_a_frame_is_followed(void **state) {
     assert_between(o.worst_px, 0, 1.5);
 }
 
+static void tracks_stay_spread_in_a_rise_to_five_times_the_height(void **state) {
+    (void)state;
+    const renderer_config world = plain_world();
+    const outcome o = fly(&world, (motion){{0, 0, 3}, {0, 0, 0}});
+    assert_in_range(o.central, TRACKS / 10, TRACKS / 2);
+    assert_in_range(o.survivors, 5, TRACKS);
+    assert_between(o.median_px, 0, 0.25);
+}
+
 static void faint_ground_has_a_lower_quality(void **state) {
     (void)state;
     renderer_config world = plain_world();
@@ -158,6 +164,7 @@ int main(void) {
         cmocka_unit_test(level_flight_is_tracked_without_drift),
         cmocka_unit_test(turning_and_climbing_over_hills_through_a_distorting_lens),
         cmocka_unit_test(a_jump_of_twelve_pixels_a_frame_is_followed),
+        cmocka_unit_test(tracks_stay_spread_in_a_rise_to_five_times_the_height),
         cmocka_unit_test(faint_ground_has_a_lower_quality),
         cmocka_unit_test(noise_alone_gives_no_tracks_and_a_wrong_size_is_refused),
     };

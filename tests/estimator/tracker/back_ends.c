@@ -1,0 +1,67 @@
+/* The processor's vector back end must give the portable one's bits. This needs no test library, so
+ * that it also runs under qemu. */
+#include <stdio.h>
+#include <string.h>
+
+#include "estimator/tracker/pixels/pixel_kernels.h"
+#include "math/random.h"
+
+enum { SIDE = 96, TRIALS = 200, SKIPPED = 77 };
+
+typedef struct {
+    uint8_t half[SIDE];
+    flow_window window;
+    window_sums own, moved;
+    float response[CORNER_TILE][CORNER_TILE];
+    patch_pixels patch;
+    double normal[PATCH_TERMS][PATCH_TERMS];
+    float sums[PATCH_TERMS], energy;
+} results;
+
+static float fraction(rng *r) { return (float)(rng_next(r) % 1000) / 1000; }
+
+static void run(const pixel_kernels *k, uint64_t seed, results *out) {
+    static uint8_t image[SIDE * SIDE];
+    rng r = rng_seeded(seed, 0);
+    for (int i = 0; i < SIDE * SIDE; i++) {
+        image[i] = (uint8_t)(seed % 4 == 0 ? 255 - rng_next(&r) % 2 : rng_next(&r));
+    }
+    memset(out, 0, sizeof *out);
+    const uint8_t *at = image + 10 * SIDE + 10 + seed % 7;
+    const uint8_t *const rows[5] = {at, at + SIDE, at + 2 * SIDE, at + 3 * SIDE, at + 4 * SIDE};
+    uint16_t scratch[SIDE + 4];
+    k->halve_row(rows, 1 + (int)(seed % SIDE), scratch, out->half);
+    out->own = k->window_take(at, SIDE, &out->window);
+    const float right = fraction(&r);
+    out->moved = k->window_compare(&out->window, at + 1, SIDE, right, fraction(&r));
+    k->corner_tile(at, SIDE, 1 + (int)(seed % CORNER_TILE), 1 + (int)(seed / 3 % CORNER_TILE),
+                   out->response);
+    k->patch_take(at, SIDE, &out->patch, out->normal);
+    float w[6];
+    for (int i = 0; i < 6; i++) {
+        w[i] = 3 * fraction(&r) - 1.5F;
+    }
+    const float warp[2][3] = {{w[0], w[1], SIDE / 2.0F + w[2]}, {w[3], w[4], SIDE / 2.0F + w[5]}};
+    out->energy = k->patch_compare(&out->patch, image, SIDE, warp, out->sums);
+}
+
+int main(void) {
+    const pixel_kernels *fastest = pixel_kernels_fastest();
+    if (fastest == &pixel_kernels_portable) {
+        puts("skipped: this processor has no vector back end");
+        return SKIPPED;
+    }
+    int differences = 0;
+    for (uint64_t seed = 0; seed < TRIALS; seed++) {
+        static union {
+            results values;
+            uint8_t bytes[sizeof(results)];
+        } portable, vector;
+        run(&pixel_kernels_portable, seed, &portable.values);
+        run(fastest, seed, &vector.values);
+        differences += memcmp(portable.bytes, vector.bytes, sizeof vector.bytes) != 0 ||
+                       !(vector.values.energy > 0);
+    }
+    printf("%s: %d differences\n", fastest->name, differences);
+    return differences != 0;
+}
