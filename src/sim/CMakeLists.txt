@@ -12,9 +12,10 @@ file(CONFIGURE OUTPUT builtin_scenarios.inc CONTENT "@builtin@" @ONLY)
 
 add_subdirectory(render)
 tango_module(sim
-  SOURCES companion.c route.c run.c run_files.c score.c summary.c world.c
+  SOURCES airfield.c route.c run.c onboard/companion.c onboard/perception.c
+          results/run_files.c results/score.c results/summary.c
           scenario/scenario.c scenario/scenario_file.c scenario/scenario_keys.c
-          sensors/image_camera.c sensors/imu_model.c sensors/perception.c sensors/track_camera.c
+          sensors/image_camera.c sensors/imu_model.c sensors/track_camera.c
           vehicle/multicopter.c vehicle/pose_spline.c vehicle/recorded_flight.c vehicle/vehicle.c
           world/terrain.c world/wind.c
   LIBRARIES tango_report tango_eval tango_estimator tango_tracker tango_render tango_supervisor

@@ -1,8 +1,8 @@
 /* The closed loop, which ticks at the IMU's rate. */
 #include "sim/run.h"
 
-#include "sim/run_files.h"
-#include "sim/world.h"
+#include "sim/results/run_files.h"
+#include "sim/airfield.h"
 #include "tango/tuning.h"
 
 static const double TIME_LIMIT_FACTOR = 3;

@@ -4,7 +4,7 @@
 
 #include "sim/scenario/scenario.h"
 #include "sim/sim_job.h"
-#include "sim/summary.h"
+#include "sim/results/summary.h"
 
 /* Flies a completed scenario in the mode of s->filter. It touches no global state and prints only
  * warnings. A run that gets past the lead-in is a result, however it ends. */

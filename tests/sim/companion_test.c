@@ -1,5 +1,5 @@
 /* The companion computer, fed by an estimator that is wrong by a known turn and shift. */
-#include "sim/companion.h"
+#include "sim/onboard/companion.h"
 
 #include "sim/set_up.h"
 

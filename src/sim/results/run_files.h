@@ -3,9 +3,9 @@
 #define TANGO_SIM_RUN_FILES_H
 
 #include "formats/files/output.h"
-#include "sim/score.h"
+#include "sim/results/score.h"
 #include "sim/sim_job.h"
-#include "sim/summary.h"
+#include "sim/results/summary.h"
 
 typedef enum {
     RUN_FILE_LOG,

@@ -1,4 +1,4 @@
-#include "sim/score.h"
+#include "sim/results/score.h"
 
 #include "analysis/eval/eval.h"
 

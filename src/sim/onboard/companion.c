@@ -1,4 +1,4 @@
-#include "sim/companion.h"
+#include "sim/onboard/companion.h"
 
 #include <stdlib.h>
 #include <string.h>

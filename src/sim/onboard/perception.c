@@ -1,4 +1,4 @@
-#include "sim/sensors/perception.h"
+#include "sim/onboard/perception.h"
 
 #include <stdlib.h>
 

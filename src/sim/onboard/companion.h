@@ -4,7 +4,7 @@
 #define TANGO_SIM_COMPANION_H
 
 #include "sim/route.h"
-#include "sim/sensors/perception.h"
+#include "sim/onboard/perception.h"
 
 typedef struct companion companion;
 

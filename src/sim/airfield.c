@@ -1,4 +1,4 @@
-#include "sim/world.h"
+#include "sim/airfield.h"
 
 #include "sim/sitl/sitl.h"
 #include "sim/vehicle/multicopter.h"

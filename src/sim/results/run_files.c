@@ -1,4 +1,4 @@
-#include "sim/run_files.h"
+#include "sim/results/run_files.h"
 
 #include <stdlib.h>
 

@@ -4,8 +4,8 @@
 
 #include "formats/run_log/run_log.h"
 #include "formats/trajectory.h"
-#include "sim/companion.h"
-#include "sim/summary.h"
+#include "sim/onboard/companion.h"
+#include "sim/results/summary.h"
 
 typedef struct {
     const route *plan; /* null for a recorded flight */

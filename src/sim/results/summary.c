@@ -1,4 +1,4 @@
-#include "sim/summary.h"
+#include "sim/results/summary.h"
 
 #include "base/setting_text.h"
 #include "formats/text/json.h"
