@@ -202,7 +202,7 @@ const command compare_command = {
     .arguments = "[SCENARIO...] --out OUT",
     .summary = "fly scenarios in several modes and seeds, and tabulate the results",
     .details =
-        "Without a SCENARIO or a mission it flies the five built-in ones. Each run is what\n"
+        "Without a SCENARIO or a mission it flies the five in the air. Each run is what\n"
         "`tango sim` gives for the same flags, in OUT/NAME-MODE-SEED. The table has medians\n"
         "over the seeds, and OUT/report.html has the figures.\n",
     .example = "tango compare hover climb --modes nominal,guard --seeds 5 --out out/compare",

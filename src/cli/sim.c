@@ -22,6 +22,7 @@ static void print_summary(const scenario *s, int seed, const sim_summary *summar
     print_figure("length of the path", summary->path_length_m, 1, "m");
     print_figure("largest distance from the path", summary->max_path_error_m, 2, "m");
     print_figure("final distance from the goal", summary->final_error_m, 2, "m");
+    print_figure("landing error", summary->landing_error_m, 2, "m");
     print_figure("ATE", summary->errors.ate_rmse_m, 3, "m");
     print_figure("RPE over 1 s", summary->errors.rpe_rmse_m, 3, "m");
     print_figure("drift", summary->errors.drift_percent, 3, "%");
@@ -34,14 +35,16 @@ static int run(int argc, char **argv) {
     int seed = 1;
     bool json = false;
     bool no_report = false;
-    sim_job job = {0};
-    enum { OWN_OPTIONS = 6 };
+    sim_job job = {.progress = true};
+    enum { OWN_OPTIONS = 7 };
     option options[OWN_OPTIONS + SIM_OPTION_COUNT] = {
         {"out", "OUT", "the folder for the results", .required = true, .text = &job.folder},
         {"seed", "N", "of all noise", .integer = &seed, .max = INT_MAX},
         {"json", NULL, "print the figures as JSON", .flag = &json},
         {"no-report", NULL, "leave out report.html", .flag = &no_report},
         {"stream", NULL, "also write stream.jsonl, for `tango fly`", .flag = &job.frame_stream},
+        {"record", NULL, "also write the sensors to OUT/recording, for `tango vio`",
+         .flag = &job.record},
         {"link", "LINK", "let an ArduCopter SITL fly: tcp:127.0.0.1:5760", .text = &job.link},
     };
     sim_options chosen;
@@ -80,9 +83,11 @@ const command sim_command = {
     .name = "sim",
     .arguments = "SCENARIO --out OUT",
     .summary = "fly a simulated drone with an estimator and the filter in the loop",
-    .details = "SCENARIO is square, climb, high, hover, yaw or a YAML file. Flags override it.\n"
-               "OUT gets truth.txt, estimate.txt, log.csv, summary.json and report.html.\n"
-               "A flight that ends badly is still a result: `ending` in the figures says how.\n",
+    .details =
+        "SCENARIO is square, climb, high, hover or yaw, flown in the air; inspect or survey,\n"
+        "flown from take-off to landing on rough sensors; or a YAML file. Flags override it.\n"
+        "OUT gets truth.txt, estimate.txt, log.csv, summary.json and report.html.\n"
+        "A flight that ends badly is still a result: `ending` in the figures says how.\n",
     .example = "tango sim hover --mode guard --seed 1 --out out/hover",
     .run = run,
 };

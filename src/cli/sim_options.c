@@ -10,6 +10,8 @@ static const struct {
 } FLAGS[] = {
     {"mission", "FILE", "mission.file", "fly this CSV, WPL 110 or .plan in place of the path"},
     {"follow", "FILE", "mission.follow", "follow a recorded flight, to test the estimator"},
+    {"rig", RIG_CHOICES, "rig", "ideal sensors in calm air, or rough ones in wind"},
+    {"world", WORLD_CHOICES, "world", "what gives the physics and the images (default builtin)"},
     {"navigate", NAVIGATE_CHOICES, "navigate", "what the planner steers by (default truth)"},
     {"camera", CAMERA_CHOICES, "camera.kind", "ideal tracks (the default) or rendered images"},
     {"camera-rate", "HZ", "camera.rate", "frames a second (default 30)"},

@@ -5,7 +5,7 @@
 #include "cli/command.h"
 #include "sim/scenario/scenario.h"
 
-enum { SIM_OPTION_COUNT = 15 };
+enum { SIM_OPTION_COUNT = 17 };
 
 typedef struct {
     const char *texts[SIM_OPTION_COUNT];

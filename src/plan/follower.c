@@ -91,13 +91,15 @@ static tango_vec3 pull_toward(tango_vec3 goal, tango_vec3 p_world_m, double limi
 
 static follower_command hold(const follower *f, tango_vec3 p_world_m) {
     const path_node *stop = stop_node(f);
+    const path_stop *plan = &f->path->stops[f->next_stop];
     const double limit_mps = fmax(stop->cruise_mps, MIN_RETURN_SPEED_MPS);
-    return (follower_command){.v_world_mps = pull_toward(stop->p_world_m, p_world_m, limit_mps),
-                              .yaw_rate_radps = is_last_stop(f) ? f->path->hold_yaw_rate_radps : 0,
-                              .path = {.p_world_m = stop->p_world_m},
-                              .progress_m = f->progress_m,
-                              .arrived = is_last_stop(f),
-                              .finished = is_last_stop(f) && hold_is_over(f)};
+    return (follower_command){
+        .v_world_mps = pull_toward(stop->p_world_m, p_world_m, limit_mps),
+        .yaw_rate_radps = plan->yaw_rate_radps,
+        .path = {.p_world_m = stop->p_world_m, .hold_left_s = fmax(0, plan->hold_s - f->held_s)},
+        .progress_m = f->progress_m,
+        .arrived = is_last_stop(f),
+        .finished = is_last_stop(f) && hold_is_over(f)};
 }
 
 /* Turns early, for the vehicle's lag, but always leads on along the tangent: a command that turned
@@ -135,8 +137,7 @@ static follower_command travel(follower *f, double dt_s, tango_vec3 p_world_m, d
     const path_point here = path_at(f->path, f->progress_m);
     f->speed_mps = fmin(here.speed_mps, f->speed_mps + ACCEL_MPS2 * dt_s);
     const tango_vec3 direction = lead_direction(f, here);
-    const double cruise_mps = f->path->nodes[path_edge_at(f->path, f->progress_m)].cruise_mps;
-    const double limit_mps = fmax(cruise_mps, MIN_RETURN_SPEED_MPS);
+    const double limit_mps = fmax(here.cruise_mps, MIN_RETURN_SPEED_MPS);
     const tango_vec3 pull_mps = pull_toward(here.p_world_m, p_world_m, limit_mps);
     return (follower_command){
         .v_world_mps = vec3_limit(vec3_add_scaled(pull_mps, direction, f->speed_mps), limit_mps),

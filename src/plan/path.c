@@ -9,6 +9,13 @@ static const double BRAKE_LEVEL_MPS2 = 1.2;
 static const double BRAKE_VERTICAL_MPS2 = 0.6;
 static const double BRAKE_LAG_S = 1.4; /* braking starts this early, for a vehicle that lags */
 
+static void extend_hold(waypoint *point, double hold_s, double yaw_rate_radps) {
+    point->hold_s += hold_s;
+    if (yaw_rate_radps != 0) {
+        point->hold_yaw_rate_radps = yaw_rate_radps;
+    }
+}
+
 /* Joins neighbours that coincide, adding their holds. Returns how many are left. */
 static size_t copy_distinct(const mission *m, waypoint *points) {
     size_t count = 0;
@@ -16,12 +23,12 @@ static size_t copy_distinct(const mission *m, waypoint *points) {
         const waypoint *next = &m->waypoints[i];
         if (count > 0 &&
             vec3_distance(next->p_world_m, points[count - 1].p_world_m) < SAME_PLACE_M) {
-            points[count - 1].hold_s += next->hold_s;
+            extend_hold(&points[count - 1], next->hold_s, next->hold_yaw_rate_radps);
         } else {
             points[count++] = *next;
         }
     }
-    points[count - 1].hold_s += m->final_hold_s;
+    extend_hold(&points[count - 1], m->final_hold_s, m->hold_yaw_rate_radps);
     return count;
 }
 
@@ -54,7 +61,6 @@ static bool path_fill(path *p, const mission *m, waypoint *points, fault *f) {
     }
     plan_braking(p);
     p->heading = m->heading;
-    p->hold_yaw_rate_radps = m->hold_yaw_rate_radps;
     return true;
 }
 
@@ -122,7 +128,8 @@ path_point path_at(const path *p, double along_m) {
     const double before_m = end->along_m - clamp(along_m, 0, path_length_m(p));
     return (path_point){.p_world_m = vec3_add_scaled(end->p_world_m, end->tangent_world, -before_m),
                         .tangent_world = end->tangent_world,
-                        .speed_mps = speed_before(end, before_m)};
+                        .speed_mps = speed_before(end, before_m),
+                        .cruise_mps = end->cruise_mps};
 }
 
 double path_distance_m(const path *p, tango_vec3 p_world_m) {

@@ -10,7 +10,8 @@ typedef struct path path;
 typedef struct {
     tango_vec3 p_world_m;
     tango_vec3 tangent_world; /* unit; zero on a path of no length */
-    double speed_mps;
+    double speed_mps;         /* slowed for corners and stops */
+    double cruise_mps;        /* the mission's */
 } path_point;
 
 /* Keeps no pointer to the mission, which needs one waypoint or more. Null with the fault set. */

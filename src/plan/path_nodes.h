@@ -17,6 +17,7 @@ typedef struct {
 typedef struct {
     size_t node;
     double hold_s;
+    double yaw_rate_radps;
 } path_stop;
 
 struct path {
@@ -25,7 +26,6 @@ struct path {
     path_stop *stops; /* the last is the end of the path */
     size_t stop_count;
     polyline legs;
-    double hold_yaw_rate_radps;
     int heading; /* mission_heading */
 };
 

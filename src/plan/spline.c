@@ -76,7 +76,8 @@ static bool add_corner(path *p, const waypoint *corner, fault *f) {
 }
 
 static bool add_stop(path *p, const waypoint *point, fault *f) {
-    p->stops[p->stop_count++] = (path_stop){.node = p->node_count, .hold_s = point->hold_s};
+    p->stops[p->stop_count++] =
+        (path_stop){p->node_count, point->hold_s, point->hold_yaw_rate_radps};
     return add_node(p, point->p_world_m, point->speed_mps, ARRIVAL_SPEED_MPS, f);
 }
 

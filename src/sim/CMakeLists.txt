@@ -1,6 +1,6 @@
 # The built-in scenarios are the files of scenarios/, as C strings.
 set(builtin "")
-foreach(name square climb high hover yaw)
+foreach(name square climb high hover yaw inspect survey)
   set(file ${PROJECT_SOURCE_DIR}/scenarios/${name}.yaml)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${file})
   file(READ ${file} text)
@@ -12,13 +12,15 @@ file(CONFIGURE OUTPUT builtin_scenarios.inc CONTENT "@builtin@" @ONLY)
 
 add_subdirectory(render)
 tango_module(sim
-  SOURCES airfield.c route.c run.c onboard/companion.c onboard/perception.c
-          results/run_files.c results/score.c results/summary.c
+  SOURCES airfield.c referee.c rig.c route.c run.c
+          onboard/commander.c onboard/companion.c onboard/frame_queue.c onboard/injection.c
+          onboard/perception.c
+          results/recorder.c results/run_files.c results/true_metric.c results/score.c results/summary.c
           scenario/scenario.c scenario/scenario_file.c scenario/scenario_keys.c
-          sensors/image_camera.c sensors/imu_model.c sensors/track_camera.c
-          vehicle/multicopter.c vehicle/pose_spline.c vehicle/recorded_flight.c vehicle/vehicle.c
+          sensors/image_camera.c sensors/imu_model.c sensors/imu_roughness.c sensors/track_camera.c
+          vehicle/autopilot_model.c vehicle/multicopter.c vehicle/pose_spline.c vehicle/recorded_flight.c vehicle/vehicle.c
           world/terrain.c world/wind.c
-  LIBRARIES tango_report tango_eval tango_estimator tango_tracker tango_render tango_supervisor
+  LIBRARIES tango_report tango_eval tango_estimator tango_intake tango_render tango_supervisor
             tango_frame_stream tango_missions)
 target_include_directories(tango_sim PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 

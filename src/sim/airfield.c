@@ -20,56 +20,77 @@ static terrain make_ground(terrain_shape shape, bool recorded, uint64_t seed) {
     return terrain_make(&shape, seed);
 }
 
-static bool follow_recording(world *w, const scenario *s, const sim_job *job, fault *f) {
+static vehicle *follow_recording(airfield *a, const scenario *s, const sim_job *job, fault *f) {
     if (job->link) {
-        return FAIL(f, "an autopilot cannot follow a recorded flight");
+        fault_set(f, "an autopilot cannot follow a recorded flight");
+        return NULL;
     }
     recording_extent extent;
-    w->craft = recording_create(s->mission.recording, MAX_DURATION_S, &extent, f);
-    if (!w->craft) {
-        return false;
+    vehicle *craft = recorded_flight_create(s->mission.recording, MAX_DURATION_S, &extent, f);
+    if (craft) {
+        terrain_shape shape = s->terrain;
+        shape.level_m =
+            fmin(shape.level_m, extent.lowest_m - RECORDING_CLEARANCE_M - shape.hills_m);
+        a->ground = make_ground(shape, true, job->seed);
+        a->duration_s = extent.duration_s;
     }
-    terrain_shape shape = s->terrain;
-    shape.level_m = fmin(shape.level_m, extent.lowest_m - RECORDING_CLEARANCE_M - shape.hills_m);
-    w->ground = make_ground(shape, true, job->seed);
-    w->duration_s = extent.duration_s;
-    return true;
+    return craft;
 }
 
-static bool fly_mission(world *w, const scenario *s, const sim_job *job, fault *f) {
-    w->ground = make_ground(s->terrain, false, job->seed);
-    w->plan = &w->planned;
-    if (!route_create(w->plan, &s->mission, &w->ground, f)) {
+static bool plan_mission(airfield *a, const scenario *s, uint64_t seed, fault *f) {
+    a->ground = make_ground(s->terrain, false, seed);
+    a->plan = &a->planned;
+    if (!route_create(a->plan, &s->mission, &a->ground, f)) {
         return false;
     }
-    w->duration_s = route_duration_s(w->plan);
-    if (w->duration_s > MAX_DURATION_S) {
-        return FAIL(f, "mission %s takes %.1f hours, and the limit is %g", s->name,
-                    w->duration_s / 3600, MAX_DURATION_S / 3600);
+    a->start = route_start(a->plan);
+    a->duration_s = route_duration_s(a->plan);
+    for (size_t i = 0; i < s->mission.stick_count; i++) {
+        a->duration_s += s->mission.sticks[i].duration_s;
     }
-    const vehicle_start start = route_start(w->plan);
-    if (job->link && s->wind.speed_mps > 0) {
+    return a->duration_s <= MAX_DURATION_S ||
+           FAIL(f, "mission %s takes %.1f hours, and the limit is %g", s->name,
+                a->duration_s / 3600, MAX_DURATION_S / 3600);
+}
+
+static vehicle *connect_sitl(const airfield *a, const scenario *s, const char *link, fault *f) {
+    if (a->start.on_ground) {
+        fault_set(f, "with --link a flight starts in the air: add --set mission.start=air");
+        return NULL;
+    }
+    if (s->wind.speed_mps > 0) {
         warn_user("the scenario's wind does not reach SITL, which has SIM_WIND_SPD for that");
     }
-    const wind air = wind_make(&s->wind, job->seed);
-    w->craft = job->link
-                   ? sitl_create(job->link, &start, s->terrain.level_m - s->terrain.hills_m, f)
-                   : multicopter_create(&start, &air, f);
-    return w->craft != NULL;
+    return sitl_create(link, &a->start, s->terrain.level_m - s->terrain.hills_m, f);
 }
 
-bool world_create(world *w, const scenario *s, const sim_job *job, fault *f) {
-    *w = (world){0};
-    return s->mission.recording[0] ? follow_recording(w, s, job, f) : fly_mission(w, s, job, f);
-}
-
-void world_destroy(world *w) {
-    if (w->craft) {
-        w->craft->destroy(w->craft);
+static vehicle *fly_mission(airfield *a, const scenario *s, const sim_job *job, fault *f) {
+    if (!plan_mission(a, s, job->seed, f)) {
+        return NULL;
     }
-    route_destroy(&w->planned);
+    if (s->world == WORLD_GAZEBO) {
+        fault_set(f, "this build has no Gazebo"); /* gazebo: gazebo_create goes here */
+        return NULL;
+    }
+    if (job->link) {
+        return connect_sitl(a, s, job->link, f);
+    }
+    const wind air = wind_make(&s->wind, job->seed);
+    return multicopter_create(&a->start, &air, f);
 }
 
-double world_clearance_m(const world *w, tango_vec3 p_world_m) {
-    return p_world_m.z - terrain_height_m(&w->ground, p_world_m.x, p_world_m.y);
+bool airfield_create(airfield *a, const scenario *s, const sim_job *job, fault *f) {
+    *a = (airfield){0};
+    if (s->world != WORLD_BUILTIN && (job->link || s->mission.recording[0])) {
+        return FAIL(f, "Gazebo flies its own vehicle, so it takes neither --link nor --follow");
+    }
+    vehicle *craft =
+        s->mission.recording[0] ? follow_recording(a, s, job, f) : fly_mission(a, s, job, f);
+    a->rig = craft ? rig_create(craft, s, &a->ground, job->seed, f) : NULL;
+    return a->rig != NULL;
+}
+
+void airfield_destroy(airfield *a) {
+    rig_destroy(a->rig);
+    route_destroy(&a->planned);
 }

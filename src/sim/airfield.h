@@ -1,7 +1,8 @@
-/* The ground, the route and the vehicle that a scenario describes. */
-#ifndef TANGO_SIM_WORLD_H
-#define TANGO_SIM_WORLD_H
+/* The ground, the route and the rig that a scenario describes. */
+#ifndef TANGO_SIM_AIRFIELD_H
+#define TANGO_SIM_AIRFIELD_H
 
+#include "sim/rig.h"
 #include "sim/route.h"
 #include "sim/sim_job.h"
 
@@ -9,15 +10,14 @@
 typedef struct {
     terrain ground;
     route *plan; /* null for a recorded flight */
-    vehicle *craft;
-    double duration_s; /* as planned or recorded */
+    rig *rig;
+    vehicle_start start; /* zero for a recorded flight */
+    double duration_s;   /* as planned or recorded */
     route planned;
-} world;
+} airfield;
 
-/* Call world_destroy whatever this returns. */
-bool world_create(world *w, const scenario *s, const sim_job *job, fault *f);
-void world_destroy(world *w);
-
-double world_clearance_m(const world *w, tango_vec3 p_world_m);
+/* Call airfield_destroy whatever this returns. The scenario must outlive it. */
+bool airfield_create(airfield *a, const scenario *s, const sim_job *job, fault *f);
+void airfield_destroy(airfield *a);
 
 #endif

@@ -8,15 +8,38 @@ static const double ENGAGING_M = 20;
 static const double LINE_GAIN_PER_S = 0.4;
 static const double VEHICLE_LAG_S = 0.8;
 static const double MIN_CLEARANCE_M = 2;
+static const double HANDOVER_HEIGHT_M = 3;
+static const double PAUSE_S = 1;    /* so that the rise and the descent are not rounded off */
+static const double SETTLING_S = 2; /* above the landing spot */
+static const double TAKEOFF_AND_LANDING_S = 15;
 
-static void keep_airborne(waypoint *point, const char *which, const terrain *ground) {
-    tango_vec3 *p_m = &point->p_world_m;
-    const double lowest_m = terrain_height_m(ground, p_m->x, p_m->y) + MIN_CLEARANCE_M;
-    if (p_m->z < lowest_m) {
-        warn_user("the simulator neither takes off nor lands, so the %s waypoint is raised from "
-                  "z = %g m to %g m above the ground",
-                  which, p_m->z, MIN_CLEARANCE_M);
-        p_m->z = lowest_m;
+/* A ground station's first and last waypoints lie at home's height, which a hill may cover. */
+static bool check_above_ground(const mission *m, const terrain *ground, fault *f) {
+    for (size_t i = 0; i < m->count; i++) {
+        const tango_vec3 p_m = m->waypoints[i].p_world_m;
+        double lowest_m = terrain_height_m(ground, p_m.x, p_m.y);
+        if (i == 0 || i + 1 == m->count) {
+            lowest_m = fmin(lowest_m, 0);
+        }
+        if (p_m.z < lowest_m) {
+            return FAIL(f, "waypoint %zu, at (%g, %g, %g), is %.3g m below the ground; z is up",
+                        i + 1, p_m.x, p_m.y, p_m.z, -terrain_clearance_m(ground, p_m));
+        }
+    }
+    return true;
+}
+
+static void keep_airborne(waypoint *point, const char *which, const scenario_mission *setup,
+                          const terrain *ground) {
+    const double lacking_m = MIN_CLEARANCE_M - terrain_clearance_m(ground, point->p_world_m);
+    if (lacking_m > 0) {
+        if (setup->start == START_AIR) {
+            warn_user(
+                "the flight starts and ends in the air, so the %s waypoint is raised from "
+                "z = %g m to %g m above the ground; mission.start: ground takes off and lands",
+                which, point->p_world_m.z, MIN_CLEARANCE_M);
+        }
+        point->p_world_m.z += lacking_m;
     }
 }
 
@@ -24,13 +47,18 @@ static bool load_mission(const scenario_mission *setup, mission *m, fault *f) {
     if (setup->file[0] && !mission_read(setup->file, m, f)) {
         return false;
     }
-    for (size_t i = 0; i < setup->waypoint_count; i++) {
-        if (!mission_add(m, (waypoint){setup->waypoints_m[i], MISSION_DEFAULT_SPEED_MPS, 0}, f)) {
-            return false;
-        }
-    }
     for (size_t i = 0; i < m->count && !isnan(setup->speed_mps); i++) {
         m->waypoints[i].speed_mps = setup->speed_mps;
+    }
+    for (size_t i = 0; i < setup->waypoint_count; i++) {
+        waypoint point = setup->waypoints[i];
+        if (isnan(point.speed_mps)) {
+            point.speed_mps =
+                isnan(setup->speed_mps) ? MISSION_DEFAULT_SPEED_MPS : setup->speed_mps;
+        }
+        if (!mission_add(m, point, f)) {
+            return false;
+        }
     }
     if (!isnan(setup->hold_s)) {
         m->final_hold_s = setup->hold_s;
@@ -64,16 +92,55 @@ static void join_lead_in(route *r) {
     r->at_start = follower_step(&probe, 0, first.p_world_m, 0).path;
 }
 
-bool route_create(route *r, const scenario_mission *setup, const terrain *ground, fault *f) {
-    *r = (route){.lead_in_m = setup->lead_in_m};
-    mission m = mission_empty();
-    if (load_mission(setup, &m, f)) {
-        keep_airborne(&m.waypoints[0], "first", ground);
-        keep_airborne(&m.waypoints[m.count - 1], "last", ground);
-        r->ahead = first_heading(&m);
-        r->path = path_create(&m, f);
+/* Where the autopilot's take-off ends, or its landing begins. */
+static tango_vec3 handover_below(tango_vec3 p_m, const terrain *ground) {
+    p_m.z -= fmax(0, terrain_clearance_m(ground, p_m) - HANDOVER_HEIGHT_M);
+    return p_m;
+}
+
+static tango_vec3 parked_below(tango_vec3 p_m, const terrain *ground) {
+    p_m.z = terrain_height_m(ground, p_m.x, p_m.y) + VEHICLE_REST_HEIGHT_M;
+    return p_m;
+}
+
+static bool add_rise_and_descent(route *r, const scenario_mission *setup, fault *f) {
+    mission *m = &r->mission;
+    const tango_vec3 first_m = m->waypoints[0].p_world_m;
+    const tango_vec3 rise_from_m = handover_below(first_m, r->ground);
+    m->waypoints[0].speed_mps = setup->climb_mps;
+    m->waypoints[0].hold_s = fmax(m->waypoints[0].hold_s, PAUSE_S);
+    r->takeoff = (takeoff_plan){setup->rest_s, rise_from_m.z, first_m.z};
+
+    waypoint *last = &m->waypoints[m->count - 1];
+    last->hold_s = fmax(last->hold_s + m->final_hold_s, PAUSE_S);
+    if (m->hold_yaw_rate_radps != 0) {
+        last->hold_yaw_rate_radps = m->hold_yaw_rate_radps;
     }
-    mission_free(&m);
+    m->final_hold_s = SETTLING_S;
+    m->hold_yaw_rate_radps = 0;
+    const waypoint bottom = {.p_world_m = handover_below(last->p_world_m, r->ground),
+                             .speed_mps = setup->descent_mps};
+    r->descent_m = last->p_world_m.z - bottom.p_world_m.z;
+    return mission_add(m, bottom, f) && mission_start_from(m, rise_from_m, f);
+}
+
+bool route_create(route *r, const scenario_mission *setup, const terrain *ground, fault *f) {
+    const bool from_ground = setup->start == START_GROUND;
+    *r = (route){.mission = mission_empty(),
+                 .lead_in_m = from_ground ? 0 : setup->lead_in_m,
+                 .ground = from_ground ? ground : NULL};
+    r->phase = r->lead_in_m > 0 ? ROUTE_LEAD_IN : ROUTE_SCORED;
+    mission *m = &r->mission;
+    if (!load_mission(setup, m, f) || !check_above_ground(m, ground, f)) {
+        return false;
+    }
+    keep_airborne(&m->waypoints[0], "first", setup, ground);
+    keep_airborne(&m->waypoints[m->count - 1], "last", setup, ground);
+    r->ahead = first_heading(m);
+    if (from_ground && !add_rise_and_descent(r, setup, f)) {
+        return false;
+    }
+    r->path = path_create(m, f);
     if (r->path) {
         join_lead_in(r);
     }
@@ -81,22 +148,34 @@ bool route_create(route *r, const scenario_mission *setup, const terrain *ground
 }
 
 void route_destroy(route *r) {
+    mission_free(&r->mission);
     path_destroy(r->path);
     r->path = NULL;
 }
 
 vehicle_start route_start(const route *r) {
-    return (vehicle_start){vec3_add_scaled(r->at_start.p_world_m, r->ahead, -r->lead_in_m),
-                           vec3_scale(r->ahead, r->lead_in_m > 0 ? LEAD_IN_FIRST_MPS : 0),
-                           atan2(r->ahead.y, r->ahead.x)};
+    const tango_vec3 p_m = vec3_add_scaled(r->at_start.p_world_m, r->ahead, -r->lead_in_m);
+    return (vehicle_start){.p_world_m = r->ground ? parked_below(p_m, r->ground) : p_m,
+                           .v_world_mps =
+                               vec3_scale(r->ahead, r->lead_in_m > 0 ? LEAD_IN_FIRST_MPS : 0),
+                           .yaw_rad = atan2(r->ahead.y, r->ahead.x),
+                           .on_ground = r->ground != NULL,
+                           .ground = r->ground};
 }
 
 tango_vec3 route_goal_m(const route *r) {
-    return path_at(r->path, path_length_m(r->path)).p_world_m;
+    const tango_vec3 end_m = path_at(r->path, path_length_m(r->path)).p_world_m;
+    return r->ground ? parked_below(end_m, r->ground) : end_m;
+}
+
+bool route_is_flown(const route *r, double progress_m) {
+    return r->phase == ROUTE_SCORED && progress_m >= path_length_m(r->path) - r->descent_m;
 }
 
 double route_duration_s(const route *r) {
-    return 2 * r->lead_in_m / (LEAD_IN_FIRST_MPS + r->entry_mps) + path_duration_s(r->path);
+    return path_duration_s(r->path) + (r->ground
+                                           ? r->takeoff.rest_s + TAKEOFF_AND_LANDING_S
+                                           : 2 * r->lead_in_m / (LEAD_IN_FIRST_MPS + r->entry_mps));
 }
 
 /* Tells the filter what lies beyond the lead-in, so that it flies on as if there were no joint. */
@@ -136,7 +215,7 @@ follower_command route_step(route *r, double t_s, tango_vec3 p_world_m, double y
     /* A filter may round the corner into a steep first leg, and never come abreast of the start. */
     const bool rounded = r->phase == ROUTE_ENGAGING &&
                          to_go_m + vec3_dot(to_start_m, r->at_start.tangent_world) <= 0;
-    if (r->lead_in_m == 0 || to_go_m <= 0 || rounded) {
+    if (to_go_m <= 0 || rounded) {
         r->phase = ROUTE_SCORED;
     } else if (r->phase == ROUTE_LEAD_IN && to_go_m < fmin(ENGAGING_M, r->lead_in_m / 2)) {
         r->phase = ROUTE_ENGAGING;

@@ -1,140 +1,210 @@
 /* The closed loop, which ticks at the IMU's rate. */
 #include "sim/run.h"
 
-#include "sim/results/run_files.h"
-#include "sim/airfield.h"
-#include "tango/tuning.h"
+#include <unistd.h>
 
-static const double TIME_LIMIT_FACTOR = 3;
-static const double TIME_LIMIT_MARGIN_S = 60;
-static const double FLOWN_AWAY_M = 1000;
-/* A hold needs more room the higher it is. */
-static const double GOAL_RADIUS_M = 5;
-static const double GOAL_RADIUS_PER_HEIGHT = 0.25;
+#include "base/clock.h"
+#include "sim/airfield.h"
+#include "sim/onboard/injection.h"
+#include "sim/referee.h"
+#include "sim/results/recorder.h"
+#include "sim/results/run_files.h"
+#include "sim/results/true_metric.h"
+
+static const double PROGRESS_INTERVAL_S = 0.5;
 enum { MIN_SCORED_FRAMES = 3 };
 
 typedef struct {
     const scenario *setup;
-    world world;
+    airfield field;
+    autopilot_model autopilot;
     perception *sensing;
+    injection injected;
     companion *computer;
+    control_outcome latest;
+
+    referee judge;
+    true_metric metric;
     score score;
     run_files files;
-
-    control_outcome latest;
-    bool ended;
-    sim_ending ending;
+    recorder *recording; /* optional */
     double t_s;
 } flight;
 
-static void end_as(flight *run, sim_ending ending) {
-    run->ended = true;
-    run->ending = ending;
+static bool is_scored(const flight *run) {
+    return !run->field.plan || run->field.plan->phase == ROUTE_SCORED;
 }
 
-/* The room that the filter may take at a hold. A fixed threshold keeps guard circling. */
-static double hold_room_m(const tango_settings *filter, double speed_mps) {
-    const bool circles =
-        filter->mode == TANGO_MODE_GUARD && filter->threshold == TANGO_THRESHOLD_FIXED;
-    return circles && filter->hold_radius_m == 0 ? tango_hold_room_m(filter, speed_mps)
-                                                 : filter->hold_radius_m;
-}
-
-static bool is_at_goal(const flight *run, const vehicle_state *state) {
-    const double height_m = world_clearance_m(&run->world, route_goal_m(run->world.plan));
-    const double radius_m = fmax(GOAL_RADIUS_M, GOAL_RADIUS_PER_HEIGHT * height_m);
-    return run->score.summary.final_error_m <=
-           radius_m + hold_room_m(&run->setup->filter, vec3_norm(state->v_world_mps));
-}
-
-static void check_ending(flight *run, const vehicle_state *state) {
-    const world *w = &run->world;
-    if (!w->plan) {
-        if (state->t_s >= w->duration_s) {
-            end_as(run, SIM_ARRIVED);
-        }
-    } else if (world_clearance_m(w, state->p_world_m) <= 0) {
-        end_as(run, SIM_HIT_GROUND);
-    } else if (run->latest.finished && run->score.truth.count >= MIN_SCORED_FRAMES) {
-        end_as(run, is_at_goal(run, state) ? SIM_ARRIVED : SIM_STRAYED);
-    } else if (run->score.summary.max_path_error_m > FLOWN_AWAY_M) {
-        end_as(run, SIM_FLEW_AWAY);
-    } else if (state->t_s > TIME_LIMIT_FACTOR * w->duration_s + TIME_LIMIT_MARGIN_S) {
-        end_as(run, SIM_TIME_LIMIT);
+static void take_frame(flight *run, double stamp_s, flown_frame *frame) {
+    estimator_output *estimate = &frame->seen.estimate;
+    frame->truth = rig_truth_at(run->field.rig, estimate->started ? estimate->state.t_s : stamp_s);
+    const tango_pose truth = vehicle_pose(&frame->truth);
+    frame->true_metric = true_metric_add(&run->metric, run->field.rig, &truth, estimate);
+    injection_apply(&run->injected, estimate);
+    if (estimate->started) {
+        companion_receive(run->computer, estimate, &truth);
+        const tango_pose pose =
+            world_tie_undo(companion_tie(run->computer), estimator_frame(estimate).pose);
+        referee_check_estimate(&run->judge, &pose, &truth);
     }
+    frame->tie = companion_tie(run->computer);
 }
 
-static bool tick(flight *run, fault *f) {
-    vehicle *craft = run->world.craft;
-    vehicle_state state;
-    if (!craft->advance(craft, run->t_s, &state, f)) {
+static void control(flight *run, const vehicle_state *truth) {
+    control_outcome *step = &run->latest;
+    if (!companion_step(run->computer, truth, run->autopilot.phase, step)) {
+        return;
+    }
+    perception_set_interval(run->sensing, step->result.advised_interval_s);
+    if (step->send && !injection_cuts_link(&run->setup->injected, truth->t_s)) {
+        autopilot_model_setpoint(&run->autopilot, truth, step->v_level_mps, step->yaw_rate_radps);
+    }
+    if (step->send && is_scored(run) && run->field.plan) {
+        score_command(&run->score, step);
+    }
+    if (run->autopilot.phase == SORTIE_GUIDED && referee_calls_landing(&run->judge, truth, step)) {
+        autopilot_model_land(&run->autopilot, truth);
+    }
+    const vehicle_command command = autopilot_model_step(&run->autopilot, truth, step->ready);
+    rig_command(run->field.rig, &command);
+}
+
+static bool write_frame(flight *run, flown_frame *frame, fault *f) {
+    const trajectory *truth = &run->score.truth;
+    const bool is_later =
+        truth->count == 0 || frame->truth.t_s > truth->poses[truth->count - 1].t_s;
+    if (!is_scored(run) || !is_later) {
+        return true;
+    }
+    frame->phase = run->autopilot.phase;
+    frame->step = &run->latest;
+    run_row row;
+    return score_frame(&run->score, frame, &row, f) && run_files_add(&run->files, frame, &row, f);
+}
+
+static bool tick(flight *run, const rig_reading *reading, fault *f) {
+    if (run->recording && !recorder_add(run->recording, reading, f)) {
         return false;
     }
-    observation seen;
-    const perceived news = perception_step(run->sensing, &state, &seen, f);
+    flown_frame frame;
+    const perceived news = perception_step(run->sensing, reading, &frame.seen, f);
     if (news == PERCEIVED_FAULT) {
         return false;
     }
     if (news == PERCEIVED_DIVERGENCE) {
         warn_user("the estimator stopped at %.2f s: %s", run->t_s, f->text);
-        end_as(run, SIM_ESTIMATOR_FAILED);
+        referee_end(&run->judge, SIM_ESTIMATOR_FAILED);
         return true;
     }
     if (news == PERCEIVED_FRAME) {
-        companion_receive(run->computer, &seen);
+        take_frame(run, reading->frame_t_s, &frame);
     }
-    if (companion_step(run->computer, &state, &run->latest)) {
-        craft->command(craft, &run->latest.command);
-        if (run->latest.scored && run->world.plan) {
-            score_command(&run->score, &run->latest);
-        }
-    }
-    run_row row;
-    if (news == PERCEIVED_FRAME && run->latest.scored &&
-        !(score_frame(&run->score, &seen, &run->latest, &row, f) &&
-          run_files_add(&run->files, &seen, &run->latest, &row, f))) {
+    control(run, &reading->truth);
+    if (news == PERCEIVED_FRAME && !write_frame(run, &frame, f)) {
         return false;
     }
-    check_ending(run, &state);
+    if (run->score.truth.count >= MIN_SCORED_FRAMES || !run->latest.finished) {
+        referee_check(&run->judge, &reading->truth, run->autopilot.phase, &run->latest,
+                      &run->score.summary);
+    }
     return true;
 }
 
 static bool prepare(flight *run, const sim_job *job, fault *f) {
     const scenario *s = run->setup;
-    world *w = &run->world;
-    if (!world_create(w, s, job, f)) {
+    airfield *field = &run->field;
+    if (!airfield_create(field, s, job, f) || !injection_init(&run->injected, s, f) ||
+        !true_metric_init(&run->metric, s, f)) {
         return false;
     }
-    run->score = score_start(w->plan);
-    run->sensing = perception_create(s, &w->ground, job->seed, f);
-    run->computer = run->sensing ? companion_create(s, w->plan, f) : NULL;
-    const double scored_s = w->plan ? path_duration_s(w->plan->path) : w->duration_s;
-    return run->computer && run_files_open(&run->files, s, job, scored_s, f);
+    run->autopilot = autopilot_model_make(&field->start, field->planned.takeoff);
+    run->judge = referee_make(s, field);
+    run->score = score_start(field->plan);
+    run->sensing = perception_create(s, f);
+    run->computer = run->sensing ? companion_create(s, field->plan, f) : NULL;
+    const double scored_s = field->plan ? path_duration_s(field->plan->path) : field->duration_s;
+    if (!run->computer || !run_files_open(&run->files, s, job, scored_s, f)) {
+        return false;
+    }
+    run->recording = job->record ? recorder_open(job->folder, s, f) : NULL;
+    return run->recording || !job->record;
 }
 
-static bool fly(flight *run, fault *f) {
-    for (uint64_t ticks = 0; !run->ended; ticks++) {
-        run->t_s = (double)ticks / run->setup->imu_rate_hz;
-        if (!tick(run, f)) {
-            return false;
+static void show_progress(const flight *run, double *shown_s) {
+    const double now_s = clock_monotonic_s();
+    if (now_s - *shown_s >= PROGRESS_INTERVAL_S) {
+        *shown_s = now_s;
+        fprintf(stderr, "\033[K%s: %.0f of about %.0f s flown\r", run->setup->name, run->t_s,
+                run->field.duration_s);
+    }
+}
+
+/* A world that fails ends the flight, and `f` says why. */
+static bool fly(flight *run, bool with_progress, fault *f) {
+    double shown_s = clock_monotonic_s();
+    bool ok = true;
+    while (ok && !run->judge.ended) {
+        rig_reading reading;
+        if (!rig_step(run->field.rig, &reading, f)) {
+            referee_end(&run->judge, SIM_WORLD_FAILED);
+            break;
+        }
+        run->t_s = reading.truth.t_s;
+        ok = tick(run, &reading, f);
+        if (with_progress && reading.has_frame) {
+            show_progress(run, &shown_s);
         }
     }
-    return run->score.truth.count >= MIN_SCORED_FRAMES ||
-           FAIL(f, "%s after %.1f s, before there was anything to score",
-                sim_ending_text(run->ending), run->t_s);
+    if (with_progress) {
+        fputs("\033[K", stderr);
+    }
+    return ok;
+}
+
+static bool has_result(const flight *run, fault *f) {
+    if (run->score.estimate.count >= MIN_SCORED_FRAMES) {
+        return true;
+    }
+    if (run->judge.ending == SIM_WORLD_FAILED) {
+        return false;
+    }
+    if (run->field.start.on_ground) {
+        return FAIL(f,
+                    "the estimator had not started after %.1f s, on the ground or in the rise to "
+                    "the first waypoint; does the camera see texture?",
+                    run->t_s);
+    }
+    return FAIL(f, "%s after %.1f s, before there was anything to score",
+                sim_ending_text(run->judge.ending), run->t_s);
+}
+
+static bool publish(flight *run, sim_summary *summary, fault *f) {
+    const fault cause = *f;
+    if (!score_finish(&run->score, summary, f)) {
+        return false;
+    }
+    referee_report(&run->judge, summary);
+    if ((run->recording && !recorder_commit(run->recording, f)) ||
+        !run_files_finish(&run->files, &run->score, summary, f)) {
+        return false;
+    }
+    return summary->ending != SIM_WORLD_FAILED ||
+           FAIL(f, "%s; the flight so far is in %s", cause.text, run->files.job->folder);
 }
 
 bool sim_run(const scenario *s, const sim_job *job, sim_summary *summary, fault *f) {
     flight run = {.setup = s};
-    bool done = prepare(&run, job, f) && fly(&run, f) && score_finish(&run.score, summary, f);
-    if (done) {
-        summary->ending = run.ending;
-        done = run_files_finish(&run.files, &run.score, summary, f);
-    }
+    f->text[0] = '\0';
+    const bool done = prepare(&run, job, f) &&
+                      fly(&run, job->progress && isatty(STDERR_FILENO), f) && has_result(&run, f) &&
+                      publish(&run, summary, f);
+    recorder_close(run.recording);
     run_files_close(&run.files);
     score_free(&run.score);
+    true_metric_free(&run.metric);
     companion_destroy(run.computer);
+    injection_free(&run.injected);
     perception_destroy(run.sensing);
-    world_destroy(&run.world);
+    airfield_destroy(&run.field);
     return done;
 }

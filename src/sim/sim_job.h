@@ -10,6 +10,8 @@ typedef struct {
     const char *folder; /* gets the trajectories, the log and the summary: all of them or none */
     bool report;        /* and report.html */
     bool frame_stream;  /* and stream.jsonl: the estimator's frames, for `tango fly` */
+    bool record;        /* and recording/: the sensors, for `tango vio` */
+    bool progress;      /* shown on standard error, if that is a terminal */
     const char *link;   /* optional: an ArduCopter SITL flies in place of the model */
 } sim_job;
 

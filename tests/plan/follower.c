@@ -25,7 +25,7 @@ static path *path_through(const tango_vec3 *points, size_t count, double hold_s)
     fault f;
     mission m = mission_empty();
     for (size_t i = 0; i < count; i++) {
-        assert_true(mission_add(&m, (waypoint){points[i], 3, i == 1 ? hold_s : 0}, &f));
+        assert_true(mission_add(&m, (waypoint){points[i], 3, i == 1 ? hold_s : 0, 0}, &f));
     }
     path *p = path_create(&m, &f);
     assert_non_null(p);

@@ -27,13 +27,16 @@ static control_outcome step_at(scenario s, double t_s, double yaw_error_rad) {
             .q_world_body = quat_from_yaw(yaw_error_rad),
             .v_world_mps = vec3_rotate_z(truth.v_world_mps, yaw_error_rad)};
         if (tick % 10 == 0) {
-            companion_receive(c, &(observation){.truth = truth,
-                                                .estimate = {.started = true,
-                                                             .state = estimate,
-                                                             .persistent = &landmark,
-                                                             .persistent_count = 1}});
+            const tango_pose pose = vehicle_pose(&truth);
+            companion_receive(c,
+                              &(estimator_output){.started = true,
+                                                  .state = estimate,
+                                                  .persistent = &landmark,
+                                                  .persistent_count = 1,
+                                                  .keyframe = true},
+                              &pose);
         }
-        companion_step(c, &truth, &outcome);
+        companion_step(c, &truth, SORTIE_GUIDED, &outcome);
     }
     companion_destroy(c);
     route_destroy(&plan);
@@ -49,7 +52,7 @@ static void on_truth_the_filter_works_in_the_estimators_frame(void **unused) {
     assert_vec3_near(step.point.tangent_world, vec3(0, 1, 0), 1e-9);
     assert_true(step.point.ahead_count > 0);
     assert_vec3_near(vec3_unit(step.point.ahead_world_m[0]), vec3(0, 1, 0), 1e-9);
-    assert_vec3_near(step.command.v_world_mps, vec3(3, 0, 0), 1e-9);
+    assert_vec3_near(step.v_level_mps, vec3(3, 0, 0), 1e-9);
 }
 
 static void on_the_estimate_its_error_steers_the_vehicle(void **unused) {
@@ -57,8 +60,8 @@ static void on_the_estimate_its_error_steers_the_vehicle(void **unused) {
     const control_outcome step =
         step_at(SET_UP("hover", "navigate", "estimate", "estimator.delay", "0.15"), 4, 0);
     assert_near(step.progress_m, 12 + SHIFT_M.x, 1e-9);
-    assert_between(step.command.v_world_mps.y, 1, 3);
-    assert_between(step.command.v_world_mps.z, -1, -0.2);
+    assert_between(step.v_level_mps.y, 1, 3);
+    assert_between(step.v_level_mps.z, -1, -0.2);
 }
 
 static void frames_come_late(void **unused) {

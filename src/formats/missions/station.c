@@ -179,7 +179,7 @@ static bool wait_here(station_builder *b, double hold_s, fault *f) {
     if (!last_waypoint(b)) {
         return FAIL(f, "no waypoint comes before it");
     }
-    const waypoint again = {last_waypoint(b)->p_world_m, b->speed_mps, hold_s};
+    const waypoint again = {last_waypoint(b)->p_world_m, b->speed_mps, hold_s, 0};
     return mission_add(b->mission, again, f);
 }
 

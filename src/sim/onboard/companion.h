@@ -1,16 +1,16 @@
-/* The simulated companion computer. It gets the estimator's frames late, follows the route, and
+/* The simulated companion computer. It gets the estimator's frames late, asks the commander, and
  * runs the control step in the estimator's frame. */
-#ifndef TANGO_SIM_COMPANION_H
-#define TANGO_SIM_COMPANION_H
+#ifndef TANGO_SIM_ONBOARD_COMPANION_H
+#define TANGO_SIM_ONBOARD_COMPANION_H
 
+#include "sim/onboard/world_tie.h"
 #include "sim/route.h"
-#include "sim/onboard/perception.h"
 
 typedef struct companion companion;
 
 typedef struct {
     double t_s;
-    bool scored;
+    bool ready;    /* it has an estimate to fly on */
     bool finished; /* the route's last hold is over */
     double progress_m;
 
@@ -19,7 +19,10 @@ typedef struct {
     tango_path_point point;
     tango_result result;
 
-    vehicle_command command; /* in the true frame */
+    /* For the autopilot. */
+    bool send;
+    tango_vec3 v_level_mps;
+    double yaw_rate_radps;
 } control_outcome;
 
 /* Without a route it only scores the flight. Null on failure. Both must outlive it. */
@@ -28,10 +31,15 @@ companion *companion_create(const scenario *s, route *plan, fault *f);
 /* Safe on null. */
 void companion_destroy(companion *c);
 
-/* Copies the frame. The filter gets it once the estimator's delay has passed. */
-void companion_receive(companion *c, const observation *seen);
+/* Copies an estimate that has started. The filter gets it once the estimator's delay has passed. */
+void companion_receive(companion *c, const estimator_output *estimate, const tango_pose *truth);
+
+/* What lays the mission into the estimator's frame. From the ground it is taken at the first
+ * estimate, as if the vehicle had been put on a surveyed spot. */
+world_tie companion_tie(const companion *c);
 
 /* Call it at the IMU's rate. False, leaving the outcome, when no control step is due. */
-bool companion_step(companion *c, const vehicle_state *truth, control_outcome *outcome);
+bool companion_step(companion *c, const vehicle_state *truth, sortie_phase phase,
+                    control_outcome *outcome);
 
 #endif

@@ -1,20 +1,18 @@
-/* The IMU, the camera and the estimator that they feed. Truth goes in as measurements only, but for
- * the state that the estimator starts from. */
-#ifndef TANGO_SIM_SENSORS_PERCEPTION_H
-#define TANGO_SIM_SENSORS_PERCEPTION_H
+/* The tracker and the estimator, fed by the rig. They see no truth, but for the state from which a
+ * flight that begins in the air is started. */
+#ifndef TANGO_SIM_ONBOARD_PERCEPTION_H
+#define TANGO_SIM_ONBOARD_PERCEPTION_H
 
-#include "sim/sensors/sim_camera.h"
+#include "sim/rig.h"
 
 typedef struct perception perception;
 
 /* One camera frame. Its pointers stay valid until the next. */
 typedef struct {
-    vehicle_state truth;
-    camera_view view;
+    camera_view view; /* with the tracker's tracks */
     estimator_output estimate;
-    double true_metric; /* the published one, from true poses and landmarks; NaN without any */
     double estimator_s; /* processor time since the frame before */
-} observation;
+} perceived_frame;
 
 typedef enum {
     PERCEIVED_NOTHING, /* no frame was due */
@@ -23,13 +21,17 @@ typedef enum {
     PERCEIVED_FAULT
 } perceived;
 
-/* Null on failure. The scenario and the ground must outlive it. */
-perception *perception_create(const scenario *s, const terrain *ground, uint64_t seed, fault *f);
+/* Null on failure. The scenario must outlive it. */
+perception *perception_create(const scenario *s, fault *f);
 
 /* Safe on null. */
 void perception_destroy(perception *p);
 
-/* Call it at the IMU's rate, from time zero. */
-perceived perception_step(perception *p, const vehicle_state *state, observation *seen, fault *f);
+/* Call it with every reading of the rig. */
+perceived perception_step(perception *p, const rig_reading *reading, perceived_frame *seen,
+                          fault *f);
+
+/* The time between keyframes that the filter advises. */
+void perception_set_interval(perception *p, double interval_s);
 
 #endif

@@ -25,13 +25,14 @@ bool run_files_open(run_files *files, const scenario *s, const sim_job *job, dou
             return false;
         }
     }
-    const run_info info = run_info_make(RUN_SOURCE_SIM, s->name, s->filter.mode, (int)job->seed);
+    run_info info = run_info_make(RUN_SOURCE_SIM, s->name, s->filter.mode, (int)job->seed);
+    info.pace = run_pace_of(&s->filter);
     run_log_write_header(files->streams[RUN_FILE_LOG], &info);
     return true;
 }
 
 /* Persistent features come last, so that they are drawn on top. */
-static size_t mark_features(const observation *seen, report_mark *marks) {
+static size_t mark_features(const perceived_frame *seen, report_mark *marks) {
     size_t count = 0;
     for (size_t i = 0; i < seen->view.track_count; i++) {
         const pixel at = seen->view.tracks[i].at;
@@ -46,7 +47,7 @@ static size_t mark_features(const observation *seen, report_mark *marks) {
     return count;
 }
 
-static bool write_picture(run_files *files, const observation *seen, fault *f) {
+static bool write_picture(run_files *files, double t_s, const perceived_frame *seen, fault *f) {
     report_mark *marks =
         calloc(seen->view.track_count + seen->estimate.persistent_count + 1, sizeof *marks);
     if (!marks) {
@@ -58,7 +59,7 @@ static bool write_picture(run_files *files, const observation *seen, fault *f) {
     const bool encoded = !image->data || image_encode(image, IMAGE_JPEG, &jpeg, &size, f);
     if (encoded) {
         const camera_model *lens = &files->setup->camera.model;
-        const report_frame picture = {.t_s = seen->truth.t_s,
+        const report_frame picture = {.t_s = t_s,
                                       .width_px = lens->width_px,
                                       .height_px = lens->height_px,
                                       .image = jpeg,
@@ -72,21 +73,20 @@ static bool write_picture(run_files *files, const observation *seen, fault *f) {
     return encoded;
 }
 
-static void write_stream_line(FILE *stream, const observation *seen, const control_outcome *step) {
-    const tango_frame frame = estimator_frame(&seen->estimate);
+static void write_stream_line(FILE *stream, const flown_frame *flown) {
+    const tango_frame frame = estimator_frame(&flown->seen.estimate);
     const stream_line line = {.has_frame = true,
                               .frame = frame,
                               .has_nominal = true,
                               .v_nom_body_mps =
-                                  quat_unrotate(frame.pose.q_world_body, step->v_nom_mps),
-                              .yaw_rate_radps = step->command.yaw_rate_radps};
+                                  quat_unrotate(frame.pose.q_world_body, flown->step->v_nom_mps),
+                              .yaw_rate_radps = flown->step->yaw_rate_radps};
     frame_stream_write(stream, &line);
 }
 
-bool run_files_add(run_files *files, const observation *seen, const control_outcome *step,
-                   const run_row *row, fault *f) {
-    if (files->job->frame_stream) {
-        write_stream_line(files->streams[RUN_FILE_STREAM], seen, step);
+bool run_files_add(run_files *files, const flown_frame *flown, const run_row *row, fault *f) {
+    if (files->job->frame_stream && flown->seen.estimate.started) {
+        write_stream_line(files->streams[RUN_FILE_STREAM], flown);
     }
     run_log_write_row(files->streams[RUN_FILE_LOG], RUN_SOURCE_SIM, row);
     if (files->pictures == PICTURES || row->t_s < files->next_picture_s) {
@@ -94,7 +94,7 @@ bool run_files_add(run_files *files, const observation *seen, const control_outc
     }
     files->pictures++;
     files->next_picture_s = row->t_s + files->picture_interval_s;
-    return write_picture(files, seen, f);
+    return write_picture(files, row->t_s, &flown->seen, f);
 }
 
 bool run_files_finish(run_files *files, const score *flight, const sim_summary *summary, fault *f) {

@@ -4,8 +4,8 @@
 
 #include "formats/files/output.h"
 #include "sim/results/score.h"
-#include "sim/sim_job.h"
 #include "sim/results/summary.h"
+#include "sim/sim_job.h"
 
 typedef enum {
     RUN_FILE_LOG,
@@ -31,8 +31,7 @@ typedef struct {
 bool run_files_open(run_files *files, const scenario *s, const sim_job *job, double duration_s,
                     fault *f);
 
-bool run_files_add(run_files *files, const observation *seen, const control_outcome *step,
-                   const run_row *row, fault *f);
+bool run_files_add(run_files *files, const flown_frame *flown, const run_row *row, fault *f);
 
 /* Writes the rest, and puts the folder in place. */
 bool run_files_finish(run_files *files, const score *flight, const sim_summary *summary, fault *f);

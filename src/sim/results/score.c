@@ -13,8 +13,10 @@ score score_start(const route *plan) {
                                .max_path_error_m = least,
                                .max_below_path_m = least,
                                .final_error_m = NAN,
+                               .landing_error_m = NAN,
                                .min_altitude_m = NAN,
                                .max_altitude_m = NAN,
+                               .max_nominal_speed_mps = least,
                                .max_command_speed_mps = least,
                                .max_command_climb_mps = least,
                                .max_command_descent_mps = least,
@@ -35,6 +37,7 @@ void score_command(score *s, const control_outcome *step) {
     const tango_vec3 v_mps = step->result.v_world_mps;
     const tango_vec3 a_mps2 =
         vec3_scale(vec3_sub(v_mps, s->v_command_mps), 1 / (step->t_s - s->t_command_s));
+    raise_to(&sum->max_nominal_speed_mps, vec3_norm(step->v_nom_mps));
     raise_to(&sum->max_command_speed_mps, vec3_norm(v_mps));
     raise_to(&sum->max_command_climb_mps, v_mps.z);
     raise_to(&sum->max_command_descent_mps, -v_mps.z);
@@ -51,54 +54,67 @@ static double path_height_m(const route *plan, const control_outcome *step, tang
     return path_at(plan->path, step->progress_m + ahead_m).p_world_m.z;
 }
 
-static void score_position(score *s, tango_vec3 p_m, const control_outcome *step, run_row *row) {
+static void score_position(score *s, const flown_frame *frame, run_row *row) {
     sim_summary *sum = &s->summary;
+    const tango_vec3 p_m = frame->truth.p_world_m;
     sum->min_altitude_m = fmin(sum->min_altitude_m, p_m.z);
     raise_to(&sum->max_altitude_m, p_m.z);
-    if (s->plan) {
-        row->p_path_m = path_at(s->plan->path, step->progress_m).p_world_m;
-        row->path_error_m = path_distance_m(s->plan->path, p_m);
-        raise_to(&sum->max_path_error_m, row->path_error_m);
-        raise_to(&sum->max_below_path_m, path_height_m(s->plan, step, p_m) - p_m.z);
-        sum->final_error_m = vec3_distance(p_m, route_goal_m(s->plan));
+    raise_to(&sum->max_speed_mps, vec3_norm(frame->truth.v_world_mps));
+    if (!s->plan) {
+        return;
     }
+    row->p_path_m = path_at(s->plan->path, frame->step->progress_m).p_world_m;
+    sum->final_error_m = vec3_distance(p_m, route_goal_m(s->plan));
+    if (frame->phase == SORTIE_GUIDED) {
+        row->path_error_m = path_distance_m(s->plan->path, p_m);
+        raise_to(&sum->max_below_path_m, path_height_m(s->plan, frame->step, p_m) - p_m.z);
+    } else {
+        /* The autopilot's take-off and landing continue the path straight down. */
+        row->path_error_m = path_distance_m(s->plan->path, vec3(p_m.x, p_m.y, row->p_path_m.z));
+    }
+    raise_to(&sum->max_path_error_m, row->path_error_m);
 }
 
-bool score_frame(score *s, const observation *seen, const control_outcome *step, run_row *row,
-                 fault *f) {
-    const tango_pose truth = vehicle_pose(&seen->truth);
-    const tango_pose estimate = estimator_frame(&seen->estimate).pose;
-    const size_t persistent = seen->estimate.persistent_count;
-    *row = run_row_at(truth.t_s);
-    run_row_set_result(row, &step->result);
+static bool score_estimate(score *s, const flown_frame *frame, run_row *row, fault *f) {
+    const estimator_output *out = &frame->seen.estimate;
+    const tango_pose estimate = world_tie_undo(frame->tie, estimator_frame(out).pose);
     run_row_set_pose(row, &estimate);
-    row->true_metric = seen->true_metric;
-    row->persistent = (double)persistent;
-    row->triangulated = (double)seen->estimate.triangulated;
-    row->v_nom_mps = step->v_nom_mps;
-    row->v_mps = seen->truth.v_world_mps;
-    row->p_true_m = truth.p_world_m;
-
-    score_position(s, truth.p_world_m, step, row);
-    s->frames_kept += seen->true_metric >= step->result.min_metric - METRIC_TOLERANCE;
-    s->estimator_s += seen->estimator_s;
-    if (persistent < s->summary.min_persistent) {
-        s->summary.min_persistent = persistent;
+    row->true_metric = frame->true_metric;
+    row->persistent = (double)out->persistent_count;
+    row->triangulated = (double)out->triangulated;
+    row->health = out->health;
+    if (frame->phase == SORTIE_GUIDED) {
+        s->frames_guided++;
+        s->frames_kept += frame->true_metric >= frame->step->result.min_metric - METRIC_TOLERANCE;
+        if (out->persistent_count < s->summary.min_persistent) {
+            s->summary.min_persistent = out->persistent_count;
+        }
     }
-    return trajectory_append(&s->truth, &truth, f) && trajectory_append(&s->estimate, &estimate, f);
+    return trajectory_append(&s->estimate, &estimate, f);
+}
+
+bool score_frame(score *s, const flown_frame *frame, run_row *row, fault *f) {
+    const tango_pose truth = vehicle_pose(&frame->truth);
+    *row = run_row_at(truth.t_s);
+    run_row_set_result(row, &frame->step->result);
+    if (frame->seen.estimate.started && !score_estimate(s, frame, row, f)) {
+        return false;
+    }
+    row->v_nom_mps = vec3_rotate_z(frame->step->v_nom_mps, -frame->tie.yaw_rad);
+    row->v_cmd_mps = vec3_rotate_z(row->v_cmd_mps, -frame->tie.yaw_rad);
+    row->v_mps = frame->truth.v_world_mps;
+    row->p_true_m = truth.p_world_m;
+    score_position(s, frame, row);
+    s->estimator_s += frame->seen.estimator_s;
+    return trajectory_append(&s->truth, &truth, f);
 }
 
 bool score_finish(const score *s, sim_summary *summary, fault *f) {
     const eval_options options = eval_options_default();
-    eval_result errors;
-    if (!eval_trajectories(&s->truth, &s->estimate, &options, &errors, f)) {
-        return false;
-    }
-    const double frames = (double)s->truth.count;
     *summary = s->summary;
-    summary->errors = errors;
-    summary->metric_kept_fraction = (double)s->frames_kept / frames;
+    summary->metric_kept_fraction = (double)s->frames_kept / (double)s->frames_guided;
+    summary->min_persistent = s->frames_guided > 0 ? summary->min_persistent : 0;
     summary->duration_s = s->truth.poses[s->truth.count - 1].t_s - s->truth.poses[0].t_s;
-    summary->estimator_ms_per_frame = 1000 * s->estimator_s / frames;
-    return true;
+    summary->estimator_ms_per_frame = 1000 * s->estimator_s / (double)s->truth.count;
+    return eval_trajectories(&s->truth, &s->estimate, &options, &summary->errors, f);
 }

@@ -5,13 +5,24 @@
 #include "formats/run_log/run_log.h"
 #include "formats/trajectory.h"
 #include "sim/onboard/companion.h"
+#include "sim/onboard/perception.h"
 #include "sim/results/summary.h"
+
+/* One camera frame, with all that is known of it. */
+typedef struct {
+    perceived_frame seen;
+    vehicle_state truth;
+    double true_metric;
+    world_tie tie; /* results are given in the true world's axes */
+    sortie_phase phase;
+    const control_outcome *step; /* the latest */
+} flown_frame;
 
 typedef struct {
     const route *plan; /* null for a recorded flight */
     trajectory truth, estimate;
     sim_summary summary;
-    size_t frames_kept;
+    size_t frames_guided, frames_kept;
     double estimator_s;
     double t_command_s;
     tango_vec3 v_command_mps;
@@ -22,11 +33,10 @@ void score_free(score *s);
 
 void score_command(score *s, const control_outcome *step);
 
-/* Also makes the frame's row of the log, from it and the latest control step. */
-bool score_frame(score *s, const observation *seen, const control_outcome *step, run_row *row,
-                 fault *f);
+/* Also makes the frame's row of the log. */
+bool score_frame(score *s, const flown_frame *frame, run_row *row, fault *f);
 
-/* Fills all but the ending. */
+/* Fills all but the ending and the landing. */
 bool score_finish(const score *s, sim_summary *summary, fault *f);
 
 #endif

@@ -14,6 +14,8 @@ static const struct {
     [SIM_ESTIMATOR_FAILED] = {"estimator_failed", "the estimator diverged"},
     [SIM_STRAYED] = {"strayed", "the vehicle was away from its goal when the hold ended"},
     [SIM_FLEW_AWAY] = {"flew_away", "the vehicle flew away"},
+    [SIM_STOPPED] = {"stopped", "the flight was stopped"},
+    [SIM_WORLD_FAILED] = {"world_failed", "the outside simulator failed"},
 };
 
 const char *sim_ending_name(sim_ending ending) { return ENDINGS[ending].name; }
@@ -50,9 +52,12 @@ void sim_summary_write_json(FILE *out, const scenario *s, uint64_t seed,
     PUT_NUMBER(&w, summary, max_path_error_m);
     PUT_NUMBER(&w, summary, max_below_path_m);
     PUT_NUMBER(&w, summary, final_error_m);
+    PUT_NUMBER(&w, summary, landing_error_m);
     PUT_NUMBER(&w, summary, min_altitude_m);
     PUT_NUMBER(&w, summary, max_altitude_m);
 
+    PUT_NUMBER(&w, summary, max_speed_mps);
+    PUT_NUMBER(&w, summary, max_nominal_speed_mps);
     PUT_NUMBER(&w, summary, max_command_speed_mps);
     PUT_NUMBER(&w, summary, max_command_climb_mps);
     PUT_NUMBER(&w, summary, max_command_descent_mps);

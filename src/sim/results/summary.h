@@ -14,7 +14,9 @@ typedef enum {
     SIM_HIT_GROUND,
     SIM_ESTIMATOR_FAILED,
     SIM_STRAYED, /* the hold has passed, but the vehicle is elsewhere */
-    SIM_FLEW_AWAY
+    SIM_FLEW_AWAY,
+    SIM_STOPPED,     /* by the supervisor, or for want of a link */
+    SIM_WORLD_FAILED /* an outside simulator did */
 } sim_ending;
 
 /* The lead-in is in none of these. What needs a path is NaN for a recorded flight. */
@@ -24,9 +26,11 @@ typedef struct {
     double path_length_m;
     double max_path_error_m; /* true distance from the path, hold included */
     double max_below_path_m;
-    double final_error_m; /* true distance from the goal */
+    double final_error_m;   /* true distance from the goal */
+    double landing_error_m; /* true distance from the intended spot; NaN unless it landed */
     double min_altitude_m, max_altitude_m;
 
+    double max_speed_mps, max_nominal_speed_mps; /* as flown, and as asked for */
     double max_command_speed_mps, max_command_climb_mps, max_command_descent_mps;
     double max_command_accel_mps2, max_command_accel_z_mps2;
 

@@ -2,32 +2,52 @@
 #include "sim/scenario/scenario.h"
 
 #include "base/setting_text.h"
+#include "flight/supervisor/supervisor.h"
 #include "formats/kalibr.h"
 #include "math/rotation.h"
 #include "sim/render/renderer.h"
 #include "sim/scenario/scenario_keys.h"
+#include "sim/streams.h"
 
 void scenario_set_defaults(scenario *s) {
     const camera_model lens = {.width_px = 640, .height_px = 480, .fu_px = 381.36};
     const renderer_config images = renderer_config_default(&lens, 0);
-    *s = (scenario){
-        .mission = {.speed_mps = NAN, .hold_s = NAN, .hold_yaw_rate_dps = NAN, .lead_in_m = 50},
-        .camera = {.model = lens,
-                   .rate_hz = 30,
-                   .pitch_deg = 90,
-                   .tracks = 200,
-                   .pixel_noise_px = 0.5,
-                   .track_loss = 0.005,
-                   .texture_width_m = images.photograph_width_m,
-                   .contrast = images.contrast,
-                   .exposure_s = RENDERER_EXPOSURE_S,
-                   .grey_noise = images.noise_grey},
-        .imu_rate_hz = 300,
-        .terrain = {.hill_length_m = 150},
-        .wind = {.from_deg = 315, .gust_mps = NAN},
-        .estimator = estimator_config_default(&lens),
-        .filter = tango_settings_default()};
+    *s = (scenario){.mission = {.speed_mps = NAN,
+                                .hold_s = NAN,
+                                .hold_yaw_rate_dps = NAN,
+                                .lead_in_m = 50,
+                                .rest_s = 3,
+                                .climb_mps = 2.5,
+                                .descent_mps = 1.5},
+                    .camera = {.model = lens,
+                               .rate_hz = 30,
+                               .pitch_deg = 90,
+                               .tracks = 200,
+                               .pixel_noise_px = 0.5,
+                               .track_loss = 0.005,
+                               .texture_width_m = images.photograph_width_m,
+                               .contrast = images.contrast,
+                               .exposure_s = RENDERER_EXPOSURE_S,
+                               .grey_noise = images.noise_grey},
+                    .imu_rate_hz = 300,
+                    .injected = {.at_s = 30, .duration_s = NAN, .size = NAN},
+                    .terrain = {.hill_length_m = 150},
+                    .wind = {.from_deg = 315, .gust_mps = NAN},
+                    .estimator = estimator_config_default(&lens),
+                    .filter = tango_settings_default()};
     s->estimator.pixel_sigma_px = NAN;
+}
+
+void scenario_set_rig(scenario *s, double roughness) {
+    s->imu_roughness = (imu_roughness_setup){.vibration_mps2 = 2 * roughness,
+                                             .gyro_vibration_radps = 0.07 * roughness,
+                                             .accel_bias_mps2 = 0.05 * roughness,
+                                             .gyro_bias_radps = 0.003 * roughness};
+    s->camera.track_life_s = roughness > 0 ? 12 : 0;
+    s->camera.readout_s = 0.01 * roughness;
+    s->errors = (calibration_errors){0.01 * roughness, roughness, 0.01 * roughness};
+    s->estimator_delay_s = 0.05 * roughness;
+    s->wind.speed_mps = 4 * roughness;
 }
 
 /* The top of the image is up for a camera that looks ahead, and ahead for one that looks down. */
@@ -41,7 +61,7 @@ static bool complete_camera(scenario_camera *camera, fault *f) {
     camera_model *model = &camera->model;
     if (camera->calibration[0]) {
         const bool read = kalibr_read_camera(camera->calibration, model, f);
-        model->timeshift_s = 0; /* the simulated sensors share one clock */
+        model->timeshift_s = model->readout_s = 0; /* the scenario's own keys give these */
         return read;
     }
     model->fv_px = model->fu_px;
@@ -77,10 +97,32 @@ static bool chosen(const scenario *s, size_t offset) {
 #define UNLESS_CHOSEN(s, field, value)                                                             \
     ((s)->filter.field = chosen(s, offsetof(tango_settings, field)) ? (s)->filter.field : (value))
 
+/* A sortie flies with the defaults of `tango fly`. */
+static void take_flight_defaults(scenario *s) {
+    const tango_settings flown = supervisor_filter_default();
+    const tango_setting_info *info = NULL;
+    for (size_t i = 0; (info = tango_setting_at(i)) != NULL; i++) {
+        if (!chosen(s, info->offset)) {
+            const tango_error in_range =
+                tango_setting_set(&s->filter, info, tango_setting_get(&flown, info));
+            (void)in_range;
+        }
+    }
+}
+
 static void complete_filter(scenario *s) {
     const camera_model *model = &s->camera.model;
+    if (s->mission.recording[0]) {
+        s->mission.start = START_AIR;
+    }
+    if (s->mission.start == START_GROUND) {
+        take_flight_defaults(s);
+    }
     UNLESS_CHOSEN(s, feature_capacity, s->estimator.max_persistent);
     UNLESS_CHOSEN(s, gate_condition, s->estimator.max_condition);
+    UNLESS_CHOSEN(s, gate_baseline, s->estimator.max_range_over_baseline);
+    UNLESS_CHOSEN(s, gate_range_m, s->estimator.max_range_m);
+    UNLESS_CHOSEN(s, ground_m, s->terrain.level_m);
     UNLESS_CHOSEN(s, bearing_noise_rad, s->camera.pixel_noise_px / model->fu_px);
     UNLESS_CHOSEN(s, p_body_camera_m.x, model->p_body_camera_m.x);
     UNLESS_CHOSEN(s, p_body_camera_m.y, model->p_body_camera_m.y);
@@ -90,6 +132,15 @@ static void complete_filter(scenario *s) {
             warn_user("no filter can steer a recorded flight, so the mode is nominal");
         }
         s->filter.mode = TANGO_MODE_NOMINAL;
+    }
+}
+
+static void complete_fault(injected_fault *injected) {
+    if (isnan(injected->size)) {
+        injected->size = injected->kind == INJECT_JUMP ? 5 : injected->kind == INJECT_LAG ? 0.5 : 1;
+    }
+    if (isnan(injected->duration_s)) {
+        injected->duration_s = injected->kind == INJECT_RESTART ? 2 : INFINITY;
     }
 }
 
@@ -105,6 +156,16 @@ static bool check(const scenario *s, fault *f) {
     }
     if (s->terrain.scenery_far_m > 0 && s->terrain.scenery_far_m < s->terrain.scenery_near_m) {
         return FAIL(f, "terrain.scenery_far is less than terrain.scenery_near");
+    }
+    if (m->stick_count > 0 && m->source != SOURCE_PILOT) {
+        return FAIL(f, "mission.sticks needs mission.source: pilot");
+    }
+    if (m->gain_per_s > 0 && m->source != SOURCE_STREAM) {
+        return FAIL(f, "mission.gain needs mission.source: stream");
+    }
+    if (s->camera.readout_s > 1 / s->camera.rate_hz) {
+        return FAIL(f, "camera.readout (%g s) is longer than a frame lasts at %g Hz",
+                    s->camera.readout_s, s->camera.rate_hz);
     }
     const double oldest_s = s->estimator_delay_s + 1 / s->camera.rate_hz;
     if (oldest_s > s->filter.max_age_s && s->filter.mode != TANGO_MODE_NOMINAL) {
@@ -122,7 +183,22 @@ bool scenario_complete(scenario *s, fault *f) {
     if (!complete_camera(&s->camera, f)) {
         return false;
     }
+    /* gazebo: gazebo_adapt goes here */
     complete_estimator(s);
     complete_filter(s);
+    complete_fault(&s->injected);
     return check(s, f);
+}
+
+scenario_camera scenario_true_camera(const scenario *s, uint64_t seed) {
+    scenario_camera camera = s->camera;
+    camera_model *model = &camera.model;
+    rng random = rng_seeded(seed, STREAM_CALIBRATION);
+    const tango_vec3 axis = vec3_unit(rng_normal_vec3(&random, 1));
+    model->q_body_camera =
+        quat_mul(model->q_body_camera, quat_exp(vec3_scale(axis, s->errors.mount_deg * PI / 180)));
+    model->fu_px *= 1 + s->errors.focal;
+    model->fv_px *= 1 + s->errors.focal;
+    model->readout_s = camera.readout_s;
+    return camera;
 }

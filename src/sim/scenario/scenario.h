@@ -3,11 +3,13 @@
 #define TANGO_SIM_SCENARIO_SCENARIO_H
 
 #include "estimator/estimator_create.h"
+#include "plan/mission.h"
+#include "sim/sensors/imu_roughness.h"
 #include "sim/world/terrain.h"
 #include "sim/world/wind.h"
 
-#define SCENARIO_NAMES "square|climb|high|hover|yaw"
-enum { SCENARIO_MAX_WAYPOINTS = 256, SCENARIO_MAX_PATH = 1024 };
+#define SCENARIO_NAMES "square|climb|high|hover|yaw|inspect|survey"
+enum { SCENARIO_MAX_WAYPOINTS = 256, SCENARIO_MAX_STICK_MOVES = 64, SCENARIO_MAX_PATH = 1024 };
 
 #define NAVIGATE_CHOICES "truth|estimate"
 enum { NAVIGATE_TRUTH, NAVIGATE_ESTIMATE };
@@ -15,18 +17,47 @@ enum { NAVIGATE_TRUTH, NAVIGATE_ESTIMATE };
 #define CAMERA_CHOICES "tracks|images"
 enum { CAMERA_TRACKS, CAMERA_IMAGES };
 
+#define WORLD_CHOICES "builtin|gazebo"
+enum { WORLD_BUILTIN, WORLD_GAZEBO };
+
+#define RIG_CHOICES "clean|rough"
+enum { RIG_CLEAN, RIG_ROUGH };
+
+#define START_CHOICES "air|ground"
+enum { START_AIR, START_GROUND };
+
+#define SOURCE_CHOICES "path|stream|pilot"
+enum { SOURCE_PATH, SOURCE_STREAM, SOURCE_PILOT };
+
+/* One position of a pilot's sticks. */
+typedef struct {
+    double duration_s;
+    tango_vec3 v_level_mps; /* forward, left, up */
+    double yaw_rate_radps;
+} stick_move;
+
 /* The first that is set of recording, file and waypoints is flown. */
 typedef struct {
     char recording[SCENARIO_MAX_PATH];
     char file[SCENARIO_MAX_PATH];
-    tango_vec3 waypoints_m[SCENARIO_MAX_WAYPOINTS];
+    waypoint waypoints[SCENARIO_MAX_WAYPOINTS]; /* a speed of NaN is the mission's */
     size_t waypoint_count;
     /* NaN: the mission file's, or else the planner's default. */
     double speed_mps;
     double hold_s;
     double hold_yaw_rate_dps;
     int heading; /* mission_heading */
+    int start;   /* START_... */
     double lead_in_m;
+
+    /* from the ground */
+    double rest_s;
+    double climb_mps, descent_mps;
+
+    int source;        /* SOURCE_... */
+    double gain_per_s; /* stream: of a proportional planner; 0: the path follower's velocities */
+    stick_move sticks[SCENARIO_MAX_STICK_MOVES]; /* pilot: played at the last waypoint */
+    size_t stick_count;
 } scenario_mission;
 
 typedef struct {
@@ -36,12 +67,15 @@ typedef struct {
     double rate_hz;
     double pitch_deg; /* of the optical axis below the body's x axis */
     double yaw_deg;
+    double readout_s;    /* from the first row to the last */
+    double track_life_s; /* 0: not given */
 
     /* tracks */
     int tracks;
     double pixel_noise_px;
-    double track_loss; /* probability for each track and frame */
-    double outliers;   /* likewise */
+    double track_loss;  /* probability for each track and frame */
+    double outliers;    /* likewise */
+    double min_range_m; /* nearer ground is out of focus */
 
     /* images */
     char texture[SCENARIO_MAX_PATH];
@@ -51,6 +85,41 @@ typedef struct {
     double grey_noise;
 } scenario_camera;
 
+/* How the true camera differs from the one that the estimator is told. */
+typedef struct {
+    double time_shift_s; /* t_imu = t_camera + time_shift */
+    double mount_deg;    /* about an axis drawn from the seed */
+    double focal;        /* relative */
+} calibration_errors;
+
+#define FAULT_CHOICES "none|drift|freeze|jump|restart|lag|cut_link"
+enum {
+    INJECT_NONE,
+    INJECT_DRIFT,
+    INJECT_FREEZE,
+    INJECT_JUMP,
+    INJECT_RESTART,
+    INJECT_LAG,
+    INJECT_CUT_LINK
+};
+
+#define DIRECTION_CHOICES "left|right|forward|back|up|down"
+
+typedef struct {
+    int kind; /* INJECT_... */
+    double at_s;
+    double duration_s;
+    double size;   /* drift: m/s. jump: m. lag: s a second */
+    int direction; /* of the estimate's error, from the heading at the start */
+} injected_fault;
+
+/* Each is empty for the project's own. */
+typedef struct {
+    char world[SCENARIO_MAX_PATH], vehicle[SCENARIO_MAX_PATH];
+    char camera_topic[SCENARIO_MAX_PATH], imu_topic[SCENARIO_MAX_PATH];
+    char odometry_topic[SCENARIO_MAX_PATH], command_topic[SCENARIO_MAX_PATH];
+} scenario_gazebo;
+
 /* Holds no pointer, so it may be copied. */
 typedef struct {
     char name[256];
@@ -58,11 +127,16 @@ typedef struct {
     scenario_mission mission;
     scenario_camera camera;
     double imu_rate_hz;
+    imu_roughness_setup imu_roughness;
+    calibration_errors errors;
+    injected_fault injected;
+    int world; /* WORLD_... */
+    scenario_gazebo gazebo;
     terrain_shape terrain;
     wind_setup wind;
 
     int estimator_kind;
-    estimator_config estimator; /* its IMU noise is the true one */
+    estimator_config estimator; /* its IMU noise is the true one at rest */
     double estimator_delay_s;
 
     tango_settings filter;
@@ -78,5 +152,8 @@ bool scenario_set(scenario *s, const char *key, const char *text, fault *f);
 /* Once every key is set: mounts the camera, and gives the estimator and the filter what follows
  * from the set-up, unless the user chose otherwise. Fails on keys that contradict each other. */
 bool scenario_complete(scenario *s, fault *f);
+
+/* The camera of a completed scenario as it really is, with its errors and readout. */
+scenario_camera scenario_true_camera(const scenario *s, uint64_t seed);
 
 #endif

@@ -11,7 +11,7 @@
 
 enum { SCENARIO_VERSION = 1 };
 
-#define SECTIONS "mission|camera|imu|terrain|wind|estimator"
+#define SECTIONS "mission|camera|imu|errors|terrain|wind|estimator|fault|gazebo"
 
 static const struct {
     const char *name, *text;
@@ -28,19 +28,13 @@ static const char *builtin_text(const char *name) {
     return NULL;
 }
 
-/* What follows "section." in a key's name, or null if it is of another section. */
-static const char *name_within(const scenario_key *key, const char *section) {
-    const size_t length = strlen(section);
-    const bool inside = strncmp(key->name, section, length) == 0 && key->name[length] == '.';
-    return inside ? key->name + length + 1 : NULL;
-}
-
 static bool check_section(const yml_node *map, const char *section, fault *f) {
     char known[512];
-    int used = snprintf(known, sizeof known, "%s", strcmp(section, "mission") ? "" : "|waypoints");
+    int used =
+        snprintf(known, sizeof known, "%s", strcmp(section, "mission") ? "" : "|waypoints|sticks");
     const scenario_key *key = NULL;
     for (size_t i = 0; (key = scenario_key_at(i)) != NULL && used < (int)sizeof known; i++) {
-        const char *name = name_within(key, section);
+        const char *name = scenario_key_within(key->name, section);
         if (name) {
             used += snprintf(known + used, sizeof known - (size_t)used, "|%s", name);
         }
@@ -66,13 +60,36 @@ static bool read_section(const yml_node *root, const char *section, scenario *s,
     }
     const scenario_key *key = NULL;
     for (size_t i = 0; (key = scenario_key_at(i)) != NULL; i++) {
-        const char *name = name_within(key, section);
+        const char *name = scenario_key_within(key->name, section);
         const yml_node *node = name ? yml_get(map, name) : NULL;
         if (node && !read_key(node, key, s, f)) {
             return false;
         }
     }
     return true;
+}
+
+/* [x, y, z], or a map with that as `at`. */
+static bool read_waypoint(const yml_node *node, waypoint *point, fault *f) {
+    *point = (waypoint){.speed_mps = NAN};
+    const yml_node *at = node;
+    if (node->kind == YML_MAP) {
+        at = yml_get(node, "at");
+        double yaw_rate_dps = 0;
+        if (!yml_known_keys(node, "at|speed|hold|yaw_rate", f) ||
+            !yml_required_keys(node, "at", f) ||
+            !yml_number(yml_get(node, "speed"), 0.1, 30, &point->speed_mps, f) ||
+            !yml_number(yml_get(node, "hold"), 0, MISSION_MAX_HOLD_S, &point->hold_s, f) ||
+            !yml_number(yml_get(node, "yaw_rate"), -90, 90, &yaw_rate_dps, f)) {
+            return false;
+        }
+        point->hold_yaw_rate_radps = yaw_rate_dps * PI / 180;
+    }
+    const tango_vec3 *p_m = &point->p_world_m;
+    return yml_vec3(at, &point->p_world_m, f) &&
+           (fmax(fabs(p_m->x), fmax(fabs(p_m->y), fabs(p_m->z))) <= MISSION_MAX_COORDINATE_M ||
+            YML_FAIL(f, node, "a waypoint is more than %g km from the origin",
+                     MISSION_MAX_COORDINATE_M / 1000));
 }
 
 static bool read_waypoints(const yml_node *map, scenario *s, fault *f) {
@@ -92,13 +109,42 @@ static bool read_waypoints(const yml_node *map, scenario *s, fault *f) {
     }
     scenario_clear_path(s);
     for (size_t i = 0; i < list->count; i++) {
-        tango_vec3 *p_m = &s->mission.waypoints_m[s->mission.waypoint_count++];
-        if (!yml_vec3(&list->items[i], p_m, f)) {
+        if (!read_waypoint(&list->items[i], &s->mission.waypoints[s->mission.waypoint_count++],
+                           f)) {
             return false;
         }
-        if (fmax(fabs(p_m->x), fmax(fabs(p_m->y), fabs(p_m->z))) > MISSION_MAX_COORDINATE_M) {
-            return YML_FAIL(f, &list->items[i], "a waypoint is more than %g km from the origin",
-                            MISSION_MAX_COORDINATE_M / 1000);
+    }
+    return true;
+}
+
+static bool read_stick_move(const yml_node *map, stick_move *move, fault *f) {
+    *move = (stick_move){0};
+    double yaw_rate_dps = 0;
+    const bool read = yml_known_keys(map, "for|forward|left|up|yaw_rate", f) &&
+                      yml_required_keys(map, "for", f) &&
+                      yml_number(yml_get(map, "for"), 0, 3600, &move->duration_s, f) &&
+                      yml_number(yml_get(map, "forward"), -30, 30, &move->v_level_mps.x, f) &&
+                      yml_number(yml_get(map, "left"), -30, 30, &move->v_level_mps.y, f) &&
+                      yml_number(yml_get(map, "up"), -10, 10, &move->v_level_mps.z, f) &&
+                      yml_number(yml_get(map, "yaw_rate"), -90, 90, &yaw_rate_dps, f);
+    move->yaw_rate_radps = yaw_rate_dps * PI / 180;
+    return read;
+}
+
+static bool read_sticks(const yml_node *list, scenario_mission *m, fault *f) {
+    if (!list) {
+        return true;
+    }
+    if (!yml_expect(list, YML_LIST, f)) {
+        return false;
+    }
+    if (list->count > SCENARIO_MAX_STICK_MOVES) {
+        return YML_FAIL(f, list, "expected at most %d moves of the sticks",
+                        SCENARIO_MAX_STICK_MOVES);
+    }
+    for (m->stick_count = 0; m->stick_count < list->count; m->stick_count++) {
+        if (!read_stick_move(&list->items[m->stick_count], &m->sticks[m->stick_count], f)) {
+            return false;
         }
     }
     return true;
@@ -106,11 +152,18 @@ static bool read_waypoints(const yml_node *map, scenario *s, fault *f) {
 
 static bool check_top(const yml_node *root, fault *f) {
     return yml_version(root, SCENARIO_VERSION, f) &&
-           yml_known_keys(root, "version|base|name|navigate|filter|" SECTIONS, f);
+           yml_known_keys(root, "version|base|name|rig|world|navigate|filter|" SECTIONS, f);
 }
 
 /* Everything but the base. */
 static bool read_keys(const yml_node *root, scenario *s, fault *f) {
+    int rig = -1;
+    if (!yml_choice(yml_get(root, "rig"), RIG_CHOICES, &rig, f)) {
+        return false;
+    }
+    if (rig >= 0) {
+        scenario_set_rig(s, rig == RIG_ROUGH);
+    }
     char section[16];
     for (int i = 0; choice_word(SECTIONS, i, section, sizeof section), section[0]; i++) {
         if (!read_section(root, section, s, f)) {
@@ -126,7 +179,9 @@ static bool read_keys(const yml_node *root, scenario *s, fault *f) {
         snprintf(s->name, sizeof s->name, "%s", name);
     }
     return read_waypoints(yml_get(root, "mission"), s, f) &&
+           read_sticks(yml_get(yml_get(root, "mission"), "sticks"), &s->mission, f) &&
            yml_choice(yml_get(root, "navigate"), NAVIGATE_CHOICES, &s->navigate, f) &&
+           yml_choice(yml_get(root, "world"), WORLD_CHOICES, &s->world, f) &&
            settings_from_yml(yml_get(root, "filter"), &s->filter, &s->filter_given, f);
 }
 

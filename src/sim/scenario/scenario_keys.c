@@ -17,9 +17,12 @@
     { name, KEY_SWITCH, offsetof(scenario, field), 0, 1, "true|false" }
 #define FILE_NAME(name, field)                                                                     \
     { name, KEY_FILE, offsetof(scenario, field), 0, 0, "" }
+#define TEXT(name, field)                                                                          \
+    { name, KEY_TEXT, offsetof(scenario, field), 0, 0, "" }
 
 static const scenario_key KEYS[] = {
     CHOICE("navigate", navigate, NAVIGATE_CHOICES),
+    CHOICE("world", world, WORLD_CHOICES),
 
     FILE_NAME("mission.file", mission.file),
     FILE_NAME("mission.follow", mission.recording),
@@ -28,6 +31,12 @@ static const scenario_key KEYS[] = {
     REAL("mission.hold_yaw_rate", mission.hold_yaw_rate_dps, -90, 90),
     CHOICE("mission.heading", mission.heading, MISSION_HEADING_CHOICES),
     REAL("mission.lead_in", mission.lead_in_m, 0, 1000),
+    CHOICE("mission.start", mission.start, START_CHOICES),
+    REAL("mission.rest", mission.rest_s, 0, 3600),
+    REAL("mission.climb_speed", mission.climb_mps, 0.1, 10),
+    REAL("mission.descent_speed", mission.descent_mps, 0.1, 10),
+    CHOICE("mission.source", mission.source, SOURCE_CHOICES),
+    REAL("mission.gain", mission.gain_per_s, 0, 10),
 
     CHOICE("camera.kind", camera.kind, CAMERA_CHOICES),
     REAL("camera.rate", camera.rate_hz, 2, 200),
@@ -43,6 +52,9 @@ static const scenario_key KEYS[] = {
     INTEGER("camera.tracks", camera.tracks, 10, 2000),
     REAL("camera.pixel_noise", camera.pixel_noise_px, 0, 20),
     REAL("camera.track_loss", camera.track_loss, 0, 1),
+    REAL("camera.track_life", camera.track_life_s, 0, 1e6),
+    REAL("camera.readout", camera.readout_s, 0, 0.1),
+    REAL("camera.min_range", camera.min_range_m, 0, 1000),
     REAL("camera.outliers", camera.outliers, 0, 1),
     REAL("camera.exposure", camera.exposure_s, 0, 0.05),
     REAL("camera.grey_noise", camera.grey_noise, 0, 50),
@@ -52,6 +64,14 @@ static const scenario_key KEYS[] = {
     REAL("imu.accel_walk", estimator.imu.accel_walk, 1e-9, 1),
     REAL("imu.gyro_noise", estimator.imu.gyro_noise, 1e-9, 1),
     REAL("imu.gyro_walk", estimator.imu.gyro_walk, 1e-9, 1),
+    REAL("imu.vibration", imu_roughness.vibration_mps2, 0, 50),
+    REAL("imu.gyro_vibration", imu_roughness.gyro_vibration_radps, 0, 5),
+    REAL("imu.accel_bias", imu_roughness.accel_bias_mps2, 0, 2),
+    REAL("imu.gyro_bias", imu_roughness.gyro_bias_radps, 0, 0.5),
+
+    REAL("errors.time_shift", errors.time_shift_s, -0.2, 0.2),
+    REAL("errors.mount", errors.mount_deg, -180, 180),
+    REAL("errors.focal", errors.focal, -0.5, 0.5),
 
     REAL("terrain.level", terrain.level_m, -10000, 10000),
     REAL("terrain.hills", terrain.hills_m, 0, 500),
@@ -73,12 +93,26 @@ static const scenario_key KEYS[] = {
     REAL("estimator.delay", estimator_delay_s, 0, 2),
     REAL("estimator.pixel_noise", estimator.pixel_sigma_px, 0.01, 50),
     SWITCH("estimator.fixed_pixel_noise", estimator.fixed_pixel_sigma),
+    SWITCH("estimator.calibrate", estimator.calibrate),
     INTEGER("estimator.persistent", estimator.max_persistent, 1, 200),
     INTEGER("estimator.persistent_per_update", estimator.max_persistent_per_update, 1, 200),
     INTEGER("estimator.msckf_per_update", estimator.max_msckf_per_update, 1, 1000),
     REAL("estimator.max_range", estimator.max_range_m, 1, 100000),
     REAL("estimator.max_range_over_baseline", estimator.max_range_over_baseline, 1, 100000),
     REAL("estimator.max_condition", estimator.max_condition, 10, 1e9),
+
+    CHOICE("fault.kind", injected.kind, FAULT_CHOICES),
+    REAL("fault.at", injected.at_s, 0, 1e6),
+    REAL("fault.duration", injected.duration_s, 0, INFINITY),
+    REAL("fault.size", injected.size, 0, 500),
+    CHOICE("fault.direction", injected.direction, DIRECTION_CHOICES),
+
+    FILE_NAME("gazebo.world", gazebo.world),
+    FILE_NAME("gazebo.vehicle", gazebo.vehicle),
+    TEXT("gazebo.camera_topic", gazebo.camera_topic),
+    TEXT("gazebo.imu_topic", gazebo.imu_topic),
+    TEXT("gazebo.odometry_topic", gazebo.odometry_topic),
+    TEXT("gazebo.command_topic", gazebo.command_topic),
 };
 
 const scenario_key *scenario_key_at(size_t index) {
@@ -100,10 +134,10 @@ void scenario_clear_path(scenario *s) {
 }
 
 /* A mission file or a recording replaces the path, and the speed and hold that went with it. */
-static bool set_file(scenario *s, char *field, const char *text, fault *f) {
+static bool set_name(scenario *s, char *field, const char *text, fault *f) {
     const size_t length = strlen(text);
     if (length == 0 || length >= SCENARIO_MAX_PATH) {
-        return FAIL(f, "expected a file name of 1 to %d bytes", SCENARIO_MAX_PATH - 1);
+        return FAIL(f, "expected a name of 1 to %d bytes", SCENARIO_MAX_PATH - 1);
     }
     if (field == s->mission.file || field == s->mission.recording) {
         scenario_clear_path(s);
@@ -116,8 +150,8 @@ static bool set_file(scenario *s, char *field, const char *text, fault *f) {
 
 static bool set_key(scenario *s, const scenario_key *key, const char *text, fault *f) {
     char *field = (char *)s + key->offset;
-    if (key->kind == KEY_FILE) {
-        return set_file(s, field, text, f);
+    if (key->kind == KEY_FILE || key->kind == KEY_TEXT) {
+        return set_name(s, field, text, f);
     }
     static const tango_setting_kind kinds[] = {[KEY_REAL] = TANGO_SETTING_REAL,
                                                [KEY_INTEGER] = TANGO_SETTING_INTEGER,
@@ -138,7 +172,33 @@ static bool set_key(scenario *s, const scenario_key *key, const char *text, faul
     return true;
 }
 
+static bool set_rig(scenario *s, const char *text, fault *f) {
+    double kind = 0;
+    if (!value_from_text(TANGO_SETTING_CHOICE, RIG_CHOICES, 0, 0, text, &kind, f)) {
+        return false;
+    }
+    scenario_set_rig(s, kind == RIG_ROUGH);
+    return true;
+}
+
+static bool set_filter(scenario *s, const tango_setting_info *info, const char *text, fault *f) {
+    s->filter_given |= UINT64_C(1) << (size_t)(info - tango_setting_at(0));
+    return setting_from_text(&s->filter, info, text, f);
+}
+
+const char *scenario_key_within(const char *key, const char *section) {
+    const size_t length = strlen(section);
+    return strncmp(key, section, length) == 0 && key[length] == '.' ? key + length + 1 : NULL;
+}
+
 bool scenario_set(scenario *s, const char *key, const char *text, fault *f) {
+    if (strcmp(key, "rig") == 0) {
+        return set_rig(s, text, f);
+    }
+    const char *setting = scenario_key_within(key, "filter");
+    if (setting && setting_find(setting)) {
+        return set_filter(s, setting_find(setting), text, f);
+    }
     for (size_t i = 0; i < COUNT_OF(KEYS); i++) {
         if (strcmp(KEYS[i].name, key) == 0) {
             return set_key(s, &KEYS[i], text, f);

@@ -4,7 +4,14 @@
 
 #include "sim/scenario/scenario.h"
 
-typedef enum { KEY_REAL, KEY_INTEGER, KEY_CHOICE, KEY_SWITCH, KEY_FILE } scenario_key_kind;
+typedef enum {
+    KEY_REAL,
+    KEY_INTEGER,
+    KEY_CHOICE,
+    KEY_SWITCH,
+    KEY_FILE,
+    KEY_TEXT
+} scenario_key_kind;
 
 typedef struct {
     const char *name; /* "section.key", or "key" at the top */
@@ -17,8 +24,14 @@ typedef struct {
 /* Null past the end. A file's keys are applied in this order. */
 const scenario_key *scenario_key_at(size_t index);
 
+/* What follows "section." in a key, or null if it is of another section. */
+const char *scenario_key_within(const char *key, const char *section);
+
 /* The reference set-up, without a path. */
 void scenario_set_defaults(scenario *s);
+
+/* Sets every key in which the rough rig differs from the reference: 0 is clean, 1 is rough. */
+void scenario_set_rig(scenario *s, double roughness);
 
 /* Names it after a file, without folder and extension. */
 void scenario_name_after(scenario *s, const char *file);

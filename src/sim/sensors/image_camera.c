@@ -1,19 +1,18 @@
-/* Rendered images, through the tracker that real images go through. */
+/* Rendered images of the terrain. */
 #include <stdlib.h>
 
-#include "estimator/tracker/tracker.h"
 #include "sim/render/renderer.h"
 #include "sim/sensors/sim_camera.h"
 
 typedef struct {
     sim_camera base;
     renderer *scene;
-    tracker *front_end; /* optional */
     double exposure_s;
     tango_pose pose; /* of the last view */
 } image_camera;
 
 static bool capture(sim_camera *self, const vehicle_state *state, camera_view *view, fault *f) {
+    (void)f;
     image_camera *c = (image_camera *)self;
     const vehicle_state opening = vehicle_shifted(state, -c->exposure_s / 2);
     const vehicle_state closing = vehicle_shifted(state, c->exposure_s / 2);
@@ -21,8 +20,7 @@ static bool capture(sim_camera *self, const vehicle_state *state, camera_view *v
     const tango_pose closed = vehicle_pose(&closing);
     c->pose = vehicle_pose(state);
     *view = (camera_view){.image = renderer_draw(c->scene, &opened, &closed)};
-    return !c->front_end ||
-           tracker_step(c->front_end, &view->image, &view->tracks, &view->track_count, f);
+    return true;
 }
 
 static bool locate(const sim_camera *self, uint64_t id, pixel at, tango_vec3 *p_world_m) {
@@ -34,7 +32,6 @@ static bool locate(const sim_camera *self, uint64_t id, pixel at, tango_vec3 *p_
 static void destroy(sim_camera *self) {
     image_camera *c = (image_camera *)self;
     renderer_destroy(c->scene);
-    tracker_destroy(c->front_end);
     free(c);
 }
 
@@ -42,8 +39,8 @@ static double ground_height_m(const void *ground, double x_m, double y_m) {
     return terrain_height_m(ground, x_m, y_m);
 }
 
-static renderer *create_scene(const scenario_camera *setup, const terrain *ground, uint64_t seed,
-                              fault *f) {
+renderer *image_camera_scene(const scenario_camera *setup, const terrain *ground, uint64_t seed,
+                             fault *f) {
     const terrain_shape *shape = &ground->shape;
     const blank_patch patch = {shape->blank_x_m, shape->blank_y_m, shape->blank_radius_m};
     renderer_config config = renderer_config_default(&setup->model, seed);
@@ -60,21 +57,16 @@ static renderer *create_scene(const scenario_camera *setup, const terrain *groun
 }
 
 sim_camera *image_camera_create(const scenario_camera *setup, const terrain *ground, uint64_t seed,
-                                bool with_tracker, fault *f) {
+                                fault *f) {
     image_camera *c = malloc(sizeof *c);
     if (!c) {
         fault_set(f, "out of memory");
         return NULL;
     }
     *c = (image_camera){.base = {capture, locate, destroy},
-                        .scene = create_scene(setup, ground, seed, f),
+                        .scene = image_camera_scene(setup, ground, seed, f),
                         .exposure_s = setup->exposure_s};
-    if (c->scene && with_tracker) {
-        tracker_config config = tracker_config_default(&setup->model);
-        config.max_tracks = setup->tracks;
-        c->front_end = tracker_create(&config, f);
-    }
-    if (!c->scene || (with_tracker && !c->front_end)) {
+    if (!c->scene) {
         destroy(&c->base);
         return NULL;
     }

@@ -1,13 +1,14 @@
-/* The simulated camera: ideal tracks, or rendered images and the tracker. */
+/* The simulated camera: ideal tracks, or rendered images. */
 #ifndef TANGO_SIM_SENSORS_SIM_CAMERA_H
 #define TANGO_SIM_SENSORS_SIM_CAMERA_H
 
+#include "sim/render/renderer.h"
 #include "sim/scenario/scenario.h"
 #include "sim/vehicle/vehicle.h"
 
 /* Valid until the next capture. */
 typedef struct {
-    const track_point *tracks;
+    const track_point *tracks; /* none with an image, until a tracker has seen it */
     size_t track_count;
     grey_image image; /* no data from ideal tracks */
 } camera_view;
@@ -24,9 +25,11 @@ struct sim_camera {
 /* Null on failure. The set-up and the ground must outlive the camera. */
 sim_camera *track_camera_create(const scenario_camera *setup, const terrain *ground, uint64_t seed,
                                 fault *f);
-
-/* Without `with_tracker` its views have no tracks, for an estimator that finds its own. */
 sim_camera *image_camera_create(const scenario_camera *setup, const terrain *ground, uint64_t seed,
-                                bool with_tracker, fault *f);
+                                fault *f);
+
+/* The renderer that the image camera draws with. */
+renderer *image_camera_scene(const scenario_camera *setup, const terrain *ground, uint64_t seed,
+                             fault *f);
 
 #endif

@@ -9,6 +9,14 @@
 static const double SCENERY_MAX_DIP_SINE = 0.342;
 static const double OUTLIER_MIN_PX = 5;
 static const double OUTLIER_MAX_PX = 30;
+/* A patch is no longer recognised once its size has changed by a factor between these. */
+static const double LEAST_SCALE_CHANGE = 1.8;
+static const double MOST_SCALE_CHANGE = 3;
+
+typedef struct {
+    tango_vec3 p_world_m;
+    double nearest_m, furthest_m; /* the ranges between which it can be tracked */
+} landmark;
 
 typedef struct {
     sim_camera base;
@@ -18,36 +26,56 @@ typedef struct {
     uint64_t last_id;
     size_t count;
     track_point *tracks; /* in order of id */
-    tango_vec3 *landmarks_m;
+    landmark *landmarks;
 } track_camera;
 
 typedef struct {
     tango_vec3 p_world_m;
     mat3 r_world_camera;
+    tango_vec3 v_camera_mps, rate_camera_radps;
 } viewpoint;
 
 static viewpoint viewpoint_of(const camera_model *model, const vehicle_state *state) {
+    const mat3 r = mat3_from_quat(quat_mul(state->q_world_body, model->q_body_camera));
     return (viewpoint){
-        vec3_add(state->p_world_m, quat_rotate(state->q_world_body, model->p_body_camera_m)),
-        mat3_from_quat(quat_mul(state->q_world_body, model->q_body_camera))};
+        vec3_add(state->p_world_m, quat_rotate(state->q_world_body, model->p_body_camera_m)), r,
+        mat3_apply_transposed(r, state->v_world_mps),
+        quat_unrotate(model->q_body_camera, state->rate_body_radps)};
+}
+
+/* A rolling shutter shows the landmark as it lies when its row is read. */
+static bool observe(const camera_model *model, const viewpoint *eye, const landmark *l, pixel *at) {
+    const tango_vec3 p_m =
+        mat3_apply_transposed(eye->r_world_camera, vec3_sub(l->p_world_m, eye->p_world_m));
+    const double range_m = vec3_norm(p_m);
+    if (range_m < l->nearest_m || range_m > l->furthest_m || !camera_project(model, p_m, at)) {
+        return false;
+    }
+    if (model->readout_s == 0) {
+        return true;
+    }
+    const double late_s = model->readout_s * (at->v_px / (model->height_px - 1) - 0.5);
+    const tango_vec3 passing_mps =
+        vec3_add(eye->v_camera_mps, vec3_cross(eye->rate_camera_radps, p_m));
+    return camera_project(model, vec3_add_scaled(p_m, passing_mps, -late_s), at);
 }
 
 static void follow_tracks(track_camera *c, const viewpoint *eye) {
-    const mat3 r_camera_world = mat3_transpose(eye->r_world_camera);
+    const scenario_camera *setup = c->setup;
+    const double loss =
+        setup->track_life_s > 0 ? 1 / (setup->track_life_s * setup->rate_hz) : setup->track_loss;
     size_t kept = 0;
     for (size_t i = 0; i < c->count; i++) {
-        const tango_vec3 p_camera_m =
-            mat3_apply(r_camera_world, vec3_sub(c->landmarks_m[i], eye->p_world_m));
-        const bool lost = rng_uniform(&c->placing, 0, 1) < c->setup->track_loss;
-        if (!lost && camera_project(&c->setup->model, p_camera_m, &c->tracks[i].at)) {
+        const bool lost = rng_uniform(&c->placing, 0, 1) < loss;
+        if (!lost && observe(&setup->model, eye, &c->landmarks[i], &c->tracks[i].at)) {
             c->tracks[kept] = c->tracks[i];
-            c->landmarks_m[kept++] = c->landmarks_m[i];
+            c->landmarks[kept++] = c->landmarks[i];
         }
     }
     c->count = kept;
 }
 
-static bool place_landmark(track_camera *c, const viewpoint *eye, pixel at, tango_vec3 *p_m) {
+static bool place_landmark(track_camera *c, const viewpoint *eye, pixel at, landmark *l) {
     tango_vec3 ray;
     if (!camera_unproject(&c->setup->model, at, &ray) || ray.z <= 0) {
         return false;
@@ -59,8 +87,11 @@ static bool place_landmark(track_camera *c, const viewpoint *eye, pixel at, tang
         range_m =
             fmin(range_m, rng_uniform(&c->placing, shape->scenery_near_m, shape->scenery_far_m));
     }
-    *p_m = vec3_add_scaled(eye->p_world_m, ray, range_m);
-    return isfinite(range_m) && range_m > 0 && !terrain_is_blank(c->ground, *p_m);
+    rng own = rng_seeded(c->last_id, STREAM_LANDMARKS);
+    const double change = rng_uniform(&own, LEAST_SCALE_CHANGE, MOST_SCALE_CHANGE);
+    *l = (landmark){vec3_add_scaled(eye->p_world_m, ray, range_m),
+                    fmax(range_m / change, c->setup->min_range_m), range_m * change};
+    return isfinite(range_m) && range_m > 0 && !terrain_is_blank(c->ground, l->p_world_m);
 }
 
 /* One try for each free place, so a view that is mostly blank refills slowly. */
@@ -69,7 +100,8 @@ static void start_tracks(track_camera *c, const viewpoint *eye) {
         pixel at;
         at.u_px = rng_uniform(&c->placing, 0, c->setup->model.width_px - 1);
         at.v_px = rng_uniform(&c->placing, 0, c->setup->model.height_px - 1);
-        if (place_landmark(c, eye, at, &c->landmarks_m[c->count])) {
+        landmark *l = &c->landmarks[c->count];
+        if (place_landmark(c, eye, at, l) && observe(&c->setup->model, eye, l, &at)) {
             c->tracks[c->count++] = (track_point){++c->last_id, at, 0};
         }
     }
@@ -111,7 +143,7 @@ static bool locate(const sim_camera *self, uint64_t id, pixel at, tango_vec3 *p_
     const track_camera *c = (const track_camera *)self;
     const track_point *track = bsearch(&id, c->tracks, c->count, sizeof *track, compare_id);
     if (track) {
-        *p_world_m = c->landmarks_m[track - c->tracks];
+        *p_world_m = c->landmarks[track - c->tracks].p_world_m;
     }
     return track != NULL;
 }
@@ -119,7 +151,7 @@ static bool locate(const sim_camera *self, uint64_t id, pixel at, tango_vec3 *p_
 static void destroy(sim_camera *self) {
     track_camera *c = (track_camera *)self;
     free(c->tracks);
-    free(c->landmarks_m);
+    free(c->landmarks);
     free(c);
 }
 
@@ -133,8 +165,8 @@ sim_camera *track_camera_create(const scenario_camera *setup, const terrain *gro
                             .placing = rng_seeded(seed, STREAM_LANDMARKS),
                             .measuring = rng_seeded(seed, STREAM_PIXELS),
                             .tracks = calloc((size_t)setup->tracks, sizeof *c->tracks),
-                            .landmarks_m = calloc((size_t)setup->tracks, sizeof *c->landmarks_m)};
-        if (c->tracks && c->landmarks_m) {
+                            .landmarks = calloc((size_t)setup->tracks, sizeof *c->landmarks)};
+        if (c->tracks && c->landmarks) {
             return &c->base;
         }
         destroy(&c->base);

@@ -114,7 +114,7 @@ vehicle *sitl_create(const char *link, const vehicle_start *start, double ground
         fault_set(f, "out of memory");
         return NULL;
     }
-    *s = (sitl){.base = {advance, take_command, destroy},
+    *s = (sitl){.base = {advance, take_command, destroy, NULL},
                 .link = link,
                 .start = *start,
                 .height_m = start->p_world_m.z - ground_m,

@@ -26,6 +26,11 @@ static const double MAX_YAW_RATE_RADPS = PI / 2;
 static const double MAX_YAW_ACCEL_RADPS2 = 1.5 * PI;
 static const double MAX_FORCE_MPS2 = 0.8 * GRAVITY_MPS2; /* beyond the weight, across or upward */
 static const double MAX_STEP_S = 0.004;
+/* The legs are a critically damped spring, soft enough for an IMU to follow a touchdown. */
+static const double LEG_RADPS = 25;
+static const double LEG_SAG_M = GRAVITY_MPS2 / (25 * 25); /* under the weight */
+static const double FRICTION = 1;
+static const double IDLE_LIFT_MPS2 = 0.3 * GRAVITY_MPS2;
 
 typedef struct {
     const axis_tuning *tuning;
@@ -42,6 +47,7 @@ typedef struct {
     double yaw_target_rad, yaw_rate_target_radps;
     double lift_mps2; /* the upward part of the thrust */
     wind air;
+    const terrain *ground; /* null: it has no legs */
 } multicopter;
 
 static tango_vec3 vertical(tango_vec3 a) { return vec3(0, 0, a.z); }
@@ -112,6 +118,26 @@ static void turn_toward(multicopter *m, tango_quat q_wanted, double dt_s) {
     s->rate_body_radps = rate_radps;
 }
 
+/* How far the legs are pressed in; negative in the air. */
+static double leg_travel_m(const multicopter *m) {
+    if (!m->ground) {
+        return -INFINITY;
+    }
+    return VEHICLE_REST_HEIGHT_M + LEG_SAG_M - terrain_clearance_m(m->ground, m->state.p_world_m);
+}
+
+/* The ground's force per mass, given all the others. */
+static tango_vec3 support_mps2(const multicopter *m, tango_vec3 v_mps, tango_vec3 others_mps2) {
+    const double travel_m = leg_travel_m(m);
+    if (travel_m <= 0) {
+        return vec3(0, 0, 0);
+    }
+    const double damping_per_s = 2 * LEG_RADPS * fmin(1, travel_m / LEG_SAG_M);
+    const double normal_mps2 = fmax(0, square(LEG_RADPS) * travel_m - damping_per_s * v_mps.z);
+    const tango_vec3 slip_mps2 = vec3_level(vec3_add_scaled(others_mps2, v_mps, LEG_RADPS));
+    return vec3_sub(vec3(0, 0, normal_mps2), vec3_limit(slip_mps2, FRICTION * normal_mps2));
+}
+
 /* Exact for an acceleration that changes linearly over the step, as an IMU's reader assumes. */
 static void move(multicopter *m, double dt_s) {
     vehicle_state *s = &m->state;
@@ -120,6 +146,7 @@ static void move(multicopter *m, double dt_s) {
     const tango_vec3 v_guess_mps = vec3_add_scaled(s->v_world_mps, s->a_world_mps2, dt_s);
     tango_vec3 a_mps2 = vec3_add(thrust_mps2, drag_mps2(v_guess_mps, wind_step(&m->air, dt_s)));
     a_mps2.z -= GRAVITY_MPS2;
+    a_mps2 = vec3_add(a_mps2, support_mps2(m, v_guess_mps, a_mps2));
 
     const tango_vec3 v_mean_mps =
         vec3_add_scaled(s->v_world_mps, vec3_lerp(s->a_world_mps2, a_mps2, 1.0 / 3), dt_s / 2);
@@ -128,7 +155,17 @@ static void move(multicopter *m, double dt_s) {
     s->a_world_mps2 = a_mps2;
 }
 
-static void step(multicopter *m, double dt_s) {
+/* On the ground the loops are held at zero, so that they do not wind up against it. */
+static void stand(multicopter *m, double dt_s) {
+    m->across = (velocity_loop){.tuning = &ACROSS};
+    m->upward = (velocity_loop){.tuning = &UPWARD};
+    m->yaw_rate_target_radps = 0;
+    const double wanted_mps2 = m->command.motors_off ? 0 : IDLE_LIFT_MPS2;
+    m->lift_mps2 += (wanted_mps2 - m->lift_mps2) * dt_s / LIFT_LAG_S;
+    turn_toward(m, quat_from_yaw(m->yaw_target_rad), dt_s);
+}
+
+static void steer(multicopter *m, double dt_s) {
     const tango_vec3 wanted_mps = m->command.v_world_mps;
     const tango_vec3 v_mps = m->state.v_world_mps;
     const tango_vec3 across_mps2 =
@@ -138,7 +175,16 @@ static void step(multicopter *m, double dt_s) {
     shape_yaw(m, dt_s);
     m->lift_mps2 += (GRAVITY_MPS2 + upward_mps2.z - m->lift_mps2) * dt_s / LIFT_LAG_S;
     turn_toward(m, attitude_for(across_mps2, m->lift_mps2, m->yaw_target_rad), dt_s);
+}
+
+static void step(multicopter *m, double dt_s) {
+    if (m->command.motors_off || (leg_travel_m(m) > 0 && m->command.v_world_mps.z <= 0)) {
+        stand(m, dt_s);
+    } else {
+        steer(m, dt_s);
+    }
     move(m, dt_s);
+    m->state.rotor_speed = sqrt(fmax(0, m->lift_mps2) / GRAVITY_MPS2);
 }
 
 static bool advance(vehicle *self, double t_s, vehicle_state *state, fault *f) {
@@ -170,16 +216,24 @@ vehicle *multicopter_create(const vehicle_start *start, const wind *air, fault *
     const tango_vec3 push_mps2 = vec3_scale(drag_mps2(v_mps, air->mean_mps), -1);
     const tango_vec3 trim_mps2 = vec3_limit(push_mps2, MAX_FORCE_MPS2);
     *m = (multicopter){
-        .base = {advance, take_command, destroy},
+        .base = {advance, take_command, destroy, NULL},
         .state = {.p_world_m = start->p_world_m,
                   .v_world_mps = v_mps,
                   .a_world_mps2 = vec3_sub(trim_mps2, push_mps2),
-                  .q_world_body = attitude_for(trim_mps2, GRAVITY_MPS2, start->yaw_rad)},
-        .command = {v_mps, 0},
+                  .q_world_body = attitude_for(trim_mps2, GRAVITY_MPS2, start->yaw_rad),
+                  .rotor_speed = 1},
+        .command = {.v_world_mps = v_mps},
         .across = {.tuning = &ACROSS, .v_target_mps = v_mps, .integral_mps2 = trim_mps2},
         .upward = {.tuning = &UPWARD},
         .yaw_target_rad = start->yaw_rad,
         .lift_mps2 = GRAVITY_MPS2,
-        .air = *air};
+        .air = *air,
+        .ground = start->ground};
+    if (start->on_ground) {
+        m->state = (vehicle_state){.p_world_m = start->p_world_m,
+                                   .q_world_body = quat_from_yaw(start->yaw_rad)};
+        m->command.motors_off = true;
+        m->lift_mps2 = 0;
+    }
     return &m->base;
 }

@@ -5,7 +5,8 @@
 #include "sim/vehicle/vehicle.h"
 #include "sim/world/wind.h"
 
-/* Starts in trim, commanded to keep its velocity. Null on failure. */
+/* Starts in trim, commanded to keep its velocity, or parked with its motors off. Null on failure.
+ */
 vehicle *multicopter_create(const vehicle_start *start, const wind *air, fault *f);
 
 #endif

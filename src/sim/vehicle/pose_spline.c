@@ -55,7 +55,7 @@ vehicle_state pose_spline_at(const pose_spline *spline, double t_s) {
     const double slope[4] = {-w * w / 2, u * (1.5 * u - 2), w * (2 - 1.5 * w), u * u / 2};
     const double curve[4] = {w, 3 * u - 2, 3 * w - 2, u};
 
-    vehicle_state s = {.t_s = t_s};
+    vehicle_state s = {.t_s = t_s, .rotor_speed = 1};
     tango_quat q = quat(0, 0, 0, 0);
     tango_quat q_per_s = q;
     for (int i = 0; i < 4; i++) {

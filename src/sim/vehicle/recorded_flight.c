@@ -11,11 +11,11 @@ static const double MIN_DURATION_S = 2;
 typedef struct {
     vehicle base;
     pose_spline spline;
-} recording;
+} recorded_flight;
 
 static bool advance(vehicle *self, double t_s, vehicle_state *state, fault *f) {
     (void)f;
-    *state = pose_spline_at(&((recording *)self)->spline, t_s);
+    *state = pose_spline_at(&((recorded_flight *)self)->spline, t_s);
     return true;
 }
 
@@ -25,7 +25,7 @@ static void ignore_command(vehicle *self, const vehicle_command *command) {
 }
 
 static void destroy(vehicle *self) {
-    pose_spline_free(&((recording *)self)->spline);
+    pose_spline_free(&((recorded_flight *)self)->spline);
     free(self);
 }
 
@@ -52,14 +52,14 @@ static bool fit(const char *file, const trajectory *flown, double max_duration_s
     return true;
 }
 
-vehicle *recording_create(const char *file, double max_duration_s, recording_extent *extent,
-                          fault *f) {
-    recording *r = malloc(sizeof *r);
+vehicle *recorded_flight_create(const char *file, double max_duration_s, recording_extent *extent,
+                                fault *f) {
+    recorded_flight *r = malloc(sizeof *r);
     if (!r) {
         fault_set(f, "out of memory");
         return NULL;
     }
-    *r = (recording){.base = {advance, ignore_command, destroy}};
+    *r = (recorded_flight){.base = {advance, ignore_command, destroy, NULL}};
     trajectory flown = {0};
     const bool fitted = trajectory_read(file, NULL, &flown, f) &&
                         fit(file, &flown, max_duration_s, &r->spline, extent, f);

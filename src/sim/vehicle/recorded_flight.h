@@ -10,7 +10,7 @@ typedef struct {
 } recording_extent;
 
 /* Reads any trajectory file with times. Null on failure. */
-vehicle *recording_create(const char *file, double max_duration_s, recording_extent *extent,
-                          fault *f);
+vehicle *recorded_flight_create(const char *file, double max_duration_s, recording_extent *extent,
+                                fault *f);
 
 #endif

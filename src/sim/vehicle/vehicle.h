@@ -2,8 +2,14 @@
 #ifndef TANGO_SIM_VEHICLE_VEHICLE_H
 #define TANGO_SIM_VEHICLE_VEHICLE_H
 
+#include "base/camera.h"
 #include "base/fault.h"
+#include "base/imu.h"
 #include "math/rotation.h"
+#include "sim/world/terrain.h"
+
+/* Of the body above the ground, when it stands on its legs. */
+#define VEHICLE_REST_HEIGHT_M 0.15
 
 /* The rates are the derivatives of the pose, so that an ideal IMU integrates to it. */
 typedef struct {
@@ -13,19 +19,30 @@ typedef struct {
     tango_vec3 a_world_mps2;
     tango_quat q_world_body;
     tango_vec3 rate_body_radps;
+    double rotor_speed; /* 1 in a hover, 0 with the motors off */
 } vehicle_state;
 
 typedef struct {
     tango_vec3 v_world_mps;
     double yaw_rate_radps; /* positive to the left */
+    bool motors_off;
 } vehicle_command;
 
-/* Steady level flight, at time zero. */
+/* At time zero: steady level flight, or parked. */
 typedef struct {
     tango_vec3 p_world_m;
     tango_vec3 v_world_mps;
     double yaw_rad;
+    bool on_ground;
+    const terrain *ground; /* what it stands and lands on; set only with on_ground */
 } vehicle_start;
+
+/* What an outside world measured at the last advance. */
+typedef struct {
+    imu_sample imu;   /* with its white noise and bias walk */
+    grey_image image; /* no data unless one was taken since the advance before */
+    double image_t_s;
+} vehicle_sensors;
 
 /* An implementation puts this first in its own structure. */
 typedef struct vehicle vehicle;
@@ -35,6 +52,8 @@ struct vehicle {
     /* It holds until the next. */
     void (*command)(vehicle *self, const vehicle_command *command);
     void (*destroy)(vehicle *self);
+    /* Null unless it carries an IMU and a camera of its own. An image lasts until the next. */
+    void (*sense)(vehicle *self, vehicle_sensors *sensors);
 };
 
 tango_pose vehicle_pose(const vehicle_state *state);

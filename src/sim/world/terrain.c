@@ -33,6 +33,10 @@ double terrain_height_m(const terrain *ground, double x_m, double y_m) {
     return height_m;
 }
 
+double terrain_clearance_m(const terrain *ground, tango_vec3 p_m) {
+    return p_m.z - terrain_height_m(ground, p_m.x, p_m.y);
+}
+
 /* No ray closes on the ground faster than this, so a step of clearance over it cannot pass through
  * a hill. */
 static double fastest_closing(const terrain *ground, tango_vec3 ray) {
@@ -49,7 +53,7 @@ double terrain_range_m(const terrain *ground, tango_vec3 origin_m, tango_vec3 ra
     double range_m = 0;
     for (int step = 0; step < MAX_MARCH_STEPS && closing > 0 && range_m < MAX_RANGE_M; step++) {
         const tango_vec3 p_m = vec3_add_scaled(origin_m, ray, range_m);
-        const double clearance_m = p_m.z - terrain_height_m(ground, p_m.x, p_m.y);
+        const double clearance_m = terrain_clearance_m(ground, p_m);
         if (clearance_m < 1e-3) {
             return range_m;
         }

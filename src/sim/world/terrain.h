@@ -27,6 +27,9 @@ terrain terrain_make(const terrain_shape *shape, uint64_t seed);
 
 double terrain_height_m(const terrain *ground, double x_m, double y_m);
 
+/* Of a point above the ground. */
+double terrain_clearance_m(const terrain *ground, tango_vec3 p_m);
+
 /* The distance along a unit ray to the ground; INFINITY if it is not met within 5 km. */
 double terrain_range_m(const terrain *ground, tango_vec3 origin_m, tango_vec3 ray);
 

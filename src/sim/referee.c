@@ -1,0 +1,107 @@
+#include "sim/referee.h"
+
+#include "tango/tuning.h"
+
+static const double TIME_LIMIT_FACTOR = 3;
+static const double TIME_LIMIT_MARGIN_S = 60;
+static const double FLOWN_AWAY_M = 1000;
+/* Well past the paper's worst run, whose estimate was some hundred metres out. */
+static const double DIVERGED_M = 1000;
+/* The goal is wider the higher it is. */
+static const double GOAL_RADIUS_M = 5;
+static const double GOAL_RADIUS_PER_HEIGHT = 0.25;
+/* An operator takes a descent over when it would otherwise end lower than this. */
+static const double LANDING_CALL_HEIGHT_M = 1.5;
+static const double DESCENT_LAG_S = 1;
+static const double DESCENT_BRAKE_MPS2 = 1;
+/* At the first waypoint, for an estimator that has not started. */
+static const double START_PATIENCE_S = 30;
+
+referee referee_make(const scenario *s, const airfield *field) {
+    return (referee){.setup = s, .field = field, .landing_error_m = NAN};
+}
+
+void referee_end(referee *r, sim_ending ending) {
+    if (!r->ended) {
+        r->ended = true;
+        r->ending = ending;
+    }
+}
+
+void referee_check_estimate(referee *r, const tango_pose *estimate, const tango_pose *truth) {
+    if (vec3_distance(estimate->p_world_m, truth->p_world_m) >= DIVERGED_M) {
+        warn_user("the estimator stopped at %.2f s: it is %g m from the truth", truth->t_s,
+                  DIVERGED_M);
+        referee_end(r, SIM_ESTIMATOR_FAILED);
+    }
+}
+
+bool referee_calls_landing(const referee *r, const vehicle_state *truth,
+                           const control_outcome *step) {
+    const airfield *field = r->field;
+    if (!field->start.on_ground) {
+        return false;
+    }
+    const double sink_mps = fmax(0, -truth->v_world_mps.z);
+    const double braking_m = sink_mps * (DESCENT_LAG_S + sink_mps / (2 * DESCENT_BRAKE_MPS2));
+    const double lowest_m = terrain_clearance_m(&field->ground, truth->p_world_m) - braking_m;
+    return step->finished ||
+           (route_is_flown(field->plan, step->progress_m) && lowest_m < LANDING_CALL_HEIGHT_M);
+}
+
+/* The radius that the filter may take at a hold. A fixed threshold keeps guard circling. */
+static double hold_radius_m(const tango_settings *filter, double speed_mps) {
+    const bool circles =
+        filter->mode == TANGO_MODE_GUARD && filter->threshold == TANGO_THRESHOLD_FIXED;
+    return circles && filter->hold_radius_m == 0 ? tango_hold_room_m(filter, speed_mps)
+                                                 : filter->hold_radius_m;
+}
+
+static void finish_in_the_air(referee *r, const vehicle_state *truth) {
+    const tango_vec3 goal_m = route_goal_m(r->field->plan);
+    const double height_m = terrain_clearance_m(&r->field->ground, goal_m);
+    const double radius_m = fmax(GOAL_RADIUS_M, GOAL_RADIUS_PER_HEIGHT * height_m) +
+                            hold_radius_m(&r->setup->filter, vec3_norm(truth->v_world_mps));
+    referee_end(r, vec3_distance(truth->p_world_m, goal_m) <= radius_m ? SIM_ARRIVED : SIM_STRAYED);
+}
+
+static void finish_on_the_ground(referee *r, const vehicle_state *truth) {
+    const tango_vec3 miss_m = vec3_sub(truth->p_world_m, route_goal_m(r->field->plan));
+    r->landing_error_m = vec3_norm(vec3_level(miss_m));
+    referee_end(r, r->landing_error_m <= GOAL_RADIUS_M ? SIM_ARRIVED : SIM_STRAYED);
+}
+
+static bool has_waited_for_a_start(const referee *r, double t_s) {
+    const takeoff_plan *takeoff = &r->field->plan->takeoff;
+    const double rise_s = takeoff->highest_z_m - r->field->start.p_world_m.z; /* at 1 m/s */
+    return t_s > takeoff->rest_s + rise_s + START_PATIENCE_S;
+}
+
+void referee_check(referee *r, const vehicle_state *truth, sortie_phase phase,
+                   const control_outcome *step, const sim_summary *so_far) {
+    const airfield *field = r->field;
+    const double touching_m = field->start.on_ground ? VEHICLE_REST_HEIGHT_M : 0;
+    if (!field->plan) {
+        if (truth->t_s >= field->duration_s) {
+            referee_end(r, SIM_ARRIVED);
+        }
+    } else if (phase == SORTIE_LANDED) {
+        finish_on_the_ground(r, truth);
+    } else if (phase == SORTIE_TAKING_OFF && has_waited_for_a_start(r, truth->t_s)) {
+        referee_end(r, SIM_ESTIMATOR_FAILED);
+    } else if (phase == SORTIE_GUIDED &&
+               terrain_clearance_m(&field->ground, truth->p_world_m) <= touching_m) {
+        referee_end(r, SIM_HIT_GROUND);
+    } else if (step->finished && !field->start.on_ground) {
+        finish_in_the_air(r, truth);
+    } else if (so_far->max_path_error_m > FLOWN_AWAY_M) {
+        referee_end(r, SIM_FLEW_AWAY);
+    } else if (truth->t_s > TIME_LIMIT_FACTOR * field->duration_s + TIME_LIMIT_MARGIN_S) {
+        referee_end(r, SIM_TIME_LIMIT);
+    }
+}
+
+void referee_report(const referee *r, sim_summary *summary) {
+    summary->ending = r->ending;
+    summary->landing_error_m = r->landing_error_m;
+}

@@ -1,0 +1,39 @@
+/* Watches the true flight, and says when to land and how the flight has ended. */
+#ifndef TANGO_SIM_REFEREE_H
+#define TANGO_SIM_REFEREE_H
+
+#include "sim/airfield.h"
+#include "sim/onboard/companion.h"
+#include "sim/results/summary.h"
+
+typedef struct {
+    bool ended;
+    sim_ending ending;
+
+    /* The rest is private. */
+    const scenario *setup;
+    const airfield *field;
+    double landing_error_m;
+} referee;
+
+/* Both must outlive it. */
+referee referee_make(const scenario *s, const airfield *field);
+
+/* The first ending stands. */
+void referee_end(referee *r, sim_ending ending);
+
+/* Both poses are in the true world's axes. */
+void referee_check_estimate(referee *r, const tango_pose *estimate, const tango_pose *truth);
+
+/* Whether an operator would now switch the autopilot to land. */
+bool referee_calls_landing(const referee *r, const vehicle_state *truth,
+                           const control_outcome *step);
+
+/* Call it at every tick, with the figures so far. */
+void referee_check(referee *r, const vehicle_state *truth, sortie_phase phase,
+                   const control_outcome *step, const sim_summary *so_far);
+
+/* Fills the ending and the landing. */
+void referee_report(const referee *r, sim_summary *summary);
+
+#endif
