@@ -4,26 +4,22 @@
 #include "base/array.h"
 #include "base/setting_text.h"
 #include "cli/command.h"
-#include "formats/bags/bag.h"
+#include "formats/trajectory_file.h"
 
 extern const command eval_command;
 
 typedef struct {
     const char *path;
-    table_hints hints;
-    bag_topic topic;
+    trajectory_hints hints;
     trajectory poses;
 } eval_input;
 
 static bool read_input(eval_input *input, const char *times_path, fault *f) {
-    if (input->topic.name || bag_recognise(input->path)) {
-        return bag_read_trajectory(input->path, input->topic, &input->poses, f);
-    }
-    if (!trajectory_read(input->path, &input->hints, &input->poses, f)) {
+    if (!trajectory_load(input->path, &input->hints, &input->poses, f)) {
         return false;
     }
     return !input->poses.untimed || !times_path ||
-           trajectory_read_times(times_path, &input->hints, &input->poses, f);
+           trajectory_read_times(times_path, &input->hints.table, &input->poses, f);
 }
 
 /* Rows without times can only pair by their number. */
@@ -90,10 +86,10 @@ static void print_result(const eval_options *options, const eval_result *result,
 
 static int run(int argc, char **argv) {
     eval_options chosen = eval_options_default();
-    eval_input reference = {.hints = {NULL, "--reference-columns", TIME_AUTO, "--time-unit"},
-                            .topic.flag = "--reference-topic"};
-    eval_input estimate = {.hints = {NULL, "--estimate-columns", TIME_AUTO, "--time-unit"},
-                           .topic.flag = "--estimate-topic"};
+    eval_input reference = {.hints = {{NULL, "--reference-columns", TIME_AUTO, "--time-unit"},
+                                      {NULL, "--reference-topic"}}};
+    eval_input estimate = {.hints = {{NULL, "--estimate-columns", TIME_AUTO, "--time-unit"},
+                                     {NULL, "--estimate-topic"}}};
     const char *times_path = NULL;
     bool as_json = false;
     const option options[] = {
@@ -109,13 +105,13 @@ static int run(int argc, char **argv) {
          .min = 1e-6, .max = 1e9},
         {"times", "FILE", "times of a KITTI file's rows, one a line", .text = &times_path},
         {"reference-columns", "NAMES", "stands for a header: \"t x y z qw qx qy qz\"",
-         .text = &reference.hints.columns},
-        {"estimate-columns", "NAMES", "likewise", .text = &estimate.hints.columns},
-        {"reference-topic", "TOPIC", "in a ROS 2 bag that has several",
-         .text = &reference.topic.name},
-        {"estimate-topic", "TOPIC", "likewise", .text = &estimate.topic.name},
+         .text = &reference.hints.table.columns},
+        {"estimate-columns", "NAMES", "likewise", .text = &estimate.hints.table.columns},
+        {"reference-topic", "TOPIC", "in a bag or log that has several",
+         .text = &reference.hints.topic.name},
+        {"estimate-topic", "TOPIC", "likewise", .text = &estimate.hints.topic.name},
         {"time-unit", NULL, "of times that have no unit and are no dates",
-         .choice = &reference.hints.time_unit, .choices = TIME_UNIT_CHOICES},
+         .choice = &reference.hints.table.time_unit, .choices = TIME_UNIT_CHOICES},
         {"json", NULL, "print one JSON object", .flag = &as_json},
     };
     arguments args = {&eval_command, options, COUNT_OF(options), .min_operands = 2,
@@ -126,7 +122,7 @@ static int run(int argc, char **argv) {
     chosen.names_flags = true;
     reference.path = args.operands[0];
     estimate.path = args.operands[1];
-    estimate.hints.time_unit = reference.hints.time_unit;
+    estimate.hints.table.time_unit = reference.hints.table.time_unit;
 
     fault f;
     eval_result result;

@@ -5,13 +5,13 @@
 #include "analysis/playback/playback.h"
 #include "base/array.h"
 #include "cli/command.h"
-#include "formats/kalibr.h"
 #include "formats/text/json.h"
 
 extern const command vio_command;
 
 typedef struct {
-    const char *out, *imu, *frames;
+    const char *out, *frames;
+    recording_options input;
     int init, kind;
     bool json, realtime;
     estimator_config config;
@@ -47,10 +47,9 @@ static void print_summary(const vio_flags *flags, const playback_summary *summar
             flags->out);
 }
 
-static bool estimate(const char *folder, const vio_flags *flags, fault *f) {
-    sequence source;
-    if (!sequence_find(folder, &source, f) ||
-        (flags->imu && !kalibr_read_imu(flags->imu, &source.noise, f))) {
+static bool estimate(const char *path, const vio_flags *flags, fault *f) {
+    recording source;
+    if (!recording_find(path, &flags->input, &source, f)) {
         return false;
     }
     playback_options options = {(estimator_kind)flags->kind, flags->config,
@@ -75,7 +74,10 @@ static bool estimate(const char *folder, const vio_flags *flags, fault *f) {
 }
 
 static int run(int argc, char **argv) {
-    vio_flags flags = {.config = estimator_config_default(&(camera_model){0})};
+    vio_flags flags = {.input = {.image_topic.flag = "--image-topic",
+                                 .imu_topic.flag = "--imu-topic",
+                                 .truth_topic.flag = "--truth-topic"},
+                       .config = estimator_config_default(&(camera_model){0})};
     estimator_config *config = &flags.config;
     const option options[] = {
         {"out", "OUT", "folder for the results", .required = true, .text = &flags.out},
@@ -83,8 +85,15 @@ static int run(int argc, char **argv) {
          .choice = &flags.init, .choices = "auto|truth"},
         {"estimator", NULL, "which estimator runs", .choice = &flags.kind,
          .choices = ESTIMATOR_CHOICES},
-        {"imu", "FILE", "Kalibr file of the IMU's noise, in place of the folder's",
-         .text = &flags.imu},
+        {"camera", "FILE", "calibration of the camera, in place of the recording's",
+         .text = &flags.input.camera_path},
+        {"imu", "FILE", "Kalibr file of the IMU's noise, likewise", .text = &flags.input.imu_path},
+        {"truth", "FILE", "ground truth for --init truth, likewise",
+         .text = &flags.input.truth_path},
+        {"image-topic", "TOPIC", "in a bag that has several",
+         .text = &flags.input.image_topic.name},
+        {"imu-topic", "TOPIC", "likewise", .text = &flags.input.imu_topic.name},
+        {"truth-topic", "TOPIC", "likewise", .text = &flags.input.truth_topic.name},
         {"window", "N", "pose clones", .integer = &config->window, .min = 3, .max = 63},
         {"tracks", "N", "most tracks in one frame", .integer = &config->max_tracks, .min = 10,
          .max = 5000},
@@ -122,7 +131,10 @@ const command vio_command = {
     .name = "vio",
     .arguments = "DIR --out OUT",
     .summary = "estimate the motion in a recording of camera and IMU",
-    .details = "DIR holds imu.csv, tracks.csv and camchain.yaml, or is a EuRoC folder of images.\n"
-               "OUT gets estimate.txt (TUM), and the files that `tango replay OUT` reads.\n",
+    .details =
+        "DIR holds imu.csv, tracks.csv and camchain.yaml, or is a EuRoC or TUM-VI folder of\n"
+        "images, or a ROS bag (ROS 1, sqlite3 or MCAP). A bag's calibration is --camera, else\n"
+        "the camchain.yaml beside it, else its own camera_info and transforms.\n"
+        "OUT gets estimate.txt (TUM), and the files that `tango replay OUT` reads.\n",
     .example = "tango vio MH_01_easy/mav0 --out mh01",
     .run = run};

@@ -1,22 +1,42 @@
-/* PNG and JPEG files as 8-bit grey. In a build without libpng and libjpeg-turbo every call fails
- * and says what to install. */
+/* PNG, JPEG and raw ROS images as 8-bit grey. In a build without libpng and libjpeg-turbo the calls
+ * that need them fail and say what to install. */
 #ifndef TANGO_FORMATS_IMAGE_FILE_H
 #define TANGO_FORMATS_IMAGE_FILE_H
 
 #include "base/camera.h"
 #include "base/fault.h"
 
-/* The format is told by content. Colour becomes luma, and 16 bits become 8. A file that is cut
- * short or damaged is refused. Give the image to image_free. */
+/* The bits in use in a camera's 16-bit samples: 8, 10, 12, 14 or 16. It follows the brightest
+ * sample so far, so a dark frame is scaled as the others were. Start from {0}, one per camera. */
+typedef struct {
+    int bits;
+} image_depth;
+
+/* The fields of sensor_msgs/Image. */
+typedef struct {
+    const char *encoding; /* mono8, mono16, rgb8, bgra8, bayer_rggb8, yuv422, nv12, ... */
+    uint32_t width_px, height_px, step;
+    bool big_endian;
+    const uint8_t *data;
+    size_t size;
+} raw_image;
+
+/* These allocate the image: give it to image_free. On failure it is zeroed. Colour becomes luma.
+ * With a null `depth`, each image is scaled by its own samples. */
+bool image_from_raw(const raw_image *raw, image_depth *depth, grey_image *image, fault *f);
+
+/* PNG or JPEG, told by content. One that is cut short or damaged is refused. */
+bool image_decode(const void *data, size_t size, image_depth *depth, grey_image *image, fault *f);
+bool image_load_frame(const char *path, image_depth *depth, grey_image *image, fault *f);
 bool image_load(const char *path, grey_image *image, fault *f);
 
-/* For images from image_load. Safe on a zeroed one. */
+/* Safe on a zeroed image. */
 void image_free(grey_image *image);
 
 typedef enum { IMAGE_PNG, IMAGE_JPEG } image_format;
 
 /* The bytes of a file, for the caller to free. A 640 x 480 JPEG takes about 60 kB. */
-bool image_encode(const grey_image *image, image_format format, uint8_t **bytes, size_t *size,
+bool image_encode(const grey_image *image, image_format format, uint8_t **file, size_t *size,
                   fault *f);
 
 #endif

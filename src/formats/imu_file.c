@@ -21,6 +21,7 @@ static const table_format imu_format = {
     .columns = imu_columns,
     .column_count = COUNT_OF(imu_columns),
     .layouts = "t wx wy wz ax ay az",
+    .times_unordered = true,
 };
 
 table_reader *imu_file_open(const char *path, const table_hints *hints, fault *f) {

@@ -1,4 +1,5 @@
-/* IMU logs: EuRoC's columns (time, gyro, accelerometer), or any order under a header. */
+/* IMU logs: EuRoC's columns (time, gyro, accelerometer), or any order under a header. Rows come
+ * as they are in the file, also those whose stamps repeat or go back. */
 #ifndef TANGO_FORMATS_IMU_FILE_H
 #define TANGO_FORMATS_IMU_FILE_H
 

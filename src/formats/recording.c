@@ -1,118 +1,142 @@
+/* Finds the parts of a recording, and its calibration. */
 #include "formats/recording.h"
+
+#include <libgen.h>
 
 #include "base/array.h"
 #include "base/stats.h"
+#include "formats/camera_file.h"
 #include "formats/kalibr.h"
 
 enum { FRAMES_FOR_RATE = 16 };
 
-static const table_column IMAGE_COLUMNS[] = {{"t|time|timestamp", COLUMN_TIME, false},
-                                             {"filename|file|image", COLUMN_TEXT, false}};
-static const table_format IMAGE_LIST = {
-    .columns = IMAGE_COLUMNS, .column_count = COUNT_OF(IMAGE_COLUMNS), .layouts = "t filename"};
+/* Each part lists the places where it may be, the usual one first. */
+typedef struct {
+    const char *marker; /* tells the layout */
+    const char *frames, *images, *imu, *truth, *camera, *imu_noise;
+} folder_layout;
 
-bool frame_reader_open(frame_reader *reader, const sequence *s, fault *f) {
-    reader->source = s;
-    if (s->has_images) {
-        reader->images = table_open(s->frames.text, &IMAGE_LIST, NULL, f);
-    } else {
-        reader->tracks = tracks_open(s->frames.text, NULL, f);
+static const folder_layout layouts[] = {
+    {"imu.csv", "tracks.csv", NULL, "imu.csv", "poses.txt", "camchain.yaml", "imu.yaml"},
+    /* EuRoC and TUM-VI, from inside mav0 and from above it. */
+    {"cam0", "cam0/data.csv", "cam0/data", "imu0/data.csv",
+     "state_groundtruth_estimate0/data.csv|mocap0/data.csv",
+     "cam0/sensor.yaml|camchain.yaml|../dso/camchain.yaml",
+     "imu0/sensor.yaml|imu.yaml|../dso/imu_config.yaml"},
+    {"mav0/cam0", "mav0/cam0/data.csv", "mav0/cam0/data", "mav0/imu0/data.csv",
+     "mav0/state_groundtruth_estimate0/data.csv|mav0/mocap0/data.csv",
+     "mav0/cam0/sensor.yaml|camchain.yaml|dso/camchain.yaml",
+     "mav0/imu0/sensor.yaml|imu.yaml|dso/imu_config.yaml"},
+};
+
+/* Whether the part exists. `path` is what the user gave, else the first place that has it, else the
+ * usual one. */
+static bool locate(const char *folder, const char *places, const char *given, file_path *path) {
+    if (given) {
+        snprintf(path->text, sizeof path->text, "%s", given);
+        return true;
     }
-    return reader->images || reader->tracks;
+    for (const char *at = places; *at;) {
+        const size_t length = strcspn(at, "|");
+        snprintf(path->text, sizeof path->text, "%.4000s/%.*s", folder, (int)length, at);
+        if (file_path_exists(path->text)) {
+            return true;
+        }
+        at += length + (at[length] == '|');
+    }
+    snprintf(path->text, sizeof path->text, "%.4000s/%.*s", folder, (int)strcspn(places, "|"),
+             places);
+    return false;
 }
 
-read_status frame_reader_next(frame_reader *reader, fault *f) {
-    if (reader->tracks) {
-        return tracks_next(reader->tracks, &reader->frame, f);
-    }
-    const table_value *row = NULL;
-    const read_status status = table_next(reader->images, &row, f);
-    if (status != READ_OK) {
-        return status;
-    }
-    reader->frame = (track_frame){.t_s = row[0].number};
-    return file_path_join(&reader->image, reader->source->image_folder.text, row[1].text, f)
-               ? READ_OK
-               : READ_FAILED;
+static bool find_in_folder(const folder_layout *layout, const recording_options *options,
+                           recording *r, fault *f) {
+    const char *folder = r->path.text;
+    file_path camera;
+    file_path noise;
+    r->has_images = layout->images != NULL;
+    locate(folder, layout->frames, NULL, &r->frames);
+    locate(folder, r->has_images ? layout->images : "", NULL, &r->image_folder);
+    locate(folder, layout->imu, NULL, &r->imu);
+    locate(folder, layout->truth, options->truth_path, &r->truth);
+    locate(folder, layout->camera, options->camera_path, &camera);
+    return camera_file_read(camera.text, &r->camera, f) &&
+           (!locate(folder, layout->imu_noise, options->imu_path, &noise) ||
+            kalibr_read_imu(noise.text, &r->noise, f));
 }
 
-void frame_reader_close(frame_reader *reader) {
-    tracks_close(reader->tracks);
-    table_close(reader->images);
+static void name_topic(const recording *r, const survey_topic *topic, file_path *name) {
+    snprintf(name->text, sizeof name->text, "%.3800s: %s", r->path.text, topic->name.text);
 }
 
-static bool measure_timing(sequence *s, fault *f) {
-    frame_reader reader = {0};
+static bool find_in_bag(const recording_options *options, recording *r, fault *f) {
+    file_path beside = r->path;
+    const char *folder = file_path_is_folder(beside.text) ? beside.text : dirname(beside.text);
+    file_path camera;
+    file_path noise;
+    const bool has_camera = locate(folder, "camchain.yaml", options->camera_path, &camera);
+    camera_file stated = {0};
+    short_name imu_topic = {""};
+    if ((has_camera && !camera_file_load(camera.text, &stated, f)) ||
+        (locate(folder, "imu.yaml", options->imu_path, &noise) &&
+         !kalibr_read_imu_topic(noise.text, &r->noise, &imu_topic, f)) ||
+        !bag_sensors_find(&r->bag, r->path.text, options->image_topic, options->imu_topic,
+                          stated.image_topic.text,
+                          imu_topic.text[0] ? imu_topic.text : stated.imu_topic.text, f)) {
+        return false;
+    }
+    r->is_bag = r->has_images = true;
+    r->camera = stated.camera;
+    name_topic(r, r->bag.images, &r->frames);
+    name_topic(r, r->bag.imu, &r->imu);
+    locate(folder, "", options->truth_path ? options->truth_path : r->path.text, &r->truth);
+    return ((has_camera || bag_sensors_lens(&r->bag, &r->camera, f)) &&
+            (stated.has_mounting || bag_sensors_mounting(&r->bag, &r->camera, f))) ||
+           FAIL(f, "%s; give a calibration that has the lens and the mounting with --camera FILE",
+                f->text);
+}
+
+static bool measure_timing(recording *r, fault *f) {
+    recording_reader *reader = recording_open(r, false, f);
+    track_frame frame = {0};
     double intervals_s[FRAMES_FOR_RATE];
     size_t count = 0;
-    read_status status =
-        frame_reader_open(&reader, s, f) ? frame_reader_next(&reader, f) : READ_FAILED;
-    s->first_frame_s = reader.frame.t_s + s->camera.timeshift_s;
+    read_status status = reader ? recording_next_frame(reader, &frame, f) : READ_FAILED;
+    r->first_frame_s = frame.t_s + r->camera.timeshift_s;
     while (status == READ_OK && count < FRAMES_FOR_RATE) {
-        const double before_s = reader.frame.t_s;
-        status = frame_reader_next(&reader, f);
+        const double before_s = frame.t_s;
+        status = recording_next_frame(reader, &frame, f);
         if (status == READ_OK) {
-            intervals_s[count++] = reader.frame.t_s - before_s;
+            intervals_s[count++] = frame.t_s - before_s;
         }
     }
-    frame_reader_close(&reader);
+    recording_close(reader);
     if (status == READ_FAILED) {
         return false;
     }
-    s->camera_rate_hz = 1 / stats_quantile(intervals_s, count, 0.5);
-    return count > 0 || FAIL_AT(f, s->frames.text, 0, "at least two frames are needed");
+    r->camera_rate_hz = 1 / stats_quantile(intervals_s, count, 0.5);
+    return count > 0 ||
+           FAIL_AT(f, r->frames.text, 0, "at least two frames are needed, with different stamps");
 }
 
-static bool holds(const char *folder, const char *name) {
-    file_path path;
-    fault unused;
-    return file_path_join(&path, folder, name, &unused) && file_path_exists(path.text);
-}
-
-static bool read_calibration(sequence *s, const char *folder, const char *camera, const char *imu,
-                             fault *f) {
-    file_path path;
-    if (!file_path_join(&path, folder, camera, f) ||
-        !kalibr_read_camera(path.text, &s->camera, f)) {
-        return false;
+bool recording_find(const char *path, const recording_options *options, recording *r, fault *f) {
+    *r = (recording){.noise = imu_noise_default(), .truth_hints.topic = options->truth_topic};
+    snprintf(r->path.text, sizeof r->path.text, "%s", path);
+    const bool names_topics = options->image_topic.name || options->imu_topic.name;
+    for (size_t i = 0; i < COUNT_OF(layouts) && !names_topics; i++) {
+        file_path marker;
+        if (locate(path, layouts[i].marker, NULL, &marker)) {
+            return find_in_folder(&layouts[i], options, r, f) && measure_timing(r, f);
+        }
     }
-    return !holds(folder, imu) ||
-           (file_path_join(&path, folder, imu, f) && kalibr_read_imu(path.text, &s->noise, f));
-}
-
-static bool find_tracks(const char *folder, sequence *s, fault *f) {
-    return file_path_join(&s->frames, folder, "tracks.csv", f) &&
-           file_path_join(&s->imu, folder, "imu.csv", f) &&
-           file_path_join(&s->truth, folder, "poses.txt", f) &&
-           read_calibration(s, folder, "camchain.yaml", "imu.yaml", f) && measure_timing(s, f);
-}
-
-static bool find_images(const char *folder, sequence *s, fault *f) {
-    s->has_images = true;
-    return file_path_join(&s->frames, folder, "cam0/data.csv", f) &&
-           file_path_join(&s->image_folder, folder, "cam0/data", f) &&
-           file_path_join(&s->imu, folder, "imu0/data.csv", f) &&
-           file_path_join(&s->truth, folder, "state_groundtruth_estimate0/data.csv", f) &&
-           read_calibration(s, folder, "cam0/sensor.yaml", "imu0/sensor.yaml", f) &&
-           measure_timing(s, f);
-}
-
-bool sequence_find(const char *folder, sequence *s, fault *f) {
-    *s = (sequence){.noise = imu_noise_default()};
-    if (!file_path_is_folder(folder)) {
-        return FAIL_AT(f, folder, 0, file_path_exists(folder) ? "not a folder" : "no such folder");
+    if (names_topics || bag_recognise(path)) {
+        return find_in_bag(options, r, f) && measure_timing(r, f);
     }
-    if (holds(folder, "imu.csv")) {
-        return find_tracks(folder, s, f);
+    if (!file_path_is_folder(path)) {
+        return FAIL_AT(f, path, 0,
+                       file_path_exists(path) ? "not a folder or a bag" : "no such folder or bag");
     }
-    if (holds(folder, "cam0")) {
-        return find_images(folder, s, f);
-    }
-    if (holds(folder, "mav0/cam0")) {
-        file_path inner;
-        return file_path_join(&inner, folder, "mav0", f) && find_images(inner.text, s, f);
-    }
-    return FAIL_AT(f, folder, 0,
+    return FAIL_AT(f, path, 0,
                    "holds neither imu.csv, beside tracks.csv and camchain.yaml, nor EuRoC's cam0 "
-                   "and imu0");
+                   "and imu0, nor a bag");
 }

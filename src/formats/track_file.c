@@ -55,6 +55,8 @@ tracks_reader *tracks_open(const char *path, const table_hints *hints, fault *f)
     return tracks_from_lines(lines_open(path, f), hints, f);
 }
 
+table_reader *tracks_table(tracks_reader *reader) { return reader->table; }
+
 void tracks_close(tracks_reader *reader) {
     if (reader) {
         table_close(reader->table);

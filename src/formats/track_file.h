@@ -19,6 +19,7 @@ typedef struct tracks_reader tracks_reader;
 tracks_reader *tracks_open(const char *path, const table_hints *hints, fault *f);
 tracks_reader *tracks_from_lines(line_reader *lines, const table_hints *hints, fault *f);
 read_status tracks_next(tracks_reader *reader, track_frame *frame, fault *f);
+table_reader *tracks_table(tracks_reader *reader);
 void tracks_close(tracks_reader *reader); /* takes null */
 
 /* Write errors show in ferror(out). */

@@ -13,7 +13,8 @@ enum { TRAJECTORY_MAX_POSES = 20000000 }; /* held in memory; streaming has no li
 typedef struct {
     tango_pose *poses;
     size_t count, capacity;
-    bool untimed; /* KITTI: the file has no times, and pose i has i / 10 s */
+    bool untimed;       /* KITTI: the file has no times, and pose i has i / 10 s */
+    bool position_only; /* the file has no attitudes, and each pose has the identity */
 } trajectory;
 
 bool trajectory_append(trajectory *path, const tango_pose *pose, fault *f);

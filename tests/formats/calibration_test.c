@@ -12,7 +12,9 @@
 
 static bool read_camera(const char *text, camera_model *camera, fault *f) {
     yml_node *root = yml_parse(text, "file", f);
-    const bool is_read = root && kalibr_camera_from_yml(root, true, camera, f);
+    camera_file file = {0};
+    const bool is_read = root && camera_file_from_yml(root, true, &file, f);
+    *camera = file.camera;
     yml_free(root);
     return is_read;
 }

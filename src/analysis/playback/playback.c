@@ -5,12 +5,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "analysis/playback/progress_bar.h"
 #include "analysis/playback/truth_start.h"
 #include "base/clock.h"
 #include "estimator/tracker/tracker.h"
 #include "formats/frame_stream.h"
 #include "formats/image_file.h"
-#include "formats/imu_file.h"
 #include "formats/kalibr.h"
 #include "formats/trajectory.h"
 
@@ -18,13 +18,13 @@
 static const double IMU_SLACK_S = 0.01;
 
 typedef struct {
-    const sequence *source;
+    const recording *source;
     const playback_options *options;
     playback_summary *summary;
     estimator *estimator;
     tracker *tracker;
-    frame_reader frames;
-    table_reader *imu;
+    recording_reader *reader;
+    progress_bar progress;
     double imu_s; /* of the last sample */
     bool imu_ended, warned_of_tracks;
     track_point *persistent; /* stand for the tracks of an estimator that keeps them to itself */
@@ -80,7 +80,7 @@ static bool feed_imu(playback *p, double t_s, fault *f) {
         imu_sample samples[BATCH];
         int count = 0;
         while (!p->imu_ended && p->imu_s < t_s && count < BATCH) {
-            const read_status status = imu_file_next(p->imu, &samples[count], f);
+            const read_status status = recording_next_imu(p->reader, &samples[count], f);
             if (status == READ_FAILED) {
                 return false;
             }
@@ -98,15 +98,6 @@ static bool feed_imu(playback *p, double t_s, fault *f) {
     return true;
 }
 
-static bool load_image(const playback *p, grey_image *image, fault *f) {
-    const camera_model *camera = &p->source->camera;
-    const char *path = p->frames.image.text;
-    return image_load(path, image, f) &&
-           ((image->width_px == camera->width_px && image->height_px == camera->height_px) ||
-            FAIL_AT(f, path, 0, "it has %d x %d pixels, but the calibration has %d x %d",
-                    image->width_px, image->height_px, camera->width_px, camera->height_px));
-}
-
 static void list_persistent(const playback *p, const estimator_output *out, track_frame *frame) {
     frame->points = p->persistent;
     for (size_t i = 0; out->started && i < out->persistent_count; i++) {
@@ -122,7 +113,7 @@ static void list_persistent(const playback *p, const estimator_output *out, trac
 static bool estimate(playback *p, double t_s, track_frame *frame, estimator_output *out, fault *f) {
     estimator *e = p->estimator;
     grey_image image = {0};
-    bool ok = !p->source->has_images || load_image(p, &image, f);
+    bool ok = !p->source->has_images || recording_image(p->reader, &image, f);
     if (ok && p->tracker) {
         const double before_s = clock_thread_cpu_s();
         ok = tracker_step(p->tracker, &image, &frame->points, &frame->count, f);
@@ -164,8 +155,8 @@ static bool publish(playback *p, const track_frame *tracks, const estimator_outp
 static bool play(playback *p, fault *f) {
     read_status status = READ_OK;
     p->began_s = clock_monotonic_s();
-    while ((status = frame_reader_next(&p->frames, f)) == READ_OK) {
-        track_frame frame = p->frames.frame;
+    track_frame frame;
+    while ((status = recording_next_frame(p->reader, &frame, f)) == READ_OK) {
         const double t_s = frame.t_s + p->source->camera.timeshift_s;
         if (!feed_imu(p, t_s, f)) {
             return false;
@@ -189,6 +180,7 @@ static bool play(playback *p, fault *f) {
             return false;
         }
         p->summary->frames++;
+        progress_bar_update(&p->progress, recording_progress(p->reader), p->summary->frames);
     }
     return status != READ_FAILED &&
            (p->summary->estimated > 0 ||
@@ -200,19 +192,19 @@ static bool play(playback *p, fault *f) {
                                         : "a second at rest or two of changing velocity"));
 }
 
-bool playback_run(const sequence *s, const playback_options *options, output_folder *folder,
+bool playback_run(const recording *source, const playback_options *options, output_folder *folder,
                   playback_summary *summary, fault *f) {
     *summary = (playback_summary){0};
-    playback p = {.source = s, .options = options, .summary = summary, .imu_s = -INFINITY};
-    p.imu = imu_file_open(s->imu.text, NULL, f);
-    const bool ok = p.imu && frame_reader_open(&p.frames, s, f) && open_estimator(&p, f) &&
-                    open_outputs(&p, folder, f) && play(&p, f);
+    playback p = {.source = source, .options = options, .summary = summary, .imu_s = -INFINITY};
+    p.reader = recording_open(source, true, f);
+    p.progress = progress_bar_begin();
+    const bool ok = p.reader && open_estimator(&p, f) && open_outputs(&p, folder, f) && play(&p, f);
+    progress_bar_end(&p.progress);
     if (p.estimator) {
         p.estimator->destroy(p.estimator);
     }
     tracker_destroy(p.tracker);
-    frame_reader_close(&p.frames);
-    table_close(p.imu);
+    recording_close(p.reader);
     free(p.persistent);
     return ok;
 }

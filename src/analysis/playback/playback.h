@@ -22,7 +22,7 @@ typedef struct {
 
 /* Stages estimate.txt, and the poses.txt, tracks.csv and camchain.yaml that `tango replay` reads.
  * It fails if no frame could be estimated. */
-bool playback_run(const sequence *s, const playback_options *options, output_folder *folder,
+bool playback_run(const recording *source, const playback_options *options, output_folder *folder,
                   playback_summary *summary, fault *f);
 
 #endif

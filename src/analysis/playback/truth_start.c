@@ -1,8 +1,6 @@
 #include "analysis/playback/truth_start.h"
 
 #include "estimator/filter/inertial.h"
-#include "formats/imu_file.h"
-#include "formats/trajectory.h"
 #include "math/rotation.h"
 
 static const double SPAN_S = 0.095;
@@ -11,66 +9,75 @@ static const double SPAN_S = 0.095;
 static const double LEAD_S = 0.02;
 static const double MAX_LEAD_S = 1.5;
 
-static bool read_imu_start(const sequence *s, double *t_s, fault *f) {
-    table_reader *imu = imu_file_open(s->imu.text, NULL, f);
+static bool read_imu_start(const recording *r, double *t_s, fault *f) {
+    recording_reader *imu = recording_open(r, false, f);
     imu_sample first = {0};
-    const bool read = imu && imu_file_next(imu, &first, f) != READ_FAILED;
-    table_close(imu);
+    const bool read = imu && recording_next_imu(imu, &first, f) != READ_FAILED;
+    recording_close(imu);
     *t_s = first.t_s;
     return read;
 }
 
-static bool read_poses(const sequence *s, double from_s, tango_pose *first, tango_pose *last,
+static bool read_poses(const recording *r, double from_s, tango_pose *first, tango_pose *last,
                        fault *f) {
-    trajectory_reader reader;
-    if (!trajectory_open(&reader, s->truth.text, NULL, f)) {
+    pose_reader reader;
+    if (!pose_reader_open(&reader, r->truth.text, &r->truth_hints, f) ||
+        (reader.position_only &&
+         !FAIL_AT(f, r->truth.text, 0,
+                  "--init truth needs attitudes, and it has only positions"))) {
+        pose_reader_close(&reader);
         return false;
     }
     read_status status = READ_OK;
     do {
-        status = trajectory_next(&reader, first, f);
+        status = pose_reader_next(&reader, first, f);
     } while (status == READ_OK && first->t_s < from_s);
     *last = *first;
     while (status == READ_OK && last->t_s < first->t_s + SPAN_S) {
         tango_pose next;
-        status = trajectory_next(&reader, &next, f);
+        status = pose_reader_next(&reader, &next, f);
         *last = status == READ_OK ? next : *last;
     }
-    table_close(reader.table);
+    pose_reader_close(&reader);
     return status != READ_FAILED &&
            (last->t_s > first->t_s ||
-            FAIL_AT(f, s->truth.text, 0, "--init truth needs two poses from %.3f s on", from_s));
+            FAIL_AT(f, r->truth.text, 0, "--init truth needs two poses from %.3f s on", from_s));
 }
 
-static bool reckon(const sequence *s, const nav_state *from, double t_s, nav_state *to, fault *f) {
-    table_reader *imu = imu_file_open(s->imu.text, NULL, f);
+static bool propagate(const recording *r, const nav_state *from, double t_s, nav_state *to,
+                      fault *f) {
+    recording_reader *imu = recording_open(r, false, f);
     imu_sample after = {0};
-    read_status status = imu ? imu_file_next(imu, &after, f) : READ_FAILED;
-    propagation r;
-    propagation_begin(&r, from);
-    while (status == READ_OK && r.state.t_s < t_s) {
+    read_status status = imu ? recording_next_imu(imu, &after, f) : READ_FAILED;
+    propagation ahead;
+    propagation_begin(&ahead, from);
+    while (status == READ_OK && ahead.state.t_s < t_s) {
         const imu_sample before = after;
-        status = imu_file_next(imu, &after, f);
-        propagation_advance(&r, &before, &after, fmin(after.t_s, t_s), &s->noise);
+        status = recording_next_imu(imu, &after, f);
+        if (after.t_s <= before.t_s) {
+            after = before;
+            continue;
+        }
+        propagation_advance(&ahead, &before, &after, fmin(after.t_s, t_s), &r->noise);
     }
-    table_close(imu);
-    *to = r.state;
+    recording_close(imu);
+    *to = ahead.state;
     if (status == READ_END) {
-        return FAIL_AT(f, s->imu.text, 0, "it ends before the ground truth begins, at %.3f s", t_s);
+        return FAIL_AT(f, r->imu.text, 0, "it ends before the ground truth begins, at %.3f s", t_s);
     }
     return status == READ_OK;
 }
 
-bool truth_start(const sequence *s, nav_state *state, fault *f) {
+bool truth_start(const recording *r, nav_state *state, fault *f) {
     double imu_start_s = 0;
     tango_pose first = {0};
     tango_pose last = {0};
-    if (!read_imu_start(s, &imu_start_s, f)) {
+    if (!read_imu_start(r, &imu_start_s, f)) {
         return false;
     }
     const double earliest_s = imu_start_s - 0.01;
-    if (!read_poses(s, fmax(earliest_s, s->first_frame_s - LEAD_S), &first, &last, f) &&
-        !read_poses(s, fmax(earliest_s, s->first_frame_s - MAX_LEAD_S), &first, &last, f)) {
+    if (!read_poses(r, fmax(earliest_s, r->first_frame_s - LEAD_S), &first, &last, f) &&
+        !read_poses(r, fmax(earliest_s, r->first_frame_s - MAX_LEAD_S), &first, &last, f)) {
         return false;
     }
     *state = (nav_state){
@@ -79,7 +86,7 @@ bool truth_start(const sequence *s, nav_state *state, fault *f) {
     /* The second round mends what the gyro's bias did to the first one's velocity. */
     for (int round = 0; round < 2; round++) {
         nav_state end;
-        if (!reckon(s, state, last.t_s, &end, f)) {
+        if (!propagate(r, state, last.t_s, &end, f)) {
             return false;
         }
         const tango_vec3 overturn =

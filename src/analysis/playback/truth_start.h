@@ -7,6 +7,6 @@
 
 /* The first true pose that the camera and the IMU cover, with the velocity and gyro bias that carry
  * it to the true pose a tenth of a second later. It reads no further. */
-bool truth_start(const sequence *s, nav_state *state, fault *f);
+bool truth_start(const recording *r, nav_state *state, fault *f);
 
 #endif

@@ -1,13 +1,11 @@
-/* ROS 2 bags: an MCAP file, or the folder that `ros2 bag record` makes. Bags are streamed, so
- * memory follows the largest chunk; docs/ros2.md states the limits. */
+/* ROS bags: a file of ROS 1, MCAP or sqlite3, or a folder of them such as `ros2 bag record` makes.
+ * Bags are streamed, so memory follows the largest chunk; docs/formats.md states the limits. */
 #ifndef TANGO_FORMATS_BAGS_BAG_H
 #define TANGO_FORMATS_BAGS_BAG_H
 
 #include "formats/frame_source.h"
-#include "formats/trajectory.h"
 
-/* Whether a file or folder is a ROS bag of any kind. The readers below say how to convert the
- * kinds that they do not take. It does not read from pipes. */
+/* Whether a file or folder is a bag. It does not read from pipes. */
 bool bag_recognise(const char *path);
 
 typedef struct {
@@ -15,8 +13,13 @@ typedef struct {
     const char *flag; /* that names it, for the message when several fit */
 } bag_topic;
 
-/* A topic of Odometry, PoseStamped or PoseWithCovarianceStamped. Otherwise as trajectory_read. */
-bool bag_read_trajectory(const char *path, bag_topic topic, trajectory *out, fault *f);
+/* The poses of one topic, in order of their stamps. On /tf, "/tf:PARENT.CHILD" names the frames. */
+typedef struct bag_poses bag_poses;
+
+bag_poses *bag_poses_open(const char *path, bag_topic topic, fault *f); /* null on failure */
+bool bag_poses_have_attitude(const bag_poses *poses);
+read_status bag_poses_next(bag_poses *poses, tango_pose *pose, fault *f);
+void bag_poses_close(bag_poses *poses); /* warns of what was skipped; takes null */
 
 typedef struct {
     bag_topic odometry, landmarks;

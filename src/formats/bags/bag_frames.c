@@ -22,7 +22,7 @@ typedef struct {
     double last_s, recorded_s;
     bool warned_of_frame;
 
-    bag_name nominal_frame;
+    short_name nominal_frame;
     tango_vec3 v_nom_mps;
     double nominal_recorded_s;
     uint64_t frames_without_nominal;
@@ -62,12 +62,12 @@ static bool choose_topics(bag_frames *b, const bag_topics *wanted, fault *f) {
 }
 
 static bool take_message(bag_frames *b, const cursor *c, fault *f) {
-    const bytes data = c->message.data;
+    const ros_payload data = c->payload;
     const message_type type = c->topic->type;
-    cdr_names names;
+    message_names names;
     if (type == TYPE_TWIST) {
         topic_header header;
-        if (!cdr_twist(data, &names, &header, &b->v_nom_mps, f)) {
+        if (!decode_twist(data, &names, &header, &b->v_nom_mps, f)) {
             return false;
         }
         b->nominal_frame = names.frame_id;
@@ -75,20 +75,20 @@ static bool take_message(bag_frames *b, const cursor *c, fault *f) {
         return true;
     }
     if (type == TYPE_CAMERA_INFO) {
-        topic_camera_info info;
-        return cdr_camera_info(data, &names, &info, f) &&
-               matcher_set_intrinsics(b->matcher, &info, f);
+        ros_camera_info info;
+        return decode_camera_info(data, &names, &info, f) &&
+               matcher_set_intrinsics(b->matcher, &info.lens, f);
     }
     if (type == TYPE_ODOMETRY || type == TYPE_POSE) {
         topic_odometry odometry;
-        if (!cdr_odometry(data, type, &names, &odometry, f)) {
+        if (!decode_odometry(data, &names, &odometry, f)) {
             return false;
         }
         (c == &b->odometry ? matcher_add_odometry : matcher_set_extrinsic)(b->matcher, &odometry);
         return true;
     }
     topic_header header;
-    if (!cdr_landmarks(data, type, &names, &header, b->matcher, f)) {
+    if (!decode_landmarks(data, &names, &header, b->matcher, f)) {
         return false;
     }
     if (!b->warned_of_frame && !matcher_check_frame(b->matcher, &header, f)) {
@@ -183,18 +183,14 @@ static void close_frames(void *state) {
         warn_of(b, n.points_not_finite, "landmarks skipped: not finite");
     }
     matcher_destroy(b->matcher);
-    storage_close(b->odometry.bag);
-    storage_close(b->landmarks.bag);
-    storage_close(b->nominal.bag);
+    cursor_close(&b->odometry);
+    cursor_close(&b->landmarks);
+    cursor_close(&b->nominal);
     free(b);
 }
 
 static bool start(bag_frames *b, cursor *c, fault *f) {
-    if (!c->topics[0]) {
-        return true;
-    }
-    c->bag = storage_open(b->path.text, false, f);
-    return c->bag && cursor_advance(c, f);
+    return !c->topics[0] || (cursor_open(c, &b->topics, f) && cursor_advance(c, f));
 }
 
 bool bag_open_frames(const char *path, const bag_topics *topics, frame_source *source, fault *f) {

@@ -1,14 +1,29 @@
 /* A trajectory from a bag. */
-#include "formats/bags/cursor.h"
+#include <math.h>
+#include <stdlib.h>
+
+#include "formats/bags/frame_tree.h"
+#include "formats/files/file_path.h"
 
 /* A message that is later than this is from a clock that went back, which is an error. */
 #define MAX_LATE_S 1.0
 
-static const survey_topic *choose(const survey *s, bag_topic wanted, fault *f) {
-    static const char *const none[] = {NULL};
+enum { POSE_TYPES = TYPE_ODOMETRY | TYPE_POSE | TYPE_TRANSFORM | TYPE_POINT | TYPE_TF };
+
+struct bag_poses {
+    file_path path;
+    survey topics;
+    cursor poses;
+    frame_tree tree;
+    short_name parent, child; /* of the frame that is followed on a TYPE_TF topic */
+    double last_s;
+    size_t count, not_finite, not_later;
+};
+
+/* OpenVINS's two other Odometry topics do not make a bag ambiguous. */
+static const survey_topic *only_odometry(const survey *s) {
     const survey_topic *only = NULL;
     size_t count = 0;
-    /* OpenVINS's two other Odometry topics do not make a bag ambiguous. */
     for (const survey_topic *topic = s->topics; topic < s->topics + s->count; topic++) {
         const bool aside = topic == survey_beside(s, topic, "loop_extrinsic", TYPE_ODOMETRY) ||
                            (topic == survey_beside(s, topic, "loop_pose", TYPE_ODOMETRY) &&
@@ -18,59 +33,179 @@ static const survey_topic *choose(const survey *s, bag_topic wanted, fault *f) {
             count++;
         }
     }
-    if (count == 1 && !wanted.name) {
-        return only;
-    }
-    return survey_choose(s, wanted, TYPE_ODOMETRY | TYPE_POSE, none, "Odometry or PoseStamped", f);
+    return count == 1 ? only : NULL;
 }
 
-static bool read_poses(cursor *c, const char *path, trajectory *out, fault *f) {
-    size_t not_finite = 0;
-    size_t not_later = 0;
-    for (;;) {
-        if (!cursor_advance(c, f)) {
-            return false;
-        }
-        if (!c->topic) {
-            break;
-        }
-        cdr_names names;
-        topic_odometry odometry;
-        if (!cdr_odometry(c->message.data, c->topic->type, &names, &odometry, f)) {
-            return cursor_fail(c, f);
-        }
-        const double step_s = out->count ? odometry.header.t_s - out->poses[out->count - 1].t_s : 1;
-        tango_pose pose;
-        if (!odometry_pose(&odometry, &pose)) {
-            not_finite++;
-        } else if (step_s < -MAX_LATE_S) {
-            fault_set(f, "its stamp goes back by %.3f s", -step_s);
-            return cursor_fail(c, f);
-        } else if (step_s <= 0) {
-            not_later++;
-        } else if (!trajectory_append(out, &pose, f)) {
-            return cursor_fail(c, f);
-        }
+static const survey_topic *choose_topic(const survey *s, bag_topic wanted, fault *f) {
+    static const unsigned by_preference[] = {TYPE_ODOMETRY | TYPE_POSE, TYPE_TRANSFORM,
+                                             TYPE_POINT | TYPE_TF};
+    static const char *const usual[] = {"tf", NULL};
+    if (!wanted.name && only_odometry(s)) {
+        return only_odometry(s);
     }
-    if (not_finite + not_later > 0) {
-        warn_user("%s: skipped %zu poses that are not finite and %zu with a repeated or late stamp",
-                  path, not_finite, not_later);
+    size_t rank = 0;
+    while (rank < 2 && !survey_has(s, by_preference[rank], NULL)) {
+        rank++;
     }
-    return out->count > 0 || FAIL_AT(f, path, 0, "no usable pose on %s", c->topics[0]->name.text);
+    return survey_choose(s, wanted, wanted.name ? POSE_TYPES : by_preference[rank], usual,
+                         "Odometry, PoseStamped, TransformStamped, PointStamped or /tf", f);
 }
 
-bool bag_read_trajectory(const char *path, bag_topic topic, trajectory *out, fault *f) {
-    *out = (trajectory){0};
-    survey topics;
-    if (!survey_read(path, &topics, f)) {
+static bool fail_among_frames(const bag_poses *b, const frame_tree *all, const char *cause,
+                              const char *flag, fault *f) {
+    const char *topic = b->poses.topics[0]->name.text;
+    fault_set_at(f, b->path.text, 0, "%s on %s; %s takes %s:PARENT.CHILD for a chain of", cause,
+                 topic, flag, topic);
+    for (size_t i = 0; i < all->count; i++) {
+        fault_set(f, "%s%s %s.%s", f->text, i ? "," : "", all->links[i].parent.text,
+                  all->links[i].child.text);
+    }
+    return false;
+}
+
+/* The frame that the user named by itself, else the only one, else the only one that moves. */
+static const frame_link *default_link(const frame_tree *all, const char *child) {
+    if (child) {
+        return frame_tree_link(all, child);
+    }
+    const frame_link *only = NULL;
+    size_t count = 0;
+    for (size_t i = 0; i < all->count; i++) {
+        if (all->count == 1 || all->links[i].has_moved) {
+            only = &all->links[i];
+            count++;
+        }
+    }
+    return count == 1 ? only : NULL;
+}
+
+static bool read_tree(const bag_poses *b, const survey_topic *topic, frame_tree *tree, fault *f) {
+    cursor c = {.topics = {topic}};
+    const bool ok =
+        !topic || (cursor_open(&c, &b->topics, f) && frame_tree_read(tree, &c, NULL, NULL, f));
+    cursor_close(&c);
+    return ok;
+}
+
+/* `frames` is "PARENT.CHILD", "CHILD" or null. */
+static bool choose_frames(bag_poses *b, const char *frames, const char *flag, fault *f) {
+    const survey_topic *topic = b->poses.topics[0];
+    const survey_topic *fixed = survey_beside(&b->topics, topic, "tf_static", TYPE_TF);
+    const char *dot = frames ? strchr(frames, '.') : NULL;
+    frame_tree all = {0};
+    bool ok = read_tree(b, topic, &all, f);
+    const frame_link *link = ok ? default_link(&all, frames) : NULL;
+    if (link) {
+        b->parent = link->parent;
+        b->child = link->child;
+    } else if (ok && dot) {
+        bytes_to_name(bytes_of(frames, (size_t)(dot - frames)), &b->parent);
+        bytes_to_name(bytes_of(dot + 1, strlen(dot + 1)), &b->child);
+        tango_pose unused;
+        ok = read_tree(b, fixed, &all, f) && read_tree(b, fixed, &b->tree, f) &&
+             (frame_tree_pose(&all, b->parent.text, b->child.text, &unused) ||
+              fail_among_frames(b, &all, "these frames are not joined", flag, f));
+    } else if (ok) {
+        ok = fail_among_frames(b, &all, frames ? "no such frame" : "several frames fit", flag, f);
+    }
+    free(all.links);
+    return ok;
+}
+
+static bool start(bag_poses *b, bag_topic wanted, fault *f) {
+    const char *colon = wanted.name ? strchr(wanted.name, ':') : NULL;
+    short_name name;
+    if (colon) {
+        bytes_to_name(bytes_of(wanted.name, (size_t)(colon - wanted.name)), &name);
+        wanted.name = name.text;
+    }
+    if (!survey_read(b->path.text, &b->topics, f)) {
         return false;
     }
-    cursor c = {.topics = {choose(&topics, topic, f)}};
-    c.bag = c.topics[0] ? storage_open(path, false, f) : NULL;
-    const bool ok = c.bag && read_poses(&c, path, out, f);
-    storage_close(c.bag);
-    if (!ok) {
-        trajectory_free(out);
+    const survey_topic *topic = b->poses.topics[0] = choose_topic(&b->topics, wanted, f);
+    if (topic && colon && topic->type != TYPE_TF) {
+        return FAIL_AT(f, b->path.text, 0, "%s has no frames to choose from", topic->name.text);
     }
-    return ok;
+    return topic &&
+           (topic->type != TYPE_TF || choose_frames(b, colon ? colon + 1 : NULL, wanted.flag, f)) &&
+           cursor_open(&b->poses, &b->topics, f);
+}
+
+bag_poses *bag_poses_open(const char *path, bag_topic topic, fault *f) {
+    bag_poses *b = calloc(1, sizeof *b);
+    if (!b) {
+        fault_set(f, "out of memory");
+        return NULL;
+    }
+    snprintf(b->path.text, sizeof b->path.text, "%s", path);
+    b->last_s = -INFINITY;
+    if (!start(b, topic, f)) {
+        bag_poses_close(b);
+        return NULL;
+    }
+    return b;
+}
+
+bool bag_poses_have_attitude(const bag_poses *b) { return b->poses.topics[0]->type != TYPE_POINT; }
+
+/* The pose's time is NaN if the message gives none. */
+static bool take_message(bag_poses *b, tango_pose *pose, fault *f) {
+    if (b->poses.topic->type == TYPE_TF) {
+        const bool ok = frame_tree_add(&b->tree, b->poses.payload, f);
+        if (!frame_tree_pose(&b->tree, b->parent.text, b->child.text, pose)) {
+            pose->t_s = NAN;
+        }
+        return ok;
+    }
+    message_names names;
+    topic_odometry odometry;
+    if (!decode_odometry(b->poses.payload, &names, &odometry, f)) {
+        return false;
+    }
+    if (!odometry_pose(&odometry, pose)) {
+        b->not_finite++;
+        pose->t_s = NAN;
+    }
+    return true;
+}
+
+read_status bag_poses_next(bag_poses *b, tango_pose *pose, fault *f) {
+    cursor *c = &b->poses;
+    /* The links of a chain are published apart, each with its own stamps. */
+    const bool is_chain = c->topics[0]->type == TYPE_TF;
+    while (cursor_advance(c, f)) {
+        if (!c->topic && b->count == 0) {
+            fault_set_at(f, b->path.text, 0, "no usable pose on %s", c->topics[0]->name.text);
+            break;
+        }
+        if (!c->topic) {
+            return READ_END;
+        }
+        if (!take_message(b, pose, f) ||
+            (pose->t_s < b->last_s - MAX_LATE_S &&
+             !FAIL(f, "its stamp goes back by %.3f s", b->last_s - pose->t_s))) {
+            cursor_fail(c, f);
+            break;
+        }
+        if (pose->t_s > b->last_s) {
+            b->last_s = pose->t_s;
+            b->count++;
+            return READ_OK;
+        }
+        b->not_later += !isnan(pose->t_s) && !is_chain;
+    }
+    return READ_FAILED;
+}
+
+void bag_poses_close(bag_poses *b) {
+    if (!b) {
+        return;
+    }
+    if (b->not_finite + b->not_later > 0) {
+        warn_user("%s: skipped %zu poses that are not finite and %zu with a repeated or late stamp",
+                  b->path.text, b->not_finite, b->not_later);
+    }
+    cursor_close(&b->poses);
+    free(b->tree.links);
+    free(b);
 }

@@ -1,5 +1,6 @@
 #include "formats/bags/codec.h"
 
+#include <bzlib.h>
 #include <errno.h>
 #include <lz4frame.h>
 #include <stdlib.h>
@@ -11,9 +12,9 @@
 enum { BLOCK_BYTES = 1 << 16 };
 
 /* Moves what it can from `in` to the spare room of `out`. Null, or what is wrong. */
-typedef const char *expand_step(void *context, bytes *in, byte_buffer *out, bool *frame_ended);
+typedef const char *expand_step(void *context, byte_span *in, byte_buffer *out, bool *frame_ended);
 
-static const char *zstd_step(void *context, bytes *in, byte_buffer *out, bool *frame_ended) {
+static const char *zstd_step(void *context, byte_span *in, byte_buffer *out, bool *frame_ended) {
     ZSTD_inBuffer from = {in->data, in->size, in->at};
     ZSTD_outBuffer to = {out->data, out->capacity, out->size};
     const size_t code = ZSTD_decompressStream(context, &to, &from);
@@ -23,7 +24,7 @@ static const char *zstd_step(void *context, bytes *in, byte_buffer *out, bool *f
     return ZSTD_isError(code) ? ZSTD_getErrorName(code) : NULL;
 }
 
-static const char *lz4_step(void *context, bytes *in, byte_buffer *out, bool *frame_ended) {
+static const char *lz4_step(void *context, byte_span *in, byte_buffer *out, bool *frame_ended) {
     size_t used = bytes_left(in);
     size_t made = out->capacity - out->size;
     const size_t code =
@@ -34,7 +35,20 @@ static const char *lz4_step(void *context, bytes *in, byte_buffer *out, bool *fr
     return LZ4F_isError(code) ? LZ4F_getErrorName(code) : NULL;
 }
 
-static bool expand_all(expand_step *step, void *context, bytes packed, size_t max_size,
+static const char *bz2_step(void *context, byte_span *in, byte_buffer *out, bool *frame_ended) {
+    bz_stream *stream = context;
+    stream->next_in = (char *)in->data + in->at;
+    stream->avail_in = (unsigned)bytes_left(in);
+    stream->next_out = (char *)out->data + out->size;
+    stream->avail_out = BLOCK_BYTES;
+    const int code = BZ2_bzDecompress(stream);
+    in->at = in->size - stream->avail_in;
+    out->size += BLOCK_BYTES - stream->avail_out;
+    *frame_ended = code == BZ_STREAM_END;
+    return code == BZ_OK || code == BZ_STREAM_END ? NULL : "bzip2 refuses it";
+}
+
+static bool expand_all(expand_step *step, void *context, byte_span packed, size_t max_size,
                        byte_buffer *out, fault *f) {
     if (!context) {
         return FAIL(f, "out of memory for decompression");
@@ -58,11 +72,18 @@ static bool expand_all(expand_step *step, void *context, bytes packed, size_t ma
     return true;
 }
 
-bool codec_expand(codec kind, bytes packed, size_t max_size, byte_buffer *out, fault *f) {
+bool codec_expand(codec kind, byte_span packed, size_t max_size, byte_buffer *out, fault *f) {
     if (kind == CODEC_ZSTD) {
         ZSTD_DCtx *context = ZSTD_createDCtx();
         const bool ok = expand_all(zstd_step, context, packed, max_size, out, f);
         ZSTD_freeDCtx(context);
+        return ok;
+    }
+    if (kind == CODEC_BZ2) {
+        bz_stream stream = {0};
+        const bool started = BZ2_bzDecompressInit(&stream, 0, 0) == BZ_OK;
+        const bool ok = expand_all(bz2_step, started ? &stream : NULL, packed, max_size, out, f);
+        BZ2_bzDecompressEnd(&stream);
         return ok;
     }
     LZ4F_dctx *context = NULL;
@@ -75,7 +96,7 @@ bool codec_expand(codec kind, bytes packed, size_t max_size, byte_buffer *out, f
 typedef struct {
     FILE *packed;
     ZSTD_DCtx *context;
-    bytes unread;
+    byte_span unread;
     uint8_t block[BLOCK_BYTES];
 } zstd_file;
 
@@ -126,6 +147,6 @@ FILE *codec_open_zstd(FILE *packed, fault *f) {
     return stream;
 }
 
-bool codec_crc_matches(bytes content, uint32_t crc) {
+bool codec_crc_matches(byte_span content, uint32_t crc) {
     return crc32_z(0, content.data, content.size) == crc;
 }

@@ -7,13 +7,17 @@
 
 enum { CURSOR_MAX_TOPICS = 3 };
 
-/* Set `bag` and `topics`, of which any may be null. */
+/* Start from {0} and set `topics`, of which any may be null. */
 typedef struct {
     storage *bag;
     const survey_topic *topics[CURSOR_MAX_TOPICS];
     const survey_topic *topic; /* of `message`; null at the end */
-    mcap_message message;      /* unpacked */
+    bag_message message;
+    ros_payload payload; /* of `message` */
 } cursor;
+
+bool cursor_open(cursor *c, const survey *s, fault *f);
+void cursor_close(cursor *c); /* also one that was never opened */
 
 bool cursor_advance(cursor *c, fault *f);
 

@@ -1,133 +1,66 @@
 #include "formats/bags/mcap.h"
 
-#include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "base/array.h"
+#include "formats/bags/codec.h"
 
-enum { OP_FOOTER = 2, OP_SCHEMA, OP_CHANNEL, OP_MESSAGE, OP_CHUNK, OP_DATA_END = 15 };
-enum { RECORD_HEADER_BYTES = 9, PIECE_BYTES = 1 << 20 };
+enum { OP_FOOTER = 2, OP_SCHEMA, OP_CHANNEL, OP_MESSAGE, OP_CHUNK };
+enum { OP_STATISTICS = 11, OP_DATA_END = 15 };
+enum { MAGIC_BYTES = 8, RECORD_HEADER_BYTES = 9, FOOTER_BYTES = 20 };
 
-/* Schemas or channels by their 16-bit id. A schema is a channel that has only a type. */
 typedef struct {
-    mcap_channel **by_id;
-    size_t count, capacity;
-} id_table;
+    bag_file file;
+    uint64_t record_offset;
+    byte_buffer expanded;
+    byte_span chunk;       /* the records of the open chunk */
+    channel_table schemas; /* a schema is a channel that has only a type */
+} mcap_reader;
 
-struct mcap_reader {
-    FILE *file;
-    uint64_t record_offset, offset;
-    byte_buffer record, expanded;
-    bytes chunk; /* the records of the open chunk */
-    id_table schemas, channels;
-    bool was_cut;
-};
-
-static mcap_channel *table_find(const id_table *table, size_t id) {
-    return id < table->count ? table->by_id[id] : NULL;
-}
-
-static mcap_channel *table_entry(id_table *table, size_t id, fault *f) {
-    mcap_channel **by_id = array_reserve(table->by_id, &table->capacity, id + 1, sizeof(void *), f);
-    if (!by_id) {
-        return NULL;
-    }
-    table->by_id = by_id;
-    while (table->count <= id) {
-        by_id[table->count++] = NULL;
-    }
-    if (!by_id[id]) {
-        by_id[id] = calloc(1, sizeof(mcap_channel));
-    }
-    if (!by_id[id]) {
-        fault_set(f, "out of memory for channels");
-    }
-    return by_id[id];
-}
-
-static void table_free(id_table *table) {
-    for (size_t id = 0; id < table->count; id++) {
-        free(table->by_id[id]);
-    }
-    free(table->by_id);
-}
-
-/* Fills reader->record in pieces, so that a false length allocates no more than the file holds.
- * Without `keep` the bytes are passed over. */
-static read_status read_bytes(mcap_reader *reader, uint64_t size, bool keep, fault *f) {
-    byte_buffer *record = &reader->record;
-    for (record->size = 0; size > 0;) {
-        const size_t piece = size < PIECE_BYTES ? (size_t)size : PIECE_BYTES;
-        uint8_t *room = array_reserve(record->data, &record->capacity, record->size + piece, 1, f);
-        if (!room) {
-            return READ_FAILED;
-        }
-        record->data = room;
-        if (fread(room + record->size, 1, piece, reader->file) != piece) {
-            if (ferror(reader->file)) {
-                fault_set(f, "it cannot be read: %s", strerror(errno));
-                return READ_FAILED;
-            }
-            reader->was_cut = true;
-            return READ_END;
-        }
-        record->size += keep ? piece : 0;
-        reader->offset += piece;
-        size -= piece;
-    }
-    return READ_OK;
-}
-
-static read_status record_from_file(mcap_reader *reader, int *op, bytes *body, fault *f) {
-    reader->record_offset = reader->offset;
-    read_status status = read_bytes(reader, RECORD_HEADER_BYTES, true, f);
+static read_status record_from_file(mcap_reader *reader, int *op, byte_span *body, fault *f) {
+    binary_input *input = &reader->file.input;
+    reader->record_offset = input->offset;
+    byte_span header;
+    const read_status status = binary_read(input, RECORD_HEADER_BYTES, &header, f);
     if (status != READ_OK) {
         return status;
     }
-    bytes header = bytes_of(reader->record.data, RECORD_HEADER_BYTES);
     *op = (int)bytes_number(&header, 1);
     const uint64_t size = bytes_number(&header, 8);
-    /* No record is of kind 0: a power cut can leave zeros where data was to go. */
-    if (*op == 0 || *op == OP_DATA_END || *op == OP_FOOTER) {
-        reader->was_cut = *op == 0;
+    if (*op == OP_DATA_END || *op == OP_FOOTER) {
+        reader->file.is_whole = true;
         return READ_END;
     }
-    /* A writer that cannot finish a chunk leaves this in place of its length. */
-    if (size == UINT64_MAX) {
-        reader->was_cut = true;
+    /* A power cut can leave zeros where data was to go, and a writer that cannot finish a chunk
+     * leaves all ones in place of its length. */
+    if (*op == 0 || size == UINT64_MAX) {
         return READ_END;
     }
-    const bool keep = *op >= OP_SCHEMA && *op <= OP_CHUNK;
-    if (keep && size > MCAP_MAX_RECORD_BYTES) {
-        fault_set(f, "it has %" PRIu64 " bytes, and the limit is %d", size, MCAP_MAX_RECORD_BYTES);
-        return READ_FAILED;
-    }
-    status = read_bytes(reader, size, keep, f);
-    *body = bytes_of(reader->record.data, reader->record.size);
-    return status;
+    const bool is_read = (*op >= OP_SCHEMA && *op <= OP_CHUNK) || *op == OP_STATISTICS;
+    *body = bytes_of("", 0);
+    return is_read ? bag_read_record(input, size, body, f) : binary_skip(input, size, f);
 }
 
-static bytes take_string(bytes *body) { return bytes_take(body, bytes_number(body, 4)); }
+static byte_span take_string(byte_span *body) { return bytes_take(body, bytes_number(body, 4)); }
 
-static bool whole(const bytes *body, const char *what, fault *f) {
+static bool whole(const byte_span *body, const char *what, fault *f) {
     return !body->overrun || FAIL(f, "%s is shorter than its fields", what);
 }
 
-static bool read_schema(mcap_reader *reader, bytes body, fault *f) {
-    mcap_channel *schema = table_entry(&reader->schemas, bytes_number(&body, 2), f);
+static bool read_schema(mcap_reader *reader, byte_span body, fault *f) {
+    bag_channel *schema = channel_add(&reader->schemas, bytes_number(&body, 2), f);
     if (schema) {
         bytes_to_name(take_string(&body), &schema->type);
     }
     return schema && whole(&body, "a schema", f);
 }
 
-static bool read_channel(mcap_reader *reader, bytes body, fault *f) {
-    mcap_channel *channel = table_entry(&reader->channels, bytes_number(&body, 2), f);
+static bool read_channel(mcap_reader *reader, byte_span body, fault *f) {
+    bag_channel *channel = channel_add(&reader->file.channels, bytes_number(&body, 2), f);
     if (!channel) {
         return false;
     }
-    const mcap_channel *schema = table_find(&reader->schemas, bytes_number(&body, 2));
+    const bag_channel *schema = channel_find(&reader->schemas, bytes_number(&body, 2));
     if (schema) {
         channel->type = schema->type;
     }
@@ -136,13 +69,13 @@ static bool read_channel(mcap_reader *reader, bytes body, fault *f) {
     return whole(&body, "a channel", f);
 }
 
-static bool read_message(mcap_reader *reader, bytes body, mcap_message *message, fault *f) {
+static bool read_message(mcap_reader *reader, byte_span body, bag_message *message, fault *f) {
     const size_t id = bytes_number(&body, 2);
     bytes_take(&body, 4); /* sequence */
     message->log_time_ns = bytes_number(&body, 8);
     bytes_take(&body, 8); /* publish time */
     message->data = bytes_take(&body, bytes_left(&body));
-    mcap_channel *channel = table_find(&reader->channels, id);
+    bag_channel *channel = channel_find(&reader->file.channels, id);
     if (!channel) {
         return FAIL(f, "a message is on channel %zu, which was never declared", id);
     }
@@ -151,23 +84,23 @@ static bool read_message(mcap_reader *reader, bytes body, mcap_message *message,
     return whole(&body, "a message", f);
 }
 
-static bool open_chunk(mcap_reader *reader, bytes body, fault *f) {
+static bool open_chunk(mcap_reader *reader, byte_span body, fault *f) {
     bytes_take(&body, 16); /* first and last time */
     const uint64_t size = bytes_number(&body, 8);
     const uint32_t crc = (uint32_t)bytes_number(&body, 4);
-    const bytes compression = take_string(&body);
-    bytes records = bytes_take(&body, bytes_number(&body, 8));
+    const byte_span compression = take_string(&body);
+    byte_span records = bytes_take(&body, bytes_number(&body, 8));
     if (!whole(&body, "a chunk", f)) {
         return false;
     }
-    if (size > MCAP_MAX_RECORD_BYTES) {
+    if (size > BAG_MAX_RECORD_BYTES) {
         return FAIL(f, "it holds %" PRIu64 " bytes, and the limit is %d", size,
-                    MCAP_MAX_RECORD_BYTES);
+                    BAG_MAX_RECORD_BYTES);
     }
     if (compression.size > 0) {
         const bool zstd = bytes_equal(compression, "zstd");
         if (!zstd && !bytes_equal(compression, "lz4")) {
-            bag_name name;
+            short_name name;
             bytes_to_name(compression, &name);
             return FAIL(f, "it is compressed with '%s', not zstd or lz4", name.text);
         }
@@ -183,10 +116,10 @@ static bool open_chunk(mcap_reader *reader, bytes body, fault *f) {
     return true;
 }
 
-static read_status next_message(mcap_reader *reader, mcap_message *message, fault *f) {
+static read_status next_message(mcap_reader *reader, bag_message *message, fault *f) {
     for (bool ok = true; ok;) {
         int op;
-        bytes body;
+        byte_span body;
         const bool in_chunk = bytes_left(&reader->chunk) > 0;
         if (in_chunk) {
             op = (int)bytes_number(&reader->chunk, 1);
@@ -214,7 +147,8 @@ static read_status next_message(mcap_reader *reader, mcap_message *message, faul
     return READ_FAILED;
 }
 
-read_status mcap_next(mcap_reader *reader, mcap_message *message, fault *f) {
+static read_status next(bag_file *file, bag_message *message, fault *f) {
+    mcap_reader *reader = (mcap_reader *)file;
     const read_status status = next_message(reader, message, f);
     if (status == READ_FAILED) {
         fault_set(f, "record at byte %" PRIu64 ": %s", reader->record_offset, f->text);
@@ -222,35 +156,67 @@ read_status mcap_next(mcap_reader *reader, mcap_message *message, fault *f) {
     return status;
 }
 
-mcap_reader *mcap_open(FILE *file, fault *f) {
-    mcap_reader *reader = calloc(1, sizeof *reader);
-    if (!reader) {
-        fclose(file);
-        fault_set(f, "out of memory");
-        return NULL;
+/* False unless the counts of the declared channels add up to the total. */
+static bool read_statistics(bag_file *file, byte_span body) {
+    uint64_t unaccounted = bytes_number(&body, 8);
+    bytes_take(&body, 34); /* other totals, and the first and last time */
+    byte_span counts = take_string(&body);
+    while (bytes_left(&counts) > 0 && !counts.overrun) {
+        bag_channel *channel = channel_find(&file->channels, bytes_number(&counts, 2));
+        const uint64_t count = bytes_number(&counts, 8);
+        if (channel && channel->type.text[0]) {
+            channel->listed = count;
+            unaccounted -= count;
+        }
     }
-    reader->file = file;
-    const read_status status = read_bytes(reader, strlen(MCAP_MAGIC), true, f);
-    if (status == READ_OK &&
-        bytes_equal(bytes_of(reader->record.data, reader->record.size), MCAP_MAGIC)) {
-        return reader;
-    }
-    if (status != READ_FAILED) {
-        fault_set(f, "not an MCAP file");
-    }
-    mcap_close(reader);
-    return NULL;
+    return !body.overrun && !counts.overrun && unaccounted == 0;
 }
 
-bool mcap_was_cut(const mcap_reader *reader) { return reader->was_cut; }
-
-void mcap_close(mcap_reader *reader) {
-    if (reader) {
-        fclose(reader->file);
-        free(reader->record.data);
-        free(reader->expanded.data);
-        table_free(&reader->schemas);
-        table_free(&reader->channels);
-        free(reader);
+static bool seek_summary(binary_input *input) {
+    const uint64_t tail = RECORD_HEADER_BYTES + FOOTER_BYTES + MAGIC_BYTES;
+    fault unused;
+    byte_span footer;
+    if (input->size < tail || !binary_seek(input, input->size - tail) ||
+        binary_read(input, tail, &footer, &unused) != READ_OK ||
+        bytes_number(&footer, 1) != OP_FOOTER || bytes_number(&footer, 8) != FOOTER_BYTES) {
+        return false;
     }
+    const uint64_t summary = bytes_number(&footer, 8);
+    return summary != 0 && binary_seek(input, summary);
+}
+
+static bool read_index(bag_file *file) {
+    mcap_reader *reader = (mcap_reader *)file;
+    fault unused;
+    int op;
+    byte_span body;
+    bool ok = seek_summary(&file->input);
+    while (ok && record_from_file(reader, &op, &body, &unused) == READ_OK) {
+        if (op == OP_STATISTICS) {
+            return read_statistics(file, body);
+        }
+        ok = op == OP_SCHEMA    ? read_schema(reader, body, &unused)
+             : op == OP_CHANNEL ? read_channel(reader, body, &unused)
+                                : op != OP_MESSAGE && op != OP_CHUNK;
+    }
+    return false;
+}
+
+static void release(bag_file *file) {
+    mcap_reader *reader = (mcap_reader *)file;
+    free(reader->expanded.data);
+    channel_table_free(&reader->schemas);
+}
+
+bag_file *mcap_open(binary_input *input, fault *f) {
+    static const bag_format format = {.next = next, .read_index = read_index, .release = release};
+    byte_span magic;
+    const read_status status = binary_read(input, MAGIC_BYTES, &magic, f);
+    if (status == READ_OK && bytes_equal(magic, MCAP_MAGIC)) {
+        return bag_file_create(&format, sizeof(mcap_reader), input, f);
+    }
+    if (status != READ_FAILED) {
+        fault_set(f, "not an MCAP file, nor a bag of ROS 1 or sqlite3");
+    }
+    return NULL;
 }

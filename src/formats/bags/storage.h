@@ -2,20 +2,28 @@
 #ifndef TANGO_FORMATS_BAGS_STORAGE_H
 #define TANGO_FORMATS_BAGS_STORAGE_H
 
-#include "formats/bags/mcap.h"
+#include "formats/bags/bag_file.h"
+#include "formats/bags/ros_message.h"
 
 typedef struct storage storage;
 
-/* Null on failure. Of several readers of one bag, let one warn of files that were cut off. */
-storage *storage_open(const char *path, bool warn, fault *f);
-void storage_close(storage *bag); /* takes null */
+storage *storage_open(const char *path, fault *f); /* null on failure */
+void storage_close(storage *bag);                  /* takes null */
 
-read_status storage_next(storage *bag, mcap_message *message, fault *f);
+read_status storage_next(storage *bag, bag_message *message, fault *f);
 
-/* Makes the data of the last message plain CDR. */
-bool storage_unpack(storage *bag, mcap_message *message, fault *f);
+/* Sets the data and the serialisation of `payload` to those of the last message. */
+bool storage_unpack(storage *bag, bag_message *message, ros_payload *payload, fault *f);
 
 /* Puts the file, topic and number of the last message before a fault's text. */
-void storage_locate(const storage *bag, const mcap_message *message, fault *f);
+void storage_locate(const storage *bag, const bag_message *message, fault *f);
+
+/* The share of the bag that has been read. */
+double storage_progress(const storage *bag);
+
+/* Visits each file's channels that have messages. A file without an index is read through, and
+ * gets a warning if it was cut off. */
+typedef bool channel_visitor(void *context, const bag_channel *channel, fault *f);
+bool storage_list_channels(const char *path, channel_visitor *visit, void *context, fault *f);
 
 #endif

@@ -9,7 +9,7 @@ static const char *leaf_of(const survey_topic *topic) {
     return slash ? slash + 1 : topic->name.text;
 }
 
-static const survey_topic *find(const survey *s, const char *name, unsigned types) {
+const survey_topic *survey_find(const survey *s, const char *name, unsigned types) {
     for (const survey_topic *topic = s->topics; topic < s->topics + s->count; topic++) {
         if ((topic->type & types) && strcmp(unrooted(topic->name.text), unrooted(name)) == 0) {
             return topic;
@@ -18,14 +18,14 @@ static const survey_topic *find(const survey *s, const char *name, unsigned type
     return NULL;
 }
 
-static bool note_channel(survey *s, const mcap_channel *channel, fault *f) {
+static bool note_channel(void *context, const bag_channel *channel, fault *f) {
+    survey *s = context;
     const message_type type = message_type_of(channel->type.text);
-    if (type == TYPE_OTHER || find(s, channel->topic.text, type)) {
+    if (type == TYPE_OTHER || survey_find(s, channel->topic.text, type)) {
         return true;
     }
     if (s->count == SURVEY_MAX_TOPICS) {
-        return FAIL_AT(f, s->path, 0, "more than %d topics of poses, clouds, cameras and twists",
-                       SURVEY_MAX_TOPICS);
+        return FAIL(f, "more than %d topics of the types that tango reads", SURVEY_MAX_TOPICS);
     }
     s->topics[s->count++] = (survey_topic){channel->topic, type};
     return true;
@@ -34,16 +34,7 @@ static bool note_channel(survey *s, const mcap_channel *channel, fault *f) {
 bool survey_read(const char *path, survey *out, fault *f) {
     out->path = path;
     out->count = 0;
-    storage *bag = storage_open(path, true, f);
-    read_status status = bag ? READ_OK : READ_FAILED;
-    mcap_message message;
-    while (status == READ_OK && (status = storage_next(bag, &message, f)) == READ_OK) {
-        if (message.channel->messages == 1 && !note_channel(out, message.channel, f)) {
-            status = READ_FAILED;
-        }
-    }
-    storage_close(bag);
-    return status == READ_END;
+    return storage_list_channels(path, note_channel, out, f);
 }
 
 /* How many topics fit, and the last of them. A null leaf fits any. */
@@ -82,7 +73,7 @@ const survey_topic *survey_choose(const survey *s, bag_topic wanted, unsigned ty
         return NULL;
     }
     if (wanted.name) {
-        topic = find(s, wanted.name, types);
+        topic = survey_find(s, wanted.name, types);
         if (topic) {
             return topic;
         }
@@ -103,8 +94,8 @@ const survey_topic *survey_choose(const survey *s, bag_topic wanted, unsigned ty
 
 const survey_topic *survey_beside(const survey *s, const survey_topic *topic, const char *leaf,
                                   message_type type) {
-    char name[2 * sizeof(bag_name)];
+    char name[2 * sizeof(short_name)];
     snprintf(name, sizeof name, "%.*s%s", (int)(leaf_of(topic) - topic->name.text),
              topic->name.text, leaf);
-    return find(s, name, type);
+    return survey_find(s, name, type);
 }

@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/array.h"
@@ -88,6 +89,16 @@ void lines_set_limit(line_reader *reader, size_t max_bytes) { reader->max_bytes 
 const char *lines_name(const line_reader *reader) { return reader->name; }
 
 size_t lines_number(const line_reader *reader) { return reader->now.number; }
+
+double lines_progress(const line_reader *reader) {
+    struct stat status;
+    const off_t at = lseek(reader->source.descriptor, 0, SEEK_CUR);
+    if (at <= 0 || fstat(reader->source.descriptor, &status) != 0 || status.st_size < at) {
+        return 0;
+    }
+    const double unread = (double)(reader->text_count - reader->now.at);
+    return unread < (double)at ? ((double)at - unread) / (double)status.st_size : 0;
+}
 
 void lines_mark(line_reader *reader) {
     reader->mark = reader->now;

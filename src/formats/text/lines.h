@@ -33,6 +33,9 @@ void lines_rewind(line_reader *reader);
 const char *lines_name(const line_reader *reader);
 size_t lines_number(const line_reader *reader); /* of the last line, from 1 */
 
+/* The share of the file that has been read; 0 for a pipe. */
+double lines_progress(const line_reader *reader);
+
 /* All that is left, each line ended by '\n', for the caller to free. Null on failure. */
 char *lines_read_all(line_reader *reader, size_t max_bytes, fault *f);
 

@@ -24,6 +24,7 @@ struct table_reader {
     char decimal_mark; /* the first that the file used */
     size_t rows;
     tally incomplete, repeated;
+    bool is_silent;
     size_t lacking_column; /* the first that the last incomplete row lacked */
     cell_row cells;
     table_value values[TABLE_MAX_COLUMNS];
@@ -81,7 +82,7 @@ table_reader *table_open(const char *path, const table_format *format, const tab
 }
 
 static void warn_of(const table_reader *table, tally skipped, const char *cause) {
-    if (skipped.count > 0) {
+    if (skipped.count > 0 && !table->is_silent) {
         warn_user("%s: skipped %zu row%s with %s, first at line %zu", table_path(table),
                   skipped.count, skipped.count == 1 ? "" : "s", cause, skipped.first_line);
     }
@@ -95,6 +96,10 @@ void table_close(table_reader *table) {
         free(table);
     }
 }
+
+void table_silence(table_reader *table) { table->is_silent = true; }
+
+double table_progress(const table_reader *table) { return lines_progress(table->lines); }
 
 bool table_has(const table_reader *table, size_t column) {
     return table->layout.header.cell_of[column] != NO_CELL;
@@ -229,7 +234,7 @@ static void end_texts(table_reader *table, char *line) {
 }
 
 static row_outcome check_time(table_reader *table, fault *f) {
-    if (table->time_column == NO_CELL) {
+    if (table->time_column == NO_CELL || table->format->times_unordered) {
         return ROW_TAKEN;
     }
     const double t_s = table->values[table->time_column].number;

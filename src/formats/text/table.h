@@ -35,7 +35,8 @@ struct table_format {
     /* The layouts of files without a header, told apart by their width: "x y z|x y z speed".
      * A '-' is a column to pass over. The first is the example in messages. */
     const char *layouts;
-    bool times_repeat; /* false: a row with the time of the one before is skipped */
+    bool times_repeat;    /* false: a row with the time of the one before is skipped */
+    bool times_unordered; /* rows are handed over whatever their times */
     /* If set, a comment "# tango NAME N" with N above `version` is refused. */
     const char *versioned_name;
     int version;
@@ -71,6 +72,12 @@ table_reader *table_from_lines(line_reader *lines, const table_format *format,
 
 /* Warns of the rows that were skipped, by cause. Takes null. */
 void table_close(table_reader *table);
+
+/* For a reader that only looks ahead of another, which will warn. */
+void table_silence(table_reader *table);
+
+/* The share of the file that has been read; 0 for a pipe. */
+double table_progress(const table_reader *table);
 
 /* `*row` gets a value for each of the format's columns, valid until the next call. */
 read_status table_next(table_reader *table, const table_value **row, fault *f);

@@ -3,6 +3,7 @@
 #include <ctype.h>
 #include <limits.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/setting_text.h"
@@ -25,6 +26,25 @@ const yml_node *yml_get(const yml_node *map, const char *key) {
         if (map->items[i].key && same_key(map->items[i].key, key)) {
             return &map->items[i];
         }
+    }
+    return NULL;
+}
+
+const yml_node *yml_find(const yml_node *root, const char *paths, const char *suffix) {
+    for (const char *at = paths; at && *at;) {
+        const size_t length = strcspn(at, "|");
+        char path[4 * MAX_KEY_BYTES];
+        snprintf(path, sizeof path, "%.*s%s", (int)length, at, suffix);
+        const yml_node *node = root;
+        for (char *rest = path, *key; node && (key = strsep(&rest, "/")) != NULL;) {
+            const size_t index = isdigit((unsigned char)key[0]) ? strtoul(key, NULL, 10) : SIZE_MAX;
+            node = node->kind == YML_LIST && index < node->count ? &node->items[index]
+                                                                 : yml_get(node, key);
+        }
+        if (node) {
+            return node;
+        }
+        at += length + (at[length] == '|');
     }
     return NULL;
 }
@@ -241,6 +261,37 @@ bool yml_numbers(const yml_node *node, double *values, size_t count, fault *f) {
         }
     }
     return true;
+}
+
+bool yml_matrix(const yml_node *node, double *values, size_t capacity, size_t *count, fault *f) {
+    if (node->kind == YML_MAP && !yml_required_keys(node, "data", f)) {
+        return false;
+    }
+    const yml_node *list = node->kind == YML_MAP ? yml_get(node, "data") : node;
+    if (!yml_expect(list, YML_LIST, f)) {
+        return false;
+    }
+    const bool has_rows = list->count > 0 && list->items[0].kind == YML_LIST;
+    const size_t rows = has_rows ? list->count : 1;
+    const size_t columns = has_rows ? list->items[0].count : list->count;
+    *count = rows * columns;
+    if (*count > capacity) {
+        fault_set(f, "expected at most %zu numbers, and it has %zu", capacity, *count);
+        return fail_value(node, f->text, f);
+    }
+    for (size_t i = 0; i < rows; i++) {
+        yml_node row = has_rows ? list->items[i] : *list;
+        row.key = node->key;
+        if (!yml_numbers(&row, values + i * columns, columns, f)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+void yml_name(const yml_node *node, short_name *name) {
+    const char *text = node && node->text ? node->text : "";
+    bytes_to_name(bytes_of(text, strlen(text)), name);
 }
 
 bool yml_vec3(const yml_node *node, tango_vec3 *value, fault *f) {

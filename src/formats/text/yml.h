@@ -3,6 +3,7 @@
 #ifndef TANGO_FORMATS_TEXT_YML_H
 #define TANGO_FORMATS_TEXT_YML_H
 
+#include "formats/files/bytes.h"
 #include "formats/files/file_path.h"
 #include "formats/text/lines.h"
 #include "tango/types.h"
@@ -35,6 +36,10 @@ void yml_free(yml_node *root); /* takes null */
 /* Null if the key is absent, or `map` is null or no map. */
 const yml_node *yml_get(const yml_node *map, const char *key);
 
+/* The first that exists of paths such as "cameras/0/name|name", each with `suffix` appended. Null
+ * if none does, or `root` or `paths` is null. */
+const yml_node *yml_find(const yml_node *root, const char *paths, const char *suffix);
+
 /* Checks of a map against keys written "a|b|c". yml_known_keys names any other key, with the
  * nearest known one; it passes a null map and fails on a node that is no map. */
 bool yml_known_keys(const yml_node *map, const char *keys, fault *f);
@@ -56,5 +61,11 @@ bool yml_numbers(const yml_node *node, double *values, size_t count, fault *f); 
 bool yml_vec3(const yml_node *node, tango_vec3 *value, fault *f);
 bool yml_file(const yml_node *node, file_path *file, fault *f); /* found beside the YAML file */
 bool yml_expect(const yml_node *node, yml_kind kind, fault *f);
+
+/* Up to `capacity` numbers: in a list, in rows, or under `data` as OpenCV and ROS keep them. */
+bool yml_matrix(const yml_node *node, double *values, size_t capacity, size_t *count, fault *f);
+
+/* Empty unless the node is a single value. */
+void yml_name(const yml_node *node, short_name *name);
 
 #endif

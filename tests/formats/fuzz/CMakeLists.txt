@@ -5,7 +5,7 @@ set(src ${PROJECT_SOURCE_DIR}/src)
 file(GLOB_RECURSE parsers CONFIGURE_DEPENDS
   ${src}/base/*.c ${src}/formats/*.c ${src}/plan/mission*.c ${src}/sim/scenario/*.c
   ${src}/analysis/report/camera_frames.c)
-list(FILTER parsers EXCLUDE REGEX "(_absent|/image_file|/bilinear)\.c$")
+list(FILTER parsers EXCLUDE REGEX "(_absent|/bilinear)\.c$")
 set(harness main.c targets.c)
 list(TRANSFORM harness PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 
@@ -27,7 +27,7 @@ foreach(source ${parsers} ${harness})
 endforeach()
 add_custom_command(OUTPUT fuzz-parsers DEPENDS ${objects} ${libraries}
   COMMAND ${TANGO_CLANG} ${flags} ${objects} ${archives} -lyaml
-          -lcjson -lzstd -llz4 -lz -lm -o fuzz-parsers)
+          -lcjson -lzstd -llz4 -lbz2 -lsqlite3 -lpng -lturbojpeg -lz -lm -o fuzz-parsers)
 add_custom_target(fuzzers ALL DEPENDS fuzz-parsers)
 
 # Never built: it tells clang-tidy how to read the harness.

@@ -12,7 +12,7 @@
 #include "formats/run_log/run_reader.h"
 #include "formats/settings_file.h"
 #include "formats/track_file.h"
-#include "formats/trajectory.h"
+#include "formats/trajectory_file.h"
 #include "formats/window_line.h"
 #include "math/rotation.h"
 #include "plan/mission.h"
@@ -39,7 +39,8 @@ static bool read_trajectory(const fuzz_input *input, fault *f) {
 static bool read_bag(const fuzz_input *input, fault *f) {
     const bag_topic any = {NULL, "--topic"};
     trajectory path;
-    require(bag_read_trajectory(input->path, any, &path, f) || f->text[0] != '\0');
+    require(trajectory_load(input->path, &(trajectory_hints){.topic = any}, &path, f) ||
+            f->text[0] != '\0');
     check_and_free(path);
     frame_source source;
     if (!bag_open_frames(input->path, &(bag_topics){any, any, any}, &source, f)) {

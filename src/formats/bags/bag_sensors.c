@@ -1,0 +1,164 @@
+#include "formats/bags/bag_sensors.h"
+
+#include <stdlib.h>
+
+#include "base/array.h"
+#include "formats/bags/frame_tree.h"
+#include "formats/cameras/lens.h"
+#include "formats/cameras/mounting.h"
+
+enum { IMAGE_TYPES = TYPE_IMAGE | TYPE_COMPRESSED_IMAGE };
+
+/* The topic that the calibration names, also as image_transport compresses it. */
+static const survey_topic *calibrated(const survey *s, const char *name, unsigned types) {
+    if (!name) {
+        return NULL;
+    }
+    char compressed[2 * sizeof(short_name)];
+    snprintf(compressed, sizeof compressed, "%.255s/compressed", name);
+    const survey_topic *topic = survey_find(s, name, types);
+    return topic ? topic : survey_find(s, compressed, types);
+}
+
+/* Of a rig's cameras the calibration readers take the first, which Kalibr calls cam0. */
+static const survey_topic *first_camera(const survey *s) {
+    const survey_topic *only = NULL;
+    size_t count = 0;
+    for (const survey_topic *topic = s->topics; topic < s->topics + s->count; topic++) {
+        if ((topic->type & IMAGE_TYPES) && strstr(topic->name.text, "cam0/")) {
+            only = topic;
+            count++;
+        }
+    }
+    return count == 1 ? only : NULL;
+}
+
+bool bag_sensors_find(bag_sensors *sensors, const char *path, bag_topic images, bag_topic imu,
+                      const char *calibrated_images, const char *calibrated_imu, fault *f) {
+    static const char *const none[] = {NULL};
+    const survey *s = &sensors->all;
+    if (!survey_read(path, &sensors->all, f)) {
+        return false;
+    }
+    sensors->images = calibrated(s, calibrated_images, IMAGE_TYPES);
+    sensors->images = sensors->images ? sensors->images : first_camera(s);
+    if (!sensors->images || images.name) {
+        sensors->images =
+            survey_choose(s, images, IMAGE_TYPES, none, "Image or CompressedImage", f);
+    }
+    sensors->imu = calibrated(s, calibrated_imu, TYPE_IMU);
+    if (sensors->images && (!sensors->imu || imu.name)) {
+        sensors->imu = survey_choose(s, imu, TYPE_IMU, none, "Imu", f);
+    }
+    return sensors->images && sensors->imu;
+}
+
+/* Stops at the first message. Close the cursor either way. */
+static bool open_at_first(cursor *c, const survey *s, fault *f) {
+    return cursor_open(c, s, f) && cursor_advance(c, f) &&
+           (c->topic || FAIL_AT(f, s->path, 0, "no message on %s", c->topics[0]->name.text));
+}
+
+static const survey_topic *camera_info_of(const bag_sensors *sensors) {
+    survey_topic images = *sensors->images;
+    char *leaf = strrchr(images.name.text, '/');
+    const survey_topic *info =
+        survey_beside(&sensors->all, &images, "camera_info", TYPE_CAMERA_INFO);
+    if (info || !leaf || strcmp(leaf, "/compressed") != 0) {
+        return info;
+    }
+    *leaf = '\0';
+    return survey_beside(&sensors->all, &images, "camera_info", TYPE_CAMERA_INFO);
+}
+
+static bool lens_from_info(const cursor *c, const char *images, camera_model *camera, fault *f) {
+    message_names names;
+    ros_camera_info info;
+    if (!decode_camera_info(c->payload, &names, &info, f)) {
+        return false;
+    }
+    const double *k = info.lens.k;
+    stated_lens lens = {info.width_px, info.height_px,  k[0], k[4], k[2],
+                        k[5],          DISTORTION_NONE, {0}};
+    memcpy(lens.coeffs, info.lens.d, sizeof info.lens.d);
+    memcpy(lens.coeffs + COUNT_OF(info.lens.d), info.further_d, sizeof info.further_d);
+    if (strstr(images, "image_rect") && lens.coeffs[0] != 0) {
+        return FAIL(f, "it describes the raw images, and %s is rectified", images);
+    }
+    const char *model = info.lens.distortion_model;
+    return lens_model_named(model[0] ? model : "none", &lens.distortion, f) &&
+           lens_apply(&lens, c->topic->name.text, camera, f);
+}
+
+bool bag_sensors_lens(const bag_sensors *sensors, camera_model *camera, fault *f) {
+    const char *images = sensors->images->name.text;
+    cursor c = {.topics = {camera_info_of(sensors)}};
+    const bool ok =
+        (c.topics[0] || FAIL_AT(f, sensors->all.path, 0, "no camera_info beside %s", images)) &&
+        open_at_first(&c, &sensors->all, f) &&
+        (lens_from_info(&c, images, camera, f) || cursor_fail(&c, f));
+    cursor_close(&c);
+    return ok;
+}
+
+static bool frame_of(const survey *s, const survey_topic *topic, message_names *names, fault *f) {
+    cursor c = {.topics = {topic}};
+    const bool ok =
+        open_at_first(&c, s, f) && (decode_frame_id(c.payload, names, f) || cursor_fail(&c, f));
+    cursor_close(&c);
+    return ok;
+}
+
+bool bag_sensors_mounting(const bag_sensors *sensors, camera_model *camera, fault *f) {
+    const survey *s = &sensors->all;
+    message_names of_imu;
+    message_names of_images;
+    if (!frame_of(s, sensors->imu, &of_imu, f) || !frame_of(s, sensors->images, &of_images, f)) {
+        return false;
+    }
+    const char *body = of_imu.frame_id.text;
+    const char *lens = of_images.frame_id.text;
+    if (strcmp(body, lens) == 0) {
+        return FAIL_AT(f, s->path, 0,
+                       "the IMU and the images name one frame, '%s', which tells no mounting",
+                       body);
+    }
+    cursor c = {.topics = {survey_find(s, "tf_static", TYPE_TF), survey_find(s, "tf", TYPE_TF)}};
+    frame_tree tree = {0};
+    tango_pose mount;
+    const bool has_transforms = c.topics[0] || c.topics[1];
+    const bool ok =
+        (!has_transforms || (cursor_open(&c, s, f) && frame_tree_read(&tree, &c, body, lens, f))) &&
+        (frame_tree_pose(&tree, body, lens, &mount) ||
+         FAIL_AT(f, s->path, 0, "no transform gives the mounting of '%s' on '%s'", lens, body)) &&
+        (lever_arm_check(mount.p_world_m, f) || FAIL_AT(f, s->path, 0, "%s", f->text));
+    if (ok) {
+        camera->q_body_camera = mount.q_world_body;
+        camera->p_body_camera_m = mount.p_world_m;
+    }
+    cursor_close(&c);
+    free(tree.links);
+    return ok;
+}
+
+static read_status next_message(cursor *c, fault *f) {
+    return !cursor_advance(c, f) ? READ_FAILED : c->topic ? READ_OK : READ_END;
+}
+
+read_status bag_next_imu(cursor *c, imu_sample *sample, fault *f) {
+    const read_status status = next_message(c, f);
+    message_names names;
+    return status != READ_OK || decode_imu(c->payload, &names, sample, f) || cursor_fail(c, f)
+               ? status
+               : READ_FAILED;
+}
+
+read_status bag_next_image(cursor *c, message_names *names, double *t_s, raw_image *image,
+                           fault *f) {
+    const read_status status = next_message(c, f);
+    topic_header header = {0};
+    const bool ok = status != READ_OK || decode_image(c->payload, names, &header, image, f) ||
+                    cursor_fail(c, f);
+    *t_s = header.t_s;
+    return ok ? status : READ_FAILED;
+}

@@ -1,0 +1,172 @@
+#include "formats/cameras/camchain.h"
+
+#include <string.h>
+
+#include "base/array.h"
+#include "base/setting_text.h"
+#include "formats/cameras/mounting.h"
+
+enum { MAX_IMAGE_SIDE_PX = 32768 };
+
+/* Those that are read, so that one which slipped out of its block is noticed. */
+static const char *const camera_keys[] = {
+    "camera_model", "intrinsics", "distortion_model", "distortion_coeffs",
+    "resolution",   "T_cam_imu",  "T_imu_cam",        "timeshift_cam_imu"};
+
+static bool check_indentation(const yml_node *root, const yml_node *block, fault *f) {
+    for (size_t k = 0; k < COUNT_OF(camera_keys); k++) {
+        const yml_node *outside = yml_get(root, camera_keys[k]);
+        if (outside) {
+            return YML_FAIL(f, outside, "'%s' must be indented under 'cam0'", camera_keys[k]);
+        }
+        for (size_t i = 0; block->kind == YML_MAP && i < block->count; i++) {
+            const yml_node *nested = yml_get(&block->items[i], camera_keys[k]);
+            if (nested) {
+                return YML_FAIL(f, nested, "'%s' is indented too far, under '%.60s'",
+                                camera_keys[k], block->items[i].key);
+            }
+        }
+    }
+    return true;
+}
+
+/* Other tools add keys of their own, so only one that nearly spells an optional key is refused. */
+static bool check_spelling(const yml_node *block, fault *f) {
+    static const char *const optional[] = {"camera_model", "distortion_model", "distortion_coeffs",
+                                           "timeshift_cam_imu"};
+    for (size_t k = 0; k < COUNT_OF(optional); k++) {
+        if (!yml_get(block, optional[k]) && yml_misspelling(block, optional[k])) {
+            return yml_required_keys(block, optional[k], f);
+        }
+    }
+    return true;
+}
+
+static bool read_projection(const yml_node *block, camera_model *camera, fault *f) {
+    const yml_node *model_node = yml_get(block, "camera_model");
+    const char *model = "pinhole";
+    if (!yml_text(model_node, &model, f)) {
+        return false;
+    }
+    if (choice_index("pinhole", model) < 0) {
+        return YML_FAIL(f, model_node,
+                        "the camera_model '%.60s' is not supported; calibrate as pinhole, with "
+                        "radtan or equidistant distortion",
+                        model);
+    }
+    const yml_node *intrinsics = yml_get(block, "intrinsics");
+    const yml_node *resolution = yml_get(block, "resolution");
+    double k[4] = {0};
+    double size[2] = {0};
+    if (!yml_required_keys(block, "intrinsics|resolution", f) ||
+        !yml_numbers(intrinsics, k, 4, f) || !yml_numbers(resolution, size, 2, f)) {
+        return false;
+    }
+    if (fmin(k[0], k[1]) < 1 || fmax(k[0], k[1]) > 1e7) {
+        return YML_FAIL(f, intrinsics,
+                        "intrinsics: expected [fu, fv, cu, cv] in pixels, with "
+                        "focal lengths from 1 to 1e7");
+    }
+    for (size_t i = 0; i < 2; i++) {
+        if (size[i] < 1 || size[i] > MAX_IMAGE_SIDE_PX || size[i] != floor(size[i])) {
+            return YML_FAIL(f, resolution, "resolution: expected whole numbers from 1 to %d",
+                            MAX_IMAGE_SIDE_PX);
+        }
+    }
+    camera->fu_px = k[0];
+    camera->fv_px = k[1];
+    camera->cu_px = k[2];
+    camera->cv_px = k[3];
+    camera->width_px = (int)size[0];
+    camera->height_px = (int)size[1];
+    return true;
+}
+
+/* OpenCV lists a fifth, k3, which must be zero here. */
+static bool read_coefficients(const yml_node *node, camera_model *camera, fault *f) {
+    const size_t used = camera->distortion == DISTORTION_NONE ? 0 : 4;
+    double values[8] = {0};
+    const bool has_spare = node->count >= used && node->count <= COUNT_OF(values);
+    if (!yml_numbers(node, values, has_spare ? node->count : used, f)) {
+        return false;
+    }
+    for (size_t i = used; i < COUNT_OF(values); i++) {
+        if (values[i] != 0) {
+            return YML_FAIL(f, node, "%s: this distortion_model takes %zu coefficients, not %zu",
+                            node->key, used, node->count);
+        }
+    }
+    memcpy(camera->coeffs, values, sizeof camera->coeffs);
+    return true;
+}
+
+static bool read_distortion(const yml_node *block, camera_model *camera, fault *f) {
+    const yml_node *model_node = yml_get(block, "distortion_model");
+    const yml_node *coefficients = yml_get(block, "distortion_coeffs");
+    coefficients = coefficients ? coefficients : yml_get(block, "distortion_coefficients");
+    const char *model = "none";
+    if ((coefficients && !yml_required_keys(block, "distortion_model", f)) ||
+        !yml_text(model_node, &model, f)) {
+        return false;
+    }
+    if (choice_index("radtan|radial-tangential|plumb_bob", model) >= 0) {
+        camera->distortion = DISTORTION_RADTAN;
+    } else if (choice_index("equidistant|equi", model) >= 0) {
+        camera->distortion = DISTORTION_EQUIDISTANT;
+    } else if (choice_index("none", model) < 0) {
+        return YML_FAIL(f, model_node,
+                        "the distortion_model '%.60s' is not supported; use radtan, equidistant "
+                        "or none",
+                        model);
+    }
+    if (!coefficients) {
+        return camera->distortion == DISTORTION_NONE ||
+               yml_required_keys(block, "distortion_coeffs", f);
+    }
+    return read_coefficients(coefficients, camera, f);
+}
+
+static bool read_mounting(const yml_node *block, bool is_needed, camera_model *camera, fault *f) {
+    const yml_node *inverse = yml_get(block, "T_cam_imu");
+    const yml_node *direct = yml_get(block, "T_imu_cam");
+    direct = direct ? direct : yml_get(block, "T_BS");
+    if (!inverse && !direct && is_needed) {
+        return yml_misspelling(block, "T_cam_imu")
+                   ? yml_required_keys(block, "T_cam_imu", f)
+                   : YML_FAIL(f, block,
+                              "the camera has neither T_cam_imu nor T_imu_cam; give the "
+                              "identity if the poses are the camera's own");
+    }
+    mounting mount = {quat_identity(), vec3(0, 0, 0)};
+    if (direct && !mounting_read(direct, false, &mount, f)) {
+        return false;
+    }
+    const mounting other = mount;
+    if (inverse && !mounting_read(inverse, true, &mount, f)) {
+        return false;
+    }
+    const tango_quat between = quat_mul(quat_inverse(mount.q_body_camera), other.q_body_camera);
+    if (inverse && direct &&
+        (vec3_norm(quat_log(between)) > 0.01 ||
+         vec3_distance(mount.p_body_camera_m, other.p_body_camera_m) > 0.01)) {
+        return YML_FAIL(f, direct, "%s is not the inverse of T_cam_imu at line %zu; keep one",
+                        direct->key, inverse->line);
+    }
+    camera->q_body_camera = mount.q_body_camera;
+    camera->p_body_camera_m = mount.p_body_camera_m;
+    return true;
+}
+
+bool camchain_read(const yml_node *root, bool needs_mounting, camera_model *camera,
+                   bool *has_mounting, fault *f) {
+    const yml_node *block = yml_get(root, "cam0");
+    if (block && (!check_indentation(root, block, f) || !yml_expect(block, YML_MAP, f))) {
+        return false;
+    }
+    block = block ? block : root;
+    *camera = (camera_model){0};
+    *has_mounting = yml_find(block, "T_cam_imu|T_imu_cam|T_BS", "") != NULL;
+    return check_spelling(block, f) && read_projection(block, camera, f) &&
+           read_distortion(block, camera, f) && read_mounting(block, needs_mounting, camera, f) &&
+           yml_number(yml_get(block, "timeshift_cam_imu"), -1e10, 1e10, &camera->timeshift_s, f);
+}

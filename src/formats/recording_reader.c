@@ -1,0 +1,178 @@
+/* The samples and frames of a recording that has been found. */
+#include <stdlib.h>
+
+#include "base/array.h"
+#include "formats/imu_file.h"
+#include "formats/recording.h"
+#include "math/vec3.h"
+
+/* An image that is later than this is from a clock that went back, which is an error. */
+#define MAX_LATE_S 1.0
+
+static const table_column IMAGE_COLUMNS[] = {{TIME_COLUMN_NAMES, COLUMN_TIME, false},
+                                             {"filename|file|image", COLUMN_TEXT, false}};
+static const table_format IMAGE_LIST = {
+    .columns = IMAGE_COLUMNS, .column_count = COUNT_OF(IMAGE_COLUMNS), .layouts = "t filename"};
+
+/* Each stream is opened when it is first read. */
+struct recording_reader {
+    const recording *source;
+    bool warns;
+    image_depth depth;
+
+    table_reader *imu_rows, *image_rows;
+    tracks_reader *tracks;
+    file_path image_path;
+
+    cursor imu_messages, image_messages;
+    message_names image_names;
+    raw_image image;
+    double last_image_s;
+    size_t imu_not_finite, images_not_later;
+};
+
+recording_reader *recording_open(const recording *r, bool warns, fault *f) {
+    recording_reader *reader = calloc(1, sizeof *reader);
+    if (!reader) {
+        fault_set(f, "out of memory");
+        return NULL;
+    }
+    reader->source = r;
+    reader->warns = warns;
+    reader->imu_messages.topics[0] = r->bag.imu;
+    reader->image_messages.topics[0] = r->bag.images;
+    reader->last_image_s = -INFINITY;
+    return reader;
+}
+
+static table_reader *frame_rows(const recording_reader *reader) {
+    return reader->tracks ? tracks_table(reader->tracks) : reader->image_rows;
+}
+
+void recording_close(recording_reader *reader) {
+    if (!reader) {
+        return;
+    }
+    if (reader->warns && reader->imu_not_finite > 0) {
+        warn_user("%s: skipped %zu samples that are not finite", reader->source->imu.text,
+                  reader->imu_not_finite);
+    }
+    if (reader->warns && reader->images_not_later > 0) {
+        warn_user("%s: skipped %zu images with a repeated or late stamp",
+                  reader->source->frames.text, reader->images_not_later);
+    }
+    if (!reader->warns && reader->imu_rows) {
+        table_silence(reader->imu_rows);
+    }
+    if (!reader->warns && frame_rows(reader)) {
+        table_silence(frame_rows(reader));
+    }
+    table_close(reader->imu_rows);
+    table_close(reader->image_rows);
+    tracks_close(reader->tracks);
+    cursor_close(&reader->imu_messages);
+    cursor_close(&reader->image_messages);
+    free(reader);
+}
+
+static read_status ensure_open(const recording_reader *reader, cursor *c, fault *f) {
+    return c->bag || cursor_open(c, &reader->source->bag.all, f) ? READ_OK : READ_FAILED;
+}
+
+static read_status next_imu_message(recording_reader *reader, imu_sample *sample, fault *f) {
+    cursor *c = &reader->imu_messages;
+    read_status status = ensure_open(reader, c, f);
+    while (status == READ_OK && (status = bag_next_imu(c, sample, f)) == READ_OK &&
+           !(vec3_is_finite(sample->gyro_radps) && vec3_is_finite(sample->accel_mps2))) {
+        reader->imu_not_finite++;
+    }
+    return status;
+}
+
+read_status recording_next_imu(recording_reader *reader, imu_sample *sample, fault *f) {
+    if (reader->source->is_bag) {
+        return next_imu_message(reader, sample, f);
+    }
+    if (!reader->imu_rows) {
+        reader->imu_rows = imu_file_open(reader->source->imu.text, NULL, f);
+    }
+    return reader->imu_rows ? imu_file_next(reader->imu_rows, sample, f) : READ_FAILED;
+}
+
+static read_status next_image_message(recording_reader *reader, double *t_s, fault *f) {
+    cursor *c = &reader->image_messages;
+    read_status status = ensure_open(reader, c, f);
+    while (status == READ_OK &&
+           (status = bag_next_image(c, &reader->image_names, t_s, &reader->image, f)) == READ_OK) {
+        if (*t_s > reader->last_image_s) {
+            reader->last_image_s = *t_s;
+            break;
+        }
+        if (*t_s < reader->last_image_s - MAX_LATE_S) {
+            fault_set(f, "its stamp goes back by %.3f s", reader->last_image_s - *t_s);
+            cursor_fail(c, f);
+            return READ_FAILED;
+        }
+        reader->images_not_later++;
+    }
+    return status;
+}
+
+static read_status next_image_row(recording_reader *reader, double *t_s, fault *f) {
+    const recording *r = reader->source;
+    if (!reader->image_rows) {
+        reader->image_rows = table_open(r->frames.text, &IMAGE_LIST, NULL, f);
+    }
+    const table_value *row = NULL;
+    const read_status status =
+        reader->image_rows ? table_next(reader->image_rows, &row, f) : READ_FAILED;
+    if (status != READ_OK) {
+        return status;
+    }
+    *t_s = row[0].number;
+    return file_path_join(&reader->image_path, r->image_folder.text, row[1].text, f) ? READ_OK
+                                                                                     : READ_FAILED;
+}
+
+read_status recording_next_frame(recording_reader *reader, track_frame *frame, fault *f) {
+    const recording *r = reader->source;
+    *frame = (track_frame){0};
+    if (r->has_images) {
+        return (r->is_bag ? next_image_message : next_image_row)(reader, &frame->t_s, f);
+    }
+    if (!reader->tracks) {
+        reader->tracks = tracks_open(r->frames.text, NULL, f);
+    }
+    return reader->tracks ? tracks_next(reader->tracks, frame, f) : READ_FAILED;
+}
+
+static bool check_size(const camera_model *camera, grey_image *image, fault *f) {
+    if (image->width_px == camera->width_px && image->height_px == camera->height_px) {
+        return true;
+    }
+    fault_set(f, "it has %d x %d pixels, but the calibration has %d x %d", image->width_px,
+              image->height_px, camera->width_px, camera->height_px);
+    image_free(image);
+    return false;
+}
+
+bool recording_image(recording_reader *reader, grey_image *image, fault *f) {
+    const camera_model *camera = &reader->source->camera;
+    if (!reader->source->is_bag) {
+        const char *path = reader->image_path.text;
+        return image_load_frame(path, &reader->depth, image, f) &&
+               (check_size(camera, image, f) || FAIL_AT(f, path, 0, "%s", f->text));
+    }
+    const raw_image *raw = &reader->image;
+    const bool decoded = raw->encoding
+                             ? image_from_raw(raw, &reader->depth, image, f)
+                             : image_decode(raw->data, raw->size, &reader->depth, image, f);
+    return (decoded && check_size(camera, image, f)) || cursor_fail(&reader->image_messages, f);
+}
+
+double recording_progress(const recording_reader *reader) {
+    if (reader->image_messages.bag) {
+        return storage_progress(reader->image_messages.bag);
+    }
+    return frame_rows(reader) ? table_progress(frame_rows(reader)) : 0;
+}
