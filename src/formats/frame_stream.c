@@ -1,9 +1,15 @@
 #include "formats/frame_stream.h"
 
+#include <string.h>
+
+#include "base/array.h"
 #include "formats/text/json.h"
 #include "math/vec3.h"
 
 #define MAX_EXACT_INTEGER 9007199254740992.0
+
+static const char *const health_names[] = {
+    [HEALTH_GOOD] = "healthy", [HEALTH_DEGRADED] = "degraded", [HEALTH_LOST] = "lost"};
 
 static bool optional_number(const cJSON *object, const char *key, double low, double high,
                             double *value, fault *f) {
@@ -35,14 +41,29 @@ static bool parse_feature(const cJSON *object, size_t index, tango_feature *feat
            optional_number(object, "quality", 0, 1, &feature->quality, f);
 }
 
+static bool parse_health(const cJSON *item, estimate_health *health, fault *f) {
+    for (size_t i = 0; cJSON_IsString(item) && i < COUNT_OF(health_names); i++) {
+        if (strcmp(item->valuestring, health_names[i]) == 0) {
+            *health = (estimate_health)i;
+            return true;
+        }
+    }
+    return !item || FAIL(f, "health must be \"healthy\", \"degraded\" or \"lost\"");
+}
+
 static bool parse_frame(const cJSON *root, tango_feature *features, stream_line *line, fault *f) {
     double resets = 0;
     if (!json_pose(root, &line->frame.pose, f) ||
-        !optional_number(root, "resets", 0, UINT32_MAX, &resets, f)) {
+        !optional_number(root, "resets", 0, UINT32_MAX, &resets, f) ||
+        !parse_health(json_get(root, "health"), &line->health, f)) {
         return false;
     }
     line->resets = (uint32_t)resets;
     const cJSON *list = json_get(root, "features");
+    if (!list) {
+        line->between_keyframes = true;
+        return true;
+    }
     if (!cJSON_IsArray(list)) {
         return FAIL(f, "features must be a list, which may be empty");
     }
@@ -67,8 +88,9 @@ static bool parse_object(const cJSON *root, tango_feature *features, stream_line
     }
     const cJSON *v_nom = json_get(root, "v_nom");
     line->has_nominal = v_nom != NULL;
-    line->has_frame =
-        !v_nom || json_get(root, "p") || json_get(root, "q") || json_get(root, "features");
+    line->has_yaw_rate = json_get(root, "yaw_rate") != NULL;
+    line->has_frame = !(v_nom || line->has_yaw_rate) || json_get(root, "p") ||
+                      json_get(root, "q") || json_get(root, "features");
     return (!line->has_frame || parse_frame(root, features, line, f)) &&
            (!v_nom || json_vec3(v_nom, "v_nom", &line->v_nom_body_mps, f)) &&
            optional_number(root, "yaw_rate", -INFINITY, INFINITY, &line->yaw_rate_radps, f);
@@ -100,8 +122,7 @@ static void write_feature(json_writer *w, const tango_feature *feature) {
     json_close_object(w);
 }
 
-static void write_frame(json_writer *w, const tango_frame *frame) {
-    const tango_pose *pose = &frame->pose;
+static void write_pose(json_writer *w, const tango_pose *pose) {
     json_put_number(w, "t", pose->t_s);
     json_put_vec3(w, "p", pose->p_world_m);
     json_open_array(w, "q");
@@ -113,6 +134,9 @@ static void write_frame(json_writer *w, const tango_frame *frame) {
     if (pose->has_velocity) {
         json_put_vec3(w, "v", pose->v_body_mps);
     }
+}
+
+static void write_features(json_writer *w, const tango_frame *frame) {
     json_open_array(w, "features");
     for (size_t i = 0; i < frame->feature_count && i < FRAME_STREAM_MAX_FEATURES; i++) {
         if (vec3_is_finite(frame->features[i].p_world_m)) {
@@ -125,13 +149,21 @@ static void write_frame(json_writer *w, const tango_frame *frame) {
 void frame_stream_write(FILE *out, const stream_line *line) {
     json_writer w = json_begin(out);
     if (line->has_frame) {
-        write_frame(&w, &line->frame);
+        write_pose(&w, &line->frame.pose);
+        if (!line->between_keyframes) {
+            write_features(&w, &line->frame);
+        }
+        if (line->health == HEALTH_DEGRADED || line->health == HEALTH_LOST) {
+            json_put_text(&w, "health", health_names[line->health]);
+        }
     }
     if (line->resets > 0) {
         json_put_count(&w, "resets", line->resets);
     }
     if (line->has_nominal) {
         json_put_vec3(&w, "v_nom", line->v_nom_body_mps);
+    }
+    if (line->has_nominal || line->has_yaw_rate) {
         json_put_number(&w, "yaw_rate", line->yaw_rate_radps);
     }
     json_end(&w);

@@ -19,7 +19,12 @@ static void a_line_reads_back_exactly(void **state) {
     char *text = NULL;
     size_t size = 0;
     FILE *out = open_memstream(&text, &size);
-    frame_stream_write(out, &(stream_line){true, {pose, seen, 3}, 2, true, {1, -2, 3}, 0.3});
+    frame_stream_write(out, &(stream_line){.has_frame = true,
+                                           .frame = {pose, seen, 3},
+                                           .resets = 2,
+                                           .has_nominal = true,
+                                           .v_nom_body_mps = {1, -2, 3},
+                                           .yaw_rate_radps = 0.3});
     fclose(out);
 
     stream_line line;
@@ -51,11 +56,34 @@ static void a_command_may_come_alone_and_landmarks_without_ids(void **state) {
     assert_int_not_equal(features[0].id, features[1].id);
 }
 
+static void a_pose_with_its_health_or_a_yaw_rate_may_come_alone(void **state) {
+    (void)state;
+    char *text = NULL;
+    size_t size = 0;
+    FILE *out = open_memstream(&text, &size);
+    frame_stream_write(out, &(stream_line){.has_frame = true,
+                                           .frame.pose = {.t_s = 2, .q_world_body.w = 1},
+                                           .between_keyframes = true,
+                                           .health = HEALTH_LOST});
+    fclose(out);
+    stream_line line;
+    fault f;
+    assert_true(frame_stream_parse(text, features, &line, &f));
+    free(text);
+    assert_true(line.has_frame && line.between_keyframes);
+    assert_int_equal(line.health, HEALTH_LOST);
+
+    assert_true(frame_stream_parse("{\"yaw_rate\":0.5}", features, &line, &f));
+    assert_true(line.has_yaw_rate && !line.has_nominal && !line.has_frame);
+    assert_near(line.yaw_rate_radps, 0.5, 0);
+}
+
 static void faults_name_their_cause(void **state) {
     (void)state;
     const char *const cases[][2] = {
         {"[]", "object"},
-        {"{" POSE "}", "features must be a list"},
+        {"{" POSE ",\"features\":3}", "features must be a list"},
+        {"{" POSE ",\"health\":\"fine\"}", "health must be"},
         {"{" POSE ",\"features\":[{\"id\":1.5,\"p\":[0,0,0]}]}", "features[0]: id is 1.5"},
         {"{" POSE ",\"features\":[{\"p\":[0,0,0],\"bearing\":[0,0,1]}]}", "needs an id"},
         {"{" POSE ",\"features\":[{\"p\":[0,0,0],\"quality\":2}]}", "quality is 2"},
@@ -73,6 +101,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_line_reads_back_exactly),
         cmocka_unit_test(a_command_may_come_alone_and_landmarks_without_ids),
+        cmocka_unit_test(a_pose_with_its_health_or_a_yaw_rate_may_come_alone),
         cmocka_unit_test(faults_name_their_cause)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

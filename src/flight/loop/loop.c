@@ -197,8 +197,9 @@ static void step(flight *fl, double due_s) {
     const handover to = handover_of(fl);
     nominal_source_step(&fl->source, fl->supervisor, a,
                         to == HANDOVER_OURS || fl->config->monitor_only, now_s);
-    const supervisor_output out =
-        supervisor_step(fl->supervisor, &(supervisor_input){now_s, to, fl->source.bypass});
+    const supervisor_output out = supervisor_step(
+        fl->supervisor,
+        &(supervisor_input){.now_s = now_s, .handover = to, .bypass = fl->source.bypass});
     const double stepped_s = clock_monotonic_s();
     const bool sent = (out.send || primes_offboard(fl, to, &out)) &&
                       autopilot_send_velocity(a, out.v_level_mps, out.yaw_rate_radps);

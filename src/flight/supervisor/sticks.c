@@ -76,7 +76,8 @@ bool sticks_command(const stick_settings *settings, const uint16_t pulses_us[STI
         (nominal_command){.v_mps = vec3_add_scaled(vec3(0, 0, axes[STICK_UP] * settings->climb_mps),
                                                    across, settings->speed_mps),
                           .axes = NOMINAL_LEVEL,
-                          .yaw_rate_radps = -axes[STICK_TURN_RIGHT] * settings->yaw_rate_radps};
+                          .yaw_rate_radps = -axes[STICK_TURN_RIGHT] * settings->yaw_rate_radps,
+                          .from_sticks = true};
     return true;
 }
 

@@ -2,80 +2,65 @@
 
 #include <stdlib.h>
 
+#include "base/array.h"
 #include "base/control_heap.h"
-#include "base/setting_text.h"
-#include "flight/supervisor/estimate_watch.h"
+#include "core/input_checks.h"
+#include "flight/supervisor/command_ramp.h"
+#include "flight/supervisor/estimate_monitor.h"
+#include "flight/supervisor/state_machine.h"
 #include "math/rotation.h"
 
 static const double FIX_TIMEOUT_S = 2;
 static const double NEAR_GROUND_M = 2;
-static const double RECOVERY_S = 0.5; /* of good input, before a stop for stale input ends */
-static const double ZERO_COMMAND_MPS = 0.1;
 static const double MAX_YAW_RATE_RADPS = 2 * PI;
 static const double SAME_COMMAND_MPS = 1e-6;
+static const double PILOT_SPEED_MPS = 20; /* the most that a vehicle which is not ours may fly */
+static const double COMMAND_ERROR_MPS = 1;
+
+static const double HOLD_GAIN_PER_S = 0.7;
+static const double HOLD_DEAD_ZONE_M = 0.2;
+static const double HOLD_SPEED_MPS = 1;
 
 struct supervisor {
     control_heap heap;
     tango_settings filter;
     supervisor_settings settings;
 
-    tango_pose pose;
-    double pose_at_s; /* like the two below, NaN before the first */
-    tango_vec3 first_p_world_m;
-    uint32_t jumps;
+    estimate_monitor estimate;
+    double keyframe_t_s; /* NaN before the first, like the other times */
     bool jump_pending;
-    motion_watch motion;
+    witness witness;
+    unsigned aided;
     nominal_command nominal;
     double nominal_at_s;
-    vehicle_fix fix;
-    double fix_at_s;
-    bool was_above_floor;
-
     flight_reason end;
-    bool flew; /* since the handover */
-    bool bypass;
-    flight_reason stop;
-    double stop_at_s; /* NaN until braking begins */
-    double blocked_at_s;
-    flight_state last_state;
-    flight_reason last_reason;
-};
 
-bool supervisor_validate(const tango_settings *filter, const supervisor_settings *settings,
-                         fault *f) {
-    const tango_setting_info *info = NULL;
-    for (size_t i = 0; (info = supervisor_setting_at(i)) != NULL; i++) {
-        if (info->kind != TANGO_SETTING_REAL) {
-            continue;
-        }
-        const double value = *(const double *)((const char *)settings + info->offset);
-        if (!(value >= info->min && value <= info->max)) {
-            return FAIL(f, "setting %s cannot be %g (%s)", info->key, value, info->help);
-        }
-    }
-    if (settings->fence.ceiling_m <= settings->fence.floor_m) {
-        return FAIL(f, "the fence's ceiling, %g m, is not above its floor, %g m",
-                    settings->fence.ceiling_m, settings->fence.floor_m);
-    }
-    return settings_validate(filter, f);
-}
+    state_machine machine;
+    bool started, bypass, bypass_read;
+    bool was_above_floor;
+    bool turned_blind; /* a turn was commanded while no heading was known */
+    command_ramp ramp;
+    bool holds;
+    tango_vec3 p_hold_local_m;
+    supervisor_output last;
+    double last_step_s, last_yaw_rad;
+};
 
 supervisor *supervisor_create(const tango_settings *filter, const supervisor_settings *settings,
                               size_t max_features, fault *f) {
     if (!supervisor_validate(filter, settings, f)) {
         return NULL;
     }
-    supervisor *s = malloc(sizeof *s);
+    supervisor *s = calloc(1, sizeof *s);
     if (!s) {
         fault_set(f, "out of memory");
         return NULL;
     }
-    *s = (supervisor){.filter = *filter,
-                      .settings = *settings,
-                      .pose.q_world_body = quat_identity(),
-                      .pose_at_s = NAN,
-                      .nominal_at_s = NAN,
-                      .fix_at_s = NAN};
+    s->filter = *filter;
+    s->settings = *settings;
+    s->witness = witness_start();
+    s->keyframe_t_s = s->nominal_at_s = s->last_step_s = NAN;
+    estimate_monitor_start(&s->estimate);
     if (!control_heap_create(&s->heap, filter, max_features, f)) {
         supervisor_destroy(s);
         return NULL;
@@ -104,46 +89,76 @@ bool supervisor_configure(supervisor *s, const tango_settings *filter,
 }
 
 void supervisor_note_jump(supervisor *s) {
-    if (isnan(s->pose_at_s)) {
-        return;
+    if (!isnan(s->estimate.track.arrived_s)) {
+        tango_control_reset(s->heap.control);
+        estimate_monitor_note_jump(&s->estimate);
+        s->keyframe_t_s = NAN;
+        s->jump_pending = true;
     }
-    tango_control_reset(s->heap.control);
-    s->motion = (motion_watch){0};
-    s->pose_at_s = NAN;
-    s->jumps++;
-    s->jump_pending = true;
 }
 
-static bool pose_is_finite(const tango_pose *pose) {
-    return isfinite(pose->t_s) && vec3_is_finite(pose->p_world_m) &&
-           quat_is_usable(pose->q_world_body) &&
-           (!pose->has_velocity || vec3_is_finite(pose->v_body_mps));
+static monitor_limits limits_of(const supervisor *s) {
+    return (monitor_limits){
+        .max_age_s = s->filter.max_age_s,
+        .jump_m = s->settings.jump_m,
+        .witness = {s->settings.witness_distance_m, s->settings.witness_height_m, s->aided},
+        .ignore_witness = s->settings.ignore_witness};
+}
+
+static bool is_newest(const supervisor *s, const tango_pose *pose) {
+    return isnan(s->estimate.track.arrived_s) || pose->t_s > s->estimate.track.pose.t_s;
+}
+
+/* `last_t_s` is the time of the last pose of the same kind. */
+static void watch_for_jump(supervisor *s, const tango_pose *pose, double last_t_s, double now_s) {
+    const monitor_limits limits = limits_of(s);
+    if (pose->t_s - last_t_s < -s->filter.max_age_s ||
+        (!s->settings.unchecked && is_newest(s, pose) &&
+         estimate_monitor_sees_jump(&s->estimate, &s->witness, &limits, pose, now_s))) {
+        supervisor_note_jump(s);
+    }
+}
+
+static void take_newest(supervisor *s, const tango_pose *pose, double now_s) {
+    const monitor_limits limits = limits_of(s);
+    estimate_monitor_add(&s->estimate, &s->witness, &limits, pose, now_s);
 }
 
 bool supervisor_add_frame(supervisor *s, const tango_frame *frame, double now_s) {
-    if (!pose_is_finite(&frame->pose)) {
+    if (!pose_is_usable(&frame->pose)) {
         return false;
     }
     tango_frame unit = *frame;
     unit.pose.q_world_body = quat_unit(frame->pose.q_world_body);
-    const double dt_s = unit.pose.t_s - s->pose.t_s;
-    if (dt_s < -s->filter.max_age_s ||
-        (dt_s > 0 && estimate_jumped(&s->pose, &unit.pose, s->settings.jump_m))) {
-        supervisor_note_jump(s);
-    }
+    watch_for_jump(s, &unit.pose, s->keyframe_t_s, now_s);
     if (tango_control_add_frame(s->heap.control, &unit) != TANGO_OK) {
         return false;
     }
-    if (isnan(s->pose_at_s)) {
-        s->first_p_world_m = unit.pose.p_world_m;
+    s->keyframe_t_s = unit.pose.t_s;
+    motion_watch_add(&s->estimate.motion, &unit, &s->filter);
+    if (is_newest(s, &unit.pose)) {
+        take_newest(s, &unit.pose, now_s);
     }
-    motion_watch_add(&s->motion, &unit, &s->filter);
-    s->pose = unit.pose;
-    s->pose_at_s = now_s;
     return true;
 }
 
-uint32_t supervisor_jumps(const supervisor *s) { return s->jumps; }
+bool supervisor_add_pose(supervisor *s, const tango_pose *pose, double now_s) {
+    if (!pose_is_usable(pose)) {
+        return false;
+    }
+    tango_pose unit = *pose;
+    unit.q_world_body = quat_unit(pose->q_world_body);
+    watch_for_jump(s, &unit, s->estimate.track.pose.t_s, now_s);
+    if (!is_newest(s, &unit) || tango_control_add_pose(s->heap.control, &unit) != TANGO_OK) {
+        return false;
+    }
+    take_newest(s, &unit, now_s);
+    return true;
+}
+
+void supervisor_set_health(supervisor *s, estimate_health health) { s->estimate.health = health; }
+
+uint32_t supervisor_jumps(const supervisor *s) { return s->estimate.jumps; }
 
 /* A simulated clock may also go back. */
 static bool is_recent(double at_s, double now_s, double timeout_s) {
@@ -151,7 +166,8 @@ static bool is_recent(double at_s, double now_s, double timeout_s) {
 }
 
 const tango_pose *supervisor_pose(const supervisor *s, double now_s) {
-    return is_recent(s->pose_at_s, now_s, s->filter.max_age_s) ? &s->pose : NULL;
+    const pose_track *track = &s->estimate.track;
+    return is_recent(track->made_s, now_s, s->filter.max_age_s) ? &track->pose : NULL;
 }
 
 void supervisor_set_nominal(supervisor *s, const nominal_command *nominal, double now_s) {
@@ -159,11 +175,25 @@ void supervisor_set_nominal(supervisor *s, const nominal_command *nominal, doubl
     s->nominal_at_s = nominal ? now_s : (double)NAN;
 }
 
+void supervisor_add_witness(supervisor *s, const witness_reading *reading, double now_s) {
+    witness_add(&s->witness, reading, now_s);
+    if (s->witness.stepped) {
+        witness_check_restart(&s->estimate.check);
+    }
+}
+
+void supervisor_set_aided(supervisor *s, unsigned aided) { s->aided = aided; }
+
 void supervisor_set_fix(supervisor *s, const vehicle_fix *fix, double now_s) {
     if (vec3_is_finite(fix->p_local_m) && vec3_is_finite(fix->v_local_mps)) {
-        s->fix = *fix;
-        s->fix_at_s = now_s;
+        s->witness.fix = *fix;
+        s->witness.position_at_s = now_s;
+        s->aided = AIDED_POSITION | AIDED_HEIGHT;
     }
+}
+
+void supervisor_inherit_stop(supervisor *s, flight_reason reason) {
+    state_machine_inherit(&s->machine, reason);
 }
 
 void supervisor_end(supervisor *s, flight_reason reason) {
@@ -172,77 +202,83 @@ void supervisor_end(supervisor *s, flight_reason reason) {
     }
 }
 
-/* What one step finds of its input. */
+/* The inputs of one step, in common axes and checked for age. */
 typedef struct {
+    double now_s;
     bool fresh;
     tango_quat q_world_body; /* level, unless fresh */
     double yaw_rad;
+    bool knows_yaw;
     flight_reason nominal_fault;
     tango_vec3 v_nom_world_mps; /* zero with a fault */
     vehicle_fix fix;
-    bool lacks_position;
+    bool has_fix, lacks_position;
     unsigned fence_sides;
-} findings;
+} step_inputs;
 
-static void find_nominal(const supervisor *s, double now_s, findings *found) {
+static void read_attitude(supervisor *s, step_inputs *in) {
+    const estimate_monitor *e = &s->estimate;
+    const double by_autopilot_rad = s->witness.fix.yaw_rad - e->heading_offset_rad;
+    const bool by_autopilot = !in->fresh && !isnan(by_autopilot_rad) &&
+                              witness_is_current(s->witness.attitude_at_s, in->now_s);
+    in->yaw_rad = by_autopilot ? by_autopilot_rad : quat_yaw(e->track.pose.q_world_body);
+    in->q_world_body = in->fresh ? e->track.pose.q_world_body : quat_from_yaw(in->yaw_rad);
+    s->turned_blind =
+        !in->fresh && (s->turned_blind || s->last.yaw_rate_radps != 0 || !s->last.engaged);
+    in->knows_yaw = in->fresh || by_autopilot || !s->turned_blind;
+}
+
+static void read_nominal(const supervisor *s, step_inputs *in) {
     const nominal_command *n = &s->nominal;
-    if (!is_recent(s->nominal_at_s, now_s, s->settings.nominal_timeout_s)) {
-        found->nominal_fault = REASON_STALE_NOMINAL;
+    if (!is_recent(s->nominal_at_s, in->now_s, s->settings.nominal_timeout_s)) {
+        in->nominal_fault = REASON_STALE_NOMINAL;
     } else if (!vec3_is_finite(n->v_mps) || !isfinite(n->yaw_rate_radps)) {
-        found->nominal_fault = REASON_BAD_NOMINAL;
+        in->nominal_fault = REASON_BAD_NOMINAL;
     } else {
         const tango_vec3 v_mps = vec3_limit(n->v_mps, s->filter.max_speed_mps);
-        found->v_nom_world_mps = n->axes == NOMINAL_BODY ? quat_rotate(found->q_world_body, v_mps)
-                                 : n->axes == NOMINAL_LEVEL ? vec3_rotate_z(v_mps, found->yaw_rad)
-                                                            : v_mps;
+        in->v_nom_world_mps = n->axes == NOMINAL_BODY    ? quat_rotate(in->q_world_body, v_mps)
+                              : n->axes == NOMINAL_LEVEL ? vec3_rotate_z(v_mps, in->yaw_rad)
+                                                         : v_mps;
     }
 }
 
 static bool fence_is_on_estimate(const supervisor *s) {
-    return isnan(s->fix_at_s) && !s->settings.fence_strict;
+    return isnan(s->witness.position_at_s) && !s->settings.fence_strict;
 }
 
-static void find_fence(supervisor *s, const supervisor_input *input, findings *found) {
+static void read_fence(supervisor *s, authority who, step_inputs *in) {
+    const pose_track *track = &s->estimate.track;
     fence limits = s->settings.fence;
     double lag_s = s->filter.vehicle_lag_s;
-    if (is_recent(s->fix_at_s, input->now_s, FIX_TIMEOUT_S)) {
-        found->fix = s->fix;
-        lag_s += fabs(input->now_s - s->fix_at_s);
-        const bool above = s->fix.p_local_m.z >= limits.floor_m;
-        s->was_above_floor = above || (s->was_above_floor && input->handover != HANDOVER_PILOT);
+    in->has_fix = is_recent(s->witness.position_at_s, in->now_s, FIX_TIMEOUT_S);
+    if (in->has_fix) {
+        in->fix = s->witness.fix;
+        lag_s += fabs(in->now_s - s->witness.position_at_s);
+        const bool taken_back = who == AUTHORITY_PILOT || who == AUTHORITY_GROUNDED;
+        s->was_above_floor =
+            in->fix.p_local_m.z >= limits.floor_m || (s->was_above_floor && !taken_back);
         if (!s->was_above_floor && limits.floor_m <= NEAR_GROUND_M) {
             limits.floor_m = -INFINITY;
         }
-    } else if (fence_is_on_estimate(s) && found->fresh) {
-        const tango_vec3 v_body_mps = s->pose.has_velocity ? s->pose.v_body_mps : vec3(0, 0, 0);
-        found->fix = (vehicle_fix){vec3_sub(s->pose.p_world_m, s->first_p_world_m),
-                                   quat_rotate(found->q_world_body, v_body_mps), found->yaw_rad};
+    } else if (fence_is_on_estimate(s) && in->fresh) {
+        in->fix = (vehicle_fix){vec3_sub(track->pose.p_world_m, track->p_first_m),
+                                track->v_world_mps, in->yaw_rad};
         limits.floor_m = -INFINITY; /* the height of the first frame is not known */
     } else {
-        found->lacks_position = !fence_is_on_estimate(s);
+        in->lacks_position = !fence_is_on_estimate(s);
         return;
     }
-    const tango_vec3 at_rest_m = fence_stopping_point(&found->fix, lag_s, s->filter.max_accel_mps2,
-                                                      s->filter.max_accel_z_mps2);
-    found->fence_sides =
-        fence_crossed(&limits, found->fix.p_local_m) | fence_crossed(&limits, at_rest_m);
-}
-
-static findings inspect(supervisor *s, const supervisor_input *input) {
-    findings found = {.fresh = supervisor_pose(s, input->now_s) != NULL,
-                      .yaw_rad = quat_yaw(s->pose.q_world_body)};
-    found.q_world_body = found.fresh ? s->pose.q_world_body : quat_from_yaw(found.yaw_rad);
-    find_nominal(s, input->now_s, &found);
-    find_fence(s, input, &found);
-    return found;
+    const tango_vec3 at_rest_m =
+        fence_stopping_point(&in->fix, lag_s, s->filter.max_accel_mps2, s->filter.max_accel_z_mps2);
+    in->fence_sides = fence_crossed(&limits, in->fix.p_local_m) | fence_crossed(&limits, at_rest_m);
 }
 
 /* hard and soft know neither of hold_motion nor of max_correction, and guard may put its own
- * limits before them. */
+ * limits before the latter. */
 static tango_vec3 restrain(const supervisor *s, tango_vec3 v_nom_mps, tango_vec3 v_mps) {
     const bool holds =
         s->filter.mode != TANGO_MODE_GUARD && s->nominal.has_path && s->nominal.path.to_stop_m <= 0;
-    if (!s->filter.hold_motion && (holds || vec3_norm(v_nom_mps) <= ZERO_COMMAND_MPS)) {
+    if (!s->filter.hold_motion && (holds || command_is_zero(v_nom_mps))) {
         return v_nom_mps;
     }
     return vec3_add(v_nom_mps,
@@ -250,19 +286,22 @@ static tango_vec3 restrain(const supervisor *s, tango_vec3 v_nom_mps, tango_vec3
 }
 
 /* False if the result is not the filter's own. */
-static bool run_filter(supervisor *s, double now_s, findings *found, tango_result *result) {
-    const bool has_path = s->nominal.has_path && !found->nominal_fault;
-    const tango_request request = {.t_s = s->pose.t_s + (now_s - s->pose_at_s),
-                                   .v_nom_mps = found->v_nom_world_mps,
+static bool run_filter(supervisor *s, step_inputs *in, tango_result *result) {
+    const pose_track *track = &s->estimate.track;
+    const bool has_path = s->nominal.has_path && !in->nominal_fault;
+    const tango_request request = {.t_s = track->pose.t_s + (in->now_s - track->made_s),
+                                   .v_nom_mps = in->v_nom_world_mps,
                                    .axes = TANGO_AXES_WORLD,
                                    .path = has_path ? &s->nominal.path : NULL};
     if (tango_control_step(s->heap.control, &request, result) != TANGO_OK) {
-        found->nominal_fault = REASON_BAD_NOMINAL;
+        in->nominal_fault = REASON_BAD_NOMINAL;
         return false;
     }
-    const tango_vec3 v_mps = restrain(s, request.v_nom_mps, result->v_world_mps);
+    const tango_vec3 v_mps = s->settings.unchecked
+                                 ? result->v_world_mps
+                                 : restrain(s, request.v_nom_mps, result->v_world_mps);
     const bool own = vec3_distance(v_mps, result->v_world_mps) <= SAME_COMMAND_MPS;
-    const tango_vec3 v_body_mps = quat_unrotate(found->q_world_body, v_mps);
+    const tango_vec3 v_body_mps = quat_unrotate(in->q_world_body, v_mps);
     if (!own) {
         result->residual_per_s +=
             vec3_dot(result->g_body_per_m, vec3_sub(v_body_mps, result->v_body_mps));
@@ -285,118 +324,202 @@ static flight_reason fence_reason(unsigned sides) {
     return sides ? REASON_FENCE_CEILING : REASON_NONE;
 }
 
-static flight_reason input_fault(const supervisor *s, const findings *found) {
-    if (s->bypass) {
-        return s->end == REASON_SHUTDOWN ? s->end : found->nominal_fault;
+static flight_reason witness_fault(const supervisor *s, double now_s) {
+    if (s->settings.ignore_witness) {
+        return REASON_NONE;
     }
-    if (s->end) {
-        return s->end;
-    }
-    if (s->jump_pending && s->flew) {
-        return REASON_JUMP;
-    }
-    if (s->motion.flagged && s->settings.stop_on_unseen_motion) {
-        return REASON_UNSEEN_MOTION;
-    }
-    if (!found->fresh && !s->settings.pass_through) {
-        return REASON_STALE_FRAMES;
-    }
-    if (found->nominal_fault) {
-        return found->nominal_fault;
-    }
-    return found->lacks_position ? REASON_NO_POSITION : REASON_NONE;
+    const flight_reason reason = estimate_monitor_contradiction(&s->estimate, now_s);
+    /* A live position never repeats itself, and would follow the command. */
+    const bool stuck = s->witness.unchanged_s > 0.5 && !command_is_zero(s->last.v_level_mps) &&
+                       (reason == REASON_WRONG_DISPLACEMENT || reason == REASON_WRONG_HEIGHT);
+    return s->witness.frozen || stuck ? REASON_POSITION_FROZEN : reason;
 }
 
-static bool may_pass(flight_reason reason) {
-    return reason >= REASON_STALE_FRAMES && reason <= REASON_NO_POSITION;
+static flight_reason stale_reason(const supervisor *s, double now_s) {
+    return is_recent(s->estimate.track.arrived_s, now_s, s->filter.max_age_s / 2)
+               ? REASON_BACKLOG
+               : REASON_STALE_FRAMES;
 }
 
-static bool is_braking(const supervisor *s, double now_s) {
-    return isnan(s->stop_at_s) || is_recent(s->stop_at_s, now_s, s->settings.brake_s);
+/* The gravest first. */
+static flight_reason find_fault(const supervisor *s, const step_inputs *in) {
+    if (s->bypass || s->settings.unchecked) {
+        return s->end == REASON_SHUTDOWN ? s->end : in->nominal_fault;
+    }
+    const bool passes =
+        s->settings.pass_through && (in->knows_yaw || s->nominal.axes != NOMINAL_WORLD);
+    const bool unseen = s->estimate.motion.flagged && s->settings.stop_on_unseen_motion;
+    const flight_reason faults[] = {s->end,
+                                    s->estimate.health == HEALTH_LOST ? REASON_ESTIMATE_LOST
+                                                                      : REASON_NONE,
+                                    witness_fault(s, in->now_s),
+                                    unseen ? REASON_UNSEEN_MOTION : REASON_NONE,
+                                    s->machine.flew ? fence_reason(in->fence_sides) : REASON_NONE,
+                                    in->fresh || passes ? REASON_NONE : stale_reason(s, in->now_s),
+                                    in->nominal_fault,
+                                    in->lacks_position ? REASON_NO_POSITION : REASON_NONE,
+                                    fence_reason(in->fence_sides)};
+    for (size_t i = 0; i < COUNT_OF(faults); i++) {
+        if (faults[i]) {
+            return faults[i];
+        }
+    }
+    return REASON_NONE;
 }
 
-static void update_stop(supervisor *s, flight_reason blocker, double now_s) {
-    if (blocker) {
-        s->blocked_at_s = now_s;
+static autopilot_status status_of(const supervisor_input *input) {
+    if (input->autopilot && input->handover == HANDOVER_OURS) {
+        return *input->autopilot;
     }
-    if (!s->stop) {
-        s->stop = s->flew ? blocker : REASON_NONE;
-        s->stop_at_s = NAN;
-    } else if (may_pass(s->stop) && blocker && !may_pass(blocker)) {
-        s->stop = blocker;
-    } else if (may_pass(s->stop) && !is_recent(s->blocked_at_s, now_s, RECOVERY_S) &&
-               (s->settings.resume || is_braking(s, now_s))) {
-        s->stop = REASON_NONE;
-    }
+    return (autopilot_status){.linked = input->handover != HANDOVER_UNKNOWN,
+                              .armed = true,
+                              .in_mode = input->handover == HANDOVER_OURS,
+                              .landed = LANDED_IN_AIR};
 }
 
-static void decide(supervisor *s, const supervisor_input *input, const findings *found,
-                   supervisor_output *out) {
-    if (input->handover == HANDOVER_PILOT || input->bypass != s->bypass) {
-        s->stop = REASON_NONE;
-    }
+static machine_output decide(supervisor *s, const supervisor_input *input, const step_inputs *in) {
+    const bool switched = s->bypass_read && input->bypass != s->bypass;
     s->bypass = input->bypass;
-    s->flew = s->flew && input->handover != HANDOVER_PILOT;
-    const flight_reason bad_input = input_fault(s, found);
-    const flight_reason at_fence = fence_reason(found->fence_sides);
-    const flight_reason blocker = bad_input || s->bypass ? bad_input : at_fence;
-    s->jump_pending = false;
-    s->flew = s->flew || (input->handover == HANDOVER_OURS && !bad_input);
-    /* With the link down nothing is flown, so input that is stale for a while stops nothing. */
-    if (input->handover == HANDOVER_OURS || (blocker && !may_pass(blocker))) {
-        update_stop(s, blocker, input->now_s);
+    s->bypass_read = !input->bypass_unread;
+    const nominal_command *n = &s->nominal;
+    const bool checked = !s->settings.unchecked;
+    const machine_input event = {
+        .now_s = in->now_s,
+        .autopilot = status_of(input),
+        .fault = find_fault(s, in),
+        .jumped = s->jump_pending && checked,
+        .position_stepped = s->witness.stepped && checked,
+        .frames_fresh = in->fresh || !checked,
+        .sticks_off_centre = n->from_sticks && (vec3_norm(n->v_mps) > 0 || n->yaw_rate_radps != 0),
+        .bypass = s->bypass,
+        .bypass_switched = switched,
+        .leaving = s->end == REASON_SHUTDOWN,
+        .brake_s = s->settings.brake_s,
+        .resume = s->settings.resume || !checked};
+    const authority who = authority_of(&event.autopilot);
+    if (!s->started && who == AUTHORITY_OURS && s->settings.require_handover) {
+        state_machine_inherit(&s->machine, REASON_RESTART);
     }
-
-    out->reason = s->stop ? s->stop : blocker;
-    if (input->handover != HANDOVER_OURS) {
-        /* Braking that the link cut short starts again when it is back. */
-        s->stop_at_s = is_braking(s, input->now_s) ? (double)NAN : s->stop_at_s;
-        out->state = FLIGHT_STANDBY;
-    } else if (s->stop) {
-        s->stop_at_s = isnan(s->stop_at_s) ? input->now_s : s->stop_at_s;
-        out->state = is_braking(s, input->now_s) ? FLIGHT_BRAKING : FLIGHT_SILENT;
-    } else if (blocker) {
-        out->state = FLIGHT_WAITING;
-    } else if (s->bypass) {
-        out->state = FLIGHT_BYPASS;
-        out->reason = at_fence;
-    } else {
-        out->state = found->fresh ? FLIGHT_FILTERING : FLIGHT_PASSING;
-        out->reason = found->fresh ? REASON_NONE : REASON_STALE_FRAMES;
+    s->started = s->started || (who != AUTHORITY_NO_LINK &&
+                                (who != AUTHORITY_GROUNDED || event.autopilot.landed));
+    const bool had_flown = s->machine.flew;
+    const machine_output decision = state_machine_step(&s->machine, &event);
+    if (s->machine.flew && !had_flown) {
+        witness_check_forget_past(&s->estimate.check);
     }
+    return decision;
 }
 
-static void set_command(const supervisor *s, const findings *found, supervisor_output *out) {
-    const tango_vec3 v_world_mps =
-        out->state == FLIGHT_FILTERING ? out->result.v_world_mps : found->v_nom_world_mps;
-    out->v_level_mps = fence_turn_back(found->fence_sides, &found->fix,
-                                       vec3_rotate_z(v_world_mps, -found->yaw_rad));
-    out->v_world_mps = vec3_rotate_z(out->v_level_mps, found->yaw_rad);
-    out->v_body_mps = quat_unrotate(found->q_world_body, out->v_world_mps);
-    out->yaw_rate_radps = clamp(s->nominal.yaw_rate_radps, -MAX_YAW_RATE_RADPS, MAX_YAW_RATE_RADPS);
+static tango_vec3 flown_command(supervisor *s, const step_inputs *in,
+                                const supervisor_output *out) {
+    tango_vec3 v_world_mps =
+        out->state == FLIGHT_FILTERING ? out->result.v_world_mps : in->v_nom_world_mps;
+    if (s->jump_pending) {
+        /* The world has turned under a vehicle in bypass, and the last command must turn too. */
+        s->ramp.v_world_mps = vec3_rotate_z(s->ramp.v_world_mps, in->yaw_rad - s->last_yaw_rad);
+    }
+    if (!s->settings.unchecked) {
+        const tango_vec3 v_vehicle_mps =
+            in->fresh ? s->estimate.track.v_world_mps
+                      : vec3_rotate_z(in->fix.v_local_mps, in->yaw_rad - in->fix.yaw_rad);
+        v_world_mps =
+            command_ramp_step(&s->ramp, &s->filter, v_world_mps, v_vehicle_mps, in->now_s);
+    }
+    const tango_vec3 v_level_mps =
+        fence_turn_back(s->settings.unchecked ? 0 : in->fence_sides, &in->fix,
+                        vec3_rotate_z(v_world_mps, -in->yaw_rad));
+    s->ramp.v_world_mps = vec3_rotate_z(v_level_mps, in->yaw_rad);
+    return v_level_mps;
+}
+
+/* At zero velocity PX4 drifts by metres, so its own position is steered back, if that is sound. */
+static tango_vec3 holding_command(supervisor *s, const step_inputs *in) {
+    const witness *w = &s->witness;
+    const bool sound = !s->aided && witness_is_current(w->position_at_s, in->now_s) &&
+                       witness_is_current(w->attitude_at_s, in->now_s) && !w->stepped &&
+                       s->machine.stop != REASON_POSITION_FROZEN;
+    if (!s->holds || !sound) {
+        s->holds = sound;
+        s->p_hold_local_m =
+            fence_stopping_point(&w->fix, 0, s->filter.max_accel_mps2, s->filter.max_accel_z_mps2);
+        return vec3(0, 0, 0);
+    }
+    const tango_vec3 back_m = vec3_sub(s->p_hold_local_m, w->fix.p_local_m);
+    const double speed_mps =
+        clamp(HOLD_GAIN_PER_S * (vec3_norm(back_m) - HOLD_DEAD_ZONE_M), 0, HOLD_SPEED_MPS);
+    return vec3_rotate_z(vec3_scale(vec3_unit(back_m), speed_mps), -w->fix.yaw_rad);
+}
+
+static void set_command(supervisor *s, const step_inputs *in, setpoint_kind send,
+                        supervisor_output *out) {
+    s->ramp.running = s->ramp.running && send == SEND_COMMAND;
+    s->holds = s->holds && send == SEND_HOLD;
+    out->send = send != SEND_NOTHING;
+    if (send == SEND_COMMAND) {
+        out->v_level_mps = flown_command(s, in, out);
+        out->yaw_rate_radps =
+            clamp(s->nominal.yaw_rate_radps, -MAX_YAW_RATE_RADPS, MAX_YAW_RATE_RADPS);
+    } else if (send == SEND_HOLD) {
+        out->v_level_mps = holding_command(s, in);
+    } else {
+        return;
+    }
+    out->v_world_mps = vec3_rotate_z(out->v_level_mps, in->yaw_rad);
+    out->v_body_mps = quat_unrotate(in->q_world_body, out->v_world_mps);
+}
+
+static void describe_estimate(const supervisor *s, const step_inputs *in, supervisor_output *out) {
+    const estimate_monitor *e = &s->estimate;
+    const flight_reason stop = s->machine.stop;
+    const bool contradicted =
+        (stop >= REASON_WRONG_DISPLACEMENT && stop <= REASON_WRONG_MOUNTING) ||
+        (!s->settings.ignore_witness && estimate_monitor_contradiction(e, in->now_s));
+    out->frame_age_s = in->now_s - e->track.made_s;
+    out->unseen_motion = e->motion.flagged;
+    out->trusted = !contradicted && !e->motion.flagged && e->health != HEALTH_LOST;
+    out->health = e->health;
+    out->mounting = e->check.mounting;
+    out->mismatch = e->check.mismatch;
+}
+
+/* The vehicle's speed is taken to be at most the last one estimated or commanded. */
+static void extend_reach(supervisor *s, const supervisor_output *out, double now_s) {
+    const double speed_mps =
+        s->machine.authority == AUTHORITY_OURS
+            ? COMMAND_ERROR_MPS +
+                  fmax(vec3_norm(s->estimate.track.v_world_mps), vec3_norm(out->v_level_mps))
+            : PILOT_SPEED_MPS;
+    s->estimate.reach_m += speed_mps * fmax(now_s - s->last_step_s, 0);
 }
 
 supervisor_output supervisor_step(supervisor *s, const supervisor_input *input) {
-    findings found = inspect(s, input);
-    supervisor_output out = {.frame_age_s = input->now_s - s->pose_at_s,
-                             .unseen_motion = s->motion.flagged,
-                             .fence_on_estimate = fence_is_on_estimate(s)};
-    const bool filters_own = run_filter(s, input->now_s, &found, &out.result);
-    out.v_nom_world_mps = found.nominal_fault ? vec3(NAN, NAN, NAN) : found.v_nom_world_mps;
-    out.v_nom_level_mps = vec3_rotate_z(out.v_nom_world_mps, -found.yaw_rad);
-    decide(s, input, &found, &out);
+    const autopilot_status status = status_of(input);
+    step_inputs in = {.now_s = input->now_s, .fresh = supervisor_pose(s, input->now_s) != NULL};
+    read_attitude(s, &in);
+    read_nominal(s, &in);
+    read_fence(s, authority_of(&status), &in);
 
-    const bool flies =
-        out.state == FLIGHT_FILTERING || out.state == FLIGHT_PASSING || out.state == FLIGHT_BYPASS;
-    if (flies) {
-        set_command(s, &found, &out);
-    }
+    supervisor_output out = {.fence_on_estimate = fence_is_on_estimate(s)};
+    const bool filters_own = run_filter(s, &in, &out.result);
+    out.v_nom_world_mps = in.nominal_fault ? vec3(NAN, NAN, NAN) : in.v_nom_world_mps;
+    out.v_nom_level_mps = vec3_rotate_z(out.v_nom_world_mps, -in.yaw_rad);
+
+    const machine_output decision = decide(s, input, &in);
+    out.state = decision.state;
+    out.reason = out.state == FLIGHT_BYPASS ? fence_reason(in.fence_sides) : decision.reason;
+    out.changed = out.state != s->last.state || out.reason != s->last.reason;
+    out.stopped = s->machine.stop != REASON_NONE;
+    out.engaged = out.stopped || s->machine.flew;
+    set_command(s, &in, decision.send, &out);
+    describe_estimate(s, &in, &out);
     if (out.state != FLIGHT_FILTERING || !filters_own) {
         tango_control_release(s->heap.control);
     }
-    out.send = flies || out.state == FLIGHT_BRAKING;
-    out.changed = out.state != s->last_state || out.reason != s->last_reason;
-    s->last_state = out.state;
-    s->last_reason = out.reason;
+
+    extend_reach(s, &out, in.now_s);
+    s->jump_pending = s->witness.stepped = false;
+    s->last = out;
+    s->last_step_s = in.now_s;
+    s->last_yaw_rad = in.yaw_rad;
     return out;
 }

@@ -1,31 +1,41 @@
-/* What stands between the control step and a real vehicle: it decides whether to command at all,
- * and stops on stale input, a jump of the estimate or the fence. `tango fly` and the ROS 2 node
- * share it. It does no I/O, allocates only when created, and is used by one thread at a time.
+/* What stands between the control step and a real vehicle. It decides whether to command at all,
+ * checks the estimate against the autopilot's own sensors, and stops the vehicle on a fault. The
+ * simulator, `tango fly` and the ROS 2 node share it. It does no I/O, allocates only when created,
+ * and is used by one thread at a time.
  *
  * Every `now_s` is on one clock of the caller's, which need not be the clock of the poses.
  *
- * A stop commands zero for brake_s and then falls silent. If it was for stale input that comes back
- * while braking, the flight goes on. Any other stop lasts until the pilot takes the vehicle back
- * (HANDOVER_PILOT) or uses the bypass. */
+ * A stop commands zero for brake_s and then falls silent. Input that was stale may come back while
+ * it brakes. Otherwise only a person ends a stop, by leaving the mode or working the bypass, unless
+ * `resume` allows it. */
 #ifndef TANGO_FLIGHT_SUPERVISOR_SUPERVISOR_H
 #define TANGO_FLIGHT_SUPERVISOR_SUPERVISOR_H
 
+#include "base/estimate_health.h"
 #include "base/fault.h"
-#include "flight/supervisor/fence.h"
+#include "flight/supervisor/autopilot_status.h"
+#include "flight/supervisor/witness_check.h"
 #include "tango/control.h"
 
-/* Frames are stale after the filter's max_age. Its max_correction and hold_motion are enforced
- * here in every mode. */
+/* Frames are stale after the filter's max_age. Its max_correction, hold_motion and limits of
+ * acceleration are enforced here in every mode. */
 typedef struct {
     double nominal_timeout_s;
     double brake_s;
     double jump_m;     /* from where the last frame's velocity leads */
     bool pass_through; /* on stale frames fly the nominal command instead of stopping */
-    bool resume;       /* go on when stale input comes back, even after falling silent */
+    bool resume;       /* go on after stale input, a lost link, a failsafe or a restart */
     bool stop_on_unseen_motion;
     fence fence; /* a floor of 2 m or less binds only once the vehicle has been above it */
     /* False: until the autopilot's first position comes, the estimator's stands in for it. */
     bool fence_strict;
+    double witness_distance_m; /* that the estimate may drift from the autopilot's */
+    double witness_height_m;   /* that the vehicle may be lower than estimated */
+    bool ignore_witness;
+    bool require_handover; /* finding the vehicle in our mode at the start counts as a restart */
+    /* For experiments in the simulator, and not in the table: nothing stops the flight, and the
+     * filter's command is sent as it is. */
+    bool unchecked;
 } supervisor_settings;
 
 supervisor_settings supervisor_settings_default(void);
@@ -49,57 +59,32 @@ typedef struct {
     double yaw_rate_radps; /* positive to the left; passes through */
     bool has_path;
     tango_path_point path;
+    bool from_sticks; /* after a handover, nothing is flown until it has been zero */
 } nominal_command;
 
 typedef enum {
     HANDOVER_OURS = 0, /* the autopilot follows our commands */
-    HANDOVER_PILOT,    /* it does not; this ends a stop */
-    HANDOVER_UNKNOWN   /* as while the link is down; a stop stays in force */
+    HANDOVER_PILOT,    /* it does not, or we are not engaged: nothing is sent, and a stop ends */
+    HANDOVER_UNKNOWN   /* the link is down */
 } handover;
 
 typedef struct {
     double now_s;
-    handover handover;
+    handover handover; /* with `autopilot`, HANDOVER_OURS leaves the decision to that */
     bool bypass; /* fly the nominal command unfiltered, frames or none, but not out of the fence */
+    bool bypass_unread;                /* the switch's first position is no act of a person's */
+    const autopilot_status *autopilot; /* null if it tells us nothing */
 } supervisor_input;
-
-typedef enum {
-    FLIGHT_STANDBY = 0, /* not handed over */
-    FLIGHT_WAITING,     /* handed over, but the input has not yet been good */
-    FLIGHT_FILTERING,
-    FLIGHT_PASSING, /* stale frames, with pass_through */
-    FLIGHT_BYPASS,
-    FLIGHT_BRAKING,
-    FLIGHT_SILENT
-} flight_state;
-
-typedef enum {
-    REASON_NONE = 0,
-    REASON_STALE_FRAMES,
-    REASON_STALE_NOMINAL,
-    REASON_BAD_NOMINAL,
-    REASON_NO_POSITION,
-    REASON_JUMP,
-    REASON_UNSEEN_MOTION,
-    REASON_FENCE_RADIUS,
-    REASON_FENCE_FLOOR,
-    REASON_FENCE_CEILING,
-    REASON_END_OF_INPUT,
-    REASON_SHUTDOWN
-} flight_reason;
-
-/* Static text: a word for logs, and a phrase of under 36 characters for people. */
-const char *flight_state_name(flight_state state);
-const char *flight_reason_text(flight_reason reason);
 
 typedef struct {
     flight_state state;
     flight_reason reason; /* why it stopped, or what keeps it from flying */
     bool changed;         /* state or reason differs from the last step's: tell the user */
-    bool send;            /* false: publish nothing */
+    bool send;            /* false: publish nothing. Includes PX4's zeros before Offboard. */
 
-    /* One command in three sets of axes, always finite, and zero unless flying. Without a fresh
-     * frame the body counts as level, at the last heading known. */
+    /* One command in three sets of axes, always finite. Unless flying it is zero, or what holds the
+     * autopilot's position. Without a fresh pose the body counts as level, and turns as the
+     * autopilot's heading does. */
     tango_vec3 v_level_mps; /* for an autopilot's body frame */
     tango_vec3 v_world_mps;
     tango_vec3 v_body_mps;
@@ -107,10 +92,17 @@ typedef struct {
 
     tango_vec3 v_nom_world_mps; /* NaN without a usable nominal command */
     tango_vec3 v_nom_level_mps;
-    tango_result result;    /* of the filter, which runs in every state */
+    tango_result result;    /* of the filter, which runs in every state; has the pace */
     double frame_age_s;     /* NaN before the first frame */
     bool unseen_motion;     /* the estimator claims motion that measured bearings do not show */
     bool fence_on_estimate; /* the autopilot has given no position yet */
+
+    bool stopped; /* a stop is in force, and `reason` is its cause */
+    bool engaged; /* we have flown or stopped the vehicle, and no person has taken it back */
+    bool trusted; /* nothing speaks against the estimate, so it may be sent as odometry */
+    estimate_health health;
+    mounting_state mounting;
+    double mismatch; /* between estimate and witness; above 1 is a fault */
 } supervisor_output;
 
 typedef struct supervisor supervisor;
@@ -128,8 +120,14 @@ void supervisor_destroy(supervisor *s); /* takes null */
 bool supervisor_configure(supervisor *s, const tango_settings *filter,
                           const supervisor_settings *settings, fault *f);
 
-/* False if the frame was dropped: its pose is not finite, or it is not later than the last. */
+/* A keyframe, and a pose between keyframes. A keyframe may follow later poses. False if it was
+ * dropped: it is not finite, or not later than the last of its kind. `now_s` is when it arrived;
+ * delay beyond the least seen so far counts as age. */
 bool supervisor_add_frame(supervisor *s, const tango_frame *frame, double now_s);
+bool supervisor_add_pose(supervisor *s, const tango_pose *pose, double now_s);
+
+/* What the estimator says of itself. It holds until the next call. Lost is a fault. */
+void supervisor_set_health(supervisor *s, estimate_health health);
 
 /* For an estimator that says that it restarted. Call it before adding the first new frame. */
 void supervisor_note_jump(supervisor *s);
@@ -143,8 +141,18 @@ const tango_pose *supervisor_pose(const supervisor *s, double now_s);
 /* The command holds until nominal_timeout after `now_s`. Null withdraws it at once. */
 void supervisor_set_nominal(supervisor *s, const nominal_command *nominal, double now_s);
 
-/* The autopilot's own position, for the fence. One that is not finite is ignored. */
+/* The autopilot's own measurements, for the fence and for checking the estimate. Pass each once,
+ * with the time when it was made or else when it arrived. */
+void supervisor_add_witness(supervisor *s, const witness_reading *reading, double now_s);
+
+/* A sum of aided_part. At first it is zero: the autopilot navigates without us. */
+void supervisor_set_aided(supervisor *s, unsigned aided);
+
+/* The autopilot's position for the fence alone. One that is not finite is ignored. */
 void supervisor_set_fix(supervisor *s, const vehicle_fix *fix, double now_s);
+
+/* An earlier program left the vehicle flying (REASON_NONE) or stopped. That counts as a stop. */
+void supervisor_inherit_stop(supervisor *s, flight_reason reason);
 
 /* REASON_END_OF_INPUT stops the filter for good and leaves the bypass. REASON_SHUTDOWN stops both.
  * The caller may leave once a step says not to send. */

@@ -195,7 +195,7 @@ static void the_fence_allows_for_braking_and_the_bypass_only_leads_back(void **s
     b->nominal = (nominal_command){.v_mps = {0, -2, 1}, .axes = NOMINAL_LEVEL};
     assert_vec3_near(run(b, STEP_S).v_level_mps, vec3(0, 0, 0), 0);
     b->nominal.v_mps = vec3(0, 2, -1);
-    assert_vec3_near(run(b, STEP_S).v_level_mps, b->nominal.v_mps, 1e-12);
+    assert_vec3_near(run(b, 1.5).v_level_mps, b->nominal.v_mps, 1e-12);
 }
 
 static void a_low_floor_binds_once_above_it_and_a_high_one_always(void **state) {
@@ -237,7 +237,7 @@ static void no_mode_moves_at_a_hold_or_passes_the_cap(void **state) {
         const supervisor_output out = run(b, 2);
         assert_between(vec3_distance(out.v_world_mps, b->nominal.v_mps), 0.2, 0.4 + 1e-9);
         b->nominal.v_mps = vec3(0, 0, 0);
-        assert_vec3_near(run(b, STEP_S).v_level_mps, vec3(0, 0, 0), 0);
+        assert_vec3_near(run(b, 0.5).v_level_mps, vec3(0, 0, 0), 0);
     }
     /* At a mission's hold the nominal command is a pull toward it. */
     b->filter.mode = TANGO_MODE_HARD;
@@ -256,8 +256,8 @@ static void guard_starts_from_the_vehicles_velocity_after_the_bypass(void **stat
     b->input.bypass = false;
     const supervisor_output after_bypass = run(b, STEP_S);
     hand_back_and_over(b);
-    assert_between(after_bypass.v_world_mps.x, 0.3, 3);
-    assert_vec3_near(run(b, STEP_S).v_world_mps, after_bypass.v_world_mps, 0.05);
+    assert_between(after_bypass.result.v_world_mps.x, 0.3, 3);
+    assert_vec3_near(run(b, STEP_S).result.v_world_mps, after_bypass.result.v_world_mps, 0.05);
 }
 
 static void unseen_motion_is_flagged_and_true_motion_in_noise_is_not(void **state) {
