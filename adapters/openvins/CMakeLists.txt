@@ -1,6 +1,8 @@
 # Optional, and only against a copy of OpenVINS that the user has installed. OpenVINS is GPL, and so
 # is the module once built; the program loads it at run time and links nothing of it.
 set(TANGO_OPENVINS_PREFIX "" CACHE PATH "Where OpenVINS, built without ROS, is installed")
+# Eigen aligns by the vector flags, so the module crashes unless it has those of the library.
+set(TANGO_OPENVINS_FLAGS "" CACHE STRING "The -m flags that OpenVINS was compiled with")
 if(NOT TANGO_OPENVINS_PREFIX)
   return()
 endif()
@@ -17,8 +19,11 @@ find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(OpenCV REQUIRED COMPONENTS core calib3d)
 find_package(Boost REQUIRED COMPONENTS filesystem)
 
-add_library(tango-openvins MODULE adapter.cpp messages.cpp options.cpp)
+add_library(tango-openvins MODULE adapter.cpp messages.cpp options.cpp
+            ${PROJECT_SOURCE_DIR}/src/estimator/filter/health.c)
 tango_hosted(tango-openvins)
+separate_arguments(vector_flags UNIX_COMMAND "${TANGO_OPENVINS_FLAGS}")
+target_compile_options(tango-openvins PRIVATE ${vector_flags})
 target_compile_definitions(tango-openvins PRIVATE ROS_AVAILABLE=0)
 target_include_directories(tango-openvins PRIVATE ${PROJECT_SOURCE_DIR}/include)
 target_include_directories(tango-openvins SYSTEM PRIVATE ${openvins_headers})

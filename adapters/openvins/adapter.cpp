@@ -4,16 +4,20 @@
 #include <unordered_map>
 
 #include <core/VioManager.h>
+#include <feat/FeatureDatabase.h>
 #include <init/InertialInitializer.h>
+#include <state/Propagator.h>
 #include <state/State.h>
 #include <state/StateHelper.h>
 #include <track/TrackSIM.h>
+#include <update/UpdaterZeroVelocity.h>
 
 #include "messages.h"
 #include "options.h"
 
 extern "C" {
 #include "estimator/estimator_module.h"
+#include "estimator/filter/health.h"
 }
 
 namespace {
@@ -24,11 +28,15 @@ using ov_msckf::StateHelper;
 Vector3d to_eigen(tango_vec3 v) { return {v.x, v.y, v.z}; }
 tango_vec3 to_tango(const Vector3d &v) { return {v.x(), v.y(), v.z()}; }
 
+constexpr double INTERVAL_TOLERANCE_S = 1e-3;
+
 class adapter : public estimator, ov_msckf::VioManager {
   public:
-    explicit adapter(ov_msckf::VioManagerOptions options) : estimator(), VioManager(options) {}
+    adapter(ov_msckf::VioManagerOptions options, const camera_model &camera)
+        : estimator(), VioManager(options), given_camera(camera) {}
 
     bool failed = false; /* after an exception, OpenVINS's state may be half updated */
+    double interval_s = 0;
 
     void start_from(const nav_state &s) {
         const tango_quat q = s.q_world_body; /* the same numbers as JPL's from world to body */
@@ -36,72 +44,78 @@ class adapter : public estimator, ov_msckf::VioManager {
         values << own_time(s.t_s), q.x, q.y, q.z, q.w, to_eigen(s.p_world_m),
             to_eigen(s.v_world_mps), to_eigen(s.gyro_bias_radps), to_eigen(s.accel_bias_mps2);
         initialize_with_gt(values);
+        has_moved_since_zupt = to_eigen(s.v_world_mps).norm() > params.zupt_max_velocity;
+        /* A known start may be high up, where flight shows as little disparity as rest. The IMU
+         * alone then decides, with a margin for motors that are already turning. */
+        params.zupt_max_disparity = 0;
+        params.zupt_noise_multiplier = 100;
+        params.zupt_options.chi2_multipler = 4;
+        make_zero_velocity_updater();
     }
 
     void take_imu(const imu_sample &s) {
+        newest_imu_t_s = s.t_s;
         feed_measurement_imu({own_time(s.t_s), to_eigen(s.gyro_radps), to_eigen(s.accel_mps2)});
     }
 
-    void take_tracks(double t_s, const track_point *tracks, size_t count) {
+    estimator_output take_tracks(double t_s, const track_point *tracks, size_t count) {
         use_given_tracks();
         const auto pixels = renumber(tracks, count);
-        if (is_initialized_vio) {
-            feed_measurement_simulation(own_time(t_s), {0}, {pixels});
-        } else { /* that call insists on a known start */
+        const bool keyframe = is_due(t_s);
+        if (!is_initialized_vio) { /* the call below insists on a known start */
             given_tracks->feed_measurement_simulation(own_time(t_s), {0}, {pixels});
             is_initialized_vio = try_to_initialize({own_time(t_s), {0}, {}, {}});
+        } else if (keyframe) {
+            feed_measurement_simulation(own_time(t_s), {0}, {pixels});
         }
+        return output(t_s, keyframe);
     }
 
-    void take_image(double t_s, const grey_image &image) {
+    estimator_output take_image(double t_s, const grey_image &image) {
         ov_core::CamBase &lens = *params.camera_intrinsics.at(0);
         if (image.width_px != lens.w() || image.height_px != lens.h()) {
             throw std::runtime_error("the image's size is not the calibration's");
         }
         const cv::Mat borrowed(image.height_px, image.width_px, CV_8UC1,
                                const_cast<uint8_t *>(image.data), image.stride);
-        feed_measurement_camera(
-            {own_time(t_s), {0}, {borrowed.clone()}, {cv::Mat::zeros(borrowed.size(), CV_8UC1)}});
+        const ov_core::CameraData frame = {
+            own_time(t_s), {0}, {borrowed.clone()}, {cv::Mat::zeros(borrowed.size(), CV_8UC1)}};
+        const bool keyframe = is_due(t_s);
+        if (keyframe) {
+            feed_measurement_camera(frame);
+        } else { /* the tracker still sees it, and so never has to follow a long move */
+            trackFEATS->feed_new_camera(frame);
+            trackFEATS->get_feature_database()->cleanup_measurements_exact(frame.timestamp);
+        }
         const std::vector<size_t> ids = trackFEATS->get_last_ids()[0];
         const std::vector<cv::KeyPoint> points = trackFEATS->get_last_obs()[0];
         seen.clear();
         for (size_t i = 0; i < ids.size(); i++) {
             seen[ids[i]] = {ids[i], {points[i].pt.x, points[i].pt.y}, 0};
         }
+        return output(t_s, keyframe);
     }
 
-    estimator_output output(double t_s) {
-        estimator_output out{};
-        out.started = is_initialized_vio && state->_timestamp == own_time(t_s);
-        if (!out.started) {
-            return out;
+    bool predict_newest(nav_state &predicted) {
+        if (!has_output) {
+            return false;
         }
-        const ov_type::IMU &imu = *state->_imu;
-        if (!imu.value().allFinite()) {
-            throw std::runtime_error("its state is no longer finite");
-        }
-        const Eigen::Vector4d q = imu.quat();
-        out.state = {t_s,
-                     to_tango(imu.pos()),
-                     {q.x(), q.y(), q.z(), q.w()},
-                     to_tango(imu.vel()),
-                     to_tango(imu.bias_g()),
-                     to_tango(imu.bias_a())};
-        out.triangulated = good_features_MSCKF.size() + list_persistent();
-        out.persistent = persistent.data();
-        out.persistent_at = persistent_at.data();
-        out.persistent_count = persistent.size();
-
-        using matrix6 = Eigen::Matrix<double, 6, 6, Eigen::RowMajor>;
-        matrix6 to_world = matrix6::Identity(); /* its attitude error is about the body's axes */
-        to_world.topLeftCorner<3, 3>() = imu.Rot().transpose();
-        const matrix6 own = StateHelper::get_marginal_covariance(state, {state->_imu->pose()});
-        Eigen::Map<matrix6>(out.pose_covariance[0]) = to_world * own * to_world.transpose();
-        return out;
+        propagate(newest_imu_t_s);
+        predicted = propagated;
+        return true;
     }
 
   private:
+    using matrix6 = Eigen::Matrix<double, 6, 6, Eigen::RowMajor>;
+
+    camera_model given_camera;
     std::optional<double> first_t_s;
+    double newest_imu_t_s = 0;
+    bool has_output = false;
+    nav_state at_keyframe{}, propagated{};
+    matrix6 propagated_covariance; /* its attitude error is about the body's axes */
+    health_monitor monitor{};
+    std::unordered_map<size_t, int> failures; /* of each landmark's chi-square tests */
     std::shared_ptr<ov_core::TrackSIM> given_tracks;
     std::unordered_map<uint64_t, size_t> numbers; /* of the latest frame's tracks, by id */
     size_t next_number = 0;
@@ -115,13 +129,122 @@ class adapter : public estimator, ov_msckf::VioManager {
         return t_s - *first_t_s + 1e4;
     }
 
+    double learnt_shift_s() const { return state->_calib_dt_CAMtoIMU->value()(0); }
+
+    /* Its start, and its test for rest, take every frame. */
+    bool is_due(double t_s) {
+        return !has_output || !has_moved_since_zupt ||
+               own_time(t_s) - state->_timestamp >= interval_s - INTERVAL_TOLERANCE_S;
+    }
+
+    void make_zero_velocity_updater() {
+        updaterZUPT = std::make_shared<ov_msckf::UpdaterZeroVelocity>(
+            params.zupt_options, params.imu_noises, trackFEATS->get_feature_database(), propagator,
+            params.gravity_mag, params.zupt_max_velocity, params.zupt_noise_multiplier,
+            params.zupt_max_disparity);
+    }
+
     void use_given_tracks() {
         if (given_tracks == nullptr) {
             given_tracks = std::make_shared<ov_core::TrackSIM>(state->_cam_intrinsics_cameras, 0);
             trackFEATS = given_tracks;
             initializer = std::make_shared<ov_init::InertialInitializer>(
                 params.init_options, trackFEATS->get_feature_database());
+            make_zero_velocity_updater();
         }
+    }
+
+    void restart_propagation() {
+        propagator->invalidate_cache();
+        propagated = at_keyframe;
+        propagated_covariance = StateHelper::get_marginal_covariance(state, {state->_imu->pose()});
+    }
+
+    /* OpenVINS goes on from where it last stopped. It takes the first time after a restart on the
+     * camera's clock, and later ones on the IMU's. */
+    void propagate(double t_s) {
+        if (t_s < propagated.t_s) {
+            restart_propagation();
+        }
+        const double shift_s = propagated.t_s == at_keyframe.t_s ? learnt_shift_s() : 0;
+        Eigen::Matrix<double, 13, 1> x;
+        Eigen::Matrix<double, 12, 12> covariance;
+        if (t_s > propagated.t_s + 1e-6 &&
+            propagator->fast_state_propagate(state, own_time(t_s) - shift_s, x, covariance)) {
+            propagated.t_s = t_s;
+            propagated.q_world_body = {x(0), x(1), x(2), x(3)};
+            propagated.p_world_m = to_tango(x.segment<3>(4));
+            propagated.v_world_mps =
+                to_tango(ov_core::quat_2_Rot(x.head<4>()).transpose() * x.segment<3>(7));
+            propagated_covariance = covariance.topLeftCorner<6, 6>();
+        }
+    }
+
+    void read_keyframe(double t_s) {
+        const ov_type::IMU &imu = *state->_imu;
+        if (!imu.value().allFinite()) {
+            throw std::runtime_error("its state is no longer finite");
+        }
+        const Eigen::Vector4d q = imu.quat();
+        at_keyframe = {t_s + learnt_shift_s(), to_tango(imu.pos()),    {q.x(), q.y(), q.z(), q.w()},
+                       to_tango(imu.vel()),    to_tango(imu.bias_g()), to_tango(imu.bias_a())};
+        restart_propagation();
+        has_output = true;
+    }
+
+    /* By the built-in estimator's rules. Only its landmarks keep count of their failed tests. */
+    void judge(estimator_output &out, double elapsed_s) {
+        std::unordered_map<size_t, int> before;
+        before.swap(failures);
+        for (const auto &[id, landmark] : state->_features_SLAM) {
+            failures[id] = landmark->update_fail_count;
+            if (before.count(id) != 0 && !did_zupt_update) {
+                out.tested++;
+                out.rejected += landmark->update_fail_count > before[id];
+            }
+        }
+        const double variance =
+            StateHelper::get_marginal_covariance(state, {state->_imu->v()}).trace();
+        const health_evidence evidence = {
+            elapsed_s,
+            {static_cast<int>(out.tested), static_cast<int>(out.rejected)},
+            static_cast<int>(out.persistent_count),
+            state->_imu->vel().norm(),
+            std::sqrt(variance),
+            std::max(0.0, at_keyframe.t_s - newest_imu_t_s)};
+        health_observe(&monitor, &evidence);
+    }
+
+    estimator_output output(double t_s, bool keyframe) {
+        estimator_output out{};
+        const bool updated = keyframe && is_initialized_vio && state->_timestamp == own_time(t_s);
+        out.started = updated || !keyframe;
+        if (!out.started) {
+            return out;
+        }
+        const size_t fresh = list_persistent();
+        out.persistent = persistent.data();
+        out.persistent_at = persistent_at.data();
+        out.persistent_count = persistent.size();
+        out.keyframe = keyframe;
+        if (keyframe) {
+            const double elapsed_s = has_output ? t_s + learnt_shift_s() - at_keyframe.t_s : 0;
+            read_keyframe(t_s);
+            out.triangulated = good_features_MSCKF.size() + fresh;
+            judge(out, elapsed_s);
+        } else {
+            propagate(t_s + learnt_shift_s());
+        }
+        out.state = propagated;
+        out.health = monitor.status;
+        out.camera = learnt_camera(*state, given_camera);
+
+        const tango_quat q = propagated.q_world_body;
+        matrix6 to_world = matrix6::Identity();
+        to_world.topLeftCorner<3, 3>() = Eigen::Quaterniond(q.w, q.x, q.y, q.z).toRotationMatrix();
+        Eigen::Map<matrix6>(out.pose_covariance[0]) =
+            to_world * propagated_covariance * to_world.transpose();
+        return out;
     }
 
     /* OpenVINS casts ids to int in places, so it gets small ones, to which it adds one. */
@@ -213,26 +336,32 @@ bool add_imu(estimator *self, const imu_sample *sample, fault *f) {
 
 bool add_tracks(estimator *self, double t_s, const track_point *tracks, size_t count,
                 estimator_output *out, fault *f) {
-    return with_adapter(self, f, [&](adapter &a) {
-        a.take_tracks(t_s, tracks, count);
-        *out = a.output(t_s);
-    });
+    return with_adapter(self, f, [&](adapter &a) { *out = a.take_tracks(t_s, tracks, count); });
 }
 
 bool add_image(estimator *self, double t_s, const grey_image *image, estimator_output *out,
                fault *f) {
-    return with_adapter(self, f, [&](adapter &a) {
-        a.take_image(t_s, *image);
-        *out = a.output(t_s);
-    });
+    return with_adapter(self, f, [&](adapter &a) { *out = a.take_image(t_s, *image); });
 }
 
 void destroy(estimator *self) { delete static_cast<adapter *>(self); }
 
+void set_interval(estimator *self, double interval_s) {
+    static_cast<adapter *>(self)->interval_s = interval_s;
+}
+
+bool predict(estimator *self, nav_state *state) {
+    fault ignored; /* the next frame reports the failure */
+    bool predicted = false;
+    return with_adapter(self, &ignored,
+                        [&](adapter &a) { predicted = a.predict_newest(*state); }) &&
+           predicted;
+}
+
 estimator *create(const estimator_config *config, fault *f) {
     estimator *self = nullptr;
-    if (guarded(f, [&] { self = new adapter(openvins_options(*config)); })) {
-        *self = {start, add_imu, add_tracks, add_image, destroy};
+    if (guarded(f, [&] { self = new adapter(openvins_options(*config), config->camera); })) {
+        *self = {start, add_imu, add_tracks, add_image, destroy, set_interval, predict};
     }
     return self;
 }

@@ -49,6 +49,9 @@ void set_filter(VioManagerOptions &o, const estimator_config &config) {
     o.state_options.max_msckf_in_update = config.max_msckf_per_update;
     o.state_options.max_aruco_features = 0;
     o.state_options.feat_rep_slam = ov_type::LandmarkRepresentation::ANCHORED_MSCKF_INVERSE_DEPTH;
+    o.state_options.do_calib_camera_pose = config.calibrate;
+    o.state_options.do_calib_camera_intrinsics = config.calibrate;
+    o.state_options.do_calib_camera_timeoffset = config.calibrate;
     o.dt_slam_delay = 1;
     o.msckf_options.sigma_pix = config.pixel_sigma_px;
     o.msckf_options.chi2_multipler = 1;
@@ -66,6 +69,18 @@ void set_front_end(VioManagerOptions &o, const estimator_config &config) {
     o.num_opencv_threads = 0;
     o.use_multi_threading_pubs = false;
     o.use_multi_threading_subs = false;
+}
+
+/* With one camera and no landmarks yet, nothing else holds a vehicle at rest, and without this
+ * update OpenVINS waits for a jolt before it starts. The noise factor is from its manual, and the
+ * disparity from its settings for hand-held rigs that start at rest. */
+void set_zero_velocity_update(VioManagerOptions &o) {
+    o.try_zupt = true;
+    o.zupt_only_at_beginning = true;
+    o.zupt_options.chi2_multipler = 1;
+    o.zupt_max_velocity = 0.1;
+    o.zupt_noise_multiplier = 50;
+    o.zupt_max_disparity = 1.5;
 }
 
 void set_start(VioManagerOptions &o) {
@@ -103,6 +118,26 @@ VioManagerOptions openvins_options(const estimator_config &config) {
     set_imu(options, config.imu);
     set_filter(options, config);
     set_front_end(options, config);
+    set_zero_velocity_update(options);
     set_start(options);
     return options;
+}
+
+camera_model learnt_camera(const ov_msckf::State &state, camera_model camera) {
+    const Eigen::VectorXd lens = state._cam_intrinsics.at(0)->value();
+    camera.fu_px = lens(0);
+    camera.fv_px = lens(1);
+    camera.cu_px = lens(2);
+    camera.cv_px = lens(3);
+    Eigen::Map<Eigen::Vector4d>(camera.coeffs) = lens.tail<4>();
+    if (camera.distortion == DISTORTION_NONE && !lens.tail<4>().isZero(0)) {
+        camera.distortion = DISTORTION_RADTAN;
+    }
+    const ov_type::PoseJPL &mounting = *state._calib_IMUtoCAM.at(0);
+    const Eigen::Vector4d q = mounting.quat();
+    const Eigen::Vector3d p = -(mounting.Rot().transpose() * mounting.pos());
+    camera.q_body_camera = {q.x(), q.y(), q.z(), q.w()};
+    camera.p_body_camera_m = {p.x(), p.y(), p.z()};
+    camera.timeshift_s += state._calib_dt_CAMtoIMU->value()(0);
+    return camera;
 }

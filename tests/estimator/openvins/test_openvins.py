@@ -13,7 +13,7 @@ SMALL = "camera.width=320,camera.height=240,camera.focal_length=190,camera.rate=
 @pytest.fixture
 def module(build):
     if not (build / "tango-openvins.so").exists():
-        pytest.skip("this build has no OpenVINS module: see docs/images.md")
+        pytest.skip("this build has no OpenVINS module: see docs/openvins.md")
 
 
 @pytest.fixture
