@@ -30,6 +30,7 @@ if(TANGO_PROGRAM)
     add_subdirectory(src/${layer})
   endforeach()
   add_subdirectory(adapters/openvins)
+  add_subdirectory(adapters/gazebo)
   add_subdirectory(ros2)
   add_subdirectory(bench)
 elseif(TANGO_PARTS) # The ROS 2 package names the folders of src/ that it needs.

@@ -23,6 +23,7 @@ tango_module(sim
   LIBRARIES tango_report tango_eval tango_estimator tango_intake tango_render tango_supervisor
             tango_frame_stream tango_missions)
 target_include_directories(tango_sim PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+add_subdirectory(gazebo)
 
 if(TARGET tango_mavlink)
   target_sources(tango_sim PRIVATE sitl/sitl.c sitl/sitl_launch.c sitl/sitl_peer.c)

@@ -1,5 +1,6 @@
 #include "sim/airfield.h"
 
+#include "sim/gazebo/gazebo.h"
 #include "sim/sitl/sitl.h"
 #include "sim/vehicle/multicopter.h"
 #include "sim/vehicle/recorded_flight.h"
@@ -69,8 +70,7 @@ static vehicle *fly_mission(airfield *a, const scenario *s, const sim_job *job, 
         return NULL;
     }
     if (s->world == WORLD_GAZEBO) {
-        fault_set(f, "this build has no Gazebo"); /* gazebo: gazebo_create goes here */
-        return NULL;
+        return gazebo_create(s, a->plan, &a->start, job->seed, f);
     }
     if (job->link) {
         return connect_sitl(a, s, job->link, f);

@@ -5,6 +5,7 @@
 #include "flight/supervisor/supervisor.h"
 #include "formats/kalibr.h"
 #include "math/rotation.h"
+#include "sim/gazebo/gazebo_keys.h"
 #include "sim/render/renderer.h"
 #include "sim/scenario/scenario_keys.h"
 #include "sim/streams.h"
@@ -183,7 +184,9 @@ bool scenario_complete(scenario *s, fault *f) {
     if (!complete_camera(&s->camera, f)) {
         return false;
     }
-    /* gazebo: gazebo_adapt goes here */
+    if (s->world == WORLD_GAZEBO && !gazebo_adapt(s, f)) {
+        return false;
+    }
     complete_estimator(s);
     complete_filter(s);
     complete_fault(&s->injected);

@@ -1,0 +1,184 @@
+#include "sim/gazebo/gazebo_ground.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "formats/files/file_path.h"
+#include "formats/image_file.h"
+#include "sim/sensors/sim_camera.h"
+
+enum { MAX_VIEWPOINTS = 2048, PICTURE_PX = GAZEBO_TILE_TEXELS + 2 * GAZEBO_TILE_MARGIN_TEXELS };
+static const double FINEST_SIDE_M = GAZEBO_TILE_TEXELS / 256.0;
+static const double HORIZON_M = 2000;
+static const double TEXEL_PER_PIXEL = 1.2; /* at most, where a tile is seen best */
+/* Out to this many heights a level camera sees the ground at one scale, also when it strays. Beyond
+ * it, a pixel's footprint grows with the square of the distance. */
+static const double REACH_PER_HEIGHT = 1.3;
+/* An aerial photograph is blank from near by, so tiles this small show the procedural pattern. */
+static const double PAD_SIDE_M = 4;
+static const double PAINTING_HEIGHT_M = 10;
+
+/* z is the height above the ground. */
+typedef struct {
+    tango_vec3 points_m[MAX_VIEWPOINTS];
+    size_t count;
+    double level_m;
+} viewpoints;
+
+/* Returns how far on the next may be. */
+static double add_viewpoint(viewpoints *views, tango_vec3 p_m, double least_step_m) {
+    p_m.z = fmax(p_m.z - views->level_m, VEHICLE_REST_HEIGHT_M);
+    if (views->count < MAX_VIEWPOINTS) {
+        views->points_m[views->count++] = p_m;
+    }
+    return fmax(p_m.z / 2, least_step_m);
+}
+
+static void add_line(viewpoints *views, tango_vec3 from_m, tango_vec3 to_m, double least_step_m) {
+    const double length_m = vec3_distance(from_m, to_m);
+    double along_m = 0;
+    while (along_m < length_m) {
+        along_m += add_viewpoint(views, vec3_lerp(from_m, to_m, along_m / length_m), least_step_m);
+    }
+    add_viewpoint(views, to_m, 0);
+}
+
+static void list_viewpoints(viewpoints *views, const route *plan, const vehicle_start *start) {
+    const double length_m = path_length_m(plan->path);
+    const tango_vec3 first_m = path_at(plan->path, 0).p_world_m;
+    const tango_vec3 goal_m = route_goal_m(plan);
+    const tango_vec3 last_m = path_at(plan->path, length_m).p_world_m;
+    const double least_step_m = 2 * (length_m + plan->lead_in_m) / MAX_VIEWPOINTS;
+    add_line(views, start->p_world_m, first_m, least_step_m);
+    add_line(views, goal_m, last_m, least_step_m);
+    double along_m = 0;
+    while (along_m < length_m) {
+        along_m += add_viewpoint(views, path_at(plan->path, along_m).p_world_m, least_step_m);
+    }
+}
+
+/* The least footprint of a pixel on the tile, times the focal length. */
+static double least_range_m(const viewpoints *views, gazebo_tile tile) {
+    double least_m = INFINITY;
+    for (size_t i = 0; i < views->count; i++) {
+        const tango_vec3 p = views->points_m[i];
+        const double aside_m = hypot(fmax(fabs(p.x - tile.x_m) - tile.side_m / 2, 0),
+                                     fmax(fabs(p.y - tile.y_m) - tile.side_m / 2, 0));
+        least_m = fmin(least_m, p.z * fmax(1, square(aside_m / (REACH_PER_HEIGHT * p.z))));
+    }
+    return least_m;
+}
+
+static gazebo_tile root_tile(const viewpoints *views) {
+    const tango_vec3 first_m = views->points_m[0];
+    double reach_m = 0;
+    for (size_t i = 0; i < views->count; i++) {
+        reach_m = fmax(reach_m, vec3_distance(views->points_m[i], first_m));
+    }
+    const double side_m =
+        FINEST_SIDE_M * exp2(ceil(log2(3 * (reach_m + HORIZON_M) / FINEST_SIDE_M)));
+    /* A point a third of the way across is far from the edges at every level, which saves tiles. */
+    return (gazebo_tile){first_m.x + side_m / 6, first_m.y + side_m / 6, side_m};
+}
+
+static double coarseness(const viewpoints *views, gazebo_tile tile, double focal_px) {
+    const double texel_m = tile.side_m / GAZEBO_TILE_TEXELS;
+    return tile.side_m > FINEST_SIDE_M ? texel_m * focal_px / least_range_m(views, tile) : 0;
+}
+
+/* The coarsest is split first, so a route that is too long loses its detail evenly. */
+void gazebo_ground_plan(gazebo_ground *ground, const scenario *s, const route *plan,
+                        const vehicle_start *start) {
+    viewpoints views = {.level_m = s->terrain.level_m};
+    list_viewpoints(&views, plan, start);
+    double texel_per_pixel[GAZEBO_MAX_TILES] = {INFINITY};
+    ground->tiles[0] = root_tile(&views);
+    ground->count = 1;
+    size_t worst = 0;
+    while (texel_per_pixel[worst] > TEXEL_PER_PIXEL && ground->count + 3 <= GAZEBO_MAX_TILES) {
+        const gazebo_tile parent = ground->tiles[worst];
+        for (size_t corner = 0; corner < 4; corner++) {
+            const size_t i = corner == 0 ? worst : ground->count++;
+            ground->tiles[i] = (gazebo_tile){
+                parent.x_m + parent.side_m * (corner & 1 ? 0.25 : -0.25),
+                parent.y_m + parent.side_m * (corner & 2 ? 0.25 : -0.25), parent.side_m / 2};
+            texel_per_pixel[i] = coarseness(&views, ground->tiles[i], s->camera.model.fu_px);
+        }
+        for (size_t i = 0; i < ground->count; i++) {
+            worst = texel_per_pixel[i] > texel_per_pixel[worst] ? i : worst;
+        }
+    }
+    if (texel_per_pixel[worst] > 2 * TEXEL_PER_PIXEL) {
+        warn_user(
+            "the route is long for its height, so Gazebo's ground is blurred over %.0f pixels",
+            texel_per_pixel[worst]);
+    }
+}
+
+void gazebo_tile_name(size_t i, char name[32]) { snprintf(name, 32, "tile%zu.png", i); }
+
+static bool save_picture(const grey_image *picture, const char *folder, size_t i, fault *f) {
+    char name[32];
+    gazebo_tile_name(i, name);
+    file_path file;
+    uint8_t *bytes = NULL;
+    size_t size = 0;
+    if (!file_path_join(&file, folder, name, f) ||
+        !image_encode(picture, IMAGE_PNG, &bytes, &size, f)) {
+        return false;
+    }
+    FILE *out = fopen(file.text, "wb");
+    const bool written = out && fwrite(bytes, 1, size, out) == size;
+    const bool closed = out && fclose(out) == 0;
+    free(bytes);
+    return (written && closed) || FAIL_AT(f, file.text, 0, "cannot write: %s", strerror(errno));
+}
+
+/* Tiles of one size share a renderer, whose lens makes a pixel of each texel. */
+static bool paint_size(const gazebo_ground *ground, double side_m, const scenario *s, uint64_t seed,
+                       const char *folder, fault *f) {
+    const double focal_px = PAINTING_HEIGHT_M * GAZEBO_TILE_TEXELS / side_m;
+    scenario_camera painter = s->camera;
+    painter.model = (camera_model){.width_px = PICTURE_PX,
+                                   .height_px = PICTURE_PX,
+                                   .fu_px = focal_px,
+                                   .fv_px = focal_px,
+                                   .cu_px = (PICTURE_PX - 1) / 2.0,
+                                   .cv_px = (PICTURE_PX - 1) / 2.0,
+                                   .q_body_camera = quat(1, 0, 0, 0)};
+    painter.grey_noise = painter.readout_s = 0;
+    if (side_m <= PAD_SIDE_M) {
+        painter.texture[0] = '\0';
+    }
+    const terrain flat = terrain_make(&s->terrain, seed);
+    renderer *scene = image_camera_scene(&painter, &flat, seed, f);
+    bool done = scene != NULL;
+    for (size_t i = 0; done && i < ground->count; i++) {
+        const gazebo_tile *tile = &ground->tiles[i];
+        if (tile->side_m == side_m) {
+            const tango_pose above = {
+                .p_world_m = vec3(tile->x_m, tile->y_m, s->terrain.level_m + PAINTING_HEIGHT_M),
+                .q_world_body = quat_identity()};
+            const grey_image picture = renderer_draw(scene, &above, &above);
+            done = save_picture(&picture, folder, i, f);
+        }
+    }
+    renderer_destroy(scene);
+    return done;
+}
+
+bool gazebo_ground_paint(const gazebo_ground *ground, const scenario *s, uint64_t seed,
+                         const char *folder, fault *f) {
+    for (size_t i = 0; i < ground->count; i++) {
+        size_t first = 0;
+        while (ground->tiles[first].side_m != ground->tiles[i].side_m) {
+            first++;
+        }
+        if (first == i && !paint_size(ground, ground->tiles[i].side_m, s, seed, folder, f)) {
+            return false;
+        }
+    }
+    return true;
+}
