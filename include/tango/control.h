@@ -55,7 +55,9 @@ TANGO_API TANGO_MUST_USE tango_error tango_control_init(void *memory, size_t siz
  * TANGO_ERROR_POSE and TANGO_ERROR_TIME drop the frame and keep the window. A frame more than
  * max_age before the last frame, or after the newest pose, starts a new window, as after an
  * estimator's restart.
- * Features that are not finite, repeated or past max_features are dropped and counted. */
+ * A feature is dropped and counted if it is past max_features, its position or bearing is not
+ * finite, its sigma or quality is NaN, or it has a measured bearing and repeats an id. Only
+ * measured features can repeat: ids are not compared without a bearing. */
 TANGO_API TANGO_MUST_USE tango_error tango_control_add_frame(tango_control *control,
                                                              const tango_frame *frame);
 
@@ -82,7 +84,7 @@ TANGO_API TANGO_MUST_USE tango_error tango_control_configure(tango_control *cont
 /* Empties the window and resets the filter, as after a jump of the estimate. */
 TANGO_API void tango_control_reset(tango_control *control);
 
-/* Resets the filter and keeps the window, for when its commands were not the ones flown. */
+/* Resets guard and keeps the window and the pace, for when its commands were not the ones flown. */
 TANGO_API void tango_control_release(tango_control *control);
 
 TANGO_API tango_drops tango_control_drops(const tango_control *control);

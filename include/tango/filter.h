@@ -20,7 +20,7 @@ typedef enum {
 
 /* Borrowed for one call. Arrays run across features, which is how vector units read them.
  *
- * A sighting is dropped if its landmark or bearing is not finite, its bearing is zero, or the
+ * An observation is dropped if its landmark or bearing is not finite, its bearing is zero, or the
  * landmark is within a micrometre of the camera. A feature with fewer than two is left out. */
 typedef struct {
     const tango_pose *poses; /* oldest first, times increasing */
@@ -29,14 +29,15 @@ typedef struct {
     size_t stride;                   /* row length of the arrays below; 0 means feature_count */
     const double *landmarks_world_m; /* [axis][feature] */
     const double *bearings_body;     /* [pose][axis][feature], any length; optional */
-    const uint8_t *sights; /* [pose][feature] of tango_sight; null: every pose saw every feature,
-                              measured if there are bearings */
-    const double *weights; /* [feature], for the robust metric; optional */
+    const uint8_t *sights;    /* [pose][feature] of tango_sight; null: every pose saw every feature,
+                                 measured if there are bearings */
+    const double *weights;    /* [feature], for the robust metric; optional */
     const tango_pose *latest; /* the newest pose, if later than the window's; optional */
 } tango_window;
 
 /* A feature's weight, quality / (1 + (sigma / (0.1 range))^2), from the quality of its track in
- * (0, 1] and the standard deviation of its position. Either is 0 where unknown. */
+ * (0, 1] and the standard deviation of its position. Either is 0 where unknown. If either is NaN,
+ * so is the weight, which leaves the feature out. */
 TANGO_API double tango_feature_weight(double quality, double sigma_m, double range_m);
 
 typedef enum {
@@ -83,7 +84,8 @@ typedef struct {
     /* The pace. Let a frame into the estimator's window when at least this long has passed since
      * the last that entered. 0, as with the pace off, lets every frame in. Always finite. */
     double advised_interval_s;
-    double observed_interval_s; /* between the window's frames; the only spacing that guard trusts */
+    double
+        observed_interval_s; /* between the window's frames; the only spacing that guard trusts */
     /* The interval at which the present speed would just pass the gates, whatever the limits; it is
      * infinite at rest. NaN outside guard with the pace off. */
     double needed_interval_s;
@@ -109,14 +111,16 @@ TANGO_API TANGO_MUST_USE tango_error tango_filter_init(void *memory, size_t size
  * So it does, with TANGO_ERROR_CAPACITY, for one that is too large. After TANGO_ERROR_NOMINAL or
  * TANGO_ERROR_ARGUMENT the command is zero.
  *
- * Only guard remembers earlier steps. It starts afresh from the vehicle's velocity when neither the
- * time nor the window has advanced, the time moves by more than max_age, or the position jumps. */
+ * Only guard and the pace remember earlier steps. A step repeated at the same time, on the same
+ * pose, returns the last command. They start afresh, guard from the vehicle's velocity, when the
+ * position jumps, the time moves by more than max_age, or the pose changes while neither time
+ * advances. A hold keeps its centre over a gap of up to 3 s in which the position did not jump. */
 TANGO_API TANGO_MUST_USE tango_error tango_filter_step(tango_filter *filter,
                                                        const tango_window *window,
                                                        const tango_request *request,
                                                        tango_result *result);
 
-/* Forgets what guard remembers. Call it when its commands were not the ones flown. */
+/* Forgets what guard and the pace remember. Call it when its commands were not the ones flown. */
 TANGO_API void tango_filter_reset(tango_filter *filter);
 
 #ifdef __cplusplus

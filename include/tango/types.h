@@ -10,7 +10,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define TANGO_VERSION "0.1.0"
+#define TANGO_VERSION "0.2.0"
 
 #define TANGO_MAX_POSES 256
 #define TANGO_MAX_FEATURES 20000

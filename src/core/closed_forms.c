@@ -39,6 +39,6 @@ double tango_hold_room_m(const tango_settings *settings, double speed_mps) {
         return (double)NAN;
     }
     return settings->threshold == TANGO_THRESHOLD_FIXED
-               ? orbit_room_m(settings, turning_command_mps(settings, speed_mps))
-               : dash_reach_m(settings, speed_mps) / ROOM_SHARE;
+               ? orbit_reach_m(settings, turning_command_mps(settings, speed_mps))
+               : dash_reach_m(settings, speed_mps) / RADIUS_SHARE;
 }

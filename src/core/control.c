@@ -5,18 +5,19 @@
 
 struct tango_control {
     tango_filter *filter;
-    tracks tracks;
+    sliding_window frames;
     tango_drops drops;
     tango_pose latest; /* the newest pose, from either call */
     bool has_latest;
+    bool fed_poses; /* tango_control_add_pose has been used */
 };
 
 static tango_control *lay_out(arena *a, size_t window, size_t max_features, void **filter_memory) {
     tango_control *control = arena_take(a, sizeof *control);
-    const tracks t = tango_tracks_lay_out(a, window, max_features);
+    const sliding_window t = tango_sliding_lay_out(a, window, max_features);
     *filter_memory = arena_take(a, tango_filter_size(window));
     if (control) {
-        *control = (tango_control){.tracks = t};
+        *control = (tango_control){.frames = t};
     }
     return control;
 }
@@ -59,54 +60,56 @@ tango_error tango_control_init(void *memory, size_t size, size_t max_features,
     return error;
 }
 
+static void clear_window(tango_control *control) {
+    tango_sliding_clear(&control->frames);
+    control->has_latest = false;
+}
+
+/* Checks a pose against the newest of its own kind, which is null if there is none, and makes it
+ * the latest if it is. A gap empties the window; guard judges for itself what outlasts that. */
+static tango_error admit(tango_control *control, const tango_pose *pose,
+                         const tango_pose *previous) {
+    if (!pose_is_usable(pose)) {
+        control->drops.frames_bad_pose++;
+        return TANGO_ERROR_POSE;
+    }
+    const double max_age_s = control->filter->settings.max_age_s;
+    if (previous && previous->t_s - pose->t_s > max_age_s) {
+        tango_control_reset(control);
+    } else if (previous && pose->t_s - previous->t_s < SAME_TIME_S) {
+        control->drops.frames_out_of_order++;
+        return TANGO_ERROR_TIME;
+    } else if (control->has_latest && pose->t_s - control->latest.t_s > max_age_s) {
+        clear_window(control);
+    }
+    if (!control->has_latest || pose->t_s >= control->latest.t_s) {
+        control->latest = *pose;
+        control->has_latest = true;
+    }
+    return TANGO_OK;
+}
+
 tango_error tango_control_add_frame(tango_control *control, const tango_frame *frame) {
     if (!control || !frame || (frame->feature_count > 0 && !frame->features)) {
         return TANGO_ERROR_ARGUMENT;
     }
-    if (!pose_is_usable(&frame->pose)) {
-        control->drops.frames_bad_pose++;
-        return TANGO_ERROR_POSE;
+    sliding_window *frames = &control->frames;
+    const size_t count = frames->pose_count;
+    const tango_error error =
+        admit(control, &frame->pose, count > 0 ? &frames->poses[count - 1] : NULL);
+    if (error == TANGO_OK) {
+        tango_sliding_add(frames, frame, &control->drops);
     }
-    tracks *t = &control->tracks;
-    const double t_s = frame->pose.t_s;
-    const double max_age_s = control->filter->settings.max_age_s;
-    if (control->has_latest) {
-        const double last_s = t->pose_count > 0 ? t->poses[t->pose_count - 1].t_s : t_s - max_age_s;
-        if (t_s - control->latest.t_s > max_age_s || last_s - t_s > max_age_s) {
-            tango_control_reset(control);
-        } else if (t_s - last_s < SAME_TIME_S) {
-            control->drops.frames_out_of_order++;
-            return TANGO_ERROR_TIME;
-        }
-    }
-    if (!control->has_latest || t_s >= control->latest.t_s) {
-        control->latest = frame->pose;
-        control->has_latest = true;
-    }
-    tango_tracks_add(t, frame, &control->drops);
-    return TANGO_OK;
+    return error;
 }
 
 tango_error tango_control_add_pose(tango_control *control, const tango_pose *pose) {
     if (!control || !pose) {
         return TANGO_ERROR_ARGUMENT;
     }
-    if (!pose_is_usable(pose)) {
-        control->drops.frames_bad_pose++;
-        return TANGO_ERROR_POSE;
-    }
-    if (control->has_latest) {
-        const double interval_s = pose->t_s - control->latest.t_s;
-        if (fabs(interval_s) > control->filter->settings.max_age_s) {
-            tango_control_reset(control);
-        } else if (interval_s < SAME_TIME_S) {
-            control->drops.frames_out_of_order++;
-            return TANGO_ERROR_TIME;
-        }
-    }
-    control->latest = *pose;
-    control->has_latest = true;
-    return TANGO_OK;
+    const tango_error error = admit(control, pose, control->has_latest ? &control->latest : NULL);
+    control->fed_poses = control->fed_poses || error == TANGO_OK;
+    return error;
 }
 
 tango_error tango_control_step(tango_control *control, const tango_request *request,
@@ -114,8 +117,8 @@ tango_error tango_control_step(tango_control *control, const tango_request *requ
     if (!control) {
         return tango_filter_step(NULL, NULL, request, result);
     }
-    tango_window window = tango_tracks_window(&control->tracks);
-    window.latest = control->has_latest ? &control->latest : NULL;
+    tango_window window = tango_sliding_window(&control->frames);
+    window.latest = control->has_latest && control->fed_poses ? &control->latest : NULL;
     return tango_filter_step(control->filter, &window, request, result);
 }
 
@@ -132,15 +135,14 @@ tango_error tango_control_configure(tango_control *control, const tango_settings
 
 void tango_control_reset(tango_control *control) {
     if (control) {
-        tango_tracks_clear(&control->tracks);
-        control->has_latest = false;
-        tango_filter_reset(control->filter);
+        clear_window(control);
+        tango_filter_relocate(control->filter);
     }
 }
 
 void tango_control_release(tango_control *control) {
     if (control) {
-        tango_filter_reset(control->filter);
+        tango_filter_release(control->filter);
     }
 }
 

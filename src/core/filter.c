@@ -1,12 +1,12 @@
 #include "core/arena.h"
 #include "core/filter_state.h"
-#include "tango/tuning.h"
+#include "core/published.h"
 
 #define UNDEFINED ((double)NAN)
 
 static tango_filter *lay_out(arena *a, size_t max_poses) {
     tango_filter *filter = arena_take(a, sizeof *filter);
-    camera_pose *cameras = arena_take(a, max_poses * sizeof *cameras);
+    camera_pose *cameras = arena_take(a, (max_poses > 0 ? max_poses : 1) * sizeof *cameras);
     if (filter) {
         *filter = (tango_filter){.max_poses = max_poses, .cameras = cameras};
     }
@@ -27,7 +27,7 @@ void tango_filter_adopt(tango_filter *filter, const tango_settings *settings) {
         filter->kernels = tango_kernels_choose((tango_backend)settings->backend);
     }
     if (settings->mode != filter->settings.mode) {
-        tango_filter_reset(filter);
+        tango_filter_release(filter);
     }
     filter->settings = *settings;
 }
@@ -55,9 +55,25 @@ tango_error tango_filter_init(void *memory, size_t size, size_t max_poses,
     return TANGO_OK;
 }
 
+void tango_filter_release(tango_filter *filter) { filter->guard = (guard_memory){0}; }
+
+void tango_filter_relocate(tango_filter *filter) {
+    filter->history.has_pose = false;
+    filter->history.interrupted = true;
+}
+
+static void forget_scene(tango_filter *filter) {
+    filter->parallax = (parallax){0};
+    filter->pace = (pace_memory){0};
+    filter->warnings = (warning_memory){0};
+}
+
 void tango_filter_reset(tango_filter *filter) {
     if (filter) {
-        filter->guard = (guard_memory){0};
+        filter->has_attitude = false;
+        filter->history = (step_history){0};
+        forget_scene(filter);
+        tango_filter_release(filter);
     }
 }
 
@@ -87,37 +103,96 @@ static tango_error check_call(const tango_filter *filter, const tango_window *wi
     return TANGO_OK;
 }
 
-/* Whether the window can be acted on, as INACTIVE, or why not. */
-static tango_status standing(const tango_filter *filter, const scene *s, const barrier *b,
-                             double now_s) {
-    if (!(fabs(now_s - s->t_s) <= filter->settings.max_age_s)) {
+/* Whether the window can be acted on, as INACTIVE, or why not. `w` is null if it is not valid. */
+static tango_status window_status(const tango_filter *filter, const checked_window *w,
+                                  const barrier *b, double now_s) {
+    if (!w || !(fabs(now_s - w->t_s) <= filter->settings.max_age_s)) {
         return TANGO_STATUS_STALE_DATA;
     }
     if (b->features < (size_t)filter->settings.min_features ||
-        s->input.pose_count < filter->min_poses) {
+        w->input.pose_count < filter->min_poses) {
         return TANGO_STATUS_TOO_FEW_FEATURES;
     }
     return b->singular ? TANGO_STATUS_NO_PARALLAX : TANGO_STATUS_INACTIVE;
 }
 
-static decision decide(tango_filter *filter, const scene *s, const barrier *b,
-                       const tango_request *in_world) {
+static double standing_advice_s(const tango_filter *filter) {
     const tango_settings *settings = &filter->settings;
-    const tango_status window = s ? standing(filter, s, b, in_world->t_s) : TANGO_STATUS_STALE_DATA;
-    const bool usable = window == TANGO_STATUS_INACTIVE || window == TANGO_STATUS_NO_PARALLAX;
-    decision d;
-    if (settings->mode == TANGO_MODE_GUARD) {
-        const scene *fresh = window == TANGO_STATUS_STALE_DATA ? NULL : s;
-        d = tango_guard_solve(&filter->guard, settings, fresh, b, usable, in_world);
-    } else if (settings->mode != TANGO_MODE_NOMINAL && usable) {
-        d = tango_published_solve(settings, b, in_world->v_nom_mps);
-    } else {
-        d = tango_pass_through(settings, in_world->v_nom_mps);
+    return tango_pace_is_on(settings) ? fmin(filter->pace.advised_s, settings->max_interval_s) : 0;
+}
+
+/* One step's input to the laws. */
+typedef struct {
+    const checked_window *fresh; /* null when the window is stale */
+    const barrier *barrier;
+    bool usable; /* the window has enough frames and features */
+    tango_request in_world;
+} law_input;
+
+/* Every mode but guard. */
+static decision memoryless_law(const tango_settings *settings, const law_input *in) {
+    return settings->mode != TANGO_MODE_NOMINAL && in->usable
+               ? tango_published_solve(settings, in->barrier, in->in_world.v_nom_mps)
+               : tango_pass_through(settings, in->in_world.v_nom_mps);
+}
+
+/* A step of guard, or of any mode with the pace on. Fills the pace's part of the result. */
+static decision law_with_memory(tango_filter *filter, const law_input *in, tango_result *result) {
+    const tango_settings *settings = &filter->settings;
+    const checked_window *w = in->fresh;
+    const bool guarding = settings->mode == TANGO_MODE_GUARD;
+    const continuity c = tango_continuity_step(&filter->history, settings, w, in->in_world.t_s);
+    if (!c.follows && !c.same_world) {
+        forget_scene(filter);
     }
-    if (window != TANGO_STATUS_INACTIVE) {
-        d.status = window;
+    guard_step now = {0};
+    if (guarding) {
+        now = tango_guard_begin(&filter->guard, settings, w, &c, &in->in_world);
     }
+    const bool full = w && w->input.pose_count >= filter->min_poses;
+    if (w) {
+        const parallax_input motion = {c.dt_s, c.same_world, full,
+                                       guarding ? now.v_mps : w->v_world_mps,
+                                       in->in_world.v_nom_mps};
+        tango_parallax_update(&filter->parallax, settings, w, in->barrier, &motion);
+        if (tango_pace_is_on(settings)) {
+            tango_pace_update(&filter->pace, settings, &filter->parallax, w, &motion);
+        }
+        result->needed_interval_s =
+            tango_pace_needed_s(settings, &filter->parallax, parallax_speed_mps(w->v_world_mps));
+    }
+    result->advised_interval_s = standing_advice_s(filter);
+
+    bool will_move = false;
+    const guard_input to_guard = {
+        &filter->parallax, in->barrier->unconfirmed,   full,
+        in->usable,        result->advised_interval_s, in->in_world.v_nom_mps};
+    const decision d = guarding ? tango_guard_solve(&filter->guard, &now, &to_guard, &will_move)
+                                : memoryless_law(settings, in);
+    const warning_input to_warnings = {.dt_s = w ? c.dt_s : 0,
+                                       .nominal_mps = in->in_world.v_nom_mps,
+                                       .command_mps = d.v_mps,
+                                       .v_mps = w ? w->v_world_mps : d.v_mps,
+                                       .will_move = will_move,
+                                       .advised_s = result->advised_interval_s};
+    result->warnings =
+        tango_warnings_update(&filter->warnings, settings, &filter->parallax, &to_warnings);
     return d;
+}
+
+/* Of the newest pose. Without one, guard keeps a command in body axes inside its limits by the last
+ * attitude that it knew. */
+static mat3 attitude(tango_filter *filter, const checked_window *w, bool in_body) {
+    const bool remembers = in_body && filter->settings.mode == TANGO_MODE_GUARD;
+    if (!w) {
+        return remembers && filter->has_attitude ? filter->r_world_body : mat3_identity();
+    }
+    if (remembers && !filter->has_attitude) {
+        tango_filter_release(filter); /* any last command was in axes that were not the world's */
+    }
+    filter->has_attitude = true;
+    filter->r_world_body = w->r_world_body;
+    return w->r_world_body;
 }
 
 tango_error tango_filter_step(tango_filter *filter, const tango_window *window,
@@ -127,57 +202,59 @@ tango_error tango_filter_step(tango_filter *filter, const tango_window *window,
     }
     const tango_vec3 nowhere = {UNDEFINED, UNDEFINED, UNDEFINED};
     const tango_error error = check_call(filter, window, request);
+    *result = (tango_result){.status = TANGO_STATUS_STALE_DATA,
+                             .metric = UNDEFINED,
+                             .min_metric = UNDEFINED,
+                             .f_per_s = UNDEFINED,
+                             .g_body_per_m = nowhere,
+                             .residual_nom_per_s = UNDEFINED,
+                             .residual_per_s = UNDEFINED,
+                             .observed_interval_s = UNDEFINED,
+                             .needed_interval_s = UNDEFINED};
     if (error != TANGO_OK && error != TANGO_ERROR_CAPACITY) {
-        tango_filter_reset(filter);
-        *result = (tango_result){.status = TANGO_STATUS_STALE_DATA,
-                                 .metric = UNDEFINED,
-                                 .min_metric = UNDEFINED,
-                                 .f_per_s = UNDEFINED,
-                                 .g_body_per_m = nowhere,
-                                 .residual_nom_per_s = UNDEFINED,
-                                 .residual_per_s = UNDEFINED};
+        if (filter) {
+            tango_filter_release(filter);
+            result->advised_interval_s = standing_advice_s(filter);
+        }
         return error;
     }
 
     const tango_settings *settings = &filter->settings;
-    scene s;
-    s.kernels = &filter->kernels;
+    checked_window checked;
+    checked.kernels = &filter->kernels;
     const bool valid =
-        error == TANGO_OK && tango_scene_prepare(window, settings, filter->cameras, &s);
-    const barrier b = valid ? tango_barrier_evaluate(&s, settings)
-                            : (barrier){0, true, UNDEFINED, UNDEFINED, nowhere, 0};
-    const mat3 r = valid ? filter->cameras[window->pose_count - 1].r_world_body : mat3_identity();
+        error == TANGO_OK && tango_window_check(window, settings, filter->cameras, &checked);
+    const checked_window *w = valid ? &checked : NULL;
+    const barrier b = w ? tango_barrier_evaluate(w, settings)
+                        : (barrier){0, true, UNDEFINED, UNDEFINED, nowhere, 0};
+    const tango_status status = window_status(filter, w, &b, request->t_s);
 
     const bool in_body = request->axes == TANGO_AXES_BODY;
+    const mat3 r = attitude(filter, w, in_body);
     const tango_vec3 v_nom = vec3_limit(request->v_nom_mps, MAX_MAGNITUDE);
-    const tango_request in_world = {request->t_s, in_body ? mat3_apply(r, v_nom) : v_nom,
-                                    TANGO_AXES_WORLD, request->path};
-    if (in_body && !valid) {
-        tango_filter_reset(filter); /* the last command is in axes that are no longer known */
-    }
-    const decision d = decide(filter, valid ? &s : NULL, &b, &in_world);
+    const tango_vec3 v_nom_world = in_body ? mat3_apply(r, v_nom) : v_nom;
+    const law_input in = {status == TANGO_STATUS_STALE_DATA ? NULL : w,
+                          &b,
+                          status == TANGO_STATUS_INACTIVE || status == TANGO_STATUS_NO_PARALLAX,
+                          {request->t_s, v_nom_world, TANGO_AXES_WORLD, request->path}};
+    const decision d = settings->mode == TANGO_MODE_GUARD || tango_pace_is_on(settings)
+                           ? law_with_memory(filter, &in, result)
+                           : memoryless_law(settings, &in);
 
     /* An unchanged command comes back bit for bit, not rotated there and back. */
-    const bool unchanged = in_body && vec3_equal(d.v_mps, in_world.v_nom_mps);
+    const bool unchanged = in_body && vec3_equal(d.v_mps, v_nom_world);
     const double gamma = settings->gamma_per_s;
-    *result = (tango_result){.v_body_mps = unchanged ? v_nom : mat3_apply_transposed(r, d.v_mps),
-                             .v_world_mps = d.v_mps,
-                             .status = d.status,
-                             .slack = d.slack,
-                             .metric = b.metric,
-                             .min_metric = d.min_metric,
-                             .f_per_s = b.f_per_s,
-                             .g_body_per_m = mat3_apply_transposed(r, b.g_world_per_m),
-                             .residual_nom_per_s =
-                                 barrier_residual(&b, gamma, d.min_metric, in_world.v_nom_mps),
-                             .residual_per_s = barrier_residual(&b, gamma, d.min_metric, d.v_mps),
-                             .features = b.features,
-                             .observed_interval_s = valid ? s.interval_s : UNDEFINED,
-                             .needed_interval_s = UNDEFINED};
-    if (valid && tango_pace_is_on(settings)) {
-        const double log_flow = -2 * log(1.2 * fmax(s.p_world_m.z - settings->ground_m, 1));
-        const double speed_mps = vec3_norm(vec3_level(s.v_world_mps));
-        result->advised_interval_s = tango_pace_interval_s(settings, log_flow, speed_mps);
-    }
+    result->v_body_mps = unchanged ? v_nom : mat3_apply_transposed(r, d.v_mps);
+    result->v_world_mps = d.v_mps;
+    result->status = status == TANGO_STATUS_INACTIVE ? d.status : status;
+    result->slack = d.slack;
+    result->metric = b.metric;
+    result->min_metric = d.min_metric;
+    result->f_per_s = b.f_per_s;
+    result->g_body_per_m = mat3_apply_transposed(r, b.g_world_per_m);
+    result->residual_nom_per_s = barrier_residual(&b, gamma, d.min_metric, v_nom_world);
+    result->residual_per_s = barrier_residual(&b, gamma, d.min_metric, d.v_mps);
+    result->features = b.features;
+    result->observed_interval_s = w && w->interval_s > 0 ? w->interval_s : UNDEFINED;
     return error;
 }

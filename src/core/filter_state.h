@@ -3,6 +3,8 @@
 #define TANGO_CORE_FILTER_STATE_H
 
 #include "core/guard/guard.h"
+#include "core/pace/pace.h"
+#include "core/pace/warnings.h"
 
 struct tango_filter {
     tango_settings settings;
@@ -10,10 +12,23 @@ struct tango_filter {
     size_t max_poses;
     size_t min_poses; /* a shorter window is still filling, and is not acted on */
     camera_pose *cameras;
+
+    bool has_attitude;
+    mat3 r_world_body; /* at the last valid pose */
+    step_history history;
+    parallax parallax;
+    pace_memory pace;
+    warning_memory warnings;
     guard_memory guard;
 };
 
 /* For settings that tango_settings_check accepted. */
 void tango_filter_adopt(tango_filter *filter, const tango_settings *settings);
+
+/* Forgets guard's commands and holds, and keeps the pace. */
+void tango_filter_release(tango_filter *filter);
+
+/* Forgets every position. Keeps the last command, for as long as no velocity is known. */
+void tango_filter_relocate(tango_filter *filter);
 
 #endif

@@ -2,21 +2,17 @@
 
 #include <string.h>
 
-#include "core/metric/barrier.h"
+#include "math/vec3.h"
 
 #define NOT_FOUND SIZE_MAX
 
-_Static_assert(TANGO_MAX_FEATURES < UINT16_MAX, "the index holds column numbers in 16 bits");
-
-tracks tango_tracks_lay_out(arena *a, size_t window, size_t capacity) {
-    tracks t = {.window = window, .capacity = capacity, .index_size = 4};
-    while (t.index_size < 2 * capacity) {
-        t.index_size *= 2;
-    }
+sliding_window tango_sliding_lay_out(arena *a, size_t window, size_t capacity) {
+    sliding_window t = {
+        .window = window, .capacity = capacity, .index_size = id_index_size(capacity)};
     t.poses = arena_take(a, window * sizeof *t.poses);
     t.landmarks_world_m = arena_take(a, 3 * capacity * sizeof(double));
     t.weights = arena_take(a, capacity * sizeof(double));
-    for (track_table *table = t.tables; table < t.tables + 2; table++) {
+    for (feature_columns *table = t.tables; table < t.tables + 2; table++) {
         table->ids = arena_take(a, capacity * sizeof *table->ids);
         table->measured = arena_take(a, capacity);
         table->sights = arena_take(a, window * capacity);
@@ -26,33 +22,28 @@ tracks tango_tracks_lay_out(arena *a, size_t window, size_t capacity) {
     return t;
 }
 
-static void empty(track_table *table) {
+static void empty(feature_columns *table) {
     table->listed = 0;
     table->count = 0;
     table->any_measured = false;
 }
 
-void tango_tracks_clear(tracks *t) {
+void tango_sliding_clear(sliding_window *t) {
     t->pose_count = 0;
     empty(&t->tables[t->current]);
 }
 
-/* The slot that holds the id, or the free one where it belongs. The table is at most half full. */
-static uint16_t *slot_of(const tracks *t, const track_table *table, uint64_t id) {
-    size_t at = (size_t)((id * 0x9e3779b97f4a7c15U) >> 40U) & (t->index_size - 1);
-    while (table->index[at] != 0 && table->ids[table->index[at] - 1] != id) {
-        at = (at + 1) & (t->index_size - 1);
-    }
-    return &table->index[at];
+static id_bucket *bucket_of(const sliding_window *t, const feature_columns *table, uint64_t id) {
+    return id_index_find(table->index, t->index_size, table->ids, sizeof id, id);
 }
 
-static size_t find(const tracks *t, const track_table *table, uint64_t id) {
-    const size_t slot = table->any_measured ? *slot_of(t, table, id) : 0;
-    return slot > 0 ? slot - 1 : NOT_FOUND;
+static size_t find(const sliding_window *t, const feature_columns *table, uint64_t id) {
+    const size_t bucket = table->any_measured ? *bucket_of(t, table, id) : 0;
+    return bucket > 0 ? bucket - 1 : NOT_FOUND;
 }
 
-static void set_sighting(const tracks *t, track_table *table, size_t pose, size_t column,
-                         tango_sight sight, tango_vec3 bearing_body) {
+static void set_observation(const sliding_window *t, feature_columns *table, size_t pose,
+                            size_t column, tango_sight sight, tango_vec3 bearing_body) {
     double *bearing = table->bearings_body + 3 * pose * t->capacity + column;
     table->sights[pose * t->capacity + column] = (uint8_t)sight;
     bearing[0] = bearing_body.x;
@@ -62,9 +53,9 @@ static void set_sighting(const tracks *t, track_table *table, size_t pose, size_
 
 /* One frame's move from the old table to the new. */
 typedef struct {
-    tracks *t;
-    const track_table *from;
-    track_table *to;
+    sliding_window *t;
+    const feature_columns *from;
+    feature_columns *to;
     size_t shift; /* 1 when the oldest pose has left */
 } transfer;
 
@@ -81,14 +72,14 @@ static bool copy_history(const transfer *x, size_t old_column, tango_sight other
             sight = (tango_sight)x->from->sights[(j + x->shift) * stride + old_column];
             bearing = vec3(old[0], old[stride], old[2 * stride]);
         }
-        set_sighting(x->t, x->to, j, x->to->count, sight, bearing);
+        set_observation(x->t, x->to, j, x->to->count, sight, bearing);
         measured = measured || sight == TANGO_SIGHT_MEASURED;
     }
     return measured;
 }
 
 static void close_column(const transfer *x, uint64_t id, bool measured) {
-    track_table *to = x->to;
+    feature_columns *to = x->to;
     to->ids[to->count] = id;
     to->measured[to->count] = measured;
     to->count++;
@@ -97,7 +88,7 @@ static void close_column(const transfer *x, uint64_t id, bool measured) {
             memset(to->index, 0, x->t->index_size * sizeof *to->index);
         }
         to->any_measured = true;
-        *slot_of(x->t, to, id) = (uint16_t)to->count;
+        *bucket_of(x->t, to, id) = (id_bucket)to->count;
     }
 }
 
@@ -107,26 +98,27 @@ static bool has_bearing(const tango_feature *feature) {
 }
 
 /* Returns whether the column holds a measured bearing. */
-static bool add_sightings(const transfer *x, const tango_feature *feature) {
+static bool add_observations(const transfer *x, const tango_feature *feature) {
     const bool measured = has_bearing(feature);
     const bool earlier = copy_history(x, find(x->t, x->from, feature->id),
                                       measured ? TANGO_SIGHT_NONE : TANGO_SIGHT_LANDMARK);
-    set_sighting(x->t, x->to, x->t->pose_count - 1, x->to->count,
-                 measured ? TANGO_SIGHT_MEASURED : TANGO_SIGHT_LANDMARK, feature->bearing_body);
+    set_observation(x->t, x->to, x->t->pose_count - 1, x->to->count,
+                    measured ? TANGO_SIGHT_MEASURED : TANGO_SIGHT_LANDMARK, feature->bearing_body);
     return measured || earlier;
 }
 
 static void add_listed(const transfer *x, const tango_frame *frame, tango_drops *drops) {
-    tracks *t = x->t;
+    sliding_window *t = x->t;
     /* Landmarks alone have no history to keep. */
-    bool with_sightings = x->from->any_measured;
-    for (size_t i = 0; i < frame->feature_count && !with_sightings; i++) {
-        with_sightings = has_bearing(&frame->features[i]);
+    bool with_observations = x->from->any_measured;
+    for (size_t i = 0; i < frame->feature_count && !with_observations; i++) {
+        with_observations = has_bearing(&frame->features[i]);
     }
     for (size_t i = 0; i < frame->feature_count; i++) {
         const tango_feature *feature = &frame->features[i];
         const size_t column = x->to->count;
-        if (!vec3_is_finite(feature->p_world_m) || !vec3_is_finite(feature->bearing_body)) {
+        if (!vec3_is_finite(feature->p_world_m) || !vec3_is_finite(feature->bearing_body) ||
+            isnan(feature->sigma_m) || isnan(feature->quality)) {
             drops->features_not_finite++;
         } else if (has_bearing(feature) && find(t, x->to, feature->id) != NOT_FOUND) {
             drops->features_repeated++;
@@ -139,7 +131,7 @@ static void add_listed(const transfer *x, const tango_frame *frame, tango_drops 
             t->weights[column] =
                 tango_feature_weight(feature->quality, feature->sigma_m,
                                      vec3_distance(feature->p_world_m, frame->pose.p_world_m));
-            close_column(x, feature->id, with_sightings && add_sightings(x, feature));
+            close_column(x, feature->id, with_observations && add_observations(x, feature));
         }
     }
     x->to->listed = x->to->count;
@@ -150,14 +142,14 @@ static void keep_omitted(const transfer *x) {
         const uint64_t id = x->from->ids[old];
         if (x->from->measured[old] && find(x->t, x->to, id) == NOT_FOUND &&
             copy_history(x, old, TANGO_SIGHT_NONE)) {
-            set_sighting(x->t, x->to, x->t->pose_count - 1, x->to->count, TANGO_SIGHT_NONE,
-                         vec3(0, 0, 0));
+            set_observation(x->t, x->to, x->t->pose_count - 1, x->to->count, TANGO_SIGHT_NONE,
+                            vec3(0, 0, 0));
             close_column(x, id, true);
         }
     }
 }
 
-void tango_tracks_add(tracks *t, const tango_frame *frame, tango_drops *drops) {
+void tango_sliding_add(sliding_window *t, const tango_frame *frame, tango_drops *drops) {
     const transfer x = {t, &t->tables[t->current], &t->tables[1 - t->current],
                         t->pose_count == t->window};
     if (x.shift) {
@@ -171,8 +163,8 @@ void tango_tracks_add(tracks *t, const tango_frame *frame, tango_drops *drops) {
     t->current = 1 - t->current;
 }
 
-tango_window tango_tracks_window(const tracks *t) {
-    const track_table *table = &t->tables[t->current];
+tango_window tango_sliding_window(const sliding_window *t) {
+    const feature_columns *table = &t->tables[t->current];
     return (tango_window){.poses = t->poses,
                           .pose_count = t->pose_count,
                           .feature_count = table->listed,

@@ -1,8 +1,9 @@
-/* The sliding window: its poses, and each feature's sightings from them. */
+/* The sliding window: its poses, and each feature's observations from them. */
 #ifndef TANGO_CORE_SLIDING_WINDOW_H
 #define TANGO_CORE_SLIDING_WINDOW_H
 
 #include "core/arena.h"
+#include "math/id_index.h"
 #include "tango/control.h"
 
 /* One column a feature, in the layout of tango_window. Those of the newest frame come first;
@@ -14,8 +15,8 @@ typedef struct {
     uint8_t *measured; /* whether the column has a measured bearing */
     uint8_t *sights;
     double *bearings_body;
-    uint16_t *index; /* open hash table from the id of a measured column to its number + 1 */
-} track_table;
+    id_bucket *index; /* of the measured columns */
+} feature_columns;
 
 typedef struct {
     size_t window, capacity, index_size;
@@ -23,16 +24,16 @@ typedef struct {
     size_t pose_count;
     double *landmarks_world_m, *weights;
     /* Each frame is copied from one table into the other, which shifts and reorders in one go. */
-    track_table tables[2];
+    feature_columns tables[2];
     size_t current;
-} tracks;
+} sliding_window;
 
-tracks tango_tracks_lay_out(arena *a, size_t window, size_t capacity);
-void tango_tracks_clear(tracks *t);
+sliding_window tango_sliding_lay_out(arena *a, size_t window, size_t capacity);
+void tango_sliding_clear(sliding_window *t);
 
 /* For a frame with a usable pose that is later than the newest. */
-void tango_tracks_add(tracks *t, const tango_frame *frame, tango_drops *drops);
+void tango_sliding_add(sliding_window *t, const tango_frame *frame, tango_drops *drops);
 
-tango_window tango_tracks_window(const tracks *t);
+tango_window tango_sliding_window(const sliding_window *t);
 
 #endif

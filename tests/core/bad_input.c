@@ -123,6 +123,13 @@ static void a_bad_setting_is_named(void **state) {
             assert_ptr_equal(tango_settings_check(&broken), info);
         }
     }
+    tango_settings slow = settings;
+    slow.rate_hz = 1 / slow.max_age_s;
+    assert_string_equal(tango_settings_check(&slow)->key, "rate");
+    slow.mode = TANGO_MODE_SOFT; /* which keeps nothing from step to step */
+    assert_null(tango_settings_check(&slow));
+    slow.min_interval_s = 2 * slow.max_interval_s;
+    assert_string_equal(tango_settings_check(&slow)->key, "min_interval");
     settings.floor_m = settings.ceiling_m = 10;
     assert_string_equal(tango_settings_check(&settings)->key, "ceiling");
     unsigned char block[8192];

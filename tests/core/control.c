@@ -113,10 +113,12 @@ static void bad_frames_are_dropped_and_counted(void **state) {
     }
     many[1].id = 0;
     many[2].p_world_m.z = INFINITY;
+    many[3].sigma_m = NAN;
+    many[4].quality = NAN;
     const tango_frame frame = {s.poses[WINDOW + 1], many, 2 * FEATURES + 5};
     assert_int_equal(tango_control_add_frame(control, &frame), TANGO_OK);
     const tango_drops drops = tango_control_drops(control);
-    const tango_drops expected = {1, 1, 1, 1, 3};
+    const tango_drops expected = {1, 1, 3, 1, 1};
     assert_memory_equal(&drops, &expected, sizeof drops);
 }
 
@@ -126,6 +128,40 @@ static void a_restarted_clock_begins_a_new_window(void **state) {
         assert_int_equal(add(j), TANGO_OK);
     }
     check_sliding();
+}
+
+static void poses_between_frames_keep_it_fresh(void **state) {
+    (void)state;
+    for (size_t j = 0; j < WINDOW; j++) {
+        assert_int_equal(add(j), TANGO_OK);
+    }
+    const double metric = step_at(WINDOW - 1).metric;
+    size_t j = WINDOW;
+    for (; s.poses[j].t_s < s.poses[WINDOW - 1].t_s + 0.8; j++) {
+        assert_int_equal(tango_control_add_pose(control, &s.poses[j]), TANGO_OK);
+        assert_near(step_at(j).metric, metric, 0);
+        assert_int_not_equal(step_at(j).status, TANGO_STATUS_STALE_DATA);
+    }
+    assert_int_equal(tango_control_add_pose(control, &s.poses[j - 2]), TANGO_ERROR_TIME);
+    /* A frame may come after later poses, and the window goes on. */
+    assert_int_equal(add(j - 3), TANGO_OK);
+    assert_int_equal(step_at(j - 1).features, FEATURES);
+    assert_true(step_at(j - 1).metric > metric);
+
+    for (; j < SCENE_POSES; j++) {
+        assert_int_equal(tango_control_add_pose(control, &s.poses[j]), TANGO_OK);
+    }
+    assert_int_equal(step_at(SCENE_POSES - 1).status, TANGO_STATUS_TOO_FEW_FEATURES);
+}
+
+static void a_pose_before_any_frame_is_not_stale(void **state) {
+    (void)state;
+    assert_int_equal(tango_control_add_pose(control, &s.poses[0]), TANGO_OK);
+    assert_int_equal(step_at(0).status, TANGO_STATUS_TOO_FEW_FEATURES);
+    s.poses[1].q_world_body.w = NAN;
+    assert_int_equal(tango_control_add_pose(control, &s.poses[1]), TANGO_ERROR_POSE);
+    assert_int_equal(tango_control_add_pose(control, NULL), TANGO_ERROR_ARGUMENT);
+    assert_int_equal(step_at(SCENE_POSES - 1).status, TANGO_STATUS_STALE_DATA);
 }
 
 static void settings_change_in_flight(void **state) {
@@ -150,6 +186,8 @@ int main(void) {
                                        WITH_CONTROL(slides_over_tracks_with_gaps),
                                        WITH_CONTROL(bad_frames_are_dropped_and_counted),
                                        WITH_CONTROL(a_restarted_clock_begins_a_new_window),
+                                       WITH_CONTROL(poses_between_frames_keep_it_fresh),
+                                       WITH_CONTROL(a_pose_before_any_frame_is_not_stale),
                                        WITH_CONTROL(settings_change_in_flight)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -87,6 +87,54 @@ static void a_hold_keeps_its_features_in_little_room(void **state) {
     check_hold(guard_with(TANGO_THRESHOLD_FIXED), false, 0.4, 8, 400);
 }
 
+static void a_hold_ends_on_its_point(void **state) {
+    (void)state;
+    const tango_settings settings = guard_with(TANGO_THRESHOLD_ADAPTIVE);
+    for (int hold_s = 8; hold_s < 40; hold_s++) {
+        toy_start(&flight, &settings, hold_s % 2 ? 40 : 100, STILL);
+        flight.follows_pace = hold_s % 4 < 2;
+        tango_path_point spot = {.p_world_m = flight.p_m};
+        for (long i = lround(hold_s / TOY_STEP_S); i > 0; i--) {
+            spot.hold_left_s = (double)i * TOY_STEP_S;
+            toy_step(&flight, vec3_scale(vec3_sub(spot.p_world_m, flight.p_m), 0.4), &spot);
+        }
+        assert_between(from_start_m(), 0, 0.4);
+    }
+}
+
+static void a_zero_command_goes_back_to_its_point_and_stays(void **state) {
+    (void)state;
+    const tango_settings settings = guard_with(TANGO_THRESHOLD_ADAPTIVE);
+    toy_start(&flight, &settings, 60, STILL);
+    while (from_start_m() < 2) {
+        toy_step(&flight, STILL, NULL);
+    }
+    flight.loss = 0;
+    toy_fly(&flight, STILL, 30);
+    assert_between(from_start_m(), 0, 0.1);
+    assert_vec3_near(flight.result.v_world_mps, STILL, 0);
+}
+
+static void the_demand_follows_the_height_once_every_feature_is_lost(void **state) {
+    (void)state;
+    const tango_settings settings = guard_with(TANGO_THRESHOLD_ADAPTIVE);
+    toy_start(&flight, &settings, 60, vec3(1, 0, 0));
+    toy_fly(&flight, vec3(1, 0, 0), 5);
+    flight.blind = true;
+    flight.feature_count = 0;
+    toy_fly(&flight, vec3(1, 0, 0), 10);
+    const double high_mps = flight.v_mps.x;
+    assert_between(high_mps, 3, 5);
+    toy_fly(&flight, vec3(1, 0, -1), 30);
+    toy_fly(&flight, vec3(1, 0, 0), 10);
+    assert_near(flight.v_mps.x, high_mps / 2, 0.1);
+    toy_fly(&flight, vec3(0, 0, -1), 30);
+    toy_fly(&flight, STILL, 10);
+    flight.flown_m = 0;
+    toy_fly(&flight, STILL, 60);
+    assert_between(flight.flown_m, 0, 1e-3);
+}
+
 static void the_hold_radius_wins_and_says_so(void **state) {
     (void)state;
     for (uint64_t seed = 0; seed < 20; seed++) {
@@ -171,6 +219,9 @@ int main(void) {
         cmocka_unit_test(a_slow_stream_is_sped_up_on_its_line_without_ringing),
         cmocka_unit_test(a_fixed_threshold_holds_through_any_turn),
         cmocka_unit_test(a_hold_keeps_its_features_in_little_room),
+        cmocka_unit_test(a_hold_ends_on_its_point),
+        cmocka_unit_test(a_zero_command_goes_back_to_its_point_and_stays),
+        cmocka_unit_test(the_demand_follows_the_height_once_every_feature_is_lost),
         cmocka_unit_test(a_late_frame_does_not_restart_it),
         cmocka_unit_test(the_hold_radius_wins_and_says_so),
         cmocka_unit_test(motion_at_a_zero_command_can_be_forbidden),

@@ -24,6 +24,8 @@ static tango_settings random_settings(rng *r) {
     settings.corridor_m = one_in(r, 2) ? 0 : log_uniform(r, 0.01, 100);
     settings.hold_radius_m = one_in(r, 2) ? 0 : log_uniform(r, 0.01, 100);
     settings.hold_motion = !one_in(r, 4);
+    settings.pace = (int)(rng_next(r) % 3);
+    settings.gate_range_m = one_in(r, 2) ? 0 : log_uniform(r, 10, 300);
     settings.feature_capacity = one_in(r, 2) ? 10 : 100;
     if (one_in(r, 3)) {
         settings.max_correction_mps = one_in(r, 5) ? 0 : log_uniform(r, 0.01, 10);
@@ -59,6 +61,7 @@ static void check_step(const tango_settings *limits, const tango_request *reques
     assert_between(vec3_norm(v), 0, limits->max_speed_mps + TOLERANCE);
     assert_between(v.z, -limits->max_descent_mps, limits->max_climb_mps);
     assert_between(out->slack, 0, 100);
+    assert_between(out->advised_interval_s, 0, limits->max_interval_s);
 
     const tango_pose *pose = &s.poses[s.window.pose_count - 1];
     const double vz_mps = quat_rotate(pose->q_world_body, pose->v_body_mps).z;
@@ -74,7 +77,9 @@ static void check_step(const tango_settings *limits, const tango_request *reques
     assert_between(vec3_norm(banded ? vec3_level(change) : change), 0,
                    limits->max_correction_mps + 1e-6);
     if (!limits->hold_motion && vec3_norm(request->v_nom_mps) == 0) {
-        assert_between(vec3_norm(v), 0, TOLERANCE);
+        const double last_speed_mps = last_mps ? vec3_norm(vec3_level(*last_mps)) : 0;
+        assert_between(vec3_norm(v), 0,
+                       fmax(last_speed_mps - limits->max_accel_mps2 * dt_s, 0) + TOLERANCE);
     }
     if (!last_mps || !limits->hold_motion || isfinite(limits->max_correction_mps)) {
         return; /* these outrank acceleration */
@@ -97,7 +102,8 @@ static void fly_at_random(uint64_t seed) {
     tango_filter *filter = NULL;
     assert_int_equal(tango_filter_init(memory, sizeof memory, 6, &settings, &filter), TANGO_OK);
     tango_path_point path;
-    tango_request request = {.axes = TANGO_AXES_WORLD};
+    tango_request request = {.axes = one_in(&r, 2) ? TANGO_AXES_WORLD : TANGO_AXES_BODY};
+    tango_quat attitude = quat_identity();
     tango_vec3 last_mps;
     for (int step = 0; step < 150; step++) {
         if (one_in(&r, 12)) {
@@ -112,12 +118,20 @@ static void fly_at_random(uint64_t seed) {
             s.poses[j] = scene_pose_at(&s, 0.1 * request.t_s + 0.03 * (double)j);
             s.poses[j].t_s = request.t_s - 0.03 * (double)(5 - j);
         }
-        if (one_in(&r, 30)) {
+        if (step > 0 && one_in(&r, 30)) {
             s.poses[rng_next(&r) % 6].p_world_m.x = NAN;
+        } else {
+            attitude = s.poses[5].q_world_body;
         }
         tango_result out;
         assert_int_equal(tango_filter_step(filter, &s.window, &request, &out), TANGO_OK);
-        check_step(&settings, &request, &out, step > 0 ? &last_mps : NULL, dt_s);
+        const bool in_body = request.axes == TANGO_AXES_BODY;
+        tango_request in_world = request;
+        if (in_body) {
+            in_world.v_nom_mps = quat_rotate(attitude, request.v_nom_mps);
+            assert_vec3_near(quat_rotate(attitude, out.v_body_mps), out.v_world_mps, TOLERANCE);
+        }
+        check_step(&settings, &in_world, &out, step > 0 ? &last_mps : NULL, dt_s);
         last_mps = out.v_world_mps;
     }
 }

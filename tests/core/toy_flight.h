@@ -14,6 +14,18 @@ typedef struct {
     double t_s;
     double age_s; /* of the newest frame, at the next step */
     tango_vec3 p_m, v_mps;
+    double flown_m;
+
+    /* A test may change these between steps. */
+    double loss;       /* of each feature in a step */
+    bool blind;        /* no new features come, whatever the parallax */
+    bool follows_pace; /* frames enter the window as advised, with poses between them */
+    bool silent;       /* the estimator gives nothing */
+    bool omits_velocity;
+    tango_quat attitude;
+    tango_axes axes; /* of the commands */
+
+    double keyframe_t_s;
     tango_vec3 commands_mps[TOY_DELAY_STEPS]; /* oldest first */
     tango_feature features[TOY_FEATURES];
     size_t feature_count;
@@ -27,5 +39,8 @@ void toy_start(toy_flight *flight, const tango_settings *settings, double height
                tango_vec3 v_mps);
 
 void toy_step(toy_flight *flight, tango_vec3 v_nom_mps, const tango_path_point *path);
+
+/* Steps for a time at one command, with no path. */
+void toy_fly(toy_flight *flight, tango_vec3 v_nom_mps, double duration_s);
 
 #endif

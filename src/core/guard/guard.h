@@ -1,44 +1,39 @@
-/* Mode guard. Each step finds the speed that parallax demands (guard_demand.c), forms a wish that
- * has it (guard_wish.c) and solves for the nearest command inside the limits
- * (guard_limits.c). Everything is in the world's axes. */
+/* Mode guard. Each step finds the speed that parallax demands (demand.h), forms a target that has
+ * it (on_path.h, on_stream.h) and solves for the nearest command inside the limits
+ * (command_limits.h). */
 #ifndef TANGO_CORE_GUARD_GUARD_H
 #define TANGO_CORE_GUARD_GUARD_H
 
-#include "core/published.h"
-
-typedef struct {
-    bool known;         /* features have been seen since the start */
-    double unit_metric; /* of steady flight at 1 m/s, smoothed */
-    double shortage;    /* share of the estimator's features that is missing, smoothed */
-} demand_memory;
-
-typedef enum { HOLD_NONE = 0, HOLD_REST, HOLD_DASH, HOLD_ORBIT } hold_phase;
-
-typedef struct {
-    hold_phase phase;
-    double phase_s;
-    tango_vec3 spot_m; /* from the centre: where a dash ends and the rest after it is spent */
-    double effort;     /* speed of the next dash over the least that should do */
-    bool crossing;     /* the dash has the whole disc to run in */
-    double turn;       /* of the orbit: 1 to the left, -1 to the right */
-    bool edging;       /* toward it, from a climbing last leg */
-} hold_memory;
+#include "core/continuity.h"
+#include "core/decision.h"
+#include "core/guard/on_stream.h"
 
 /* All zero before the first step. */
 typedef struct {
     bool running;
-    double t_s;
-    double pose_t_s;
-    tango_vec3 p_world_m;
+    bool has_landmarks; /* a full window has had enough of them */
     tango_vec3 command_mps;
     tango_vec3 model_mps; /* the vehicle's velocity, from the commands and slowly from the poses */
-    tango_vec3 anchor_m;  /* stands in for the path of a bare velocity stream */
-    demand_memory demand;
+    double own_mps;       /* how much of the command guard must ramp down as its own doing */
     hold_memory hold;
+    stream_memory stream;
 } guard_memory;
 
-/* `s` is null when the window is stale. `usable` says whether it has enough poses and features. */
-decision tango_guard_solve(guard_memory *memory, const tango_settings *settings, const scene *s,
-                           const barrier *b, bool usable, const tango_request *in_world);
+/* The first half of a step: where the vehicle is heading. `w` is null when the window is stale. */
+guard_step tango_guard_begin(guard_memory *memory, const tango_settings *settings,
+                             const checked_window *w, const continuity *c,
+                             const tango_request *in_world);
+
+typedef struct {
+    const parallax *parallax;
+    double unconfirmed; /* of the barrier */
+    bool full, usable;  /* the window has all its frames; and enough features too */
+    double advised_s;
+    tango_vec3 request_mps; /* the nominal command as it was given */
+} guard_input;
+
+/* The second half. *will_move is whether it may, and can, fetch new features as they run short. */
+decision tango_guard_solve(guard_memory *memory, const guard_step *now, const guard_input *in,
+                           bool *will_move);
 
 #endif

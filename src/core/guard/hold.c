@@ -1,41 +1,59 @@
-/* guard at a hold. With the adaptive threshold it rests until features run short and then dashes
- * across the hold's disc, the least distance in which a speed is reached. A fixed threshold allows
- * no pause, so it orbits. */
-#include "core/guard/guard_step.h"
+#include "core/guard/hold.h"
+
+#include "core/guard/steering.h"
 #include "tango/tuning.h"
 
-/* Shares of the estimator's capacity. Most holds are short, so the first rest is given longest. */
-#define SUPPLY_ENDS_FIRST_REST 0.4
-#define SUPPLY_ENDS_REST 0.55
+/* Shares of the estimator's capacity: a dash has worked, and features are hardly being lost. */
 #define SUPPLY_RESTORED 0.7
+#define SUPPLY_LASTING 0.9
 /* A dash begins at this many times the floor's speed, and each that fails asks for more. */
 #define LEAST_EFFORT 1.1
 #define MOST_EFFORT 1.8
 #define EFFORT_STEP 1.12
-#define EDGING_SINE 0.2
-#define MIN_ROOM_M 1.0
-/* A rest this long shows that features last, so it goes back to the centre. */
-#define HOMING_AFTER_S 15.0
+/* Half a dash, over the baseline of steady flight. With 0.5 the dash would just equal it. */
+#define REACH_PER_BASELINE 0.6
+#define GENTLE_SINE 0.2
+#define MIN_RADIUS_M 1.0
+/* After a rest this long it goes back to the centre; sooner if features are lasting. */
+#define LONGEST_REST_S 15.0
+#define LASTING_REST_S 5.0
+#define HOME_M 0.05
+/* The time constant of its return, in lags. With 2 the lead point is reached without overshoot. */
+#define RETURN_LAGS 2.0
 
-static double dash_speed_mps(const situation *now, const demand *d, double effort) {
+static double dash_speed_mps(const guard_step *now, const demand *d, double effort) {
     return fmin(d->floor_speed_mps * fmax(effort, LEAST_EFFORT), now->settings->max_speed_mps);
 }
 
-double tango_guard_room_m(const situation *now, const demand *d, double set_m) {
+/* Half the length of a dash. A short window needs the run-up to a speed, and a long one the
+ * baseline that this speed gives over its span. */
+static double needed_reach_m(const guard_step *now, const demand *d, double effort) {
+    const double speed_mps = dash_speed_mps(now, d, effort);
+    return fmax(dash_reach_m(now->settings, speed_mps), REACH_PER_BASELINE * speed_mps * d->span_s);
+}
+
+double tango_hold_radius_m(const guard_step *now, const demand *d, double set_m) {
     const tango_settings *settings = now->settings;
     if (set_m > 0) {
-        return ROOM_SHARE * set_m;
+        return RADIUS_SHARE * set_m;
     }
     if (is_fixed(now)) {
         /* A turn back is an orbit whose rim, not its centre, is on the path. */
         const double command_mps = turning_command_mps(settings, d->speed_mps);
-        return orbit_radius_m(settings, command_mps) + orbit_room_m(settings, command_mps);
+        return orbit_radius_m(settings, command_mps) + orbit_reach_m(settings, command_mps);
     }
-    return fmax(dash_reach_m(settings, dash_speed_mps(now, d, LEAST_EFFORT)), MIN_ROOM_M);
+    return fmax(needed_reach_m(now, d, LEAST_EFFORT), MIN_RADIUS_M);
 }
 
-bool tango_guard_must_dash(const hold_memory *memory, const situation *now, const demand *d,
-                           tango_vec3 travel_mps) {
+bool tango_hold_can_dash(const guard_step *now, const demand *d) {
+    const tango_settings *settings = now->settings;
+    return settings->hold_motion && d->floor_speed_mps > 0 &&
+           d->floor_speed_mps < fmin(settings->max_speed_mps, settings->max_correction_mps) &&
+           (settings->hold_radius_m == 0 || settings->hold_radius_m >= needed_reach_m(now, d, 1));
+}
+
+bool tango_hold_must_dash(const hold_memory *memory, const guard_step *now, const demand *d,
+                          tango_vec3 travel_mps) {
     return !is_fixed(now) && now->settings->hold_motion &&
            vec3_norm(vec3_level(travel_mps)) < d->floor_speed_mps &&
            (memory->phase == HOLD_DASH || d->supply < SUPPLY_ENDS_FIRST_REST);
@@ -44,20 +62,22 @@ bool tango_guard_must_dash(const hold_memory *memory, const situation *now, cons
 static void enter(hold_memory *memory, hold_phase phase) {
     memory->phase = phase;
     memory->phase_s = 0;
+    memory->arrived_s = 0;
 }
 
 /* A field of directions that winds onto the circle from inside and outside. */
-static tango_vec3 orbit(hold_memory *memory, const situation *now, const demand *d,
-                        tango_vec3 offset_m, double room_m) {
+static tango_vec3 orbit(hold_memory *memory, const guard_step *now, const demand *d,
+                        tango_vec3 offset_m, tango_vec3 drift_mps, double most_m) {
     const tango_settings *settings = now->settings;
     if (memory->phase != HOLD_ORBIT) {
         enter(memory, HOLD_ORBIT);
         memory->turn = vec3_dot(vec3_left(offset_m), now->v_mps) < 0 ? -1 : 1;
     }
-    /* In too little room it flies the fastest orbit that fits; room grows faster than speed. */
+    /* In too small a disc it flies the fastest orbit that fits. The radius goes as speed^2. */
     double speed_mps = d->speed_mps;
     for (int i = 0; i < 4; i++) {
-        speed_mps *= fmin(sqrt(room_m / (ROOM_SHARE * tango_hold_room_m(settings, speed_mps))), 1);
+        speed_mps *=
+            fmin(sqrt(most_m / (RADIUS_SHARE * tango_hold_room_m(settings, speed_mps))), 1);
     }
     const double command_mps = turning_command_mps(settings, speed_mps);
     const double radius_m = orbit_radius_m(settings, command_mps);
@@ -69,21 +89,21 @@ static tango_vec3 orbit(hold_memory *memory, const situation *now, const demand 
     }
     tango_vec3 direction = vec3_unit(vec3_add_scaled(vec3_scale(vec3_left(outward), memory->turn),
                                                      outward, 1.5 * (1 - distance_m / radius_m)));
-    if (now->path && memory->edging) {
+    if (now->path && memory->gentle) {
         /* A swerve would bank the camera off its features, and that asks for yet more speed. */
         const tango_vec3 tangent = vec3_unit(vec3_level(now->path->tangent_world));
         const double left =
-            clamp(vec3_dot(direction, vec3_left(tangent)), -EDGING_SINE, EDGING_SINE);
+            clamp(vec3_dot(direction, vec3_left(tangent)), -GENTLE_SINE, GENTLE_SINE);
         direction =
             vec3_add_scaled(vec3_scale(tangent, sqrt(1 - square(left))), vec3_left(tangent), left);
     }
-    return tango_guard_turn(now, vec3_scale(direction, speed_mps), speed_mps);
+    const tango_vec3 wanted_mps = vec3_add_scaled(drift_mps, direction, speed_mps);
+    return tango_steer_round(now, tango_steer_faster(wanted_mps, direction, speed_mps), speed_mps);
 }
 
-/* The point of the rim whose run promises the most parallax. The square of the speed that a run
+/* The point of the rim whose run gives the most parallax. The square of the speed that a run
  * reaches grows with its length, and a forward camera gains little by flying forward. */
-static tango_vec3 best_spot_m(const situation *now, const scene *s, tango_vec3 offset_m,
-                              double reach_m) {
+static tango_vec3 best_spot_m(const guard_step *now, tango_vec3 offset_m, double reach_m) {
     enum { CHOICES = 8 };
     /* A run along a slope would drag the path's point up or down it. */
     const tango_vec3 left =
@@ -99,7 +119,7 @@ static tango_vec3 best_spot_m(const situation *now, const scene *s, tango_vec3 o
         const tango_vec3 spot_m = vec3_scale(spoke, reach_m);
         const tango_vec3 run_m = vec3_sub(spot_m, offset_m);
         flow_sums sums;
-        s->kernels->flow(&s->input, vec3_unit(run_m), &sums);
+        now->window->kernels->flow(&now->window->input, vec3_unit(run_m), &sums);
         const double score =
             log(vec3_norm(run_m)) + (sums.count > 0 ? sums.log_flow / sums.weight : 0);
         if (score > best_score) {
@@ -111,47 +131,87 @@ static tango_vec3 best_spot_m(const situation *now, const scene *s, tango_vec3 o
     return best_m;
 }
 
-static double reach_m(const hold_memory *memory, const situation *now, const demand *d) {
-    const double needed_m = dash_reach_m(now->settings, dash_speed_mps(now, d, memory->effort));
+static double reach_m(const hold_memory *memory, const guard_step *now, const demand *d) {
+    const double needed_m = needed_reach_m(now, d, memory->effort);
     const double set_m = now->settings->hold_radius_m;
-    return set_m > 0 ? fmin(needed_m, ROOM_SHARE * set_m) : needed_m;
+    return set_m > 0 ? fmin(needed_m, RADIUS_SHARE * set_m) : needed_m;
 }
 
-static bool dash_is_over(const hold_memory *memory, const situation *now, const demand *d,
+static bool dash_is_over(hold_memory *memory, const guard_step *now, const demand *d,
                          tango_vec3 offset_m) {
     const double length_m = vec3_norm(memory->spot_m);
-    /* A cap on the correction, or a vehicle that does not follow, must not hold it here for ever.
-     */
-    const double overdue_s =
-        6 * now->settings->vehicle_lag_s + 4 * length_m / dash_speed_mps(now, d, memory->effort);
-    return vec3_distance(offset_m, memory->spot_m) < 0.1 * length_m || memory->phase_s > overdue_s;
+    const bool arrived = vec3_distance(offset_m, memory->spot_m) < 0.1 * length_m;
+    memory->arrived_s += arrived ? now->dt_s : 0;
+    /* The baseline is widest when the dash lies in the middle of the window. A short window has
+     * passed that by the time that the vehicle has braked. */
+    const double wait_s = d->supply < SUPPLY_RESTORED ? d->span_s / 2 - 0.25 : 0;
+    /* A cap on the correction, or a vehicle that does not follow, must not keep it dashing. */
+    const double overdue_s = 6 * now->settings->vehicle_lag_s + d->span_s +
+                             4 * length_m / dash_speed_mps(now, d, memory->effort);
+    return (arrived && memory->arrived_s >= wait_s) || memory->phase_s > overdue_s;
 }
 
-static void choose_phase(hold_memory *memory, const situation *now, const demand *d, const scene *s,
-                         tango_vec3 offset_m) {
-    if (memory->phase != HOLD_REST && memory->phase != HOLD_DASH) {
-        *memory = (hold_memory){.phase = HOLD_REST, .effort = LEAST_EFFORT};
-    }
-    const bool ended = memory->phase == HOLD_DASH && dash_is_over(memory, now, d, offset_m);
-    const double low = vec3_norm(memory->spot_m) > 0 ? SUPPLY_ENDS_REST : SUPPLY_ENDS_FIRST_REST;
-    if (ended && d->supply >= SUPPLY_RESTORED) {
+/* Whether the planner's hold ends within the time that it takes to get home from this far out. */
+static bool is_ending(const guard_step *now, double distance_m) {
+    const double near_m = 0.15;
+    const double return_s =
+        now->settings->vehicle_lag_s * (2 + RETURN_LAGS * log(fmax(distance_m / near_m, 1)));
+    return now->path && now->path->hold_left_s > 0 && now->path->hold_left_s < return_s;
+}
+
+static void begin_dash(hold_memory *memory, const guard_step *now, const demand *d,
+                       tango_vec3 offset_m) {
+    const double half_m = reach_m(memory, now, d);
+    memory->spot_m = best_spot_m(now, offset_m, half_m);
+    memory->crossing = vec3_distance(memory->spot_m, offset_m) > 1.5 * half_m;
+    enter(memory, HOLD_DASH);
+}
+
+static void go_home(hold_memory *memory) {
+    memory->spot_m = vec3(0, 0, 0);
+    enter(memory, HOLD_HOMING);
+}
+
+static void end_dash(hold_memory *memory, const guard_step *now, const demand *d,
+                     tango_vec3 offset_m) {
+    if (d->supply >= SUPPLY_RESTORED) {
         memory->effort = fmax(memory->effort / sqrt(EFFORT_STEP), LEAST_EFFORT);
         enter(memory, HOLD_REST);
-    } else if (ended || (memory->phase == HOLD_REST && d->supply < low)) {
-        if (ended && memory->crossing) {
-            memory->effort = fmin(memory->effort * EFFORT_STEP, MOST_EFFORT);
+        return;
+    }
+    if (memory->crossing) {
+        memory->effort = fmin(memory->effort * EFFORT_STEP, MOST_EFFORT);
+    }
+    begin_dash(memory, now, d, offset_m);
+}
+
+static void choose_phase(hold_memory *memory, const guard_step *now, const demand *d,
+                         tango_vec3 offset_m) {
+    if (memory->phase == HOLD_NONE || memory->phase == HOLD_ORBIT) {
+        *memory = (hold_memory){.phase = HOLD_REST, .effort = LEAST_EFFORT};
+    }
+    const bool away = vec3_norm(memory->spot_m) > 0;
+    const bool ending = is_ending(now, fmax(vec3_norm(memory->spot_m), reach_m(memory, now, d)));
+    const double low = away ? SUPPLY_ENDS_REST : SUPPLY_ENDS_FIRST_REST;
+    const double rest_s = d->supply >= SUPPLY_LASTING ? LASTING_REST_S : LONGEST_REST_S;
+    /* While the frames are being spaced out, the dash that would do is still shrinking. */
+    const bool waits = d->spacing_grows && d->supply > low / 2;
+    if (away && (ending || (memory->phase == HOLD_REST && memory->phase_s > rest_s))) {
+        go_home(memory);
+    } else if (memory->phase == HOLD_DASH) {
+        if (dash_is_over(memory, now, d, offset_m)) {
+            end_dash(memory, now, d, offset_m);
         }
-        const double half_m = reach_m(memory, now, d);
-        memory->spot_m = best_spot_m(now, s, offset_m, half_m);
-        memory->crossing = vec3_distance(memory->spot_m, offset_m) > 1.5 * half_m;
-        enter(memory, HOLD_DASH);
-    } else if (memory->phase == HOLD_REST && memory->phase_s > HOMING_AFTER_S) {
-        memory->spot_m = vec3(0, 0, 0);
+    } else if (d->supply < low && !ending && !waits) {
+        begin_dash(memory, now, d, offset_m);
+    } else if (memory->phase == HOLD_HOMING &&
+               (vec3_norm(offset_m) < HOME_M || memory->phase_s > LONGEST_REST_S)) {
+        enter(memory, HOLD_REST);
     }
 }
 
 /* Relative to the centre. False while the nominal command can stand. */
-static bool shuttle(const hold_memory *memory, const situation *now, const demand *d,
+static bool shuttle(const hold_memory *memory, const guard_step *now, const demand *d,
                     tango_vec3 offset_m, tango_vec3 *v_mps) {
     const tango_settings *settings = now->settings;
     const tango_vec3 to_spot_m = vec3_sub(memory->spot_m, offset_m);
@@ -161,36 +221,36 @@ static bool shuttle(const hold_memory *memory, const situation *now, const deman
         *v_mps = vec3_scale(vec3_unit(to_spot_m), fmin(peak_mps, most_mps));
         return true;
     }
-    /* A planner would pull it back to the centre, too slowly for parallax and halving the next run.
-     */
-    *v_mps = vec3_limit(vec3_scale(to_spot_m, 0.5 / settings->vehicle_lag_s), most_mps);
-    return now->path && now->path->to_stop_m <= 0 && vec3_norm(memory->spot_m) > 0;
+    *v_mps =
+        vec3_limit(vec3_scale(to_spot_m, 1 / (RETURN_LAGS * settings->vehicle_lag_s)), most_mps);
+    /* It rests on the rim: a planner would pull it to the centre, and so halve the next run. */
+    return memory->phase == HOLD_HOMING ||
+           (now->path && now->path->to_stop_m <= 0 && vec3_norm(memory->spot_m) > 0);
 }
 
-wish tango_guard_hold(hold_memory *memory, const situation *now, const demand *d, const scene *s,
-                      tango_vec3 centre_m, tango_vec3 drift_mps) {
+void tango_hold_step(hold_memory *memory, const guard_step *now, const demand *d,
+                     tango_vec3 centre_m, tango_vec3 drift_mps, target *t) {
     const tango_settings *settings = now->settings;
     const tango_vec3 offset_m = vec3_level(vec3_sub(now->lead_m, centre_m));
-    wish w = wish_nominal(now);
-    w.centre_m = centre_m;
-    w.radius_m = tango_guard_room_m(now, d, settings->hold_radius_m);
+    t->centre_m = centre_m;
+    t->radius_m = tango_hold_radius_m(now, d, settings->hold_radius_m);
     memory->phase_s += now->dt_s;
-    if (!settings->hold_motion || !(d->floor_speed_mps > MIN_DEMAND_MPS)) {
+    if (!settings->hold_motion || !(d->floor_speed_mps > 0)) {
         *memory = (hold_memory){.phase = HOLD_REST, .effort = LEAST_EFFORT};
-        return w;
+        return;
     }
     tango_vec3 v_mps;
     if (is_fixed(now)) {
-        v_mps = orbit(memory, now, d, offset_m, w.radius_m);
+        v_mps = orbit(memory, now, d, offset_m, drift_mps, t->radius_m);
     } else {
-        choose_phase(memory, now, d, s, offset_m);
+        choose_phase(memory, now, d, offset_m);
         if (settings->hold_radius_m == 0) {
-            w.radius_m = fmax(w.radius_m, vec3_norm(memory->spot_m));
+            t->radius_m = fmax(t->radius_m, vec3_norm(memory->spot_m));
         }
         if (!shuttle(memory, now, d, offset_m, &v_mps)) {
-            return w;
+            return;
         }
+        v_mps = vec3_add(v_mps, drift_mps);
     }
-    w.v_mps = vec3(v_mps.x + drift_mps.x, v_mps.y + drift_mps.y, now->nominal_mps.z);
-    return w;
+    t->v_mps = vec3(v_mps.x, v_mps.y, now->nominal_mps.z);
 }

@@ -10,7 +10,7 @@
 /* Plans use a share of each limit and leave the rest for correcting errors. */
 #define BRAKE_SHARE 0.85
 #define TURN_SHARE 0.9
-#define ROOM_SHARE 0.9
+#define RADIUS_SHARE 0.9
 
 typedef struct {
     double decel_mps2;
@@ -54,10 +54,10 @@ static inline double orbit_radius_m(const tango_settings *settings, double comma
 }
 
 /* The orbit, and the room to brake out of it. */
-static inline double orbit_room_m(const tango_settings *settings, double command_mps) {
+static inline double orbit_reach_m(const tango_settings *settings, double command_mps) {
     return hypot(orbit_radius_m(settings, command_mps),
                  command_mps * brake_span_s(brake_across(settings), command_mps)) /
-           ROOM_SHARE;
+           RADIUS_SHARE;
 }
 
 /* A command that ramps up and straight down again must peak this high for the vehicle to touch

@@ -1,126 +1,10 @@
 #include "core/metric/barrier.h"
 
-/* The derivative at pose j as weights of three neighbouring poses: the slope of the parabola
- * through them, which is exact at constant acceleration however uneven the times. */
-typedef struct {
-    size_t at[3];
-    double weight[2]; /* of at[1] and at[2], each less at[0] */
-} stencil;
-
-static stencil stencil_at(const tango_pose *poses, size_t count, size_t j) {
-    if (count < 3) {
-        const double weight = count == 2 ? 1 / (poses[1].t_s - poses[0].t_s) : 0;
-        return (stencil){{0, count - 1, 0}, {weight, 0}};
-    }
-    const size_t middle = j == 0 ? 1 : (j == count - 1 ? count - 2 : j);
-    const double t1 = poses[middle].t_s - poses[middle - 1].t_s;
-    const double t2 = poses[middle + 1].t_s - poses[middle - 1].t_s;
-    const double t = poses[j].t_s - poses[middle - 1].t_s;
-    const double gap = poses[middle + 1].t_s - poses[middle].t_s;
-    return (stencil){{middle - 1, middle, middle + 1},
-                     {(t2 - 2 * t) / (t1 * gap), (2 * t - t1) / (t2 * gap)}};
-}
-
-static tango_vec3 slope(const stencil *s, tango_vec3 a, tango_vec3 b, tango_vec3 c) {
-    return vec3_add_scaled(vec3_scale(vec3_sub(b, a), s->weight[0]), vec3_sub(c, a), s->weight[1]);
-}
-
-static tango_vec3 velocity_from_poses(const tango_pose *poses, size_t count, size_t j) {
-    const stencil s = stencil_at(poses, count, j);
-    return slope(&s, poses[s.at[0]].p_world_m, poses[s.at[1]].p_world_m, poses[s.at[2]].p_world_m);
-}
-
-/* For a quaternion of any length, without the cost of a matrix or a square root. */
-static tango_vec3 velocity_in_world(const tango_pose *pose) {
-    const tango_quat q = pose->q_world_body;
-    const tango_vec3 axis = vec3(q.x, q.y, q.z);
-    const tango_vec3 across = vec3_cross(axis, pose->v_body_mps);
-    return vec3_add_scaled(pose->v_body_mps, vec3_add_scaled(vec3_cross(axis, across), across, q.w),
-                           2 / quat_norm_squared(q));
-}
-
-static double extent_squared_m2(const camera_pose *cameras, size_t count) {
-    double most = 0;
-    for (size_t j = 0; j + 1 < count; j++) {
-        const tango_vec3 apart = vec3_sub(cameras[j].p_world_m, cameras[count - 1].p_world_m);
-        most = vec3_dot(apart, apart) > most ? vec3_dot(apart, apart) : most;
-    }
-    return most;
-}
-
-/* A camera off the body's origin also moves when the body turns. */
-static void add_lever_arm(const tango_pose *poses, size_t count, tango_vec3 p_body_camera_m,
-                          camera_pose *cameras) {
-    /* Velocities first, from positions that hold the arm alone. */
-    for (size_t j = 0; j < count; j++) {
-        cameras[j].p_world_m = mat3_apply(cameras[j].r_world_body, p_body_camera_m);
-    }
-    for (size_t j = 0; j < count; j++) {
-        const stencil s = stencil_at(poses, count, j);
-        const tango_vec3 swing = slope(&s, cameras[s.at[0]].p_world_m, cameras[s.at[1]].p_world_m,
-                                       cameras[s.at[2]].p_world_m);
-        cameras[j].v_world_mps = vec3_add(cameras[j].v_world_mps, swing);
-    }
-    for (size_t j = 0; j < count; j++) {
-        cameras[j].p_world_m = vec3_add(cameras[j].p_world_m, poses[j].p_world_m);
-    }
-}
-
-bool tango_scene_prepare(const tango_window *window, const tango_settings *settings,
-                         camera_pose *cameras, scene *out) {
-    const tango_pose *poses = window->poses;
-    const size_t count = window->pose_count;
-    if (count == 0) {
-        return false;
-    }
-    for (size_t j = 0; j < count; j++) {
-        if (!pose_is_usable(&poses[j]) ||
-            (j > 0 && poses[j].t_s - poses[j - 1].t_s < SAME_TIME_S)) {
-            return false;
-        }
-    }
-    const size_t newest = count - 1;
-    const bool has_arm = vec3_dot(settings->p_body_camera_m, settings->p_body_camera_m) > 0;
-    for (size_t j = has_arm || window->bearings_body ? 0 : newest; j < count; j++) {
-        cameras[j].r_world_body = mat3_from_quat(poses[j].q_world_body);
-    }
-    for (size_t j = 0; j < count; j++) {
-        cameras[j].p_world_m = poses[j].p_world_m;
-        cameras[j].v_world_mps = poses[j].has_velocity ? velocity_in_world(&poses[j])
-                                                       : velocity_from_poses(poses, count, j);
-    }
-    out->t_s = poses[newest].t_s;
-    out->interval_s = newest > 0 ? (out->t_s - poses[0].t_s) / (double)newest : 0;
-    out->p_world_m = poses[newest].p_world_m;
-    out->v_world_mps = cameras[newest].v_world_mps;
-    const tango_pose *latest = window->latest;
-    if (latest && pose_is_usable(latest) && latest->t_s - out->t_s >= SAME_TIME_S) {
-        out->t_s = latest->t_s;
-        out->p_world_m = latest->p_world_m;
-        out->v_world_mps = latest->has_velocity ? velocity_in_world(latest) : out->v_world_mps;
-    }
-    cameras[newest].v_world_mps = vec3(0, 0, 0); /* it is the control input, so it belongs to g */
-    if (has_arm) {
-        add_lever_arm(poses, count, settings->p_body_camera_m, cameras);
-    }
-    out->input = (kernel_input){.cameras = cameras,
-                                .pose_count = count,
-                                .feature_count = window->feature_count,
-                                .stride = window->stride ? window->stride : window->feature_count,
-                                .landmarks_world_m = window->landmarks_world_m,
-                                .bearings_body = window->bearings_body,
-                                .sights = window->sights,
-                                .weights = window->weights,
-                                .min_sightings = clamp((double)count, 2, settings->min_sightings),
-                                .extent_squared_m2 = extent_squared_m2(cameras, count)};
-    return true;
-}
-
 /* Noise is uncorrelated with the motion that the landmarks predict, so it drops out of this
  * regression. Two standard errors are given to the estimator before it is doubted. */
-static double unconfirmed_metric(const scene *s, double noise_rad) {
+static double unconfirmed_metric(const checked_window *w, double noise_rad) {
     agreement_sums sums;
-    s->kernels->agreement(&s->input, noise_rad, &sums);
+    w->kernels->agreement(&w->input, noise_rad, &sums);
     if (!(sums.predicted > 0 && sums.variance > 0)) {
         return 0;
     }
@@ -128,18 +12,18 @@ static double unconfirmed_metric(const scene *s, double noise_rad) {
     return -2 * log(clamp(share, 1e-3, 1));
 }
 
-barrier tango_barrier_evaluate(const scene *s, const tango_settings *settings) {
+barrier tango_barrier_evaluate(const checked_window *w, const tango_settings *settings) {
     const bool robust =
         settings->metric == TANGO_METRIC_ROBUST ||
         (settings->metric == TANGO_METRIC_AUTO && settings->mode == TANGO_MODE_GUARD);
-    kernel_input input = s->input;
+    kernel_input input = w->input;
     if (robust) {
         input.bearings_body = NULL;
     } else {
         input.weights = NULL;
     }
     barrier_sums sums;
-    s->kernels->barrier(&input, &sums);
+    w->kernels->barrier(&input, &sums);
     if (sums.count == 0) {
         const double none = (double)NAN;
         return (barrier){0, true, none, none, {none, none, none}, 0};
@@ -150,16 +34,9 @@ barrier tango_barrier_evaluate(const scene *s, const tango_settings *settings) {
                  .metric = sums.log_det * mean,
                  .f_per_s = 2 * mean * sums.f,
                  .g_world_per_m = vec3_scale(sums.g_world, 2 * mean)};
-    if (robust && s->input.bearings_body && !b.singular) {
-        b.unconfirmed = unconfirmed_metric(s, settings->bearing_noise_rad);
+    if (robust && w->input.bearings_body && !b.singular) {
+        b.unconfirmed = unconfirmed_metric(w, settings->bearing_noise_rad);
         b.metric = fmax(b.metric - b.unconfirmed, log(MIN_DETERMINANT));
     }
     return b;
-}
-
-double tango_feature_weight(double quality, double sigma_m, double range_m) {
-    const double track = quality > 0 && quality < 1 ? quality : 1;
-    const double doubt = sigma_m > 0 && range_m > 0 ? sigma_m / (0.1 * range_m) : 0;
-    /* Never zero: a landmark that is very uncertain still says more than none. */
-    return fmax(track / (1 + doubt * doubt), 1e-6);
 }

@@ -1,18 +1,8 @@
-/* From a caller's window to the metric, f and g. */
+/* The metric of a window, and its rate of change f + g . v. */
 #ifndef TANGO_CORE_METRIC_BARRIER_H
 #define TANGO_CORE_METRIC_BARRIER_H
 
-#include "core/input_checks.h"
-#include "core/metric/kernel.h"
-
-/* A checked window. */
-typedef struct {
-    const kernels *kernels;
-    kernel_input input;
-    tango_vec3 p_world_m, v_world_mps; /* of the body at the newest pose */
-    double t_s;                        /* of the newest pose */
-    double interval_s;                 /* mean, between poses; 0 for a single one */
-} scene;
+#include "core/metric/checked_window.h"
 
 typedef struct {
     size_t features;
@@ -22,12 +12,14 @@ typedef struct {
     double unconfirmed; /* metric that the landmarks predict and measured bearings do not show */
 } barrier;
 
-/* Fills `cameras`, which `out` then borrows. False if the window has no pose, one that is not
- * usable, or times that do not increase. */
-bool tango_scene_prepare(const tango_window *window, const tango_settings *settings,
-                         camera_pose *cameras, scene *out);
-
 /* With no features the metric, f and g are NaN. */
-barrier tango_barrier_evaluate(const scene *s, const tango_settings *settings);
+barrier tango_barrier_evaluate(const checked_window *w, const tango_settings *settings);
+
+/* The left side of the barrier condition, which is to be at least zero. */
+static inline double barrier_residual(const barrier *b, double gamma_per_s, double min_metric,
+                                      tango_vec3 v_world_mps) {
+    return b->f_per_s + vec3_dot(b->g_world_per_m, v_world_mps) +
+           gamma_per_s * (b->metric - min_metric);
+}
 
 #endif

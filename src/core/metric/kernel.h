@@ -19,7 +19,7 @@ typedef struct {
     const camera_pose *cameras;
     size_t pose_count, feature_count, stride;
     const double *landmarks_world_m;
-    const double *bearings_body; /* null: every sighting follows from the landmark */
+    const double *bearings_body; /* null: every observation follows from the landmark */
     const uint8_t *sights;
     const double *weights;
     double min_sightings;
@@ -41,9 +41,12 @@ typedef struct {
     double variance; /* of `confirmed`, for unit bearing noise */
 } agreement_sums;
 
-/* Weighted sum of log(|direction across the bearing|^2 / range^2), from the newest camera. */
+/* Weighted sums over the landmarks, seen from the newest camera. */
 typedef struct {
-    double count, weight, log_flow;
+    double count, weight;
+    double log_flow; /* log(sin^2(angle from the direction to the bearing) / range^2) */
+    double nearness; /* 1 / range^2 */
+    double drop;     /* the camera's height above the landmark / range^2 */
 } flow_sums;
 
 typedef struct {

@@ -20,7 +20,7 @@ static inline lanes load(const double *from, size_t count) {
     return _mm512_maskz_loadu_pd(first(count), from);
 }
 
-/* The divider is as slow as all the rest of a sighting, so refine a 14-bit estimate instead. */
+/* The divider is as slow as all the rest of an observation, so refine a 14-bit estimate instead. */
 static inline lanes inverse(lanes a) {
     const lanes guess = _mm512_rcp14_pd(a);
     const lanes error = mul_sub(a, guess, splat(1));

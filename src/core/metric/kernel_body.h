@@ -20,13 +20,13 @@ typedef struct {
     lanes n;
     lanes sxx, syy, sxy, sxz, syz;
     lanes dxx, dyy, dxy, dxz, dyz; /* off the diagonal, D + D' */
-    /* Of the last sighting added, for g. */
+    /* Of the last observation added, for g. */
     lanes3 ray, dual, b_over_r;
 } moments;
 
 /* b b' = ray dual', so landmarks need no square root. `radial` is dual . v. */
-static ALWAYS_INLINE void add_sighting(moments *m, lanes3 ray, lanes3 dual, lanes3 b_over_r,
-                                       lanes radial, tango_vec3 v_world) {
+static ALWAYS_INLINE void add_observation(moments *m, lanes3 ray, lanes3 dual, lanes3 b_over_r,
+                                          lanes radial, tango_vec3 v_world) {
     m->sxx = mul_add(ray.x, dual.x, m->sxx);
     m->syy = mul_add(ray.y, dual.y, m->syy);
     m->sxy = mul_add(ray.x, dual.y, m->sxy);
@@ -40,9 +40,10 @@ static ALWAYS_INLINE void add_sighting(moments *m, lanes3 ray, lanes3 dual, lane
     m->dyz = mul_add(across.y, b_over_r.z, mul_add(across.z, b_over_r.y, m->dyz));
 }
 
-/* Landmarks seen from every pose. False if a sighting may have to be dropped. The reciprocals come
- * first, in a loop of their own: in one loop their latency leaves the multipliers idle. */
-static ALWAYS_INLINE bool gather_complete(const kernel_input *in, const block *b, moments *m) {
+/* Landmarks seen from every pose. False if an observation may have to be dropped. The reciprocals
+ * come first, in a loop of their own: in one loop their latency leaves the multipliers idle. */
+static ALWAYS_INLINE bool gather_complete(const kernel_input *in, const feature_block *b,
+                                          moments *m) {
     enum { CHUNK = 16 };
     lanes3 offsets[CHUNK];
     lanes inverses[CHUNK];
@@ -57,8 +58,8 @@ static ALWAYS_INLINE bool gather_complete(const kernel_input *in, const block *b
         }
         for (size_t j = 0; j < count; j++) {
             const lanes3 dual = scale3(offsets[j], inverses[j]);
-            add_sighting(m, offsets[j], dual, dual, radials[j] * inverses[j],
-                         cameras[j].v_world_mps);
+            add_observation(m, offsets[j], dual, dual, radials[j] * inverses[j],
+                            cameras[j].v_world_mps);
         }
     }
     const size_t last = (in->pose_count - 1) % CHUNK;
@@ -72,15 +73,15 @@ static ALWAYS_INLINE bool gather_complete(const kernel_input *in, const block *b
     return same(both(b->present, sound), b->present);
 }
 
-static ALWAYS_INLINE void gather_any(const kernel_input *in, const block *b, moments *m) {
+static ALWAYS_INLINE void gather_any(const kernel_input *in, const feature_block *b, moments *m) {
     for (size_t j = 0; j < in->pose_count; j++) {
-        const sighting s = sighting_at(in, b, j);
+        const observation s = observation_at(in, b, j);
         const tango_vec3 v_world = in->cameras[j].v_world_mps;
         const lanes k = keep(s.seen, inverse_root(s.ray_squared * s.range_squared));
         m->ray = keep3(s.seen, s.ray);
         m->dual = scale3(m->ray, keep(s.seen, k * k * s.range_squared));
         m->b_over_r = scale3(m->ray, k);
-        add_sighting(m, m->ray, m->dual, m->b_over_r, dot3(m->dual, splat3(v_world)), v_world);
+        add_observation(m, m->ray, m->dual, m->b_over_r, dot3(m->dual, splat3(v_world)), v_world);
         m->n = m->n + keep(s.seen, splat(1));
     }
 }
@@ -91,8 +92,8 @@ typedef struct {
     lanes3 g;
 } barrier_lanes;
 
-static ALWAYS_INLINE void add_features(const kernel_input *in, const block *b, const moments *m,
-                                       barrier_lanes *sum) {
+static ALWAYS_INLINE void add_features(const kernel_input *in, const feature_block *b,
+                                       const moments *m, barrier_lanes *sum) {
     /* The adjugate of M = n I - S. */
     const lanes mxx = m->n - m->sxx;
     const lanes myy = m->n - m->syy;
@@ -139,7 +140,7 @@ static void barrier_kernel(const kernel_input *in, barrier_sums *sums) {
     const bool complete = !in->sights && !in->bearings_body;
     barrier_lanes sum = {o, o, o, o, o, splat(1), o3};
     for (size_t start = 0; start < in->feature_count; start += LANES) {
-        const block b = block_at(in, start);
+        const feature_block b = block_at(in, start);
         moments m = none;
         if (!complete || !gather_complete(in, &b, &m)) {
             m = none;
@@ -163,13 +164,13 @@ static void agreement_kernel(const kernel_input *in, double noise_rad, agreement
     lanes predicted = o;
     lanes variance = o;
     for (size_t start = 0; start < in->feature_count; start += LANES) {
-        const block b = block_at(in, start);
+        const feature_block b = block_at(in, start);
         lanes n = o;
         lanes products = o;
         lanes3 expected_sum = {o, o, o};
         lanes3 measured_sum = {o, o, o};
         for (size_t j = 0; j < in->pose_count; j++) {
-            const sighting s = sighting_at(in, &b, j);
+            const observation s = observation_at(in, &b, j);
             const mask used = both(s.seen, s.measured);
             const lanes3 expected = keep3(used, scale3(s.offset, inverse_root(s.range_squared)));
             const lanes3 measured = keep3(used, scale3(s.ray, inverse_root(s.ray_squared)));
@@ -195,8 +196,10 @@ static void flow_kernel(const kernel_input *in, tango_vec3 direction_world, flow
     lanes count = splat(0);
     lanes weight = count;
     lanes log_flow = count;
+    lanes nearness = count;
+    lanes drop = count;
     for (size_t start = 0; start < in->feature_count; start += LANES) {
-        const block b = block_at(in, start);
+        const feature_block b = block_at(in, start);
         const lanes3 offset = sub3(b.landmark, camera);
         const lanes range_squared = dot3(offset, offset);
         const mask counts =
@@ -208,8 +211,10 @@ static void flow_kernel(const kernel_input *in, tango_vec3 direction_world, flow
         count = count + keep(counts, splat(1));
         weight = weight + keep(counts, b.weight);
         log_flow = log_flow + keep(counts, b.weight * logarithm(choose(counts, flow, splat(1))));
+        nearness = nearness + keep(counts, b.weight * k);
+        drop = drop - keep(counts, b.weight * k * offset.z);
     }
-    *sums = (flow_sums){total(count), total(weight), total(log_flow)};
+    *sums = (flow_sums){total(count), total(weight), total(log_flow), total(nearness), total(drop)};
 }
 
 static inline kernels these_kernels(void) {

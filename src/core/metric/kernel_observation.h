@@ -40,16 +40,16 @@ typedef struct {
     mask present; /* inside the window, and of positive weight */
     lanes3 landmark;
     lanes weight;
-} block;
+} feature_block;
 
-static inline lanes3 load3(const double *rows, size_t stride, const block *b) {
+static inline lanes3 load3(const double *rows, size_t stride, const feature_block *b) {
     return (lanes3){load(rows + b->start, b->count), load(rows + stride + b->start, b->count),
                     load(rows + 2 * stride + b->start, b->count)};
 }
 
-static inline block block_at(const kernel_input *in, size_t start) {
+static inline feature_block block_at(const kernel_input *in, size_t start) {
     const size_t left = in->feature_count - start;
-    block b;
+    feature_block b;
     b.start = start;
     b.count = left < LANES ? left : LANES;
     b.landmark = load3(in->landmarks_world_m, in->stride, &b);
@@ -65,7 +65,7 @@ typedef struct {
     lanes range_squared;
     lanes3 ray; /* the bearing in the world, of any length */
     lanes ray_squared;
-} sighting;
+} observation;
 
 static inline lanes3 rotate3(const mat3 *r, lanes3 a) {
     return (lanes3){dot3(splat3(vec3(r->m[0][0], r->m[0][1], r->m[0][2])), a),
@@ -73,10 +73,11 @@ static inline lanes3 rotate3(const mat3 *r, lanes3 a) {
                     dot3(splat3(vec3(r->m[2][0], r->m[2][1], r->m[2][2])), a)};
 }
 
-static ALWAYS_INLINE sighting sighting_at(const kernel_input *in, const block *b, size_t pose) {
+static ALWAYS_INLINE observation observation_at(const kernel_input *in, const feature_block *b,
+                                                size_t pose) {
     const lanes sight = in->sights ? load_bytes(in->sights + pose * in->stride + b->start, b->count)
                                    : splat(TANGO_SIGHT_MEASURED);
-    sighting s;
+    observation s;
     s.offset = sub3(b->landmark, splat3(in->cameras[pose].p_world_m));
     s.range_squared = dot3(s.offset, s.offset);
     s.seen = both(both(b->present, above(sight, splat(TANGO_SIGHT_NONE))),

@@ -1,11 +1,11 @@
-#include "core/guard/path_ahead.h"
+#include "core/guard/lookahead.h"
 
 /* Further than any vehicle needs to stop. */
 #define HORIZON_M 1e4
 /* A shorter piece, seen from above, is vertical. */
 #define MIN_LENGTH_M 1e-6
 
-static void append(route *r, tango_vec3 p_world_m) {
+static void append(lookahead *r, tango_vec3 p_world_m) {
     const size_t last = r->count - 1;
     r->p_world_m[r->count] = p_world_m;
     r->along_m[r->count] =
@@ -13,7 +13,7 @@ static void append(route *r, tango_vec3 p_world_m) {
     r->count++;
 }
 
-void tango_route_from_path(const tango_path_point *path, route *out) {
+void tango_lookahead_from_path(const tango_path_point *path, lookahead *out) {
     out->p_world_m[0] = path->p_world_m;
     out->along_m[0] = 0;
     out->count = 1;
@@ -26,8 +26,8 @@ void tango_route_from_path(const tango_path_point *path, route *out) {
     }
 }
 
-route_point tango_route_nearest(const route *r, tango_vec3 p_world_m, double reach_m) {
-    route_point best = {r->p_world_m[0], 0, 0};
+lookahead_point tango_lookahead_nearest(const lookahead *r, tango_vec3 p_world_m, double reach_m) {
+    lookahead_point best = {r->p_world_m[0], 0, 0};
     double least = (double)INFINITY;
     for (size_t i = 0; i + 1 < r->count && r->along_m[i] <= reach_m; i++) {
         const double length_m = r->along_m[i + 1] - r->along_m[i];
@@ -40,14 +40,14 @@ route_point tango_route_nearest(const route *r, tango_vec3 p_world_m, double rea
         const tango_vec3 miss = vec3_add_scaled(offset, vec3_level(piece), -share);
         if (vec3_dot(miss, miss) < least) {
             least = vec3_dot(miss, miss);
-            best = (route_point){vec3_add_scaled(r->p_world_m[i], piece, share),
-                                 r->along_m[i] + share * length_m, piece.z / length_m};
+            best = (lookahead_point){vec3_add_scaled(r->p_world_m[i], piece, share),
+                                     r->along_m[i] + share * length_m, piece.z / length_m};
         }
     }
     return best;
 }
 
-tango_vec3 tango_route_at(const route *r, double along_m) {
+tango_vec3 tango_lookahead_at(const lookahead *r, double along_m) {
     for (size_t i = 1; i < r->count; i++) {
         if (r->along_m[i] > along_m) {
             const double share =
