@@ -14,8 +14,9 @@ static const double GAP_FADE_S = 0.7;
 static const double GAP_GYRO_SIGMA_RADPS[2] = {0.05, 0.5};
 static const double GAP_ACCEL_SIGMA_MPS2[2] = {1, 2.5};
 static const double LONG_GAP_S = 0.5;
-/* The rate of turn at an instant is the mean of the samples this near it. */
-static const double RATE_REACH_S = 0.016;
+/* The rate of turn at an instant is a mean of the samples this near it. Its weights fall off
+ * linearly, which keeps out the rotors' tones. */
+static const double RATE_REACH_S = 0.025;
 
 static size_t place_of(const imu_queue *queue, size_t i) {
     return (queue->first + i) % IMU_QUEUE_CAPACITY;
@@ -127,17 +128,21 @@ static void advance(const imu_queue *queue, size_t i, double t_s, const imu_nois
 
 static void measure_rate(const imu_queue *queue, const imu_noise *noise, propagation *r) {
     const double t_s = r->state.t_s;
-    size_t i = first_after(queue, t_s - RATE_REACH_S);
-    i -= i == queue->count;
-    tango_vec3 sum = imu_queue_at(queue, i)->gyro_radps;
-    double count = 1;
-    while (++i < queue->count && imu_queue_at(queue, i)->t_s < t_s + RATE_REACH_S) {
-        sum = vec3_add(sum, imu_queue_at(queue, i)->gyro_radps);
-        count++;
+    tango_vec3 sum = vec3(0, 0, 0);
+    double weights = 0;
+    double squares = 0;
+    for (size_t i = first_after(queue, t_s - RATE_REACH_S);
+         i < queue->count && imu_queue_at(queue, i)->t_s < t_s + RATE_REACH_S; i++) {
+        const imu_sample *sample = imu_queue_at(queue, i);
+        const double weight = RATE_REACH_S - fabs(sample->t_s - t_s);
+        sum = vec3_add_scaled(sum, vec3_sub(sample->gyro_radps, r->state.gyro_bias_radps), weight);
+        weights += weight;
+        squares += square(weight);
     }
-    r->rate_radps = vec3_sub(vec3_scale(sum, 1 / count), r->state.gyro_bias_radps);
+    const bool known = squares > 0 && queue->period_s > 0;
+    r->rate_radps = vec3_scale(sum, known ? 1 / weights : 0);
     r->rate_sigma_radps =
-        queue->period_s > 0 ? noise->gyro_noise / sqrt(count * queue->period_s) : 0;
+        known ? noise->gyro_noise * sqrt(squares / queue->period_s) / weights : INFINITY;
 }
 
 void imu_queue_propagate(const imu_queue *queue, double t_s, const imu_noise *noise,

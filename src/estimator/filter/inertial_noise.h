@@ -1,31 +1,32 @@
-/* Learns the IMU's noise in flight, where vibration makes it far larger than on the bench.
+/* Measures the IMU's noise in flight, where vibration makes it far larger than on the bench.
  *
- * Vibration far above the camera's rate integrates away, so single samples overstate it. What
- * counts is the noise density near 10 Hz, which differences of the samples' means over short
- * blocks measure, as in an Allan variance. Differences of a high order leave out the motion. */
+ * The scatter of single samples overstates it: the rotors' tones integrate to almost nothing. What
+ * makes an estimate drift is the white part, and that is the floor of the spectrum, between the
+ * vehicle's motion below and the tones above. */
 #ifndef TANGO_ESTIMATOR_FILTER_INERTIAL_NOISE_H
 #define TANGO_ESTIMATOR_FILTER_INERTIAL_NOISE_H
 
 #include "base/imu.h"
 
-enum { NOISE_BLOCKS = 5 };
+enum { NOISE_BANDS = 5, NOISE_BINS_PER_BAND = 4, NOISE_BINS = NOISE_BANDS * NOISE_BINS_PER_BAND };
 
 typedef struct {
-    tango_vec3 sum;                  /* of the samples in the block that is being filled */
-    tango_vec3 blocks[NOISE_BLOCKS]; /* the last means, newest first */
-    double variance;                 /* the square of the noise density */
-} noise_meter;
+    tango_vec3 offset; /* the block's first sample, taken off so that gravity cannot leak */
+    tango_vec3 bins[NOISE_BINS][2]; /* of the block's Fourier transform: real, imaginary */
+    double power[NOISE_BANDS];      /* running means of the squared noise density */
+} noise_spectrum;
 
 /* Start from {0}. */
 typedef struct {
-    noise_meter gyro, accel;
-    double began_s;
-    int samples; /* in the block that is being filled */
-    int blocks;  /* in a row, up to NOISE_BLOCKS */
-    int measurements;
+    noise_spectrum gyro, accel;
+    double began_s, last_s;
+    double weight; /* the sum of the window's squares */
+    int samples;   /* in this block */
+    int blocks;    /* finished, up to as many as it remembers */
+    int bands;     /* below half the sampling rate */
 } inertial_noise;
 
-/* Passes over samples that were filled in. */
+/* A block with a gap, or with a sample that was filled in, is passed over. */
 void inertial_noise_observe(inertial_noise *n, const imu_sample *sample);
 
 /* The noise to work with, which is never less than `given`. */

@@ -3,7 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "estimator/filter/persistent.h"
 #include "math/dense.h"
 
 /* A window update costs nearly the same for one track as for forty, so tracks wait for it. */
@@ -23,7 +22,8 @@ bool msckf_init(msckf *m, const estimator_config *config) {
                  .imu_noise = config->imu};
     m->features = calloc(features, sizeof *m->features);
     m->features_at = calloc(features, sizeof *m->features_at);
-    return m->features && m->features_at && state_init(&m->state, config) &&
+    m->pairs = calloc((size_t)config->max_persistent_per_update, sizeof *m->pairs);
+    return m->pairs && m->features && m->features_at && state_init(&m->state, config) &&
            track_store_init(&m->store, config->max_tracks, m->state.clones) &&
            window_update_init(&m->window, &m->config, &m->state, &m->store);
 }
@@ -32,6 +32,7 @@ void msckf_free(msckf *m) {
     state_free(&m->state);
     track_store_free(&m->store);
     window_update_free(&m->window);
+    free(m->pairs);
     free(m->features);
     free(m->features_at);
 }
@@ -72,7 +73,10 @@ static bool update(msckf *m, double elapsed_s) {
     vio_state *s = &m->state;
     m->tests = (test_count){0};
     m->triangulated = 0;
-    if (!persistent_update(s, &m->store, persistent_per_frame(m), m->sigma_px, &m->tests)) {
+    const persistent_job job = {
+        persistent_per_frame(m), m->sigma_px,
+        m->config.fixed_pixel_sigma ? 1 : pixel_noise_white_share(&m->window.noise), m->pairs};
+    if (!persistent_update(s, &m->store, &job, &m->tests)) {
         return false;
     }
     if (!m->config.fixed_pixel_sigma) {

@@ -3,6 +3,7 @@
 #ifndef TANGO_ESTIMATOR_FILTER_MSCKF_H
 #define TANGO_ESTIMATOR_FILTER_MSCKF_H
 
+#include "estimator/filter/persistent.h"
 #include "estimator/filter/window_update.h"
 
 typedef struct {
@@ -10,6 +11,7 @@ typedef struct {
     vio_state state;
     track_store store;
     window_update window;
+    row_pair *pairs;
     tango_feature *features;
     pixel *features_at;
     health_monitor health;

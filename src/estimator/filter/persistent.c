@@ -14,18 +14,9 @@ static void release(vio_state *s, track_store *store, int i) {
     state_remove_landmark(s, i);
 }
 
-/* Two measurements of a landmark: their derivatives, in blocks of the state. */
-typedef struct {
-    int count;
-    struct {
-        int index, size;
-        double h[2][POSE_SIZE];
-    } blocks[2 + MAX_MERGED];
-    double by_calibration[2][CALIBRATION_SIZE];
-} row_pair;
-
 static row_pair rows_begin(const vio_state *s, int i) {
     return (row_pair){.count = 2,
+                      .inverse_depth = s->landmarks[i].point.inverse_depth,
                       .blocks = {{.index = landmark_index(s, i), .size = LANDMARK_SIZE},
                                  {.index = pose_index(s->landmarks[i].anchor), .size = POSE_SIZE}}};
 }
@@ -153,28 +144,59 @@ static bool merge(const vio_state *s, int i, track *t, double sigma_px, row_pair
     return true;
 }
 
-/* Writes a measurement into the update's input at `row`, and says whether it passes its test. */
-static bool stage(vio_state *s, int row, int i, track *t, double sigma_px) {
-    row_pair pair;
-    if (!merge(s, i, t, sigma_px, &pair, s->residual + row)) {
-        return false;
-    }
-    set_cross(s, row, &pair);
-    for (int axis = 0; axis < 2; axis++) {
-        double *innovation = state_row(s, s->innovation, row + axis);
-        for (int other = 0; other <= row + axis; other++) {
-            innovation[other] = cross_times(s, other, &pair, axis);
-        }
-    }
-    const double uu = state_row(s, s->innovation, row)[row] + 1;
+/* The chi-square test of the measurement at `row`, for a noise of the given variance. */
+static bool passes_test(const vio_state *s, int row, double noise) {
+    const double uu = state_row(s, s->innovation, row)[row] + noise;
     const double uv = state_row(s, s->innovation, row + 1)[row];
-    const double vv = state_row(s, s->innovation, row + 1)[row + 1] + 1;
+    const double vv = state_row(s, s->innovation, row + 1)[row + 1] + noise;
     const double u = s->residual[row];
     const double v = s->residual[row + 1];
     return vv * u * u - 2 * uv * u * v + uu * v * v <= chi_square_limit(2) * (uu * vv - uv * uv);
 }
 
-bool persistent_update(vio_state *s, track_store *store, int per_update, double sigma_px,
+/* Writes a measurement into the update's input at `row`. */
+static bool stage(vio_state *s, int row, int i, track *t, double sigma_px, row_pair *pair) {
+    if (!merge(s, i, t, sigma_px, pair, s->residual + row)) {
+        return false;
+    }
+    set_cross(s, row, pair);
+    for (int axis = 0; axis < 2; axis++) {
+        double *innovation = state_row(s, s->innovation, row + axis);
+        for (int other = 0; other <= row + axis; other++) {
+            innovation[other] = cross_times(s, other, pair, axis);
+        }
+    }
+    return true;
+}
+
+/* A landmark's parallax is its inverse depth times a baseline. The accelerometer's noise makes
+ * baselines that the camera does not see, and a first-order update answers each by moving the
+ * landmarks away, so the scale creeps up. Taking the baseline halfway through the update removes
+ * that bias. This adds the difference, P dH' S^-1 residual, after state_update. */
+static void correct_second_order(vio_state *s, const row_pair *pairs, int rows) {
+    double *weights = s->residual;
+    dense_solve_upper(s->innovation, rows, s->stride, weights);
+    double *error = s->cross;
+    memset(error, 0, (size_t)state_size(s) * sizeof *error);
+    for (int row = 0; row < rows; row += 2) {
+        const row_pair *pair = &pairs[row / 2];
+        double parallax = 0; /* that the update's moves of the poses made, weighted */
+        for (int k = 1; k < pair->count; k++) {
+            const double *moved_m = s->correction + pair->blocks[k].index + NAV_POSITION;
+            parallax +=
+                weights[row] * dense_dot(pair->blocks[k].h[0] + NAV_POSITION, moved_m, 3) +
+                weights[row + 1] * dense_dot(pair->blocks[k].h[1] + NAV_POSITION, moved_m, 3);
+        }
+        const double *covariance = state_row(s, s->covariance, pair->blocks[0].index + 2);
+        const double gradient = 0.5 * parallax / pair->inverse_depth;
+        for (int k = 0; k < state_size(s); k++) {
+            error[k] += gradient * covariance[k];
+        }
+    }
+    state_correct(s, error);
+}
+
+bool persistent_update(vio_state *s, track_store *store, const persistent_job *job,
                        test_count *tests) {
     int rows = 0;
     int taken = 0;
@@ -184,19 +206,30 @@ bool persistent_update(vio_state *s, track_store *store, int per_update, double 
         longest = waiting > longest ? waiting : longest;
     }
     for (int waiting = longest; waiting > 0; waiting--) {
-        for (int i = 0; i < s->landmark_count && taken < per_update; i++) {
+        for (int i = 0; i < s->landmark_count && taken < job->count; i++) {
             landmark *l = &s->landmarks[i];
             track *t = &store->tracks[l->track];
-            if (track_unused_count(t) >= waiting) {
-                const bool passed = test_record(tests, stage(s, rows, i, t, sigma_px));
-                t->unused = 0;
-                l->misses = passed ? 0 : l->misses + 1;
-                rows += passed ? 2 : 0;
-                taken++;
+            if (track_unused_count(t) < waiting) {
+                continue;
             }
+            /* A track that drifts fails the narrower test first. That is no sign of ill health. */
+            const bool passed =
+                test_record(tests, stage(s, rows, i, t, job->sigma_px, &job->pairs[rows / 2]) &&
+                                       passes_test(s, rows, 1)) &&
+                passes_test(s, rows, job->white_share);
+            t->unused = 0;
+            l->misses = passed ? 0 : l->misses + 1;
+            rows += passed ? 2 : 0;
+            taken++;
         }
     }
-    return state_update(s, rows);
+    if (!state_update(s, rows)) {
+        return false;
+    }
+    if (rows > 0) {
+        correct_second_order(s, job->pairs, rows);
+    }
+    return true;
 }
 
 void persistent_wander(vio_state *s, double sigma_px) {

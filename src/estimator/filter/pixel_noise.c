@@ -12,6 +12,9 @@ static const double MIN_SIGMA_PX = 0.2;
 static const double CHANCE_CORRELATION = 0.1;
 static const double WALK_CORRELATION = 0.75;
 
+/* The tracks that wander most fail their tests, so those that stay wander less than the median. */
+static const double KEPT_WALK_SHARE = 0.4;
+
 void pixel_noise_observe(pixel_noise *level, const observation_list *list,
                          const triangulation *fit) {
     const int observations = list->count;
@@ -43,10 +46,15 @@ double pixel_noise_sigma_px(const pixel_noise *level) {
     return fmax(MIN_SIGMA_PX, level->residual_px * sqrt((1 + correlation) / (1 - correlation)));
 }
 
+double pixel_noise_white_share(const pixel_noise *level) {
+    const double correlation = clamp(level->correlation, 0, WALK_CORRELATION);
+    return (1 - correlation) / (1 + correlation);
+}
+
 double pixel_noise_walk_px(const pixel_noise *level, double elapsed_s) {
     const double share =
         (level->correlation - CHANCE_CORRELATION) / (WALK_CORRELATION - CHANCE_CORRELATION);
     /* A dozen steps of a walk leave residuals of about 1.5 times a step's variance. */
     const double steps = level->step_s > 0 ? elapsed_s / level->step_s : 0;
-    return level->residual_px * sqrt(steps * clamp(share, 0, 1) / 1.5);
+    return KEPT_WALK_SHARE * level->residual_px * sqrt(steps * clamp(share, 0, 1) / 1.5);
 }

@@ -26,6 +26,9 @@ void pixel_noise_observe(pixel_noise *level, const observation_list *list,
 /* The white noise that would say as little about the motion. */
 double pixel_noise_sigma_px(const pixel_noise *level);
 
+/* The variance of a single residual, over the square of that. */
+double pixel_noise_white_share(const pixel_noise *level);
+
 /* How far a track wanders in a given time. */
 double pixel_noise_walk_px(const pixel_noise *level, double elapsed_s);
 

@@ -251,7 +251,7 @@ void state_remove_landmark(vio_state *s, int i) {
     s->landmarks[i] = s->landmarks[last];
 }
 
-static void correct(vio_state *s, const double *error) {
+void state_correct(vio_state *s, const double *error) {
     double nav_error[NAV_SIZE];
     for (int i = 0; i < NAV_SIZE; i++) {
         nav_error[i] = error[nav_index(s, i)];
@@ -293,7 +293,7 @@ bool state_update(vio_state *s, int rows) {
     cblas_dsyrk(CblasRowMajor, CblasLower, CblasTrans, size, rows, -1, s->cross, s->stride, 1,
                 s->covariance, s->stride);
     dense_mirror(s->covariance, size, s->stride);
-    correct(s, s->correction);
+    state_correct(s, s->correction);
     return true;
 }
 

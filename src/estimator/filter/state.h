@@ -99,7 +99,12 @@ void state_set_landmark_covariance(vio_state *s, int i, mat3 own);
 /* The last landmark takes its place. */
 void state_remove_landmark(vio_state *s, int i);
 
-/* The Kalman update. False if the covariance is no longer positive. */
+/* Adds an error to the estimate, and leaves the covariance. */
+void state_correct(vio_state *s, const double *error);
+
+/* The Kalman update. It leaves L, with L L' = H P H' + I, in `innovation`, L^-1 residual in
+ * `residual`, and the state's change in `correction`. False if the covariance is no longer
+ * positive. */
 bool state_update(vio_state *s, int rows);
 
 /* Tells the filter that the vehicle stands still, unless that fails the chi-square test. Fails as
