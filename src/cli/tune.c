@@ -37,7 +37,7 @@ static void warn_of_other_gates(const tune_case *c) {
     const tango_settings *s = &c->settings;
     const double floor_metric = tango_floor_metric(s);
     if (floor_metric > fmax(s->min_metric, tango_gate_metric(c->view.poses, s->gate_condition))) {
-        warn_user("the baseline gate (fi_max_baseline), %g, rejects features up to a metric of "
+        warn_user("fi_max_baseline, %g, rejects features up to a metric of "
                   "%.2f. The intervals allow for that; for the speeds, use it as --min-metric",
                   s->gate_baseline, floor_metric);
     }
@@ -47,7 +47,7 @@ static void warn_of_other_gates(const tune_case *c) {
     }
     const double reach_m = ground_view_height_for_range_m(&c->view, s->gate_range_m);
     if (s->gate_range_m > 0 && highest_m > reach_m) {
-        warn_user("the range gate (fi_max_dist), %g m, rejects most features above %.0f m at any "
+        warn_user("fi_max_dist, %g m, rejects most features above %.0f m at any "
                   "speed and spacing; raise it",
                   s->gate_range_m, reach_m);
     }

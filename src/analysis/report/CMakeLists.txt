@@ -23,7 +23,7 @@ set_source_files_properties(report.c PROPERTIES
   COMPILE_DEFINITIONS "REPORT_PAGE=\"${page}\";REPORT_PAGE_HASH=\"${page_hash}\"")
 
 tango_module(report
-  SOURCES campaign.c camera_frames.c digest.c report.c results.c run_folders.c series.c
+  SOURCES campaign.c camera_frames.c digest.c report.c results.c run_folders.c series.c verdict.c
   LIBRARIES tango_low_parallax tango_formats tango_base)
 
 tango_command(report SOURCES report_output.c LIBRARIES tango_report)

@@ -20,7 +20,8 @@ const char *const campaign_figure_keys[FIGURE_COUNT] = {
     [FIGURE_FINAL_ERROR] = "final_error_m",
     [FIGURE_METRIC_KEPT] = "metric_kept_fraction",
     [FIGURE_DURATION] = "duration_s",
-    [FIGURE_ESTIMATOR_TIME] = "estimator_ms_per_frame"};
+    [FIGURE_ESTIMATOR_TIME] = "estimator_ms_per_frame",
+    [FIGURE_LANDING_ERROR] = "landing_error_m"};
 
 const char *const campaign_setup_keys[SETUP_COUNT] = {"navigate", "camera", "estimator"};
 
@@ -55,6 +56,22 @@ static bool read_summary(campaign_run *run, fault *f) {
     return true;
 }
 
+static campaign_variant variant_of(const run_info *info) {
+    if (info->mode == TANGO_MODE_NOMINAL) {
+        return info->pace == RUN_PACE_AUTO ? VARIANT_SPACING : VARIANT_NOMINAL;
+    }
+    if (info->mode == TANGO_MODE_GUARD) {
+        return info->pace == RUN_PACE_OFF ? VARIANT_MOTION : VARIANT_GUARD;
+    }
+    return info->mode == TANGO_MODE_HARD ? VARIANT_HARD : VARIANT_SOFT;
+}
+
+const char *campaign_variant_name(campaign_variant variant) {
+    static const char *const names[VARIANT_COUNT] = {"nominal", "spacing", "hard",
+                                                     "soft",    "motion",  "guard"};
+    return names[variant];
+}
+
 static bool share_scene(const campaign_run *a, const campaign_run *b) {
     return a->info.source == b->info.source && strcmp(a->info.name, b->info.name) == 0 &&
            memcmp(a->setup, b->setup, sizeof a->setup) == 0;
@@ -75,8 +92,8 @@ static int compare_runs(const void *left, const void *right) {
     if (a->scene != b->scene) {
         return a->scene < b->scene ? -1 : 1;
     }
-    if (a->info.mode != b->info.mode) {
-        return a->info.mode < b->info.mode ? -1 : 1;
+    if (a->variant != b->variant) {
+        return a->variant < b->variant ? -1 : 1;
     }
     if (a->info.seed != b->info.seed) {
         return a->info.seed < b->info.seed ? -1 : 1;
@@ -89,7 +106,7 @@ static void form_groups(campaign *c) {
     bool warned = false;
     for (size_t i = c->run_count; i-- > 0;) {
         const campaign_run *run = &c->runs[i];
-        campaign_group *group = &c->scenes[run->scene].modes[run->info.mode];
+        campaign_group *group = &c->scenes[run->scene].variants[run->variant];
         if (!warned && run->info.source == RUN_SOURCE_SIM && group->count > 0 &&
             group->runs->info.seed == run->info.seed) {
             warn_user("%s and %s have the same scenario, mode and seed, and count as two runs; if "
@@ -119,6 +136,7 @@ bool campaign_load(campaign *c, const char *const *folders, size_t count, fault 
         if (!run_info_read(run->folder, &run->info, f) || !read_summary(run, f)) {
             return false;
         }
+        run->variant = variant_of(&run->info);
         run->scene = find_scene(c, run);
     }
     form_groups(c);
@@ -157,7 +175,8 @@ figure_spread campaign_spread(campaign_group group, campaign_figure figure) {
 size_t campaign_arrivals(campaign_group group) {
     size_t arrivals = 0;
     for (size_t i = 0; i < group.count; i++) {
-        arrivals += strcmp(group.runs[i].ending, "arrived") == 0;
+        arrivals += strcmp(group.runs[i].ending, "arrived") == 0 ||
+                    strcmp(group.runs[i].ending, "landed") == 0;
     }
     return arrivals;
 }

@@ -6,6 +6,17 @@
 
 enum { CAMPAIGN_MODES = TANGO_MODE_GUARD + 1 };
 
+/* A column of the table is a mode. nominal with the pace and guard without it have their own. */
+typedef enum {
+    VARIANT_NOMINAL,
+    VARIANT_SPACING,
+    VARIANT_HARD,
+    VARIANT_SOFT,
+    VARIANT_MOTION,
+    VARIANT_GUARD,
+    VARIANT_COUNT
+} campaign_variant;
+
 typedef enum {
     FIGURE_DISTANCE,
     FIGURE_DRIFT,
@@ -17,6 +28,7 @@ typedef enum {
     FIGURE_METRIC_KEPT,
     FIGURE_DURATION,
     FIGURE_ESTIMATOR_TIME,
+    FIGURE_LANDING_ERROR,
     FIGURE_COUNT
 } campaign_figure;
 
@@ -30,6 +42,7 @@ extern const char *const campaign_setup_keys[SETUP_COUNT];
 typedef struct {
     const char *folder; /* borrowed */
     run_info info;
+    campaign_variant variant;
     /* From the summary of a simulated run; else empty or NaN. */
     char setup[SETUP_COUNT][24];
     char ending[24];
@@ -37,7 +50,7 @@ typedef struct {
     size_t scene, order;
 } campaign_run;
 
-/* The runs of one mode, by seed. */
+/* The runs of one variant, by seed. */
 typedef struct {
     const campaign_run *runs;
     size_t count;
@@ -46,7 +59,7 @@ typedef struct {
 /* The runs of one source, name and set-up. */
 typedef struct {
     const campaign_run *first;
-    campaign_group modes[CAMPAIGN_MODES];
+    campaign_group variants[VARIANT_COUNT];
 } campaign_scene;
 
 typedef struct {
@@ -59,6 +72,9 @@ typedef struct {
 /* Reads each run's heading and summary, not its rows. Free it even after a failure. */
 bool campaign_load(campaign *c, const char *const *folders, size_t count, fault *f);
 void campaign_free(campaign *c);
+
+/* Its mode, or "spacing" or "motion". */
+const char *campaign_variant_name(campaign_variant variant);
 
 /* Over the runs in which the figure is defined; NaN if there are none. */
 typedef struct {

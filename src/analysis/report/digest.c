@@ -5,6 +5,7 @@
 
 #include "analysis/low_parallax.h"
 #include "analysis/report/series.h"
+#include "analysis/report/verdict.h"
 #include "formats/run_log/run_columns.h"
 #include "formats/run_log/run_reader.h"
 #include "math/vec3.h"
@@ -15,7 +16,7 @@ static const double RATE_SMOOTHING_S = 0.5;
 
 typedef struct {
     double t_s;
-    char word[48];
+    char word[96];
 } state_change;
 
 typedef struct {
@@ -29,7 +30,7 @@ typedef struct {
     low_interval current;
     low_interval intervals[MAX_INTERVALS];
     size_t interval_count; /* may be more than are kept */
-    double low_s;
+    verdict_facts facts;
     state_change states[MAX_STATES];
     size_t state_count;
 } digest;
@@ -39,7 +40,7 @@ static void keep_interval(digest *d, const low_interval *ended) {
         d->intervals[d->interval_count] = *ended;
     }
     d->interval_count++;
-    d->low_s += ended->end_s - ended->start_s;
+    verdict_add_low(&d->facts, ended);
 }
 
 static void note_state(digest *d, const run_row *row) {
@@ -48,7 +49,8 @@ static void note_state(digest *d, const run_row *row) {
     }
     state_change *change = &d->states[d->state_count];
     change->t_s = row->t_s;
-    snprintf(change->word, sizeof change->word, "%s", row->state);
+    snprintf(change->word, sizeof change->word, row->reason ? "%s (%s)" : "%s", row->state,
+             row->reason);
     d->state_count += d->state_count == 0 || strcmp(change->word, change[-1].word) != 0;
 }
 
@@ -70,6 +72,7 @@ static void add_row(digest *d, run_row *row) {
     }
     row->triangulated = isnan(row->triangulated) ? NAN : d->triangulated_per_s;
 
+    verdict_add_row(&d->facts, row, dt_s);
     series_add(&d->series, row);
     if (row->status >= 0) {
         d->statuses[row->status]++;
@@ -127,16 +130,17 @@ static void put_lists(json_writer *w, const digest *d) {
     json_put_bool(w, "more_states", d->state_count == MAX_STATES);
 }
 
-bool digest_put_log(json_writer *w, const char *folder, fault *f) {
+bool digest_put_log(json_writer *w, const campaign_run *run, fault *f) {
     digest *d = calloc(1, sizeof *d);
-    const bool ok = d ? read_log(d, folder, f) : FAIL(f, "out of memory");
+    const bool ok = d ? read_log(d, run->folder, f) : FAIL(f, "out of memory");
     if (ok) {
         json_put_count(w, "rows", d->series.rows);
         json_put_number(w, "start_s", d->start_s);
         json_put_number(w, "duration_s", d->elapsed_s);
-        json_put_number(w, "low_parallax_s", d->low_s);
+        json_put_number(w, "low_parallax_s", d->facts.low.seconds);
         json_put_count(w, "low_parallax_count", d->interval_count);
         json_put_number(w, "max_correction_mps", d->max_correction_mps);
+        verdict_put_json(w, &d->facts, run);
         put_lists(w, d);
         series_put_json(w, "series", &d->series);
     }

@@ -35,9 +35,9 @@ static ssize_t write_escaped(void *page, const char *bytes, size_t size) {
 
 static bool put_run(json_writer *w, const campaign_run *run, fault *f) {
     json_open_object(w, NULL);
-    json_put_text(w, "mode", run_mode_word(run->info.mode).text);
+    json_put_text(w, "mode", campaign_variant_name(run->variant));
     json_put_number(w, "seed", run->info.seed);
-    const bool ok = digest_put_log(w, run->folder, f) && digest_put_frames(w, run->folder, f);
+    const bool ok = digest_put_log(w, run, f) && digest_put_frames(w, run->folder, f);
     json_close_object(w);
     return ok;
 }
@@ -62,8 +62,9 @@ static bool put_scene(json_writer *w, const campaign_scene *scene, size_t most, 
     json_put_text(w, "source", run_source_word(scene->first->info.source).text);
     results_put_table(w, scene);
     json_open_array(w, "groups");
-    for (size_t mode = 0; mode < CAMPAIGN_MODES; mode++) {
-        if (scene->modes[mode].count > 0 && !put_group(w, scene->modes[mode], most, f)) {
+    for (size_t variant = 0; variant < VARIANT_COUNT; variant++) {
+        if (scene->variants[variant].count > 0 &&
+            !put_group(w, scene->variants[variant], most, f)) {
             return false;
         }
     }
@@ -74,8 +75,8 @@ static bool put_scene(json_writer *w, const campaign_scene *scene, size_t most, 
 
 static size_t drawn_per_group(const campaign *c) {
     size_t groups = 0;
-    for (size_t i = 0; i < c->scene_count * CAMPAIGN_MODES; i++) {
-        groups += c->scenes[i / CAMPAIGN_MODES].modes[i % CAMPAIGN_MODES].count > 0;
+    for (size_t i = 0; i < c->scene_count * VARIANT_COUNT; i++) {
+        groups += c->scenes[i / VARIANT_COUNT].variants[i % VARIANT_COUNT].count > 0;
     }
     return groups > 0 && groups < DRAWN_RUNS ? DRAWN_RUNS / groups : 1;
 }

@@ -30,6 +30,8 @@ static const result_row rows[] = {
     {"Furthest from path, m", ROW_MEDIAN, FIGURE_PATH_ERROR, 1},
     {"  worst", ROW_WORST, FIGURE_PATH_ERROR, 1},
     {"From goal at end, m", ROW_MEDIAN, FIGURE_FINAL_ERROR, 1},
+    {"Landing error, m", ROW_MEDIAN, FIGURE_LANDING_ERROR, 2},
+    {"  worst", ROW_WORST, FIGURE_LANDING_ERROR, 2},
     {"Arrived", ROW_ARRIVALS, FIGURE_COUNT, 0},
 };
 
@@ -39,8 +41,8 @@ typedef struct {
 
 static bool has_seeds(const campaign_scene *scene) {
     bool several = false;
-    for (size_t mode = 0; mode < CAMPAIGN_MODES; mode++) {
-        several = several || scene->modes[mode].count > 1;
+    for (size_t variant = 0; variant < VARIANT_COUNT; variant++) {
+        several = several || scene->variants[variant].count > 1;
     }
     return several;
 }
@@ -48,20 +50,27 @@ static bool has_seeds(const campaign_scene *scene) {
 static bool shows_row(const campaign_scene *scene, const result_row *row) {
     if (row->kind == ROW_OVER_NOMINAL) {
         size_t filtered = 0;
-        for (size_t mode = TANGO_MODE_NOMINAL + 1; mode < CAMPAIGN_MODES; mode++) {
-            filtered += scene->modes[mode].count;
+        for (size_t variant = VARIANT_NOMINAL + 1; variant < VARIANT_COUNT; variant++) {
+            filtered += scene->variants[variant].count;
         }
-        return filtered > 0 && scene->modes[TANGO_MODE_NOMINAL].count > 0;
+        return filtered > 0 && scene->variants[VARIANT_NOMINAL].count > 0;
+    }
+    size_t landings = 0;
+    for (size_t variant = 0; variant < VARIANT_COUNT; variant++) {
+        landings += campaign_spread(scene->variants[variant], FIGURE_LANDING_ERROR).count;
+    }
+    if (row->figure == (landings > 0 ? FIGURE_FINAL_ERROR : FIGURE_LANDING_ERROR)) {
+        return false;
     }
     return row->kind != ROW_WORST || has_seeds(scene);
 }
 
 static double nominal_distance_m(const campaign_scene *scene) {
-    return campaign_spread(scene->modes[TANGO_MODE_NOMINAL], FIGURE_DISTANCE).median;
+    return campaign_spread(scene->variants[VARIANT_NOMINAL], FIGURE_DISTANCE).median;
 }
 
-static result_cell figure_cell(const campaign_scene *scene, size_t mode, const result_row *row) {
-    const campaign_group group = scene->modes[mode];
+static result_cell figure_cell(const campaign_scene *scene, size_t variant, const result_row *row) {
+    const campaign_group group = scene->variants[variant];
     const figure_spread s = campaign_spread(group, row->figure);
     result_cell cell = {"-"};
     if (s.count == 0) {
@@ -69,7 +78,7 @@ static result_cell figure_cell(const campaign_scene *scene, size_t mode, const r
     }
     if (row->kind == ROW_OVER_NOMINAL) {
         const double nominal_m = nominal_distance_m(scene);
-        if (mode != TANGO_MODE_NOMINAL && nominal_m > 0) {
+        if (variant != VARIANT_NOMINAL && nominal_m > 0) {
             snprintf(cell.text, sizeof cell.text, "%+.1f", 100 * (s.median / nominal_m - 1));
         }
     } else if (row->kind == ROW_WORST) {
@@ -86,13 +95,14 @@ static result_cell figure_cell(const campaign_scene *scene, size_t mode, const r
     return cell;
 }
 
-static result_cell make_cell(const campaign_scene *scene, size_t mode, const result_row *row) {
-    const campaign_group group = scene->modes[mode];
+static result_cell make_cell(const campaign_scene *scene, size_t variant, const result_row *row) {
+    const campaign_group group = scene->variants[variant];
     result_cell cell;
     if (row->kind == ROW_HEADING) {
-        snprintf(cell.text, sizeof cell.text, "%s", run_mode_word((int)mode).text);
+        snprintf(cell.text, sizeof cell.text, "%s",
+                 campaign_variant_name((campaign_variant)variant));
     } else if (row->kind != ROW_ARRIVALS) {
-        cell = figure_cell(scene, mode, row);
+        cell = figure_cell(scene, variant, row);
     } else if (group.count > 1) {
         snprintf(cell.text, sizeof cell.text, "%zu of %zu", campaign_arrivals(group), group.count);
     } else if (campaign_arrivals(group) == 1) {
@@ -120,9 +130,9 @@ static void print_scene(FILE *out, const campaign_scene *scene) {
             continue;
         }
         fprintf(out, "%-*s", LABEL_WIDTH, row->label);
-        for (size_t mode = 0; mode < CAMPAIGN_MODES; mode++) {
-            if (scene->modes[mode].count > 0) {
-                fprintf(out, " %*s", CELL_WIDTH - 1, make_cell(scene, mode, row).text);
+        for (size_t variant = 0; variant < VARIANT_COUNT; variant++) {
+            if (scene->variants[variant].count > 0) {
+                fprintf(out, " %*s", CELL_WIDTH - 1, make_cell(scene, variant, row).text);
             }
         }
         fputc('\n', out);
@@ -156,9 +166,9 @@ void results_put_table(json_writer *w, const campaign_scene *scene) {
         }
         json_open_array(w, NULL);
         json_put_text(w, NULL, row->label);
-        for (size_t mode = 0; mode < CAMPAIGN_MODES; mode++) {
-            if (scene->modes[mode].count > 0) {
-                json_put_text(w, NULL, make_cell(scene, mode, row).text);
+        for (size_t variant = 0; variant < VARIANT_COUNT; variant++) {
+            if (scene->variants[variant].count > 0) {
+                json_put_text(w, NULL, make_cell(scene, variant, row).text);
             }
         }
         json_close_array(w);
@@ -169,6 +179,7 @@ void results_put_table(json_writer *w, const campaign_scene *scene) {
 static void put_identity(json_writer *w, const campaign_run *run) {
     json_put_text(w, "scenario", run->info.name);
     json_put_text(w, "mode", run_mode_word(run->info.mode).text);
+    json_put_text(w, "variant", campaign_variant_name(run->variant));
     for (size_t i = 0; i < SETUP_COUNT; i++) {
         json_put_text(w, campaign_setup_keys[i], run->setup[i][0] ? run->setup[i] : NULL);
     }
@@ -217,9 +228,9 @@ static void put_run(json_writer *w, const campaign_run *run) {
 void results_put_json(json_writer *w, const campaign *c) {
     json_open_array(w, "results");
     for (const campaign_scene *scene = c->scenes; scene < c->scenes + c->scene_count; scene++) {
-        for (size_t mode = 0; mode < CAMPAIGN_MODES; mode++) {
-            if (scene->modes[mode].count > 0 && scene->first->info.source == RUN_SOURCE_SIM) {
-                put_group(w, scene, scene->modes[mode]);
+        for (size_t variant = 0; variant < VARIANT_COUNT; variant++) {
+            if (scene->variants[variant].count > 0 && scene->first->info.source == RUN_SOURCE_SIM) {
+                put_group(w, scene, scene->variants[variant]);
             }
         }
     }

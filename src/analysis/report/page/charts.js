@@ -21,6 +21,14 @@ const FIGURES = [
     ]),
   },
   {
+    title: "Interval between the window's frames, s",
+    text: "Wider spacing gives parallax without changing the flight.",
+    lines: [
+      { key: "spacing", label: "observed", color: COLORS.sky },
+      { key: "pace", label: "advised", color: COLORS.black, dashed: true },
+    ],
+  },
+  {
     title: "Barrier",
     text: "The parallax metric less its threshold. Below zero there is less parallax than was asked for.",
     ownScale: true,

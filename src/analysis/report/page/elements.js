@@ -5,7 +5,9 @@ const COLORS = {
   grey: "#6b7480", black: "#1c2430", blue: "#0072b2", sky: "#56b4e9",
   green: "#009e73", orange: "#e69f00", red: "#d55e00", purple: "#cc79a7",
 };
-const MODE_COLORS = { nominal: COLORS.grey, hard: COLORS.red, soft: COLORS.orange, guard: COLORS.blue };
+const MODE_COLORS = {
+  nominal: COLORS.grey, spacing: COLORS.green, hard: COLORS.red, soft: COLORS.orange, motion: COLORS.purple, guard: COLORS.blue,
+};
 const SHADE = "rgba(204, 121, 167, 0.16)";
 const DASHES = [5, 3];
 

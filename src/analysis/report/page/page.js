@@ -27,6 +27,19 @@ function eventLists(scene, runs) {
   ]);
 }
 
+const VARIANTS = {
+  nominal: "no filter", spacing: "frame spacing alone", hard: "the paper's law", soft: "the paper's law with slack",
+  motion: "guard without frame spacing", guard: "spacing first, then motion",
+};
+
+function verdicts(runs) {
+  const labels = ["What happened", "What the filter did", "What to change"];
+  const column = (run) => html("div", {},
+    html("div", { class: "column-title", style: `color: ${MODE_COLORS[run.mode]}` }, `${run.mode}: ${VARIANTS[run.mode]}`),
+    run.verdict.map((text, i) => html("p", {}, html("b", {}, `${labels[i]}. `), text)));
+  return html("div", { class: "columns verdicts", style: `--count: ${runs.length}` }, runs.map(column));
+}
+
 function runChooser(scene, index, choose) {
   const longest = scene.groups.reduce((best, group) => (group.runs.length > best.runs.length ? group : best));
   const total = Math.max(...scene.groups.map((group) => group.count));
@@ -54,6 +67,7 @@ function showScene(section, scene, index) {
   section.replaceChildren();
   fill(section, {}, [
     html("h2", {}, scene.name || "unnamed", html("small", {}, about)),
+    verdicts(runs),
     html("div", { class: "overview" },
       html("div", {}, scene.table ? [modeTable(scene.table), note(scene.note)] : facts, runChooser(scene, index, choose)),
       pathsFigure(scene, runs)),
