@@ -1,16 +1,11 @@
-# Sets TANGO_HAS_IMAGES if the libraries that read and track images are installed.
-option(TANGO_IMAGES "Read and track images, if the libraries for that are installed" ON)
+# Sets TANGO_HAS_IMAGES if the libraries that read and write image files are installed.
+option(TANGO_IMAGES "Read and write image files, if the libraries for that are installed" ON)
 if(TANGO_IMAGES)
   pkg_check_modules(IMAGE_CODECS QUIET IMPORTED_TARGET GLOBAL libpng libturbojpeg)
-  # OpenCV's own package files come only with all of its modules.
-  find_path(OPENCV_INCLUDE_DIR opencv2/video/tracking.hpp PATH_SUFFIXES opencv4)
-  foreach(module video imgproc core)
-    find_library(OPENCV_${module} opencv_${module})
-  endforeach()
 endif()
-if(TANGO_IMAGES AND IMAGE_CODECS_FOUND AND OPENCV_INCLUDE_DIR AND OPENCV_video)
+if(TANGO_IMAGES AND IMAGE_CODECS_FOUND)
   set(TANGO_HAS_IMAGES ON CACHE INTERNAL "")
 else()
-  message(STATUS "Building without images: see deps/full/vision.apt")
+  message(STATUS "Building without image files: see deps/full/vision.apt")
   set(TANGO_HAS_IMAGES OFF CACHE INTERNAL "")
 endif()
