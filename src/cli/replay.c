@@ -8,8 +8,8 @@
 #include "base/array.h"
 #include "cli/command.h"
 #include "formats/bags/bag.h"
+#include "formats/camera_file.h"
 #include "formats/files/output.h"
-#include "formats/kalibr.h"
 #include "formats/run_log/run_log.h"
 
 #define ASSUMED_NOISE_PX 1.5
@@ -51,7 +51,7 @@ static bool open_folder(replay_job *job, const arguments *args, frame_source *so
     if (!default_path(&job->camera_path, &job->default_paths[0], folder, "camchain.yaml", f) ||
         !default_path(&tracked->poses_path, &job->default_paths[1], folder, "poses.txt", f) ||
         !default_path(&tracked->tracks_path, &job->default_paths[2], folder, "tracks.csv", f) ||
-        !kalibr_read_camera(job->camera_path, &tracked->camera, f)) {
+        !camera_file_read(job->camera_path, &tracked->camera, f)) {
         return false;
     }
     settings->p_body_camera_m = tracked->camera.p_body_camera_m;
@@ -73,7 +73,7 @@ static bool open_source(replay_job *job, const arguments *args, frame_source *so
     if (!file_path_is_folder(job->input_path)) {
         return FAIL_AT(
             f, job->input_path, 0,
-            "%s; expected a ROS 2 bag, or a folder with poses.txt, tracks.csv and camchain.yaml",
+            "%s; expected a bag, or a folder with poses.txt, tracks.csv and camchain.yaml",
             file_path_exists(job->input_path) ? "is a file" : "does not exist");
     }
     return open_folder(job, args, source, f);
@@ -161,7 +161,7 @@ const command replay_command = {
         "The recorded velocity is the nominal command. The metric takes the measured\n"
         "bearings of the tracks that every frame of the window saw. Pixel noise then counts\n"
         "as parallax; with --metric robust it does not.\n"
-        "DIR may also be a ROS 2 bag (MCAP) of odometry and landmarks.\n",
+        "DIR may also be a ROS 1 or ROS 2 bag of odometry and landmarks.\n",
     .example = "tango replay examples/pause --out out/pause",
     .run = run,
 };

@@ -1,8 +1,8 @@
 #include "base/array.h"
 #include "cli/command.h"
 #include "cli/tune_print.h"
+#include "formats/camera_file.h"
 #include "formats/gate_file.h"
-#include "formats/kalibr.h"
 #include "math/vec3.h"
 #include "tango/tuning.h"
 
@@ -75,7 +75,7 @@ static bool prepare(const arguments *args, const tune_inputs *in, estimator_gate
         return FAIL_AT(f, in->estimator_path, 0, "names no camera file; give one with --camera");
     }
     camera_model lens;
-    return kalibr_read_lens(camera_path, &lens, f) &&
+    return camera_file_read_lens(camera_path, &lens, f) &&
            ground_view_make(&c->view, &lens, in->pitch_deg, c->settings.window, c->camera_rate_hz,
                             f) &&
            (!in->mission_path || mission_read(in->mission_path, &c->mission, f));

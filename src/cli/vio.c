@@ -6,18 +6,20 @@
 #include "base/array.h"
 #include "cli/command.h"
 #include "formats/text/json.h"
+#include "math/rotation.h"
 
 extern const command vio_command;
 
 typedef struct {
     const char *out, *frames;
     recording_options input;
-    int init, kind;
+    int init, kind, pace;
     bool json, realtime;
     estimator_config config;
 } vio_flags;
 
 enum { INIT_AUTO, INIT_TRUTH };
+enum { PACE_OFF, PACE_AUTO };
 
 static bool same_folder(const char *a, const char *b) {
     struct stat first;
@@ -30,7 +32,30 @@ static bool streams_to_stdout(const vio_flags *flags) {
     return flags->frames && strcmp(flags->frames, "-") == 0;
 }
 
-static void print_summary(const vio_flags *flags, const playback_summary *summary) {
+static void put_health(json_writer *w, const playback_summary *summary) {
+    json_put_count(w, "degraded_frames", summary->health.frames[ESTIMATOR_DEGRADED]);
+    json_put_count(w, "lost_frames", summary->health.frames[ESTIMATOR_LOST]);
+    json_put_count(w, "resets", summary->health.resets);
+    json_open_object(w, "sensor_faults");
+    for (intake_kind kind = 0; kind < INTAKE_KIND_COUNT; kind++) {
+        if (summary->intake.entries[kind].count > 0) {
+            json_put_count(w, intake_kind_name(kind), summary->intake.entries[kind].count);
+        }
+    }
+    json_close_object(w);
+}
+
+static void print_calibration(FILE *out, const camera_model *given, const camera_model *learnt) {
+    const tango_quat turn = quat_mul(quat_inverse(given->q_body_camera), learnt->q_body_camera);
+    fprintf(out,
+            "Calibration, against that given: time shift %+.1f ms, mounting turned %.2f degrees, "
+            "focal length %+.2f %%\n",
+            1000 * (learnt->timeshift_s - given->timeshift_s), vec3_norm(quat_log(turn)) * 180 / PI,
+            100 * (learnt->fu_px / given->fu_px - 1));
+}
+
+static void print_summary(const vio_flags *flags, const recording *source,
+                          const playback_summary *summary, const playback_verdict *verdict) {
     const double ms_per_frame = 1000 / (double)summary->frames;
     if (flags->json) {
         json_writer w = json_begin(stdout);
@@ -38,13 +63,19 @@ static void print_summary(const vio_flags *flags, const playback_summary *summar
         json_put_count(&w, "estimated_frames", summary->estimated);
         json_put_number(&w, "estimator_ms_per_frame", summary->estimator_s * ms_per_frame);
         json_put_number(&w, "tracker_ms_per_frame", summary->tracker_s * ms_per_frame);
+        json_put_text(&w, "verdict", estimator_health_name(verdict->health));
+        put_health(&w, summary);
         json_end(&w);
         return;
     }
-    fprintf(streams_to_stdout(flags) ? stderr : stdout,
-            "Estimated %zu of %zu frames, at %.2f ms each: %s/estimate.txt\n", summary->estimated,
-            summary->frames, (summary->estimator_s + summary->tracker_s) * ms_per_frame,
-            flags->out);
+    FILE *out = streams_to_stdout(flags) ? stderr : stdout;
+    fprintf(out, "Estimated %zu of %zu frames, at %.2f ms each: %s/estimate.txt\n",
+            summary->estimated, summary->frames,
+            (summary->estimator_s + summary->tracker_s) * ms_per_frame, flags->out);
+    if (flags->config.calibrate) {
+        print_calibration(out, &source->camera, &summary->camera);
+    }
+    fprintf(out, "Verdict: %s: %s\n", estimator_health_name(verdict->health), verdict->text);
 }
 
 static bool estimate(const char *path, const vio_flags *flags, fault *f) {
@@ -52,8 +83,12 @@ static bool estimate(const char *path, const vio_flags *flags, fault *f) {
     if (!recording_find(path, &flags->input, &source, f)) {
         return false;
     }
-    playback_options options = {(estimator_kind)flags->kind, flags->config,
-                                flags->init == INIT_TRUTH, NULL, flags->realtime};
+    playback_options options = {(estimator_kind)flags->kind,
+                                flags->config,
+                                flags->init == INIT_TRUTH,
+                                NULL,
+                                flags->realtime,
+                                flags->pace == PACE_AUTO};
 
     output_folder *out = output_open(flags->out, f);
     bool ok = out != NULL;
@@ -67,10 +102,17 @@ static bool estimate(const char *path, const vio_flags *flags, fault *f) {
         fclose(options.stream);
     }
     output_close(out);
-    if (ok) {
-        print_summary(flags, &summary);
+    if (!ok) {
+        return false;
     }
-    return ok;
+    const playback_verdict verdict = playback_judge(&summary.health, &summary.intake);
+    print_summary(flags, &source, &summary, &verdict);
+    if (verdict.health == ESTIMATOR_DEGRADED && summary.health.frames[ESTIMATOR_LOST] > 0) {
+        warn_user("the estimate was lost for a while: %s", verdict.text);
+    }
+    return verdict.health != ESTIMATOR_LOST ||
+           FAIL(f, "the estimate is lost: %s. The results are in %s all the same", verdict.text,
+                flags->out);
 }
 
 static int run(int argc, char **argv) {
@@ -85,6 +127,10 @@ static int run(int argc, char **argv) {
          .choice = &flags.init, .choices = "auto|truth"},
         {"estimator", NULL, "which estimator runs", .choice = &flags.kind,
          .choices = ESTIMATOR_CHOICES},
+        {"calibrate", NULL, "learn the time shift, mounting and lens, for OUT/camchain.yaml",
+         .flag = &config->calibrate},
+        {"pace", NULL, "auto spaces the keyframes as the filter advises", .choice = &flags.pace,
+         .choices = "off|auto"},
         {"camera", "FILE", "calibration of the camera, in place of the recording's",
          .text = &flags.input.camera_path},
         {"imu", "FILE", "Kalibr file of the IMU's noise, likewise", .text = &flags.input.imu_path},
@@ -135,6 +181,7 @@ const command vio_command = {
         "DIR holds imu.csv, tracks.csv and camchain.yaml, or is a EuRoC or TUM-VI folder of\n"
         "images, or a ROS bag (ROS 1, sqlite3 or MCAP). A bag's calibration is --camera, else\n"
         "the camchain.yaml beside it, else its own camera_info and transforms.\n"
-        "OUT gets estimate.txt (TUM), and the files that `tango replay OUT` reads.\n",
+        "OUT gets estimate.txt (TUM), and the files that `tango replay OUT` reads.\n"
+        "Faults of the sensors are repaired or named. A lost estimate gives exit status 1.\n",
     .example = "tango vio MH_01_easy/mav0 --out mh01",
     .run = run};

@@ -56,8 +56,9 @@ def test_a_scenario_is_the_same_flight(tango, tmp_path):
     old = json.loads((RELEASE / "run/summary.json").read_text())
     assert set(old) <= set(new)
     same = [key for key, value in old.items() if not isinstance(value, float)]
-    same.remove("min_persistent")  # the estimator may get better
-    assert_holds(new, {key: old[key] for key in [*same, "duration_s", "path_length_m"]})
+    same = set(same) - {"min_persistent", "pairs"}  # these follow the estimator, which may improve
+    assert_holds(new, {key: old[key] for key in [*same, "path_length_m"]})
+    assert new["duration_s"] == pytest.approx(old["duration_s"], abs=0.25)
     assert new["distance_m"] == pytest.approx(old["distance_m"], abs=0.2)
 
     def columns(folder):

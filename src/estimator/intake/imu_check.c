@@ -15,6 +15,8 @@ static void tally(imu_tally *t, tango_vec3 reading) {
     const bool repeats = vec3_equal(reading, last);
     t->norm_sum += vec3_norm(reading);
     t->repeats += repeats;
+    t->long_runs += repeats && !t->is_repeating;
+    t->is_repeating = repeats;
     t->runs += !repeats;
     t->full_changes += reading.x != last.x && reading.y != last.y && reading.z != last.z;
     t->last = reading;
@@ -22,8 +24,8 @@ static void tally(imu_tally *t, tango_vec3 reading) {
 
 /* A coarse sensor repeats too, but then its axes change one at a time. */
 static void check_rate(const imu_tally *t, intake_kind kind, double t_s, intake_report *report) {
-    if (t->runs >= MIN_RUNS && 3 * t->repeats > 2 * t->runs && 3 * t->full_changes > 2 * t->runs &&
-        t->repeats < 20 * t->runs) {
+    if (t->long_runs >= MIN_RUNS && 2 * t->long_runs > t->runs &&
+        3 * t->full_changes > 2 * t->runs) {
         intake_note(report, kind, t_s, round((double)(t->repeats + t->runs) / (double)t->runs));
     }
 }

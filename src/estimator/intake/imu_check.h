@@ -12,6 +12,8 @@ typedef struct {
     size_t runs;         /* of equal readings */
     size_t full_changes; /* on all three axes */
     size_t repeats;
+    size_t long_runs; /* of more than one */
+    bool is_repeating;
 } imu_tally;
 
 /* Start from {0}. */

@@ -133,6 +133,15 @@ static double time_on_grid_s(const imu_stamps *s) {
     return fmax(t_s, s->released_s + fmax(ON_TIME * s->period_s, 1e-6));
 }
 
+static bool starts_another_burst(const imu_stamps *s) {
+    for (size_t i = 1; i < s->held_count; i++) {
+        if (s->held[i].t_s - s->held[i - 1].t_s > AFTER_GAP * s->period_s) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool is_ready(const imu_stamps *s, double max_delay_s, double needed_s) {
     const double waited_s = s->held[s->held_count - 1].t_s - s->held[0].t_s;
     if (s->held_count == IMU_STAMPS_HELD ||
@@ -141,6 +150,9 @@ static bool is_ready(const imu_stamps *s, double max_delay_s, double needed_s) {
     }
     if (!s->has_released || s->period_s == 0) {
         return waited_s > max_delay_s && s->period_s > 0;
+    }
+    if (s->bursty) { /* only the end of a burst tells when its first sample was taken */
+        return starts_another_burst(s) || waited_s > max_delay_s;
     }
     return latest_time_s(s) <= s->released_s + (1 + ON_TIME) * s->period_s ||
            (waited_s > max_delay_s && s->overtaken == 0);

@@ -89,6 +89,9 @@ static bool add_tracks(estimator *self, double t_s, const track_point *tracks, s
     if (!in->inner->add_tracks(in->inner, t_s, in->kept, in->kept_count, out, f)) {
         return false;
     }
+    if (out->started && out->health == ESTIMATOR_HEALTHY && intake_found_wrong_rig(&in->report)) {
+        out->health = ESTIMATOR_DEGRADED;
+    }
     in->knows_bias = out->started && out->health != ESTIMATOR_LOST;
     if (in->knows_bias) {
         in->gyro_bias_radps = out->state.gyro_bias_radps;
@@ -192,5 +195,7 @@ intake_report intake_read(estimator *e, bool finished) {
         imu_check_finish(&in->check, &in->report);
         rig_check_judge(&in->rig, &in->config.camera, in->gyro_bias_radps, &in->report);
     }
-    return in->report;
+    intake_report report = in->report;
+    intake_keep_causes(&report);
+    return report;
 }

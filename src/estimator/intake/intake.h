@@ -7,9 +7,12 @@
 #include "estimator/estimator.h"
 #include "estimator/intake/intake_report.h"
 
-/* An IMU sample with a doubtful stamp waits at most this long for those after it. A frame never
- * waits, so a caller that has the samples up to this far past a frame should add them first. */
+/* An IMU sample with a doubtful stamp waits for those after it: this long, or until its burst has
+ * ended. A frame never waits, and takes along the samples that it needs. */
 #define INTAKE_DELAY_S 0.05
+
+/* A caller that has the samples up to this far past a frame should add them first. */
+#define INTAKE_LOOK_AHEAD_S 0.25
 
 /* An estimator that passes its input on to `inner`, which it owns from here on, even on failure.
  * A null `inner` gives null and keeps the fault, so that the two calls can be nested.

@@ -75,6 +75,32 @@ const char *intake_kind_name(intake_kind kind) { return KINDS[kind].name; }
 
 bool intake_kind_is_repaired(intake_kind kind) { return KINDS[kind].counted != NULL; }
 
+bool intake_found_wrong_rig(const intake_report *report) {
+    size_t count = 0;
+    for (intake_kind kind = INTAKE_ACCEL_UNIT; kind < INTAKE_KIND_COUNT; kind++) {
+        count += report->entries[kind].count;
+    }
+    return count > 0;
+}
+
+void intake_keep_causes(intake_report *report) {
+    intake_entry *e = report->entries;
+    const intake_entry none = {0};
+    if (e[INTAKE_SENSORS_SWAPPED].count > 0) {
+        e[INTAKE_GYRO_UNIT] = e[INTAKE_MOUNTING] = e[INTAKE_ACCEL_UNIT] = none;
+    }
+    if (e[INTAKE_GYRO_UNIT].count > 0) {
+        e[INTAKE_MOUNTING] = none;
+    }
+    if (intake_found_wrong_rig(report)) {
+        e[INTAKE_IMU_WILD] = e[INTAKE_IMU_CLIPPED] = none;
+        e[INTAKE_FIXED_TRACKS] = e[INTAKE_TIME_SHIFT] = none;
+    }
+    if (e[INTAKE_SLOW_GYRO].count + e[INTAKE_SLOW_ACCEL].count > 0) {
+        e[INTAKE_IMU_STUCK] = e[INTAKE_IMU_CLIPPED] = none;
+    }
+}
+
 bool intake_sentence(const intake_report *report, intake_kind kind, double origin_s,
                      char text[INTAKE_SENTENCE_SIZE]) {
     const intake_entry *entry = &report->entries[kind];

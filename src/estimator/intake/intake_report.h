@@ -22,14 +22,18 @@ typedef enum {
     /* Only named */
     INTAKE_SLOW_GYRO,
     INTAKE_SLOW_ACCEL,
+    INTAKE_TIME_SHIFT,
+    /* Only named, and the estimate cannot be right */
     INTAKE_ACCEL_UNIT,
     INTAKE_SENSORS_SWAPPED,
     INTAKE_ACCEL_SIGN,
     INTAKE_GYRO_UNIT,
     INTAKE_MOUNTING,
-    INTAKE_TIME_SHIFT,
     INTAKE_KIND_COUNT
 } intake_kind;
+
+/* The size of INTAKE_TIME_SHIFT is good to this. */
+#define INTAKE_SHIFT_ERROR_S 0.015
 
 typedef struct {
     size_t count;
@@ -50,6 +54,12 @@ const char *intake_kind_name(intake_kind kind);
 
 /* False for a fault that the estimate still suffers from. */
 bool intake_kind_is_repaired(intake_kind kind);
+
+/* Whether it found the rig described so wrongly that no estimate can be right. */
+bool intake_found_wrong_rig(const intake_report *report);
+
+/* Forgets the entries that only follow from another. */
+void intake_keep_causes(intake_report *report);
 
 enum { INTAKE_SENTENCE_SIZE = 400 };
 
