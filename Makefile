@@ -4,7 +4,9 @@ export TANGO_VENV
 CONFIGURE = cmake -G Ninja -DTANGO_VENV=$(TANGO_VENV) --log-level=WARNING
 CTEST = ctest --output-on-failure --no-tests=error -j $(shell nproc)
 
-.PHONY: all full demo test lint clean
+TANGO_GAZEBO_PREFIX ?= $(CURDIR)/build/gazebo
+
+.PHONY: all full gazebo demo test lint clean
 
 all:
 	@tools/install-deps build
@@ -15,6 +17,13 @@ all:
 full:
 	@tools/install-deps build full
 	$(MAKE) all
+
+# Adds `--world gazebo`. It needs micromamba, and 3 GB.
+gazebo:
+	@tools/install-gazebo $(TANGO_GAZEBO_PREFIX)
+	@tools/install-deps build full gazebo
+	$(CONFIGURE) -B build -DTANGO_GAZEBO_PREFIX=$(abspath $(TANGO_GAZEBO_PREFIX))
+	cmake --build build
 
 demo: all
 	tools/demo

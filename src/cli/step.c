@@ -1,4 +1,3 @@
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -41,16 +40,10 @@ static void print_error(const fault *f) {
     command_failed(&step_command, f);
 }
 
-static bool answer(tango_filter *filter, window_line *line, const char *text, double *last_s,
-                   fault *f) {
+static bool answer(tango_filter *filter, window_line *line, const char *text, fault *f) {
     if (!window_line_parse(line, text, f)) {
         return false;
     }
-    /* Lines of one time are separate questions, where the library would take them for one step. */
-    if (line->request.t_s == *last_s) {
-        tango_filter_reset(filter);
-    }
-    *last_s = line->request.t_s;
     tango_result result;
     const tango_error error = tango_filter_step(filter, &line->window, &line->request, &result);
     if (error != TANGO_OK) {
@@ -64,7 +57,6 @@ static bool answer(tango_filter *filter, window_line *line, const char *text, do
 static bool serve(tango_filter *filter, line_reader *input) {
     lines_set_limit(input, WINDOW_LINE_MAX_BYTES);
     window_line line = {0};
-    double last_s = NAN;
     bool all_good = true;
     char *text = NULL;
     fault f;
@@ -72,7 +64,7 @@ static bool serve(tango_filter *filter, line_reader *input) {
     while (!ferror(stdout) && (status = lines_next(input, &text, &f)) != READ_END) {
         if (status == READ_OK) {
             const char first = text[strspn(text, " \t")];
-            if (first == '\0' || first == '#' || answer(filter, &line, text, &last_s, &f)) {
+            if (first == '\0' || first == '#' || answer(filter, &line, text, &f)) {
                 continue;
             }
             fault_set_at(&f, lines_name(input), lines_number(input), "%s", f.text);

@@ -163,8 +163,11 @@ static void wait_for(const playback *p, double t_s) {
 }
 
 static bool publish(playback *p, const track_frame *tracks, const estimator_output *out, fault *f) {
-    const stream_line line = {
-        .has_frame = true, .frame = estimator_frame(out), .resets = out->resets};
+    const stream_line line = {.has_frame = true,
+                              .frame = estimator_frame(out),
+                              .resets = out->resets,
+                              .between_keyframes = !out->keyframe,
+                              .health = (estimate_health)out->health};
     trajectory_write_pose(p->estimate, &line.frame.pose);
     trajectory_write_pose(p->poses, &line.frame.pose);
     tracks_write_frame(p->tracks, tracks);

@@ -1,6 +1,9 @@
 #include "analysis/playback/truth_start.h"
 
 #include "estimator/filter/inertial.h"
+#include "estimator/intake/imu_stamps.h"
+#include "estimator/intake/imu_values.h"
+#include "estimator/intake/intake.h"
 #include "math/rotation.h"
 
 static const double SPAN_S = 0.095;
@@ -9,11 +12,35 @@ static const double SPAN_S = 0.095;
 static const double LEAD_S = 0.02;
 static const double MAX_LEAD_S = 1.5;
 
+/* The samples as the estimator will get them, since a wrong stamp would pass for a gyro bias. */
+typedef struct {
+    recording_reader *reader;
+    imu_stamps stamps;
+    imu_values values;
+    intake_report unheard; /* the playback reports the same faults */
+} repaired_imu;
+
+static read_status next_sample(repaired_imu *imu, imu_sample *sample, fault *f) {
+    read_status status = imu->reader ? READ_OK : READ_FAILED;
+    while (!imu_stamps_take(&imu->stamps, INTAKE_DELAY_S, status == READ_END ? INFINITY : -INFINITY,
+                            sample, &imu->unheard)) {
+        if (status != READ_OK) {
+            return status;
+        }
+        status = recording_next_imu(imu->reader, sample, f);
+        if (status == READ_OK && !imu_stamps_add(&imu->stamps, sample, &imu->unheard, f)) {
+            return READ_FAILED;
+        }
+    }
+    imu_values_repair(&imu->values, sample, &imu->unheard);
+    return READ_OK;
+}
+
 static bool read_imu_start(const recording *r, double *t_s, fault *f) {
-    recording_reader *imu = recording_open(r, false, f);
+    repaired_imu imu = {.reader = recording_open(r, false, f)};
     imu_sample first = {0};
-    const bool read = imu && recording_next_imu(imu, &first, f) != READ_FAILED;
-    recording_close(imu);
+    const bool read = next_sample(&imu, &first, f) != READ_FAILED;
+    recording_close(imu.reader);
     *t_s = first.t_s;
     return read;
 }
@@ -46,21 +73,20 @@ static bool read_poses(const recording *r, double from_s, tango_pose *first, tan
 
 static bool propagate(const recording *r, const nav_state *from, double t_s, nav_state *to,
                       fault *f) {
-    recording_reader *imu = recording_open(r, false, f);
+    repaired_imu imu = {.reader = recording_open(r, false, f)};
     imu_sample after = {0};
-    read_status status = imu ? recording_next_imu(imu, &after, f) : READ_FAILED;
+    read_status status = next_sample(&imu, &after, f);
     propagation ahead;
     propagation_begin(&ahead, from);
     while (status == READ_OK && ahead.state.t_s < t_s) {
         const imu_sample before = after;
-        status = recording_next_imu(imu, &after, f);
-        if (after.t_s <= before.t_s) {
-            after = before;
-            continue;
+        status = next_sample(&imu, &after, f);
+        if (status != READ_OK) {
+            break;
         }
         propagation_advance(&ahead, &before, &after, fmin(after.t_s, t_s), &r->noise);
     }
-    recording_close(imu);
+    recording_close(imu.reader);
     *to = ahead.state;
     if (status == READ_END) {
         return FAIL_AT(f, r->imu.text, 0, "it ends before the ground truth begins, at %.3f s", t_s);

@@ -76,11 +76,17 @@ static void note_arrival(imu_stamps *s, double t_s) {
 }
 
 bool imu_stamps_add(imu_stamps *s, const imu_sample *sample, intake_report *report, fault *f) {
+    const bool is_too_late = s->has_released && sample->t_s < s->released.t_s;
+    /* A stamp that the next sample falls so far short of was no gap, but wrong. */
+    while (!is_too_late && s->has_released && s->held_count > 0 &&
+           s->held[s->held_count - 1].t_s > sample->t_s + MAX_BURST_S) {
+        s->held_count--;
+        intake_note(report, INTAKE_IMU_DROPPED, sample->t_s, 0);
+    }
     size_t place = s->held_count;
     while (place > 0 && s->held[place - 1].t_s > sample->t_s) {
         place--;
     }
-    const bool is_too_late = s->has_released && sample->t_s < s->released.t_s;
     s->too_late = is_too_late ? s->too_late + 1 : 0;
     if (s->too_late > MAX_OUT_OF_ORDER) {
         return FAIL(f, "the IMU's time goes back, from %.6f s to before %.6f s, and stays there",
@@ -99,11 +105,6 @@ bool imu_stamps_add(imu_stamps *s, const imu_sample *sample, intake_report *repo
     memmove(&s->held[place + 1], &s->held[place], (s->held_count - place) * sizeof *sample);
     s->held[place] = *sample;
     s->held_count++;
-    if (s->overtaken > MAX_OUT_OF_ORDER) { /* the last one's stamp lies far in the future */
-        s->held_count--;
-        s->overtaken = 0;
-        intake_note(report, INTAKE_IMU_DROPPED, sample->t_s, 0);
-    }
     return true;
 }
 

@@ -9,10 +9,11 @@ typedef struct {
     double smoothing_s;              /* long enough to average vibration, short against motion */
     double sigma, sigma_per_s, max_sigma; /* how wrong a held value is, as it ages */
     double max_wild_sigma; /* a wild value may be a real knock, whose impulse must not be denied */
+    double max_impact;     /* the largest jolt of a hard landing */
 } sensor_limits;
 
-static const sensor_limits GYRO = {0.4, 20, 0.2, 0.015, 0.03, 1, 1, 0.3};
-static const sensor_limits ACCEL = {5, 100, 11, 0.05, 0.3, 3, 3, 10};
+static const sensor_limits GYRO = {0.4, 20, 0.2, 0.015, 0.03, 1, 1, 0.3, 8};
+static const sensor_limits ACCEL = {5, 100, 11, 0.05, 0.3, 3, 3, 10, 100};
 
 static const double WILD_STEPS = 6; /* usual steps: about five standard deviations */
 static const double STEP_SMOOTHING_S = 0.2;
@@ -22,7 +23,8 @@ static const double NOISY_TURN_SHARE = 0.15; /* white noise has 2/3, and smooth 
 static const double MIN_REPEAT_SHARE = 0.3;
 static const double STUCK_SURPRISE = 18; /* a chance of 1 in 66 million */
 static const double CLIP_HITS_WITHIN_S = 0.25;
-enum { CLIP_HITS = 3, SETTLING_SAMPLES = 30 };
+static const double IMPACT_S = 0.4; /* with its bounces */
+enum { CLIP_HITS = 3, SURE_CLIP_HITS = 8, SETTLING_SAMPLES = 30 };
 
 typedef enum { VALUE_SOUND, VALUE_WILD, VALUE_STUCK, VALUE_CLIPPED } value_state;
 
@@ -51,13 +53,13 @@ static bool is_clipped(imu_axis *a, const sensor_limits *limits, double value, d
     if (fabs(value) < limits->min_range || fabs(value) < fabs(a->extreme[side])) {
         return false;
     }
-    const bool is_hit =
-        value == a->extreme[side] &&
-        (a->extreme_hits[side] >= CLIP_HITS || t_s - a->extreme_s[side] < CLIP_HITS_WITHIN_S);
-    const bool mirrors_range = value == -a->extreme[!side] && a->extreme_hits[!side] >= CLIP_HITS;
-    a->extreme_hits[side] = is_hit || mirrors_range ? a->extreme_hits[side] + 1 : 1;
-    a->extreme_hits[side] =
-        mirrors_range || a->extreme_hits[side] > CLIP_HITS ? CLIP_HITS : a->extreme_hits[side];
+    int *hits = &a->extreme_hits[side];
+    const bool is_hit = value == a->extreme[side] &&
+                        (*hits == SURE_CLIP_HITS || t_s - a->extreme_s[side] < CLIP_HITS_WITHIN_S);
+    *hits = is_hit ? *hits + (*hits < SURE_CLIP_HITS) : 1;
+    if (value == -a->extreme[!side] && a->extreme_hits[!side] >= CLIP_HITS) {
+        *hits = SURE_CLIP_HITS;
+    }
     a->extreme[side] = value;
     a->extreme_s[side] = t_s;
     return a->extreme_hits[side] >= CLIP_HITS;
@@ -125,7 +127,9 @@ static void repair_sensor(imu_sensor *sensor, const sensor_limits *limits, doubl
         const double age_s = t_s - a->sound_s;
         *sigmas[i] = fmin(limits->sigma + limits->sigma_per_s * age_s, limits->max_sigma);
         if (state == VALUE_CLIPPED) {
-            faults->clipped_at = fabs(value);
+            /* A coarse sensor may hit its extreme a few times by chance. */
+            faults->clipped_at =
+                a->extreme_hits[value > 0] == SURE_CLIP_HITS ? fabs(value) : faults->clipped_at;
             continue;
         }
         *values[i] = a->mean;
@@ -138,6 +142,46 @@ static void repair_sensor(imu_sensor *sensor, const sensor_limits *limits, doubl
     }
 }
 
+/* The axes that are unusually far from their last sound values; -1 if one is past any impact. */
+static int jolted_axes(const imu_sensor *sensor, const sensor_limits *limits, tango_vec3 reading,
+                       double least) {
+    const double values[3] = {reading.x, reading.y, reading.z};
+    int count = 0;
+    for (int i = 0; i < 3; i++) {
+        const double jolt = fabs(values[i] - sensor->axes[i].sound);
+        if (!(jolt < limits->max_impact)) {
+            return -1;
+        }
+        count += jolt > least + WILD_STEPS * sensor->axes[i].mean_step;
+    }
+    return count;
+}
+
+/* A hard landing jolts both sensors at once, within their ranges, where a bad read would hit one or
+ * leave any number. Such values are real, but too fast for the sample rate. */
+static bool take_as_impact(imu_values *v, imu_sample *sample) {
+    const int gyro_axes = jolted_axes(&v->gyro, &GYRO, sample->gyro_radps, 0.1);
+    const int accel_axes = jolted_axes(&v->accel, &ACCEL, sample->accel_mps2, ACCEL.max_step);
+    if (gyro_axes < 0 || accel_axes < 0 || v->count < SETTLING_SAMPLES) {
+        return false;
+    }
+    if (gyro_axes > 0 && accel_axes > 0 && sample->t_s > v->impact_until_s + IMPACT_S) {
+        v->impact_until_s = sample->t_s + IMPACT_S;
+    }
+    if (sample->t_s > v->impact_until_s) {
+        return false;
+    }
+    const imu_axis *g = v->gyro.axes;
+    const imu_axis *a = v->accel.axes;
+    const double gyro =
+        vec3_distance(sample->gyro_radps, vec3(g[0].mean, g[1].mean, g[2].mean)) / 4;
+    const double accel =
+        vec3_distance(sample->accel_mps2, vec3(a[0].mean, a[1].mean, a[2].mean)) / 4;
+    sample->gyro_sigma_radps = vec3(gyro, gyro, gyro);
+    sample->accel_sigma_mps2 = vec3(accel, accel, accel);
+    return true;
+}
+
 void imu_values_repair(imu_values *v, imu_sample *sample, intake_report *report) {
     const double t_s = sample->t_s;
     const double dt_s = v->count++ > 0 ? t_s - v->last_s : 0;
@@ -145,6 +189,12 @@ void imu_values_repair(imu_values *v, imu_sample *sample, intake_report *report)
     /* A failed read often leaves zeros, which even a falling accelerometer does not give. */
     if (vec3_equal(sample->accel_mps2, vec3(0, 0, 0)) && imu_sensor_is_noisy(&v->accel)) {
         sample->accel_mps2 = vec3(NAN, NAN, NAN);
+    }
+    if (v->count == 1) {
+        v->impact_until_s = -INFINITY;
+    }
+    if (take_as_impact(v, sample)) {
+        return;
     }
     sample_faults faults = {0};
     repair_sensor(&v->gyro, &GYRO, t_s, dt_s, &sample->gyro_radps, &sample->gyro_sigma_radps,

@@ -30,6 +30,7 @@ typedef struct {
 typedef struct {
     imu_sensor gyro, accel;
     double last_s;
+    double impact_until_s;
     size_t count;
 } imu_values;
 

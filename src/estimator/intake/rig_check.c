@@ -10,7 +10,7 @@ enum { NO_SHIFT = RIG_CHECK_SHIFTS / 2, MIN_PAIRS = 8, SIGN_VOTES = 2 };
 /* Residuals are compared above this floor, so that differences far below a pixel do not count. */
 static const double FLOOR_PX = 0.05;
 /* Trackers leave less than this, so no other mounting is sought. */
-static const double SOUND_PX = 0.6;
+static const double SOUND_PX = 0.3;
 /* A mistake is named only if undoing it divides the residual by this much. */
 static const double MOUNTING_GAIN = 2.5;
 static const double SHIFT_GAIN = 1.2;
@@ -274,7 +274,8 @@ void rig_check_judge(rig_check *c, const camera_model *camera, tango_vec3 gyro_b
             trial.shift = shift;
             try_model(c, focal_px, trial, &shifted);
         }
-        if (shifted.residual_px > SOUND_PX) {
+        if (shifted.residual_px > fmax(SOUND_PX, 1.3 * c->searched_px)) {
+            c->searched_px = shifted.residual_px; /* which spares noisy tracks the next search */
             check_mounting(c, focal_px, &shifted, report);
         }
         if (report->entries[INTAKE_MOUNTING].count + report->entries[INTAKE_GYRO_UNIT].count == 0) {

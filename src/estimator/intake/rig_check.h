@@ -24,6 +24,7 @@ typedef struct {
     frame_pair waiting[RIG_CHECK_WAITING]; /* for the IMU to pass them by the largest shift */
     size_t waiting_count;
     double pair_began_s;
+    double searched_px; /* the largest residual that no other mounting explained */
     int sign_votes; /* stretches in which the accelerometer went against the flow, less with it */
     double shift_s, shift_since_s; /* what the last stretch that could tell found; 0: none */
 } rig_check;

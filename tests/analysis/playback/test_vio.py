@@ -99,7 +99,7 @@ def test_the_camera_clock_is_shifted(tango, short, tmp_path):
     ("name", "change", "words"),
     [
         ("imu.csv", lambda lines: [*lines[:500], "a,b,c,d,e,f,g", *lines[500:]], "imu.csv:501"),
-        ("imu.csv", lambda lines: lines[:300] + lines[500:], "IMU was silent"),
+        ("imu.csv", lambda lines: lines[:500] + lines[300:], "time goes back"),
         ("imu.csv", lambda lines: lines[:50], "ends before the ground truth"),
         ("tracks.csv", lambda lines: lines[:20], "at least two frames"),
         ("poses.txt", lambda lines: lines[:1], "needs two poses"),
@@ -110,6 +110,26 @@ def test_a_broken_file_is_named_and_nothing_is_written(tango, short, name, chang
     out = short.parent / "out"
     assert words in tango("vio", short, "--init", "truth", "--out", out, status=1).stderr
     assert not (out / "estimate.txt").exists()
+
+
+def test_calibration_is_learnt_and_written(tango, euroc, tmp_path):
+    wrong = tmp_path / "wrong.yaml"
+    given = (euroc / "camchain.yaml").read_text().splitlines()
+    wrong.write_text("\n".join([*given[:-1], "  timeshift_cam_imu: 0.02\n"]))
+    flags = ["--camera", wrong, "--init", "truth", "--calibrate"]
+    assert tango("vio", euroc, *flags, "--out", tmp_path / "out").stderr == ""
+    learnt = (tmp_path / "out/camchain.yaml").read_text().split("timeshift_cam_imu:")[1]
+    assert abs(float(learnt.split()[0])) < 0.02 / 3
+    score = tango.json("eval", euroc / "poses.txt", tmp_path / "out/estimate.txt")
+    assert score["ate_rmse_m"] < 0.01
+
+
+def test_with_the_pace_a_resting_camera_has_few_keyframes(tango, euroc, tmp_path):
+    done = tango("vio", euroc, "--pace", "auto", "--out", tmp_path, "--frames", "-")
+    keyframes = ["features" in json.loads(line) for line in done.stdout.splitlines()]
+    assert sum(keyframes[100:200]) > 70
+    assert sum(keyframes[-100:]) < 30
+    assert tango.json("eval", euroc / "poses.txt", tmp_path / "estimate.txt")["ate_rmse_m"] < 0.015
 
 
 def test_too_short_a_recording_says_what_it_needs(tango, short, tmp_path):

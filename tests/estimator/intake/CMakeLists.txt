@@ -1,0 +1,2 @@
+tango_unit_test(imu_test LIBRARIES tango_intake)
+tango_python_test(test_faults)
