@@ -3,16 +3,14 @@
 Usage: bench/guard_stress.py TANGO [SEEDS]. Prints the table of docs/results.md.
 """
 
-import json
 import math
 import random
-import subprocess
 import sys
 import tempfile
-from concurrent.futures import ThreadPoolExecutor
 from os import cpu_count
 from pathlib import Path
-from typing import Any
+
+from sim_runs import fly_all, print_header, print_row
 
 CONDITIONS = {
     "20 Hz": "--camera-rate 20",
@@ -47,40 +45,33 @@ def random_mission(seed: int) -> str:
     return "\n".join(rows) + "\n"
 
 
-def fly(tango: str, seed: int, flags: list[str]) -> dict[str, Any]:
-    with tempfile.TemporaryDirectory() as out:
-        command = [tango, "sim", *flags, "--navigate", "estimate", "--seed", str(seed)]
-        done = subprocess.check_output([*command, "--out", out, "--no-report", "--json"])
-    return dict(json.loads(done))
-
-
-def print_row(name: str, tango: str, flights: list[tuple[int, list[str]]]) -> None:
-    with ThreadPoolExecutor(cpu_count()) as pool:
-        runs = list(pool.map(lambda flight: fly(tango, *flight), flights))
-    broken = sum(any(run[key] > most + 1e-6 for key, most in LIMITS.items()) for run in runs)
-    print(
-        f"| {name} | {sum(run['arrived'] for run in runs)} of {len(runs)} | {broken}"
-        f" | {max(run['ate_rmse_m'] for run in runs):.2f}"
-        f" | {max(run['max_path_error_m'] for run in runs):.1f}"
-        f" | {min(run['min_persistent'] for run in runs)} |",
-        flush=True,
+def measure(name: str, tango: str, flights: list[tuple[int, list[str]]]) -> None:
+    each = [[*flags, "--navigate", "estimate", "--seed", str(seed)] for seed, flags in flights]
+    runs = fly_all(tango, each, cpu_count())
+    print_row(
+        name,
+        f"{sum(run['arrived'] for run in runs)} of {len(runs)}",
+        sum(any(run[key] > most + 1e-6 for key, most in LIMITS.items()) for run in runs),
+        f"{max(run['ate_rmse_m'] for run in runs):.2f}",
+        f"{max(run['max_path_error_m'] for run in runs):.1f}",
+        min(run["min_persistent"] for run in runs),
     )
 
 
 def main(tango: str, seed_count: str = "3") -> None:
     seeds = range(1, int(seed_count) + 1)
-    print("| | Arrived | Broke a limit | Worst ATE, m | Furthest from path, m | Fewest features |")
-    print("|---|---|---|---|---|---|")
+    figures = ["Arrived", "Broke a limit", "Worst ATE, m", "From the path, m", "Fewest features"]
+    print_header([""], figures)
     for name, flags in CONDITIONS.items():
         flights = [(seed, [place, *flags.split()]) for place in ("climb", "yaw") for seed in seeds]
-        print_row(name, tango, flights)
+        measure(name, tango, flights)
     with tempfile.TemporaryDirectory() as folder:
         flights = []
         for seed in range(1, 4 * len(seeds) + 1):
             mission = Path(folder, f"{seed}.csv")
             mission.write_text(random_mission(seed))
             flights.append((seed, ["hover", "--mission", str(mission)]))
-        print_row("Random missions", tango, flights)
+        measure("Random missions", tango, flights)
 
 
 if __name__ == "__main__":
