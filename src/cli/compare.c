@@ -7,11 +7,13 @@
 #include "analysis/report/run_folders.h"
 #include "base/array.h"
 #include "base/setting_text.h"
+#include "cli/compare_random.h"
 #include "cli/report_output.h"
 #include "cli/sim_options.h"
 #include "cli/workers.h"
 #include "formats/run_log/run_columns.h"
 #include "sim/run.h"
+#include "sim/scenario/random_sortie.h"
 
 extern const command compare_command;
 
@@ -106,12 +108,6 @@ static bool fly_all(comparison *c, fault *f) {
             return false;
         }
     }
-    /* A place that cannot be written fails here, once. */
-    output_folder *trial = output_open(c->out, f);
-    if (!trial) {
-        return false;
-    }
-    output_close(trial);
     bool succeeded[REPORT_MAX_RUNS] = {false};
     const task_list tasks = {(const char *const *)c->folders.paths, c->folders.count, fly, c};
     return workers_run(&tasks, c->jobs, succeeded, f) && publish(c, succeeded, f);
@@ -143,7 +139,10 @@ static int load_and_fly(comparison *c, const sim_options *chosen, const argument
         char builtin[16];
         choice_word(SCENARIO_NAMES, (int)i, builtin, sizeof builtin);
         const char *name = args->operand_count > 0 ? args->operands[i] : builtin;
-        const int status = sim_options_load(chosen, args, name, &c->scenarios[i]);
+        if (strcmp(name, RANDOM_SORTIE_NAME) == 0 && !file_path_exists(name)) {
+            return command_misused(&compare_command, "random sorties are flown with --random N");
+        }
+        const int status = sim_options_load(chosen, args, name, c->first_seed, &c->scenarios[i]);
         if (status != EXIT_DONE) {
             return status;
         }
@@ -156,12 +155,23 @@ static int load_and_fly(comparison *c, const sim_options *chosen, const argument
     return fly_all(c, &f) ? EXIT_DONE : command_failed(&compare_command, &f);
 }
 
+/* So that a place that cannot be written fails once, and not in every run. */
+static bool can_write(const char *out, fault *f) {
+    output_folder *trial = output_open(out, f);
+    const bool opened = trial != NULL;
+    output_close(trial);
+    return opened;
+}
+
 static int run(int argc, char **argv) {
     comparison c = {.first_seed = 1, .seed_count = 3, .jobs = workers_available()};
     const char *modes = NULL;
-    enum { OWN_OPTIONS = 6 };
+    int random_count = 0;
+    enum { OWN_OPTIONS = 7 };
     option options[OWN_OPTIONS + SIM_OPTION_COUNT] = {
-        {"out", "OUT", "the folder for the runs and the report", .required = true, .text = &c.out},
+        {"out", "OUT", "the folder for the runs and the report", .text = &c.out},
+        {"random", "N", "fly so many random sorties, in nominal and guard",
+         .integer = &random_count, .min = 1, .max = REPORT_MAX_RUNS},
         {"modes", "A,B", "the modes to fly; all four, unless --mode names one", .text = &modes},
         {"seeds", "N", "how many seeds", .integer = &c.seed_count, .min = 1,
          .max = REPORT_MAX_RUNS},
@@ -178,11 +188,25 @@ static int run(int argc, char **argv) {
     if (!arguments_parse(&args, argc, argv)) {
         return args.exit_status;
     }
+    if (random_count > 0 ? args.operand_count > 0 : !c.out) {
+        return command_misused(&compare_command, random_count > 0 ? "--random takes no SCENARIO"
+                                                                  : "--out is required");
+    }
+    const char *usual_modes = random_count > 0 ? "nominal,guard" : "nominal,hard,soft,guard";
     if (!modes && arguments_gave(&args, "mode")) {
         c.modes[c.mode_count++] = settings.mode;
-    } else if (!read_modes(&c, modes ? modes : "nominal,hard,soft,guard")) {
+    } else if (!read_modes(&c, modes ? modes : usual_modes)) {
         return command_misused(&compare_command, "--modes takes %s between commas, not '%s'",
                                run_mode_choices(), modes);
+    }
+    fault f;
+    if (c.out && !can_write(c.out, &f)) {
+        return command_failed(&compare_command, &f);
+    }
+    if (random_count > 0) {
+        return compare_random(&(random_campaign){&chosen, &args, c.modes, c.mode_count,
+                                                 c.first_seed, random_count, c.jobs, c.out,
+                                                 c.as_json});
     }
     c.scenario_count = args.operand_count > 0 ? args.operand_count : BUILTIN_SCENARIOS;
     if (run_count(&c) > REPORT_MAX_RUNS) {
@@ -204,7 +228,9 @@ const command compare_command = {
     .details =
         "Without a SCENARIO or a mission it flies the five in the air. Each run is what\n"
         "`tango sim` gives for the same flags, in OUT/NAME-MODE-SEED. The table has medians\n"
-        "over the seeds, and OUT/report.html has the figures.\n",
+        "over the seeds, and OUT/report.html has the figures.\n"
+        "--random prints how many sorties landed or were stopped, the landing error and the worst\n"
+        "seeds. It needs no --out, and writes no report.\n",
     .example = "tango compare hover climb --modes nominal,guard --seeds 5 --out out/compare",
     .run = run,
 };

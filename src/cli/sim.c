@@ -16,8 +16,9 @@ static void print_figure(const char *name, double value, int decimals, const cha
 }
 
 static void print_summary(const scenario *s, int seed, const sim_summary *summary) {
-    printf("%s, %s, seed %d: %s after %.1f s\n", s->name, run_mode_word(s->filter.mode).text, seed,
-           sim_ending_text(summary->ending), summary->duration_s);
+    printf("%s, %s, seed %d: ", s->name, run_mode_word(s->filter.mode).text, seed);
+    sim_summary_print_ending(stdout, summary);
+    putchar('\n');
     print_figure("distance flown", summary->errors.distance_m, 1, "m");
     print_figure("length of the path", summary->path_length_m, 1, "m");
     print_figure("largest distance from the path", summary->max_path_error_m, 2, "m");
@@ -55,7 +56,7 @@ static int run(int argc, char **argv) {
         return args.exit_status;
     }
     scenario s;
-    const int status = sim_options_load(&chosen, &args, args.operands[0], &s);
+    const int status = sim_options_load(&chosen, &args, args.operands[0], seed, &s);
     if (status != EXIT_DONE) {
         return status;
     }
@@ -85,7 +86,8 @@ const command sim_command = {
     .summary = "fly a simulated drone with an estimator and the filter in the loop",
     .details =
         "SCENARIO is square, climb, high, hover or yaw, flown in the air; inspect or survey,\n"
-        "flown from take-off to landing on rough sensors; or a YAML file. Flags override it.\n"
+        "flown from take-off to landing on rough sensors; random, a sortie drawn from the\n"
+        "seed; or a YAML file. Flags override it.\n"
         "OUT gets truth.txt, estimate.txt, log.csv, summary.json and report.html.\n"
         "A flight that ends badly is still a result: `ending` in the figures says how.\n",
     .example = "tango sim hover --mode guard --seed 1 --out out/hover",

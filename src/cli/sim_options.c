@@ -3,13 +3,18 @@
 #include <string.h>
 
 #include "base/array.h"
+#include "base/setting_text.h"
+#include "formats/files/file_path.h"
+#include "sim/scenario/random_sortie.h"
 
 /* Each flag sets one key of the scenario. */
 static const struct {
     const char *flag, *value, *key, *help;
 } FLAGS[] = {
     {"mission", "FILE", "mission.file", "fly this CSV, WPL 110 or .plan in place of the path"},
-    {"follow", "FILE", "mission.follow", "follow a recorded flight, to test the estimator"},
+    {"follow", "FILE", "mission.follow",
+     "follow a table, bag or flight log, to test the estimator"},
+    {"follow-topic", "NAME", "mission.follow_topic", "which poses of a bag or log to follow"},
     {"rig", RIG_CHOICES, "rig", "ideal sensors in calm air, or rough ones in wind"},
     {"world", WORLD_CHOICES, "world", "what gives the physics and the images (default builtin)"},
     {"navigate", NAVIGATE_CHOICES, "navigate", "what the planner steers by (default truth)"},
@@ -63,12 +68,15 @@ static bool set_keys(scenario *s, const char *list, fault *f) {
 }
 
 int sim_options_load(const sim_options *chosen, const arguments *args, const char *name_or_path,
-                     scenario *s) {
+                     int seed, scenario *s) {
     if (chosen->texts[0] && chosen->texts[1]) {
         return command_misused(args->command, "give --mission or --follow, not both");
     }
     fault f;
-    if (!scenario_load(name_or_path, s, &f)) {
+    if (strcmp(name_or_path, RANDOM_SORTIE_NAME) == 0 &&
+        (!file_path_exists(name_or_path) || file_path_is_folder(name_or_path))) {
+        random_sortie_draw((uint64_t)seed, s);
+    } else if (!scenario_load(name_or_path, s, &f)) {
         return command_failed(args->command, &f);
     }
     for (size_t i = 0; i < COUNT_OF(FLAGS); i++) {
@@ -82,4 +90,33 @@ int sim_options_load(const sim_options *chosen, const arguments *args, const cha
     arguments_override(args, &s->filter);
     s->filter_given |= args->settings_given;
     return scenario_complete(s, &f) ? EXIT_DONE : command_failed(args->command, &f);
+}
+
+static void print_flag(FILE *out, const char *name, const char *value) {
+    fputs(" --", out);
+    for (; *name; name++) {
+        fputc(*name == '_' ? '-' : *name, out);
+    }
+    const char *quote = value[strcspn(value, " \t\n\"'\\$`&|;<>()*?[]{}~#!")] ? "'" : "";
+    fprintf(out, " %s", quote);
+    for (; *value; value++) {
+        fprintf(out, *value == '\'' ? "'\\%c'" : "%c", *value);
+    }
+    fputs(quote, out);
+}
+
+void sim_options_print(FILE *out, const sim_options *chosen, const arguments *args) {
+    for (size_t i = 0; i < SIM_OPTION_COUNT; i++) {
+        if (chosen->texts[i]) {
+            print_flag(out, i == SET_ROW ? "set" : FLAGS[i].flag, chosen->texts[i]);
+        }
+    }
+    const tango_setting_info *info = NULL;
+    for (size_t i = 0; (info = tango_setting_at(i)) != NULL; i++) {
+        if ((args->settings_given >> i & 1U) && strcmp(info->key, "mode") != 0) {
+            char value[64];
+            setting_to_text(args->settings, info, value, sizeof value);
+            print_flag(out, info->key, value);
+        }
+    }
 }

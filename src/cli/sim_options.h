@@ -2,10 +2,12 @@
 #ifndef TANGO_CLI_SIM_OPTIONS_H
 #define TANGO_CLI_SIM_OPTIONS_H
 
+#include <stdio.h>
+
 #include "cli/command.h"
 #include "sim/scenario/scenario.h"
 
-enum { SIM_OPTION_COUNT = 17 };
+enum { SIM_OPTION_COUNT = 18 };
 
 typedef struct {
     const char *texts[SIM_OPTION_COUNT];
@@ -14,9 +16,13 @@ typedef struct {
 /* Empties `chosen` and fills the rows, which point into it. */
 void sim_options_table(sim_options *chosen, option rows[SIM_OPTION_COUNT]);
 
-/* After arguments_parse: loads a scenario, then applies these flags and the filter's. Returns
- * EXIT_DONE, or prints the message and returns the command's exit status. */
+/* After arguments_parse: loads a scenario, or draws `random` from the seed, then applies these
+ * flags and the filter's. Returns EXIT_DONE, or prints the message and returns the command's exit
+ * status. */
 int sim_options_load(const sim_options *chosen, const arguments *args, const char *name_or_path,
-                     scenario *s);
+                     int seed, scenario *s);
+
+/* These flags and the filter's but --mode, each after a space, as a shell would read them. */
+void sim_options_print(FILE *out, const sim_options *chosen, const arguments *args);
 
 #endif

@@ -16,12 +16,12 @@ tango_module(sim
           onboard/commander.c onboard/companion.c onboard/frame_queue.c onboard/injection.c
           onboard/perception.c
           results/recorder.c results/run_files.c results/true_metric.c results/score.c results/summary.c
-          scenario/scenario.c scenario/scenario_file.c scenario/scenario_keys.c
+          scenario/random_sortie.c scenario/scenario.c scenario/scenario_file.c scenario/scenario_keys.c
           sensors/image_camera.c sensors/imu_model.c sensors/imu_roughness.c sensors/track_camera.c
           vehicle/autopilot_model.c vehicle/multicopter.c vehicle/pose_spline.c vehicle/recorded_flight.c vehicle/vehicle.c
           world/terrain.c world/wind.c
   LIBRARIES tango_report tango_eval tango_estimator tango_intake tango_render tango_supervisor
-            tango_frame_stream tango_missions)
+            tango_frame_stream tango_missions tango_trajectory_file)
 target_include_directories(tango_sim PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 add_subdirectory(gazebo)
 
@@ -33,4 +33,4 @@ else()
 endif()
 
 tango_command(sim SOURCES sim_options.c LIBRARIES tango_sim)
-tango_command(compare SOURCES workers.c LIBRARIES tango_sim tango_report)
+tango_command(compare SOURCES compare_random.c workers.c LIBRARIES tango_sim tango_report)

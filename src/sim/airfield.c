@@ -27,7 +27,8 @@ static vehicle *follow_recording(airfield *a, const scenario *s, const sim_job *
         return NULL;
     }
     recording_extent extent;
-    vehicle *craft = recorded_flight_create(s->mission.recording, MAX_DURATION_S, &extent, f);
+    vehicle *craft = recorded_flight_create(s->mission.recording, s->mission.recording_topic,
+                                            MAX_DURATION_S, &extent, f);
     if (craft) {
         terrain_shape shape = s->terrain;
         shape.level_m =

@@ -189,7 +189,7 @@ static bool publish(flight *run, sim_summary *summary, fault *f) {
         return false;
     }
     return summary->ending != SIM_WORLD_FAILED ||
-           FAIL(f, "%s; the flight so far is in %s", cause.text, run->files.job->folder);
+           FAIL(f, "%s%s", cause.text, run->files.folder ? "; the flight so far was kept" : "");
 }
 
 bool sim_run(const scenario *s, const sim_job *job, sim_summary *summary, fault *f) {

@@ -7,7 +7,7 @@
 
 typedef struct {
     uint64_t seed;
-    const char *folder; /* gets the trajectories, the log and the summary: all of them or none */
+    const char *folder; /* optional; gets the trajectories, log and summary: all of them or none */
     bool report;        /* and report.html */
     bool frame_stream;  /* and stream.jsonl: the estimator's frames, for `tango fly` */
     bool record;        /* and recording/: the sensors, for `tango vio` */

@@ -1,4 +1,4 @@
-foreach(test multicopter_test sensors_test scenario_test companion_test)
+foreach(test multicopter_test sensors_test scenario_test companion_test rig_test)
   tango_unit_test(${test} LIBRARIES tango_sim)
 endforeach()
 

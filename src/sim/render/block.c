@@ -15,7 +15,7 @@ static int count_ground(const block *b) {
     return count;
 }
 
-static tango_vec3 centre_of(const sight corners[4]) {
+static tango_vec3 centre_of(const ray_hit corners[4]) {
     tango_vec3 sum = vec3(0, 0, 0);
     double weight = 0;
     for (int i = 0; i < 4; i++) {
@@ -27,13 +27,13 @@ static tango_vec3 centre_of(const sight corners[4]) {
 
 /* The ground's displacement for a pixel's step from corner 0 toward corner 1 (right) or 2 (down).
  */
-static tango_vec3 ground_step(const sight c[4], int toward, int side_px) {
+static tango_vec3 ground_step(const ray_hit c[4], int toward, int side_px) {
     const tango_vec3 near_edge = vec3_sub(c[toward].p_world_m, c[0].p_world_m);
     const tango_vec3 far_edge = vec3_sub(c[3].p_world_m, c[3 - toward].p_world_m);
     return vec3_scale(vec3_add(near_edge, far_edge), 0.5 / side_px);
 }
 
-double block_error_px(const block *b, const sight *centre) {
+double block_error_px(const block *b, const ray_hit *centre) {
     const int on_ground = count_ground(b) + (centre->inverse_depth > 0);
     if (on_ground < 5) {
         return on_ground == 0 ? 0 : INFINITY;
@@ -46,12 +46,12 @@ double block_error_px(const block *b, const sight *centre) {
 }
 
 /* A corner in the sky borrows the place of the farthest on the ground, with no clarity. */
-static void fill_sky_corners(const block *b, sight corners[4]) {
-    sight farthest = {.inverse_depth = INFINITY};
+static void fill_sky_corners(const block *b, ray_hit corners[4]) {
+    ray_hit farthest = {.inverse_depth = INFINITY};
     for (int i = 0; i < 4; i++) {
-        const sight *c = &b->corners[i];
+        const ray_hit *c = &b->corners[i];
         if (c->inverse_depth > 0 && c->inverse_depth < farthest.inverse_depth) {
-            farthest = (sight){c->p_world_m, c->inverse_depth, 0};
+            farthest = (ray_hit){c->p_world_m, c->inverse_depth, 0, 1};
         }
     }
     for (int i = 0; i < 4; i++) {
@@ -60,7 +60,7 @@ static void fill_sky_corners(const block *b, sight corners[4]) {
 }
 
 /* The lens's blur and the motion's, carried onto the ground. */
-static void set_footprint(const block *b, const sight corners[4], ground_batch *batch) {
+static void set_footprint(const block *b, const ray_hit corners[4], ground_batch *batch) {
     const tango_vec3 right = ground_step(corners, 1, b->side_px);
     const tango_vec3 down = ground_step(corners, 2, b->side_px);
     const tango_vec3 smear =
@@ -89,14 +89,16 @@ static ramp ramp_through(const double at[4]) {
 
 static float ramp_at(ramp r, float s, float t) { return r.a + r.b * s + (r.c + r.d * s) * t; }
 
-enum { X_OVER_DEPTH, Y_OVER_DEPTH, INVERSE_DEPTH, CLARITY, RAMPS };
+enum { X_OVER_DEPTH, Y_OVER_DEPTH, INVERSE_DEPTH, CLARITY, LIGHT, RAMPS };
 
 VECTOR_CLONES static void interpolate(double at_corners[RAMPS][4], int side, float *restrict x_m,
-                                      float *restrict y_m, float *restrict clarity) {
+                                      float *restrict y_m, float *restrict clarity,
+                                      float *restrict gain) {
     const ramp x = ramp_through(at_corners[X_OVER_DEPTH]);
     const ramp y = ramp_through(at_corners[Y_OVER_DEPTH]);
     const ramp w = ramp_through(at_corners[INVERSE_DEPTH]);
     const ramp c = ramp_through(at_corners[CLARITY]);
+    const ramp l = ramp_through(at_corners[LIGHT]);
     const int shift = __builtin_ctz((unsigned)side);
     const float step = 1 / (float)side;
     for (int i = 0; i < side * side; i++) {
@@ -106,13 +108,14 @@ VECTOR_CLONES static void interpolate(double at_corners[RAMPS][4], int side, flo
         x_m[i] = ramp_at(x, s, t) * depth;
         y_m[i] = ramp_at(y, s, t) * depth;
         clarity[i] = ramp_at(c, s, t);
+        gain[i] = ramp_at(l, s, t);
     }
 }
 
-VECTOR_CLONES static void add_haze(const float *restrict clarity, size_t count,
-                                   float *restrict light) {
+VECTOR_CLONES static void illuminate(const float *restrict clarity, const float *restrict gain,
+                                     size_t count, float *restrict light) {
     for (size_t i = 0; i < count; i++) {
-        light[i] = SKY_GREY + clarity[i] * (light[i] - SKY_GREY);
+        light[i] = SKY_GREY + clarity[i] * (gain[i] * light[i] - SKY_GREY);
     }
 }
 
@@ -124,12 +127,13 @@ void block_shade(const block *b, ground_texture *texture, float *light) {
         }
         return;
     }
-    sight corners[4];
+    ray_hit corners[4];
     fill_sky_corners(b, corners);
     const tango_vec3 origin = centre_of(corners);
     float x_m[MAX_AREA];
     float y_m[MAX_AREA];
     float clarity[MAX_AREA];
+    float gain[MAX_AREA];
     ground_batch batch = {
         .origin_x_m = origin.x, .origin_y_m = origin.y, .x_m = x_m, .y_m = y_m, .count = area};
     double at_corners[RAMPS][4];
@@ -139,11 +143,12 @@ void block_shade(const block *b, ground_texture *texture, float *light) {
         at_corners[Y_OVER_DEPTH][i] = offset.y * corners[i].inverse_depth;
         at_corners[INVERSE_DEPTH][i] = corners[i].inverse_depth;
         at_corners[CLARITY][i] = corners[i].clarity;
+        at_corners[LIGHT][i] = corners[i].light;
         batch.reach_x_m = clamp(fabs(offset.x), batch.reach_x_m, INFINITY);
         batch.reach_y_m = clamp(fabs(offset.y), batch.reach_y_m, INFINITY);
     }
     set_footprint(b, corners, &batch);
-    interpolate(at_corners, b->side_px, x_m, y_m, clarity);
+    interpolate(at_corners, b->side_px, x_m, y_m, clarity, gain);
     ground_texture_read(texture, &batch, light);
-    add_haze(clarity, area, light);
+    illuminate(clarity, gain, area, light);
 }

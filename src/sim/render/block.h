@@ -11,18 +11,19 @@ typedef struct {
     tango_vec3 p_world_m;
     double inverse_depth; /* zero in the sky, where nothing else is set */
     double clarity;       /* what the haze leaves of the ground's contrast */
-} sight;
+    double light;         /* scales the ground's grey */
+} ray_hit;
 
 typedef struct {
-    int side_px;      /* a power of two */
-    sight corners[4]; /* the outer ones: top left, top right, bottom left, bottom right */
-    double pixel_rad; /* at the image's centre */
-    pixel motion;     /* of the image during the exposure */
+    int side_px;        /* a power of two */
+    ray_hit corners[4]; /* the outer ones: top left, top right, bottom left, bottom right */
+    double pixel_rad;   /* at the image's centre */
+    pixel motion;       /* of the image during the exposure */
 } block;
 
 /* How far, in pixels, the ground that the block would show at its centre is from the true one.
  * Infinite on the skyline. */
-double block_error_px(const block *b, const sight *centre);
+double block_error_px(const block *b, const ray_hit *centre);
 
 /* Fills side_px^2 values, row by row. */
 void block_shade(const block *b, ground_texture *texture, float *light);

@@ -21,12 +21,12 @@ enum {
 typedef struct {
     int64_t column, row;
     bool painted;
-} tile_slot;
+} tile_tag;
 
 typedef struct {
     double texel_m;
     uint8_t *texels; /* the system commits only the pages that are painted */
-    tile_slot *slots;
+    tile_tag *tags;
 } texture_level;
 
 struct ground_texture {
@@ -45,8 +45,8 @@ static bool allocate_levels(ground_texture *t, double finest_m) {
         texture_level *level = &t->levels[i];
         level->texel_m = ldexp(finest_m, i);
         level->texels = calloc(side + 1, side + ROW_PADDING);
-        level->slots = calloc((side / TILE_SIDE) * (side / TILE_SIDE), sizeof *level->slots);
-        if (level->texels == NULL || level->slots == NULL) {
+        level->tags = calloc((side / TILE_SIDE) * (side / TILE_SIDE), sizeof *level->tags);
+        if (level->texels == NULL || level->tags == NULL) {
             return false;
         }
     }
@@ -89,7 +89,7 @@ void ground_texture_destroy(ground_texture *texture) {
     if (texture != NULL) {
         for (int i = 0; i < LEVELS; i++) {
             free(texture->levels[i].texels);
-            free(texture->levels[i].slots);
+            free(texture->levels[i].tags);
         }
         photograph_free(&texture->photo);
         free(texture->patches);
@@ -146,10 +146,10 @@ static void paint_missing(const ground_texture *t, texture_level *level, int64_t
     const int64_t tiles = t->window / TILE_SIDE;
     for (int64_t row = tile_of(top); row <= tile_of(bottom); row++) {
         for (int64_t column = tile_of(left); column <= tile_of(right); column++) {
-            tile_slot *slot = &level->slots[(row & (tiles - 1)) * tiles + (column & (tiles - 1))];
-            if (!slot->painted || slot->column != column || slot->row != row) {
+            tile_tag *tag = &level->tags[(row & (tiles - 1)) * tiles + (column & (tiles - 1))];
+            if (!tag->painted || tag->column != column || tag->row != row) {
                 paint_tile(t, level, column, row);
-                *slot = (tile_slot){column, row, true};
+                *tag = (tile_tag){column, row, true};
             }
         }
     }

@@ -9,9 +9,11 @@
 #include "sim/render/block.h"
 #include "sim/render/image_sensor.h"
 #include "sim/render/ray_cast.h"
+#include "sim/render/weather.h"
 
 enum { NODE_PX = 4, MAX_SIDE_PX = 4096 }; /* the smallest block, and the largest image */
 #define MAX_BLOCK_ERROR_PX 0.08
+#define MIN_CLEARANCE_M 0.01
 #define MIN_RAY_Z 0.02 /* a lens shows nothing farther than this from its axis */
 
 typedef struct {
@@ -23,8 +25,9 @@ typedef struct {
 /* A point between pixels at which blocks can meet. */
 typedef struct {
     tango_vec3 ray_camera; /* zero where the lens has none */
-    sight seen;
-    uint64_t frame; /* in which `seen` was cast */
+    ray_hit seen;
+    tango_vec3 bent_m; /* the place in the texture that shows there */
+    uint64_t frame;    /* in which `seen` was cast */
 } node;
 
 struct renderer {
@@ -36,7 +39,9 @@ struct renderer {
     uint8_t *pixels;
     node *nodes;
     uint64_t frame;
-    viewpoint open, middle, close;
+    weather weather;
+    viewpoint open, close;
+    viewpoint *rows; /* one for each row of nodes */
 };
 
 static bool check_config(const renderer_config *c, fault *f) {
@@ -73,7 +78,8 @@ static bool lay_out_image(renderer *r) {
     const size_t height = (size_t)r->padded_height_px;
     r->pixels = calloc(width, height);
     r->nodes = calloc((width / NODE_PX + 1) * (height / NODE_PX + 1), sizeof *r->nodes);
-    if (r->pixels == NULL || r->nodes == NULL) {
+    r->rows = calloc(height / NODE_PX + 1, sizeof *r->rows);
+    if (r->pixels == NULL || r->nodes == NULL || r->rows == NULL) {
         return false;
     }
     for (int top = 0; top <= r->padded_height_px; top += NODE_PX) {
@@ -95,6 +101,7 @@ renderer *renderer_create(const renderer_config *config, fault *f) {
     if (r != NULL) {
         r->camera = config->camera;
         r->ground = config->ground;
+        r->weather = weather_make(config->track_life_s, config->seed);
         image_sensor_init(&r->sensor, config->noise_grey, config->seed);
     }
     if (r == NULL || !lay_out_image(r)) {
@@ -111,6 +118,7 @@ void renderer_destroy(renderer *r) {
         ground_texture_destroy(r->texture);
         free(r->pixels);
         free(r->nodes);
+        free(r->rows);
         free(r);
     }
 }
@@ -121,22 +129,24 @@ static viewpoint viewpoint_of(const renderer *r, tango_vec3 p_body_m, tango_quat
                        ground_clearance_m(&r->ground, p)};
 }
 
-static sight look(const renderer *r, const viewpoint *from, tango_vec3 ray_camera) {
+static ray_hit look(const renderer *r, const viewpoint *from, tango_vec3 ray_camera) {
     const tango_vec3 ray = mat3_apply(from->world_from_camera, ray_camera);
     double range_m = 0;
     if (ray_camera.z < MIN_RAY_Z ||
         !ray_cast(&r->ground, from->p_world_m, from->clearance_m, ray, &range_m)) {
-        return (sight){.inverse_depth = 0};
+        return (ray_hit){.inverse_depth = 0};
     }
-    return (sight){vec3_add_scaled(from->p_world_m, ray, range_m), 1 / (range_m * ray_camera.z),
-                   square(1 - range_m / RAY_MAX_RANGE_M)};
+    return (ray_hit){vec3_add_scaled(from->p_world_m, ray, range_m), 1 / (range_m * ray_camera.z),
+                     square(1 - range_m / RAY_MAX_RANGE_M), 1};
 }
 
-static sight sight_at(renderer *r, int left_px, int top_px) {
+static ray_hit hit_at(renderer *r, int left_px, int top_px) {
     node *n = node_at(r, left_px, top_px);
     if (n->frame != r->frame) {
         n->frame = r->frame;
-        n->seen = look(r, &r->middle, n->ray_camera);
+        n->seen = look(r, &r->rows[top_px / NODE_PX], n->ray_camera);
+        n->seen.light = weather_light(&r->weather, n->seen.p_world_m);
+        n->bent_m = weather_bend(&r->weather, n->seen.p_world_m);
     }
     return n->seen;
 }
@@ -148,7 +158,7 @@ static pixel pixel_of(const renderer *r, const viewpoint *from, tango_vec3 p_wor
     return camera_distort(&r->camera, p.x * per_depth, p.y * per_depth, NULL);
 }
 
-static pixel motion_of(const renderer *r, const sight *seen) {
+static pixel motion_of(const renderer *r, const ray_hit *seen) {
     if (seen->inverse_depth == 0) {
         return (pixel){0, 0};
     }
@@ -176,28 +186,50 @@ static void expose_block(renderer *r, const block *b, int left_px, int top_px) {
 static void draw_block(renderer *r, int left_px, int top_px, int side_px) {
     block b = {.side_px = side_px, .pixel_rad = 1 / fmax(r->camera.fu_px, r->camera.fv_px)};
     for (int i = 0; i < 4; i++) {
-        b.corners[i] = sight_at(r, left_px + i % 2 * side_px, top_px + i / 2 * side_px);
+        b.corners[i] = hit_at(r, left_px + i % 2 * side_px, top_px + i / 2 * side_px);
     }
     const int half_px = side_px / 2;
     const bool splittable = half_px >= NODE_PX;
-    const sight centre =
-        splittable ? sight_at(r, left_px + half_px, top_px + half_px) : b.corners[3];
+    const ray_hit centre =
+        splittable ? hit_at(r, left_px + half_px, top_px + half_px) : b.corners[3];
     if (splittable && block_error_px(&b, &centre) > MAX_BLOCK_ERROR_PX) {
         for (int i = 0; i < 4; i++) {
             draw_block(r, left_px + i % 2 * half_px, top_px + i / 2 * half_px, half_px);
         }
     } else {
+        for (int i = 0; i < 4; i++) {
+            b.corners[i].p_world_m =
+                node_at(r, left_px + i % 2 * side_px, top_px + i / 2 * side_px)->bent_m;
+        }
         b.motion = motion_of(r, &centre);
         expose_block(r, &b, left_px, top_px);
     }
 }
 
+static void place_rows(renderer *r, const tango_pose *first, const tango_pose *last) {
+    for (int top = 0; top <= r->padded_height_px; top += NODE_PX) {
+        const double share = (double)top / r->camera.height_px;
+        r->rows[top / NODE_PX] =
+            viewpoint_of(r, vec3_lerp(first->p_world_m, last->p_world_m, share),
+                         quat_slerp(first->q_world_body, last->q_world_body, share));
+    }
+}
+
 grey_image renderer_draw(renderer *r, const tango_pose *open, const tango_pose *close) {
+    const tango_pose middle = {.p_world_m = vec3_lerp(open->p_world_m, close->p_world_m, 0.5),
+                               .q_world_body =
+                                   quat_slerp(open->q_world_body, close->q_world_body, 0.5)};
+    return renderer_draw_rolling(r, open, close, &middle, &middle);
+}
+
+grey_image renderer_draw_rolling(renderer *r, const tango_pose *open, const tango_pose *close,
+                                 const tango_pose *first_row, const tango_pose *last_row) {
     r->frame++;
     r->open = viewpoint_of(r, open->p_world_m, open->q_world_body);
     r->close = viewpoint_of(r, close->p_world_m, close->q_world_body);
-    r->middle = viewpoint_of(r, vec3_lerp(open->p_world_m, close->p_world_m, 0.5),
-                             quat_slerp(open->q_world_body, close->q_world_body, 0.5));
+    place_rows(r, first_row, last_row);
+    weather_advance(&r->weather, (open->t_s + close->t_s) / 2,
+                    fmax(r->open.clearance_m, MIN_CLEARANCE_M) / r->camera.fu_px);
     for (int top = 0; top < r->padded_height_px; top += BLOCK_MAX_SIDE) {
         for (int left = 0; left < r->padded_width_px; left += BLOCK_MAX_SIDE) {
             draw_block(r, left, top, BLOCK_MAX_SIDE);
@@ -214,7 +246,7 @@ bool renderer_ground_point(const renderer *r, const tango_pose *body, pixel at,
         return false;
     }
     const viewpoint from = viewpoint_of(r, body->p_world_m, body->q_world_body);
-    const sight seen = look(r, &from, ray_camera);
+    const ray_hit seen = look(r, &from, ray_camera);
     *p_world_m = seen.p_world_m;
     return seen.inverse_depth > 0;
 }

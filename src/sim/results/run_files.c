@@ -15,6 +15,9 @@ static const char *const NAMES[RUN_FILE_COUNT] = {RUN_LOG_FILE,       "truth.txt
 bool run_files_open(run_files *files, const scenario *s, const sim_job *job, double duration_s,
                     fault *f) {
     *files = (run_files){.setup = s, .job = job, .picture_interval_s = duration_s / PICTURES};
+    if (!job->folder) {
+        return true;
+    }
     files->folder = output_open(job->folder, f);
     if (!files->folder) {
         return false;
@@ -85,6 +88,9 @@ static void write_stream_line(FILE *stream, const flown_frame *flown) {
 }
 
 bool run_files_add(run_files *files, const flown_frame *flown, const run_row *row, fault *f) {
+    if (!files->folder) {
+        return true;
+    }
     if (files->job->frame_stream && flown->seen.estimate.started) {
         write_stream_line(files->streams[RUN_FILE_STREAM], flown);
     }
@@ -99,6 +105,9 @@ bool run_files_add(run_files *files, const flown_frame *flown, const run_row *ro
 
 bool run_files_finish(run_files *files, const score *flight, const sim_summary *summary, fault *f) {
     const sim_job *job = files->job;
+    if (!files->folder) {
+        return true;
+    }
     trajectory_write(files->streams[RUN_FILE_TRUTH], &flight->truth);
     trajectory_write(files->streams[RUN_FILE_ESTIMATE], &flight->estimate);
     sim_summary_write_json(files->streams[RUN_FILE_SUMMARY], files->setup, job->seed, summary);

@@ -30,6 +30,36 @@ static void put_choice(json_writer *w, const char *key, const char *choices, int
 
 #define PUT_NUMBER(w, summary, field) json_put_number(w, #field, (summary)->field)
 
+void sim_summary_put_figures(json_writer *w, const sim_summary *summary) {
+    json_put_text(w, "ending", sim_ending_name(summary->ending));
+    json_put_bool(w, "arrived", summary->ending == SIM_ARRIVED);
+    PUT_NUMBER(w, summary, duration_s);
+
+    eval_put_json(w, &summary->errors);
+
+    PUT_NUMBER(w, summary, path_length_m);
+    json_put_number(w, "extra_distance_m", summary->errors.distance_m - summary->path_length_m);
+    json_put_number(w, "distance_ratio", summary->errors.distance_m / summary->path_length_m);
+    PUT_NUMBER(w, summary, max_path_error_m);
+    PUT_NUMBER(w, summary, max_below_path_m);
+    PUT_NUMBER(w, summary, final_error_m);
+    PUT_NUMBER(w, summary, landing_error_m);
+    PUT_NUMBER(w, summary, min_altitude_m);
+    PUT_NUMBER(w, summary, max_altitude_m);
+
+    PUT_NUMBER(w, summary, max_speed_mps);
+    PUT_NUMBER(w, summary, max_nominal_speed_mps);
+    PUT_NUMBER(w, summary, max_command_speed_mps);
+    PUT_NUMBER(w, summary, max_command_climb_mps);
+    PUT_NUMBER(w, summary, max_command_descent_mps);
+    PUT_NUMBER(w, summary, max_command_accel_mps2);
+    PUT_NUMBER(w, summary, max_command_accel_z_mps2);
+
+    PUT_NUMBER(w, summary, metric_kept_fraction);
+    json_put_count(w, "min_persistent", summary->min_persistent);
+    PUT_NUMBER(w, summary, estimator_ms_per_frame);
+}
+
 void sim_summary_write_json(FILE *out, const scenario *s, uint64_t seed,
                             const sim_summary *summary) {
     json_writer w = json_begin(out);
@@ -40,32 +70,15 @@ void sim_summary_write_json(FILE *out, const scenario *s, uint64_t seed,
     put_choice(&w, "navigate", NAVIGATE_CHOICES, s->navigate);
     put_choice(&w, "camera", CAMERA_CHOICES, s->camera.kind);
     put_choice(&w, "estimator", ESTIMATOR_CHOICES, s->estimator_kind);
-    json_put_text(&w, "ending", sim_ending_name(summary->ending));
-    json_put_bool(&w, "arrived", summary->ending == SIM_ARRIVED);
-    PUT_NUMBER(&w, summary, duration_s);
-
-    eval_put_json(&w, &summary->errors);
-
-    PUT_NUMBER(&w, summary, path_length_m);
-    json_put_number(&w, "extra_distance_m", summary->errors.distance_m - summary->path_length_m);
-    json_put_number(&w, "distance_ratio", summary->errors.distance_m / summary->path_length_m);
-    PUT_NUMBER(&w, summary, max_path_error_m);
-    PUT_NUMBER(&w, summary, max_below_path_m);
-    PUT_NUMBER(&w, summary, final_error_m);
-    PUT_NUMBER(&w, summary, landing_error_m);
-    PUT_NUMBER(&w, summary, min_altitude_m);
-    PUT_NUMBER(&w, summary, max_altitude_m);
-
-    PUT_NUMBER(&w, summary, max_speed_mps);
-    PUT_NUMBER(&w, summary, max_nominal_speed_mps);
-    PUT_NUMBER(&w, summary, max_command_speed_mps);
-    PUT_NUMBER(&w, summary, max_command_climb_mps);
-    PUT_NUMBER(&w, summary, max_command_descent_mps);
-    PUT_NUMBER(&w, summary, max_command_accel_mps2);
-    PUT_NUMBER(&w, summary, max_command_accel_z_mps2);
-
-    PUT_NUMBER(&w, summary, metric_kept_fraction);
-    json_put_count(&w, "min_persistent", summary->min_persistent);
-    PUT_NUMBER(&w, summary, estimator_ms_per_frame);
+    sim_summary_put_figures(&w, summary);
     json_end(&w);
+}
+
+void sim_summary_print_ending(FILE *out, const sim_summary *summary) {
+    if (isnan(summary->landing_error_m)) {
+        fputs(sim_ending_text(summary->ending), out);
+    } else {
+        fprintf(out, "the vehicle landed %.2f m from its spot", summary->landing_error_m);
+    }
+    fprintf(out, " after %.1f s", summary->duration_s);
 }

@@ -6,6 +6,7 @@
 #include <stdio.h>
 
 #include "analysis/eval/eval.h"
+#include "formats/text/json.h"
 #include "sim/scenario/scenario.h"
 
 typedef enum {
@@ -47,7 +48,13 @@ const char *sim_ending_name(sim_ending ending);
 /* The same as a clause for people. */
 const char *sim_ending_text(sim_ending ending);
 
-/* One line. Write errors show in ferror(out). */
+/* How and when it ended, as a clause. */
+void sim_summary_print_ending(FILE *out, const sim_summary *summary);
+
+/* The ending and the figures, into an open object. */
+void sim_summary_put_figures(json_writer *w, const sim_summary *summary);
+
+/* One line, with what was flown. Write errors show in ferror(out). */
 void sim_summary_write_json(FILE *out, const scenario *s, uint64_t seed,
                             const sim_summary *summary);
 

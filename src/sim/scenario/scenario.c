@@ -3,7 +3,7 @@
 
 #include "base/setting_text.h"
 #include "flight/supervisor/supervisor.h"
-#include "formats/kalibr.h"
+#include "formats/camera_file.h"
 #include "math/rotation.h"
 #include "sim/gazebo/gazebo_keys.h"
 #include "sim/render/renderer.h"
@@ -61,7 +61,7 @@ static tango_quat mounting(double pitch_deg, double yaw_deg) {
 static bool complete_camera(scenario_camera *camera, fault *f) {
     camera_model *model = &camera->model;
     if (camera->calibration[0]) {
-        const bool read = kalibr_read_camera(camera->calibration, model, f);
+        const bool read = camera_file_read(camera->calibration, model, f);
         model->timeshift_s = model->readout_s = 0; /* the scenario's own keys give these */
         return read;
     }

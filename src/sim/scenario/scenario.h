@@ -39,6 +39,7 @@ typedef struct {
 /* The first that is set of recording, file and waypoints is flown. */
 typedef struct {
     char recording[SCENARIO_MAX_PATH];
+    char recording_topic[SCENARIO_MAX_PATH];
     char file[SCENARIO_MAX_PATH];
     waypoint waypoints[SCENARIO_MAX_WAYPOINTS]; /* a speed of NaN is the mission's */
     size_t waypoint_count;

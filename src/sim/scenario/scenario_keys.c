@@ -26,6 +26,7 @@ static const scenario_key KEYS[] = {
 
     FILE_NAME("mission.file", mission.file),
     FILE_NAME("mission.follow", mission.recording),
+    TEXT("mission.follow_topic", mission.recording_topic),
     REAL("mission.speed", mission.speed_mps, 0.1, 30),
     REAL("mission.hold", mission.hold_s, 0, MISSION_MAX_HOLD_S),
     REAL("mission.hold_yaw_rate", mission.hold_yaw_rate_dps, -90, 90),

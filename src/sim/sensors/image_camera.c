@@ -7,19 +7,25 @@
 typedef struct {
     sim_camera base;
     renderer *scene;
-    double exposure_s;
+    double exposure_s, readout_s;
     tango_pose pose; /* of the last view */
 } image_camera;
+
+static tango_pose pose_after(const vehicle_state *state, double dt_s) {
+    const vehicle_state shifted = vehicle_shifted(state, dt_s);
+    return vehicle_pose(&shifted);
+}
 
 static bool capture(sim_camera *self, const vehicle_state *state, camera_view *view, fault *f) {
     (void)f;
     image_camera *c = (image_camera *)self;
-    const vehicle_state opening = vehicle_shifted(state, -c->exposure_s / 2);
-    const vehicle_state closing = vehicle_shifted(state, c->exposure_s / 2);
-    const tango_pose opened = vehicle_pose(&opening);
-    const tango_pose closed = vehicle_pose(&closing);
+    const tango_pose opened = pose_after(state, -c->exposure_s / 2);
+    const tango_pose closed = pose_after(state, c->exposure_s / 2);
+    const tango_pose first_row = pose_after(state, -c->readout_s / 2);
+    const tango_pose last_row = pose_after(state, c->readout_s / 2);
     c->pose = vehicle_pose(state);
-    *view = (camera_view){.image = renderer_draw(c->scene, &opened, &closed)};
+    *view = (camera_view){
+        .image = renderer_draw_rolling(c->scene, &opened, &closed, &first_row, &last_row)};
     return true;
 }
 
@@ -51,6 +57,7 @@ renderer *image_camera_scene(const scenario_camera *setup, const terrain *ground
     config.photograph_width_m = setup->texture_width_m;
     config.contrast = setup->contrast;
     config.noise_grey = setup->grey_noise;
+    config.track_life_s = setup->track_life_s;
     config.patches = &patch;
     config.patch_count = patch.radius_m > 0;
     return renderer_create(&config, f);
@@ -65,7 +72,8 @@ sim_camera *image_camera_create(const scenario_camera *setup, const terrain *gro
     }
     *c = (image_camera){.base = {capture, locate, destroy},
                         .scene = image_camera_scene(setup, ground, seed, f),
-                        .exposure_s = setup->exposure_s};
+                        .exposure_s = setup->exposure_s,
+                        .readout_s = setup->model.readout_s};
     if (!c->scene) {
         destroy(&c->base);
         return NULL;

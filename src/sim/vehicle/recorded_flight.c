@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "formats/trajectory_file.h"
 #include "sim/vehicle/pose_spline.h"
 
 /* Closer knots would turn the noise of a motion capture system into acceleration. */
@@ -40,6 +41,9 @@ static bool fit(const char *file, const trajectory *flown, double max_duration_s
                        "%zu poses over %.6g s; a flight to follow has 10 or more, over %g to %g s",
                        flown->count, duration_s, MIN_DURATION_S, max_duration_s);
     }
+    if (flown->position_only) {
+        warn_user("%s has no attitudes, so the vehicle stays level and faces east", file);
+    }
     spline->interval_s = fmax(MIN_KNOT_INTERVAL_S, duration_s / (double)(flown->count - 1));
     extent->lowest_m = INFINITY;
     for (size_t i = 0; i < flown->count; i++) {
@@ -52,16 +56,17 @@ static bool fit(const char *file, const trajectory *flown, double max_duration_s
     return true;
 }
 
-vehicle *recorded_flight_create(const char *file, double max_duration_s, recording_extent *extent,
-                                fault *f) {
+vehicle *recorded_flight_create(const char *file, const char *topic, double max_duration_s,
+                                recording_extent *extent, fault *f) {
     recorded_flight *r = malloc(sizeof *r);
     if (!r) {
         fault_set(f, "out of memory");
         return NULL;
     }
     *r = (recorded_flight){.base = {advance, ignore_command, destroy, NULL}};
+    const trajectory_hints hints = {.topic = {topic[0] ? topic : NULL, "--follow-topic"}};
     trajectory flown = {0};
-    const bool fitted = trajectory_read(file, NULL, &flown, f) &&
+    const bool fitted = trajectory_load(file, &hints, &flown, f) &&
                         fit(file, &flown, max_duration_s, &r->spline, extent, f);
     trajectory_free(&flown);
     if (!fitted) {

@@ -9,8 +9,9 @@ typedef struct {
     double lowest_m;
 } recording_extent;
 
-/* Reads any trajectory file with times. Null on failure. */
-vehicle *recorded_flight_create(const char *file, double max_duration_s, recording_extent *extent,
-                                fault *f);
+/* Reads a table, a bag or an autopilot's log. An empty topic is found by itself. Null on failure.
+ */
+vehicle *recorded_flight_create(const char *file, const char *topic, double max_duration_s,
+                                recording_extent *extent, fault *f);
 
 #endif
