@@ -24,6 +24,14 @@ static void print_summary(const scenario *s, int seed, const sim_summary *summar
     print_figure("largest distance from the path", summary->max_path_error_m, 2, "m");
     print_figure("final distance from the goal", summary->final_error_m, 2, "m");
     print_figure("landing error", summary->landing_error_m, 2, "m");
+    for (int reason = 0; reason < REASON_COUNT; reason++) {
+        if (summary->stops.by_reason[reason] > 0) {
+            printf("  %-32s %9u (%s)\n", "stops", summary->stops.by_reason[reason],
+                   flight_reason_text((flight_reason)reason));
+        }
+    }
+    print_figure("from the fault to the stop", summary->stops.after_fault_s, 2, "s");
+    print_figure("flown after the fault", summary->stops.flown_after_fault_m, 1, "m");
     print_figure("ATE", summary->errors.ate_rmse_m, 3, "m");
     print_figure("RPE over 1 s", summary->errors.rpe_rmse_m, 3, "m");
     print_figure("drift", summary->errors.drift_percent, 3, "%");

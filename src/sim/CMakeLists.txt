@@ -19,6 +19,7 @@ tango_module(sim
           scenario/random_sortie.c scenario/scenario.c scenario/scenario_file.c scenario/scenario_keys.c
           sensors/image_camera.c sensors/imu_model.c sensors/imu_roughness.c sensors/track_camera.c
           vehicle/autopilot_model.c vehicle/multicopter.c vehicle/pose_spline.c vehicle/recorded_flight.c vehicle/vehicle.c
+          vehicle/witness_model.c
           world/terrain.c world/wind.c
   LIBRARIES tango_report tango_eval tango_estimator tango_intake tango_render tango_supervisor
             tango_frame_stream tango_missions tango_trajectory_file)

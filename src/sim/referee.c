@@ -16,9 +16,18 @@ static const double DESCENT_LAG_S = 1;
 static const double DESCENT_BRAKE_MPS2 = 1;
 /* At the first waypoint, for an estimator that has not started. */
 static const double START_PATIENCE_S = 30;
+/* A stopped vehicle is watched for so long, to see that it stays stopped. */
+static const double STOP_WATCH_S = 10;
 
 referee referee_make(const scenario *s, const airfield *field) {
-    return (referee){.setup = s, .field = field, .landing_error_m = NAN};
+    return (referee){.setup = s,
+                     .field = field,
+                     .landing_error_m = NAN,
+                     .stopped_at_s = NAN,
+                     .stops = {.first_s = NAN,
+                               .estimate_error_m = NAN,
+                               .after_fault_s = NAN,
+                               .flown_after_fault_m = s->injected.kind == INJECT_NONE ? NAN : 0}};
 }
 
 void referee_end(referee *r, sim_ending ending) {
@@ -29,17 +38,54 @@ void referee_end(referee *r, sim_ending ending) {
 }
 
 void referee_check_estimate(referee *r, const tango_pose *estimate, const tango_pose *truth) {
-    if (vec3_distance(estimate->p_world_m, truth->p_world_m) >= DIVERGED_M) {
+    r->estimate_error_m = vec3_distance(estimate->p_world_m, truth->p_world_m);
+    if (r->estimate_error_m >= DIVERGED_M) {
         warn_user("the estimator stopped at %.2f s: it is %g m from the truth", truth->t_s,
                   DIVERGED_M);
         referee_end(r, SIM_ESTIMATOR_FAILED);
     }
 }
 
+void referee_note_step(referee *r, const control_outcome *step) {
+    const supervisor_output *out = &step->out;
+    stop_figures *stops = &r->stops;
+    if (!out->stopped) {
+        r->stopped_at_s = NAN;
+        stops->max_mismatch = fmax(stops->max_mismatch, out->engaged ? out->mismatch : 0);
+        return;
+    }
+    if (isnan(r->stopped_at_s) && stops->count == 0) {
+        const injected_fault *injected = &r->setup->injected;
+        stops->first_s = step->t_s;
+        stops->estimate_error_m = r->estimate_error_m;
+        if (injected->kind != INJECT_NONE && step->t_s >= injected->at_s) {
+            stops->after_fault_s = step->t_s - injected->at_s;
+        }
+    }
+    if (isnan(r->stopped_at_s)) {
+        r->stopped_at_s = step->t_s;
+        stops->count++;
+    } else {
+        /* A graver reason may take the place of the first. */
+        stops->by_reason[stops->last_reason]--;
+    }
+    stops->last_reason = out->reason;
+    stops->by_reason[out->reason]++;
+}
+
+/* A fault that passes is waited out, since that is when a stop might wrongly end. */
+static bool has_stayed_stopped(const referee *r, double t_s) {
+    const injected_fault *injected = &r->setup->injected;
+    const bool passes =
+        injected->kind != INJECT_NONE && isfinite(injected->duration_s) && t_s >= injected->at_s;
+    return t_s > r->stopped_at_s + STOP_WATCH_S &&
+           !(passes && t_s < injected->at_s + injected->duration_s + STOP_WATCH_S);
+}
+
 bool referee_calls_landing(const referee *r, const vehicle_state *truth,
                            const control_outcome *step) {
     const airfield *field = r->field;
-    if (!field->start.on_ground) {
+    if (!field->start.on_ground || step->out.stopped) {
         return false;
     }
     const double sink_mps = fmax(0, -truth->v_world_mps.z);
@@ -81,6 +127,9 @@ void referee_check(referee *r, const vehicle_state *truth, sortie_phase phase,
                    const control_outcome *step, const sim_summary *so_far) {
     const airfield *field = r->field;
     const double touching_m = field->start.on_ground ? VEHICLE_REST_HEIGHT_M : 0;
+    if (truth->t_s >= r->setup->injected.at_s) {
+        r->stops.flown_after_fault_m += vec3_norm(truth->v_world_mps) / r->setup->imu_rate_hz;
+    }
     if (!field->plan) {
         if (truth->t_s >= field->duration_s) {
             referee_end(r, SIM_ARRIVED);
@@ -92,6 +141,8 @@ void referee_check(referee *r, const vehicle_state *truth, sortie_phase phase,
     } else if (phase == SORTIE_GUIDED &&
                terrain_clearance_m(&field->ground, truth->p_world_m) <= touching_m) {
         referee_end(r, SIM_HIT_GROUND);
+    } else if (has_stayed_stopped(r, truth->t_s)) {
+        referee_end(r, SIM_STOPPED);
     } else if (step->finished && !field->start.on_ground) {
         finish_in_the_air(r, truth);
     } else if (so_far->max_path_error_m > FLOWN_AWAY_M) {
@@ -103,5 +154,6 @@ void referee_check(referee *r, const vehicle_state *truth, sortie_phase phase,
 
 void referee_report(const referee *r, sim_summary *summary) {
     summary->ending = r->ending;
+    summary->stops = r->stops;
     summary->landing_error_m = r->landing_error_m;
 }

@@ -14,6 +14,9 @@ typedef struct {
     const scenario *setup;
     const airfield *field;
     double landing_error_m;
+    double estimate_error_m;
+    stop_figures stops;
+    double stopped_at_s; /* NaN unless a stop is in force */
 } referee;
 
 /* Both must outlive it. */
@@ -25,6 +28,9 @@ void referee_end(referee *r, sim_ending ending);
 /* Both poses are in the true world's axes. */
 void referee_check_estimate(referee *r, const tango_pose *estimate, const tango_pose *truth);
 
+/* Call it at every control step. */
+void referee_note_step(referee *r, const control_outcome *step);
+
 /* Whether an operator would now switch the autopilot to land. */
 bool referee_calls_landing(const referee *r, const vehicle_state *truth,
                            const control_outcome *step);
@@ -33,7 +39,7 @@ bool referee_calls_landing(const referee *r, const vehicle_state *truth,
 void referee_check(referee *r, const vehicle_state *truth, sortie_phase phase,
                    const control_outcome *step, const sim_summary *so_far);
 
-/* Fills the ending and the landing. */
+/* Fills the ending, the landing and the stops. */
 void referee_report(const referee *r, sim_summary *summary);
 
 #endif

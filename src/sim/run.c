@@ -18,6 +18,7 @@ typedef struct {
     const scenario *setup;
     airfield field;
     autopilot_model autopilot;
+    witness_model witness;
     perception *sensing;
     injection injected;
     companion *computer;
@@ -51,15 +52,23 @@ static void take_frame(flight *run, double stamp_s, flown_frame *frame) {
 }
 
 static void control(flight *run, const vehicle_state *truth) {
-    control_outcome *step = &run->latest;
-    if (!companion_step(run->computer, truth, run->autopilot.phase, step)) {
+    if (!companion_poll(run->computer, truth->t_s)) {
         return;
     }
-    perception_set_interval(run->sensing, step->result.advised_interval_s);
-    if (step->send && !injection_cuts_link(&run->setup->injected, truth->t_s)) {
-        autopilot_model_setpoint(&run->autopilot, truth, step->v_level_mps, step->yaw_rate_radps);
+    const bool linked = !injection_cuts_link(&run->setup->injected, truth->t_s);
+    const vehicle_state earlier =
+        rig_truth_at(run->field.rig, fmax(0, truth->t_s - WITNESS_MODEL_DELAY_S));
+    const witness_reading reading = witness_model_read(&run->witness, &earlier);
+    run->latest = companion_step(run->computer, truth, autopilot_model_status(&run->autopilot),
+                                 linked ? &reading : NULL);
+    const control_outcome *step = &run->latest;
+    const supervisor_output *out = &step->out;
+    perception_set_interval(run->sensing, out->result.advised_interval_s);
+    referee_note_step(&run->judge, step);
+    if (out->send && linked) {
+        autopilot_model_setpoint(&run->autopilot, truth, out->v_level_mps, out->yaw_rate_radps);
     }
-    if (step->send && is_scored(run) && run->field.plan) {
+    if (out->send && !out->stopped && is_scored(run)) {
         score_command(&run->score, step);
     }
     if (run->autopilot.phase == SORTIE_GUIDED && referee_calls_landing(&run->judge, truth, step)) {
@@ -118,6 +127,9 @@ static bool prepare(flight *run, const sim_job *job, fault *f) {
         return false;
     }
     run->autopilot = autopilot_model_make(&field->start, field->planned.takeoff);
+    tango_vec3 home_m = field->start.p_world_m;
+    home_m.z -= terrain_clearance_m(&field->ground, home_m);
+    run->witness = witness_model_make(s->witness, home_m, job->seed);
     run->judge = referee_make(s, field);
     run->score = score_start(field->plan);
     run->sensing = perception_create(s, f);
@@ -158,6 +170,7 @@ static bool fly(flight *run, bool with_progress, fault *f) {
     if (with_progress) {
         fputs("\033[K", stderr);
     }
+    perception_warn(run->sensing);
     return ok;
 }
 

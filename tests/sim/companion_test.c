@@ -4,6 +4,7 @@
 #include "sim/set_up.h"
 
 static const tango_vec3 SHIFT_M = {5, -7, 2};
+static const autopilot_status GUIDED = {.armed = true, .in_mode = true, .landed = LANDED_IN_AIR};
 
 /* Flies east along the path of `hover` at 3 m/s, until the control step at t_s. */
 static control_outcome step_at(scenario s, double t_s, double yaw_error_rad) {
@@ -36,7 +37,9 @@ static control_outcome step_at(scenario s, double t_s, double yaw_error_rad) {
                                                   .keyframe = true},
                               &pose);
         }
-        companion_step(c, &truth, SORTIE_GUIDED, &outcome);
+        if (companion_poll(c, truth.t_s)) {
+            outcome = companion_step(c, &truth, GUIDED, &(witness_reading){0});
+        }
     }
     companion_destroy(c);
     route_destroy(&plan);
@@ -52,7 +55,7 @@ static void on_truth_the_filter_works_in_the_estimators_frame(void **unused) {
     assert_vec3_near(step.point.tangent_world, vec3(0, 1, 0), 1e-9);
     assert_true(step.point.ahead_count > 0);
     assert_vec3_near(vec3_unit(step.point.ahead_world_m[0]), vec3(0, 1, 0), 1e-9);
-    assert_vec3_near(step.v_level_mps, vec3(3, 0, 0), 1e-9);
+    assert_vec3_near(step.out.v_level_mps, vec3(3, 0, 0), 1e-9);
 }
 
 static void on_the_estimate_its_error_steers_the_vehicle(void **unused) {
@@ -60,17 +63,17 @@ static void on_the_estimate_its_error_steers_the_vehicle(void **unused) {
     const control_outcome step =
         step_at(SET_UP("hover", "navigate", "estimate", "estimator.delay", "0.15"), 4, 0);
     assert_near(step.progress_m, 12 + SHIFT_M.x, 1e-9);
-    assert_between(step.v_level_mps.y, 1, 3);
-    assert_between(step.v_level_mps.z, -1, -0.2);
+    assert_between(step.out.v_level_mps.y, 1, 3);
+    assert_between(step.out.v_level_mps.z, -1, -0.2);
 }
 
 static void frames_come_late(void **unused) {
     (void)unused;
     const scenario s = SET_UP("hover", "estimator.delay", "0.3");
-    assert_int_equal(step_at(s, 0.25, 0).result.status, TANGO_STATUS_STALE_DATA);
-    assert_int_equal(step_at(s, 0.3, 0).result.status, TANGO_STATUS_TOO_FEW_FEATURES);
-    assert_int_equal(step_at(s, 0.6, 0).result.status, TANGO_STATUS_TOO_FEW_FEATURES);
-    assert_int_equal(step_at(s, 0.65, 0).result.status, TANGO_STATUS_INACTIVE);
+    assert_int_equal(step_at(s, 0.25, 0).out.result.status, TANGO_STATUS_STALE_DATA);
+    assert_int_equal(step_at(s, 0.3, 0).out.result.status, TANGO_STATUS_TOO_FEW_FEATURES);
+    assert_int_equal(step_at(s, 0.6, 0).out.result.status, TANGO_STATUS_TOO_FEW_FEATURES);
+    assert_int_equal(step_at(s, 0.65, 0).out.result.status, TANGO_STATUS_INACTIVE);
 }
 
 int main(void) {

@@ -2,17 +2,21 @@
 
 #include <stdlib.h>
 
-#include "base/control_heap.h"
 #include "sim/onboard/commander.h"
 #include "sim/onboard/frame_queue.h"
+
+static const double LINK_TIMEOUT_S = 3;
 
 struct companion {
     const scenario *setup;
     route *plan;
     commander commander;
     frame_queue frames;
-    control_heap filter;
+    supervisor *supervisor;
     uint64_t steps;
+    double progress_m;
+    autopilot_status status; /* as last heard */
+    double heard_at_s;
 
     bool tied;
     world_tie tie;
@@ -21,6 +25,7 @@ struct companion {
     bool has_pose;
     tango_pose pose;
     world_tie true_tie;
+    unsigned resets;
 };
 
 companion *companion_create(const scenario *s, route *plan, fault *f) {
@@ -33,8 +38,9 @@ companion *companion_create(const scenario *s, route *plan, fault *f) {
                      .plan = plan,
                      .commander = commander_make(&s->mission, plan),
                      .tied = s->mission.start == START_AIR};
-    if (!frame_queue_init(&c->frames, s, f) ||
-        !control_heap_create(&c->filter, &s->filter, (size_t)s->estimator.max_persistent, f)) {
+    c->supervisor =
+        supervisor_create(&s->filter, &s->supervisor, (size_t)s->estimator.max_persistent, f);
+    if (!c->supervisor || !frame_queue_init(&c->frames, s, f)) {
         companion_destroy(c);
         return NULL;
     }
@@ -43,7 +49,7 @@ companion *companion_create(const scenario *s, route *plan, fault *f) {
 
 void companion_destroy(companion *c) {
     if (c) {
-        control_heap_destroy(&c->filter);
+        supervisor_destroy(c->supervisor);
         frame_queue_free(&c->frames);
         free(c);
     }
@@ -59,8 +65,8 @@ static void move_heights(companion *c) {
     }
     filter.floor_m += c->tie.shift_m.z;
     filter.ceiling_m += c->tie.shift_m.z;
-    const tango_error refused = tango_control_configure(c->filter.control, &filter);
-    (void)refused;
+    fault floor_above_ceiling;
+    supervisor_configure(c->supervisor, &filter, &c->setup->supervisor, &floor_above_ceiling);
 }
 
 void companion_receive(companion *c, const estimator_output *estimate, const tango_pose *truth) {
@@ -75,16 +81,32 @@ void companion_receive(companion *c, const estimator_output *estimate, const tan
 
 world_tie companion_tie(const companion *c) { return c->tie; }
 
-static void deliver(companion *c, double t_s) {
-    for (const queued_frame *next = NULL; (next = frame_queue_pop(&c->frames, t_s)) != NULL;) {
-        tango_control *control = c->filter.control;
-        if ((next->keyframe ? tango_control_add_frame(control, &next->frame)
-                            : tango_control_add_pose(control, &next->frame.pose)) == TANGO_OK) {
-            c->has_pose = true;
-            c->pose = next->frame.pose;
-            c->true_tie = next->tie;
-        }
+static void deliver(companion *c, const queued_frame *next, double t_s) {
+    supervisor *s = c->supervisor;
+    const uint32_t jumps = supervisor_jumps(s);
+    if (next->resets != c->resets && !c->setup->supervisor.unchecked) {
+        supervisor_note_jump(s);
     }
+    c->resets = next->resets;
+    supervisor_set_health(s, (estimate_health)next->health);
+    if (next->keyframe ? supervisor_add_frame(s, &next->frame, t_s)
+                       : supervisor_add_pose(s, &next->frame.pose, t_s)) {
+        c->has_pose = true;
+        c->pose = next->frame.pose;
+        c->true_tie = next->tie;
+    }
+    if (supervisor_jumps(s) != jumps && c->progress_m == 0 &&
+        c->setup->mission.start == START_GROUND) {
+        c->tie = next->tie;
+        move_heights(c);
+    }
+}
+
+bool companion_poll(companion *c, double t_s) {
+    for (const queued_frame *next = NULL; (next = frame_queue_pop(&c->frames, t_s)) != NULL;) {
+        deliver(c, next, t_s);
+    }
+    return t_s >= (double)c->steps / c->setup->filter.rate_hz;
 }
 
 /* The nominal command and the path's point, in the estimator's frame. */
@@ -107,38 +129,62 @@ static follower_command navigate(companion *c, double t_s, const vehicle_state *
         tie.yaw_rad, tie.shift_m);
 }
 
-bool companion_step(companion *c, const vehicle_state *truth, sortie_phase phase,
-                    control_outcome *outcome) {
-    deliver(c, truth->t_s);
-    const double t_s = (double)c->steps / c->setup->filter.rate_hz;
-    if (truth->t_s < t_s) {
-        return false;
+static void hear_autopilot(companion *c, double t_s, autopilot_status status,
+                           const witness_reading *reading) {
+    if (reading) {
+        c->status = status;
+        c->heard_at_s = t_s;
+        supervisor_add_witness(c->supervisor, reading, t_s);
     }
-    c->steps++;
-    const bool guided = phase == SORTIE_GUIDED;
-    const follower_command wanted =
-        guided ? navigate(c, t_s, truth) : (follower_command){.progress_m = outcome->progress_m};
-    *outcome = (control_outcome){.t_s = t_s,
-                                 .ready = c->has_pose,
-                                 .finished = wanted.finished,
-                                 .progress_m = wanted.progress_m,
-                                 .v_nom_mps = wanted.v_world_mps,
-                                 .point = wanted.path,
-                                 .send = guided,
-                                 .yaw_rate_radps = wanted.yaw_rate_radps};
+    c->status.silence_s = t_s - c->heard_at_s;
+    c->status.linked = c->status.silence_s <= LINK_TIMEOUT_S;
+}
 
-    const bool has_path = guided && c->plan && c->setup->mission.source == SOURCE_PATH;
-    const tango_request request = {t_s, wanted.v_world_mps, TANGO_AXES_WORLD,
-                                   has_path ? &outcome->point : NULL};
-    /* After an error the command is zero, which is then the one to fly. */
-    const tango_error error = tango_control_step(c->filter.control, &request, &outcome->result);
-    (void)error;
-    tango_vec3 v_mps = outcome->result.v_world_mps;
-    if (!guided || (c->plan && c->plan->phase == ROUTE_LEAD_IN)) {
-        tango_control_release(c->filter.control);
-        v_mps = outcome->result.v_world_mps = wanted.v_world_mps;
+/* Sets the command as it would be flown by an autopilot that shared the estimator's axes, but for
+ * the estimator's error of yaw. A late pose then does not turn it. */
+static void send_in_world_axes(const companion *c, const vehicle_state *truth,
+                               supervisor_output *out) {
+    out->send = true;
+    out->v_level_mps = vec3_rotate_z(out->result.v_world_mps,
+                                     -c->true_tie.yaw_rad - quat_yaw(truth->q_world_body));
+}
+
+control_outcome companion_step(companion *c, const vehicle_state *truth, autopilot_status status,
+                               const witness_reading *reading) {
+    const double t_s = (double)c->steps++ / c->setup->filter.rate_hz;
+    hear_autopilot(c, t_s, status, reading);
+    const bool guided = c->status.in_mode;
+    const follower_command wanted = guided ? navigate(c, t_s, truth) : (follower_command){0};
+    c->progress_m = fmax(c->progress_m, wanted.progress_m);
+    const nominal_command nominal = {.v_mps = wanted.v_world_mps,
+                                     .axes = NOMINAL_WORLD,
+                                     .yaw_rate_radps = wanted.yaw_rate_radps,
+                                     .has_path = guided && c->plan &&
+                                                 c->setup->mission.source == SOURCE_PATH,
+                                     .path = wanted.path};
+    supervisor_set_nominal(c->supervisor, &nominal, t_s);
+
+    const bool leads_in = c->plan && c->plan->phase == ROUTE_LEAD_IN;
+    const supervisor_input input = {.now_s = t_s,
+                                    .handover =
+                                        c->plan && !leads_in ? HANDOVER_OURS : HANDOVER_PILOT,
+                                    .autopilot = &c->status};
+    supervisor_output out = supervisor_step(c->supervisor, &input);
+    if (leads_in) {
+        out.result.v_world_mps = wanted.v_world_mps;
+        out.yaw_rate_radps = wanted.yaw_rate_radps;
     }
-    outcome->v_level_mps =
-        vec3_rotate_z(v_mps, -c->true_tie.yaw_rad - quat_yaw(truth->q_world_body));
-    return true;
+    if (leads_in || (out.send && c->setup->supervisor.unchecked)) {
+        send_in_world_axes(c, truth, &out);
+    } else if (c->plan) {
+        out.result.v_world_mps = out.v_world_mps; /* what was sent is what is logged */
+    }
+    return (control_outcome){.t_s = t_s,
+                             .ready = c->has_pose,
+                             .finished = wanted.finished && !out.stopped,
+                             .progress_m = c->progress_m,
+                             .v_nom_mps = wanted.v_world_mps,
+                             .point = wanted.path,
+                             .nominal_yaw_rate_radps = wanted.yaw_rate_radps,
+                             .out = out};
 }

@@ -1,5 +1,5 @@
 /* The simulated companion computer. It gets the estimator's frames late, asks the commander, and
- * runs the control step in the estimator's frame. */
+ * runs the supervisor of `tango fly` in the estimator's frame. */
 #ifndef TANGO_SIM_ONBOARD_COMPANION_H
 #define TANGO_SIM_ONBOARD_COMPANION_H
 
@@ -17,12 +17,8 @@ typedef struct {
     /* In the estimator's frame, as the filter took and gave them. */
     tango_vec3 v_nom_mps;
     tango_path_point point;
-    tango_result result;
-
-    /* For the autopilot. */
-    bool send;
-    tango_vec3 v_level_mps;
-    double yaw_rate_radps;
+    double nominal_yaw_rate_radps;
+    supervisor_output out; /* `send`, `v_level_mps` and `yaw_rate_radps` are for the autopilot */
 } control_outcome;
 
 /* Without a route it only scores the flight. Null on failure. Both must outlive it. */
@@ -38,8 +34,12 @@ void companion_receive(companion *c, const estimator_output *estimate, const tan
  * estimate, as if the vehicle had been put on a surveyed spot. */
 world_tie companion_tie(const companion *c);
 
-/* Call it at the IMU's rate. False, leaving the outcome, when no control step is due. */
-bool companion_step(companion *c, const vehicle_state *truth, sortie_phase phase,
-                    control_outcome *outcome);
+/* Call it at the IMU's rate. It takes the frames that have arrived, and says whether a control step
+ * is due. */
+bool companion_poll(companion *c, double t_s);
+
+/* The step that is due. `reading` is null while the link is cut. */
+control_outcome companion_step(companion *c, const vehicle_state *truth, autopilot_status status,
+                               const witness_reading *reading);
 
 #endif

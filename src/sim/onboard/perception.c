@@ -49,6 +49,16 @@ void perception_set_interval(perception *p, double interval_s) {
     estimator_set_interval(p->estimator, interval_s);
 }
 
+void perception_warn(perception *p) {
+    const intake_report report = intake_read(p->estimator, true);
+    for (int kind = 0; kind < INTAKE_KIND_COUNT; kind++) {
+        char text[INTAKE_SENTENCE_SIZE];
+        if (intake_sentence(&report, (intake_kind)kind, 0, text)) {
+            warn_user("%s", text);
+        }
+    }
+}
+
 static bool start_in_the_air(perception *p, const vehicle_state *state, fault *f) {
     const nav_state start = {.t_s = state->t_s,
                              .p_world_m = state->p_world_m,

@@ -31,6 +31,9 @@ void perception_destroy(perception *p);
 perceived perception_step(perception *p, const rig_reading *reading, perceived_frame *seen,
                           fault *f);
 
+/* At the end: a warning for each fault that the intake stage found in the sensors. */
+void perception_warn(perception *p);
+
 /* The time between keyframes that the filter advises. */
 void perception_set_interval(perception *p, double interval_s);
 

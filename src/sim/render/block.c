@@ -119,6 +119,21 @@ VECTOR_CLONES static void illuminate(const float *restrict clarity, const float 
     }
 }
 
+static void stir(const block *b, ground_texture *texture, ground_batch batch, float *light) {
+    float turned[MAX_AREA];
+    batch.origin_x_m += b->turned_m.x;
+    batch.origin_y_m += b->turned_m.y;
+    ground_texture_read(texture, &batch, turned);
+    const ramp share = ramp_through(b->stir);
+    const float step = 1 / (float)b->side_px;
+    for (int row = 0, i = 0; row < b->side_px; row++) {
+        for (int column = 0; column < b->side_px; column++, i++) {
+            light[i] += (turned[i] - light[i]) *
+                        ramp_at(share, ((float)column + 0.5F) * step, ((float)row + 0.5F) * step);
+        }
+    }
+}
+
 void block_shade(const block *b, ground_texture *texture, float *light) {
     const size_t area = (size_t)b->side_px * (size_t)b->side_px;
     if (count_ground(b) == 0) {
@@ -150,5 +165,8 @@ void block_shade(const block *b, ground_texture *texture, float *light) {
     set_footprint(b, corners, &batch);
     interpolate(at_corners, b->side_px, x_m, y_m, clarity, gain);
     ground_texture_read(texture, &batch, light);
+    if (b->stir[0] + b->stir[1] + b->stir[2] + b->stir[3] > 0) {
+        stir(b, texture, batch, light);
+    }
     illuminate(clarity, gain, area, light);
 }

@@ -19,6 +19,8 @@ typedef struct {
     ray_hit corners[4]; /* the outer ones: top left, top right, bottom left, bottom right */
     double pixel_rad;   /* at the image's centre */
     pixel motion;       /* of the image during the exposure */
+    double stir[4];     /* at each corner, the share that is taken from the texture turned_m away */
+    tango_vec3 turned_m;
 } block;
 
 /* How far, in pixels, the ground that the block would show at its centre is from the true one.

@@ -26,8 +26,8 @@ typedef struct {
 typedef struct {
     tango_vec3 ray_camera; /* zero where the lens has none */
     ray_hit seen;
-    tango_vec3 bent_m; /* the place in the texture that shows there */
-    uint64_t frame;    /* in which `seen` was cast */
+    gust_effect gust;
+    uint64_t frame; /* in which `seen` was cast */
 } node;
 
 struct renderer {
@@ -146,7 +146,7 @@ static ray_hit hit_at(renderer *r, int left_px, int top_px) {
         n->frame = r->frame;
         n->seen = look(r, &r->rows[top_px / NODE_PX], n->ray_camera);
         n->seen.light = weather_light(&r->weather, n->seen.p_world_m);
-        n->bent_m = weather_bend(&r->weather, n->seen.p_world_m);
+        n->gust = weather_gust(&r->weather, n->seen.p_world_m);
     }
     return n->seen;
 }
@@ -198,9 +198,12 @@ static void draw_block(renderer *r, int left_px, int top_px, int side_px) {
         }
     } else {
         for (int i = 0; i < 4; i++) {
-            b.corners[i].p_world_m =
-                node_at(r, left_px + i % 2 * side_px, top_px + i / 2 * side_px)->bent_m;
+            const gust_effect *gust =
+                &node_at(r, left_px + i % 2 * side_px, top_px + i / 2 * side_px)->gust;
+            b.corners[i].p_world_m = vec3_add(b.corners[i].p_world_m, gust->bend_m);
+            b.stir[i] = gust->stir;
         }
+        b.turned_m = r->weather.turned_m;
         b.motion = motion_of(r, &centre);
         expose_block(r, &b, left_px, top_px);
     }

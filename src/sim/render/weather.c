@@ -5,9 +5,11 @@
 enum { WEATHER_STREAM = 0x777468 };
 static const double GUST_S = 1.2;
 static const double CELL_PX = 64;
-static const double BEND_PX = 5; /* at the centre of a cell */
+static const double BEND_PX = 1; /* at the centre of a cell */
+static const double STIR = 1.5;  /* likewise, before it is cut off at 1 */
+static const double TURNED_PX = 23;
 /* Of the tracks in a bent cell, the share that the tracker ends. Fitted to it in a hover. */
-static const double ENDED_SHARE = 0.5;
+static const double ENDED_SHARE = 0.62;
 
 static const double SHADOW_DEPTH = 0.1;
 static const struct {
@@ -24,6 +26,7 @@ weather weather_make(double track_life_s, uint64_t seed) {
 
 void weather_advance(weather *w, double t_s, double pixel_m) {
     w->t_s = t_s;
+    w->turned_m = vec3(TURNED_PX * pixel_m, 0, 0);
     for (int i = 0; i < GUST_LAYERS; i++) {
         gust_layer *layer = &w->layers[i];
         const double gusts = t_s / GUST_S + (double)i / GUST_LAYERS;
@@ -36,12 +39,12 @@ void weather_advance(weather *w, double t_s, double pixel_m) {
             layer->x_m = rng_uniform(&random, 0, layer->cell_m);
             layer->y_m = rng_uniform(&random, 0, layer->cell_m);
         }
-        layer->bend = square(sin(PI * gusts));
+        layer->strength = square(sin(PI * gusts));
     }
 }
 
-tango_vec3 weather_bend(const weather *w, tango_vec3 p_world_m) {
-    tango_vec3 bent_m = p_world_m;
+gust_effect weather_gust(const weather *w, tango_vec3 p_world_m) {
+    gust_effect effect = {0};
     for (int i = 0; i < GUST_LAYERS && w->gust_chance > 0; i++) {
         const gust_layer *layer = &w->layers[i];
         const double x = (p_world_m.x - layer->x_m) / layer->cell_m;
@@ -52,13 +55,14 @@ tango_vec3 weather_bend(const weather *w, tango_vec3 p_world_m) {
         const uint64_t row_seed = layer->seed + (uint64_t)(int64_t)floor(y);
         rng cell = rng_seeded(row_seed, (uint64_t)(int64_t)floor(x));
         if (rng_uniform(&cell, 0, 1) < w->gust_chance) {
-            const double bend_m =
-                layer->bend * fabs(sin(PI * x) * sin(PI * y)) * layer->cell_m * BEND_PX / CELL_PX;
-            bent_m =
-                vec3_add(bent_m, vec3_rotate_z(vec3(bend_m, 0, 0), rng_uniform(&cell, 0, 2 * PI)));
+            const double strength = layer->strength * fabs(sin(PI * x) * sin(PI * y));
+            const tango_vec3 bend_m = vec3(strength * layer->cell_m * BEND_PX / CELL_PX, 0, 0);
+            effect.bend_m =
+                vec3_add(effect.bend_m, vec3_rotate_z(bend_m, rng_uniform(&cell, 0, 2 * PI)));
+            effect.stir = fmin(1, effect.stir + STIR * strength);
         }
     }
-    return bent_m;
+    return effect;
 }
 
 double weather_light(const weather *w, tango_vec3 p_world_m) {

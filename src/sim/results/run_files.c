@@ -83,7 +83,7 @@ static void write_stream_line(FILE *stream, const flown_frame *flown) {
                               .has_nominal = true,
                               .v_nom_body_mps =
                                   quat_unrotate(frame.pose.q_world_body, flown->step->v_nom_mps),
-                              .yaw_rate_radps = flown->step->yaw_rate_radps};
+                              .yaw_rate_radps = flown->step->nominal_yaw_rate_radps};
     frame_stream_write(stream, &line);
 }
 

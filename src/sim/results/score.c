@@ -34,7 +34,7 @@ static void raise_to(double *largest, double value) { *largest = fmax(*largest, 
 
 void score_command(score *s, const control_outcome *step) {
     sim_summary *sum = &s->summary;
-    const tango_vec3 v_mps = step->result.v_world_mps;
+    const tango_vec3 v_mps = step->out.result.v_world_mps;
     const tango_vec3 a_mps2 =
         vec3_scale(vec3_sub(v_mps, s->v_command_mps), 1 / (step->t_s - s->t_command_s));
     raise_to(&sum->max_nominal_speed_mps, vec3_norm(step->v_nom_mps));
@@ -85,7 +85,8 @@ static bool score_estimate(score *s, const flown_frame *frame, run_row *row, fau
     row->health = out->health;
     if (frame->phase == SORTIE_GUIDED) {
         s->frames_guided++;
-        s->frames_kept += frame->true_metric >= frame->step->result.min_metric - METRIC_TOLERANCE;
+        s->frames_kept +=
+            frame->true_metric >= frame->step->out.result.min_metric - METRIC_TOLERANCE;
         if (out->persistent_count < s->summary.min_persistent) {
             s->summary.min_persistent = out->persistent_count;
         }
@@ -96,7 +97,9 @@ static bool score_estimate(score *s, const flown_frame *frame, run_row *row, fau
 bool score_frame(score *s, const flown_frame *frame, run_row *row, fault *f) {
     const tango_pose truth = vehicle_pose(&frame->truth);
     *row = run_row_at(truth.t_s);
-    run_row_set_result(row, &frame->step->result);
+    run_row_set_result(row, &frame->step->out.result);
+    row->state = flight_state_name(frame->step->out.state);
+    row->reason = flight_reason_name(frame->step->out.reason);
     if (frame->seen.estimate.started && !score_estimate(s, frame, row, f)) {
         return false;
     }

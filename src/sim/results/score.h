@@ -36,7 +36,7 @@ void score_command(score *s, const control_outcome *step);
 /* Also makes the frame's row of the log. */
 bool score_frame(score *s, const flown_frame *frame, run_row *row, fault *f);
 
-/* Fills all but the ending and the landing. */
+/* Fills all but what the referee does. */
 bool score_finish(const score *s, sim_summary *summary, fault *f);
 
 #endif

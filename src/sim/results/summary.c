@@ -14,7 +14,7 @@ static const struct {
     [SIM_ESTIMATOR_FAILED] = {"estimator_failed", "the estimator diverged"},
     [SIM_STRAYED] = {"strayed", "the vehicle was away from its goal when the hold ended"},
     [SIM_FLEW_AWAY] = {"flew_away", "the vehicle flew away"},
-    [SIM_STOPPED] = {"stopped", "the flight was stopped"},
+    [SIM_STOPPED] = {"stopped", "the supervisor stopped the flight"},
     [SIM_WORLD_FAILED] = {"world_failed", "the outside simulator failed"},
 };
 
@@ -30,10 +30,27 @@ static void put_choice(json_writer *w, const char *key, const char *choices, int
 
 #define PUT_NUMBER(w, summary, field) json_put_number(w, #field, (summary)->field)
 
+static void put_stops(json_writer *w, const stop_figures *stops) {
+    json_put_count(w, "stops", stops->count);
+    json_open_object(w, "stop_reasons");
+    for (int reason = 0; reason < REASON_COUNT; reason++) {
+        if (stops->by_reason[reason] > 0) {
+            json_put_count(w, flight_reason_name((flight_reason)reason), stops->by_reason[reason]);
+        }
+    }
+    json_close_object(w);
+    json_put_number(w, "first_stop_s", stops->first_s);
+    json_put_number(w, "estimate_error_at_stop_m", stops->estimate_error_m);
+    json_put_number(w, "fault_to_stop_s", stops->after_fault_s);
+    json_put_number(w, "flown_after_fault_m", stops->flown_after_fault_m);
+    PUT_NUMBER(w, stops, max_mismatch);
+}
+
 void sim_summary_put_figures(json_writer *w, const sim_summary *summary) {
     json_put_text(w, "ending", sim_ending_name(summary->ending));
     json_put_bool(w, "arrived", summary->ending == SIM_ARRIVED);
     PUT_NUMBER(w, summary, duration_s);
+    put_stops(w, &summary->stops);
 
     eval_put_json(w, &summary->errors);
 
@@ -75,6 +92,12 @@ void sim_summary_write_json(FILE *out, const scenario *s, uint64_t seed,
 }
 
 void sim_summary_print_ending(FILE *out, const sim_summary *summary) {
+    const stop_figures *stops = &summary->stops;
+    if (summary->ending == SIM_STOPPED) {
+        fprintf(out, "stopped at %.1f s (%s), with the estimate %.2f m out", stops->first_s,
+                flight_reason_text(stops->last_reason), stops->estimate_error_m);
+        return;
+    }
     if (isnan(summary->landing_error_m)) {
         fputs(sim_ending_text(summary->ending), out);
     } else {

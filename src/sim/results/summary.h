@@ -16,9 +16,22 @@ typedef enum {
     SIM_ESTIMATOR_FAILED,
     SIM_STRAYED, /* the hold has passed, but the vehicle is elsewhere */
     SIM_FLEW_AWAY,
-    SIM_STOPPED,     /* by the supervisor, or for want of a link */
+    SIM_STOPPED,     /* by the supervisor */
     SIM_WORLD_FAILED /* an outside simulator did */
 } sim_ending;
+
+/* A stop that ended again, as after a short gap in the frames, counts too. */
+typedef struct {
+    unsigned count, by_reason[REASON_COUNT];
+    flight_reason last_reason;
+    /* Of the first stop; NaN without one. */
+    double first_s;
+    double estimate_error_m; /* true, at that time */
+    double after_fault_s;    /* since the injected fault began */
+
+    double flown_after_fault_m; /* to the end of the run */
+    double max_mismatch;        /* between estimate and witness; 1 is a stop */
+} stop_figures;
 
 /* The lead-in is in none of these. What needs a path is NaN for a recorded flight. */
 typedef struct {
@@ -39,6 +52,7 @@ typedef struct {
     size_t min_persistent;
     double duration_s;
     double estimator_ms_per_frame; /* processor time, without that of a separate image tracker */
+    stop_figures stops;
     sim_ending ending;
 } sim_summary;
 

@@ -2,7 +2,6 @@
 #include "sim/scenario/scenario.h"
 
 #include "base/setting_text.h"
-#include "flight/supervisor/supervisor.h"
 #include "formats/camera_file.h"
 #include "math/rotation.h"
 #include "sim/gazebo/gazebo_keys.h"
@@ -35,7 +34,9 @@ void scenario_set_defaults(scenario *s) {
                     .terrain = {.hill_length_m = 150},
                     .wind = {.from_deg = 315, .gust_mps = NAN},
                     .estimator = estimator_config_default(&lens),
-                    .filter = tango_settings_default()};
+                    .filter = tango_settings_default(),
+                    .supervisor = supervisor_settings_default(),
+                    .witness = {.errors = 1, .gps = true}};
     s->estimator.pixel_sigma_px = NAN;
 }
 
@@ -145,6 +146,13 @@ static void complete_fault(injected_fault *injected) {
     }
 }
 
+/* A flight in the air shows what a law does when nothing stops it, unless it asks for more. */
+static void complete_supervisor(scenario *s) {
+    const bool wanted =
+        s->mission.start == START_GROUND || s->injected.kind != INJECT_NONE || s->supervisor_given;
+    s->supervisor.unchecked = s->checks == CHECKS_OFF || (s->checks == CHECKS_AUTO && !wanted);
+}
+
 static bool check(const scenario *s, fault *f) {
     const scenario_mission *m = &s->mission;
     if (!m->recording[0] && !m->file[0] && m->waypoint_count == 0) {
@@ -177,7 +185,7 @@ static bool check(const scenario *s, fault *f) {
     if (s->camera.texture[0] && s->camera.kind != CAMERA_IMAGES) {
         warn_user("the texture is not used without --camera images");
     }
-    return settings_validate(&s->filter, f);
+    return supervisor_validate(&s->filter, &s->supervisor, f);
 }
 
 bool scenario_complete(scenario *s, fault *f) {
@@ -190,6 +198,7 @@ bool scenario_complete(scenario *s, fault *f) {
     complete_estimator(s);
     complete_filter(s);
     complete_fault(&s->injected);
+    complete_supervisor(s);
     return check(s, f);
 }
 

@@ -3,8 +3,10 @@
 #define TANGO_SIM_SCENARIO_SCENARIO_H
 
 #include "estimator/estimator_create.h"
+#include "flight/supervisor/supervisor.h"
 #include "plan/mission.h"
 #include "sim/sensors/imu_roughness.h"
+#include "sim/vehicle/witness_model.h"
 #include "sim/world/terrain.h"
 #include "sim/world/wind.h"
 
@@ -22,6 +24,9 @@ enum { WORLD_BUILTIN, WORLD_GAZEBO };
 
 #define RIG_CHOICES "clean|rough"
 enum { RIG_CLEAN, RIG_ROUGH };
+
+#define CHECKS_CHOICES "auto|on|off"
+enum { CHECKS_AUTO, CHECKS_ON, CHECKS_OFF };
 
 #define START_CHOICES "air|ground"
 enum { START_AIR, START_GROUND };
@@ -142,6 +147,11 @@ typedef struct {
 
     tango_settings filter;
     uint64_t filter_given; /* bit i: the user chose row i of the settings table */
+
+    supervisor_settings supervisor;
+    int checks;            /* CHECKS_...; decides supervisor.unchecked */
+    bool supervisor_given; /* the user chose one of its settings */
+    witness_setup witness;
 } scenario;
 
 /* A built-in scenario by name, or else a YAML file. */

@@ -11,7 +11,8 @@
 
 enum { SCENARIO_VERSION = 1 };
 
-#define SECTIONS "mission|camera|imu|errors|terrain|wind|estimator|fault|gazebo"
+#define SECTIONS                                                                                   \
+    "mission|camera|imu|errors|terrain|wind|estimator|supervisor|autopilot|fault|gazebo"
 
 static const struct {
     const char *name, *text;
@@ -32,9 +33,9 @@ static bool check_section(const yml_node *map, const char *section, fault *f) {
     char known[512];
     int used =
         snprintf(known, sizeof known, "%s", strcmp(section, "mission") ? "" : "|waypoints|sticks");
-    const scenario_key *key = NULL;
-    for (size_t i = 0; (key = scenario_key_at(i)) != NULL && used < (int)sizeof known; i++) {
-        const char *name = scenario_key_within(key->name, section);
+    scenario_key key;
+    for (size_t i = 0; scenario_key_at(i, &key) && used < (int)sizeof known; i++) {
+        const char *name = scenario_key_within(key.name, section);
         if (name) {
             used += snprintf(known + used, sizeof known - (size_t)used, "|%s", name);
         }
@@ -58,11 +59,11 @@ static bool read_section(const yml_node *root, const char *section, scenario *s,
     if (!check_section(map, section, f)) {
         return false;
     }
-    const scenario_key *key = NULL;
-    for (size_t i = 0; (key = scenario_key_at(i)) != NULL; i++) {
-        const char *name = scenario_key_within(key->name, section);
+    scenario_key key;
+    for (size_t i = 0; scenario_key_at(i, &key); i++) {
+        const char *name = scenario_key_within(key.name, section);
         const yml_node *node = name ? yml_get(map, name) : NULL;
-        if (node && !read_key(node, key, s, f)) {
+        if (node && !read_key(node, &key, s, f)) {
             return false;
         }
     }

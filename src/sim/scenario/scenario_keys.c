@@ -102,6 +102,10 @@ static const scenario_key KEYS[] = {
     REAL("estimator.max_range_over_baseline", estimator.max_range_over_baseline, 1, 100000),
     REAL("estimator.max_condition", estimator.max_condition, 10, 1e9),
 
+    CHOICE("supervisor.checks", checks, CHECKS_CHOICES),
+    REAL("autopilot.errors", witness.errors, 0, 20),
+    SWITCH("autopilot.gps", witness.gps),
+
     CHOICE("fault.kind", injected.kind, FAULT_CHOICES),
     REAL("fault.at", injected.at_s, 0, 1e6),
     REAL("fault.duration", injected.duration_s, 0, INFINITY),
@@ -116,8 +120,23 @@ static const scenario_key KEYS[] = {
     TEXT("gazebo.command_topic", gazebo.command_topic),
 };
 
-const scenario_key *scenario_key_at(size_t index) {
-    return index < COUNT_OF(KEYS) ? &KEYS[index] : NULL;
+/* After the table come the supervisor's settings. */
+bool scenario_key_at(size_t index, scenario_key *key) {
+    if (index < COUNT_OF(KEYS)) {
+        *key = KEYS[index];
+        return true;
+    }
+    const tango_setting_info *info = supervisor_setting_at(index - COUNT_OF(KEYS));
+    if (info) {
+        const bool is_real = info->kind == TANGO_SETTING_REAL;
+        *key = (scenario_key){.kind = is_real ? KEY_REAL : KEY_SWITCH,
+                              .offset = offsetof(scenario, supervisor) + info->offset,
+                              .min = info->min,
+                              .max = info->max,
+                              .choices = is_real ? "" : "true|false"};
+        snprintf(key->name, sizeof key->name, "supervisor.%s", info->key);
+    }
+    return info != NULL;
 }
 
 void scenario_name_after(scenario *s, const char *file) {
@@ -200,9 +219,11 @@ bool scenario_set(scenario *s, const char *key, const char *text, fault *f) {
     if (setting && setting_find(setting)) {
         return set_filter(s, setting_find(setting), text, f);
     }
-    for (size_t i = 0; i < COUNT_OF(KEYS); i++) {
-        if (strcmp(KEYS[i].name, key) == 0) {
-            return set_key(s, &KEYS[i], text, f);
+    scenario_key row;
+    for (size_t i = 0; scenario_key_at(i, &row); i++) {
+        if (strcmp(row.name, key) == 0) {
+            s->supervisor_given |= i >= COUNT_OF(KEYS);
+            return set_key(s, &row, text, f);
         }
     }
     return FAIL(f, "not a key of a scenario; docs/simulator.md lists them");

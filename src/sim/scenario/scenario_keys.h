@@ -14,15 +14,15 @@ typedef enum {
 } scenario_key_kind;
 
 typedef struct {
-    const char *name; /* "section.key", or "key" at the top */
+    char name[48]; /* "section.key", or "key" at the top */
     scenario_key_kind kind;
     size_t offset; /* in scenario */
     double min, max;
     const char *choices;
 } scenario_key;
 
-/* Null past the end. A file's keys are applied in this order. */
-const scenario_key *scenario_key_at(size_t index);
+/* False past the end. A file's keys are applied in this order. */
+bool scenario_key_at(size_t index, scenario_key *key);
 
 /* What follows "section." in a key, or null if it is of another section. */
 const char *scenario_key_within(const char *key, const char *section);

@@ -14,8 +14,7 @@ static tango_vec3 measure(imu_model *imu, tango_vec3 truth, tango_vec3 *bias, do
 }
 
 imu_sample imu_model_read(imu_model *imu, const vehicle_state *state) {
-    const tango_vec3 force_mps2 =
-        quat_unrotate(state->q_world_body, vec3_add(state->a_world_mps2, vec3(0, 0, GRAVITY_MPS2)));
+    const tango_vec3 force_mps2 = vehicle_specific_force_mps2(state);
     imu_sample sample = {.t_s = state->t_s};
     sample.gyro_radps = measure(imu, state->rate_body_radps, &imu->gyro_bias_radps,
                                 imu->noise.gyro_noise, imu->noise.gyro_walk);

@@ -33,6 +33,16 @@ void autopilot_model_land(autopilot_model *a, const vehicle_state *truth) {
     a->since_s = truth->t_s;
 }
 
+autopilot_status autopilot_model_status(const autopilot_model *a) {
+    const bool guided = a->phase == SORTIE_GUIDED;
+    const bool parked = a->phase == SORTIE_PARKED || a->phase == SORTIE_LANDED;
+    const landed_state in_flight = guided ? LANDED_IN_AIR : LANDED_IN_TRANSITION;
+    return (autopilot_status){.linked = true,
+                              .armed = !parked,
+                              .in_mode = guided,
+                              .landed = parked ? LANDED_ON_GROUND : in_flight};
+}
+
 static vehicle_command over_anchor(const autopilot_model *a, const vehicle_state *truth,
                                    double climb_mps) {
     tango_vec3 v_mps = vec3_scale(vec3_sub(a->anchor_m, truth->p_world_m), POSITION_GAIN_PER_S);

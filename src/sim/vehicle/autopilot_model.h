@@ -4,6 +4,7 @@
 #ifndef TANGO_SIM_VEHICLE_AUTOPILOT_MODEL_H
 #define TANGO_SIM_VEHICLE_AUTOPILOT_MODEL_H
 
+#include "flight/supervisor/autopilot_status.h"
 #include "sim/vehicle/vehicle.h"
 
 typedef enum {
@@ -39,6 +40,9 @@ void autopilot_model_setpoint(autopilot_model *a, const vehicle_state *truth,
 
 /* Lands straight down from where the vehicle is. */
 void autopilot_model_land(autopilot_model *a, const vehicle_state *truth);
+
+/* What its heartbeat says. */
+autopilot_status autopilot_model_status(const autopilot_model *a);
 
 /* Call it at 10 Hz or more. The handover waits for `companion_ready`. */
 vehicle_command autopilot_model_step(autopilot_model *a, const vehicle_state *truth,

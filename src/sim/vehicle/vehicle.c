@@ -5,6 +5,11 @@ tango_pose vehicle_pose(const vehicle_state *state) {
                         quat_unrotate(state->q_world_body, state->v_world_mps), true};
 }
 
+tango_vec3 vehicle_specific_force_mps2(const vehicle_state *state) {
+    return quat_unrotate(state->q_world_body,
+                         vec3_add(state->a_world_mps2, vec3(0, 0, GRAVITY_MPS2)));
+}
+
 vehicle_state vehicle_shifted(const vehicle_state *state, double dt_s) {
     vehicle_state shifted = *state;
     shifted.t_s += dt_s;

@@ -58,6 +58,9 @@ struct vehicle {
 
 tango_pose vehicle_pose(const vehicle_state *state);
 
+/* What an ideal accelerometer reads. */
+tango_vec3 vehicle_specific_force_mps2(const vehicle_state *state);
+
 /* The state a few milliseconds before or after. */
 vehicle_state vehicle_shifted(const vehicle_state *state, double dt_s);
 
