@@ -193,7 +193,6 @@ estimator *builtin_create(const estimator_config *config, fault *f) {
     builtin *b = calloc(1, sizeof *b);
     if (b && msckf_init(&b->filter, config) &&
         self_start_init(&b->starter, &b->filter.config, &b->imu)) {
-        b->starter.recent.bundle.camera = &b->filter.state.camera;
         b->interface = (estimator){.start = start,
                                    .add_imu = add_imu,
                                    .add_tracks = add_tracks,

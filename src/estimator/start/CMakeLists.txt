@@ -1,2 +1,3 @@
 target_sources(tango_estimator PRIVATE
-  bundle.c first_state.c hindsight.c history.c recovery.c self_start.c standstill.c)
+  bundle.c first_state.c hindsight.c history.c linear_motion.c recovery.c
+  self_start.c standstill.c stillness.c)

@@ -2,30 +2,32 @@
 
 #include <string.h>
 
+#include "estimator/start/linear_motion.h"
+#include "math/cholesky.h"
 #include "math/dense.h"
 
-enum {
-    MIN_POINTS = 20,
-
-    MAX_TRIALS = 30,
-    POSES_SIZE = BUNDLE_FRAMES * POSE_SIZE
-};
+enum { MIN_POINTS = 20, MAX_TRIALS = 30, UNKNOWNS = BUNDLE_UNKNOWNS };
 static const double MIN_FITTING_FRACTION = 0.7;
+/* The pixel noise is taken as this many times the residuals, since errors of tracks persist. */
+static const double NOISE_MARGIN = 1.3;
+static const double MIN_SIGMA_PX = 0.25;
 
-/* The cost at a state, and its quadratic model. */
 typedef struct {
-    nav_state state;
+    nav_state first;
+    double kicks[BUNDLE_KICKS * KICK_SIZE]; /* in standard deviations */
+} motion;
+
+/* The cost of a motion, and its quadratic model. */
+typedef struct {
+    motion at;
     double cost;
-    int fitting; /* points in front of the camera, with residuals that noise explains */
-    nav_matrix information;
-    double descent[NAV_SIZE];
+    int fitting;             /* points in front of the camera, with residuals that noise explains */
+    double squares, degrees; /* of those points' residuals */
+    double information[UNKNOWNS][UNKNOWNS];
+    double descent[UNKNOWNS];
 } trial;
 
-bool bundle_init(bundle *b, const camera_model *camera, const imu_queue *imu) {
-    b->camera = camera;
-    b->imu = imu;
-    return constraint_init(&b->sum, BUNDLE_FRAMES, BUNDLE_POINTS);
-}
+bool bundle_init(bundle *b) { return constraint_init(&b->sum, BUNDLE_FRAMES, BUNDLE_POINTS); }
 
 void bundle_free(bundle *b) { constraint_free(&b->sum); }
 
@@ -35,7 +37,8 @@ static void follow(bundle *b, const past_frame *const *frames, int first, uint64
     list->count = 0;
     for (int k = first; k < BUNDLE_FRAMES; k++) {
         const track_point *seen = past_frame_find(frames[k], id);
-        if (!seen || !observation_from_pixel(b->camera, seen->at, &point->observations[k])) {
+        if (!seen ||
+            !observation_from_pixel(b->problem.camera, seen->at, &point->observations[k])) {
             return;
         }
         list->clones[list->count] = k;
@@ -45,10 +48,12 @@ static void follow(bundle *b, const past_frame *const *frames, int first, uint64
 }
 
 /* Evenly spaced frames, and the tracks that are longest in them. */
-static void gather(bundle *b, const history *past) {
+static void gather(bundle *b) {
+    const history *past = b->problem.past;
+    const int steps = past->count - 1 - b->problem.first;
     const past_frame *frames[BUNDLE_FRAMES];
     for (int k = 0; k < BUNDLE_FRAMES; k++) {
-        frames[k] = history_at(past, k * (past->count - 1) / (BUNDLE_FRAMES - 1));
+        frames[k] = history_at(past, b->problem.first + k * steps / (BUNDLE_FRAMES - 1));
         b->times_s[k] = frames[k]->t_s;
     }
     b->point_count = 0;
@@ -65,62 +70,58 @@ static void gather(bundle *b, const history *past) {
     }
 }
 
-static void propagate_poses(bundle *b, const nav_state *first) {
-    propagation r;
-    propagation_begin(&r, first);
+/* Adds the IMU's noise of the two intervals round frame k, to a state and to its derivatives. */
+static void kick(const bundle *b, int k, const motion *m, nav_state *state,
+                 double slopes[NAV_SIZE][UNKNOWNS]) {
+    const double root_s = sqrt(b->times_s[k + 1] - b->times_s[k - 1]);
+    double error[NAV_SIZE] = {0};
+    for (int i = 0; i < KICK_SIZE; i++) {
+        const int row = i < 3 ? NAV_ROTATION + i : NAV_VELOCITY + i - 3;
+        const int index = k / 2 * KICK_SIZE + i;
+        const double sigma =
+            root_s * (i < 3 ? b->problem.noise.gyro_noise : b->problem.noise.accel_noise);
+        slopes[row][NAV_SIZE + index] = sigma;
+        error[row] = sigma * m->kicks[index];
+    }
+    nav_state_correct(state, error);
+}
+
+static void propagate_poses(bundle *b, const motion *m) {
+    nav_state state = m->first;
+    double slopes[NAV_SIZE][UNKNOWNS] = {{0}};
+    for (int i = 0; i < NAV_SIZE; i++) {
+        slopes[i][i] = 1;
+    }
     for (int k = 0; k < BUNDLE_FRAMES; k++) {
-        imu_queue_propagate(b->imu, b->times_s[k], NULL, &r);
-        b->poses[k] = window_pose_at(r.state.q_world_body, r.state.p_world_m, b->camera);
-        memcpy(b->slopes[k * POSE_SIZE], r.transition.m, POSE_SIZE * sizeof b->slopes[0]);
-    }
-}
-
-/* Least squares of the distances between a point and its rays, in the unknowns: the point, then a
- * change of velocity and a constant acceleration. The point is then eliminated. */
-static void add_ray_distances(const bundle *b, const observation_list *list, double sum[7][7]) {
-    double gram[10][10] = {0};
-    for (int k = 0; k < list->count; k++) {
-        const window_pose *pose = list->poses[k];
-        const double t = b->times_s[list->clones[k]] - b->times_s[0];
-        const mat3 across = mat3_skew(vec3_unit(observation_ray(list->observations[k], pose)));
-        for (int axis = 0; axis < 3; axis++) {
-            double row[10] = {[9] = vec3_dot(vec3_at(across.m[axis]), pose->p_camera_m)};
-            for (int i = 0; i < 3; i++) {
-                row[i] = across.m[axis][i];
-                row[3 + i] = -t * row[i];
-                row[6 + i] = -t * t / 2 * row[i];
+        propagation r;
+        propagation_begin(&r, &state);
+        imu_queue_propagate(b->problem.imu, b->times_s[k], NULL, &r);
+        state = r.state;
+        double carried[NAV_SIZE][UNKNOWNS] = {{0}};
+        for (int i = 0; i < NAV_SIZE; i++) {
+            for (int j = 0; j < NAV_SIZE; j++) {
+                for (int column = 0; column < UNKNOWNS; column++) {
+                    carried[i][column] += r.transition.m[i][j] * slopes[j][column];
+                }
             }
-            dense_add_outer(&gram[0][0], 10, 10, row);
         }
-    }
-    if (!dense_cholesky(&gram[0][0], 3, 10)) {
-        return;
-    }
-    for (int i = 3; i < 10; i++) {
-        dense_solve_lower(&gram[0][0], 3, 10, gram[i]);
-        for (int j = 3; j <= i; j++) {
-            sum[i - 3][j - 3] += gram[i][j] - dense_dot(gram[i], gram[j], 3);
+        memcpy(slopes, carried, sizeof carried);
+        memcpy(b->slopes[k * POSE_SIZE], slopes, POSE_SIZE * sizeof b->slopes[0]);
+        b->poses[k] = window_pose_at(state.q_world_body, state.p_world_m, b->problem.camera);
+        b->poses[k].t_s = b->times_s[k];
+        if (k % 2 == 1) {
+            kick(b, k, m, &state, slopes);
         }
     }
 }
 
-/* The acceleration that the tracks ask for is the error of gravity's direction. */
-static bool seed(bundle *b, nav_state *state) {
-    propagate_poses(b, state);
-    double sum[7][7] = {0};
+static bool seed(bundle *b, motion *m) {
+    propagate_poses(b, m);
+    linear_motion linear = {0};
     for (int i = 0; i < b->point_count; i++) {
-        add_ray_distances(b, &b->points[i].list, sum);
+        linear_motion_add(&linear, &b->points[i].list, b->times_s[0]);
     }
-    if (!dense_cholesky(&sum[0][0], 6, 7)) {
-        return false;
-    }
-    dense_solve_lower(&sum[0][0], 6, 7, sum[6]);
-    dense_solve_upper(&sum[0][0], 6, 7, sum[6]);
-    const tango_quat level =
-        quat_levelling(vec3_sub(vec3(0, 0, GRAVITY_MPS2), vec3_at(sum[6] + 3)));
-    state->q_world_body = quat_mul(level, state->q_world_body);
-    state->v_world_mps = quat_rotate(level, vec3_add(state->v_world_mps, vec3_at(sum[6])));
-    return true;
+    return linear_motion_solve(&linear, &m->first);
 }
 
 static void drop_observation(observation_list *list, int at) {
@@ -160,53 +161,64 @@ static void add_point(bundle *b, const observation_list *whole, trial *t) {
     const double excess = 1 + fit.cost / degrees;
     t->cost += degrees * log(excess + (whole->count - list.count) * OUTLIER_COST / degrees);
     const double depth_sigmas = fit.point.inverse_depth * fit.root.m[2][2];
-    t->fitting += excess < 4 && depth_sigmas > -1;
+    if (fit.cost * square(b->sigma_px / b->problem.sigma_px) < 3 * degrees && depth_sigmas > -1) {
+        t->fitting++;
+        t->squares += fit.cost;
+        t->degrees += 2 * list.count - LANDMARK_SIZE;
+    }
     if (triangulate_refine(&list, b->sigma_px * sqrt(excess), &fit)) {
         constraint_add(&b->sum, &list, &fit);
     }
 }
 
-static void evaluate(bundle *b, const nav_state *state, trial *t) {
-    *t = (trial){.state = *state};
-    propagate_poses(b, state);
+static void evaluate(bundle *b, const motion *m, trial *t) {
+    *t = (trial){.at = *m};
+    propagate_poses(b, m);
     for (int i = 0; i < b->point_count; i++) {
         add_point(b, &b->points[i].list, t);
     }
-    constraint_project(&b->sum, &b->slopes[0][0], NAV_SIZE, &t->information.m[0][0], t->descent);
+    constraint_project(&b->sum, &b->slopes[0][0], UNKNOWNS, &t->information[0][0], t->descent);
     double to_prior[NAV_SIZE];
-    nav_state_error(state, &b->prior, to_prior);
+    nav_state_error(&m->first, &b->prior, to_prior);
     for (int i = 0; i < NAV_SIZE; i++) {
         const double pull = dense_dot(b->prior_information.m[i], to_prior, NAV_SIZE);
         t->descent[i] += pull;
         t->cost += pull * to_prior[i];
         for (int j = 0; j < NAV_SIZE; j++) {
-            t->information.m[i][j] += b->prior_information.m[i][j];
+            t->information[i][j] += b->prior_information.m[i][j];
         }
+    }
+    for (int i = NAV_SIZE; i < UNKNOWNS; i++) {
+        t->descent[i] -= m->kicks[i - NAV_SIZE];
+        t->cost += square(m->kicks[i - NAV_SIZE]);
+        t->information[i][i] += 1;
     }
 }
 
 /* Levenberg-Marquardt. */
-static void adjust(bundle *b, const nav_state *from, trial *best) {
-    evaluate(b, from, best);
+static void adjust(bundle *b, motion from, trial *best) {
+    evaluate(b, &from, best);
     double damping = 1e-5;
     for (int round = 0; round < MAX_TRIALS; round++) {
-        nav_matrix root = best->information;
-        double step[NAV_SIZE];
-        for (int i = 0; i < NAV_SIZE; i++) {
-            root.m[i][i] *= 1 + damping;
-            step[i] = best->descent[i];
+        trial next = *best;
+        double *root = &next.information[0][0];
+        double *step = next.descent;
+        for (int i = 0; i < UNKNOWNS; i++) {
+            next.information[i][i] *= 1 + damping;
         }
-        if (!dense_cholesky(&root.m[0][0], NAV_SIZE, NAV_SIZE)) {
+        if (!cholesky_factor(root, UNKNOWNS, UNKNOWNS)) {
             return;
         }
-        dense_solve_lower(&root.m[0][0], NAV_SIZE, NAV_SIZE, step);
-        if (dense_dot(step, step, NAV_SIZE) < 0.01) {
+        cholesky_solve_lower(root, UNKNOWNS, UNKNOWNS, step);
+        if (dense_dot(step, step, UNKNOWNS) < 0.01) {
             return;
         }
-        dense_solve_upper(&root.m[0][0], NAV_SIZE, NAV_SIZE, step);
-        nav_state moved = best->state;
-        nav_state_correct(&moved, step);
-        trial next;
+        cholesky_solve_upper(root, UNKNOWNS, UNKNOWNS, step);
+        motion moved = best->at;
+        nav_state_correct(&moved.first, step);
+        for (int i = NAV_SIZE; i < UNKNOWNS; i++) {
+            moved.kicks[i - NAV_SIZE] += step[i];
+        }
         evaluate(b, &moved, &next);
         damping *= next.cost < best->cost ? 0.1 : 20;
         if (next.cost < best->cost) {
@@ -215,68 +227,74 @@ static void adjust(bundle *b, const nav_state *from, trial *best) {
     }
 }
 
-static bool invert(nav_matrix a, nav_matrix *inverse) {
-    if (!dense_cholesky(&a.m[0][0], NAV_SIZE, NAV_SIZE)) {
-        return false;
-    }
-    *inverse = (nav_matrix){0};
-    for (int i = 0; i < NAV_SIZE; i++) {
-        inverse->m[i][i] = 1;
-        dense_solve_lower(&a.m[0][0], NAV_SIZE, NAV_SIZE, inverse->m[i]);
-        dense_solve_upper(&a.m[0][0], NAV_SIZE, NAV_SIZE, inverse->m[i]);
-    }
-    return true;
-}
-
-/* The relative uncertainty of the size of the path. */
-static double scale_sigma(const bundle *b, const nav_matrix *covariance) {
-    double slope[NAV_SIZE] = {0};
+/* The relative uncertainty of the size of the path, from the factor of the information. */
+static double scale_sigma(const bundle *b, const double *root) {
+    double slope[UNKNOWNS] = {0};
     double size = 0;
     for (int k = 1; k < BUNDLE_FRAMES; k++) {
         const tango_vec3 p = vec3_sub(b->poses[k].p_world_m, b->poses[0].p_world_m);
-        const double(*position)[NAV_SIZE] = &b->slopes[k * POSE_SIZE + NAV_POSITION];
+        const double(*position)[UNKNOWNS] = &b->slopes[k * POSE_SIZE + NAV_POSITION];
         size += vec3_dot(p, p);
-        for (int i = 0; i < NAV_SIZE; i++) {
+        for (int i = 0; i < UNKNOWNS; i++) {
             const double moved = vec3_dot(p, vec3(position[0][i], position[1][i], position[2][i]));
             slope[i] += i >= NAV_POSITION && i < NAV_VELOCITY ? 0 : moved;
         }
     }
-    double variance = 0;
-    for (int i = 0; i < NAV_SIZE; i++) {
-        variance += slope[i] * dense_dot(covariance->m[i], slope, NAV_SIZE);
-    }
-    return sqrt(variance) / size;
+    cholesky_solve_lower(root, UNKNOWNS, UNKNOWNS, slope);
+    return sqrt(dense_dot(slope, slope, UNKNOWNS)) / size;
 }
 
-static bool is_acceptable(bundle *b, const trial *t, double max_scale_sigma, nav_belief *found) {
-    found->state = t->state;
-    propagate_poses(b, &t->state);
-    return t->fitting >= MIN_FITTING_FRACTION * b->point_count &&
-           invert(t->information, &found->covariance) &&
-           scale_sigma(b, &found->covariance) <= max_scale_sigma;
+static bool fits(const bundle *b, const trial *t) {
+    return t->fitting >= MIN_FITTING_FRACTION * b->point_count;
 }
 
-bool bundle_solve(bundle *b, const history *past, double sigma_px, double max_scale_sigma,
-                  nav_belief *belief) {
-    if (past->count < BUNDLE_FRAMES || !invert(belief->covariance, &b->prior_information)) {
+/* Spoils the trial. */
+static bool accept(bundle *b, trial *t, nav_belief *found) {
+    double *root = &t->information[0][0];
+    propagate_poses(b, &t->at);
+    if (!fits(b, t) || !cholesky_factor(root, UNKNOWNS, UNKNOWNS) ||
+        !(scale_sigma(b, root) <= b->problem.max_scale_sigma)) {
         return false;
     }
-    b->sigma_px = sigma_px;
+    found->state = t->at.first;
+    for (int i = 0; i < NAV_SIZE; i++) {
+        double column[UNKNOWNS] = {0};
+        column[i] = 1;
+        cholesky_solve(root, UNKNOWNS, UNKNOWNS, column);
+        memcpy(found->covariance.m[i], column, sizeof found->covariance.m[i]);
+    }
+    return true;
+}
+
+/* Far from the ground the parallax is small, and only tracks that prove better than was assumed can
+ * show the scale. So the fit is repeated with the noise that its residuals show. */
+static bool solve_from(bundle *b, motion from, nav_belief *belief) {
+    trial best;
+    b->sigma_px = b->problem.sigma_px;
+    adjust(b, from, &best);
+    if (fits(b, &best) && !b->problem.fixed_sigma) {
+        const double shown_px = NOISE_MARGIN * b->sigma_px * sqrt(best.squares / best.degrees);
+        b->sigma_px = fmin(fmax(shown_px, MIN_SIGMA_PX), b->sigma_px);
+        adjust(b, best.at, &best);
+    }
+    return accept(b, &best, belief);
+}
+
+bool bundle_solve(bundle *b, const bundle_problem *problem, nav_belief *belief) {
+    nav_matrix covariance = belief->covariance;
+    if (problem->past->count - problem->first < BUNDLE_FRAMES ||
+        !cholesky_invert(&covariance.m[0][0], NAV_SIZE, &b->prior_information.m[0][0])) {
+        return false;
+    }
+    b->problem = *problem;
     b->prior = belief->state;
-    gather(b, past);
-    nav_state seeded = b->prior;
+    gather(b);
+    const motion prior = {.first = b->prior};
+    motion seeded = prior;
     if (b->point_count < MIN_POINTS || !seed(b, &seeded)) {
         return false;
     }
-    trial best;
-    adjust(b, &seeded, &best);
-    if (is_acceptable(b, &best, max_scale_sigma, belief)) {
-        return true;
-    }
     /* The linear solution shrinks a path that has little parallax, and then the prior is nearer. */
-    if (vec3_norm(b->prior.v_world_mps) == 0) {
-        return false;
-    }
-    adjust(b, &b->prior, &best);
-    return is_acceptable(b, &best, max_scale_sigma, belief);
+    return solve_from(b, seeded, belief) ||
+           (vec3_norm(b->prior.v_world_mps) > 0 && solve_from(b, prior, belief));
 }

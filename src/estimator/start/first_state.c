@@ -1,12 +1,13 @@
 #include "estimator/start/first_state.h"
 
-#include "estimator/start/standstill.h"
-
-static const double START_SCALE_SIGMA = 0.05;
+/* The relative uncertainty of the scale at which a start is accepted. A long span means that the
+ * short ones have failed, and then less will do. */
+static const double SHORT_SCALE_SIGMA = 0.05;
+static const double LONG_SCALE_SIGMA = 0.1;
 
 static const nav_sigmas AT_REST = {0.02, 0.05, 3e-3, 0.1};
 static const nav_sigmas UNKNOWN = {1, 50, 0.1, 0.1};
-/* Added to a solution, since it leaves out the IMU's noise and the filter sees its frames again. */
+/* Added to a solution, since the filter sees its frames again. */
 static const nav_sigmas AFTER_START = {0.02, 0.05, 5e-3, 0.05};
 
 /* The mean rate of turn and specific force, in the body frame at the beginning. */
@@ -24,31 +25,40 @@ static imu_sample mean_motion(const imu_queue *imu, double from_s, double to_s,
                             vec3_add_scaled(vec3(0, 0, GRAVITY_MPS2), r.state.v_world_mps, per_s)};
 }
 
-bool first_state_at_rest(const hindsight *h, msckf *filter) {
+bool first_state_at_rest(hindsight *h, int first, msckf *filter) {
+    const double from_s = history_at(&h->past, first)->t_s;
     const double t_s = history_newest(&h->past)->t_s;
-    const double from_s = t_s - STILL_SPAN_S;
-    const tango_vec3 bias = mean_motion(h->bundle.imu, from_s, t_s, vec3(0, 0, 0)).gyro_radps;
-    const tango_vec3 up = mean_motion(h->bundle.imu, from_s, t_s, bias).accel_mps2;
+    const tango_vec3 bias = mean_motion(h->imu, from_s, t_s, vec3(0, 0, 0)).gyro_radps;
+    const tango_vec3 up = mean_motion(h->imu, from_s, t_s, bias).accel_mps2;
     if (!(fabs(vec3_norm(up) - GRAVITY_MPS2) < 0.1 * GRAVITY_MPS2)) {
         return false;
     }
+    /* Along gravity the bias shows at once. Across it, it cannot be told from a tilt. */
     nav_belief belief = {
-        .state = {.t_s = t_s, .q_world_body = quat_levelling(up), .gyro_bias_radps = bias}};
+        .state = {.t_s = t_s,
+                  .q_world_body = quat_levelling(up),
+                  .gyro_bias_radps = bias,
+                  .accel_bias_mps2 = vec3_add_scaled(up, vec3_unit(up), -GRAVITY_MPS2)}};
     nav_belief_widen(&belief, AT_REST);
-    msckf_start(filter, &belief);
-    return true;
+    nav_belief_widen(&belief, (nav_sigmas){.gyro_bias_radps =
+                                               filter->imu_noise.gyro_noise / sqrt(t_s - from_s)});
+    return hindsight_rerun(h, h->past.count - 1, &belief, NULL, filter);
 }
 
 bool first_state_in_motion(hindsight *h, msckf *filter) {
-    if (!hindsight_solve_is_due(h)) {
+    const int first = hindsight_next_span(h);
+    if (first < 0) {
         return false;
     }
+    const double from_s = history_at(&h->past, first)->t_s;
     const double t_s = history_newest(&h->past)->t_s;
-    const double from_s = history_at(&h->past, 0)->t_s;
-    const tango_vec3 up = mean_motion(h->bundle.imu, from_s, t_s, vec3(0, 0, 0)).accel_mps2;
+    const tango_vec3 up = mean_motion(h->imu, from_s, t_s, vec3(0, 0, 0)).accel_mps2;
     nav_belief belief = {.state = {.t_s = from_s, .q_world_body = quat_levelling(up)}};
     nav_belief_widen(&belief, UNKNOWN);
-    return bundle_solve(&h->bundle, &h->past, filter->config.pixel_sigma_px, START_SCALE_SIGMA,
-                        &belief) &&
-           hindsight_rerun(h, &belief, AFTER_START, filter);
+    if (!hindsight_solve(h, first, filter, h->long_span ? LONG_SCALE_SIGMA : SHORT_SCALE_SIGMA,
+                         &belief)) {
+        return false;
+    }
+    nav_belief_widen(&belief, AFTER_START);
+    return hindsight_rerun(h, first, &belief, NULL, filter);
 }

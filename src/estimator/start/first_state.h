@@ -5,7 +5,9 @@
 #include "estimator/start/hindsight.h"
 
 /* Each starts the filter and runs it up to the history's newest frame, or returns false. */
-bool first_state_at_rest(const hindsight *h, msckf *filter);
+
+/* For a camera that has been still since frame `first`. */
+bool first_state_at_rest(hindsight *h, int first, msckf *filter);
 bool first_state_in_motion(hindsight *h, msckf *filter);
 
 #endif

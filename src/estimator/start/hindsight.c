@@ -1,6 +1,7 @@
 #include "estimator/start/hindsight.h"
 
-static const double MIN_MOTION_SPAN_S = 1.45;
+static const double MIN_SPAN_S = 1.45;
+static const double SHORT_SPAN_S = 1.99;
 static const double RETRY_S = 0.24;
 
 void hindsight_clear(hindsight *h) {
@@ -8,26 +9,57 @@ void hindsight_clear(hindsight *h) {
     h->solved_s = -INFINITY;
 }
 
-bool hindsight_solve_is_due(hindsight *h) {
-    const double t_s = history_newest(&h->past)->t_s;
-    if (t_s - history_at(&h->past, 0)->t_s < MIN_MOTION_SPAN_S || t_s - h->solved_s < RETRY_S) {
-        return false;
+int hindsight_next_span(hindsight *h) {
+    const history *past = &h->past;
+    const double t_s = history_newest(past)->t_s;
+    if (t_s - h->solved_s < RETRY_S) {
+        return -1;
+    }
+    const int short_first = history_back(past, SHORT_SPAN_S);
+    const int earliest = h->long_span && short_first > 0 ? short_first : 0;
+    int first = past->count - 1;
+    while (first > earliest && history_at(past, first - 1)->count >= BUNDLE_MIN_TRACKS) {
+        first--;
+    }
+    if (t_s - history_at(past, first)->t_s < MIN_SPAN_S) {
+        return -1;
     }
     h->solved_s = t_s;
-    return true;
+    h->long_span = first < short_first;
+    return first;
 }
 
-bool hindsight_rerun(hindsight *h, nav_belief *belief, nav_sigmas doubt, msckf *filter) {
-    nav_belief_widen(belief, doubt);
+bool hindsight_solve(hindsight *h, int first, const msckf *filter, double max_scale_sigma,
+                     nav_belief *belief) {
+    const bundle_problem problem = {.past = &h->past,
+                                    .first = first,
+                                    .camera = &filter->state.camera,
+                                    .imu = h->imu,
+                                    .noise = filter->imu_noise,
+                                    .sigma_px =
+                                        fmax(filter->sigma_px, filter->config.pixel_sigma_px),
+                                    .fixed_sigma = filter->config.fixed_pixel_sigma,
+                                    .max_scale_sigma = max_scale_sigma};
+    return bundle_solve(&h->bundle, &problem, belief);
+}
+
+bool hindsight_rerun(hindsight *h, int first, const nav_belief *belief, bool (*each)(msckf *),
+                     msckf *filter) {
     msckf_start(filter, belief);
-    bool sound = true;
-    for (int i = 0; sound && i < h->past.count; i++) {
-        const past_frame *frame = history_at(&h->past, i);
+    for (int i = 0; i < h->past.count; i++) {
+        past_frame *frame = history_edit(&h->past, i);
+        frame->has_belief = i >= first;
+        if (i < first) {
+            continue;
+        }
         propagation r;
         propagation_begin(&r, &filter->state.nav);
-        imu_queue_propagate(h->bundle.imu, frame->t_s, &filter->imu_noise, &r);
-        sound = msckf_step(filter, &r, frame->points, frame->count);
+        imu_queue_propagate(h->imu, frame->t_s, &filter->imu_noise, &r);
+        filter->state.frame_shift_s = frame->shift_s;
+        if (!msckf_step(filter, &r, frame->points, frame->count) || (each && !each(filter))) {
+            return false;
+        }
+        state_belief(&filter->state, &frame->belief);
     }
-    hindsight_clear(h);
-    return sound;
+    return true;
 }

@@ -1,10 +1,6 @@
 #include "estimator/start/history.h"
 
-#include <math.h>
 #include <stdlib.h>
-
-enum { MIN_STILL_TRACKS = 10 };
-static const double STILL_FRACTION = 0.75;
 
 bool history_init(history *h, int max_tracks) {
     *h = (history){.max_tracks = (size_t)max_tracks};
@@ -28,7 +24,7 @@ past_frame *history_add(history *h, double t_s, const track_point *points, size_
     }
     past_frame *frame = &h->frames[(h->first + h->count++) % HISTORY_CAPACITY];
     frame->t_s = t_s;
-    frame->belief.state.t_s = NAN;
+    frame->has_belief = false;
     frame->count = count < h->max_tracks ? count : h->max_tracks;
     /* By insertion: tracks come in order as a rule, and qsort may allocate. */
     for (size_t i = 0; i < frame->count; i++) {
@@ -49,27 +45,10 @@ const track_point *past_frame_find(const past_frame *frame, uint64_t id) {
     return frame->count > 0 && at->id == id ? at : NULL;
 }
 
-static bool frames_agree(const past_frame *now, const past_frame *then, double limit_px) {
-    int shared = 0;
-    int still = 0;
-    for (size_t i = 0; i < now->count; i++) {
-        const pixel at = now->points[i].at;
-        const track_point *before = past_frame_find(then, now->points[i].id);
-        shared += before != NULL;
-        still += before && hypot(at.u_px - before->at.u_px, at.v_px - before->at.v_px) <= limit_px;
+int history_back(const history *h, double age_s) {
+    int i = h->count - 1;
+    while (i >= 0 && history_newest(h)->t_s - history_at(h, i)->t_s < age_s) {
+        i--;
     }
-    return still >= MIN_STILL_TRACKS && still >= STILL_FRACTION * shared;
-}
-
-bool history_is_still(const history *h, double span_s, double limit_px) {
-    for (int i = h->count - 2; i >= 0; i--) {
-        const past_frame *now = history_at(h, h->count - 1);
-        if (!frames_agree(now, history_at(h, i), limit_px)) {
-            return false;
-        }
-        if (now->t_s - history_at(h, i)->t_s >= span_s) {
-            return true;
-        }
-    }
-    return false;
+    return i;
 }

@@ -1,17 +1,19 @@
-/* The tracks of the last two seconds, from which the filter can be started. */
+/* The tracks of the last few seconds, from which the filter can be started. */
 #ifndef TANGO_ESTIMATOR_START_HISTORY_H
 #define TANGO_ESTIMATOR_START_HISTORY_H
 
 #include "estimator/filter/inertial.h"
 
-#define HISTORY_SPAN_S 2.0
-enum { HISTORY_CAPACITY = 72 };
+#define HISTORY_SPAN_S 4.0
+enum { HISTORY_CAPACITY = 140 };
 
 typedef struct {
     double t_s;
+    double shift_s;      /* the camera's time shift, which t_s includes */
     track_point *points; /* by id */
     size_t count;
-    nav_belief belief; /* after this frame, if the filter was running */
+    bool has_belief;   /* the filter was running */
+    nav_belief belief; /* after this frame */
 } past_frame;
 
 typedef struct {
@@ -35,14 +37,19 @@ static inline const past_frame *history_at(const history *h, int i) {
     return &h->frames[(h->first + i) % HISTORY_CAPACITY];
 }
 
+static inline past_frame *history_edit(history *h, int i) {
+    return &h->frames[(h->first + i) % HISTORY_CAPACITY];
+}
+
 static inline const past_frame *history_newest(const history *h) {
     return history_at(h, h->count - 1);
 }
 
+/* The index of the newest frame that is at least `age_s` older than the newest of all. -1 if the
+ * history is not that long. */
+int history_back(const history *h, double age_s);
+
 /* Null if the frame lacks it. */
 const track_point *past_frame_find(const past_frame *frame, uint64_t id);
-
-/* Whether most tracks have stayed within `limit_px` of where they are now for the last `span_s`. */
-bool history_is_still(const history *h, double span_s, double limit_px);
 
 #endif

@@ -2,9 +2,13 @@
 
 #include "estimator/start/first_state.h"
 
+/* The beginning or end of a rest counts as a reset if it moves the position further. */
+static const double JUMP_M = 1;
+
 bool self_start_init(self_start *s, const estimator_config *config, const imu_queue *imu) {
-    const bool ok = history_init(&s->recent.past, config->max_tracks) &&
-                    bundle_init(&s->recent.bundle, &config->camera, imu);
+    s->recent.imu = imu;
+    const bool ok =
+        history_init(&s->recent.past, config->max_tracks) && bundle_init(&s->recent.bundle);
     self_start_reset(s);
     return ok;
 }
@@ -17,34 +21,50 @@ void self_start_free(self_start *s) {
 void self_start_reset(self_start *s) {
     hindsight_clear(&s->recent);
     s->recovery.lost_since_s = INFINITY;
-    s->standstill.grounded = false;
+    s->standstill.resting = false;
 }
 
-void self_start_given(self_start *s, nav_belief *belief) {
+void self_start_given(self_start *s, const nav_belief *belief) {
     self_start_reset(s);
-    standstill_given(&s->standstill, belief);
+    standstill_begin(&s->standstill, &belief->state, START_GIVEN);
+}
+
+static past_frame *remember(self_start *s, double t_s, const track_point *points, size_t count,
+                            const msckf *filter) {
+    past_frame *frame = history_add(&s->recent.past, t_s, points, count);
+    if (frame) {
+        frame->shift_s = filter->state.frame_shift_s;
+    }
+    return frame;
 }
 
 bool self_start_try(self_start *s, double t_s, const track_point *points, size_t count,
                     msckf *filter) {
-    if (!history_add(&s->recent.past, t_s, points, count)) {
+    if (!remember(s, t_s, points, count, filter)) {
         return false;
     }
-    if (standstill_is_seen(&s->recent.past, STILL_SPAN_S, filter)) {
-        s->standstill.grounded = first_state_at_rest(&s->recent, filter);
-        return s->standstill.grounded;
+    const int still_since = standstill_seen_since(&s->recent.past, filter);
+    const bool started = still_since >= 0 ? first_state_at_rest(&s->recent, still_since, filter)
+                                          : first_state_in_motion(&s->recent, filter);
+    if (started) {
+        standstill_begin(&s->standstill, &filter->state.nav,
+                         still_since >= 0 ? START_AT_REST : START_IN_MOTION);
     }
-    return first_state_in_motion(&s->recent, filter);
+    return started;
 }
 
 bool self_start_watch(self_start *s, const track_point *points, size_t count, msckf *filter) {
-    past_frame *frame = history_add(&s->recent.past, filter->state.nav.t_s, points, count);
+    past_frame *frame = remember(s, filter->state.nav.t_s, points, count, filter);
     if (!frame) {
         return true;
     }
-    if (!standstill_update(&s->standstill, &s->recent.past, filter)) {
+    frame->has_belief = true;
+    state_belief(&filter->state, &frame->belief);
+    const tango_vec3 p_before_m = filter->state.nav.p_world_m;
+    if (!standstill_watch(&s->standstill, &s->recent, filter)) {
         return false;
     }
     state_belief(&filter->state, &frame->belief);
+    s->resets += vec3_distance(filter->state.nav.p_world_m, p_before_m) > JUMP_M;
     return recovery_watch(&s->recovery, &s->recent, filter, &s->resets);
 }

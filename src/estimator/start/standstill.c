@@ -1,23 +1,219 @@
 #include "estimator/start/standstill.h"
 
+#include "estimator/start/stillness.h"
+#include "math/chi_square.h"
+#include "math/dense.h"
+
+static const double STILL_SPAN_S = 0.95;
 static const double STILL_SIGMAS = 2; /* of the pixel noise */
-static const double STANDSTILL_SIGMA_MPS = 0.03;
+/* A rest begins only under the first drift. A vehicle that settles on its legs as the rotors start
+ * stays under the second. */
+static const double BEGIN_DRIFT_PX = 0.3;
+static const double END_DRIFT_PX = 1.2;
+static const double VELOCITY_SIGMA_MPS = 0.03;
+/* Standing still will show the accelerometer's bias, so it need not be presumed small. */
+static const double BIAS_SIGMA_MPS2 = 0.1;
 
-void standstill_given(standstill *s, nav_belief *belief) {
-    s->grounded = vec3_norm(belief->state.v_world_mps) < STANDSTILL_SIGMA_MPS;
-    if (s->grounded) {
-        /* Standing still will show this bias, so it need not be presumed small. */
-        nav_belief_widen(belief, (nav_sigmas){.accel_bias_mps2 = 0.1});
+/* Nearer than this to the scene, tracks that stay within their noise mean a few cm/s at most. */
+static const double NEAR_M = 5;
+/* Nearer than this, ground may be too close to show any texture. */
+static const double BLIND_NEAR_M = 1.5;
+static const double BLIND_MPS = 0.15; /* the most that may be estimated when a rest begins there */
+/* At rest, the IMU alone may gain this much velocity in STILL_SPAN_S, beyond its errors. */
+static const double QUIET_MPS = 0.03;
+static const double QUIET_SIGMAS = 3;
+/* How far back the end of a rest is put. */
+static const double MIN_UNDO_S = 0.15;
+static const double MAX_UNDO_S = 2;
+enum { ENOUGH_LANDMARKS = 5 }; /* to hold the filter without help */
+
+void standstill_begin(standstill *s, const nav_state *first, start_kind kind) {
+    const bool at_rest =
+        kind != START_IN_MOTION && vec3_norm(first->v_world_mps) < VELOCITY_SIGMA_MPS;
+    *s = (standstill){.resting = kind == START_AT_REST,
+                      .changed_s = first->t_s,
+                      .undone_s = first->t_s,
+                      .bias_unproven = kind == START_GIVEN,
+                      .scene_world_m = at_rest ? first->p_world_m : vec3(NAN, NAN, NAN)};
+}
+
+static stillness_test test_for(const msckf *filter, double max_drift_px) {
+    return (stillness_test){&filter->state.camera,
+                            STILL_SIGMAS * fmax(filter->sigma_px, filter->config.pixel_sigma_px),
+                            max_drift_px};
+}
+
+int standstill_seen_since(const history *past, const msckf *filter) {
+    const stillness_test test = test_for(filter, BEGIN_DRIFT_PX);
+    const int first = history_back(past, STILL_SPAN_S);
+    return first >= 0 && stillness_judge(&test, past, first) == VIEW_STILL ? first : -1;
+}
+
+/* Prepares an update that measures three errors from `index` on, less those from `base` on if that
+ * is not negative. Returns whether it passes the chi-square test. */
+static bool stage(vio_state *s, int row, int index, int base, tango_vec3 residual, double sigma) {
+    const double whitened[3] = {residual.x / sigma, residual.y / sigma, residual.z / sigma};
+    double statistic = 0;
+    for (int i = 0; i < 3; i++) {
+        double *cross = state_row(s, s->cross, row + i);
+        const double *own = state_row(s, s->covariance, index + i);
+        const double *other = base < 0 ? NULL : state_row(s, s->covariance, base + i);
+        for (int k = 0; k < state_size(s); k++) {
+            cross[k] = (own[k] - (other ? other[k] : 0)) / sigma;
+        }
+        double *innovation = state_row(s, s->innovation, row + i);
+        for (int j = 0; j <= row + i; j++) {
+            const double *earlier = state_row(s, s->cross, j);
+            innovation[j] = (earlier[index + i] - (other ? earlier[base + i] : 0)) / sigma;
+        }
+        s->residual[row + i] = whitened[i];
+        statistic += square(whitened[i]) / (1 + innovation[row + i]);
     }
+    return statistic <= chi_square_limit(3);
 }
 
-bool standstill_is_seen(const history *past, double span_s, const msckf *filter) {
-    return history_is_still(past, span_s, STILL_SIGMAS * filter->config.pixel_sigma_px);
+static bool stage_zero_velocity(vio_state *s) {
+    return stage(s, 0, NAV_VELOCITY - POSE_SIZE, -1, vec3_scale(s->nav.v_world_mps, -1),
+                 VELOCITY_SIGMA_MPS);
 }
 
-bool standstill_update(standstill *s, const history *past, msckf *filter) {
-    s->grounded = s->grounded && filter->state.landmark_count == 0;
-    const double span_s = fmin(STILL_SPAN_S, history_newest(past)->t_s - history_at(past, 0)->t_s);
-    return !s->grounded || !standstill_is_seen(past, span_s, filter) ||
-           state_update_standstill(&filter->state, STANDSTILL_SIGMA_MPS);
+static bool hold_blind(msckf *filter) {
+    return !stage_zero_velocity(&filter->state) || state_update(&filter->state, 3);
+}
+
+/* Still images also show that it has not turned since the oldest clone, and so the gyro's bias. */
+static bool hold_seen(msckf *filter) {
+    vio_state *s = &filter->state;
+    const int oldest = s->order[0];
+    const tango_vec3 turn =
+        quat_log(quat_mul(s->poses[oldest].q_world_body, quat_inverse(s->nav.q_world_body)));
+    stage_zero_velocity(s);
+    const bool unturned = stage(s, 3, pose_index(s->newest), pose_index(oldest), turn,
+                                test_for(filter, 0).limit_px / s->camera.fu_px);
+    return state_update(s, unturned ? 6 : 3);
+}
+
+/* Whether the IMU alone, from a belief about an earlier frame, leaves the vehicle at rest now. */
+static bool imu_is_quiet(const hindsight *h, const nav_belief *from, const msckf *filter) {
+    propagation r;
+    propagation_begin(&r, &from->state);
+    imu_queue_propagate(h->imu, filter->state.nav.t_s, NULL, &r);
+    double velocity[3];
+    vec3_store(r.state.v_world_mps, velocity);
+    for (int axis = 0; axis < 3; axis++) {
+        const double *slopes = r.transition.m[NAV_VELOCITY + axis];
+        double variance = square(filter->imu_noise.accel_noise) * r.elapsed_s;
+        for (int i = 0; i < NAV_SIZE; i++) {
+            variance += slopes[i] * dense_dot(from->covariance.m[i], slopes, NAV_SIZE);
+        }
+        if (!(fabs(velocity[axis]) < QUIET_MPS + QUIET_SIGMAS * sqrt(variance))) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* The frame that is `age_s` old, or else the oldest that the filter has seen. */
+static int frame_with_belief(const history *past, double age_s) {
+    int i = history_back(past, age_s);
+    while (i < past->count - 1 && (i < 0 || !history_at(past, i)->has_belief)) {
+        i++;
+    }
+    return i;
+}
+
+/* The last rest may not have ended at all. Then it goes on from where it was undone. */
+static int rest_began(const standstill *s, const history *past, int first, const msckf *filter) {
+    const stillness_test lenient = test_for(filter, INFINITY);
+    const int undone = history_back(past, history_newest(past)->t_s - s->undone_s);
+    return undone >= 0 && history_at(past, undone)->has_belief &&
+                   stillness_judge(&lenient, past, undone) == VIEW_STILL
+               ? undone
+               : first;
+}
+
+static bool begin_rest(standstill *s, hindsight *h, msckf *filter) {
+    const history *past = &h->past;
+    const double t_s = filter->state.nav.t_s;
+    const double range_m = vec3_distance(filter->state.nav.p_world_m, s->scene_world_m);
+    int first = history_back(past, STILL_SPAN_S);
+    if (!(range_m < NEAR_M) || t_s - s->changed_s < STILL_SPAN_S || first < 0 ||
+        !history_at(past, first)->has_belief) {
+        return true;
+    }
+    const stillness_test test = test_for(filter, BEGIN_DRIFT_PX);
+    const view_state view = stillness_judge(&test, past, first);
+    if (view == VIEW_MOVING || (view == VIEW_BLIND && range_m > BLIND_NEAR_M)) {
+        return true;
+    }
+    first = rest_began(s, past, first, filter);
+    nav_belief belief = history_at(past, first)->belief;
+    nav_sigmas doubt = {.accel_bias_mps2 = s->bias_unproven ? BIAS_SIGMA_MPS2 : 0};
+    /* The shock of a touchdown may leave a velocity that the covariance does not admit. Only a
+     * scene that is known to be near overrules the IMU: far from it, a slow turn can hide motion.
+     */
+    const double speed_mps = vec3_norm(belief.state.v_world_mps);
+    if (view == VIEW_STILL && s->scene_is_measured) {
+        doubt.velocity_mps = speed_mps;
+        doubt.accel_bias_mps2 = BIAS_SIGMA_MPS2;
+    }
+    nav_belief_widen(&belief, doubt);
+    /* Without tracks, an uncertain velocity is no evidence of rest. */
+    if (!imu_is_quiet(h, &belief, filter) ||
+        (view == VIEW_BLIND &&
+         fmax(speed_mps, vec3_norm(filter->state.nav.v_world_mps)) > BLIND_MPS)) {
+        return true;
+    }
+    s->resting = true;
+    s->changed_s = t_s;
+    s->bias_unproven = false;
+    return hindsight_rerun(h, first, &belief, view == VIEW_STILL ? hold_seen : hold_blind, filter);
+}
+
+static bool continue_rest(standstill *s, hindsight *h, msckf *filter) {
+    const history *past = &h->past;
+    const stillness_test test = test_for(filter, END_DRIFT_PX);
+    const int first = history_back(past, STILL_SPAN_S);
+    const view_state view = first < 0 ? VIEW_BLIND : stillness_judge(&test, past, first);
+    const bool still =
+        view != VIEW_MOVING &&
+        imu_is_quiet(h, &history_at(past, frame_with_belief(past, STILL_SPAN_S))->belief, filter);
+    if (still && stage_zero_velocity(&filter->state)) {
+        return view == VIEW_STILL ? hold_seen(filter) : hold_blind(filter);
+    }
+    s->resting = false;
+    s->changed_s = filter->state.nav.t_s;
+    const double onset_s =
+        view == VIEW_MOVING ? stillness_onset_age_s(&test, past, first) : STILL_SPAN_S;
+    const int last_sure = frame_with_belief(past, clamp(onset_s, MIN_UNDO_S, MAX_UNDO_S));
+    const nav_belief belief = history_at(past, last_sure)->belief;
+    s->undone_s = belief.state.t_s;
+    return hindsight_rerun(h, last_sure, &belief, NULL, filter);
+}
+
+/* The landmark whose inverse depth is nearest the mean. */
+static tango_vec3 typical_landmark_m(const vio_state *s) {
+    double mean = 0;
+    for (int i = 0; i < s->landmark_count; i++) {
+        mean += s->landmarks[i].point.inverse_depth / s->landmark_count;
+    }
+    const landmark *best = s->landmarks;
+    for (const landmark *l = s->landmarks; l < s->landmarks + s->landmark_count; l++) {
+        best =
+            fabs(l->point.inverse_depth - mean) < fabs(best->point.inverse_depth - mean) ? l : best;
+    }
+    return landmark_in_world(best->point, &s->poses[best->anchor]);
+}
+
+bool standstill_watch(standstill *s, hindsight *h, msckf *filter) {
+    if (s->resting) {
+        return continue_rest(s, h, filter);
+    }
+    if (filter->state.landmark_count >= ENOUGH_LANDMARKS) {
+        s->scene_world_m = typical_landmark_m(&filter->state);
+        s->scene_is_measured = true;
+        s->bias_unproven = false;
+        return true;
+    }
+    return begin_rest(s, h, filter);
 }
