@@ -248,13 +248,9 @@ static bool make_folder(gazebo *g, fault *f) {
 static bool write_world(const gazebo *g, const route *plan, const vehicle_start *start,
                         uint64_t seed, fault *f) {
     const scenario *s = g->setup;
-    gazebo_ground ground;
-    gazebo_ground_plan(&ground, s, plan, start);
-    gazebo_world_setup world = {s,    &g->topics, &ground, run_up_start_m(start), start->yaw_rad,
-                                seed, ""};
+    gazebo_world_setup world = {s, &g->topics, plan, start, run_up_start_m(start), seed};
     world.p_rest_m.z = s->terrain.level_m + VEHICLE_REST_HEIGHT_M;
-    return gazebo_ground_paint(&ground, s, seed, g->folder.text, f) &&
-           gazebo_sdf_write(&world, g->folder.text, f);
+    return gazebo_sdf_write(&world, g->folder.text, f);
 }
 
 static bool start_server(gazebo *g, const route *plan, const vehicle_start *start, uint64_t seed,

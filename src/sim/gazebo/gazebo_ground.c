@@ -1,24 +1,12 @@
 #include "sim/gazebo/gazebo_ground.h"
 
-#include <errno.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-
-#include "formats/files/file_path.h"
-#include "formats/image_file.h"
-#include "sim/sensors/sim_camera.h"
-
-enum { MAX_VIEWPOINTS = 2048, PICTURE_PX = GAZEBO_TILE_TEXELS + 2 * GAZEBO_TILE_MARGIN_TEXELS };
+enum { MAX_VIEWPOINTS = 2048 };
 static const double FINEST_SIDE_M = GAZEBO_TILE_TEXELS / 256.0;
 static const double HORIZON_M = 2000;
 static const double TEXEL_PER_PIXEL = 1.2; /* at most, where a tile is seen best */
 /* Out to this many heights a level camera sees the ground at one scale, also when it strays. Beyond
  * it, a pixel's footprint grows with the square of the distance. */
 static const double REACH_PER_HEIGHT = 1.3;
-/* An aerial photograph is blank from near by, so tiles this small show the procedural pattern. */
-static const double PAD_SIDE_M = 4;
-static const double PAINTING_HEIGHT_M = 10;
 
 /* z is the height above the ground. */
 typedef struct {
@@ -115,70 +103,4 @@ void gazebo_ground_plan(gazebo_ground *ground, const scenario *s, const route *p
             "the route is long for its height, so Gazebo's ground is blurred over %.0f pixels",
             texel_per_pixel[worst]);
     }
-}
-
-void gazebo_tile_name(size_t i, char name[32]) { snprintf(name, 32, "tile%zu.png", i); }
-
-static bool save_picture(const grey_image *picture, const char *folder, size_t i, fault *f) {
-    char name[32];
-    gazebo_tile_name(i, name);
-    file_path file;
-    uint8_t *bytes = NULL;
-    size_t size = 0;
-    if (!file_path_join(&file, folder, name, f) ||
-        !image_encode(picture, IMAGE_PNG, &bytes, &size, f)) {
-        return false;
-    }
-    FILE *out = fopen(file.text, "wb");
-    const bool written = out && fwrite(bytes, 1, size, out) == size;
-    const bool closed = out && fclose(out) == 0;
-    free(bytes);
-    return (written && closed) || FAIL_AT(f, file.text, 0, "cannot write: %s", strerror(errno));
-}
-
-/* Tiles of one size share a renderer, whose lens makes a pixel of each texel. */
-static bool paint_size(const gazebo_ground *ground, double side_m, const scenario *s, uint64_t seed,
-                       const char *folder, fault *f) {
-    const double focal_px = PAINTING_HEIGHT_M * GAZEBO_TILE_TEXELS / side_m;
-    scenario_camera painter = s->camera;
-    painter.model = (camera_model){.width_px = PICTURE_PX,
-                                   .height_px = PICTURE_PX,
-                                   .fu_px = focal_px,
-                                   .fv_px = focal_px,
-                                   .cu_px = (PICTURE_PX - 1) / 2.0,
-                                   .cv_px = (PICTURE_PX - 1) / 2.0,
-                                   .q_body_camera = quat(1, 0, 0, 0)};
-    painter.grey_noise = painter.readout_s = 0;
-    if (side_m <= PAD_SIDE_M) {
-        painter.texture[0] = '\0';
-    }
-    const terrain flat = terrain_make(&s->terrain, seed);
-    renderer *scene = image_camera_scene(&painter, &flat, seed, f);
-    bool done = scene != NULL;
-    for (size_t i = 0; done && i < ground->count; i++) {
-        const gazebo_tile *tile = &ground->tiles[i];
-        if (tile->side_m == side_m) {
-            const tango_pose above = {
-                .p_world_m = vec3(tile->x_m, tile->y_m, s->terrain.level_m + PAINTING_HEIGHT_M),
-                .q_world_body = quat_identity()};
-            const grey_image picture = renderer_draw(scene, &above, &above);
-            done = save_picture(&picture, folder, i, f);
-        }
-    }
-    renderer_destroy(scene);
-    return done;
-}
-
-bool gazebo_ground_paint(const gazebo_ground *ground, const scenario *s, uint64_t seed,
-                         const char *folder, fault *f) {
-    for (size_t i = 0; i < ground->count; i++) {
-        size_t first = 0;
-        while (ground->tiles[first].side_m != ground->tiles[i].side_m) {
-            first++;
-        }
-        if (first == i && !paint_size(ground, ground->tiles[i].side_m, s, seed, folder, f)) {
-            return false;
-        }
-    }
-    return true;
 }

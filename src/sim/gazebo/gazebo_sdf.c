@@ -1,11 +1,13 @@
 #include "sim/gazebo/gazebo_sdf.h"
 
 #include <errno.h>
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "sdf_templates.inc"
+#include "sim/gazebo/gazebo_atlas.h"
 #include "sim/gazebo/gazebo_keys.h"
 
 static const double MASS_KG = 1.5;
@@ -13,19 +15,27 @@ static const double ARM_M = 0.18;             /* along each axis */
 static const double THRUST_CONSTANT = 8.5e-6; /* N / (rad/s)^2 */
 static const double MOMENT_CONSTANT_M = 0.016;
 
+typedef struct {
+    const scenario *setup;
+    const gazebo_world_setup *given;
+    gazebo_ground ground;
+    gazebo_atlas atlas;
+    char vehicle_file[PATH_MAX]; /* Gazebo includes a file only by its absolute path */
+} world_parts;
+
 /* What takes the place of {name} in a template: the text, else the part, else the numbers. */
 typedef struct {
     const char *name;
     double numbers[7];
     size_t count;
     const char *text;
-    void (*part)(FILE *out, const gazebo_world_setup *world);
+    void (*part)(FILE *out, const world_parts *world);
 } field;
 
 #define NUMBER(key, value)                                                                         \
     { .name = (key), .numbers = {(value)}, .count = 1 }
 
-static void write_field(FILE *out, const field *value, const gazebo_world_setup *world) {
+static void write_field(FILE *out, const field *value, const world_parts *world) {
     if (value->part) {
         value->part(out, world);
     }
@@ -42,8 +52,7 @@ static void write_field(FILE *out, const field *value, const gazebo_world_setup 
 }
 
 /* `fields` ends with one that has no name, and must hold every name of the template. */
-static void fill(FILE *out, const char *text, const field *fields,
-                 const gazebo_world_setup *world) {
+static void fill(FILE *out, const char *text, const field *fields, const world_parts *world) {
     for (const char *open = NULL; (open = strchr(text, '{')) != NULL;) {
         fwrite(text, 1, (size_t)(open - text), out);
         const size_t length = strcspn(open + 1, "}");
@@ -73,12 +82,12 @@ static void write_each_rotor(FILE *out, const char *text) {
     }
 }
 
-static void write_rotors(FILE *out, const gazebo_world_setup *world) {
+static void write_rotors(FILE *out, const world_parts *world) {
     (void)world;
     write_each_rotor(out, SDF_ROTOR);
 }
 
-static void write_mixer(FILE *out, const gazebo_world_setup *world) {
+static void write_mixer(FILE *out, const world_parts *world) {
     (void)world;
     write_each_rotor(out, SDF_MIXER);
 }
@@ -90,12 +99,12 @@ static void write_noise(FILE *out, const scenario *s, double density, double wal
     fill(out, SDF_NOISE, fields, NULL);
 }
 
-static void write_gyro_noise(FILE *out, const gazebo_world_setup *world) {
+static void write_gyro_noise(FILE *out, const world_parts *world) {
     const imu_noise *noise = &world->setup->estimator.imu;
     write_noise(out, world->setup, noise->gyro_noise, noise->gyro_walk);
 }
 
-static void write_accel_noise(FILE *out, const gazebo_world_setup *world) {
+static void write_accel_noise(FILE *out, const world_parts *world) {
     const imu_noise *noise = &world->setup->estimator.imu;
     write_noise(out, world->setup, noise->accel_noise, noise->accel_walk);
 }
@@ -103,20 +112,20 @@ static void write_accel_noise(FILE *out, const gazebo_world_setup *world) {
 /* Gazebo cuts a period down to whole milliseconds, so it is given a little more. */
 static double safe_rate_hz(double rate_hz) { return 1 / (1 / rate_hz + 1e-5); }
 
-static void write_vehicle(FILE *out, const gazebo_world_setup *world) {
+static void write_vehicle(FILE *out, const world_parts *world) {
     const scenario *s = world->setup;
-    const camera_model lens = scenario_true_camera(s, world->seed).model;
+    const camera_model lens = scenario_true_camera(s, world->given->seed).model;
     /* Gazebo's camera looks along its x axis, with z at the top of the image. */
     const tango_quat q = quat_mul(lens.q_body_camera, quat(0.5, -0.5, 0.5, 0.5));
     const tango_vec3 p = lens.p_body_camera_m;
     /* The controller joins its topic from two parts. */
-    const char *command = world->topics->command;
+    const char *command = world->given->topics->command;
     const char *slash = strrchr(command, '/');
     char folder[SCENARIO_MAX_PATH];
     snprintf(folder, sizeof folder, "%.*s", slash ? (int)(slash - command) : 0, command);
-    const field fields[] = {{"imu_topic", .text = world->topics->imu},
-                            {"camera_topic", .text = world->topics->camera},
-                            {"odometry_topic", .text = world->topics->odometry},
+    const field fields[] = {{"imu_topic", .text = world->given->topics->imu},
+                            {"camera_topic", .text = world->given->topics->camera},
+                            {"odometry_topic", .text = world->given->topics->odometry},
                             {"command_folder", .text = folder},
                             {"command_name", .text = slash ? slash + 1 : command},
                             NUMBER("imu_hz", safe_rate_hz(s->imu_rate_hz)),
@@ -134,48 +143,39 @@ static void write_vehicle(FILE *out, const gazebo_world_setup *world) {
     fill(out, SDF_VEHICLE, fields, world);
 }
 
-static void write_tiles(FILE *out, const gazebo_world_setup *world) {
-    for (size_t i = 0; i < world->ground->count; i++) {
-        const gazebo_tile *tile = &world->ground->tiles[i];
-        char name[32];
-        gazebo_tile_name(i, name);
-        const field fields[] = {{"name", .text = name},
-                                NUMBER("x_m", tile->x_m),
-                                NUMBER("y_m", tile->y_m),
-                                NUMBER("side_m", tile->side_m),
-                                {0}};
-        fill(out, SDF_TILE, fields, world);
-    }
-}
-
-static void write_world(FILE *out, const gazebo_world_setup *world) {
+static void write_world(FILE *out, const world_parts *world) {
     const scenario *s = world->setup;
-    const tango_vec3 p = world->p_rest_m;
-    const field fields[] = {NUMBER("step_s", gazebo_step_ms(s) / 1000.0),
-                            NUMBER("gravity", GRAVITY_MPS2),
-                            NUMBER("level_m", s->terrain.level_m),
-                            {"tiles", .part = write_tiles},
-                            {"vehicle", .text = world->vehicle_file},
-                            {"vehicle_pose", {p.x, p.y, p.z, 0, 0, world->yaw_rad}, .count = 6},
-                            {0}};
+    const tango_vec3 p = world->given->p_rest_m;
+    const field fields[] = {
+        NUMBER("step_s", gazebo_step_ms(s) / 1000.0),
+        NUMBER("gravity", GRAVITY_MPS2),
+        NUMBER("level_m", s->terrain.level_m),
+        {"vehicle", .text = world->vehicle_file},
+        {"vehicle_pose", {p.x, p.y, p.z, 0, 0, world->given->start->yaw_rad}, .count = 6},
+        {0}};
     fill(out, SDF_WORLD, fields, world);
 }
 
-/* A unit square that leaves out its picture's margin. */
-static void write_tile_mesh(FILE *out, const gazebo_world_setup *world) {
-    (void)world;
-    const double half =
-        0.5 * GAZEBO_TILE_TEXELS / (GAZEBO_TILE_TEXELS + 2 * GAZEBO_TILE_MARGIN_TEXELS);
-    for (int corner = 0; corner < 4; corner++) {
-        const double x = corner & 1 ? 1 : -1;
-        const double y = corner & 2 ? 1 : -1;
-        fprintf(out, "v %g %g 0\nvt %.9g %.9g\n", x / 2, y / 2, 0.5 + x * half, 0.5 + y * half);
-    }
-    fputs("vn 0 0 1\nf 1/1/1 2/2/1 4/4/1\nf 1/1/1 4/4/1 3/3/1\n", out);
+static void write_mesh(FILE *out, const world_parts *world) {
+    gazebo_atlas_write_mesh(out, &world->ground);
 }
 
-static bool write_file(const gazebo_world_setup *world, const char *folder, const char *name,
-                       void (*content)(FILE *, const gazebo_world_setup *), fault *f) {
+static void write_texture(FILE *out, const world_parts *world) {
+    gazebo_atlas_write_texture(out, &world->atlas);
+}
+
+static void write_vertex_shader(FILE *out, const world_parts *world) {
+    (void)world;
+    fputs(SDF_VERTEX_SHADER, out);
+}
+
+static void write_fragment_shader(FILE *out, const world_parts *world) {
+    (void)world;
+    fputs(SDF_FRAGMENT_SHADER, out);
+}
+
+static bool write_file(const world_parts *world, const char *folder, const char *name,
+                       void (*content)(FILE *, const world_parts *), fault *f) {
     file_path file;
     if (!file_path_join(&file, folder, name, f)) {
         return false;
@@ -189,7 +189,7 @@ static bool write_file(const gazebo_world_setup *world, const char *folder, cons
     return (written && closed) || FAIL_AT(f, file.text, 0, "cannot write: %s", strerror(errno));
 }
 
-bool gazebo_sdf_write(gazebo_world_setup *world, const char *folder, fault *f) {
+static bool write_files(world_parts *world, const char *folder, fault *f) {
     const char *own = world->setup->gazebo.vehicle;
     file_path ours;
     if (!file_path_join(&ours, folder, "vehicle.sdf", f) ||
@@ -200,6 +200,19 @@ bool gazebo_sdf_write(gazebo_world_setup *world, const char *folder, fault *f) {
     if (!realpath(vehicle_file, world->vehicle_file)) {
         return FAIL_AT(f, vehicle_file, 0, "cannot open: %s", strerror(errno));
     }
-    return write_file(world, folder, "tile.obj", write_tile_mesh, f) &&
+    return write_file(world, folder, "ground.obj", write_mesh, f) &&
+           write_file(world, folder, "ground.dds", write_texture, f) &&
+           write_file(world, folder, "ground_vertex.glsl", write_vertex_shader, f) &&
+           write_file(world, folder, "ground_fragment.glsl", write_fragment_shader, f) &&
            write_file(world, folder, "world.sdf", write_world, f);
+}
+
+bool gazebo_sdf_write(const gazebo_world_setup *world, const char *folder, fault *f) {
+    const scenario *s = world->setup;
+    world_parts parts = {.setup = s, .given = world};
+    gazebo_ground_plan(&parts.ground, s, world->plan, world->start);
+    const bool done = gazebo_atlas_paint(&parts.atlas, &parts.ground, s, world->seed, f) &&
+                      write_files(&parts, folder, f);
+    free(parts.atlas.texels);
+    return done;
 }

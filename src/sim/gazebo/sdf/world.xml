@@ -10,10 +10,9 @@
     <plugin filename="gz-sim-sensors-system" name="gz::sim::systems::Sensors">
       <render_engine>ogre2</render_engine>
     </plugin>
-    <!-- The ground glows with its texture: lights and shadows would only cost time. -->
     <scene>
-      <ambient>0 0 0</ambient>
-      <background>0.6 0.6 0.6</background>
+      <ambient>0.5 0.5 0.5</ambient>
+      <background>0.3 0.3 0.3</background>
       <shadows>false</shadows>
       <grid>false</grid>
     </scene>
@@ -24,7 +23,22 @@
         <collision name="ground">
           <geometry><plane><normal>0 0 1</normal><size>100 100</size></plane></geometry>
         </collision>
-{tiles}
+        <visual name="ground">
+          <cast_shadows>false</cast_shadows>
+          <geometry><mesh><uri>ground.obj</uri></mesh></geometry>
+          <!-- Unlit. Without a GPU, Gazebo's own material takes most of a flight's time. -->
+          <plugin filename="gz-sim-shader-param-system" name="gz::sim::systems::ShaderParam">
+            <shader language="glsl">
+              <vertex>ground_vertex.glsl</vertex>
+              <fragment>ground_fragment.glsl</fragment>
+            </shader>
+            <param><shader>vertex</shader><name>worldviewproj_matrix</name></param>
+            <param>
+              <shader>fragment</shader><name>atlas</name><type>texture</type>
+              <value>ground.dds</value>
+            </param>
+          </plugin>
+        </visual>
       </link>
     </model>
     <include>
