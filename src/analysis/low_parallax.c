@@ -21,9 +21,13 @@ bool low_parallax_add(low_interval *current, const run_row *row, double max_spac
     current->end_s = t_s;
     current->lowest_metric = fmin(current->lowest_metric, metric);
     current->frames++;
-    if (!isnan(metric) && row->needed_spacing_s <= max_spacing_s) {
+    /* The spacing must pass the gates at this speed, and make up what the metric lacks: frames k
+     * times as far apart add 2 log k to it. */
+    const double needed_s =
+        fmax(row->needed_spacing_s, row->spacing_s * exp((row->min_metric - metric) / 2));
+    if (!isnan(metric + row->needed_spacing_s) && needed_s <= max_spacing_s) {
         current->spaced_frames++;
-        current->needed_spacing_s = fmax(current->needed_spacing_s, row->needed_spacing_s);
+        current->needed_spacing_s = fmax(current->needed_spacing_s, needed_s);
     }
     return false;
 }

@@ -22,6 +22,7 @@ static const double NOISY_TURN_SHARE = 0.15; /* white noise has 2/3, and smooth 
 /* A coarse sensor repeats more often once it comes to rest than the past has shown. */
 static const double MIN_REPEAT_SHARE = 0.3;
 static const double STUCK_SURPRISE = 18; /* a chance of 1 in 66 million */
+static const double MIN_CLIP_COUNTS = 50;
 static const double CLIP_HITS_WITHIN_S = 0.25;
 static const double IMPACT_S = 0.4; /* with its bounces */
 enum { CLIP_HITS = 3, SURE_CLIP_HITS = 8, SETTLING_SAMPLES = 30 };
@@ -62,7 +63,8 @@ static bool is_clipped(imu_axis *a, const sensor_limits *limits, double value, d
     }
     a->extreme[side] = value;
     a->extreme_s[side] = t_s;
-    return a->extreme_hits[side] >= CLIP_HITS;
+    /* Noise of a few counts round one value has an extreme that it often hits, too. */
+    return *hits >= CLIP_HITS && a->spread > MIN_CLIP_COUNTS * a->least_step;
 }
 
 static void learn(imu_axis *a, const sensor_limits *limits, double value, double t_s, double dt_s) {
@@ -76,7 +78,10 @@ static void learn(imu_axis *a, const sensor_limits *limits, double value, double
         smooth(&a->mean_step, fabs(step), clamp(dt_s / STEP_SMOOTHING_S, first_share, 1));
         smooth(&a->turn_share, step * a->step < 0, slow_share);
         a->step = step;
+        a->least_step = a->least_step > 0 ? fmin(a->least_step, fabs(step)) : fabs(step);
     }
+    a->first = a->sound_count == 1 ? value : a->first;
+    a->spread = fmax(a->spread, fabs(value - a->first));
     a->sound = value;
     a->sound_s = t_s;
 }

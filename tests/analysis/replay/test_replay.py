@@ -193,3 +193,25 @@ def test_an_interrupted_run_leaves_nothing(tango, tmp_path):
         process.terminate()
         assert process.wait() == -signal.SIGTERM
     assert sorted(os.listdir(tmp_path)) == ["flight", "pipe"]
+
+
+def test_a_slow_stretch_is_told_the_spacing_that_would_do_and_a_rest_is_not(replay, tmp_path):
+    def speed(t):
+        return 0.1 if t < 6 else 2 if t < 8 else 0
+
+    write_recording(tmp_path / "slow", speed, tracks=60, noise_px=0.05)
+    summary, _ = replay(tmp_path / "slow", "--min-metric", -2.5)
+    slow, rest = summary["low_parallax"]
+    assert slow["spacing_enough_fraction"] > 0.9
+    assert rest["spacing_enough_fraction"] < 0.2
+
+    rate_hz = 1 / round(1.05 * slow["needed_interval_s"], 2)
+    write_recording(tmp_path / "spaced", lambda _: 0.1, 30, rate_hz, tracks=60, noise_px=0.05)
+    assert replay(tmp_path / "spaced", "--min-metric", -2.5)[0]["low_parallax"] == []
+
+
+def test_a_wrong_mounting_is_named(tango, flight, tmp_path):
+    camera = flight / "camchain.yaml"
+    turned = camera.read_text().replace("[0.0, -1.0, 0.0", "[1.0, 0.0, 0.0")
+    camera.write_text(turned.replace("[-1.0, 0.0, 0.0", "[0.0, -1.0, 0.0"))
+    assert "mounting" in tango("replay", flight, "--out", tmp_path / "out").stderr

@@ -1,3 +1,3 @@
-foreach(test test_compare test_report)
+foreach(test test_compare test_report test_verdict)
   tango_python_test(${test})
 endforeach()

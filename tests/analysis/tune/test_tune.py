@@ -87,3 +87,32 @@ def test_wrong_use_is_named(tango, camera):
     assert "--camera" in tango("tune", status=2).stderr
     upward = tango("tune", "--camera", camera, "--camera-pitch", -80, status=1)
     assert "does not see the ground" in upward.stderr
+
+
+def test_the_interval_is_what_the_filter_advises(tango, camera):
+    answer = tango.json("tune", "--camera", camera, "--altitude", 120)
+    features = [
+        {"p": [v * 120 / FOCAL_PX, u * 120 / FOCAL_PX, 0]}
+        for u in range(-300, 320, 40)
+        for v in range(-220, 240, 40)
+    ]
+    poses = [{"t": i / 30, "p": [0.1 * i - 8, 0, 120], "q": [0, 0, 0, 1]} for i in range(160)]
+    lines = [
+        {"poses": poses[i : i + 11], "features": features, "v_nom": [3, 0, 0]} for i in range(150)
+    ]
+    done = tango("step", "--rate", 30, stdin="".join(json.dumps(line) + "\n" for line in lines))
+    advised_s = json.loads(done.stdout.splitlines()[-1])["interval"]
+    assert answer["interval_s"] == pytest.approx(advised_s, abs=0.04)
+    assert answer["interval_s"] - 1 / 30 < 1 / answer["track_frequency_hz"] < answer["interval_s"]
+    assert answer["min_spaced_speed_mps"] < answer["min_speed_mps"] / 5
+
+
+def test_a_mission_gets_an_interval_for_each_leg(tango, camera):
+    mission = camera.with_name("mission.csv")
+    mission.write_text("x,y,z,speed\n0,0,5,3\n50,0,5,3\n150,0,100,3\n160,0,100,0.1\n")
+    answer = tango.json("tune", "--camera", camera, "--mission", mission)
+    low, rising, slow = answer["legs"]
+    assert low["interval_s"] == pytest.approx(1 / 30)
+    assert low["interval_s"] < rising["interval_s"] <= slow["interval_s"]
+    assert [leg["spacing_is_enough"] for leg in answer["legs"]] == [True, True, False]
+    assert answer["mission_track_frequency_hz"] == slow["track_frequency_hz"]

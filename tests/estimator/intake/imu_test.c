@@ -13,12 +13,13 @@ static imu_sample numbered(int number, double t_s) {
     return (imu_sample){.t_s = t_s, .gyro_radps = {number, 0, 0}};
 }
 
-static size_t total(const intake_report *report) {
-    size_t sum = 0;
-    for (int kind = 0; kind < INTAKE_KIND_COUNT; kind++) {
-        sum += report->entries[kind].count;
+static void assert_nothing_reported(const intake_report *report) {
+    for (intake_kind kind = 0; kind < INTAKE_KIND_COUNT; kind++) {
+        char text[INTAKE_SENTENCE_SIZE];
+        if (intake_sentence(report, kind, 0, text)) {
+            fail_msg("%s", text);
+        }
     }
-    return sum;
 }
 
 static void sound_stamps_pass_unchanged_and_at_once(void **state) {
@@ -36,7 +37,7 @@ static void sound_stamps_pass_unchanged_and_at_once(void **state) {
             }
             assert_true(i < 100 || out.t_s == in.t_s);
         }
-        assert_int_equal(total(&report), 0);
+        assert_nothing_reported(&report);
     }
 }
 
@@ -119,7 +120,7 @@ static void sound_values_pass_unchanged(void **state) {
             assert_true(vec3_equal(in.gyro_radps, out.gyro_radps));
             assert_true(vec3_equal(in.accel_mps2, out.accel_mps2));
         }
-        assert_int_equal(total(&report), 0);
+        assert_nothing_reported(&report);
     }
 }
 

@@ -1,0 +1,74 @@
+"""The sentences that open a report."""
+
+from test_report import only_run, page_data
+
+FLIGHT = {"metric": -1, "min_metric": -2.5, "v_nom_x": 3, "v_cmd_x": 3, "v_x": 3, "z": 30}
+
+
+def write_log(folder, change, source="fly", mode="guard", pace="auto", summary="{}"):
+    """Thirty seconds of steady flight, with change(t) in place of its columns."""
+    zeros = ["x", "y"] + [f"v_{kind}{axis}" for kind in ["nom_", "cmd_", ""] for axis in "yz"]
+    steady = {**FLIGHT, **dict.fromkeys(zeros, 0)}
+    rows = [{"t": i / 10, **steady, **change(i / 10)} for i in range(300)]
+    lines = [",".join(rows[0]), *(",".join(map(str, row.values())) for row in rows)]
+    folder.mkdir()
+    heading = f"# tango log 1\n# source: {source}\n# name: test\n# mode: {mode}\n# pace: {pace}\n"
+    (folder / "log.csv").write_text(heading + "\n".join(lines) + "\n")
+    (folder / "summary.json").write_text(summary)
+    return folder
+
+
+def verdict(tango, tmp_path, change, **heading):
+    return only_run(tango, write_log(tmp_path / "run", change, **heading))["verdict"]
+
+
+def test_a_good_flight_needs_no_change(tango, tmp_path):
+    assert verdict(tango, tmp_path, lambda t: {"pace": 0.2, "spacing": 0.2 if t else 0.05}) == [
+        "Parallax was never low for long.",
+        "The filter spaced the estimator's frames up to 0.20 s apart. It left the command as it was.",
+        "Nothing needs changing.",
+    ]
+
+
+def test_a_stop_is_placed_and_a_correction_is_costed(tango, tmp_path):
+    def change(t):
+        state = (
+            {"state": "filtering", "reason": ""}
+            if t < 20
+            else {"state": "braking", "reason": "jump"}
+        )
+        return {**state, "v_cmd_x": 5 if 5 <= t < 10 else 3 * (t < 20)}
+
+    happened, did, _ = verdict(tango, tmp_path, change)
+    assert "stopped the vehicle at 20 s, 30 m up at 3.0 m/s (jump)." in happened
+    assert did.endswith("for 5.0 s, by up to 2.0 m/s, which asked for 10 m of extra flight.")
+
+
+def test_a_replay_says_what_spacing_would_have_done(tango, tmp_path):
+    def change(t):
+        return {"metric": -4.5 if 10 <= t <= 20 else -1, "spacing": 0.05, "needed_spacing": 0.1}
+
+    happened, _, advice = verdict(tango, tmp_path, change, source="replay")
+    assert "longest from 10.0 to 20.0 s" in happened
+    assert "0.14 s apart would have been enough for 100 %" in advice  # 0.05 s times e
+
+
+def test_the_range_gate_is_named(tango, tmp_path):
+    advice = verdict(tango, tmp_path, lambda t: {"warning": "out_of_range" * (t >= 12)})[2]
+    assert advice.startswith(
+        "Fly lower, or raise the estimator's range gate: the scene passed it at 12 s"
+    )
+
+
+def test_spacing_alone_has_a_column_of_its_own(tango, tmp_path):
+    def drift(t):
+        return {"true_x": t / 5, "true_y": 0, "true_z": 30}
+
+    for mode, pace in [("guard", "auto"), ("nominal", "auto"), ("nominal", "off")]:
+        write_log(tmp_path / f"{mode}-{pace}", drift, "sim", mode, pace, '{"landing_error_m": 6}')
+    assert tango("report", tmp_path).stderr == ""
+    (scene,) = page_data(tmp_path / "report.html")["scenes"]
+    assert scene["table"][0] == ["", "nominal", "spacing", "guard"]
+    happened = scene["groups"][0]["runs"][0]["verdict"][0]
+    assert happened.startswith("The estimate went 2 m astray at 10 s, 30 m up")
+    assert happened.endswith("It landed 6.00 m from the intended spot.")
