@@ -133,11 +133,22 @@ static void drop_observation(observation_list *list, int at) {
     }
 }
 
+/* The inverse depth that brings the point nearest to its oldest ray. From infinity, Gauss-Newton
+ * would overshoot a point whose range has changed much. */
+static anchored_point first_guess(const observation_list *list) {
+    const int last = list->count - 1;
+    const tango_vec3 oldest = observation_ray(list->observations[0], list->poses[0]);
+    const tango_vec3 turn = vec3_cross(oldest, observation_ray(list->observations[last], list->poses[last]));
+    const tango_vec3 baseline = vec3_cross(oldest, vec3_sub(list->poses[0]->p_camera_m, list->poses[last]->p_camera_m));
+    const double squared = vec3_dot(baseline, baseline);
+    return (anchored_point){list->observations[last]->x, list->observations[last]->y,
+                            squared > 0 ? vec3_dot(turn, baseline) / squared : 0};
+}
+
 /* Takes the outliers out of the list. */
 static bool fit_point(observation_list *list, double sigma_px, triangulation *fit) {
     for (int dropped = 0;; dropped++) {
-        const observation *last = list->observations[list->count - 1];
-        fit->point = (anchored_point){last->x, last->y, 0};
+        fit->point = first_guess(list);
         if (!triangulate_refine(list, sigma_px, fit)) {
             return false;
         }

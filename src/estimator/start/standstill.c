@@ -17,7 +17,7 @@ static const double BIAS_SIGMA_MPS2 = 0.1;
 /* Nearer than this to the scene, tracks that stay within their noise mean a few cm/s at most. */
 static const double NEAR_M = 5;
 /* Nearer than this, ground may be too close to show any texture. */
-static const double BLIND_NEAR_M = 1.5;
+static const double BLIND_NEAR_M = 3;
 static const double BLIND_MPS = 0.15; /* the most that may be estimated when a rest begins there */
 /* At rest, the IMU alone may gain this much velocity in STILL_SPAN_S, beyond its errors. */
 static const double QUIET_MPS = 0.03;
