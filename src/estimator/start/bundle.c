@@ -22,6 +22,7 @@ typedef struct {
     motion at;
     double cost;
     int fitting;             /* points in front of the camera, with residuals that noise explains */
+    int behind;              /* points that are clearly behind it */
     double squares, degrees; /* of those points' residuals */
     double information[UNKNOWNS][UNKNOWNS];
     double descent[UNKNOWNS];
@@ -138,8 +139,10 @@ static void drop_observation(observation_list *list, int at) {
 static anchored_point first_guess(const observation_list *list) {
     const int last = list->count - 1;
     const tango_vec3 oldest = observation_ray(list->observations[0], list->poses[0]);
-    const tango_vec3 turn = vec3_cross(oldest, observation_ray(list->observations[last], list->poses[last]));
-    const tango_vec3 baseline = vec3_cross(oldest, vec3_sub(list->poses[0]->p_camera_m, list->poses[last]->p_camera_m));
+    const tango_vec3 turn =
+        vec3_cross(oldest, observation_ray(list->observations[last], list->poses[last]));
+    const tango_vec3 baseline =
+        vec3_cross(oldest, vec3_sub(list->poses[0]->p_camera_m, list->poses[last]->p_camera_m));
     const double squared = vec3_dot(baseline, baseline);
     return (anchored_point){list->observations[last]->x, list->observations[last]->y,
                             squared > 0 ? vec3_dot(turn, baseline) / squared : 0};
@@ -172,6 +175,7 @@ static void add_point(bundle *b, const observation_list *whole, trial *t) {
     const double excess = 1 + fit.cost / degrees;
     t->cost += degrees * log(excess + (whole->count - list.count) * OUTLIER_COST / degrees);
     const double depth_sigmas = fit.point.inverse_depth * fit.root.m[2][2];
+    t->behind += depth_sigmas < -1;
     if (fit.cost * square(b->sigma_px / b->problem.sigma_px) < 3 * degrees && depth_sigmas > -1) {
         t->fitting++;
         t->squares += fit.cost;
@@ -277,12 +281,30 @@ static bool accept(bundle *b, trial *t, nav_belief *found) {
     return true;
 }
 
+/* At a nearly steady velocity, the opposite path fits as well with every point behind the camera.
+ */
+static motion reversed(bundle *b, const motion *m) {
+    motion opposite = {.first = m->first};
+    opposite.first.accel_bias_mps2 = b->prior.accel_bias_mps2;
+    propagate_poses(b, m);
+    const tango_vec3 was_m = vec3_sub(b->poses[BUNDLE_FRAMES - 1].p_world_m, b->poses[0].p_world_m);
+    propagate_poses(b, &opposite);
+    const tango_vec3 is_m = vec3_sub(b->poses[BUNDLE_FRAMES - 1].p_world_m, b->poses[0].p_world_m);
+    opposite.first.v_world_mps =
+        vec3_add_scaled(m->first.v_world_mps, vec3_add(was_m, is_m),
+                        -1 / (b->times_s[BUNDLE_FRAMES - 1] - b->times_s[0]));
+    return opposite;
+}
+
 /* Far from the ground the parallax is small, and only tracks that prove better than was assumed can
  * show the scale. So the fit is repeated with the noise that its residuals show. */
 static bool solve_from(bundle *b, motion from, nav_belief *belief) {
     trial best;
     b->sigma_px = b->problem.sigma_px;
     adjust(b, from, &best);
+    if (2 * best.behind > b->point_count) {
+        adjust(b, reversed(b, &best.at), &best);
+    }
     if (fits(b, &best) && !b->problem.fixed_sigma) {
         const double shown_px = NOISE_MARGIN * b->sigma_px * sqrt(best.squares / best.degrees);
         b->sigma_px = fmin(fmax(shown_px, MIN_SIGMA_PX), b->sigma_px);
