@@ -22,7 +22,6 @@ static const double NOISY_TURN_SHARE = 0.15; /* white noise has 2/3, and smooth 
 /* A coarse sensor repeats more often once it comes to rest than the past has shown. */
 static const double MIN_REPEAT_SHARE = 0.3;
 static const double STUCK_SURPRISE = 18; /* a chance of 1 in 66 million */
-static const double MIN_CLIP_COUNTS = 50;
 static const double CLIP_HITS_WITHIN_S = 0.25;
 static const double IMPACT_S = 0.4; /* with its bounces */
 enum { CLIP_HITS = 3, SURE_CLIP_HITS = 8, SETTLING_SAMPLES = 30 };
@@ -51,10 +50,13 @@ static bool is_wild(const imu_axis *a, const sensor_limits *limits, double value
 /* A sensor's range shows as an extreme that is hit again and again, and never passed. */
 static bool is_clipped(imu_axis *a, const sensor_limits *limits, double value, double t_s) {
     const int side = value > 0;
-    if (fabs(value) < limits->min_range || fabs(value) < fabs(a->extreme[side])) {
+    int *hits = &a->extreme_hits[side];
+    const double below = fabs(a->extreme[side]) - fabs(value);
+    if (fabs(value) < limits->min_range || below > 0) {
+        /* Noise has an extreme too, but gives the counts just below it more often. */
+        *hits = below < 1.5 * a->least_step && *hits < SURE_CLIP_HITS ? 0 : *hits;
         return false;
     }
-    int *hits = &a->extreme_hits[side];
     const bool is_hit = value == a->extreme[side] &&
                         (*hits == SURE_CLIP_HITS || t_s - a->extreme_s[side] < CLIP_HITS_WITHIN_S);
     *hits = is_hit ? *hits + (*hits < SURE_CLIP_HITS) : 1;
@@ -63,8 +65,7 @@ static bool is_clipped(imu_axis *a, const sensor_limits *limits, double value, d
     }
     a->extreme[side] = value;
     a->extreme_s[side] = t_s;
-    /* Noise of a few counts round one value has an extreme that it often hits, too. */
-    return *hits >= CLIP_HITS && a->spread > MIN_CLIP_COUNTS * a->least_step;
+    return *hits >= CLIP_HITS;
 }
 
 static void learn(imu_axis *a, const sensor_limits *limits, double value, double t_s, double dt_s) {
@@ -80,8 +81,6 @@ static void learn(imu_axis *a, const sensor_limits *limits, double value, double
         a->step = step;
         a->least_step = a->least_step > 0 ? fmin(a->least_step, fabs(step)) : fabs(step);
     }
-    a->first = a->sound_count == 1 ? value : a->first;
-    a->spread = fmax(a->spread, fabs(value - a->first));
     a->sound = value;
     a->sound_s = t_s;
 }

@@ -10,12 +10,10 @@ typedef struct {
     double raw;            /* the last value, sound or not */
     double sound, sound_s; /* the last sound one, and its time */
     size_t sound_count, wild_run;
-    double mean;      /* of the sound values of the last few hundredths of a second */
-    double step;      /* the last change between sound values */
-    double mean_step; /* the size of a usual one */
-    double least_step,
-        spread; /* the resolution, and the furthest that a value was from the first */
-    double first;
+    double mean;         /* of the sound values of the last few hundredths of a second */
+    double step;         /* the last change between sound values */
+    double mean_step;    /* the size of a usual one */
+    double least_step;   /* the resolution */
     double turn_share;   /* of changes that reverse the one before; high in noise */
     double repeat_share; /* of values that equal the one before */
     double surprise;     /* -log of the chance of the present run of equal values */

@@ -25,7 +25,8 @@ def verdict(tango, tmp_path, change, **heading):
 def test_a_good_flight_needs_no_change(tango, tmp_path):
     assert verdict(tango, tmp_path, lambda t: {"pace": 0.2, "spacing": 0.2 if t else 0.05}) == [
         "Parallax was never low for long.",
-        "The filter spaced the estimator's frames up to 0.20 s apart. It left the command as it was.",
+        "The filter spaced the estimator's frames up to 0.20 s apart. "
+        "It left the command as it was.",
         "Nothing needs changing.",
     ]
 
