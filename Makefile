@@ -6,7 +6,7 @@ CTEST = ctest --output-on-failure --no-tests=error -j $(shell nproc)
 
 TANGO_GAZEBO_PREFIX ?= $(CURDIR)/build/gazebo
 
-.PHONY: all full gazebo demo test lint clean
+.PHONY: all full gazebo demo test lint results clean
 
 all:
 	@tools/install-deps build
@@ -40,6 +40,10 @@ test:
 
 lint:
 	tools/lint
+
+# Makes again the tables of docs/results.md that need no outside program.
+results: full
+	python3 -B bench/results.py
 
 clean:
 	rm -rf build
