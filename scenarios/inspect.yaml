@@ -2,6 +2,7 @@
 version: 1
 rig: rough
 navigate: estimate
+estimator: {calibrate: true}
 mission:
   start: ground
   waypoints:

@@ -2,6 +2,7 @@
 version: 1
 rig: rough
 navigate: estimate
+estimator: {calibrate: true}
 mission:
   start: ground
   waypoints: [[0, 0, 100], [150, 0, 100], [150, 30, 100], [0, 30, 100], [0, 60, 100],

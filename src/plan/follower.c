@@ -12,7 +12,7 @@ static const double ARRIVAL_M = 0.2;
 static const double TRAIL_M = 1;
 static const double CUT_REACH = 3; /* metres of path that one metre off it lets the vehicle cut */
 static const double CUT_NEARER = 0.9;
-static const double YAW_GAIN_PER_S = 1;
+static const double YAW_GAIN_PER_S = 0.5; /* twice this sustains the swing of a weak yaw loop */
 static const double MAX_YAW_RATE_RADPS = PI / 6;
 static const double MIN_LEVEL_SHARE = 0.25; /* a steeper leg gives no heading */
 /* Close together nearby, where corners and slopes must be met exactly. */

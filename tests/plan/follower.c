@@ -171,6 +171,47 @@ static void tells_what_lies_ahead_in_any_frame(void **state) {
     path_destroy(p);
 }
 
+/* The airframe follows its heading target like a lightly damped spring. */
+static void heading_settles_after_a_corner_on_a_weak_yaw_loop(void **state) {
+    (void)state;
+    const double natural_radps = 2;
+    const double damping = 0.25;
+    path *p = path_through(SQUARE, 3, 0);
+    follower f = follower_start(p, 3);
+    tango_vec3 at = SQUARE[0];
+    double target_rad = 0;
+    double yaw_rad = 0;
+    double rate_radps = 0;
+    double swing_rad = 0;
+    for (int step = 0; at.y < 90; step++) {
+        const follower_command c = follower_step(&f, step * STEP_S, at, yaw_rad);
+        at = vec3_add_scaled(at, c.v_world_mps, STEP_S);
+        target_rad += c.yaw_rate_radps * STEP_S;
+        rate_radps += natural_radps *
+                      (natural_radps * (target_rad - yaw_rad) - 2 * damping * rate_radps) * STEP_S;
+        yaw_rad += rate_radps * STEP_S;
+        swing_rad = fmax(swing_rad, at.y > 50 ? fabs(yaw_rad - PI / 2) : 0);
+    }
+    assert_between(swing_rad * 180 / PI, 0, 0.5);
+    path_destroy(p);
+}
+
+static void each_hold_has_its_turn_and_counts_down(void **state) {
+    (void)state;
+    fault unused;
+    mission m = mission_empty();
+    assert_true(mission_add(&m, (waypoint){{0, 0, 9}, 3, 5, 0.2}, &unused));
+    assert_true(mission_add(&m, (waypoint){{20, 0, 9}, 3, 0, 0}, &unused));
+    path *p = path_create(&m, &unused);
+    follower f = follower_start(p, 0);
+    assert_near(follower_step(&f, 0, vec3(0, 0, 9), 0).path.hold_left_s, 5, 0);
+    const follower_command c = follower_step(&f, 1, vec3(0, 0, 9), 0);
+    assert_near(c.path.hold_left_s, 4, 0);
+    assert_near(c.yaw_rate_radps, 0.2, 0);
+    path_destroy(p);
+    mission_free(&m);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(keeps_to_the_square_and_stops_at_its_end),
@@ -181,6 +222,8 @@ int main(void) {
         cmocka_unit_test(arrives_on_random_missions),
         cmocka_unit_test(holds_at_a_waypoint_and_at_a_lone_one),
         cmocka_unit_test(tells_what_lies_ahead_in_any_frame),
+        cmocka_unit_test(heading_settles_after_a_corner_on_a_weak_yaw_loop),
+        cmocka_unit_test(each_hold_has_its_turn_and_counts_down),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -4,6 +4,7 @@ endforeach()
 
 tango_python_test(test_flight)
 tango_python_test(test_scenario_file)
+tango_python_test(test_sortie)
 if(TANGO_HAS_IMAGES)
   tango_python_test(test_images)
 endif()

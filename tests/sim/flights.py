@@ -11,6 +11,18 @@ mission:
   lead_in: 30
 """
 
+SORTIE = """\
+version: 1
+navigate: estimate
+mission:
+  start: ground
+  waypoints: [[0, 0, 12], [40, 0, 12]]
+  hold: 2
+"""
+
+# A quarter of the pixels and half of the frames, to be quick.
+SMALL_IMAGES = "camera: {kind: images, width: 320, height: 240, focal_length: 190, rate: 15}\n"
+
 
 class Flight:
     def __init__(self, tango, scenario, folder, *flags):
@@ -28,6 +40,9 @@ class Flight:
 
     def column(self, name):
         return [float(row[name] or "nan") for row in csv.DictReader(self.lines("log.csv"))]
+
+    def words(self, name):
+        return [row[name] for row in csv.DictReader(self.lines("log.csv"))]
 
     def positions(self, name):
         return [[float(cell) for cell in line.split()[1:4]] for line in self.lines(name)]

@@ -2,8 +2,6 @@
 #include "estimator/tracker/tracker.h"
 #include "sim/airfield.h"
 #include "sim/set_up.h"
-#include <stdio.h>
-#include <stdlib.h>
 
 /* Hovers at 30 m. The scenario must outlive the field. */
 static void hover(airfield *field, scenario *s) {
@@ -165,14 +163,6 @@ static void track_life_holds_at_any_frame_rate(void **unused) {
 
 static void rendered_ground_loses_tracks_in_a_hover(void **unused) {
     (void)unused;
-    if (getenv("CAL")) {
-        const char *l[] = {"4", "8", "13", "29"};
-        for (int i = 0; i < 4; i++)
-            printf("%s %g\n", l[i],
-                   track_life_s(SET_UP("hover", "camera.kind", "images", "camera.track_life", l[i],
-                                       "wind.speed", "4"),
-                                20));
-    }
     assert_between(track_life_s(SET_UP("hover", SMALL_IMAGES, "camera.track_life", "8"), 20), 5.5,
                    12);
     assert_true(track_life_s(SET_UP("hover", SMALL_IMAGES), 6) > 60);

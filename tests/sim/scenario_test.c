@@ -1,5 +1,7 @@
 #include "base/setting_text.h"
 #include "math/rotation.h"
+#include "sim/route.h"
+#include "sim/scenario/random_sortie.h"
 #include "sim/set_up.h"
 
 static void camera_looks_where_it_is_pitched(void **unused) {
@@ -51,6 +53,63 @@ static void a_mission_file_replaces_speed_and_hold(void **unused) {
     assert_true(isnan(s.mission.hold_s) && isnan(s.mission.hold_yaw_rate_dps));
 }
 
+static void a_sortie_has_the_defaults_of_a_real_flight(void **unused) {
+    (void)unused;
+    assert_false(SET_UP("survey", NULL).filter.hold_motion);
+    assert_false(SET_UP("survey", NULL).supervisor.unchecked);
+    assert_true(SET_UP("inspect", NULL).filter.hold_motion);
+    assert_true(SET_UP("survey", "filter.hold_motion", "true").filter.hold_motion);
+    assert_true(SET_UP("survey", "supervisor.checks", "off").supervisor.unchecked);
+}
+
+static void a_flight_in_the_air_is_checked_only_on_request(void **unused) {
+    (void)unused;
+    assert_true(SET_UP("hover", NULL).filter.hold_motion);
+    assert_true(SET_UP("hover", NULL).supervisor.unchecked);
+    assert_false(SET_UP("hover", "fault.kind", "jump").supervisor.unchecked);
+    assert_false(SET_UP("hover", "supervisor.fence_radius", "20").supervisor.unchecked);
+}
+
+static void the_clean_rig_is_the_reference(void **unused) {
+    (void)unused;
+    const scenario clean = SET_UP("inspect", "rig", "clean");
+    const scenario reference = SET_UP("hover", NULL);
+    assert_memory_equal(&clean.imu_roughness, &reference.imu_roughness, sizeof clean.imu_roughness);
+    assert_memory_equal(&clean.errors, &reference.errors, sizeof clean.errors);
+    assert_near(clean.camera.readout_s + clean.camera.track_life_s, 0, 0);
+    assert_near(clean.wind.speed_mps + clean.estimator_delay_s, 0, 0);
+    assert_near(SET_UP("inspect", NULL).imu_roughness.vibration_mps2, 2, 0);
+}
+
+static void random_sorties_fill_their_ranges_and_can_be_flown(void **unused) {
+    (void)unused;
+    double highest_m = 0;
+    double fastest_mps = 0;
+    double longest_hold_s = 0;
+    for (uint64_t seed = 1; seed <= 300; seed++) {
+        static scenario s;
+        fault f;
+        random_sortie_draw(seed, &s);
+        assert_true(scenario_complete(&s, &f));
+        const terrain ground = terrain_make(&s.terrain, seed);
+        for (size_t i = 1; i < s.mission.waypoint_count; i++) {
+            const waypoint *point = &s.mission.waypoints[i];
+            assert_between(terrain_clearance_m(&ground, point->p_world_m), 10, 120);
+            assert_between(point->speed_mps, 0.3, 8);
+            highest_m = fmax(highest_m, point->p_world_m.z);
+            fastest_mps = fmax(fastest_mps, point->speed_mps);
+            longest_hold_s = fmax(longest_hold_s, point->hold_s);
+        }
+        route plan;
+        assert_true(route_create(&plan, &s.mission, &ground, &f));
+        assert_vec3_near(route_goal_m(&plan), route_start(&plan).p_world_m, 1e-9);
+        route_destroy(&plan);
+    }
+    assert_between(highest_m, 115, 120);
+    assert_between(fastest_mps, 7.5, 8);
+    assert_between(longest_hold_s, 110, 120);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(camera_looks_where_it_is_pitched),
@@ -58,6 +117,10 @@ int main(void) {
         cmocka_unit_test(a_chosen_setting_is_kept),
         cmocka_unit_test(a_switch_is_read_both_ways),
         cmocka_unit_test(a_mission_file_replaces_speed_and_hold),
+        cmocka_unit_test(a_sortie_has_the_defaults_of_a_real_flight),
+        cmocka_unit_test(a_flight_in_the_air_is_checked_only_on_request),
+        cmocka_unit_test(the_clean_rig_is_the_reference),
+        cmocka_unit_test(random_sorties_fill_their_ranges_and_can_be_flown),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -126,11 +126,16 @@ def scenario(waypoints, more=""):
     return f"mission: {{waypoints: {waypoints}, lead_in: 0}}\ncamera: {{rate: 5}}\n{more}"
 
 
+SINKING = (
+    "navigate: estimate\nfault: {kind: drift, at: 0, direction: up}\nsupervisor: {checks: off}"
+)
+
+
 @pytest.mark.parametrize(
     ("ending", "text"),
     [
-        ("hit_ground", scenario([[0, 0, 5], [10, 0, -5], [20, 0, 5]])),
-        ("time_limit", scenario([[0, 0, 5], [20, 0, 5]], "filter: {max_speed: 0.05}")),
+        ("hit_ground", scenario([[0, 0, 5], [40, 0, 5]], SINKING)),
+        ("time_limit", scenario([[0, 0, 5], [9, 0, 5]], "filter: {max_speed: 0.05}")),
         (
             "estimator_failed",
             scenario(

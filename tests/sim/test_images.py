@@ -2,10 +2,10 @@
 
 import json
 
-from flights import SHORT
+import pytest
+from flights import SHORT, SMALL_IMAGES, SORTIE
 
-# A quarter of the pixels and half of the frames, to be quick.
-SMALL = SHORT + "camera: {kind: images, width: 320, height: 240, focal_length: 190, rate: 15}\n"
+SMALL = SHORT + SMALL_IMAGES
 
 
 def test_guard_flies_on_images(fly):
@@ -29,3 +29,23 @@ def test_photograph_with_a_blank_patch(fly, shared):
     persistent = flight.column("persistent")
     assert persistent[0] > 10
     assert persistent[-1] == 0
+
+
+def test_a_rough_sortie_on_images_lands_and_its_recording_replays(fly, tango, tmp_path):
+    text = SORTIE.replace("[40, 0, 12]", "[10, 0, 12]") + SMALL_IMAGES
+    flight = fly("--rig", "rough", "--set", "estimator.calibrate=true", "--record", text=text)
+    assert flight["arrived"]
+    assert flight["landing_error_m"] < 0.5
+    recording = flight.folder / "recording"
+    assert len(list((recording / "mav0/cam0/data").iterdir())) == pytest.approx(
+        len(flight.lines("truth.txt")), abs=1
+    )
+    assert not list(flight.folder.rglob(".tango-partial*"))
+    tango("vio", recording, "--out", tmp_path, "--calibrate")
+    truth = recording / "mav0/state_groundtruth_estimate0/data.csv"
+    assert tango.json("eval", truth, tmp_path / "estimate.txt")["ate_rmse_m"] < 0.4
+
+
+def test_a_rise_from_rest_keeps_its_estimate(fly):
+    text = "mission: {waypoints: [[0, 0, 3], [0, 0, 30]], speed: 2.5, hold: 1, lead_in: 0}\n"
+    assert fly("--mode", "nominal", "--camera", "images", text=text)["ate_rmse_m"] < 0.1

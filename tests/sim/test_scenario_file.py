@@ -61,6 +61,16 @@ def test_files_are_found_beside_the_scenario(tango, tmp_path):
         ("mission: {waypoints: [[0, 0, 9], [900000, 0, 9]]}\n", "hours, and the limit is 6"),
         ("base: hover\ncamera: {rate: 200}\nimu: {rate: 100}\n", "imu.rate"),
         ("base: hover\nterrain: {scenery_near: 50, scenery_far: 9}\n", "scenery_far"),
+        ("mission: {waypoints: [[0, 0, 9], [5, 0, -5], [9, 0, 9]]}\n", "waypoint 2.*below the gr"),
+        ("mission: {start: ground, waypoints: [[0, 0, -9]]}\n", "waypoint 1.*below the ground"),
+        ("mission:\n  waypoints:\n    - {at: [0, 0, 9], hld: 3}\n", "bad.yaml:3: .*hld.*hold"),
+        ("base: hover\nmission: {sticks: [{for: 1}]}\n", "needs mission.source: pilot"),
+        ("base: hover\nmission: {gain: 1}\n", "needs mission.source: stream"),
+        ("base: hover\ncamera: {readout: 0.05}\n", "readout.*longer than a frame"),
+        ("base: hover\nrig: shaky\n", "bad.yaml:2: .*rough"),
+        ("base: hover\nsupervisor: {fence_radios: 9}\n", "bad.yaml:2: .*fence_radius"),
+        ("base: hover\nsupervisor: {fence_floor: 200}\n", "ceiling.*not above its floor"),
+        ("base: hover\nfault: {kind: fire}\n", "bad.yaml:2: fault.kind: .*cut_link"),
     ],
 )
 def test_a_bad_scenario_is_named_and_leaves_nothing(tango, tmp_path, text, message):

@@ -83,6 +83,7 @@ void random_sortie_draw(uint64_t seed, scenario *s) {
     scenario_set_defaults(s);
     scenario_name_after(s, RANDOM_SORTIE_NAME);
     s->navigate = NAVIGATE_ESTIMATE;
+    s->estimator.calibrate = true;
     draw_rig(&random, s);
     draw_mission(&random, s->terrain.hills_m, &s->mission);
     /* What its operator would set: the holds of `inspect`, and a fence above the highest flight. */
