@@ -1,6 +1,7 @@
 #include <math.h>
 
 #include "analysis/eval/eval.h"
+#include "analysis/eval/quaternion_order.h"
 #include "base/array.h"
 #include "base/setting_text.h"
 #include "cli/command.h"
@@ -49,6 +50,24 @@ static void warn_of_few_pairs(const trajectory *reference, const trajectory *est
     }
 }
 
+static void warn_of_attitudes(const eval_input *input, bool is_doubted, const order_doubt *doubt) {
+    if (input->poses.position_only) {
+        warn_user("%s has positions and no attitudes, so RPE is undefined", input->path);
+    }
+    if (is_doubted && doubt->is_adopted) {
+        warn_user(
+            "%s has no header, and its quaternions are read in the order qw qx qy qz, as VINS "
+            "writes them, which fits the motion",
+            input->path);
+    } else if (is_doubted) {
+        warn_user(
+            "%s has no header, and its quaternions fit better in the other order, which gives "
+            "an RPE of %.3g m; if so, use %s \"t x y z %s\"",
+            input->path, doubt->rpe_rmse_m, input->hints.table.columns_flag,
+            input->poses.assumed_order != ORDER_W_FIRST ? "qw qx qy qz" : "qx qy qz qw");
+    }
+}
+
 static void print_figure(const char *name, double value, const char *unit) {
     if (isnan(value)) {
         printf("%-10s undefined\n", name);
@@ -87,9 +106,11 @@ static void print_result(const eval_options *options, const eval_result *result,
 static int run(int argc, char **argv) {
     eval_options chosen = eval_options_default();
     eval_input reference = {.hints = {{NULL, "--reference-columns", TIME_AUTO, "--time-unit"},
-                                      {NULL, "--reference-topic"}}};
+                                      {NULL, "--reference-topic"},
+                                      .checks_order = true}};
     eval_input estimate = {.hints = {{NULL, "--estimate-columns", TIME_AUTO, "--time-unit"},
-                                     {NULL, "--estimate-topic"}}};
+                                     {NULL, "--estimate-topic"},
+                                     .checks_order = true}};
     const char *times_path = NULL;
     bool as_json = false;
     const option options[] = {
@@ -132,6 +153,10 @@ static int run(int argc, char **argv) {
                       eval_trajectories(&reference.poses, &estimate.poses, &chosen, &result, &f);
     if (done) {
         warn_of_few_pairs(&reference.poses, &estimate.poses, result.pairs);
+        const order_doubt doubt =
+            quaternion_order_check(&reference.poses, &estimate.poses, &chosen, &result);
+        warn_of_attitudes(&reference, doubt.reference, &doubt);
+        warn_of_attitudes(&estimate, doubt.estimate, &doubt);
         if (reference.poses.untimed && chosen.rpe_distance_m == 0) {
             warn_user("the files have no times, so RPE takes their rows as 10 Hz; see --times");
         }
@@ -146,7 +171,8 @@ const command eval_command = {
     .name = "eval",
     .arguments = "REFERENCE ESTIMATE",
     .summary = "measure an estimated trajectory against its reference",
-    .details = "Reads TUM, EuRoC and KITTI files, ROS 2 bags, and tables that name their columns.\n"
+    .details = "Reads TUM, EuRoC and KITTI files, tables that name their columns, ROS bags, and\n"
+               "ULog, DataFlash and telemetry logs. /tf:PARENT.CHILD as a topic names two frames.\n"
                "Pairs the nearest times, aligns the estimate, and gives the absolute error (ATE),\n"
                "the relative error (RPE), and the drift, which is ATE over distance.\n",
     .example = "tango eval out/square/truth.txt out/square/estimate.txt --json",

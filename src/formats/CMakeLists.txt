@@ -3,12 +3,12 @@ pkg_check_modules(CJSON REQUIRED IMPORTED_TARGET GLOBAL libcjson)
 tango_module(formats
   SOURCES cameras/camchain.c cameras/camera_file.c cameras/lens.c cameras/mounting.c
           files/binary_input.c files/file_path.c files/output.c files/stage_cleanup.c
-          text/cells.c text/json_read.c text/json_write.c text/lines.c text/table.c
+          text/cells.c text/json_read.c text/json_write.c text/last_row.c text/lines.c text/table.c
           text/table_header.c text/table_layout.c text/table_time.c text/text_source.c text/utf8.c
           text/yml.c text/yml_load.c
-          gate_file.c imu_file.c kalibr.c settings_file.c track_file.c trajectory.c
+          gate_file.c imu_file.c kalibr.c pose_layouts.c settings_file.c track_file.c trajectory.c
           window_line.c
-  LIBRARIES tango_base PkgConfig::CJSON)
+  LIBRARIES tango_base tango_plan PkgConfig::CJSON)
 target_link_libraries(tango_formats PRIVATE PkgConfig::YAML)
 tango_module(frame_stream SOURCES frame_stream.c LIBRARIES tango_formats)
 
@@ -20,11 +20,11 @@ else()
   target_sources(tango_image_file PRIVATE images/image_codec_absent.c)
 endif()
 
-foreach(folder missions run_log topics bags)
+foreach(folder missions run_log topics bags logs)
   add_subdirectory(${folder})
 endforeach()
 
-tango_module(trajectory_file SOURCES trajectory_file.c LIBRARIES tango_bags)
+tango_module(trajectory_file SOURCES trajectory_file.c LIBRARIES tango_bags tango_flight_logs)
 tango_module(recording SOURCES recording.c recording_reader.c
                        LIBRARIES tango_trajectory_file tango_image_file)
 

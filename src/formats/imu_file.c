@@ -1,14 +1,15 @@
 #include "formats/imu_file.h"
 
 #include "base/array.h"
+#include "formats/text/ros_echo.h"
 #include "math/vec3.h"
 
 #define GYRO_NAMES(a)                                                                              \
     "w" a "|g" a "|gyro_" a "|gyr_" a "|gyroscope_" a "|omega_" a "|w_RS_S_" a                     \
-    "|angular_velocity_" a "|ang_vel_" a "|field.angular_velocity." a "|" a "gyro"
+    "|angular_velocity_" a "|ang_vel_" a "|*angular_velocity." a "|" a "gyro"
 #define ACCEL_NAMES(a)                                                                             \
     "a" a "|accel_" a "|acc_" a "|accelerometer_" a "|alpha_" a "|a_RS_S_" a                       \
-    "|linear_acceleration_" a "|lin_acc_" a "|field.linear_acceleration." a "|" a "acc"
+    "|linear_acceleration_" a "|lin_acc_" a "|*linear_acceleration." a "|" a "acc"
 
 static const table_column imu_columns[] = {
     {TIME_COLUMN_NAMES, COLUMN_TIME, false},        {GYRO_NAMES("x"), COLUMN_ANGULAR_RATE, false},
@@ -17,11 +18,39 @@ static const table_column imu_columns[] = {
     {ACCEL_NAMES("z"), COLUMN_ACCELERATION, false},
 };
 
+/* PX4's sensor_combined, from ulog2csv. Its axes are kept, as the calibration refers to them. */
+static const table_column px4_columns[] = {
+    {"timestamp", COLUMN_TIME, false},
+    {"gyro_rad[0]", COLUMN_ANGULAR_RATE, false},
+    {"gyro_rad[1]", COLUMN_ANGULAR_RATE, false},
+    {"gyro_rad[2]", COLUMN_ANGULAR_RATE, false},
+    {"accelerometer_m_s2[0]", COLUMN_ACCELERATION, false},
+    {"accelerometer_m_s2[1]", COLUMN_ACCELERATION, false},
+    {"accelerometer_m_s2[2]", COLUMN_ACCELERATION, false},
+};
+
+static const table_format px4_format = {
+    .columns = px4_columns,
+    .column_count = COUNT_OF(px4_columns),
+    .times_unordered = true,
+    .time_unit = TIME_US,
+};
+
+static const table_format echo_format = {
+    .columns = imu_columns,
+    .column_count = COUNT_OF(imu_columns),
+    .layouts = ECHO_HEADER "- - - -" ECHO_SKIP_9 " wx wy wz" ECHO_SKIP_9 " ax ay az" ECHO_SKIP_9,
+    .times_unordered = true,
+    .fits = is_ros2_echo,
+    .otherwise = &px4_format,
+};
+
 static const table_format imu_format = {
     .columns = imu_columns,
     .column_count = COUNT_OF(imu_columns),
     .layouts = "t wx wy wz ax ay az",
     .times_unordered = true,
+    .otherwise = &echo_format,
 };
 
 table_reader *imu_file_open(const char *path, const table_hints *hints, fault *f) {

@@ -3,11 +3,9 @@
 
 #include "base/array.h"
 #include "formats/imu_file.h"
+#include "formats/lateness.h"
 #include "formats/recording.h"
 #include "math/vec3.h"
-
-/* An image that is later than this is from a clock that went back, which is an error. */
-#define MAX_LATE_S 1.0
 
 static const table_column IMAGE_COLUMNS[] = {{TIME_COLUMN_NAMES, COLUMN_TIME, false},
                                              {"filename|file|image", COLUMN_TEXT, false}};
@@ -108,8 +106,7 @@ static read_status next_image_message(recording_reader *reader, double *t_s, fau
             reader->last_image_s = *t_s;
             break;
         }
-        if (*t_s < reader->last_image_s - MAX_LATE_S) {
-            fault_set(f, "its stamp goes back by %.3f s", reader->last_image_s - *t_s);
+        if (!check_lateness(*t_s, reader->last_image_s, f)) {
             cursor_fail(c, f);
             return READ_FAILED;
         }

@@ -3,60 +3,11 @@
 #include <stdlib.h>
 
 #include "base/array.h"
+#include "formats/ned.h"
+#include "formats/pose_layouts.h"
 #include "formats/rigid.h"
 
 #define KITTI_RATE_HZ 10.0
-
-#define POSITION_NAMES(a)                                                                          \
-    a "|t" a "|p" a "|pos_" a "|position_" a "|p_RS_R_" a "|translation_" a "|pose.position." a    \
-      "|field.pose.position." a "|field.pose.pose.position." a
-#define QUATERNION_NAMES(a)                                                                        \
-    "q" a "|quat_" a "|quaternion_" a "|orientation_" a "|q_RS_" a "|rotation_" a                  \
-    "|pose.orientation." a "|field.pose.orientation." a "|field.pose.pose.orientation." a
-
-enum { POSE_T, POSE_X, POSE_QX = POSE_X + 3, POSE_VX = POSE_QX + 4 };
-enum { MATRIX_T = 12 };
-
-static const table_column matrix_columns[] = {
-    {"r11", COLUMN_NUMBER, false},          {"r12", COLUMN_NUMBER, false},
-    {"r13", COLUMN_NUMBER, false},          {POSITION_NAMES("x"), COLUMN_LENGTH, false},
-    {"r21", COLUMN_NUMBER, false},          {"r22", COLUMN_NUMBER, false},
-    {"r23", COLUMN_NUMBER, false},          {POSITION_NAMES("y"), COLUMN_LENGTH, false},
-    {"r31", COLUMN_NUMBER, false},          {"r32", COLUMN_NUMBER, false},
-    {"r33", COLUMN_NUMBER, false},          {POSITION_NAMES("z"), COLUMN_LENGTH, false},
-    {TIME_COLUMN_NAMES, COLUMN_TIME, true},
-};
-
-static const table_format matrix_format = {
-    .columns = matrix_columns,
-    .column_count = COUNT_OF(matrix_columns),
-    .layouts = "r11 r12 r13 x r21 r22 r23 y r31 r32 r33 z",
-};
-
-static const table_column pose_columns[] = {
-    {TIME_COLUMN_NAMES, COLUMN_TIME, false},
-    {POSITION_NAMES("x"), COLUMN_LENGTH, false},
-    {POSITION_NAMES("y"), COLUMN_LENGTH, false},
-    {POSITION_NAMES("z"), COLUMN_LENGTH, false},
-    {QUATERNION_NAMES("x"), COLUMN_NUMBER, false},
-    {QUATERNION_NAMES("y"), COLUMN_NUMBER, false},
-    {QUATERNION_NAMES("z"), COLUMN_NUMBER, false},
-    {QUATERNION_NAMES("w"), COLUMN_NUMBER, false},
-    /* Only under EuRoC's names, which say that it is in the world frame. */
-    {"v_RS_R_x", COLUMN_NUMBER, true},
-    {"v_RS_R_y", COLUMN_NUMBER, true},
-    {"v_RS_R_z", COLUMN_NUMBER, true},
-};
-
-/* TUM, EuRoC's state, and TUM with the covariances that OpenVINS adds. */
-static const table_format pose_format = {
-    .columns = pose_columns,
-    .column_count = COUNT_OF(pose_columns),
-    .layouts = "t x y z qx qy qz qw|"
-               "t x y z qw qx qy qz v_RS_R_x v_RS_R_y v_RS_R_z - - - - - -|"
-               "t x y z qx qy qz qw - - - - - - - - - - - -",
-    .otherwise = &matrix_format,
-};
 
 bool trajectory_append(trajectory *path, const tango_pose *pose, fault *f) {
     if (path->count >= TRAJECTORY_MAX_POSES) {
@@ -77,16 +28,67 @@ void trajectory_free(trajectory *path) {
     *path = (trajectory){0};
 }
 
-bool trajectory_from_lines(trajectory_reader *reader, line_reader *lines, const table_hints *hints,
-                           fault *f) {
-    *reader = (trajectory_reader){.table = table_from_lines(lines, &pose_format, hints, f),
-                                  .columns_flag = hints ? hints->columns_flag : NULL};
+static const pose_layout *layout_of(const trajectory_reader *reader) {
+    return (const pose_layout *)table_format_found(reader->table);
+}
+
+/* A header that names only a part of the quaternion has a slip in it. */
+static bool note_attitude(trajectory_reader *reader, fault *f) {
+    size_t parts = 0;
+    size_t lacking = 0;
+    for (size_t i = 4; i-- > 0;) {
+        parts += table_has(reader->table, POSE_QX + i);
+        lacking = table_has(reader->table, POSE_QX + i) ? lacking : i;
+    }
+    reader->position_only = parts == 0;
+    if (parts == 4 && !table_has_header(reader->table)) {
+        const bool w_is_first =
+            table_cell_of(reader->table, POSE_QX + 3) < table_cell_of(reader->table, POSE_QX);
+        reader->assumed_order = w_is_first                   ? ORDER_W_FIRST
+                                : layout_of(reader)->caution ? ORDER_W_LAST_LIKE_VINS
+                                                             : ORDER_W_LAST;
+    }
+    return parts % 4 == 0 || FAIL_AT(f, table_path(reader->table), table_line(reader->table),
+                                     "the header has no column q%c", "xyzw"[lacking]);
+}
+
+static bool start(trajectory_reader *reader, line_reader *lines, bool needs_attitude,
+                  const table_hints *hints, fault *f) {
+    *reader = (trajectory_reader){
+        .table = table_from_lines(lines, pose_layouts(needs_attitude), hints, f),
+        .columns_flag = hints ? hints->columns_flag : NULL};
     if (!reader->table) {
         return false;
     }
-    reader->untimed =
-        table_format_found(reader->table) == &matrix_format && !table_has(reader->table, MATRIX_T);
+    const pose_layout *layout = layout_of(reader);
+    reader->untimed = layout->axes == POSE_MATRIX && !table_has(reader->table, MATRIX_T);
+    if (layout->axes == POSE_MATRIX || note_attitude(reader, f)) {
+        return true;
+    }
+    table_close(reader->table);
+    reader->table = NULL;
+    return false;
+}
+
+void trajectory_warn_of_order(const trajectory_reader *reader) {
+    if (layout_of(reader)->caution && !table_has_header(reader->table)) {
+        warn_user("%s: it has no header, and %s; a header settles that", table_path(reader->table),
+                  layout_of(reader)->caution);
+    }
+}
+
+bool trajectory_from_lines(trajectory_reader *reader, line_reader *lines, const table_hints *hints,
+                           fault *f) {
+    if (!start(reader, lines, true, hints, f)) {
+        return false;
+    }
+    trajectory_warn_of_order(reader);
     return true;
+}
+
+bool trajectory_open_any(trajectory_reader *reader, const char *path, const table_hints *hints,
+                         fault *f) {
+    return start(reader, lines_open(path, f), false, hints, f);
 }
 
 bool trajectory_open(trajectory_reader *reader, const char *path, const table_hints *hints,
@@ -120,24 +122,60 @@ static tango_vec3 vec3_at(const table_value *values) {
     return vec3(values[0].number, values[1].number, values[2].number);
 }
 
-static bool pose_from_quaternion(const trajectory_reader *reader, const table_value *row,
-                                 tango_pose *pose, fault *f) {
+static bool read_attitude(const trajectory_reader *reader, const table_value *row, tango_quat *q,
+                          fault *f) {
     const tango_vec3 axis = vec3_at(row + POSE_QX);
-    const tango_quat q = quat(axis.x, axis.y, axis.z, row[POSE_QX + 3].number);
-    const double length = sqrt(quat_norm_squared(q));
-    if (fabs(length - 1) > 0.1) {
+    *q = quat(axis.x, axis.y, axis.z, row[POSE_QX + 3].number);
+    const double length = sqrt(quat_norm_squared(*q));
+    if (!(fabs(length - 1) <= 0.1)) {
         fault_set(f, "the quaternion has length %.4g instead of 1", length);
         return fail_rotation(reader, f->text, f);
     }
-    pose->t_s = row[POSE_T].number;
-    pose->p_world_m = vec3_at(row + POSE_X);
-    pose->q_world_body = quat_unit(q);
+    *q = quat_unit(layout_of(reader)->axes == POSE_NED ? enu_flu_from_ned_frd(*q) : *q);
+    return true;
+}
+
+static bool read_place(trajectory_reader *reader, tango_vec3 *p_m, fault *f) {
+    const geo_point place = {p_m->x, p_m->y, p_m->z};
+    if (!geo_is_valid(place)) {
+        return FAIL_AT(f, table_path(reader->table), table_line(reader->table),
+                       "%g, %g is no latitude and longitude in degrees", p_m->x, p_m->y);
+    }
+    reader->origin = reader->count == 0 ? place : reader->origin;
+    *p_m = geo_to_world(reader->origin, place);
+    return true;
+}
+
+static void read_velocity(const table_value *row, tango_pose *pose) {
     const tango_vec3 v_body_mps = quat_unrotate(pose->q_world_body, vec3_at(row + POSE_VX));
     if (vec3_is_finite(v_body_mps)) {
         pose->v_body_mps = v_body_mps;
         pose->has_velocity = true;
     }
-    return true;
+}
+
+static bool pose_from_quaternion(trajectory_reader *reader, const table_value *row,
+                                 tango_pose *pose, fault *f) {
+    const pose_layout *layout = layout_of(reader);
+    pose->t_s = row[POSE_T].number;
+    pose->p_world_m = vec3_at(row + POSE_X);
+    pose->q_world_body = quat_identity();
+    if (!reader->position_only && !read_attitude(reader, row, &pose->q_world_body, f)) {
+        return false;
+    }
+    const bool has_more = layout->format.column_count > POSE_VX;
+    if (layout->axes == POSE_ENU && has_more) {
+        read_velocity(row, pose);
+    }
+    if (layout->axes == POSE_NED) {
+        pose->p_world_m = enu_from_ned(pose->p_world_m);
+        if (has_more && row[POSE_VALID].number == 0 && !reader->warned_of_validity) {
+            warn_user("%s: the autopilot marks positions as not valid, first at line %zu",
+                      table_path(reader->table), table_line(reader->table));
+            reader->warned_of_validity = true;
+        }
+    }
+    return layout->axes != POSE_GEODETIC || read_place(reader, &pose->p_world_m, f);
 }
 
 read_status trajectory_next(trajectory_reader *reader, tango_pose *pose, fault *f) {
@@ -147,7 +185,7 @@ read_status trajectory_next(trajectory_reader *reader, tango_pose *pose, fault *
         return status;
     }
     *pose = (tango_pose){0};
-    const bool is_read = table_format_found(reader->table) == &matrix_format
+    const bool is_read = layout_of(reader)->axes == POSE_MATRIX
                              ? pose_from_matrix(reader, row, pose, f)
                              : pose_from_quaternion(reader, row, pose, f);
     reader->count++;
@@ -178,8 +216,8 @@ bool trajectory_read(const char *path, const table_hints *hints, trajectory *out
 
 bool trajectory_read_times(const char *path, const table_hints *hints, trajectory *poses,
                            fault *f) {
-    static const table_format time_format = {
-        .columns = &pose_columns[POSE_T], .column_count = 1, .layouts = "t"};
+    static const table_column time = {TIME_COLUMN_NAMES, COLUMN_TIME, false};
+    static const table_format time_format = {.columns = &time, .column_count = 1, .layouts = "t"};
     const table_hints unit = {.time_unit = hints->time_unit,
                               .time_unit_flag = hints->time_unit_flag};
     table_reader *table = table_open(path, &time_format, &unit, f);

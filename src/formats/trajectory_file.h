@@ -8,7 +8,8 @@
 /* How the user settles what a file leaves open. {0} leaves all to the file. */
 typedef struct {
     table_hints table;
-    bag_topic topic; /* of a bag, or the message of a log */
+    bag_topic topic;   /* of a bag, or the message of a log */
+    bool checks_order; /* the caller tests `assumed_order` itself, and wants no warning of it */
 } trajectory_hints;
 
 /* At least one pose, or a failure that leaves nothing to free. `hints` may be null. */

@@ -20,14 +20,6 @@ static bool count_items(const cJSON *list, const char *name, int limit, size_t *
 }
 
 /* Leaves `value` if the key is absent. */
-static bool read_optional(const cJSON *object, const char *key, double min, double max,
-                          double *value, fault *f) {
-    const cJSON *item = json_get(object, key);
-    return !item || (json_number(item, key, value, f) &&
-                     ((*value >= min && *value <= max) ||
-                      FAIL(f, "%s must be from %g to %g, not %g", key, min, max, *value)));
-}
-
 static bool read_poses(window_line *line, const cJSON *poses, fault *f) {
     if (!count_items(poses, "poses", TANGO_MAX_POSES, &line->window.pose_count, f)) {
         return false;
@@ -99,8 +91,8 @@ static bool read_feature(window_line *line, const cJSON *object, size_t feature,
     double quality = 0;
     double sigma_m = 0;
     if (!json_vec3(json_get(object, "p"), "p", &p_m, f) ||
-        !read_optional(object, "quality", 0, 1, &quality, f) ||
-        !read_optional(object, "sigma", 0, INFINITY, &sigma_m, f)) {
+        !json_optional_number(object, "quality", 0, 1, &quality, f) ||
+        !json_optional_number(object, "sigma", 0, INFINITY, &sigma_m, f)) {
         return false;
     }
     const size_t poses = window->pose_count;
@@ -154,7 +146,7 @@ static bool read_path(const cJSON *object, tango_path_point *path, fault *f) {
     path->tangent_world = vec3_unit(path->tangent_world);
     path->to_stop_m = vec3_norm(path->tangent_world) > 0 ? INFINITY : 0;
     const cJSON *ahead = json_get(object, "ahead");
-    return read_optional(object, "to_stop", 0, INFINITY, &path->to_stop_m, f) &&
+    return json_optional_number(object, "to_stop", 0, INFINITY, &path->to_stop_m, f) &&
            (!ahead || read_ahead(ahead, path, f));
 }
 
@@ -165,7 +157,7 @@ static bool read_request(window_line *line, const cJSON *root, fault *f) {
     *request = (tango_request){.t_s = poses > 0 ? line->poses[poses - 1].t_s : 0,
                                .path = path ? &line->path : NULL};
     return json_vec3(json_get(root, "v_nom"), "v_nom", &request->v_nom_mps, f) &&
-           read_optional(root, "t", -INFINITY, INFINITY, &request->t_s, f) &&
+           json_optional_number(root, "t", -INFINITY, INFINITY, &request->t_s, f) &&
            (!path || read_path(path, &line->path, f) || FAIL(f, "path: %s", f->text));
 }
 

@@ -99,7 +99,8 @@ bool eval_trajectories(const trajectory *reference, const trajectory *estimate,
                             .alignment = align_pairs(pairs, count, (eval_align)options->align)};
     measure_absolute(pairs, result);
     const double scale = result->alignment.scale;
-    result->rpe_rmse_m = options->rpe_distance_m > 0
+    result->rpe_rmse_m = reference->position_only || estimate->position_only ? (double)NAN
+                         : options->rpe_distance_m > 0
                              ? rpe_over_distance(pairs, count, scale, options->rpe_distance_m)
                              : rpe_over_time(pairs, count, scale, options->rpe_interval_s);
     free(pairs);

@@ -10,7 +10,7 @@ typedef struct {
     size_t pairs;
     double ate_rmse_m;
     double ate_max_m;
-    double rpe_rmse_m;    /* NaN if no two pairs are rpe_interval_s apart */
+    double rpe_rmse_m;    /* NaN if no two pairs are an interval apart, or attitudes are lacking */
     double distance_m;    /* along the reference's paired poses */
     double drift_percent; /* ATE over distance; NaN if the reference stands still */
     similarity alignment;

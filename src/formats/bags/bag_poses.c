@@ -4,9 +4,7 @@
 
 #include "formats/bags/frame_tree.h"
 #include "formats/files/file_path.h"
-
-/* A message that is later than this is from a clock that went back, which is an error. */
-#define MAX_LATE_S 1.0
+#include "formats/lateness.h"
 
 enum { POSE_TYPES = TYPE_ODOMETRY | TYPE_POSE | TYPE_TRANSFORM | TYPE_POINT | TYPE_TF };
 
@@ -181,9 +179,7 @@ read_status bag_poses_next(bag_poses *b, tango_pose *pose, fault *f) {
         if (!c->topic) {
             return READ_END;
         }
-        if (!take_message(b, pose, f) ||
-            (pose->t_s < b->last_s - MAX_LATE_S &&
-             !FAIL(f, "its stamp goes back by %.3f s", b->last_s - pose->t_s))) {
+        if (!take_message(b, pose, f) || !check_lateness(pose->t_s, b->last_s, f)) {
             cursor_fail(c, f);
             break;
         }

@@ -6,7 +6,8 @@
 #include <string.h>
 
 #include "base/array.h"
-#include "formats/missions/station.h"
+#include "formats/degrees_check.h"
+#include "formats/missions/station_files.h"
 #include "formats/text/json.h"
 #include "formats/text/table.h"
 
@@ -14,36 +15,55 @@ enum { LINES_TO_SNIFF = 20, WPL_VERSION = 110 };
 enum { X, Y, Z, SPEED, HOLD };
 typedef enum { FORMAT_CSV, FORMAT_WPL, FORMAT_PLAN } mission_format;
 
-static const table_column columns[] = {{"x|east", COLUMN_LENGTH, false},
-                                       {"y|north", COLUMN_LENGTH, false},
-                                       {"z|up", COLUMN_LENGTH, false},
-                                       {"speed|speed_mps", COLUMN_NUMBER, true},
-                                       {"hold|hold_s", COLUMN_NUMBER, true}};
+#define IN_DEGREES                                                                                 \
+    "latitude and longitude, and a table has no home to measure them from; give x and y in "       \
+    "metres, "                                                                                     \
+    "or save the mission as .waypoints or .plan"
+
+static const table_column columns[] = {{"x|east|easting", COLUMN_LENGTH, false},
+                                       {"y|north|northing", COLUMN_LENGTH, false},
+                                       {"z|up|height|altitude|alt", COLUMN_LENGTH, false},
+                                       {"speed|velocity", COLUMN_SPEED, true},
+                                       {"hold", COLUMN_DURATION, true}};
+
+static const table_column degree_columns[] = {
+    {"lat|latitude|lat_deg|latitude_deg", COLUMN_NUMBER, false},
+    {"lon|long|lng|longitude|lon_deg|longitude_deg", COLUMN_NUMBER, false}};
+
+static const table_format degree_format = {
+    .columns = degree_columns, .column_count = COUNT_OF(degree_columns), .is_subset = true};
 
 /* A fourth column without a header could as well be a first one of times or indices. */
-static const table_format csv_format = {
-    .columns = columns, .column_count = COUNT_OF(columns), .layouts = "x y z"};
+static const table_format csv_format = {.columns = columns,
+                                        .column_count = COUNT_OF(columns),
+                                        .layouts = "x y z",
+                                        .is_strict = true,
+                                        .otherwise = &degree_format};
 
-static bool read_rows(table_reader *table, mission *m, fault *f) {
+static bool read_rows(table_reader *table, mission_builder *b, fault *f) {
     const table_value *row = NULL;
     read_status status = READ_OK;
     double speed_mps = MISSION_DEFAULT_SPEED_MPS;
+    degrees_check degrees = {0};
     while ((status = table_next(table, &row, f)) == READ_OK) {
         speed_mps = isnan(row[SPEED].number) ? speed_mps : row[SPEED].number;
         const waypoint point = {.p_world_m = {row[X].number, row[Y].number, row[Z].number},
                                 .speed_mps = speed_mps,
                                 .hold_s = isnan(row[HOLD].number) ? 0 : row[HOLD].number};
-        fault cause;
-        if (!mission_add(m, point, &cause)) {
-            return FAIL_AT(f, table_path(table), table_line(table), "%s", cause.text);
+        if (!builder_add(b, point, (double)b->mission->count + 1, table_line(table), f)) {
+            return FAIL_AT(f, b->file, table_line(table), "%s", f->text);
         }
+        degrees_check_add(&degrees, point.p_world_m);
     }
-    return status == READ_END;
+    return status == READ_END && (!degrees_check_fails(&degrees) ||
+                                  FAIL_AT(f, b->file, 0, "x and y look like " IN_DEGREES));
 }
 
-static bool read_csv(line_reader *lines, mission *m, fault *f) {
+static bool read_csv(line_reader *lines, mission_builder *b, fault *f) {
     table_reader *table = table_from_lines(lines, &csv_format, NULL, f);
-    const bool ok = table && read_rows(table, m, f);
+    const bool ok = table && (table_format_found(table) == &csv_format
+                                  ? read_rows(table, b, f)
+                                  : FAIL_AT(f, b->file, 0, "its columns are " IN_DEGREES));
     table_close(table);
     return ok;
 }
@@ -76,8 +96,8 @@ static bool sniff(line_reader *lines, mission_format *format, fault *f) {
     return true;
 }
 
-static bool read_any(const char *file, mission *m, fault *f) {
-    line_reader *lines = lines_open(file, f);
+static bool read_any(mission_builder *b, fault *f) {
+    line_reader *lines = lines_open(b->file, f);
     if (!lines) {
         return false;
     }
@@ -88,15 +108,21 @@ static bool read_any(const char *file, mission *m, fault *f) {
         return false;
     }
     if (format == FORMAT_CSV) {
-        return read_csv(lines, m, f);
+        return read_csv(lines, b, f);
     }
-    return format == FORMAT_WPL ? station_read_wpl(lines, file, m, f)
-                                : station_read_plan(lines, file, m, f);
+    station_list list = {0};
+    const bool ok = (format == FORMAT_WPL ? station_read_wpl(lines, &list, f)
+                                          : station_read_plan(lines, b->file, &list, f)) &&
+                    station_build(&list, b, f);
+    free(list.items);
+    return ok;
 }
 
 bool mission_read(const char *file, mission *m, fault *f) {
     *m = mission_empty();
-    if (read_any(file, m, f) && (m->count > 0 || FAIL_AT(f, file, 0, "has no waypoints"))) {
+    mission_builder b = {.mission = m, .file = file};
+    if (read_any(&b, f) && (m->count > 0 || FAIL_AT(f, file, 0, "has no waypoints"))) {
+        builder_warn(&b);
         return true;
     }
     mission_free(m);

@@ -1,101 +1,54 @@
 #include "formats/missions/station.h"
 
-#include <stdio.h>
-
 #include "base/array.h"
+#include "formats/missions/station_commands.h"
 #include "math/vec3.h"
-
-enum { LATITUDE = 4, LONGITUDE, ALTITUDE };
 
 /* MAV_FRAME */
 enum { FRAME_SEA = 0, FRAME_HOME = 3, FRAME_SEA_INT = 5, FRAME_HOME_INT = 6 };
 enum { FRAME_TERRAIN = 10, FRAME_TERRAIN_INT = 11 };
 
-typedef enum {
-    REFUSE,
-    PASS_OVER, /* it does not change the path */
-    GO,
-    GO_AND_STAY,
-    TAKE_OFF,
-    LAND,
-    RETURN,
-    WAIT,
-    SET_SPEED
-} action;
+enum { MAX_ITEMS_RUN = 2 * STATION_MAX_ITEMS, MAX_JUMPS = 10000, SPEED_BACK_TO_DEFAULT = -2 };
+
+/* A circle is flown as chords that stay this close to it, and are at least 24 to a turn. */
+static const double MAX_SAGITTA_M = 0.1;
 
 typedef struct {
-    const char *name;
-    int id; /* MAV_CMD */
-    action action;
-} command_kind;
+    station_list *list;
+    mission_builder *builder;
+    station_item *item;
+    const station_command *command;
+    size_t next;
+    double speed_mps;
+    double sea_level_m; /* what an altitude above sea level is measured from, in the world */
+    const char *ended_by;
+    size_t jumps, above_terrain;
+    size_t passed_over[STATION_MAX_COMMANDS];
+} station_run;
 
-static const command_kind kinds[] = {
-    {"NAV_WAYPOINT", 16, GO},
-    {"NAV_LOITER_UNLIM", 17, GO_AND_STAY},
-    {"NAV_LOITER_TURNS", 18, REFUSE},
-    {"NAV_LOITER_TIME", 19, GO},
-    {"NAV_RETURN_TO_LAUNCH", 20, RETURN},
-    {"NAV_LAND", 21, LAND},
-    {"NAV_TAKEOFF", 22, TAKE_OFF},
-    {"NAV_CONTINUE_AND_CHANGE_ALT", 30, REFUSE},
-    {"NAV_LOITER_TO_ALT", 31, REFUSE},
-    {"DO_ORBIT", 34, REFUSE},
-    {"NAV_SPLINE_WAYPOINT", 82, GO},
-    {"NAV_VTOL_TAKEOFF", 84, REFUSE},
-    {"NAV_VTOL_LAND", 85, REFUSE},
-    {"NAV_GUIDED_ENABLE", 92, REFUSE},
-    {"NAV_DELAY", 93, WAIT},
-    {"NAV_PAYLOAD_PLACE", 94, REFUSE},
-    {"CONDITION_DELAY", 112, PASS_OVER},
-    {"CONDITION_DISTANCE", 114, PASS_OVER},
-    {"CONDITION_YAW", 115, PASS_OVER},
-    {"DO_SET_MODE", 176, REFUSE},
-    {"DO_JUMP", 177, REFUSE},
-    {"DO_CHANGE_SPEED", 178, SET_SPEED},
-    {"DO_SET_HOME", 179, REFUSE},
-    {"DO_SET_RELAY", 181, PASS_OVER},
-    {"DO_REPEAT_RELAY", 182, PASS_OVER},
-    {"DO_SET_SERVO", 183, PASS_OVER},
-    {"DO_REPEAT_SERVO", 184, PASS_OVER},
-    {"DO_LAND_START", 189, PASS_OVER},
-    {"DO_SET_ROI_LOCATION", 195, PASS_OVER},
-    {"DO_SET_ROI_WPNEXT_OFFSET", 196, PASS_OVER},
-    {"DO_SET_ROI_NONE", 197, PASS_OVER},
-    {"DO_SET_ROI", 201, PASS_OVER},
-    {"DO_DIGICAM_CONFIGURE", 202, PASS_OVER},
-    {"DO_DIGICAM_CONTROL", 203, PASS_OVER},
-    {"DO_MOUNT_CONFIGURE", 204, PASS_OVER},
-    {"DO_MOUNT_CONTROL", 205, PASS_OVER},
-    {"DO_SET_CAM_TRIGG_DIST", 206, PASS_OVER},
-    {"DO_GRIPPER", 211, PASS_OVER},
-    {"DO_SET_CAM_TRIGG_INTERVAL", 214, PASS_OVER},
-    {"SET_CAMERA_MODE", 530, PASS_OVER},
-    {"SET_CAMERA_ZOOM", 531, PASS_OVER},
-    {"SET_CAMERA_FOCUS", 532, PASS_OVER},
-    {"DO_GIMBAL_MANAGER_PITCHYAW", 1000, PASS_OVER},
-    {"DO_GIMBAL_MANAGER_CONFIGURE", 1001, PASS_OVER},
-    {"IMAGE_START_CAPTURE", 2000, PASS_OVER},
-    {"IMAGE_STOP_CAPTURE", 2001, PASS_OVER},
-    {"VIDEO_START_CAPTURE", 2500, PASS_OVER},
-    {"VIDEO_STOP_CAPTURE", 2501, PASS_OVER},
-    {"DO_VTOL_TRANSITION", 3000, REFUSE},
-};
-_Static_assert(COUNT_OF(kinds) <= STATION_COMMAND_KINDS, "each kind has a counter");
-
-bool station_begin(station_builder *b, mission *m, const char *file, geo_point home,
-                   double speed_mps, fault *f) {
-    *b = (station_builder){
-        .mission = m, .file = file, .speed_mps = speed_mps, .sea_level_m = -home.altitude_m};
-    if (!geo_is_valid(home) || (home.latitude_deg == 0 && home.longitude_deg == 0)) {
-        return FAIL_AT(f, file, 0, "has no valid home position; set one in the ground station");
+bool station_append(station_list *list, const station_item *item, fault *f) {
+    if (list->count == STATION_MAX_ITEMS) {
+        return FAIL(f, "a mission has at most %d items", STATION_MAX_ITEMS);
     }
-    m->has_origin = true;
-    m->origin = home;
-    return true;
+    station_item *items =
+        array_reserve(list->items, &list->capacity, list->count + 1, sizeof *items, f);
+    if (items) {
+        list->items = items;
+        items[list->count++] = *item;
+    }
+    return items != NULL;
 }
 
-static waypoint *last_waypoint(const station_builder *b) {
-    return b->mission->count > 0 ? &b->mission->waypoints[b->mission->count - 1] : NULL;
+static bool has_started(const station_run *run) { return run->builder->mission->count > 0; }
+
+static tango_vec3 present_m(const station_run *run) {
+    const mission *m = run->builder->mission;
+    return m->count > 0 ? m->waypoints[m->count - 1].p_world_m : vec3(0, 0, 0);
+}
+
+static bool add(station_run *run, tango_vec3 p_m, double hold_s, fault *f) {
+    const waypoint point = {.p_world_m = p_m, .speed_mps = run->speed_mps, .hold_s = hold_s};
+    return builder_add(run->builder, point, run->item->number, run->item->line, f);
 }
 
 static bool is_above_sea(const station_item *item) {
@@ -104,144 +57,268 @@ static bool is_above_sea(const station_item *item) {
 
 static bool is_given(double param) { return param != 0 && !isnan(param); }
 
-/* A place that is left out means the present one. */
-static bool read_place(const station_builder *b, const station_item *item, tango_vec3 *p_world_m,
-                       fault *f) {
-    *p_world_m = last_waypoint(b) ? last_waypoint(b)->p_world_m : vec3(0, 0, 0);
-    if (!is_given(item->params[LATITUDE]) && !is_given(item->params[LONGITUDE])) {
+/* A place of zero means the present one. So does NaN, for a take-off or a landing. */
+static bool read_place(const station_run *run, tango_vec3 *p_m, fault *f) {
+    const double *params = run->item->params;
+    const geo_point place = {params[STATION_LATITUDE], params[STATION_LONGITUDE], 0};
+    const bool may_lack = run->command->action == TAKE_OFF || run->command->action == LAND;
+    *p_m = present_m(run);
+    if (!may_lack && (isnan(place.latitude_deg) || isnan(place.longitude_deg))) {
+        return FAIL(f, "it lacks its place: it has no latitude and longitude");
+    }
+    if (!is_given(place.latitude_deg) && !is_given(place.longitude_deg)) {
         return true;
     }
-    const geo_point place = {item->params[LATITUDE], item->params[LONGITUDE], 0};
     if (!geo_is_valid(place)) {
         return FAIL(f, "%g, %g is no latitude and longitude", place.latitude_deg,
                     place.longitude_deg);
     }
-    const tango_vec3 found = geo_to_world(b->mission->origin, place);
-    *p_world_m = vec3(found.x, found.y, p_world_m->z);
+    const tango_vec3 found = geo_to_world(run->list->home, place);
+    *p_m = vec3(found.x, found.y, p_m->z);
     return true;
 }
 
-static bool go(station_builder *b, const station_item *item, double hold_s, fault *f) {
-    if (item->frame == FRAME_TERRAIN || item->frame == FRAME_TERRAIN_INT) {
-        return FAIL(f, "its altitude is above the terrain; give it above home or sea level");
-    }
-    if (!is_above_sea(item) && item->frame != FRAME_HOME && item->frame != FRAME_HOME_INT) {
-        return FAIL(f, "frame %g is not supported; give the altitude above home or sea level",
+static bool read_target(station_run *run, tango_vec3 *p_m, fault *f) {
+    const station_item *item = run->item;
+    const double altitude_m = item->params[STATION_ALTITUDE];
+    const bool above_terrain = item->frame == FRAME_TERRAIN || item->frame == FRAME_TERRAIN_INT;
+    if (!above_terrain && !is_above_sea(item) && item->frame != FRAME_HOME &&
+        item->frame != FRAME_HOME_INT) {
+        return FAIL(f,
+                    "frame %g is not supported; give the altitude above home, terrain or sea level",
                     item->frame);
     }
-    waypoint point = {.speed_mps = b->speed_mps, .hold_s = isnan(hold_s) ? 0 : hold_s};
-    if (!read_place(b, item, &point.p_world_m, f)) {
+    run->above_terrain += above_terrain && item->visits == 1;
+    if (!read_place(run, p_m, f)) {
         return false;
     }
-    /* ArduCopter keeps its altitude where an item has none, and so does not dive to the ground. */
-    if (is_given(item->params[ALTITUDE])) {
-        point.p_world_m.z = item->params[ALTITUDE] + (is_above_sea(item) ? b->sea_level_m : 0);
-    } else if (!last_waypoint(b)) {
-        return FAIL(f, "it has no altitude");
+    /* ArduCopter keeps its altitude where an item's is zero, and so does not dive to the ground. */
+    if (is_given(altitude_m)) {
+        p_m->z = altitude_m + (is_above_sea(item) ? run->sea_level_m : 0);
     }
-    return mission_add(b->mission, point, f);
+    return is_given(altitude_m) || (altitude_m == 0 && has_started(run)) ||
+           FAIL(f, "it has no altitude");
+}
+
+static bool go(station_run *run, double hold_s, fault *f) {
+    tango_vec3 p_m;
+    return read_target(run, &p_m, f) && add(run, p_m, isnan(hold_s) ? 0 : hold_s, f);
+}
+
+static bool go_then_climb(station_run *run, fault *f) {
+    const tango_vec3 from_m = present_m(run);
+    tango_vec3 p_m;
+    if (!read_target(run, &p_m, f)) {
+        return false;
+    }
+    const tango_vec3 arrival_m = vec3(p_m.x, p_m.y, from_m.z);
+    const bool needs_both =
+        has_started(run) && !vec3_equal(arrival_m, from_m) && !vec3_equal(arrival_m, p_m);
+    return (!needs_both || add(run, arrival_m, 0, f)) && add(run, p_m, 0, f);
+}
+
+/* Joined at its nearest point, or from its centre at its north. A positive radius is clockwise. */
+static bool circle(station_run *run, double radius_m, double angle_rad, fault *f) {
+    tango_vec3 centre_m;
+    if (!read_target(run, &centre_m, f)) {
+        return false;
+    }
+    if (!is_given(radius_m) || !(angle_rad > 0)) {
+        return FAIL(f, "it needs a radius and a number of turns");
+    }
+    const tango_vec3 outward_m = vec3_level(vec3_sub(present_m(run), centre_m));
+    const tango_vec3 start_m =
+        vec3_scale(vec3_norm(outward_m) > MAX_SAGITTA_M ? vec3_unit(outward_m) : vec3(0, 1, 0),
+                   fabs(radius_m));
+    const double chords = ceil(angle_rad / fmin(PI / 12, sqrt(8 * MAX_SAGITTA_M / fabs(radius_m))));
+    bool ok = true;
+    for (int i = 0; ok && i <= chords; i++) {
+        const double turned_rad = -copysign(angle_rad * i / chords, radius_m);
+        ok = add(run, vec3_add(centre_m, vec3_rotate_z(start_m, turned_rad)), 0, f);
+    }
+    return ok;
+}
+
+static bool orbit(station_run *run, fault *f) {
+    const double *params = run->item->params;
+    const double before_mps = run->speed_mps;
+    run->speed_mps = is_given(params[1]) ? fabs(params[1]) : before_mps;
+    const bool ok = circle(run, params[0], params[3], f);
+    run->speed_mps = before_mps;
+    return ok;
 }
 
 /* The path begins where the take-off ends. */
-static bool take_off(station_builder *b, const station_item *item, fault *f) {
-    const double altitude_m = item->params[ALTITUDE];
-    if (!last_waypoint(b) && is_above_sea(item) && altitude_m > 0 &&
-        altitude_m + b->sea_level_m < 0) {
+static bool take_off(station_run *run, fault *f) {
+    const double altitude_m = run->item->params[STATION_ALTITUDE];
+    if (!has_started(run) && is_above_sea(run->item) && altitude_m > 0 &&
+        altitude_m + run->sea_level_m < 0) {
         warn_user("%s: the take-off to %g m above sea level would end below home, at %g m; "
                   "reading the altitudes as above home",
-                  b->file, altitude_m, b->mission->origin.altitude_m);
-        b->sea_level_m = 0;
+                  run->builder->file, altitude_m, run->list->home.altitude_m);
+        run->sea_level_m = 0;
     }
-    return go(b, item, 0, f);
+    return go(run, 0, f);
 }
 
-static bool end_above(station_builder *b, const station_item *item, const command_kind *kind,
-                      fault *f) {
-    if (!last_waypoint(b)) {
+static bool end_above(station_run *run, fault *f) {
+    if (!has_started(run)) {
         return FAIL(f, "no waypoint comes before it");
     }
-    waypoint point = {.p_world_m = vec3(0, 0, last_waypoint(b)->p_world_m.z),
-                      .speed_mps = b->speed_mps};
-    if (kind->action == LAND && !read_place(b, item, &point.p_world_m, f)) {
+    tango_vec3 p_m = vec3(0, 0, present_m(run).z);
+    if (run->command->action == LAND && !read_place(run, &p_m, f)) {
         return false;
     }
     warn_user("%s: item %g (%s) ends the path above its place, at z = %g m; the landing is left "
               "to the pilot",
-              b->file, item->number, kind->name, point.p_world_m.z);
-    b->ended_by = kind->name;
-    return mission_add(b->mission, point, f);
+              run->builder->file, run->item->number, run->command->name, p_m.z);
+    run->ended_by = run->command->name;
+    return add(run, p_m, 0, f);
 }
 
-static bool wait_here(station_builder *b, double hold_s, fault *f) {
+static bool wait_here(station_run *run, double hold_s, fault *f) {
     if (!(hold_s >= 0)) {
         return FAIL(f, "it waits for a time of day; give a number of seconds");
     }
-    if (!last_waypoint(b)) {
-        return FAIL(f, "no waypoint comes before it");
+    return has_started(run) ? add(run, present_m(run), hold_s, f)
+                            : FAIL(f, "no waypoint comes before it");
+}
+
+static bool is_target(const station_run *run, const station_item *item) {
+    const double wanted = run->item->params[0];
+    if (run->command->action == JUMP) {
+        return item->jump_id == wanted;
     }
-    const waypoint again = {last_waypoint(b)->p_world_m, b->speed_mps, hold_s, 0};
-    return mission_add(b->mission, again, f);
+    return item->params[0] == wanted && station_command_of(item->command) &&
+           station_command_of(item->command)->action == TAG;
+}
+
+/* As in ArduPilot and PX4, a jump counts its repeats over the whole mission, so an outer loop does
+ * not restart an inner one. */
+static bool jump(station_run *run, fault *f) {
+    const double repeats = run->item->params[1];
+    if (!(repeats >= 0)) {
+        return FAIL(f, "the jump repeats without end; give it a number of repeats");
+    }
+    if ((double)run->item->visits > repeats) {
+        return true;
+    }
+    if (++run->jumps > MAX_JUMPS) {
+        return FAIL(f, "the mission jumps more than the limit of %d times", MAX_JUMPS);
+    }
+    for (run->next = 0; run->next < run->list->count; run->next++) {
+        if (is_target(run, &run->list->items[run->next])) {
+            return true;
+        }
+    }
+    return FAIL(f, "its target, %g, is not in the mission", run->item->params[0]);
 }
 
 /* False for a rate of climb or descent, which the path has no place for. */
-static bool set_speed(station_builder *b, const station_item *item) {
-    if (item->params[0] > 1) {
+static bool set_speed(station_run *run) {
+    const double *params = run->item->params;
+    if (params[0] > 1) {
         return false;
     }
-    if (item->params[1] > 0) {
-        b->speed_mps = item->params[1];
+    if (params[1] > 0 || params[1] == SPEED_BACK_TO_DEFAULT) {
+        run->speed_mps = params[1] > 0 ? params[1] : run->list->speed_mps;
     }
     return true;
 }
 
-static bool obey(station_builder *b, const station_item *item, const command_kind *kind, fault *f) {
-    if (kind->action == PASS_OVER || (kind->action == SET_SPEED && !set_speed(b, item))) {
-        b->passed_over[kind - kinds]++;
-        return true;
-    }
-    const bool only_lands = kind->action == LAND && !is_given(item->params[LATITUDE]);
-    if (kind->action == SET_SPEED || (b->ended_by && only_lands)) {
-        return true;
-    }
-    if (b->ended_by) {
-        return FAIL(f, "it comes after %s, which ends the path", b->ended_by);
-    }
-    switch (kind->action) {
+static bool move(station_run *run, fault *f) {
+    const double *params = run->item->params;
+    switch (run->command->action) {
     case GO:
-        return go(b, item, item->params[0], f);
+        return go(run, params[0], f);
     case GO_AND_STAY:
-        b->ended_by = kind->name;
-        return go(b, item, 0, f);
+        run->ended_by = run->command->name;
+        return go(run, 0, f);
+    case GO_THEN_CLIMB:
+        return go_then_climb(run, f);
+    case CIRCLE:
+        return circle(run, params[2], 2 * PI * params[0], f);
+    case ORBIT:
+        return orbit(run, f);
     case TAKE_OFF:
-        return take_off(b, item, f);
+        return take_off(run, f);
     case LAND:
     case RETURN:
-        return end_above(b, item, kind, f);
+        return end_above(run, f);
     case WAIT:
-        return wait_here(b, item->params[0], f);
+        return wait_here(run, params[0], f);
+    case JUMP:
+    case JUMP_TO_TAG:
+        return jump(run, f);
     default:
         return FAIL(f, "the planner has no such manoeuvre; replace it with waypoints");
     }
 }
 
-bool station_add(station_builder *b, const station_item *item, fault *f) {
-    for (const command_kind *kind = kinds; kind < kinds + COUNT_OF(kinds); kind++) {
-        if (kind->id == item->command) {
-            fault cause;
-            return obey(b, item, kind, &cause) ||
-                   FAIL_AT(f, b->file, item->line, "cannot fly item %g (%s): %s", item->number,
-                           kind->name, cause.text);
-        }
+static bool obey(station_run *run, fault *f) {
+    const command_action action = run->command->action;
+    if (action == PASS_OVER || (action == SET_SPEED && !set_speed(run))) {
+        run->passed_over[run->command - station_commands] += run->item->visits == 1;
+        return true;
     }
-    return FAIL_AT(f, b->file, item->line, "cannot fly item %g: command %g is unknown",
-                   item->number, item->command);
+    const bool only_lands = action == LAND && !is_given(run->item->params[STATION_LATITUDE]);
+    if (action == SET_SPEED || action == TAG || (run->ended_by && only_lands)) {
+        return true;
+    }
+    return run->ended_by ? FAIL(f, "it comes after %s, which ends the path", run->ended_by)
+                         : move(run, f);
 }
 
-void station_end(const station_builder *b) {
-    for (size_t i = 0; i < COUNT_OF(kinds); i++) {
-        if (b->passed_over[i] > 0) {
-            warn_user("%s: passed over %zu %s item%s; only the path is flown", b->file,
-                      b->passed_over[i], kinds[i].name, b->passed_over[i] == 1 ? "" : "s");
+static bool run_next(station_run *run, fault *f) {
+    station_item *item = run->item = &run->list->items[run->next++];
+    const char *file = run->builder->file;
+    item->visits++;
+    run->command = station_command_of(item->command);
+    if (!run->command) {
+        return FAIL_AT(f, file, item->line, "cannot fly item %g: command %g is unknown",
+                       item->number, item->command);
+    }
+    return obey(run, f) || FAIL_AT(f, file, item->line, "cannot fly item %g (%s): %s", item->number,
+                                   run->command->name, f->text);
+}
+
+static void warn_of_items(const station_run *run) {
+    for (size_t i = 0; i < COUNT_OF(run->passed_over); i++) {
+        if (run->passed_over[i] > 0) {
+            warn_user("%s: passed over %zu %s item%s; only the path is flown", run->builder->file,
+                      run->passed_over[i], station_commands[i].name,
+                      run->passed_over[i] == 1 ? "" : "s");
         }
     }
+    if (run->above_terrain > 0) {
+        warn_user(
+            "%s: %zu altitudes are above the terrain, which the file does not hold; without a "
+            "simulated terrain the ground is taken to be level with home",
+            run->builder->file, run->above_terrain);
+    }
+}
+
+bool station_build(station_list *list, mission_builder *builder, fault *f) {
+    const geo_point home = list->home;
+    if (!geo_is_valid(home) || (home.latitude_deg == 0 && home.longitude_deg == 0)) {
+        return FAIL_AT(f, builder->file, 0,
+                       "has no valid home position; set one in the ground station");
+    }
+    builder->mission->has_origin = true;
+    builder->mission->origin = home;
+    station_run run = {.list = list,
+                       .builder = builder,
+                       .speed_mps = list->speed_mps,
+                       .sea_level_m = -home.altitude_m};
+    for (size_t items_run = 0; run.next < list->count; items_run++) {
+        if (items_run == MAX_ITEMS_RUN) {
+            return FAIL_AT(f, builder->file, 0, "with its jumps it runs over the limit of %d items",
+                           MAX_ITEMS_RUN);
+        }
+        if (!run_next(&run, f)) {
+            return false;
+        }
+    }
+    warn_of_items(&run);
+    return true;
 }

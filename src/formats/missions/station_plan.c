@@ -1,5 +1,5 @@
 /* QGroundControl's .plan: JSON, in which a survey or corridor scan holds its own simple items. */
-#include "formats/missions/station.h"
+#include "formats/missions/station_files.h"
 
 #include <math.h>
 #include <string.h>
@@ -32,69 +32,68 @@ static bool read_params(const cJSON *object, double params[STATION_PARAM_COUNT],
     return count == STATION_PARAM_COUNT || FAIL(f, "it has %zu params, not 7", count);
 }
 
-static bool add_simple(station_builder *b, const cJSON *object, size_t *count, fault *f) {
-    station_item item = {.number = (double)++*count};
-    fault cause;
-    if (!json_number(json_get(object, "command"), "command", &item.command, &cause) ||
-        !json_number(json_get(object, "frame"), "frame", &item.frame, &cause) ||
-        !read_params(object, item.params, &cause)) {
-        return FAIL_AT(f, b->file, 0, "item %zu: %s", *count, cause.text);
-    }
-    return station_add(b, &item, f);
+/* "Altitude" is what the user typed. In one mode that is not in the item's frame: the station has
+ * then added the terrain's height to it. */
+static bool read_typed_altitude(const cJSON *object, double *altitude_m, fault *f) {
+    enum { MODE_CALCULATED_ABOVE_TERRAIN = 3 };
+    double mode = 0;
+    return json_optional_number(object, "AltitudeMode", 0, 255, &mode, f) &&
+           json_optional_number(
+               object, mode == MODE_CALCULATED_ABOVE_TERRAIN ? "AMSLAltAboveTerrain" : "Altitude",
+               -INFINITY, INFINITY, altitude_m, f);
 }
 
-static bool add_complex(station_builder *b, const cJSON *object, size_t *count, fault *f) {
+static bool add_simple(station_list *list, const cJSON *object, fault *f) {
+    station_item item = {.number = (double)list->count + 1, .jump_id = (double)list->count + 1};
+    double *altitude_m = &item.params[STATION_ALTITUDE];
+    if (!json_number(json_get(object, "command"), "command", &item.command, f) ||
+        !json_number(json_get(object, "frame"), "frame", &item.frame, f) ||
+        !json_optional_number(object, "doJumpId", -INFINITY, INFINITY, &item.jump_id, f) ||
+        !read_params(object, item.params, f) ||
+        (isnan(*altitude_m) && !read_typed_altitude(object, altitude_m, f))) {
+        return FAIL(f, "item %g: %s", item.number, f->text);
+    }
+    return station_append(list, &item, f);
+}
+
+static bool add_complex(station_list *list, const cJSON *object, fault *f) {
     const cJSON *items = json_get(json_get(object, "TransectStyleComplexItem"), "Items");
     if (!cJSON_IsArray(items) || !items->child) {
         const char *type = cJSON_GetStringValue(json_get(object, "complexItemType"));
-        return FAIL_AT(f, b->file, 0,
-                       "cannot fly item %zu (%.60s): the file does not hold its waypoints; upload "
-                       "the plan to a vehicle, download it and save it again",
-                       *count + 1, type ? type : "ComplexItem");
+        return FAIL(f,
+                    "cannot fly item %zu (%.60s): the file does not hold its waypoints; upload "
+                    "the plan to a vehicle, download it and save it again",
+                    list->count + 1, type ? type : "ComplexItem");
     }
     const cJSON *item = NULL;
     cJSON_ArrayForEach(item, items) {
-        if (!add_simple(b, item, count, f)) {
+        if (!add_simple(list, item, f)) {
             return false;
         }
     }
     return true;
 }
 
-static bool begin(station_builder *b, const cJSON *plan, const char *file, mission *m, fault *f) {
-    double home[3];
-    double speed_mps = MISSION_DEFAULT_SPEED_MPS;
-    const cJSON *speed = json_get(plan, "hoverSpeed");
-    fault cause;
-    if (!json_numbers(json_get(plan, "plannedHomePosition"), "plannedHomePosition", home, 3,
-                      &cause) ||
-        (speed && !json_number(speed, "hoverSpeed", &speed_mps, &cause))) {
-        return FAIL_AT(f, file, 0, "%s", cause.text);
-    }
-    return station_begin(b, m, file, (geo_point){home[0], home[1], home[2]}, speed_mps, f);
-}
-
-static bool read_root(const cJSON *root, const char *file, mission *m, fault *f) {
+static bool read_root(const cJSON *root, const char *file, station_list *list, fault *f) {
     const cJSON *plan = json_get(root, "mission");
     const cJSON *items = json_get(plan, "items");
     if (!has_text(root, "fileType", "Plan") || !cJSON_IsArray(items)) {
-        return FAIL_AT(f, file, 0,
-                       "is JSON, but no QGroundControl plan: that has \"fileType\": \"Plan\" and "
+        return FAIL(f, "is JSON, but no QGroundControl plan: that has \"fileType\": \"Plan\" and "
                        "a mission with items");
     }
-    station_builder b;
-    if (!begin(&b, plan, file, m, f)) {
+    double home[3];
+    list->speed_mps = MISSION_DEFAULT_SPEED_MPS;
+    if (!json_numbers(json_get(plan, "plannedHomePosition"), "plannedHomePosition", home, 3, f) ||
+        !json_optional_number(plan, "hoverSpeed", -INFINITY, INFINITY, &list->speed_mps, f)) {
         return false;
     }
-    size_t count = 0;
+    list->home = (geo_point){home[0], home[1], home[2]};
     const cJSON *item = NULL;
     cJSON_ArrayForEach(item, items) {
-        if (!(has_text(item, "type", "ComplexItem") ? add_complex(&b, item, &count, f)
-                                                    : add_simple(&b, item, &count, f))) {
+        if (!(has_text(item, "type", "ComplexItem") ? add_complex : add_simple)(list, item, f)) {
             return false;
         }
     }
-    station_end(&b);
     const cJSON *fence = json_get(root, "geoFence");
     if (cJSON_GetArraySize(json_get(fence, "polygons")) > 0 ||
         cJSON_GetArraySize(json_get(fence, "circles")) > 0) {
@@ -103,9 +102,9 @@ static bool read_root(const cJSON *root, const char *file, mission *m, fault *f)
     return true;
 }
 
-bool station_read_plan(line_reader *lines, const char *file, mission *m, fault *f) {
+bool station_read_plan(line_reader *lines, const char *file, station_list *list, fault *f) {
     cJSON *root = json_from_lines(lines, f);
-    const bool ok = root && read_root(root, file, m, f);
+    const bool ok = root && (read_root(root, file, list, f) || FAIL_AT(f, file, 0, "%s", f->text));
     cJSON_Delete(root);
     return ok;
 }

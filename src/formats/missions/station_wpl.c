@@ -1,12 +1,12 @@
 /* QGC WPL 110, which Mission Planner saves: an item a row, and home in the first. */
-#include "formats/missions/station.h"
+#include "formats/missions/station_files.h"
 
 #include "base/array.h"
 #include "formats/text/table.h"
 
 enum { INDEX, FRAME, COMMAND, FIRST_PARAM };
 
-/* A row is never skipped for a missing value, since that would change the path. */
+/* The commands differ in which values they need. */
 static const table_column columns[] = {
     {"index|seq", COLUMN_NUMBER, false},    {"frame", COLUMN_NUMBER, true},
     {"command", COLUMN_NUMBER, true},       {"param1|p1", COLUMN_NUMBER, true},
@@ -18,21 +18,22 @@ static const table_column columns[] = {
 static const table_format format = {
     .columns = columns,
     .column_count = COUNT_OF(columns),
-    .layouts = "index - frame command p1 p2 p3 p4 lat lon alt autocontinue"};
+    .layouts = "index - frame command p1 p2 p3 p4 lat lon alt autocontinue",
+    .is_strict = true};
 
 static bool read_home(table_reader *table, geo_point *home, fault *f) {
     const table_value *row = NULL;
     if (table_next(table, &row, f) != READ_OK) {
         return false;
     }
-    const table_value *place = row + FIRST_PARAM + 4;
+    const table_value *place = row + FIRST_PARAM + STATION_LATITUDE;
     *home = (geo_point){place[0].number, place[1].number, place[2].number};
     return (row[INDEX].number == 0 && row[COMMAND].number == 16) ||
            FAIL_AT(f, table_path(table), table_line(table),
                    "the first row must be home: item 0, with command 16");
 }
 
-static bool read_items(table_reader *table, station_builder *b, fault *f) {
+static bool read_items(table_reader *table, station_list *list, fault *f) {
     const table_value *row = NULL;
     read_status status = READ_OK;
     while ((status = table_next(table, &row, f)) == READ_OK) {
@@ -41,29 +42,24 @@ static bool read_items(table_reader *table, station_builder *b, fault *f) {
                            "the row is cut short; an item has 12 columns");
         }
         station_item item = {.number = row[INDEX].number,
+                             .jump_id = row[INDEX].number,
                              .line = table_line(table),
                              .command = row[COMMAND].number,
                              .frame = row[FRAME].number};
         for (size_t i = 0; i < STATION_PARAM_COUNT; i++) {
             item.params[i] = row[FIRST_PARAM + i].number;
         }
-        if (!station_add(b, &item, f)) {
+        if (!station_append(list, &item, f)) {
             return false;
         }
     }
     return status == READ_END;
 }
 
-bool station_read_wpl(line_reader *lines, const char *file, mission *m, fault *f) {
+bool station_read_wpl(line_reader *lines, station_list *list, fault *f) {
     table_reader *table = table_from_lines(lines, &format, NULL, f);
-    geo_point home;
-    station_builder b;
-    const bool ok = table && read_home(table, &home, f) &&
-                    station_begin(&b, m, file, home, MISSION_DEFAULT_SPEED_MPS, f) &&
-                    read_items(table, &b, f);
+    list->speed_mps = MISSION_DEFAULT_SPEED_MPS;
+    const bool ok = table && read_home(table, &list->home, f) && read_items(table, list, f);
     table_close(table);
-    if (ok) {
-        station_end(&b);
-    }
     return ok;
 }

@@ -25,6 +25,10 @@ bool json_number(const cJSON *item, const char *name, double *value, fault *f);
 bool json_numbers(const cJSON *item, const char *name, double *values, size_t count, fault *f);
 bool json_vec3(const cJSON *item, const char *name, tango_vec3 *value, fault *f);
 
+/* A number within an inclusive range. An absent key succeeds and leaves the value. */
+bool json_optional_number(const cJSON *object, const char *key, double min, double max,
+                          double *value, fault *f);
+
 /* {"t", "p":[3], "q":[4], "v":[3]}, with "v" optional. The quaternion must not be zero. */
 bool json_pose(const cJSON *object, tango_pose *pose, fault *f);
 

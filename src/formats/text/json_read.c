@@ -124,6 +124,14 @@ bool json_vec3(const cJSON *item, const char *name, tango_vec3 *value, fault *f)
     return true;
 }
 
+bool json_optional_number(const cJSON *object, const char *key, double min, double max,
+                          double *value, fault *f) {
+    const cJSON *item = json_get(object, key);
+    return !item || (json_number(item, key, value, f) &&
+                     ((*value >= min && *value <= max) ||
+                      FAIL(f, "%s must be from %g to %g, not %g", key, min, max, *value)));
+}
+
 bool json_pose(const cJSON *object, tango_pose *pose, fault *f) {
     if (!cJSON_IsObject(object)) {
         return FAIL(f, "expected an object with t, p and q");

@@ -9,6 +9,7 @@
 
 #include "base/array.h"
 #include "formats/text/text_source.h"
+#include "formats/text/utf8.h"
 
 enum { MAX_LOOKAHEAD_BYTES = 64 << 20 };
 
@@ -28,6 +29,9 @@ struct line_reader {
     size_t text_count, text_capacity;
     position now, mark;
     bool marked;
+    bool accepts_zeros_at_end;
+    line_end end;
+    size_t legacy_line;
     char *line;
     size_t line_capacity;
 };
@@ -78,6 +82,7 @@ void lines_close(line_reader *reader) {
     if (reader->owns_descriptor) {
         close(reader->source.descriptor);
     }
+    text_source_close(&reader->source);
     free(reader->name);
     free(reader->text);
     free(reader->line);
@@ -85,6 +90,12 @@ void lines_close(line_reader *reader) {
 }
 
 void lines_set_limit(line_reader *reader, size_t max_bytes) { reader->max_bytes = max_bytes; }
+
+void lines_accept_zeros_at_end(line_reader *reader) { reader->accepts_zeros_at_end = true; }
+
+line_end lines_last_end(const line_reader *reader) { return reader->end; }
+
+size_t lines_first_legacy(const line_reader *reader) { return reader->legacy_line; }
 
 const char *lines_name(const line_reader *reader) { return reader->name; }
 
@@ -174,7 +185,31 @@ static void pass_line(line_reader *reader, size_t length) {
     }
 }
 
+static bool reserve_line(line_reader *reader, size_t length, fault *f) {
+    char *line = array_reserve(reader->line, &reader->line_capacity, length + 1, 1, f);
+    reader->line = line ? line : reader->line;
+    return line != NULL;
+}
+
+static bool copy_legacy_line(line_reader *reader, const char *start, size_t length, fault *f) {
+    if (!reserve_line(reader, TEXT_MAX_GROWTH * length, f)) {
+        return false;
+    }
+    if (!text_source_decode_legacy(&reader->source, start, &length, reader->line)) {
+        return FAIL_AT(f, reader->name, reader->now.number,
+                       "is not UTF-8, and Windows-1252 cannot be decoded: %s", strerror(errno));
+    }
+    reader->line[length] = '\0';
+    reader->legacy_line = reader->legacy_line ? reader->legacy_line : reader->now.number;
+    return true;
+}
+
 static bool copy_line(line_reader *reader, const char *start, size_t length, fault *f) {
+    reader->end = start + length < reader->text + reader->text_count ? LINE_ENDED : LINE_UNENDED;
+    if (reader->accepts_zeros_at_end && reader->end == LINE_UNENDED && start[length - 1] == '\0') {
+        reader->end = LINE_ZEROED;
+        length--;
+    }
     if (memchr(start, '\0', length)) {
         return FAIL_AT(f, reader->name, reader->now.number,
                        "holds a zero byte, so it is not text in UTF-8 or UTF-16");
@@ -188,14 +223,12 @@ static bool copy_line(line_reader *reader, const char *start, size_t length, fau
         start += 3;
         length -= 3;
     }
-    char *line = array_reserve(reader->line, &reader->line_capacity, length + 1, 1, f);
-    if (!line) {
+    if (!reserve_line(reader, length, f)) {
         return false;
     }
-    memcpy(line, start, length);
-    line[length] = '\0';
-    reader->line = line;
-    return true;
+    memcpy(reader->line, start, length);
+    reader->line[length] = '\0';
+    return utf8_is_valid(reader->line) || copy_legacy_line(reader, start, length, f);
 }
 
 read_status lines_next(line_reader *reader, char **line, fault *f) {

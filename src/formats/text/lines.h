@@ -1,5 +1,5 @@
 /* Text, a line at a time, as UTF-8 whatever it was saved as: with a byte-order mark, in UTF-16,
- * or with CRLF or CR line ends. Memory follows the longest line, not the file. */
+ * UTF-32 or Windows-1252, or with CRLF or CR line ends. Memory follows the longest line. */
 #ifndef TANGO_FORMATS_TEXT_LINES_H
 #define TANGO_FORMATS_TEXT_LINES_H
 
@@ -25,6 +25,15 @@ void lines_set_limit(line_reader *reader, size_t max_bytes);
  * A line that is too long or holds a zero byte fails, and the next call goes on after it.
  * After a failure of the source itself, the next call gives READ_END. */
 read_status lines_next(line_reader *reader, char **line, fault *f);
+
+/* How the last line that was read ends. LINE_ZEROED, with zero bytes to the end of the file as a
+ * power cut leaves them, is a failure unless it was accepted. */
+typedef enum { LINE_ENDED, LINE_UNENDED, LINE_ZEROED } line_end;
+line_end lines_last_end(const line_reader *reader);
+void lines_accept_zeros_at_end(line_reader *reader);
+
+/* The first line so far that was not UTF-8 and was taken as Windows-1252; 0 if none was. */
+size_t lines_first_legacy(const line_reader *reader);
 
 /* Looking ahead, also in a pipe: the lines read after a mark are kept until the rewind. */
 void lines_mark(line_reader *reader);

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "formats/text/last_row.h"
 #include "formats/text/table_time.h"
 
 /* No sensor reads more, and below it squares and sums stay finite. */
@@ -24,6 +25,8 @@ struct table_reader {
     char decimal_mark; /* the first that the file used */
     size_t rows;
     tally incomplete, repeated;
+    row_shape shape;
+    size_t cut_line; /* 0 unless the file was cut short */
     bool is_silent;
     size_t lacking_column; /* the first that the last incomplete row lacked */
     cell_row cells;
@@ -36,6 +39,9 @@ typedef enum { ROW_TAKEN, ROW_PASSED, ROW_FAILED } row_outcome;
 
 static bool start(table_reader *table, const table_format *format, const table_hints *hints,
                   fault *f) {
+    if (!format->is_strict) {
+        lines_accept_zeros_at_end(table->lines);
+    }
     if (!layout_find(table->lines, format, hints, &table->layout, f)) {
         return false;
     }
@@ -92,6 +98,10 @@ void table_close(table_reader *table) {
     if (table) {
         warn_of(table, table->incomplete, "NaN or a missing value");
         warn_of(table, table->repeated, "a repeated time");
+        if (table->cut_line > 0 && !table->is_silent) {
+            warn_user("%s:%zu: the file is cut short in its last row, which is left out",
+                      table_path(table), table->cut_line);
+        }
         lines_close(table->lines);
         free(table);
     }
@@ -101,8 +111,14 @@ void table_silence(table_reader *table) { table->is_silent = true; }
 
 double table_progress(const table_reader *table) { return lines_progress(table->lines); }
 
+bool table_has_header(const table_reader *table) { return table->layout.has_header; }
+
 bool table_has(const table_reader *table, size_t column) {
     return table->layout.header.cell_of[column] != NO_CELL;
+}
+
+size_t table_cell_of(const table_reader *table, size_t column) {
+    return table->layout.header.cell_of[column];
 }
 
 const table_format *table_format_found(const table_reader *table) { return table->format; }
@@ -162,9 +178,9 @@ static bool check_width(const table_reader *table, fault *f) {
 
 static bool fail_cell(const table_reader *table, size_t column, cell c, const char *expected,
                       fault *f) {
-    const char *names = table->format->columns[column].names;
-    return FAIL_HERE(f, table, "column %.*s: expected %s, not '%.*s'", (int)strcspn(names, "|"),
-                     names, expected, c.length < 60 ? (int)c.length : 60, c.start);
+    return FAIL_HERE(f, table, "column %s: expected %s, not '%.*s'",
+                     COLUMN_NAME(&table->format->columns[column]), expected,
+                     c.length < 60 ? (int)c.length : 60, c.start);
 }
 
 static bool read_number(table_reader *table, size_t column, cell c, fault *f) {
@@ -193,6 +209,16 @@ static bool read_number(table_reader *table, size_t column, cell c, fault *f) {
            fail_cell(table, column, c, "a whole number from 0", f);
 }
 
+static bool add_nanoseconds(table_reader *table, fault *f) {
+    const size_t at = table->layout.header.nanoseconds_cell;
+    cell_number part = {NAN, 0};
+    if (at < table->cells.count && !cell_to_number(table->cells.at[at], -9, &part)) {
+        return fail_cell(table, table->time_column, table->cells.at[at], "nanoseconds", f);
+    }
+    table->values[table->time_column].number += at == NO_CELL ? 0 : part.value;
+    return true;
+}
+
 static bool read_values(table_reader *table, bool *is_complete, fault *f) {
     *is_complete = true;
     for (size_t column = 0; column < table->format->column_count; column++) {
@@ -203,13 +229,13 @@ static bool read_values(table_reader *table, bool *is_complete, fault *f) {
             if (described->optional) {
                 continue;
             }
-            return FAIL_HERE(f, table, "has %zu columns, and ends before column %.*s",
-                             table->cells.count, (int)strcspn(described->names, "|"),
-                             described->names);
+            return FAIL_HERE(f, table, "has %zu columns, and ends before column %s",
+                             table->cells.count, COLUMN_NAME(described));
         }
         const cell c = table->cells.at[at];
         const bool is_text = described->kind == COLUMN_TEXT;
-        if (!is_text && !read_number(table, column, c, f)) {
+        if ((!is_text && !read_number(table, column, c, f)) ||
+            (column == table->time_column && !add_nanoseconds(table, f))) {
             return false;
         }
         const bool has_value = is_text ? c.length > 0 : isfinite(table->values[column].number);
@@ -251,21 +277,40 @@ static row_outcome check_time(table_reader *table, fault *f) {
     return ROW_TAKEN;
 }
 
+static row_outcome skip_incomplete(table_reader *table, fault *f) {
+    if (!table->format->is_strict) {
+        return skip_row(table, &table->incomplete);
+    }
+    fault_set_at(f, table_path(table), table_line(table),
+                 "column %s is missing or NaN, and the row cannot be left out",
+                 COLUMN_NAME(&table->format->columns[table->lacking_column]));
+    return ROW_FAILED;
+}
+
 static row_outcome read_row(table_reader *table, char *line, fault *f) {
+    const line_end end = lines_last_end(table->lines);
+    if (end == LINE_ZEROED) {
+        table->cut_line = table_line(table);
+        return ROW_PASSED;
+    }
     if (cells_comment(line) || cells_are_empty(line)) {
         return ROW_PASSED;
     }
     layout_split(&table->layout, line, &table->cells);
     bool is_complete = false;
-    if (!check_width(table, f) || !read_values(table, &is_complete, f)) {
-        if (holds_only_nan(&table->cells)) {
-            return skip_row(table, &table->incomplete);
-        }
+    const bool is_read = check_width(table, f) && read_values(table, &is_complete, f);
+    if (end == LINE_UNENDED && !table->format->is_strict &&
+        row_shape_is_cut(&table->shape, &table->cells, is_read && is_complete)) {
+        table->cut_line = table_line(table);
+        return ROW_PASSED;
+    }
+    if (!is_read && (table->format->is_strict || !holds_only_nan(&table->cells))) {
         return repeats_header(table, line) ? ROW_PASSED : ROW_FAILED;
     }
-    if (!is_complete) {
-        return skip_row(table, &table->incomplete);
+    if (!is_read || !is_complete) {
+        return skip_incomplete(table, f);
     }
+    row_shape_add(&table->shape, &table->cells);
     end_texts(table, line);
     return check_time(table, f);
 }
@@ -285,10 +330,8 @@ read_status table_next(table_reader *table, const table_value **row, fault *f) {
         }
     }
     if (status == READ_END && table->rows == 0) {
-        const char *names = table->format->columns[table->lacking_column].names;
-        fault_set_at(f, table_path(table), 0,
-                     "has no complete row; the last lacks a value for %.*s",
-                     (int)strcspn(names, "|"), names);
+        fault_set_at(f, table_path(table), 0, "has no complete row; the last lacks a value for %s",
+                     COLUMN_NAME(&table->format->columns[table->lacking_column]));
         return READ_FAILED;
     }
     return status;

@@ -9,21 +9,31 @@
 
 enum { TABLE_MAX_COLUMNS = 64, TABLE_MAX_CELLS = 1024 }; /* of a format; of a file's row */
 
-/* A header may give a unit to a time, length, rate or acceleration: `x [mm]`, `t_ns`. */
+/* A header may give a unit to any of these but the first and the last two: `x [mm]`, `t_ns`. */
 typedef enum {
     COLUMN_NUMBER,
     COLUMN_TIME, /* at most one; a time that goes back is an error */
     COLUMN_LENGTH,
     COLUMN_ANGULAR_RATE,
     COLUMN_ACCELERATION,
+    COLUMN_SPEED,
+    COLUMN_DURATION,
     COLUMN_ID, /* a whole number of up to 64 bits */
     COLUMN_TEXT
 } column_kind;
 
-#define TIME_COLUMN_NAMES "t|timestamp|time|stamp|ts|field.header.stamp"
+/* The stamp of a measurement comes before the time at which it arrived. */
+#define TIME_COLUMN_NAMES                                                                          \
+    "*header.stamp.sec|*header.stamp.secs|*header.stamp|t|timestamp_sample|timestamp|stamp|time|"  \
+    "ts|sec|secs"
+
+#define TIME_UNIT_CHOICES "auto|s|ms|us|ns"
+typedef enum { TIME_AUTO, TIME_S, TIME_MS, TIME_US, TIME_NS } time_unit;
 
 typedef struct {
-    const char *names; /* "x|tx|east"; case and punctuation do not count */
+    /* "x|tx|*position.x", the best first. Case and punctuation do not count, and a leading '*'
+     * stands for any prefix. */
+    const char *names;
     column_kind kind;
     bool optional; /* may be absent, empty or NaN; a row that lacks any other value is skipped */
 } table_column;
@@ -37,14 +47,16 @@ struct table_format {
     const char *layouts;
     bool times_repeat;    /* false: a row with the time of the one before is skipped */
     bool times_unordered; /* rows are handed over whatever their times */
+    time_unit time_unit;  /* that the format implies, if any */
+    /* If set, `layouts` hold only for a first row that passes, and then come before others. */
+    bool (*fits)(const char *row);
+    bool is_subset; /* of another's columns, so prose that holds its names is not its header */
+    bool is_strict; /* not a recording: a row that is incomplete or cut short is an error */
     /* If set, a comment "# tango NAME N" with N above `version` is refused. */
     const char *versioned_name;
     int version;
     const table_format *otherwise; /* another that the file may be in; see table_format_found */
 };
-
-#define TIME_UNIT_CHOICES "auto|s|ms|us|ns"
-typedef enum { TIME_AUTO, TIME_S, TIME_MS, TIME_US, TIME_NS } time_unit;
 
 /* How the user settles what a file leaves open. Messages name the flags that are set here. */
 typedef struct {
@@ -83,7 +95,9 @@ double table_progress(const table_reader *table);
 read_status table_next(table_reader *table, const table_value **row, fault *f);
 
 const table_format *table_format_found(const table_reader *table);
+bool table_has_header(const table_reader *table); /* or the hints name the columns */
 bool table_has(const table_reader *table, size_t column);
+size_t table_cell_of(const table_reader *table, size_t column); /* its place in a row */
 
 /* For a format's own checks: return FAIL_AT(f, table_path(t), table_line(t), ...). */
 const char *table_path(const table_reader *table);

@@ -6,6 +6,7 @@
 
 typedef struct {
     table_header header;
+    bool has_header;
     char separator;
     size_t width; /* cells that a row may have */
 } table_layout;

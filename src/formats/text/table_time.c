@@ -118,6 +118,7 @@ bool time_exponent_find(line_reader *lines, const table_layout *layout, size_t c
         return false;
     }
     time_unit unit = layout->header.time_unit;
+    unit = unit != TIME_AUTO ? unit : layout->header.format->time_unit;
     if (unit != TIME_AUTO && !is_plausible(&sample, unit)) {
         warn_user("%s: the times do not fit the unit in the header, which is ignored",
                   lines_name(lines));

@@ -4,9 +4,9 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "formats/text/utf8.h"
+#include "base/array.h"
 
-enum { REPLACEMENT_CHARACTER = 0xfffd };
+#define REPLACEMENT_CHARACTER "\xef\xbf\xbd"
 
 static bool fill(text_source *source) {
     uint8_t *into = source->raw + source->raw_count;
@@ -33,66 +33,109 @@ static bool fill(text_source *source) {
     return true;
 }
 
-/* Without a byte-order mark, UTF-16 shows by the zero half of its first letter. */
-static text_encoding detect(const text_source *source) {
-    const uint8_t *raw = source->raw;
-    if (source->raw_count < 2) {
-        return source->ended || raw[0] == '\n' ? ENCODING_BYTES : ENCODING_UNKNOWN;
-    }
-    if ((raw[0] == 0xff && raw[1] == 0xfe) || (raw[0] != 0 && raw[1] == 0)) {
-        return ENCODING_UTF16_LITTLE;
-    }
-    if ((raw[0] == 0xfe && raw[1] == 0xff) || (raw[0] == 0 && raw[1] != 0)) {
-        return ENCODING_UTF16_BIG;
-    }
-    return ENCODING_BYTES;
+static bool open_decoder(iconv_t *decoder, const char *encoding) {
+    iconv_t opened = iconv_open("UTF-8", encoding);
+    *decoder = (intptr_t)opened == -1 ? NULL : opened;
+    return *decoder != NULL;
 }
 
-static uint32_t unit_at(const text_source *source, size_t at) {
-    const uint32_t first = source->raw[at];
-    const uint32_t second = source->raw[at + 1];
-    return source->encoding == ENCODING_UTF16_BIG ? first << 8U | second : second << 8U | first;
+/* Without a byte-order mark, a wide encoding shows by the zero bytes of its first letter, which
+ * the patterns give as 'a'. A pipe's first line may be short, so its end settles the matter too. */
+static bool detect(text_source *source) {
+    static const struct {
+        const char *name;
+        size_t unit_bytes;
+        const char *mark, *letter;
+    } encodings[] = {{"UTF-32LE", 4, "\xff\xfe\0\0", "a\0\0\0"},
+                     {"UTF-32BE", 4, "\0\0\xfe\xff", "\0\0\0a"},
+                     {"UTF-16LE", 2, "\xff\xfe", "a\0"},
+                     {"UTF-16BE", 2, "\xfe\xff", "\0a"}};
+    if (source->raw_count < 4 && !source->ended && !memchr(source->raw, '\n', source->raw_count)) {
+        return true;
+    }
+    source->unit_bytes = 1;
+    for (size_t i = 0; i < COUNT_OF(encodings); i++) {
+        const size_t size = encodings[i].unit_bytes;
+        bool is_letter = source->raw_count >= size;
+        for (size_t k = 0; is_letter && k < size; k++) {
+            is_letter = (source->raw[k] == 0) == (encodings[i].letter[k] == 0);
+        }
+        if (is_letter ||
+            (source->raw_count >= size && memcmp(source->raw, encodings[i].mark, size) == 0)) {
+            source->unit_bytes = size;
+            return open_decoder(&source->wide, encodings[i].name);
+        }
+    }
+    return true;
 }
 
-static size_t decode_utf16(text_source *source, char *out) {
-    size_t count = 0;
-    size_t at = 0;
-    while (at + 2 <= source->raw_count) {
-        uint32_t code_point = unit_at(source, at);
-        const bool leads = (code_point & 0xfc00U) == 0xd800;
-        const bool has_next = at + 4 <= source->raw_count;
-        if (leads && !has_next && !source->ended) {
-            break;
-        }
-        at += 2;
-        if (leads && has_next && (unit_at(source, at) & 0xfc00U) == 0xdc00) {
-            code_point = 0x10000 + ((code_point & 0x3ffU) << 10U | (unit_at(source, at) & 0x3ffU));
-            at += 2;
-        } else if ((code_point & 0xf800U) == 0xd800) {
-            code_point = REPLACEMENT_CHARACTER;
-        }
-        count += utf8_encode(code_point, out + count);
+/* Returns the length of `out`, and leaves in `*left` the bytes of an unfinished character. A unit
+ * that is no character becomes U+FFFD. */
+static size_t decode(iconv_t decoder, size_t unit_bytes, const void *from, size_t *left, char *out,
+                     size_t capacity) {
+    char *in = (char *)from;
+    char *end = out;
+    while (iconv(decoder, &in, left, &end, &capacity) == (size_t)-1 && errno == EILSEQ &&
+           *left >= unit_bytes && capacity >= 3) {
+        end = mempcpy(end, REPLACEMENT_CHARACTER, 3);
+        capacity -= 3;
+        in += unit_bytes;
+        *left -= unit_bytes;
     }
-    source->raw_count -= at;
-    memmove(source->raw, source->raw + at, source->raw_count);
-    return count;
+    return (size_t)(end - out);
+}
+
+/* A power cut can leave megabytes of zeros, which would otherwise be one overlong line. */
+static size_t shorten_zeros(text_source *source, char *text, size_t count) {
+    if (!memchr(text, 0, count)) {
+        source->after_zero = source->after_zero && count == 0;
+        return count;
+    }
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++) {
+        const bool repeats = source->after_zero && text[i] == 0;
+        source->after_zero = text[i] == 0;
+        text[kept] = text[i];
+        kept += !repeats;
+    }
+    return kept;
 }
 
 bool text_source_read(text_source *source, char *out, size_t *count) {
     *count = 0;
-    if (!fill(source)) {
+    if (!fill(source) || (source->unit_bytes == 0 && !detect(source))) {
         source->ended = true;
         return false;
     }
-    if (source->encoding == ENCODING_UNKNOWN) {
-        source->encoding = detect(source);
+    size_t left = source->raw_count;
+    if (source->unit_bytes == 1) {
+        memcpy(out, source->raw, left);
+        *count = left;
+        left = 0;
+    } else if (source->unit_bytes > 1) {
+        *count =
+            decode(source->wide, source->unit_bytes, source->raw, &left, out, TEXT_DECODED_BYTES);
     }
-    if (source->encoding == ENCODING_BYTES) {
-        memcpy(out, source->raw, source->raw_count);
-        *count = source->raw_count;
-        source->raw_count = 0;
-    } else if (source->encoding != ENCODING_UNKNOWN) {
-        *count = decode_utf16(source, out);
-    }
+    memmove(source->raw, source->raw + source->raw_count - left, left);
+    source->raw_count = left;
+    *count = shorten_zeros(source, out, *count);
     return true;
+}
+
+bool text_source_decode_legacy(text_source *source, const char *line, size_t *length, char *out) {
+    if (!source->legacy && !open_decoder(&source->legacy, "WINDOWS-1252")) {
+        return false;
+    }
+    size_t left = *length;
+    *length = decode(source->legacy, 1, line, &left, out, TEXT_MAX_GROWTH * left);
+    return true;
+}
+
+void text_source_close(text_source *source) {
+    if (source->wide) {
+        iconv_close(source->wide);
+    }
+    if (source->legacy) {
+        iconv_close(source->legacy);
+    }
 }

@@ -21,16 +21,12 @@ size_t utf8_length(const char *text) {
     return code_point < smallest[length] || code_point > 0x10ffff || surrogate ? 0 : length;
 }
 
-size_t utf8_encode(uint32_t code_point, char *out) {
-    static const uint32_t lead[] = {0, 0, 0xc0, 0xe0, 0xf0};
-    const size_t length = code_point < 0x80      ? 1
-                          : code_point < 0x800   ? 2
-                          : code_point < 0x10000 ? 3
-                                                 : 4;
-    for (size_t i = length - 1; i > 0; i--) {
-        out[i] = (char)(0x80U | (code_point & 0x3fU));
-        code_point >>= 6U;
+bool utf8_is_valid(const char *text) {
+    for (size_t length = 1; *text; text += length) {
+        length = utf8_length(text);
+        if (length == 0) {
+            return false;
+        }
     }
-    out[0] = (char)(lead[length] | code_point);
-    return length;
+    return true;
 }

@@ -4,7 +4,6 @@
 #include <yaml.h>
 
 #include "base/array.h"
-#include "formats/text/utf8.h"
 #include "formats/text/yml.h"
 
 enum { MAX_ANCHORS = 256, MAX_KEYS = 1024, MAX_TEXT_BYTES = 4 * YML_MAX_BYTES };
@@ -29,23 +28,17 @@ static size_t event_line(const loader *l) { return l->event.start_mark.line + 1;
 
 #define FAIL_HERE(l, ...) FAIL_AT((l)->f, (l)->path, event_line(l), __VA_ARGS__)
 
-/* Drops OpenCV's "%YAML:1.0", and the bytes of legacy code pages, which libyaml would refuse even
- * in a comment. A no-break space, as pasted from a web page, becomes a space. */
+/* Drops OpenCV's "%YAML:1.0". A no-break space, as pasted from a web page, becomes a space. */
 static void make_acceptable(char *text) {
     char *directive = strstr(text, "%YAML");
     if (directive && (directive == text || directive[-1] == '\n')) {
         *directive = '#';
     }
     char *out = text;
-    for (const char *at = text; *at;) {
-        const size_t length = utf8_length(at);
-        if (length == 0 || strncmp(at, "\xc2\xa0", 2) == 0) {
-            *out++ = length == 0 ? '?' : ' ';
-        } else {
-            memmove(out, at, length);
-            out += length;
-        }
-        at += length > 0 ? length : 1;
+    for (const char *at = text; *at; at++) {
+        const bool is_space = strncmp(at, "\xc2\xa0", 2) == 0;
+        *out++ = (char)(is_space ? ' ' : *at);
+        at += is_space;
     }
     *out = '\0';
 }
@@ -120,6 +113,20 @@ static void free_contents(yml_node *node) {
     free(node->items);
     free(node->key);
     free(node->text);
+}
+
+static bool is_ascii(const yml_node *node) {
+    for (const char *at = node->text; at && *at; at++) {
+        if ((unsigned char)*at >= 0x80) {
+            return false;
+        }
+    }
+    for (size_t i = 0; i < node->count; i++) {
+        if (!is_ascii(&node->items[i])) {
+            return false;
+        }
+    }
+    return true;
 }
 
 static bool copy_contents(loader *l, const yml_node *from, yml_node *to, int depth) {
@@ -285,6 +292,11 @@ yml_node *yml_from_lines(line_reader *lines, fault *f) {
             yml_free(root);
             root = NULL;
         }
+    }
+    /* Nothing tells one code page from another, which matters outside comments. */
+    if (root && lines_first_legacy(lines) > 0 && !is_ascii(root)) {
+        warn_user("%s:%zu: the text is not UTF-8, and is read in the encoding Windows-1252",
+                  root->path, lines_first_legacy(lines));
     }
     free(text);
     lines_close(lines);
