@@ -71,7 +71,7 @@ static vehicle *fly_mission(airfield *a, const scenario *s, const sim_job *job, 
         return NULL;
     }
     if (s->world == WORLD_GAZEBO) {
-        return gazebo_create(s, a->plan, &a->start, job->seed, f);
+        return gazebo_create(s, a->plan, &a->start, job, f);
     }
     if (job->link) {
         return connect_sitl(a, s, job->link, f);

@@ -19,7 +19,7 @@ static const double TRANSIT_MPS = 8, TRANSIT_BRAKING_MPS2 = 0.5, HOLD_GAIN_PER_S
 static const double TRANSIT_LIMIT_S = 120; /* beyond what its length needs */
 static const double PRESS_DOWN_MPS = 10;   /* the controller has no other way to idle */
 static const double SPIN_UP_S = 0.5;
-static const double TERMINAL_PROGRESS_S = 0.5, LOGGED_PROGRESS_S = 15;
+static const double PROGRESS_INTERVAL_S = 10;
 
 typedef struct {
     vehicle base;
@@ -42,7 +42,7 @@ typedef struct {
     uint8_t *pixels;
 
     double planned_s, began_wall_s, shown_wall_s;
-    bool on_terminal, progress_shown;
+    bool logs_progress;
 } gazebo;
 
 static bool has_own_vehicle(const scenario *s) {
@@ -152,14 +152,13 @@ static bool reach_start(gazebo *g, const vehicle_start *start, fault *f) {
     return true;
 }
 
-/* A terminal gets one line that is redrawn. */
+/* A flight takes minutes, so a log shows progress too. A terminal has the simulator's own. */
 static void show_progress(gazebo *g, double t_s) {
     const double wall_s = clock_monotonic_s();
-    if (wall_s - g->shown_wall_s >= (g->on_terminal ? TERMINAL_PROGRESS_S : LOGGED_PROGRESS_S)) {
-        fprintf(stderr, "Gazebo: %.0f s flown of about %.0f, at %.2f of real time%s", t_s,
-                g->planned_s, t_s / (wall_s - g->began_wall_s), g->on_terminal ? "\033[K\r" : "\n");
+    if (g->logs_progress && wall_s - g->shown_wall_s >= PROGRESS_INTERVAL_S) {
+        fprintf(stderr, "Gazebo: %.0f of about %.0f s flown, at %.2f of real time\n", t_s,
+                g->planned_s, t_s / (wall_s - g->began_wall_s));
         g->shown_wall_s = wall_s;
-        g->progress_shown = true;
     }
 }
 
@@ -216,9 +215,6 @@ static void remove_files(gazebo *g) {
 
 static void destroy(vehicle *self) {
     gazebo *g = (gazebo *)self;
-    if (g->progress_shown && g->on_terminal) {
-        fputs("\033[K", stderr);
-    }
     gazebo_lockstep_destroy(g->link);
     gazebo_server_stop(g->server);
     remove_files(g);
@@ -264,7 +260,6 @@ static bool start_server(gazebo *g, const route *plan, const vehicle_start *star
         !file_path_join(&log, g->folder.text, "server.log", f)) {
         return false;
     }
-    fputs("Gazebo: starting\n", stderr);
     if (!own_world[0] && !write_world(g, plan, start, seed, f)) {
         return false;
     }
@@ -277,7 +272,11 @@ static bool start_server(gazebo *g, const route *plan, const vehicle_start *star
 static const char *or_else(const char *given, const char *ours) { return given[0] ? given : ours; }
 
 vehicle *gazebo_create(const scenario *s, const route *plan, const vehicle_start *start,
-                       uint64_t seed, fault *f) {
+                       const sim_job *job, fault *f) {
+    const uint64_t seed = job->seed;
+    if (job->progress) {
+        fprintf(stderr, "Gazebo: starting%s\n", start->on_ground ? "" : ", and taking off");
+    }
     gazebo *g = malloc(sizeof *g);
     if (!g) {
         fault_set(f, "out of memory");
@@ -295,7 +294,7 @@ vehicle *gazebo_create(const scenario *s, const route *plan, const vehicle_start
                   .now.truth.q_world_body = quat_identity(),
                   .pixels = calloc((size_t)lens->width_px, (size_t)lens->height_px),
                   .planned_s = route_duration_s(plan),
-                  .on_terminal = isatty(STDERR_FILENO)};
+                  .logs_progress = job->progress && !isatty(STDERR_FILENO)};
     image_sensor_init(&g->sensor, s->camera.grey_noise, seed);
     if (!(g->pixels || FAIL(f, "out of memory")) || !start_server(g, plan, start, seed, f) ||
         !reach_start(g, start, f)) {

@@ -1,0 +1,2 @@
+tango_python_test(test_gazebo_server)
+tango_python_test(test_gazebo_flight LABEL gazebo)
