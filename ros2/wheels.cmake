@@ -1,15 +1,17 @@
-# Linking a C program against the ROS 2 wheels from PyPI, which have no ldconfig entry and whose
+# Linking C programs against the ROS 2 wheels from PyPI, which have no ldconfig entry and whose
 # librcl needs Python's symbols. TANGO_ROS_PREFIX is their Python environment.
-function(tango_link_wheels target)
+function(tango_link_wheels)
   file(GLOB bundled ${TANGO_ROS_PREFIX}/lib/python3*/site-packages/ros_*.libs)
   file(GLOB python RELATIVE ${TANGO_ROS_PREFIX}/lib ${TANGO_ROS_PREFIX}/lib/python3.*)
   find_library(TANGO_ROS_PYTHON_LIBRARY NAMES lib${python}.so.1.0 REQUIRED)
   set(search_path ${TANGO_ROS_PREFIX}/lib ${bundled})
-  set_target_properties(${target} PROPERTIES BUILD_RPATH "${search_path}"
-                                             INSTALL_RPATH "${search_path}")
-  # Unlike RUNPATH, the older RPATH also serves the libraries that those libraries load.
-  target_link_options(${target} PRIVATE LINKER:--disable-new-dtags,--no-as-needed)
-  target_link_libraries(${target} PRIVATE ${TANGO_ROS_PYTHON_LIBRARY})
+  foreach(target ${ARGN})
+    set_target_properties(${target} PROPERTIES BUILD_RPATH "${search_path}"
+                                               INSTALL_RPATH "${search_path}")
+    # Unlike RUNPATH, the older RPATH also serves the libraries that those libraries load.
+    target_link_options(${target} PRIVATE LINKER:--disable-new-dtags,--no-as-needed)
+    target_link_libraries(${target} PRIVATE ${TANGO_ROS_PYTHON_LIBRARY})
+  endforeach()
 endfunction()
 
 # The wheels' CMake files name folders of the machine that built them.
@@ -31,5 +33,5 @@ endfunction()
 # To build the ament package on the wheels, name this file as CMAKE_PROJECT_tango_vio_INCLUDE.
 if(PROJECT_NAME STREQUAL "tango_vio")
   cmake_language(DEFER CALL tango_mend_wheel_targets)
-  cmake_language(DEFER CALL tango_link_wheels tango_vio_node)
+  cmake_language(DEFER CALL tango_link_wheels tango_vio_node tango_estimator_node)
 endif()

@@ -70,6 +70,8 @@ class Flight:
     The estimator's world has another origin and heading, as OpenVINS's does.
     """
 
+    has_poseimu = False
+
     def __init__(self, t=100.0, v=(1, 0, 0), tilt=(0, 0), yaw_rate=0.0, mounting=(0, 0, 0)):
         self.t, self.p, self.v = t, np.array([0.0, 0, 30]), np.array(v, float)
         self.tilt, self.yaw, self.yaw_rate = tilt, 25.0, yaw_rate
@@ -121,6 +123,11 @@ class Flight:
             "pose": {"pose": pose(p, world_imu)},
             "twist": {"twist": {"linear": named(world_imu.T @ self.world_map @ self.v)}},
         }
+
+    def poseimu(self, t):
+        p, r = self.in_world(t)
+        fields = {"header": header(t, "global"), "pose": {"pose": pose(p, r @ self.body_imu)}}
+        return "geometry_msgs/msg/PoseWithCovarianceStamped", fields
 
     def points_slam(self, t):
         return point_cloud2(t, self.landmarks)

@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>tango_vio</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>
     A velocity filter between a planner and an autopilot that keeps enough parallax for
     visual-inertial odometry. It works with stock OpenVINS, MAVROS and ArduPilot's DDS.
@@ -21,7 +21,9 @@
   <depend>rcl_interfaces</depend>
   <depend>rcl_yaml_param_parser</depend>
   <depend>rcutils</depend>
+  <depend>rmw</depend>
   <depend>rosgraph_msgs</depend>
+  <depend>rosidl_typesupport_introspection_c</depend>
   <depend>sensor_msgs</depend>
   <depend>std_msgs</depend>
 

@@ -5,16 +5,21 @@ import json
 import subprocess
 from collections import defaultdict
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import yaml
 from peer import Peer, linear, node_command
 from ros_flight import stamp, twist_stamped
 
+CONFIG = Path(__file__).parents[2] / "ros2/tango_vio/config"
+MAVROS, ARDUPILOT = CONFIG / "mavros.yaml", CONFIG / "ardupilot_dds.yaml"
+OK, WARN, ERROR = range(3)
 STEP_S = 0.05
 ODOMETRY_AGES_S = (0.04, 0.03, 0.02, 0.01, 0.0)
 CLOUD_AGE_S = 0.015  # between two odometry messages
 ODOMETRY, LANDMARKS = "/ov_msckf/odomimu", "/ov_msckf/points_slam"
+IMAGE_POSE, PACE = "/ov_msckf/poseimu", "/tango_vio/pace"
 PLOTS = ["/tango_vio/metric", "/tango_vio/barrier", "/tango_vio/slack"]
 TRACKS = {
     "landmarks_type": "tracks",
@@ -36,7 +41,23 @@ class Step:
 
 
 class Lockstep(Peer):
-    def __init__(self, program, flight, file=None, best_effort=False, stdout=None, **parameters):
+    """`state` is one of autopilots.py. `also` is a pair of further topics to publish and hear."""
+
+    planner_clock_s = 0.0  # ahead of the node's
+
+    def __init__(
+        self,
+        program,
+        flight,
+        file=None,
+        best_effort=False,
+        stdout=None,
+        stderr=None,
+        state=None,
+        also=({}, {}),
+        **parameters,
+    ):
+        self.state = state
         given = yaml.safe_load(file.read_text())["/**"]["ros__parameters"] if file else {}
         given |= parameters
         self.flight, self.tracks = flight, given.get("landmarks_type") == "tracks"
@@ -52,11 +73,13 @@ class Lockstep(Peer):
             publishes[self.autopilot_topic] = "geometry_msgs/msg/PoseStamped"
         if "mission" not in given:
             publishes["/cmd_vel_nom"] = "geometry_msgs/msg/TwistStamped"
-        hears = dict.fromkeys(PLOTS, "std_msgs/msg/Float64")
+        publishes |= (state.types() if state else {}) | also[0]
+        hears = dict.fromkeys(PLOTS, "std_msgs/msg/Float64") | also[1]
         if "frame_stream" not in given:
             hears[self.command_topic] = "geometry_msgs/msg/TwistStamped"
         command = node_command(program, parameters | {"use_sim_time": True}, file)
-        super().__init__(command, publishes, hears, best_effort, stdout)
+        options = {"stdout": stdout, "stderr": stderr, "env": state and state.environment}
+        super().__init__({"tango_vio": command}, publishes, hears, best_effort, **options)
 
     def connect(self):
         super().connect()
@@ -68,10 +91,11 @@ class Lockstep(Peer):
 
     def estimator_messages(self):
         flight, t = self.flight, self.flight.t
+        poses = [(IMAGE_POSE, flight.poseimu(t - CLOUD_AGE_S))] if flight.has_poseimu else []
         if self.tracks:
-            return list(flight.loop_topics(t - CLOUD_AGE_S).items())
+            return [*poses, *flight.loop_topics(t - CLOUD_AGE_S).items()]
         odometry = [(ODOMETRY, flight.odomimu(t - age)) for age in ODOMETRY_AGES_S]
-        return [*odometry, (LANDMARKS, flight.points_slam(t - CLOUD_AGE_S))]
+        return [*odometry, *poses, (LANDMARKS, flight.points_slam(t - CLOUD_AGE_S))]
 
     def tick(self):
         commands = self.heard[self.command_topic]
@@ -85,7 +109,7 @@ class Lockstep(Peer):
 
     def step(self, nominal=None, frame_id="", yaw_rate=0.0, post=None, autopilot=True):
         """`post(topic, fields)` may change a message, and returns how many steps it is delayed,
-        or None to lose it."""
+        or None to lose it. `autopilot(fields)` may change the autopilot's pose; False loses it."""
         flight = self.flight
         flight.advance(STEP_S)
         self.count += 1
@@ -98,11 +122,19 @@ class Lockstep(Peer):
             frame = flight.frame(flight.t - CLOUD_AGE_S, self.tracks)
             self.frames_due[self.count + max(delays.values())].append(frame)
         if self.autopilot_topic and autopilot:
-            self.publish(self.autopilot_topic, flight.autopilot_pose(flight.t))
+            pose = flight.autopilot_pose(flight.t)
+            if callable(autopilot):
+                autopilot(pose[1])
+            self.publish(self.autopilot_topic, pose)
+        for topic, message in self.state.messages().items() if self.state else ():
+            self.publish(topic, message)
         for topic, message in self.mail.pop(self.count, []):
             self.publish(topic, message)
         if nominal is not None:
-            self.publish("/cmd_vel_nom", twist_stamped(flight.t, frame_id, nominal, yaw_rate))
+            self.publish(
+                "/cmd_vel_nom",
+                twist_stamped(flight.t + self.planner_clock_s, frame_id, nominal, yaw_rate),
+            )
         return self.tick()
 
     def fly(self, seconds, *args, follow=False, **options):
@@ -115,9 +147,18 @@ class Lockstep(Peer):
                 self.flight.v += (target - self.flight.v) * STEP_S / 0.6
         return steps
 
-    def status_of(self, text):
-        status = self.wait_for_status(lambda status: text in status.message)
-        return status.level[0], {pair.key: pair.value for pair in status.values}
+
+def lose_all(topic, fields):
+    return None
+
+
+def assert_stops(steps, within_s, brake_s):
+    """Commands go on for at most within_s, are zero for brake_s, and then end."""
+    kinds = "".join("-" if not s.command else "v" if s.v.any() else "0" for s in steps)
+    moving, braking = kinds.count("v"), kinds.count("0")
+    assert kinds == "v" * moving + "0" * braking + "-" * kinds.count("-") and kinds[-1] == "-"
+    assert moving <= round(within_s / STEP_S)
+    assert abs(braking * STEP_S - brake_s) < 1.01 * STEP_S
 
 
 def library_answers(library, steps, nominal_world, **settings):

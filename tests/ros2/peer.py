@@ -1,4 +1,4 @@
-"""A real ROS 2 node, on rclpy, that plays everything round tango_vio_node."""
+"""A real ROS 2 node, on rclpy, that plays everything round the nodes under test."""
 
 import array
 import ctypes
@@ -6,6 +6,7 @@ import fcntl
 import importlib
 import json
 import os
+import re
 import signal
 import socket
 import struct
@@ -42,6 +43,8 @@ def keep_to_loopback(folder):
 
 
 def message_class(name):
+    if not isinstance(name, str):
+        return name
     package, *_, kind = name.split("/")
     return getattr(importlib.import_module(f"{package}.msg"), kind)
 
@@ -54,21 +57,25 @@ def fill(message, fields):
             item = message_class(message.get_fields_and_field_types()[key][len("sequence<") : -1])
             setattr(message, key, [fill(item(), each) for each in value])
         else:
-            setattr(message, key, array.array("B", value) if isinstance(value, bytes) else value)
+            is_array = isinstance(value, bytes) and key == "data"
+            setattr(message, key, array.array("B", value) if is_array else value)
     return message
 
 
-def node_command(program, parameters, file=None):
-    command = [program, "--ros-args", *(["--params-file", file] if file else [])]
+def node_command(program, parameters, *files):
+    command = [program, "--ros-args"]
+    for file in filter(None, files):
+        command += ["--params-file", file]
     for key, value in parameters.items():
         command += ["-p", f"{key}:={json.dumps(value)}"]
     return command
 
 
 class Peer:
-    """`publishes` and `hears` map topics to types. It hears /diagnostics as well."""
+    """`publishes` and `hears` map topics to types. It hears /diagnostics as well. `commands` maps
+    the name of each node to its command line; the methods are about the first unless told."""
 
-    def __init__(self, command, publishes, hears, best_effort=False, stdout=None):
+    def __init__(self, commands, publishes, hears, best_effort=False, **process_options):
         self.node = rclpy.create_node("peer", enable_rosout=False, start_parameter_services=False)
         reliable = QoSProfile(depth=100)
         lossy = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -90,21 +97,33 @@ class Peer:
             )
             for topic, kind in hears.items()
         }
-        self.process = subprocess.Popen(command, stdout=stdout)
+        self.processes = {
+            name: subprocess.Popen(command, **process_options) for name, command in commands.items()
+        }
+        self.name, self.process = next(iter(self.processes.items()))
 
     def connect(self):
         """Both ends must know each other before a best-effort message gets through."""
         self.wait(lambda: all(p.get_subscription_count() for p in self.publishers.values()))
         self.wait(lambda: all(s.get_publisher_count() for s in self.subscriptions.values()))
-        self.wait_for_status(lambda s: "publisher" not in s.message and "subscr" not in s.message)
+        for name in self.processes:
+            self.wait_for_status(lambda s: not re.search("no (publ|subscr)", s.message), name)
 
     def close(self):
-        self.process.kill()
-        self.process.wait()
+        for name in list(self.processes):
+            self.kill(name)
         self.node.destroy_node()
 
+    def kill(self, name):
+        process = self.processes.pop(name)
+        process.kill()
+        process.wait()
+
     def publish(self, topic, message):
-        self.publishers[topic].publish(fill(message_class(message[0])(), message[1]))
+        """The message is (type, fields), or its encoded bytes."""
+        if not isinstance(message, bytes):
+            message = fill(message_class(message[0])(), message[1])
+        self.publishers[topic].publish(message)
 
     def listen(self):
         for topic, subscription in self.subscriptions.items():
@@ -114,18 +133,34 @@ class Peer:
     def wait(self, condition, pause_s=0.001):
         deadline = time.monotonic() + PATIENCE_S
         while self.listen() or not condition():
-            assert self.process.poll() is None, "the node has ended"
+            assert all(p.poll() is None for p in self.processes.values()), "a node has ended"
             assert time.monotonic() < deadline, self.heard["/diagnostics"][-1:]
             time.sleep(pause_s)
         self.listen()
 
-    def wait_for_status(self, condition):
-        heard = self.heard["/diagnostics"]
-        self.wait(lambda: heard and condition(heard[-1].status[0]), pause_s=0.01)
-        return heard[-1].status[0]
+    def statuses(self, name=None):
+        heard = (message.status[0] for message in self.heard["/diagnostics"])
+        return [status for status in heard if status.hardware_id == f"/{name or self.name}"]
+
+    def wait_for_status(self, condition, name=None):
+        self.wait(lambda: any(map(condition, self.statuses(name)[-1:])), pause_s=0.01)
+        return next(filter(condition, reversed(self.statuses(name))))
+
+    def status_of(self, text, name=None):
+        """The level and the values, once the message holds `text`."""
+        status = self.wait_for_status(lambda status: text in status.message, name)
+        return status.level[0], values_of(status)
+
+    def counts(self, name=None, **least):
+        """The values, once each of those named has reached a number."""
+
+        def reached(status):
+            return all(float(values_of(status)[key]) >= n for key, n in least.items())
+
+        return values_of(self.wait_for_status(reached, name))
 
     def call(self, service, name, **fields):
-        client = self.node.create_client(service, f"/tango_vio/{name}")
+        client = self.node.create_client(service, f"/{self.name}/{name}")
         self.wait(client.service_is_ready)
         # A server that has not yet found a new client's reader drops its answer.
         for _ in range(PATIENCE_S // 2):
@@ -144,6 +179,14 @@ class Peer:
         status = self.process.wait(PATIENCE_S)
         self.listen()
         return status
+
+
+def values_of(status):
+    return {pair.key: pair.value for pair in status.values}
+
+
+def seconds(stamp):
+    return stamp.sec + stamp.nanosec / 1e9
 
 
 def linear(command):

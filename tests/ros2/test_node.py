@@ -9,45 +9,29 @@ from pathlib import Path
 import numpy as np
 import pytest
 import rclpy
-from lockstep import LANDMARKS, ODOMETRY, STEP_S, TRACKS, Lockstep, library_answers
+from lockstep import (
+    ARDUPILOT,
+    ERROR,
+    LANDMARKS,
+    MAVROS,
+    ODOMETRY,
+    STEP_S,
+    TRACKS,
+    WARN,
+    assert_stops,
+    library_answers,
+    lose_all,
+)
 from numpy.testing import assert_allclose
-from peer import PATIENCE_S, Peer, keep_to_loopback, linear, node_command
+from peer import PATIENCE_S, Peer, linear, node_command
 from rcl_interfaces import srv
 from rclpy.parameter import Parameter
 from ros_flight import Flight, rotation, stamp, twist_stamped
 
-CONFIG = Path(__file__).parents[2] / "ros2/tango_vio/config"
-MAVROS, ARDUPILOT = CONFIG / "mavros.yaml", CONFIG / "ardupilot_dds.yaml"
-OK, WARN, ERROR = range(3)
 SLOW = np.array([0.8, 0.5, 0.1])  # too slow for parallax from 30 m
 TILT = (15, -20)
-
-
-@pytest.fixture(scope="module", autouse=True)
-def ros(tmp_path_factory):
-    keep_to_loopback(tmp_path_factory.mktemp("log"))
-    rclpy.init(args=[])
-    yield
-    rclpy.shutdown()
-
-
-@pytest.fixture
-def program(build):
-    return build / "tango_vio_node"
-
-
-@pytest.fixture
-def start(program):
-    peers = []
-
-    def start(*args, kind=Lockstep, **options):
-        peers.append(kind(*([program] if kind is Lockstep else []), *args, **options))
-        peers[-1].connect()
-        return peers[-1]
-
-    yield start
-    for peer in peers:
-        peer.close()
+# The node applies these limits in every mode, and the library only in guard.
+UNLIMITED = {"max_accel": 1000, "max_accel_z": 1000, "max_correction": 1000}
 
 
 @pytest.fixture
@@ -71,25 +55,14 @@ def check_against_library(build):
     return check
 
 
-def lose_all(topic, fields):
-    return None
-
-
-def assert_stops(steps, within_s, brake_s):
-    """Commands go on for at most within_s, are zero for brake_s, and then end."""
-    kinds = "".join("-" if not s.command else "v" if s.v.any() else "0" for s in steps)
-    moving, braking = kinds.count("v"), kinds.count("0")
-    assert kinds == "v" * moving + "0" * braking + "-" * kinds.count("-") and kinds[-1] == "-"
-    assert moving <= round(within_s / STEP_S)
-    assert braking * STEP_S == pytest.approx(brake_s, abs=1.01 * STEP_S)
-
-
 @pytest.mark.parametrize(("file", "mode"), [(MAVROS, "guard"), (ARDUPILOT, "soft")])
 def test_a_tilted_vehicle_gets_the_librarys_commands_in_the_map(
     start, check_against_library, file, mode
 ):
     flight = Flight(v=SLOW, tilt=TILT)
     settings = {"mode": mode, "threshold": "fixed", "max_speed": 5.0}
+    settings |= {"gate_condition": 10000, "gate_baseline": 40, "gate_range": 60}
+    settings |= {"max_correction": 2} if mode == "guard" else UNLIMITED
     peer = start(flight, file, **settings)
     steps = peer.fly(3, SLOW, "" if file == MAVROS else "map", yaw_rate=0.2, follow=True)
     check_against_library(
@@ -110,7 +83,7 @@ def test_a_body_command_on_a_tilted_turning_vehicle_with_its_imu_askew(
 ):
     flight = Flight(v=SLOW, tilt=TILT, yaw_rate=20, mounting=(90, -30, 120))
     mounting = {"sensor_roll_deg": 90, "sensor_pitch_deg": -30, "sensor_yaw_deg": 120}
-    peer = start(flight, mode="soft", output_frame=output, **mounting, **topics)
+    peer = start(flight, mode="soft", output_frame=output, **mounting, **topics, **UNLIMITED)
     steps = peer.fly(1.5, SLOW, "base_link")
 
     def world_to_output(t):
@@ -127,7 +100,7 @@ def test_a_body_command_on_a_tilted_turning_vehicle_with_its_imu_askew(
 @pytest.mark.parametrize("delays", [{ODOMETRY: 2, LANDMARKS: 0}, {ODOMETRY: 0, LANDMARKS: 3}])
 def test_late_and_dropped_best_effort_messages(start, check_against_library, delays):
     flight = Flight(v=SLOW, tilt=TILT)
-    peer = start(flight, best_effort=True, mode="soft", output_frame="map")
+    peer = start(flight, best_effort=True, mode="soft", output_frame="map", **UNLIMITED)
     random = np.random.default_rng(2)
 
     def post(topic, fields):
@@ -219,7 +192,7 @@ def test_a_simulation_that_pauses_and_is_reset(start):
 
 
 def test_the_filter_is_switched_off_and_on_in_flight(start):
-    peer = start(Flight(v=SLOW, tilt=TILT, yaw_rate=30), MAVROS, mode="soft")
+    peer = start(Flight(v=SLOW, tilt=TILT, yaw_rate=30), MAVROS, mode="soft", **UNLIMITED)
     assert np.linalg.norm(peer.fly(1, SLOW)[-1].v - SLOW) > 0.2
     assert peer.set(enabled=False)[0].successful
     for step in peer.fly(0.3, SLOW) + peer.fly(1, SLOW, post=lose_all):
@@ -274,13 +247,15 @@ def test_the_frame_stream_for_tango_fly(start, tmp_path, name):
     assert command["yaw_rate"] == 0.1
 
 
-def test_real_time_and_a_signal_that_brakes_first(start, program):
+def test_real_time_and_a_signal_that_brakes_first(connect, program):
     flight = Flight(t=time.time(), v=SLOW)
     parameters = {"mode": "soft", "max_age": 30, "nominal_timeout": 30, "brake_time": 0.3}
     twist = "geometry_msgs/msg/TwistStamped"
     publishes = {ODOMETRY: flight.odomimu(0)[0], LANDMARKS: flight.points_slam(0)[0]}
     command = node_command(program, parameters)
-    peer = start(command, publishes | {"/cmd_vel_nom": twist}, {"/cmd_vel": twist}, kind=Peer)
+    peer = connect(
+        Peer({"tango_vio": command}, publishes | {"/cmd_vel_nom": twist}, {"/cmd_vel": twist})
+    )
     peer.publish("/cmd_vel_nom", twist_stamped(0, "", SLOW))
     for t in time.time() + STEP_S * np.arange(-12, 0):
         peer.publish(ODOMETRY, flight.odomimu(t))
@@ -301,7 +276,7 @@ def test_real_time_and_a_signal_that_brakes_first(start, program):
 
 
 def test_the_parameter_services(start):
-    peer = start(Flight(), MAVROS, fence_radius=50)
+    peer = start(Flight(), MAVROS, fence_radius=50, **UNLIMITED)
     names = peer.call(srv.ListParameters, "list_parameters").result.names
     assert len(names) == len(set(names)) and {"gamma", "jump_distance", "mission"} <= set(names)
     asked = ["mode", "fence_radius", "window", "hold_motion", "nominal_topic", "nothing"]

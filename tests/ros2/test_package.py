@@ -5,11 +5,20 @@ import subprocess
 import sys
 from xml.etree import ElementTree
 
-from peer import PATIENCE_S, keep_to_loopback, node_command
+from peer import PATIENCE_S, node_command
+
+SHARE = "$(find-pkg-share tango_vio)"
+
+
+def first_status(command):
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as node:
+        status = next((line for line in node.stderr if "no publisher" in line), "")
+        node.terminate()
+        assert node.wait(PATIENCE_S) == 0
+    return status
 
 
 def test_it_builds_installs_and_runs(root, build, tmp_path):
-    keep_to_loopback(tmp_path)
     source, prefix = tmp_path / "tango_vio", tmp_path / "install"
     source.symlink_to(root / "ros2/tango_vio")
     options = {
@@ -31,16 +40,21 @@ def test_it_builds_installs_and_runs(root, build, tmp_path):
     version = subprocess.check_output([build / "tango", "--version"], text=True)
     assert ElementTree.parse(share / "package.xml").findtext("version") in version
     launch_files = list(share.glob("launch/*.launch.xml"))
-    assert len(launch_files) == 2
-    for file in launch_files:
-        launch = ElementTree.parse(file)
-        default = launch.find("arg[@name='params']").get("default")
-        parameters = default.replace("$(find-pkg-share tango_vio)", str(share))
-        program = prefix / "lib/tango_vio" / launch.find("node").get("exec")
-        with subprocess.Popen(
-            node_command(program, {}, parameters), stderr=subprocess.PIPE, text=True
-        ) as node:
-            first_line = node.stderr.readline()
-            node.terminate()
-            assert node.wait(PATIENCE_S) == 0
-        assert "no publisher on /ov_msckf/odomimu" in first_line
+    assert len(launch_files) == 3
+    camera = {"camera_info_topic": "camera_info", "camera_roll_deg": 180}
+    for launch in map(ElementTree.parse, launch_files):
+        defaults = {
+            f"$(var {arg.get('name')})": arg.get("default").replace(SHARE, str(share))
+            for arg in launch.findall("arg")
+        }
+        both = len(launch.findall("node")) == 2
+        for node in launch.findall("node"):
+            files = [defaults[param.get("from")] for param in node.findall("param[@from]")]
+            estimates = node.get("exec") == "tango_estimator_node"
+            command = node_command(
+                prefix / "lib/tango_vio" / node.get("exec"), camera if estimates else {}, *files
+            )
+            odometry = "/tango_estimator/odomimu" if both else "/ov_msckf/odomimu"
+            assert f"no publisher on {'/imu/data' if estimates else odometry}" in first_status(
+                command
+            )

@@ -9,14 +9,31 @@
 #include "formats/trajectory.h"
 #include "math/rotation.h"
 
-enum { POSES = 2048, CLOUDS = 16, FRAME_ID_SIZE = 128 }; /* 2 s of odometry at 1 kHz */
+enum {
+    POSES = 2048,
+    CLOUDS = 16,
+    IMAGE_POSES = 128,
+    FRAME_ID_SIZE = 128
+}; /* 2 s of odometry at 1 kHz */
+
+/* After so many clouds in a row without an image pose, those are no longer expected. */
+enum { MAX_LOST_POSES = 10 };
 
 #define SAME_STAMP_S 1e-3
 #define MAX_GAP_S 0.25 /* to interpolate across */
 #define RESTART_S 1.0
+#define AT_REST_MPS 0.3
+
+typedef struct {
+    tango_pose pose;
+    double sent_s;
+} image_pose;
 
 typedef struct {
     double t_s;
+    bool repeated; /* its stamp is that of the cloud before */
+    bool paired;
+    tango_pose pose; /* if paired */
     tango_feature *features;
     size_t count, capacity;
 } waiting_cloud;
@@ -26,6 +43,10 @@ struct matcher {
     size_t first_pose, pose_count;
     waiting_cloud clouds[CLOUDS]; /* a ring, in order of arrival */
     size_t first_cloud, cloud_count;
+    image_pose image_poses[IMAGE_POSES]; /* a ring, in order of arrival */
+    uint64_t image_pose_count, image_poses_used;
+    unsigned clouds_without_pose; /* in a row */
+    double cloud_sent_s, last_stamp_s;
     size_t max_features;
     double last_frame_s;
     char frame_id[FRAME_ID_SIZE];
@@ -43,7 +64,8 @@ matcher *matcher_create(size_t max_features, tango_quat q_body_sensor, fault *f)
     }
     m->max_features = max_features;
     m->q_body_sensor = q_body_sensor;
-    m->last_frame_s = -INFINITY;
+    m->last_frame_s = m->last_stamp_s = -INFINITY;
+    m->clouds_without_pose = MAX_LOST_POSES;
     return m;
 }
 
@@ -81,6 +103,12 @@ bool odometry_pose(const topic_odometry *odometry, tango_pose *pose) {
 /* tf2 ignores a leading slash. */
 static const char *bare_frame(const char *frame_id) { return frame_id + (frame_id[0] == '/'); }
 
+static tango_pose body_pose(const matcher *m, tango_pose sensor) {
+    sensor.q_world_body = quat_mul(sensor.q_world_body, quat_inverse(m->q_body_sensor));
+    sensor.v_body_mps = quat_rotate(m->q_body_sensor, sensor.v_body_mps);
+    return sensor;
+}
+
 void matcher_add_odometry(matcher *m, const topic_odometry *odometry) {
     tango_pose pose;
     if (!odometry_pose(odometry, &pose)) {
@@ -96,14 +124,44 @@ void matcher_add_odometry(matcher *m, const topic_odometry *odometry) {
         m->counts.odometry_late++;
         return;
     }
-    pose.q_world_body = quat_mul(pose.q_world_body, quat_inverse(m->q_body_sensor));
-    pose.v_body_mps = quat_rotate(m->q_body_sensor, pose.v_body_mps);
     if (m->pose_count == POSES) {
         m->first_pose = (m->first_pose + 1) % POSES;
         m->pose_count--;
     }
-    m->poses[(m->first_pose + m->pose_count++) % POSES] = pose;
+    m->poses[(m->first_pose + m->pose_count++) % POSES] = body_pose(m, pose);
     snprintf(m->frame_id, sizeof m->frame_id, "%s", bare_frame(odometry->header.frame_id));
+}
+
+const tango_pose *matcher_newest_pose(const matcher *m) {
+    return m->pose_count ? pose_at(m, m->pose_count - 1) : NULL;
+}
+
+void matcher_add_image_pose(matcher *m, const topic_odometry *pose, double sent_s) {
+    tango_pose checked;
+    if (!odometry_pose(pose, &checked)) {
+        m->counts.odometry_not_finite++;
+        return;
+    }
+    m->image_poses[m->image_pose_count++ % IMAGE_POSES] =
+        (image_pose){body_pose(m, checked), sent_s};
+    if (m->image_pose_count - m->image_poses_used > IMAGE_POSES) {
+        m->image_poses_used++;
+    }
+}
+
+void matcher_set_cloud_sent(matcher *m, double sent_s) { m->cloud_sent_s = sent_s; }
+
+/* Uses up the image poses that were sent before the cloud, and gives it the last of them. */
+static void pair_with_image_pose(matcher *m, waiting_cloud *cloud) {
+    cloud->paired = false;
+    for (; m->image_poses_used < m->image_pose_count; m->image_poses_used++) {
+        const image_pose *next = &m->image_poses[m->image_poses_used % IMAGE_POSES];
+        if (next->sent_s > m->cloud_sent_s) {
+            break;
+        }
+        cloud->paired = true;
+        cloud->pose = next->pose;
+    }
 }
 
 const char *matcher_frame_id(const matcher *m) { return m->frame_id; }
@@ -122,24 +180,38 @@ static void drop_oldest_cloud(matcher *m) {
     m->cloud_count--;
 }
 
-bool matcher_begin_tracks(matcher *m, double t_s, size_t count, fault *f) {
+static waiting_cloud *begin_cloud(matcher *m, double t_s, size_t count, fault *f) {
     if (count > m->max_features) {
-        return FAIL(f, "the cloud has %zu points, and the limit is %zu", count, m->max_features);
+        fault_set(f, "the cloud has %zu points, and the limit is %zu", count, m->max_features);
+        return NULL;
     }
     if (m->cloud_count == CLOUDS) {
         drop_oldest_cloud(m);
         m->counts.clouds_unmatched++;
     }
     waiting_cloud *cloud = &m->clouds[(m->first_cloud + m->cloud_count) % CLOUDS];
-    tango_feature *room = array_reserve(cloud->features, &cloud->capacity, count, sizeof *room, f);
-    if (!room) {
-        return false;
+    tango_feature *features =
+        array_reserve(cloud->features, &cloud->capacity, count, sizeof *features, f);
+    if (!features) {
+        return NULL;
     }
     m->cloud_count++;
-    cloud->features = room;
-    cloud->t_s = t_s;
+    cloud->features = features;
     cloud->count = 0;
-    return true;
+    cloud->repeated = t_s == m->last_stamp_s;
+    cloud->t_s = m->last_stamp_s = t_s;
+    pair_with_image_pose(m, cloud);
+    return cloud;
+}
+
+/* Tracks have their image's stamp, except that a zero-velocity update of OpenVINS publishes the
+ * last ones again, stamp and all. Only then is the image pose needed. */
+bool matcher_begin_tracks(matcher *m, double t_s, size_t count, fault *f) {
+    waiting_cloud *cloud = begin_cloud(m, t_s, count, f);
+    if (cloud) {
+        cloud->paired = cloud->paired && cloud->repeated;
+    }
+    return cloud != NULL;
 }
 
 static waiting_cloud *newest_cloud(matcher *m) {
@@ -157,8 +229,19 @@ static void add_feature(matcher *m, tango_feature feature) {
 
 bool matcher_add_cloud(matcher *m, double t_s, const point_cloud *cloud, fault *f) {
     size_t count;
-    if (!point_cloud_check(cloud, &count, f) || !matcher_begin_tracks(m, t_s, count, f)) {
+    const waiting_cloud *added =
+        point_cloud_check(cloud, &count, f) ? begin_cloud(m, t_s, count, f) : NULL;
+    if (!added) {
         return false;
+    }
+    if (added->paired) {
+        m->clouds_without_pose = 0;
+    } else if (m->clouds_without_pose < MAX_LOST_POSES) {
+        /* Its own stamp would make it pass for fresher than it is. */
+        m->clouds_without_pose++;
+        m->cloud_count--;
+        m->counts.clouds_unmatched++;
+        return true;
     }
     for (size_t i = 0; i < count; i++) {
         add_feature(m, point_cloud_at(cloud, i));
@@ -228,28 +311,58 @@ static bool interpolate(const matcher *m, double t_s, tango_pose *pose) {
     return fabs(pose->t_s - t_s) <= SAME_STAMP_S;
 }
 
+typedef enum { POSE_FOUND, POSE_NEWEST, POSE_AWAITED, POSE_LATE, POSE_MISSING } pose_search;
+
+/* An image pose has no velocity, so that comes from the odometry where there is any. */
+static pose_search pose_of_paired(const matcher *m, const waiting_cloud *cloud, tango_pose *pose) {
+    const double t_s = cloud->pose.t_s;
+    tango_pose odometry = *matcher_newest_pose(m);
+    const bool near =
+        t_s > odometry.t_s ? t_s - odometry.t_s <= MAX_GAP_S : interpolate(m, t_s, &odometry);
+    *pose = cloud->pose;
+    pose->has_velocity = near && odometry.has_velocity;
+    pose->v_body_mps = pose->has_velocity ? odometry.v_body_mps : vec3(0, 0, 0);
+    return t_s > m->last_frame_s ? POSE_FOUND : POSE_LATE;
+}
+
+static pose_search find_pose(const matcher *m, const waiting_cloud *cloud, tango_pose *pose) {
+    if (cloud->paired) {
+        return pose_of_paired(m, cloud, pose);
+    }
+    *pose = *matcher_newest_pose(m);
+    const double ahead_s = cloud->t_s - pose->t_s;
+    const bool other_clock = fabs(ahead_s) > TOPICS_OTHER_CLOCK_S;
+    /* Landmarks stand still, so the newest odometry serves a cloud that can wait no longer. */
+    if (other_clock || ahead_s > SAME_STAMP_S) {
+        return other_clock || m->cloud_count == CLOUDS ? POSE_NEWEST : POSE_AWAITED;
+    }
+    if (cloud->repeated && pose->has_velocity && vec3_norm(pose->v_body_mps) < AT_REST_MPS &&
+        pose->t_s > m->last_frame_s) {
+        return POSE_FOUND;
+    }
+    if (cloud->t_s <= m->last_frame_s) {
+        return POSE_LATE;
+    }
+    return interpolate(m, cloud->t_s, pose) ? POSE_FOUND : POSE_MISSING;
+}
+
 bool matcher_next(matcher *m, tango_frame *frame) {
     while (m->cloud_count > 0 && m->pose_count > 0) {
         const waiting_cloud *cloud = &m->clouds[m->first_cloud];
-        frame->pose = *pose_at(m, m->pose_count - 1);
-        const double ahead_s = cloud->t_s - frame->pose.t_s;
-        const bool other_clock = fabs(ahead_s) > TOPICS_OTHER_CLOCK_S;
-        /* Landmarks stand still, so the newest odometry serves a cloud that can wait no longer. */
-        const bool take_newest = other_clock || ahead_s > SAME_STAMP_S;
-        if (take_newest && !other_clock && m->cloud_count < CLOUDS) {
+        const pose_search found = find_pose(m, cloud, &frame->pose);
+        if (found == POSE_AWAITED) {
             return false;
         }
         drop_oldest_cloud(m);
-        if (!take_newest && cloud->t_s <= m->last_frame_s) {
+        if (found == POSE_LATE) {
             m->counts.clouds_late++;
-        } else if ((!take_newest && !interpolate(m, cloud->t_s, &frame->pose)) ||
-                   frame->pose.t_s <= m->last_frame_s) {
+        } else if (found == POSE_MISSING || frame->pose.t_s <= m->last_frame_s) {
             m->counts.clouds_unmatched++;
         } else {
             frame->features = cloud->features;
             frame->feature_count = cloud->count;
             m->last_frame_s = frame->pose.t_s;
-            m->counts.clouds_other_clock += take_newest;
+            m->counts.clouds_other_clock += found == POSE_NEWEST;
             m->counts.frames++;
             return true;
         }

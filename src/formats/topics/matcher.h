@@ -1,6 +1,10 @@
 /* Makes estimator frames from ROS topics, for the node and for bags alike. Each cloud of landmarks
  * becomes one frame, with the odometry interpolated to its stamp. A cloud may come before or after
- * its odometry, and any message may be missing. */
+ * its odometry, and any message may be missing.
+ *
+ * OpenVINS stamps points_slam when it publishes it, which is later than the image. Just before, it
+ * publishes poseimu with the image's time. Where such image poses are given, a cloud takes its time
+ * and pose from them. */
 #ifndef TANGO_FORMATS_TOPICS_MATCHER_H
 #define TANGO_FORMATS_TOPICS_MATCHER_H
 
@@ -38,7 +42,8 @@ typedef struct {
     uint64_t odometry_not_finite;
     uint64_t odometry_late;
     uint64_t clouds_late;
-    uint64_t clouds_unmatched;   /* there was no odometry near the stamp */
+    uint64_t
+        clouds_unmatched; /* there was no odometry near the stamp, or the image pose was lost */
     uint64_t clouds_other_clock; /* not dropped: these took the newest odometry */
     uint64_t points_not_finite;
 } matcher_counts;
@@ -54,6 +59,15 @@ bool odometry_pose(const topic_odometry *odometry, tango_pose *pose);
 
 /* A stamp over a second before the newest starts afresh, as when a simulation is reset. */
 void matcher_add_odometry(matcher *m, const topic_odometry *odometry);
+
+/* The newest odometry, as a pose of the body. Null before the first. */
+const tango_pose *matcher_newest_pose(const matcher *m);
+
+/* `sent_s` is when a message was published, on any one clock. A cloud is paired with the last image
+ * pose that was sent before it, so give the cloud's just before adding it. If messages are added in
+ * the order of their publishing, all may be zero. */
+void matcher_add_image_pose(matcher *m, const topic_odometry *pose, double sent_s);
+void matcher_set_cloud_sent(matcher *m, double sent_s);
 
 /* Of the odometry; empty before the first. */
 const char *matcher_frame_id(const matcher *m);

@@ -82,6 +82,12 @@ static double field_real(const point_cloud *cloud, const uint8_t *point, int whi
     return value;
 }
 
+/* A cloud marks an unknown value with NaN, and a tango_feature with 0. */
+static double optional_real(const point_cloud *cloud, const uint8_t *point, int which) {
+    const double value = field_real(cloud, point, which);
+    return isnan(value) ? 0 : value;
+}
+
 uint64_t feature_id_from_number(double number, uint64_t otherwise) {
     return number >= 0 && number < 0x1p64 ? (uint64_t)number : otherwise;
 }
@@ -93,8 +99,8 @@ tango_feature point_cloud_at(const point_cloud *cloud, size_t index) {
                              .p_world_m = vec3(field_real(cloud, point, CLOUD_X),
                                                field_real(cloud, point, CLOUD_Y),
                                                field_real(cloud, point, CLOUD_Z)),
-                             .sigma_m = field_real(cloud, point, CLOUD_SIGMA),
-                             .quality = field_real(cloud, point, CLOUD_QUALITY)};
+                             .sigma_m = optional_real(cloud, point, CLOUD_SIGMA),
+                             .quality = optional_real(cloud, point, CLOUD_QUALITY)};
     const uint8_t id_type = cloud->fields[CLOUD_ID].datatype;
     if (id_type == FLOAT32 || id_type == FLOAT64) {
         feature.id = feature_id_from_number(field_real(cloud, point, CLOUD_ID), index);

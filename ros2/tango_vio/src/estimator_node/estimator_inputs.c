@@ -1,0 +1,101 @@
+#include "estimator_inputs.h"
+
+#include <sensor_msgs/msg/camera_info.h>
+#include <sensor_msgs/msg/compressed_image.h>
+#include <sensor_msgs/msg/image.h>
+#include <sensor_msgs/msg/imu.h>
+#include <std_msgs/msg/float64.h>
+
+#include "common/messages.h"
+#include "estimator_outputs.h"
+#include "formats/cameras/lens.h"
+
+enum { IMU_DEPTH = 2000, IMAGE_DEPTH = 8 };
+
+#define MAX_PACE_S 10.0
+
+/* The first lens is kept, since the estimator cannot change it in flight. */
+static bool on_camera_info(estimator_node *n, const sensor_msgs__msg__CameraInfo *m, fault *f) {
+    if (n->scheduler.config.camera.width_px > 0) {
+        return true;
+    }
+    if (m->binning_x > 1 || m->binning_y > 1 || m->roi.x_offset > 0 || m->roi.y_offset > 0) {
+        return FAIL(f, "the camera bins or crops its images; calibrate it as it is used");
+    }
+    stated_lens lens = {m->width, m->height, m->k[0],         m->k[4],
+                        m->k[2],  m->k[5],   DISTORTION_NONE, {0}};
+    for (size_t i = 0; i < m->d.size && i < LENS_MAX_COEFFICIENTS; i++) {
+        lens.coeffs[i] = m->d.data[i];
+    }
+    if (strstr(input_topic(&n->ros.inputs[IN_IMAGE]), "image_rect") && lens.coeffs[0] != 0) {
+        return FAIL(f, "it describes the raw images, and image_topic is rectified");
+    }
+    const char *model = m->distortion_model.size ? m->distortion_model.data : "none";
+    camera_model camera = n->scheduler.config.camera;
+    if (!lens_model_named(model, &lens.distortion, f) ||
+        !lens_apply(&lens, input_topic(&n->ros.inputs[IN_CAMERA_INFO]), &camera, f)) {
+        return false;
+    }
+    n->scheduler.config.camera = camera;
+    return true;
+}
+INPUT_READER(on_camera_info, sensor_msgs, CameraInfo)
+
+static bool on_imu(estimator_node *n, const sensor_msgs__msg__Imu *m, fault *f) {
+    if (m->angular_velocity_covariance[0] < 0 || m->linear_acceleration_covariance[0] < 0) {
+        return FAIL(f, "it marks its angular velocity or its acceleration as absent");
+    }
+    const imu_sample sample = {.t_s = stamp_to_s(m->header.stamp),
+                               .gyro_radps = vector_of(m->angular_velocity),
+                               .accel_mps2 = vector_of(m->linear_acceleration)};
+    if (scheduler_add_imu(&n->scheduler, &sample)) {
+        outputs_publish_odometry(n, &sample);
+    }
+    return true;
+}
+INPUT_READER(on_imu, sensor_msgs, Imu)
+
+static bool on_image(estimator_node *n, const sensor_msgs__msg__Image *m, fault *f) {
+    const raw_image pixels = {.encoding = m->encoding.data,
+                              .width_px = m->width,
+                              .height_px = m->height,
+                              .step = m->step,
+                              .big_endian = m->is_bigendian,
+                              .data = m->data.data,
+                              .size = m->data.size};
+    return scheduler_add_image(&n->scheduler, stamp_to_s(m->header.stamp), &pixels, f);
+}
+INPUT_READER(on_image, sensor_msgs, Image)
+
+static bool on_compressed(estimator_node *n, const sensor_msgs__msg__CompressedImage *m, fault *f) {
+    const raw_image file = {.data = m->data.data, .size = m->data.size};
+    return scheduler_add_image(&n->scheduler, stamp_to_s(m->header.stamp), &file, f);
+}
+INPUT_READER(on_compressed, sensor_msgs, CompressedImage)
+
+static bool on_pace(estimator_node *n, const std_msgs__msg__Float64 *m, fault *f) {
+    if (!(m->data >= 0 && m->data <= MAX_PACE_S)) {
+        return FAIL(f, "the interval is not from 0 to %g s", MAX_PACE_S);
+    }
+    scheduler_set_pace(&n->scheduler, m->data);
+    return true;
+}
+INPUT_READER(on_pace, std_msgs, Float64)
+
+bool inputs_open(estimator_node *n, fault *f) {
+    const estimator_node_config *c = &n->config;
+    const bool raw = c->image_type == IMAGES_RAW;
+    const input_spec specs[INPUTS] = {
+        [IN_CAMERA_INFO] = {INPUT(c->camera_info_topic.text, on_camera_info, sensor_msgs,
+                                  CameraInfo)},
+        [IN_IMU] = {INPUT(c->imu_topic.text, on_imu, sensor_msgs, Imu), .depth = IMU_DEPTH,
+                    .reliable = c->reliable},
+        [IN_IMAGE] = {.topic = c->image_topic.text,
+                      .type = raw ? MESSAGE_TYPE(sensor_msgs, Image)
+                                  : MESSAGE_TYPE(sensor_msgs, CompressedImage),
+                      .read = raw ? read_on_image : read_on_compressed,
+                      .depth = IMAGE_DEPTH,
+                      .reliable = c->reliable},
+        [IN_PACE] = {INPUT(c->pace_topic.text, on_pace, std_msgs, Float64), .optional = true}};
+    return executor_subscribe(&n->ros, specs, INPUTS, c->use_sim_time, f);
+}

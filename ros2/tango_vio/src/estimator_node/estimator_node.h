@@ -1,0 +1,31 @@
+/* The state of tango_estimator_node, which its inputs, outputs and diagnostics share. */
+#ifndef TANGO_ROS_ESTIMATOR_NODE_H
+#define TANGO_ROS_ESTIMATOR_NODE_H
+
+#include "common/executor.h"
+#include "estimator_parameters.h"
+#include "scheduler.h"
+#include "worker.h"
+
+/* In the order that they are read. The pace is last, so that an image is processed with any advice
+ * that was sent before it. */
+enum { IN_CAMERA_INFO, IN_IMU, IN_IMAGE, IN_PACE, INPUTS };
+enum { OUT_ODOMETRY, OUT_POSE, OUT_LANDMARKS, OUT_HEALTH };
+
+typedef struct {
+    executor ros;
+    estimator_node_config config;
+    scheduler scheduler;
+    worker worker;
+    pipeline pipeline; /* the worker's, while that has started */
+
+    /* Of the pipeline's last run. */
+    intake_report intake;
+    unsigned resets;
+    double cpu_s; /* of all its runs */
+
+    uint64_t overloaded_shown;
+    double overload_until_s; /* by the monotonic clock */
+} estimator_node;
+
+#endif

@@ -1,0 +1,238 @@
+#include "commander.h"
+
+#include <errno.h>
+#include <string.h>
+
+#include "common/messages.h"
+#include "formats/frame_stream.h"
+
+bool commander_open(commander *c, fault *f) {
+    const filter_config *config = &c->config;
+    const char *mission_path = config->mission.text;
+    const char *stream_path = config->frame_stream.text;
+    c->nominal_at_s = NAN;
+    c->autopilot = autopilot_watch_start();
+    c->released = !config->engaged;
+    c->supervisor =
+        supervisor_create(&config->filter, &config->supervisor, FRAME_STREAM_MAX_FEATURES, f);
+    if (!c->supervisor || (mission_path[0] && !mission_read(mission_path, &c->mission.plan, f))) {
+        return false;
+    }
+    if (c->mission.plan.has_origin) {
+        warn_user("%s: its home is taken to be the origin of the map frame", mission_path);
+    }
+    supervisor_set_aided(
+        c->supervisor, config->autopilot_aided ? AIDED_POSITION | AIDED_HEIGHT | AIDED_HEADING : 0);
+    /* First, so that a `tango fly` that opens its end of this pipe first is not kept waiting. */
+    if (config->pace_stream.text[0] && !pace_stream_open(&c->pace, config->pace_stream.text, f)) {
+        return false;
+    }
+    if (stream_path[0]) {
+        c->stream = strcmp(stream_path, "-") == 0 ? stdout : fopen(stream_path, "a");
+        if (!c->stream) {
+            return FAIL_AT(f, stream_path, 0, "%s", strerror(errno));
+        }
+    }
+    const tango_quat q_body_sensor = quat_from_rpy_deg(config->sensor_rpy_deg);
+    c->estimate =
+        (estimate_feed){.matcher = matcher_create(FRAME_STREAM_MAX_FEATURES, q_body_sensor, f),
+                        .supervisor = c->supervisor,
+                        .stream = c->stream};
+    return c->estimate.matcher != NULL;
+}
+
+void commander_close(commander *c) {
+    if (c->stream && c->stream != stdout) {
+        fclose(c->stream);
+    }
+    mission_run_free(&c->mission);
+    pace_stream_close(&c->pace);
+    matcher_destroy(c->estimate.matcher);
+    supervisor_destroy(c->supervisor);
+}
+
+static bool apply_settings(commander *c, const filter_config *config, fault *f) {
+    const tango_settings filter =
+        c->mission.path ? mission_run_limits(&c->mission, config->filter) : config->filter;
+    return supervisor_configure(c->supervisor, &filter, &config->supervisor, f);
+}
+
+bool commander_configure(commander *c, const filter_config *config, fault *f) {
+    if (!apply_settings(c, config, f)) {
+        return false;
+    }
+    c->config = *config;
+    commander_engage(c, config->engaged);
+    return true;
+}
+
+void commander_engage(commander *c, bool engaged) {
+    c->config.engaged = engaged;
+    c->released = c->released || !engaged;
+}
+
+static bool has_autopilot(const commander *c) {
+    return c->config.autopilot_pose_topic.text[0] != 0;
+}
+
+const char *commander_pose_fault(const commander *c) {
+    return has_autopilot(c) ? autopilot_watch_pose_fault(&c->autopilot, c->time.now_s) : NULL;
+}
+
+bool commander_add_autopilot_pose(commander *c, const topic_odometry *pose) {
+    tango_pose checked;
+    if (!odometry_pose(pose, &checked)) {
+        return false;
+    }
+    autopilot_watch_add_pose(&c->autopilot, &checked, c->time);
+    if (!commander_pose_fault(c)) {
+        const witness_reading reading = {.has_position = true,
+                                         .has_attitude = true,
+                                         .p_local_m = checked.p_world_m,
+                                         .q_local_body = checked.q_world_body};
+        supervisor_add_witness(c->supervisor, &reading, c->autopilot.pose_at_s);
+    }
+    return true;
+}
+
+/* Without the autopilot's pose, the map is the estimator's world. */
+static command_axes resolved(const commander *c, int axes) {
+    return axes == AXES_MAP && !has_autopilot(c) ? AXES_ESTIMATOR : (command_axes)axes;
+}
+
+/* The map is reached through level axes and the autopilot's heading, on the way in and on the way
+ * out, so a command that the filter leaves alone comes out exactly as it went in. */
+static nominal_command nominal_for_supervisor(const commander *c) {
+    nominal_command nominal = c->nominal;
+    nominal.axes = c->nominal_axes == AXES_BODY        ? NOMINAL_BODY
+                   : c->nominal_axes == AXES_ESTIMATOR ? NOMINAL_WORLD
+                                                       : NOMINAL_LEVEL;
+    if (c->nominal_axes == AXES_MAP) {
+        nominal.v_mps = vec3_rotate_z(nominal.v_mps, -c->autopilot.yaw_rad);
+    }
+    return nominal;
+}
+
+/* Whether each heading that lies between the nominal command and `output` is fresh. */
+static bool headings_known(const commander *c, command_axes output) {
+    const command_axes input = c->nominal_axes;
+    if ((input == AXES_MAP || output == AXES_MAP || c->autopilot.frozen) &&
+        commander_pose_fault(c)) {
+        return false;
+    }
+    return (input == AXES_ESTIMATOR) == (output == AXES_ESTIMATOR) ||
+           supervisor_pose(c->supervisor, c->time.now_s);
+}
+
+static void stream_nominal(const commander *c) {
+    if (!headings_known(c, AXES_BODY) ||
+        c->time.now_s - c->nominal_at_s > c->config.supervisor.nominal_timeout_s) {
+        return;
+    }
+    const nominal_command nominal = nominal_for_supervisor(c);
+    const tango_pose *pose = supervisor_pose(c->supervisor, c->time.now_s);
+    stream_line line = {.has_nominal = true,
+                        .v_nom_body_mps = nominal.v_mps,
+                        .yaw_rate_radps = nominal.yaw_rate_radps};
+    if (pose && nominal.axes != NOMINAL_BODY) {
+        const double yaw_rad = nominal.axes == NOMINAL_LEVEL ? quat_yaw(pose->q_world_body) : 0;
+        line.v_nom_body_mps =
+            quat_unrotate(pose->q_world_body, vec3_rotate_z(nominal.v_mps, yaw_rad));
+    }
+    frame_stream_write(c->stream, &line);
+}
+
+bool commander_add_nominal(commander *c, topic_header header, tango_vec3 v_mps,
+                           double yaw_rate_radps, fault *f) {
+    const int named = c->config.nominal_frame;
+    const command_axes labelled =
+        axes_named(header.frame_id, matcher_frame_id(c->estimate.matcher));
+    const command_axes axes = resolved(c, named == AXES_AUTO ? (int)labelled : named);
+    if (axes == AXES_AUTO) {
+        c->nominal_at_s = NAN;
+        return FAIL(f, "the frame '%s' is not known; set nominal_frame", header.frame_id);
+    }
+    stamp_clock_observe(&c->nominal_clock, header.t_s, c->time.ros_s);
+    const double at_s =
+        c->time.now_s - stamp_clock_age_s(&c->nominal_clock, header.t_s, c->time.ros_s);
+    if (at_s < c->nominal_at_s && c->nominal_at_s <= c->time.now_s) {
+        return true; /* a later one has overtaken it */
+    }
+    c->nominal_at_s = at_s;
+    c->nominal_axes = axes;
+    c->nominal = (nominal_command){.v_mps = v_mps, .yaw_rate_radps = yaw_rate_radps};
+    if (c->stream) {
+        stream_nominal(c);
+    }
+    return true;
+}
+
+/* The mission is in the map frame. It is tied to the estimator's at each handover, and again
+ * after a jump. */
+static bool follow_mission(commander *c, bool handed_over, fault *f) {
+    const tango_pose *pose = supervisor_pose(c->supervisor, c->time.now_s);
+    const uint32_t jumps = supervisor_jumps(c->supervisor);
+    c->tied = c->tied && c->jumps_at_tie == jumps && !c->released && handed_over;
+    c->nominal_at_s = NAN;
+    if (!pose || c->released || (!c->tied && commander_pose_fault(c))) {
+        return true;
+    }
+    if (!handed_over) {
+        /* The mission waits, but the input must count as good, or PX4 would get no setpoints. */
+        c->nominal = (nominal_command){0};
+        c->nominal_axes = AXES_ESTIMATOR;
+        c->nominal_at_s = c->time.now_s;
+        return true;
+    }
+    if (!c->tied) {
+        const mission_tie tie =
+            has_autopilot(c) ? mission_tie_from(pose, c->autopilot.p_local_m, c->autopilot.yaw_rad)
+                             : (mission_tie){0};
+        if (!mission_run_tie(&c->mission, tie, pose, f) || !apply_settings(c, &c->config, f)) {
+            return false;
+        }
+        c->tied = true;
+        c->jumps_at_tie = jumps;
+    }
+    c->nominal = mission_run_step(&c->mission, pose, c->time.now_s);
+    c->nominal_axes = AXES_ESTIMATOR;
+    c->nominal_at_s = c->time.now_s;
+    return true;
+}
+
+bool commander_step(commander *c, commander_output *out, fault *f) {
+    const filter_config *config = &c->config;
+    if (c->stream && ferror(c->stream)) {
+        return FAIL_AT(f, config->frame_stream.text, 0, "the frame stream cannot be written");
+    }
+    autopilot_status status = autopilot_watch_status(&c->autopilot, c->time.now_s);
+    status.fallback_unsafe = config->hold_after_stop;
+    const bool handed_over = !c->needs_state || (status.linked && status.armed && status.in_mode &&
+                                                 status.landed == LANDED_IN_AIR);
+    if (config->mission.text[0] && !follow_mission(c, handed_over, f)) {
+        return false;
+    }
+    const command_axes output = resolved(c, config->output_frame);
+    const nominal_command nominal = nominal_for_supervisor(c);
+    const bool usable = !isnan(c->nominal_at_s) && headings_known(c, output);
+    supervisor_set_nominal(c->supervisor, usable ? &nominal : NULL, c->nominal_at_s);
+
+    const supervisor_input input = {.now_s = c->time.now_s,
+                                    .handover =
+                                        c->released || c->stream ? HANDOVER_PILOT : HANDOVER_OURS,
+                                    .bypass = !config->enabled,
+                                    .autopilot = c->needs_state ? &status : NULL};
+    out->flight = supervisor_step(c->supervisor, &input);
+    c->released = !config->engaged;
+    const tango_vec3 in_axes[] = {[AXES_BODY] = out->flight.v_body_mps,
+                                  [AXES_LEVEL] = out->flight.v_level_mps,
+                                  [AXES_MAP] =
+                                      vec3_rotate_z(out->flight.v_level_mps, c->autopilot.yaw_rad),
+                                  [AXES_ESTIMATOR] = out->flight.v_world_mps};
+    out->v_mps = in_axes[output];
+    out->pace_s = c->pace.open ? pace_stream_read(&c->pace, c->time.now_s)
+                               : out->flight.result.advised_interval_s;
+    estimate_feed_expect(&c->estimate, c->pace_is_heard ? out->pace_s : 0);
+    autopilot_watch_note_command(&c->autopilot, vec3_norm(out->v_mps), c->time.now_s);
+    return true;
+}
