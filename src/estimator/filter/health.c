@@ -1,6 +1,6 @@
 #include "estimator/filter/health.h"
 
-#include <math.h>
+#include "math/vec3.h"
 
 static const double TEST_MEMORY_S = 1;
 static const double MIN_TESTS = 15; /* fewer say nothing either way */
@@ -8,12 +8,21 @@ static const double MIN_TESTS = 15; /* fewer say nothing either way */
 static const double DEGRADED_SHARE = 0.4;
 static const double CONTRADICTED_SHARE = 0.6;
 static const double CONTRADICTED_AFTER_S = 1;
+/* A misfit also hides in the learnt pixel noise. Only residuals that are both large and correlated
+ * raise that by these ratios. */
+static const double DEGRADED_NOISE_RATIO = 3.5;
+static const double CONTRADICTED_NOISE_RATIO = 6;
+static const double PROBATION_S = 5;
 
-enum { FEW_LANDMARKS = 5 };
-/* Uncertainties of the velocity, and the part of the speed that is allowed if that is more. */
+/* Uncertainties of the velocity. A fast vehicle is allowed a fraction of its speed, up to a limit.
+ */
 static const double DEGRADED_SIGMA_MPS = 0.15;
-static const double LOST_SIGMA_MPS = 0.75;
+static const double LOST_SIGMA_MPS[2] = {0.75, 1.5};
 static const double LOST_SPEED_FRACTION = 0.3;
+/* Changes of velocity that no landmark has confirmed. An IMU with a wrong sign or unit runs away
+ * with a small covariance, and a camera at rest cannot tell that from a distant scene. */
+static const double DEGRADED_CHANGE_MPS = 6;
+static const double LOST_CHANGE_MPS = 15;
 
 static const double DEGRADED_SILENCE_S = 0.1;
 static const double LOST_SILENCE_S = 2;
@@ -21,27 +30,39 @@ static const double IMPROVE_AFTER_S = 0.5;
 
 static estimator_health judge(const health_monitor *h, const health_evidence *e) {
     const bool coasting = e->landmarks < FEW_LANDMARKS;
-    if (h->contradicted || e->imu_silence_s > LOST_SILENCE_S ||
-        (coasting &&
-         e->velocity_sigma_mps > fmax(LOST_SIGMA_MPS, LOST_SPEED_FRACTION * e->speed_mps))) {
+    const double change_mps = vec3_distance(e->v_world_mps, h->v_seen_mps);
+    const double lost_sigma_mps = clamp(LOST_SPEED_FRACTION * vec3_norm(e->v_world_mps),
+                                        LOST_SIGMA_MPS[0], LOST_SIGMA_MPS[1]);
+    if (h->contradicted || e->imu_silence_s > LOST_SILENCE_S || change_mps > LOST_CHANGE_MPS ||
+        (coasting && e->velocity_sigma_mps > lost_sigma_mps)) {
         return ESTIMATOR_LOST;
     }
     const bool degraded = (h->tested >= MIN_TESTS && h->rejected > DEGRADED_SHARE * h->tested) ||
+                          e->noise_ratio > DEGRADED_NOISE_RATIO || h->probation_s > 0 ||
                           e->imu_silence_s > DEGRADED_SILENCE_S ||
-                          e->velocity_sigma_mps >
-                              (coasting ? DEGRADED_SIGMA_MPS
-                                        : fmax(LOST_SIGMA_MPS, LOST_SPEED_FRACTION * e->speed_mps));
+                          change_mps > DEGRADED_CHANGE_MPS ||
+                          e->velocity_sigma_mps > (coasting ? DEGRADED_SIGMA_MPS : lost_sigma_mps);
     return degraded ? ESTIMATOR_DEGRADED : ESTIMATOR_HEALTHY;
 }
 
+void health_restart(health_monitor *h) {
+    *h = (health_monitor){.probation_s = h->contradicted ? PROBATION_S : h->probation_s};
+}
+
 void health_observe(health_monitor *h, const health_evidence *e) {
+    h->probation_s = fmax(h->probation_s - e->elapsed_s, 0);
     const double kept = exp(-e->elapsed_s / TEST_MEMORY_S);
     h->tested = kept * h->tested + e->tests.tested;
     h->rejected = kept * h->rejected + e->tests.rejected;
     if (h->tested >= MIN_TESTS) {
-        const bool rejecting = h->rejected > CONTRADICTED_SHARE * h->tested;
+        const bool rejecting = h->rejected > CONTRADICTED_SHARE * h->tested ||
+                               e->noise_ratio > CONTRADICTED_NOISE_RATIO;
         h->rejecting_s = rejecting ? h->rejecting_s + e->elapsed_s : 0;
         h->contradicted = h->rejecting_s > CONTRADICTED_AFTER_S;
+    }
+    if (e->landmarks >= FEW_LANDMARKS || !h->has_velocity) {
+        h->v_seen_mps = e->v_world_mps;
+        h->has_velocity = true;
     }
     const estimator_health now = judge(h, e);
     h->better_s = now < h->status ? h->better_s + e->elapsed_s : 0;

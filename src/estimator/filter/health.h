@@ -4,6 +4,8 @@
 
 #include "estimator/estimator.h"
 
+enum { FEW_LANDMARKS = 5 }; /* with fewer the filter is coasting on its IMU */
+
 typedef struct {
     int tested, rejected;
 } test_count;
@@ -19,8 +21,10 @@ typedef struct {
     double elapsed_s; /* since the frame before */
     test_count tests;
     int landmarks;
-    double speed_mps, velocity_sigma_mps;
+    tango_vec3 v_world_mps;
+    double velocity_sigma_mps;
     double imu_silence_s;
+    double noise_ratio; /* the tracks' learnt noise over the one that was assumed */
 } health_evidence;
 
 /* Start from {0}. */
@@ -28,9 +32,15 @@ typedef struct {
     double tested, rejected; /* sums that fade over time */
     double rejecting_s;      /* for how long most tests have failed */
     double better_s;         /* for how long the evidence has been better than `status` */
-    bool contradicted;       /* by the tracks, whatever the covariance says */
+    tango_vec3 v_seen_mps;   /* the velocity when it last had landmarks */
+    bool has_velocity;
+    double probation_s; /* for how much longer it stays degraded after it was contradicted */
+    bool contradicted;  /* by the tracks, whatever the covariance says */
     estimator_health status;
 } health_monitor;
+
+/* For a filter that starts again. */
+void health_restart(health_monitor *h);
 
 /* The status worsens at once, and improves only when the evidence has held for a while. */
 void health_observe(health_monitor *h, const health_evidence *e);

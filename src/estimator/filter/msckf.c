@@ -13,6 +13,8 @@ static const double KEYFRAME_SLACK_S = 1e-3; /* for the jitter of frames' times 
 static const double FRAME_PERIOD_GAIN = 0.1;
 /* An update that moves the position further counts as a reset. */
 static const double JUMP_M = 1;
+/* A smaller assumed noise does not make the judgement of health any stricter. */
+static const double USUAL_SIGMA_PX = 1.5;
 
 bool msckf_init(msckf *m, const estimator_config *config) {
     const size_t features = (size_t)config->max_persistent + 1;
@@ -40,10 +42,12 @@ void msckf_free(msckf *m) {
 void msckf_start(msckf *m, const nav_belief *belief) {
     if (m->health.contradicted || !state_calibration_is_sound(&m->state)) {
         state_reset_calibration(&m->state, &m->config.camera);
+        m->window.noise = pixel_noise_guess(m->config.pixel_sigma_px);
+        m->sigma_px = m->config.pixel_sigma_px;
     }
     state_start(&m->state, belief);
     track_store_clear(&m->store);
-    m->health = (health_monitor){0};
+    health_restart(&m->health);
     m->paused = false;
     m->window.parallax_share = 0;
     m->keyframe_s = m->window_update_s = -INFINITY;
@@ -104,12 +108,15 @@ bool msckf_step(msckf *m, propagation *r, const track_point *points, size_t coun
         return false;
     }
     m->jumps += vec3_distance(s->nav.p_world_m, r->state.p_world_m) > JUMP_M;
-    health_observe(&m->health, &(health_evidence){.elapsed_s = r->elapsed_s,
-                                                  .tests = m->tests,
-                                                  .landmarks = s->landmark_count,
-                                                  .speed_mps = vec3_norm(s->nav.v_world_mps),
-                                                  .velocity_sigma_mps = state_velocity_sigma_mps(s),
-                                                  .imu_silence_s = m->imu_silence_s});
+    health_observe(&m->health,
+                   &(health_evidence){.elapsed_s = r->elapsed_s,
+                                      .tests = m->tests,
+                                      .landmarks = s->landmark_count,
+                                      .v_world_mps = s->nav.v_world_mps,
+                                      .velocity_sigma_mps = state_velocity_sigma_mps(s),
+                                      .imu_silence_s = m->imu_silence_s,
+                                      .noise_ratio = m->sigma_px / fmax(m->config.pixel_sigma_px,
+                                                                        USUAL_SIGMA_PX)});
     return true;
 }
 

@@ -33,7 +33,7 @@ typedef struct {
 bool msckf_init(msckf *m, const estimator_config *config);
 void msckf_free(msckf *m);
 
-/* The interval and what it has learnt of the noise stay. So does the calibration, unless the
+/* The interval stays. So do the calibration and the pixel noise that it has learnt, unless the
  * tracks had contradicted the filter. */
 void msckf_start(msckf *m, const nav_belief *belief);
 

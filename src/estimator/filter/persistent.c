@@ -172,7 +172,8 @@ static bool stage(vio_state *s, int row, int i, track *t, double sigma_px, row_p
 /* A landmark's parallax is its inverse depth times a baseline. The accelerometer's noise makes
  * baselines that the camera does not see, and a first-order update answers each by moving the
  * landmarks away, so the scale creeps up. Taking the baseline halfway through the update removes
- * that bias. This adds the difference, P dH' S^-1 residual, after state_update. */
+ * that bias. This adds the difference, P dH' S^-1 residual, after state_update, for the share of
+ * the baseline's error that the white noise made. */
 static void correct_second_order(vio_state *s, const row_pair *pairs, int rows) {
     double *weights = s->residual;
     dense_solve_upper(s->innovation, rows, s->stride, weights);
@@ -188,7 +189,7 @@ static void correct_second_order(vio_state *s, const row_pair *pairs, int rows) 
                 weights[row + 1] * dense_dot(pair->blocks[k].h[1] + NAV_POSITION, moved_m, 3);
         }
         const double *covariance = state_row(s, s->covariance, pair->blocks[0].index + 2);
-        const double gradient = 0.5 * parallax / pair->inverse_depth;
+        const double gradient = 0.5 * s->white_growth * parallax / pair->inverse_depth;
         for (int k = 0; k < state_size(s); k++) {
             error[k] += gradient * covariance[k];
         }

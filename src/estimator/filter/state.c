@@ -182,6 +182,12 @@ void state_advance(vio_state *s, propagation *r, bool keyframe) {
                            dense_dot(cross, r->transition.m[j] + POSE_SIZE, MOTION_SIZE);
         }
     }
+    double growth = 0;
+    for (int i = NAV_VELOCITY; i < NAV_VELOCITY + 3; i++) {
+        growth += own.m[i][i] - state_row(s, s->covariance, nav_index(s, i))[nav_index(s, i)];
+    }
+    const double white = 3 * r->noise.m[NAV_VELOCITY + 2][NAV_VELOCITY + 2];
+    s->white_growth = growth > white ? white / growth : 1;
     take_clone(s, keyframe);
     for (int i = 0; i < NAV_SIZE; i++) {
         set_row_and_column(s, nav_index(s, i), state_row(s, s->cross, i));

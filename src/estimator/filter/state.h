@@ -30,6 +30,8 @@ typedef struct {
     int order_count, newest;
     uint64_t in_use, keyframes; /* a bit a clone */
     int calibration_size;       /* 0 unless it is learnt */
+    double
+        white_growth; /* the accelerometer noise's share in the velocity variance's last growth */
     double frame_shift_s; /* the caller's: the time shift that the next frame's time includes */
     tango_vec3
         rate_radps; /* of the body; follows the gyro only where that changes beyond its noise */

@@ -25,7 +25,7 @@ static double condition_number(mat3 a) {
 }
 
 static triangulation_status intersect(const observation_list *list, double max_condition,
-                                      anchored_point *point) {
+                                      triangulation *out) {
     const window_pose *anchor = list->poses[list->count - 1];
     mat3 normal = {0};
     tango_vec3 sum = vec3(0, 0, 0);
@@ -41,7 +41,8 @@ static triangulation_status intersect(const observation_list *list, double max_c
         }
         sum = vec3_add(sum, vec3_add_scaled(from, ray, -vec3_dot(ray, from) * scale));
     }
-    if (!(condition_number(normal) <= max_condition) || !dense_cholesky(&normal.m[0][0], 3, 3)) {
+    out->condition = condition_number(normal);
+    if (!(out->condition <= max_condition) || !dense_cholesky(&normal.m[0][0], 3, 3)) {
         return TRIANGULATION_ILL_CONDITIONED;
     }
     double offset[3] = {sum.x, sum.y, sum.z};
@@ -51,7 +52,7 @@ static triangulation_status intersect(const observation_list *list, double max_c
     if (!(p.z > 0 && vec3_norm(p) > MIN_RANGE_M)) {
         return TRIANGULATION_BEHIND;
     }
-    *point = (anchored_point){p.x / p.z, p.y / p.z, 1 / p.z};
+    out->point = (anchored_point){p.x / p.z, p.y / p.z, 1 / p.z};
     return TRIANGULATED;
 }
 
@@ -99,9 +100,9 @@ bool triangulate_refine(const observation_list *list, double sigma_px, triangula
 }
 
 static triangulation_status check_range(const observation_list *list,
-                                        const estimator_config *config, anchored_point point) {
+                                        const estimator_config *config, triangulation *fit) {
     const window_pose *anchor = list->poses[list->count - 1];
-    const tango_vec3 offset = vec3_sub(landmark_in_world(point, anchor), anchor->p_camera_m);
+    const tango_vec3 offset = vec3_sub(landmark_in_world(fit->point, anchor), anchor->p_camera_m);
     const double range_m = vec3_norm(offset);
     if (!(range_m <= config->max_range_m)) {
         return TRIANGULATION_TOO_FAR;
@@ -115,22 +116,22 @@ static triangulation_status check_range(const observation_list *list,
             vec3_cross(offset, vec3_sub(list->poses[k]->p_camera_m, anchor->p_camera_m));
         widest = fmax(widest, vec3_dot(across, across));
     }
-    const double baseline_m = sqrt(widest) / range_m;
-    return range_m <= config->max_range_over_baseline * baseline_m ? TRIANGULATED
-                                                                   : TRIANGULATION_SHORT_BASELINE;
+    fit->range_over_baseline = square(range_m) / sqrt(widest);
+    return fit->range_over_baseline <= config->max_range_over_baseline
+               ? TRIANGULATED
+               : TRIANGULATION_SHORT_BASELINE;
 }
 
 triangulation_status triangulate(const observation_list *list, const estimator_config *config,
                                  double sigma_px, triangulation *out) {
-    const triangulation_status status = intersect(list, config->max_condition, &out->point);
+    const triangulation_status status = intersect(list, config->max_condition, out);
     if (status != TRIANGULATED) {
         return status;
     }
     if (!triangulate_refine(list, sigma_px, out)) {
         return TRIANGULATION_ILL_CONDITIONED;
     }
-    return out->point.inverse_depth > 0 ? check_range(list, config, out->point)
-                                        : TRIANGULATION_BEHIND;
+    return out->point.inverse_depth > 0 ? check_range(list, config, out) : TRIANGULATION_BEHIND;
 }
 
 void triangulation_add_calibration(const observation_list *list, const vio_state *s,

@@ -27,10 +27,11 @@ typedef enum {
 
 typedef struct {
     anchored_point point;
-    reprojection views[MAX_CLONES]; /* at `point`, one an observation */
-    mat3 root;                      /* lower Cholesky factor of the point's information */
-    double cost;                    /* sum of the squared residuals */
-    double sigma_px;                /* their unit */
+    reprojection views[MAX_CLONES];        /* at `point`, one an observation */
+    mat3 root;                             /* lower Cholesky factor of the point's information */
+    double cost;                           /* sum of the squared residuals */
+    double condition, range_over_baseline; /* as the gates saw them */
+    double sigma_px;                       /* their unit */
     double slopes[MAX_CLONES][2][CALIBRATION_SIZE]; /* see triangulation_add_calibration */
 } triangulation;
 

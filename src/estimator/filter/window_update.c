@@ -8,10 +8,17 @@
 static const double DEPTH_SIGMAS = 3;
 static const double MIN_PARALLAX_SHARE = 0.03;
 static const double PARALLAX_SHARE_GAIN = 0.003; /* for each try */
+/* The factor of parallax, either side of a gate, within which passes_gates asks a neighbour. */
+static const double GATE_MARGIN = 1.25;
+static const double NEIGHBOUR_SIGMAS = 4;
+enum { PROBES_PER_UPDATE = 10 };
 
 bool window_update_init(window_update *w, const estimator_config *config, const vio_state *s,
                         const track_store *store) {
     *w = (window_update){.config = config, .noise = pixel_noise_guess(config->pixel_sigma_px)};
+    w->wide_gates = *config;
+    w->wide_gates.max_condition *= square(GATE_MARGIN);
+    w->wide_gates.max_range_over_baseline *= GATE_MARGIN;
     w->candidates = calloc((size_t)store->capacity, sizeof *w->candidates);
     return constraint_init_for_state(&w->constraints, s,
                                      config->max_msckf_per_update +
@@ -77,22 +84,72 @@ static int rank_candidates(window_update *w, const vio_state *s, const track_sto
     return count;
 }
 
+/* The inverse depth of the landmark that lies nearest in the image, over the fit's own. It is 1 if
+ * there is none, or if the two differ by more than the fit's noise. */
+static double neighbour_ratio(const vio_state *s, const window_pose *anchor,
+                              const triangulation *fit) {
+    double nearest = INFINITY;
+    double inverse_depth = fit->point.inverse_depth;
+    for (int i = 0; i < s->landmark_count; i++) {
+        const landmark *l = &s->landmarks[i];
+        const tango_vec3 p_m = mat3_apply_transposed(
+            anchor->r_world_camera,
+            vec3_sub(landmark_in_world(l->point, &s->poses[l->anchor]), anchor->p_camera_m));
+        const double distance =
+            square(p_m.x / p_m.z - fit->point.x) + square(p_m.y / p_m.z - fit->point.y);
+        if (p_m.z > 0 && distance < nearest) {
+            nearest = distance;
+            inverse_depth = 1 / p_m.z;
+        }
+    }
+    const double sigmas = fabs(inverse_depth - fit->point.inverse_depth) * fit->root.m[2][2];
+    return sigmas < NEIGHBOUR_SIGMAS ? inverse_depth / fit->point.inverse_depth : 1;
+}
+
+/* Judged by their own rays, the first tracks to pass a gate are those whose noise adds parallax.
+ * Their landmarks lie too near, and the scale shrinks with each generation. So a track near a gate
+ * is judged as if it lay at its neighbour's depth. */
+static bool passes_gates(const window_update *w, const vio_state *s, const observation_list *list,
+                         const triangulation *fit) {
+    const double load = fmax(sqrt(fit->condition / w->config->max_condition),
+                             fit->range_over_baseline / w->config->max_range_over_baseline);
+    return load * GATE_MARGIN < 1 || load <= neighbour_ratio(s, list->poses[list->count - 1], fit);
+}
+
 /* How many standard deviations the inverse depth is from zero; 0 if a gate rejects the track. */
 static double fit_track(window_update *w, const vio_state *s, track *t, observation_list *list,
                         triangulation *fit) {
     const double sigma_px = window_update_sigma_px(w);
     for (int dropped = 0;; dropped++) {
         track_list_unused(t, s, list);
-        if (triangulate(list, w->config, sigma_px, fit) != TRIANGULATED) {
+        if (triangulate(list, &w->wide_gates, sigma_px, fit) != TRIANGULATED) {
             return 0;
         }
         const int outlier = triangulation_outlier(list, fit);
         if (outlier < 0 || dropped == MAX_OUTLIERS) {
+            if (!passes_gates(w, s, list, fit)) {
+                return 0;
+            }
             pixel_noise_observe(&w->noise, list, fit);
             return fit->point.inverse_depth * fit->root.m[2][2];
         }
         t->unused &= ~clone_bit(list->clones[outlier]);
     }
+}
+
+/* Tests a track that the gates have refused. A filter that has gone wrong may triangulate nothing,
+ * and this is then the only sign that the tracks contradict it. */
+static bool agrees_with_poses(window_update *w, const vio_state *s, const observation_list *list) {
+    const observation *last = list->observations[list->count - 1];
+    triangulation fit;
+    fit.point = (anchored_point){last->x, last->y, 0};
+    if (!triangulate_refine(list, fmin(window_update_sigma_px(w), w->noise.largest_px), &fit)) {
+        return false;
+    }
+    triangulation_add_calibration(list, s, &fit);
+    return triangulation_outlier(list, &fit) >= 0 ||
+           (fit.point.inverse_depth * fit.root.m[2][2] > -SURE_DEPTH_SIGMAS &&
+            constraint_is_plausible(&w->constraints, s, list, &fit));
 }
 
 static bool depth_is_significant(window_update *w, double sigmas) {
@@ -106,15 +163,21 @@ int window_update_run(window_update *w, vio_state *s, track_store *store, test_c
     int landmarks_left =
         (int)fmin(config->max_persistent - s->landmark_count, config->max_persistent_per_update);
     int constraints_left = config->max_msckf_per_update;
+    int probes_left = s->landmark_count < 2 * FEW_LANDMARKS ? PROBES_PER_UPDATE : 0;
     int used = 0;
     for (int i = 0; i < count && landmarks_left + constraints_left > 0; i++) {
         track *t = &store->tracks[w->candidates[i].track];
         bool persists = landmarks_left > 0 && t->visible;
         observation_list list;
         triangulation fit;
+        if (!persists && constraints_left == 0) {
+            continue;
+        }
         /* A track that fails keeps its observations, and tries again when the window has moved. */
-        if ((!persists && constraints_left == 0) ||
-            !depth_is_significant(w, fit_track(w, s, t, &list, &fit))) {
+        if (!depth_is_significant(w, fit_track(w, s, t, &list, &fit))) {
+            if (probes_left-- > 0) {
+                test_record(tests, agrees_with_poses(w, s, &list));
+            }
             continue;
         }
         t->unused = 0;

@@ -15,6 +15,7 @@ typedef struct {
 
 typedef struct {
     const estimator_config *config;
+    estimator_config wide_gates;
     constraint_sum constraints;
     candidate *candidates;
     pixel_noise noise;
