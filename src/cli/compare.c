@@ -185,7 +185,7 @@ static int run(int argc, char **argv) {
     tango_settings settings = tango_settings_default();
     arguments args = {&compare_command, options, COUNT_OF(options), .max_operands = REPORT_MAX_RUNS,
                       .settings = &settings};
-    if (!arguments_parse(&args, argc, argv)) {
+    if (!sim_options_parse(&chosen, &args, argc, argv)) {
         return args.exit_status;
     }
     if (random_count > 0 ? args.operand_count > 0 : !c.out) {

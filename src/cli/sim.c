@@ -24,6 +24,7 @@ static void print_summary(const scenario *s, int seed, const sim_summary *summar
     print_figure("largest distance from the path", summary->max_path_error_m, 2, "m");
     print_figure("final distance from the goal", summary->final_error_m, 2, "m");
     print_figure("landing error", summary->landing_error_m, 2, "m");
+    print_figure("final error of the estimate", summary->final_estimate_error_m, 2, "m");
     for (int reason = 0; reason < REASON_COUNT; reason++) {
         if (summary->stops.by_reason[reason] > 0) {
             printf("  %-32s %9u (%s)\n", "stops", summary->stops.by_reason[reason],
@@ -60,7 +61,7 @@ static int run(int argc, char **argv) {
     sim_options_table(&chosen, options + OWN_OPTIONS);
     tango_settings settings = tango_settings_default();
     arguments args = {&sim_command, options, COUNT_OF(options), 1, 1, .settings = &settings};
-    if (!arguments_parse(&args, argc, argv)) {
+    if (!sim_options_parse(&chosen, &args, argc, argv)) {
         return args.exit_status;
     }
     scenario s;

@@ -44,6 +44,30 @@ void sim_options_table(sim_options *chosen, option rows[SIM_OPTION_COUNT]) {
                              .text = &chosen->texts[SET_ROW]};
 }
 
+bool sim_options_parse(sim_options *chosen, arguments *args, int argc, char **argv) {
+    if (!arguments_parse(args, argc, argv)) {
+        return false;
+    }
+    size_t used = 0;
+    for (char **word = argv + 1; word < argv + argc && chosen->texts[SET_ROW]; word++) {
+        const char *list = strncmp(*word, "--set=", 6) == 0 ? *word + 6 : NULL;
+        if (strcmp(*word, "--set") == 0 && word + 1 < argv + argc) {
+            list = *++word;
+        }
+        if (list) {
+            used += (size_t)snprintf(chosen->keys + used, sizeof chosen->keys - used, "%s%s",
+                                     used ? "," : "", list);
+            chosen->texts[SET_ROW] = chosen->keys;
+        }
+        if (used >= sizeof chosen->keys) {
+            args->exit_status =
+                command_misused(args->command, "--set is too long; use a scenario file");
+            return false;
+        }
+    }
+    return true;
+}
+
 static bool set_keys(scenario *s, const char *list, fault *f) {
     while (*list) {
         char item[SCENARIO_MAX_PATH + 64];

@@ -16,7 +16,8 @@ tango_module(sim
           onboard/commander.c onboard/companion.c onboard/frame_queue.c onboard/injection.c
           onboard/perception.c
           results/recorder.c results/run_files.c results/true_metric.c results/score.c results/summary.c
-          scenario/random_sortie.c scenario/scenario_complete.c scenario/scenario_file.c scenario/scenario_keys.c
+          scenario/random_sortie.c scenario/scenario_complete.c scenario/scenario_defaults.c
+          scenario/scenario_file.c scenario/scenario_keys.c
           sensors/image_camera.c sensors/imu_model.c sensors/imu_roughness.c sensors/track_camera.c
           vehicle/autopilot_model.c vehicle/multicopter.c vehicle/pose_spline.c vehicle/recorded_flight.c vehicle/vehicle.c
           vehicle/witness_model.c

@@ -23,6 +23,7 @@ referee referee_make(const scenario *s, const airfield *field) {
     return (referee){.setup = s,
                      .field = field,
                      .landing_error_m = NAN,
+                     .estimate_error_m = NAN,
                      .stopped_at_s = NAN,
                      .stops = {.first_s = NAN,
                                .estimate_error_m = NAN,
@@ -137,7 +138,7 @@ void referee_check(referee *r, const vehicle_state *truth, sortie_phase phase,
     } else if (phase == SORTIE_LANDED) {
         finish_on_the_ground(r, truth);
     } else if (phase == SORTIE_TAKING_OFF && has_waited_for_a_start(r, truth->t_s)) {
-        referee_end(r, SIM_ESTIMATOR_FAILED);
+        referee_end(r, SIM_NOT_STARTED);
     } else if (phase == SORTIE_GUIDED &&
                terrain_clearance_m(&field->ground, truth->p_world_m) <= touching_m) {
         referee_end(r, SIM_HIT_GROUND);
@@ -154,6 +155,7 @@ void referee_check(referee *r, const vehicle_state *truth, sortie_phase phase,
 
 void referee_report(const referee *r, sim_summary *summary) {
     summary->ending = r->ending;
+    summary->final_estimate_error_m = r->estimate_error_m;
     summary->stops = r->stops;
     summary->landing_error_m = r->landing_error_m;
 }

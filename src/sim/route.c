@@ -128,7 +128,8 @@ bool route_create(route *r, const scenario_mission *setup, const terrain *ground
     const bool from_ground = setup->start == START_GROUND;
     *r = (route){.mission = mission_empty(),
                  .lead_in_m = from_ground ? 0 : setup->lead_in_m,
-                 .ground = from_ground ? ground : NULL};
+                 .ground = ground,
+                 .from_ground = from_ground};
     r->phase = r->lead_in_m > 0 ? ROUTE_LEAD_IN : ROUTE_SCORED;
     mission *m = &r->mission;
     if (!load_mission(setup, m, f) || !check_above_ground(m, ground, f)) {
@@ -155,17 +156,22 @@ void route_destroy(route *r) {
 
 vehicle_start route_start(const route *r) {
     const tango_vec3 p_m = vec3_add_scaled(r->at_start.p_world_m, r->ahead, -r->lead_in_m);
-    return (vehicle_start){.p_world_m = r->ground ? parked_below(p_m, r->ground) : p_m,
+    return (vehicle_start){.p_world_m = r->from_ground ? parked_below(p_m, r->ground) : p_m,
                            .v_world_mps =
                                vec3_scale(r->ahead, r->lead_in_m > 0 ? LEAD_IN_FIRST_MPS : 0),
                            .yaw_rad = atan2(r->ahead.y, r->ahead.x),
-                           .on_ground = r->ground != NULL,
-                           .ground = r->ground};
+                           .on_ground = r->from_ground,
+                           .ground = r->from_ground ? r->ground : NULL};
+}
+
+tango_vec3 route_home_m(const route *r) {
+    const tango_vec3 p_m = route_start(r).p_world_m;
+    return vec3(p_m.x, p_m.y, terrain_height_m(r->ground, p_m.x, p_m.y));
 }
 
 tango_vec3 route_goal_m(const route *r) {
     const tango_vec3 end_m = path_at(r->path, path_length_m(r->path)).p_world_m;
-    return r->ground ? parked_below(end_m, r->ground) : end_m;
+    return r->from_ground ? parked_below(end_m, r->ground) : end_m;
 }
 
 bool route_is_flown(const route *r, double progress_m) {

@@ -24,7 +24,8 @@ typedef struct {
     double entry_climb_mps;    /* of the path's start */
     tango_path_point at_start; /* as the follower will first give it */
 
-    const terrain *ground; /* null unless it starts there */
+    const terrain *ground;
+    bool from_ground;
     takeoff_plan takeoff;
     double descent_m; /* the length of the last leg */
 } route;
@@ -34,6 +35,9 @@ bool route_create(route *r, const scenario_mission *setup, const terrain *ground
 void route_destroy(route *r);
 
 vehicle_start route_start(const route *r);
+
+/* The ground below the start, which is the autopilot's origin. */
+tango_vec3 route_home_m(const route *r);
 
 /* The end of the path; from the ground, the spot to land on. */
 tango_vec3 route_goal_m(const route *r);

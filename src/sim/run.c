@@ -12,7 +12,6 @@
 #include "sim/results/true_metric.h"
 
 static const double PROGRESS_INTERVAL_S = 0.5;
-enum { MIN_SCORED_FRAMES = 3 };
 
 typedef struct {
     const scenario *setup;
@@ -127,8 +126,7 @@ static bool prepare(flight *run, const sim_job *job, fault *f) {
         return false;
     }
     run->autopilot = autopilot_model_make(&field->start, field->planned.takeoff);
-    tango_vec3 home_m = field->start.p_world_m;
-    home_m.z -= terrain_clearance_m(&field->ground, home_m);
+    const tango_vec3 home_m = field->plan ? route_home_m(field->plan) : vec3(0, 0, 0);
     run->witness = witness_model_make(s->witness, home_m, job->seed);
     run->judge = referee_make(s, field);
     run->score = score_start(field->plan);
@@ -175,17 +173,11 @@ static bool fly(flight *run, bool with_progress, fault *f) {
 }
 
 static bool has_result(const flight *run, fault *f) {
-    if (run->score.estimate.count >= MIN_SCORED_FRAMES) {
+    if (run->score.truth.count >= MIN_SCORED_FRAMES) {
         return true;
     }
     if (run->judge.ending == SIM_WORLD_FAILED) {
         return false;
-    }
-    if (run->field.start.on_ground) {
-        return FAIL(f,
-                    "the estimator had not started after %.1f s, on the ground or in the rise to "
-                    "the first waypoint; does the camera see texture?",
-                    run->t_s);
     }
     return FAIL(f, "%s after %.1f s, before there was anything to score",
                 sim_ending_text(run->judge.ending), run->t_s);
@@ -202,7 +194,7 @@ static bool publish(flight *run, sim_summary *summary, fault *f) {
         return false;
     }
     return summary->ending != SIM_WORLD_FAILED ||
-           FAIL(f, "%s%s", cause.text, run->files.folder ? "; the flight so far was kept" : "");
+           FAIL(f, "%s%s", run->files.folder ? "the flight so far was kept, but " : "", cause.text);
 }
 
 bool sim_run(const scenario *s, const sim_job *job, sim_summary *summary, fault *f) {

@@ -37,6 +37,13 @@ def test_flags_override_the_file(fly):
     assert set(flight.column("min_metric")) == {-4}
 
 
+def test_set_may_be_repeated(fly):
+    flags = ("--set", "mission.hold=1", "--set=filter.min_metric=-4")
+    flight = fly(*flags, text=f"base: hover\n{CHEAP}")
+    assert flight["duration_s"] < 15
+    assert set(flight.column("min_metric")) == {-4}
+
+
 def test_files_are_found_beside_the_scenario(tango, tmp_path):
     (tmp_path / "legs.csv").write_text("0,0,0\n0,0,12\n")
     (tmp_path / "up.yaml").write_text(f"mission: {{file: legs.csv}}\n{CHEAP}")

@@ -67,18 +67,12 @@ def test_ground_that_is_blank_nearby_gives_a_late_start(fly):
     assert flight["ate_rmse_m"] < 0.3
 
 
-def test_an_estimator_that_never_starts_is_named(tango, tmp_path):
-    (tmp_path / "water.yaml").write_text(SORTIE + "terrain: {blank_radius: 500}\n")
-    done = tango(
-        "sim",
-        tmp_path / "water.yaml",
-        "--out",
-        tmp_path / "out",
-        "--set",
-        "mission.rest=0",
-        status=1,
-    )
-    assert "had not started" in done.stderr
+def test_an_estimator_that_never_starts_gets_no_handover(fly):
+    flight = fly(text=SORTIE + "terrain: {blank_radius: 500}\n", report=True)
+    assert flight["ending"] == "not_started"
+    assert flight["ate_rmse_m"] is None
+    assert set(flight.words("state")) == {"standby"}
+    assert flight.positions("truth.txt")[-1] == pytest.approx([0, 0, 12], abs=0.1)
 
 
 @pytest.mark.parametrize(
@@ -117,6 +111,16 @@ def test_the_fence_stops_a_sortie(fly):
     flight = fly(text=SORTIE + "supervisor: {fence_radius: 20}\n")
     assert flight["stop_reasons"] == {"fence_radius": 1}
     assert 15 < flight.positions("truth.txt")[-1][0] < 22
+
+
+def test_a_mission_just_inside_the_default_fence_moves_it_and_says_so(fly):
+    text = "mission: {start: ground, waypoints: [[0, 0, %d]], climb_speed: 5, descent_speed: 5}\n"
+    cheap = ("--mode", "nominal", "--set", "camera.rate=10,supervisor.ignore_witness=true")
+    inside, outside = fly(*cheap, text=text % 120), fly(*cheap, text=text % 130)
+    assert "--fence-ceiling 140" in inside.messages
+    assert inside["max_altitude_m"] > 119
+    assert "fence_ceiling" not in inside["stop_reasons"]
+    assert outside["stop_reasons"] == {"fence_ceiling": 1}
 
 
 @pytest.mark.parametrize("gain", [0, 0.7])

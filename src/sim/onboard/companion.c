@@ -6,12 +6,14 @@
 #include "sim/onboard/frame_queue.h"
 
 static const double LINK_TIMEOUT_S = 3;
+static const double FENCE_MARGIN_M = 10;
 
 struct companion {
     const scenario *setup;
     route *plan;
     commander commander;
     frame_queue frames;
+    supervisor_settings settings;
     supervisor *supervisor;
     uint64_t steps;
     double progress_m;
@@ -28,6 +30,38 @@ struct companion {
     unsigned resets;
 };
 
+static double clear_of(double limit_m, double default_m, double reach_m, const char *flag) {
+    if (limit_m != default_m || reach_m > limit_m || reach_m <= limit_m - FENCE_MARGIN_M) {
+        return limit_m;
+    }
+    const double moved_m = limit_m + 2 * FENCE_MARGIN_M;
+    warn_user("the mission comes within %g m of the default fence, so this flight has --%s %g, "
+              "which `tango fly` would need too",
+              FENCE_MARGIN_M, flag, moved_m);
+    return moved_m;
+}
+
+/* An operator would move a fence that the mission only just keeps inside. */
+static supervisor_settings settings_for(const scenario *s, const route *plan) {
+    supervisor_settings settings = s->supervisor;
+    if (!plan || settings.unchecked) {
+        return settings;
+    }
+    const tango_vec3 home_m = route_home_m(plan);
+    double furthest_m = 0;
+    double highest_m = 0;
+    for (size_t i = 0; i < plan->mission.count; i++) {
+        const tango_vec3 p_m = vec3_sub(plan->mission.waypoints[i].p_world_m, home_m);
+        furthest_m = fmax(furthest_m, vec3_norm(vec3_level(p_m)));
+        highest_m = fmax(highest_m, p_m.z);
+    }
+    const fence usual = supervisor_settings_default().fence;
+    fence *limits = &settings.fence;
+    limits->radius_m = clear_of(limits->radius_m, usual.radius_m, furthest_m, "fence-radius");
+    limits->ceiling_m = clear_of(limits->ceiling_m, usual.ceiling_m, highest_m, "fence-ceiling");
+    return settings;
+}
+
 companion *companion_create(const scenario *s, route *plan, fault *f) {
     companion *c = malloc(sizeof *c);
     if (!c) {
@@ -36,10 +70,11 @@ companion *companion_create(const scenario *s, route *plan, fault *f) {
     }
     *c = (companion){.setup = s,
                      .plan = plan,
+                     .settings = settings_for(s, plan),
                      .commander = commander_make(&s->mission, plan),
                      .tied = s->mission.start == START_AIR};
     c->supervisor =
-        supervisor_create(&s->filter, &s->supervisor, (size_t)s->estimator.max_persistent, f);
+        supervisor_create(&s->filter, &c->settings, (size_t)s->estimator.max_persistent, f);
     if (!c->supervisor || !frame_queue_init(&c->frames, s, f)) {
         companion_destroy(c);
         return NULL;
@@ -58,7 +93,7 @@ void companion_destroy(companion *c) {
 /* The filter's heights are the world's in a scenario, and the estimator's in flight. */
 static void move_heights(companion *c) {
     tango_settings filter = c->setup->filter;
-    const double ground_m = route_start(c->plan).p_world_m.z - VEHICLE_REST_HEIGHT_M;
+    const double ground_m = route_home_m(c->plan).z;
     filter.ground_m = ground_m + c->tie.shift_m.z;
     if (isinf(filter.floor_m)) {
         filter.floor_m = fmin(ground_m, route_goal_m(c->plan).z);
@@ -66,7 +101,7 @@ static void move_heights(companion *c) {
     filter.floor_m += c->tie.shift_m.z;
     filter.ceiling_m += c->tie.shift_m.z;
     fault floor_above_ceiling;
-    supervisor_configure(c->supervisor, &filter, &c->setup->supervisor, &floor_above_ceiling);
+    supervisor_configure(c->supervisor, &filter, &c->settings, &floor_above_ceiling);
 }
 
 void companion_receive(companion *c, const estimator_output *estimate, const tango_pose *truth) {

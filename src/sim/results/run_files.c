@@ -77,9 +77,13 @@ static bool write_picture(run_files *files, double t_s, const perceived_frame *s
 }
 
 static void write_stream_line(FILE *stream, const flown_frame *flown) {
-    const tango_frame frame = estimator_frame(&flown->seen.estimate);
+    const estimator_output *estimate = &flown->seen.estimate;
+    const tango_frame frame = estimator_frame(estimate);
     const stream_line line = {.has_frame = true,
                               .frame = frame,
+                              .between_keyframes = !estimate->keyframe,
+                              .health = (estimate_health)estimate->health,
+                              .resets = estimate->resets,
                               .has_nominal = true,
                               .v_nom_body_mps =
                                   quat_unrotate(frame.pose.q_world_body, flown->step->v_nom_mps),

@@ -119,5 +119,13 @@ bool score_finish(const score *s, sim_summary *summary, fault *f) {
     summary->min_persistent = s->frames_guided > 0 ? summary->min_persistent : 0;
     summary->duration_s = s->truth.poses[s->truth.count - 1].t_s - s->truth.poses[0].t_s;
     summary->estimator_ms_per_frame = 1000 * s->estimator_s / (double)s->truth.count;
+    if (s->estimate.count < MIN_SCORED_FRAMES) {
+        summary->errors = (eval_result){.ate_rmse_m = NAN,
+                                        .ate_max_m = NAN,
+                                        .rpe_rmse_m = NAN,
+                                        .distance_m = NAN,
+                                        .drift_percent = NAN};
+        return true;
+    }
     return eval_trajectories(&s->truth, &s->estimate, &options, &summary->errors, f);
 }

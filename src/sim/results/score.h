@@ -8,6 +8,9 @@
 #include "sim/onboard/perception.h"
 #include "sim/results/summary.h"
 
+/* Fewer cannot be aligned. */
+enum { MIN_SCORED_FRAMES = 3 };
+
 /* One camera frame, with all that is known of it. */
 typedef struct {
     perceived_frame seen;

@@ -15,6 +15,7 @@ static const struct {
     [SIM_STRAYED] = {"strayed", "the vehicle was away from its goal when the hold ended"},
     [SIM_FLEW_AWAY] = {"flew_away", "the vehicle flew away"},
     [SIM_STOPPED] = {"stopped", "the supervisor stopped the flight"},
+    [SIM_NOT_STARTED] = {"not_started", "the estimator had not started"},
     [SIM_WORLD_FAILED] = {"world_failed", "the outside simulator failed"},
 };
 
@@ -61,6 +62,7 @@ void sim_summary_put_figures(json_writer *w, const sim_summary *summary) {
     PUT_NUMBER(w, summary, max_below_path_m);
     PUT_NUMBER(w, summary, final_error_m);
     PUT_NUMBER(w, summary, landing_error_m);
+    PUT_NUMBER(w, summary, final_estimate_error_m);
     PUT_NUMBER(w, summary, min_altitude_m);
     PUT_NUMBER(w, summary, max_altitude_m);
 

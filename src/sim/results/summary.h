@@ -17,6 +17,7 @@ typedef enum {
     SIM_STRAYED, /* the hold has passed, but the vehicle is elsewhere */
     SIM_FLEW_AWAY,
     SIM_STOPPED,     /* by the supervisor */
+    SIM_NOT_STARTED, /* the estimator, on the ground or in the rise */
     SIM_WORLD_FAILED /* an outside simulator did */
 } sim_ending;
 
@@ -40,8 +41,9 @@ typedef struct {
     double path_length_m;
     double max_path_error_m; /* true distance from the path, hold included */
     double max_below_path_m;
-    double final_error_m;   /* true distance from the goal */
-    double landing_error_m; /* true distance from the intended spot; NaN unless it landed */
+    double final_error_m;          /* true distance from the goal */
+    double landing_error_m;        /* true distance from the intended spot; NaN unless it landed */
+    double final_estimate_error_m; /* of its position, without alignment */
     double min_altitude_m, max_altitude_m;
 
     double max_speed_mps, max_nominal_speed_mps; /* as flown, and as asked for */

@@ -1,0 +1,112 @@
+"""Whole sorties from the ground: the named ones, random ones, and injected faults."""
+
+import argparse
+import os
+import statistics
+from collections import Counter
+from collections.abc import Sequence
+
+from sim_runs import Figures, fly_all, print_header, print_row
+
+REMEDIES = {
+    "nothing": ["--mode", "nominal"],
+    "spacing alone": ["--mode", "nominal", "--pace", "auto"],
+    "`guard`": ["--mode", "guard"],
+}
+UNCHECKED = ["--set", "supervisor.checks=off"]
+# A stop was needless if the same flight, left alone, lands this near.
+HEALTHY_LANDING_M = 2
+
+FAULTS = {
+    "Drift, 1 m/s to the side": "fault.kind=drift",
+    "Drift, 0.5 m/s upward": "fault.kind=drift,fault.size=0.5,fault.direction=up",
+    "Freeze": "fault.kind=freeze",
+    "Jump of 5 m": "fault.kind=jump",
+    "Restart after 2 s": "fault.kind=restart",
+    "Lag, 0.5 s a second": "fault.kind=lag",
+    "Link cut for 10 s": "fault.kind=cut_link,fault.duration=10",
+}
+# In the first lane of `survey`, at 3 m/s.
+FAULT_AT = "fault.at=65"
+
+
+def spread(flights: Sequence[Figures], key: str, decimals: int = 2) -> str:
+    """The median, and the largest in brackets."""
+    values = [flight[key] for flight in flights if flight[key] is not None]
+    if not values:
+        return "none"
+    return f"{statistics.median(values):.{decimals}f} ({max(values):.{decimals}f})"
+
+
+def has_landed(flight: Figures, within_m: float = float("inf")) -> bool:
+    return flight["landing_error_m"] is not None and bool(flight["landing_error_m"] <= within_m)
+
+
+class Campaign:
+    def __init__(self, options: argparse.Namespace) -> None:
+        self.options = options
+
+    def fly(self, arguments: Sequence[str], seeds: Sequence[int]) -> list[Figures]:
+        flights = ([*arguments, "--seed", str(seed)] for seed in seeds)
+        return fly_all(self.options.tango, flights, self.options.jobs)
+
+    def seeds(self, usual: int) -> range:
+        return range(1, (self.options.seeds or usual) + 1)
+
+    def landings(self, scenarios: Sequence[str], seeds: range) -> None:
+        figures = ["Landed", "Within 2 m", "Stopped", "Needlessly", "Landing error, m", "ATE, m"]
+        print_header(["Sortie", "Remedy"], [*figures, "Extra flight, m"])
+        for scenario in scenarios:
+            for remedy, flags in REMEDIES.items():
+                flights = self.fly([scenario, *flags], seeds)
+                landed = [flight for flight in flights if has_landed(flight)]
+                stopped = [flight["seed"] for flight in flights if flight["ending"] == "stopped"]
+                left_alone = self.fly([scenario, *flags, *UNCHECKED], stopped)
+                print_row(
+                    f"`{scenario}`",
+                    remedy,
+                    f"{len(landed)} of {len(flights)}",
+                    sum(has_landed(flight, HEALTHY_LANDING_M) for flight in landed),
+                    len(stopped),
+                    sum(has_landed(flight, HEALTHY_LANDING_M) for flight in left_alone),
+                    spread(landed, "landing_error_m"),
+                    spread(landed, "ate_rmse_m"),
+                    spread(landed, "extra_distance_m", 0),
+                )
+
+    def named(self) -> None:
+        self.landings(["inspect", "survey"], self.seeds(20))
+
+    def random(self) -> None:
+        self.landings(["random"], self.seeds(100))
+
+    def faults(self) -> None:
+        figures = ["Stopped", "After, s", "Flown, m", "From the path, m", "Below it, m"]
+        print_header(["Fault", "Reason"], figures)
+        for name, keys in FAULTS.items():
+            flights = self.fly(["survey", "--set", f"{keys},{FAULT_AT}"], self.seeds(10))
+            caught = [flight for flight in flights if flight["fault_to_stop_s"] is not None]
+            reasons = Counter(reason for flight in caught for reason in flight["stop_reasons"])
+            print_row(
+                name,
+                ", ".join(f"`{reason}`" for reason, _ in reasons.most_common()),
+                f"{len(caught)} of {len(flights)}",
+                spread(caught, "fault_to_stop_s"),
+                spread(caught, "flown_after_fault_m", 1),
+                spread(caught, "max_path_error_m", 1),
+                spread(caught, "max_below_path_m", 1),
+            )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("tango", help="the program")
+    parser.add_argument("table", choices=["named", "random", "faults"])
+    parser.add_argument("--seeds", type=int, help="by default 20, 100 and 10")
+    parser.add_argument("--jobs", type=int, default=os.cpu_count())
+    options = parser.parse_args()
+    getattr(Campaign(options), options.table)()
+
+
+if __name__ == "__main__":
+    main()
