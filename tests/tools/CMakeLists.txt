@@ -1,1 +1,2 @@
 tango_python_test(test_layers)
+tango_python_test(test_manual)

@@ -53,7 +53,8 @@ static bool shows_row(const campaign_scene *scene, const result_row *row) {
         for (size_t variant = VARIANT_NOMINAL + 1; variant < VARIANT_COUNT; variant++) {
             filtered += scene->variants[variant].count;
         }
-        return filtered > 0 && scene->variants[VARIANT_NOMINAL].count > 0;
+        /* A nominal flight that was cut short is no measure of extra distance. */
+        return filtered > 0 && campaign_arrivals(scene->variants[VARIANT_NOMINAL]) > 0;
     }
     size_t landings = 0;
     for (size_t variant = 0; variant < VARIANT_COUNT; variant++) {
