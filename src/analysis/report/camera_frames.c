@@ -1,8 +1,8 @@
 /* frames.jsonl: a camera frame a line, with its picture as a data URL. */
 #include <math.h>
 
-#include "analysis/report/digest.h"
-#include "analysis/report/report.h"
+#include "analysis/report/camera_frames.h"
+#include "analysis/report/report_files.h"
 #include "formats/files/file_path.h"
 
 static void write_base64(FILE *out, const uint8_t *bytes, size_t size) {
@@ -77,7 +77,7 @@ static void put_lines(json_writer *w, line_reader *lines) {
     }
 }
 
-bool digest_put_frames(json_writer *w, const char *folder, fault *f) {
+bool camera_frames_put(json_writer *w, const char *folder, fault *f) {
     file_path file;
     if (!file_path_join(&file, folder, REPORT_FRAMES_FILE, f)) {
         return false;

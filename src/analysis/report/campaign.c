@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "analysis/report/report.h"
+#include "analysis/report/report_files.h"
 #include "base/stats.h"
 #include "formats/files/file_path.h"
 #include "formats/run_log/run_reader.h"

@@ -37,7 +37,7 @@ static bool put_run(json_writer *w, const campaign_run *run, fault *f) {
     json_open_object(w, NULL);
     json_put_text(w, "mode", campaign_variant_name(run->variant));
     json_put_number(w, "seed", run->info.seed);
-    const bool ok = digest_put_log(w, run, f) && digest_put_frames(w, run->folder, f);
+    const bool ok = digest_put_log(w, run, f) && camera_frames_put(w, run->folder, f);
     json_close_object(w);
     return ok;
 }
