@@ -10,7 +10,7 @@
 /* The adaptive threshold rises by this much as the features fall from feature_capacity to none. */
 #define SHORTAGE_RISE 1.2
 /* The pace aims this far above guard's highest demand, so that spacing acts before motion. */
-#define PACE_MARGIN 0.6
+#define PACE_MARGIN 1.4
 
 /* The least metric that passes the condition and baseline gates. */
 static inline double floor_metric(const tango_settings *settings, size_t poses) {
