@@ -10,7 +10,9 @@
 #include "tango/control.h"
 #include "transcription.h"
 
-enum { POSES = 12, MOST_FEATURES = 500, ROUNDS = 400, BATCH = 20, SINGLES = 20 };
+enum { POSES = 12, MOST_FEATURES = 500, ROUNDS = 400, SINGLES = 20 };
+/* Every row's batches last as long, so that the operating system interrupts them alike. */
+static const double BATCH_S = 40e-6;
 static const double FRAME_S = 1.0 / 30;
 static const tango_vec3 V_MPS = {3, 0, 0};
 
@@ -124,11 +126,12 @@ static void time_round(runner *r, size_t round) {
         call(r);
         r->singles_s[round * SINGLES + i] = clock_monotonic_s() - start_s;
     }
+    const double calls = ceil(BATCH_S / fmax(r->singles_s[(round + 1) * SINGLES - 1], 1e-7));
     const double start_s = clock_monotonic_s();
-    for (size_t i = 0; i < BATCH; i++) {
+    for (size_t i = 0; i < (size_t)calls; i++) {
         call(r);
     }
-    r->batches_s[round] = (clock_monotonic_s() - start_s) / BATCH;
+    r->batches_s[round] = (clock_monotonic_s() - start_s) / calls;
 }
 
 static bool is_right(const runner *r, const runner *reference) {

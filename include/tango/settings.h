@@ -67,7 +67,7 @@ typedef struct {
     double max_accel_z_mps2;
     double floor_m;            /* world z; -INFINITY for none */
     double ceiling_m;          /* world z; INFINITY for none */
-    double corridor_m;         /* 0: the room that the needed speed takes */
+    double corridor_m;         /* 0: what the needed speed takes */
     double hold_radius_m;      /* 0: likewise */
     double max_correction_mps; /* cap on |command - nominal|; INFINITY for none */
     double vehicle_lag_s;      /* from a command to the velocity that it asks for */

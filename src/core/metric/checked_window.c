@@ -36,7 +36,7 @@ static tango_vec3 velocity_from_poses(const tango_pose *poses, size_t count, siz
 }
 
 /* For a quaternion of any length, without the cost of a matrix or a square root. */
-static tango_vec3 velocity_in_world(const tango_pose *pose) {
+static inline tango_vec3 velocity_in_world(const tango_pose *pose) {
     const tango_quat q = pose->q_world_body;
     const tango_vec3 axis = vec3(q.x, q.y, q.z);
     const tango_vec3 across = vec3_cross(axis, pose->v_body_mps);
@@ -68,6 +68,22 @@ static void add_lever_arm(const tango_pose *poses, size_t count, tango_vec3 p_bo
     }
     for (size_t j = 0; j < count; j++) {
         cameras[j].p_world_m = vec3_add(cameras[j].p_world_m, poses[j].p_world_m);
+    }
+}
+
+static inline void place_camera(const tango_pose *poses, size_t count, size_t j, bool with_rotation,
+                                camera_pose *camera) {
+    const tango_pose *pose = &poses[j];
+    camera->p_world_m = pose->p_world_m;
+    if (with_rotation) {
+        camera->r_world_body = mat3_from_quat(pose->q_world_body);
+    }
+    if (!pose->has_velocity) {
+        camera->v_world_mps = velocity_from_poses(poses, count, j);
+    } else if (with_rotation) {
+        camera->v_world_mps = mat3_apply(camera->r_world_body, pose->v_body_mps);
+    } else {
+        camera->v_world_mps = velocity_in_world(pose);
     }
 }
 
@@ -112,13 +128,9 @@ bool tango_window_check(const tango_window *window, const tango_settings *settin
     }
     const size_t newest = count - 1;
     const bool has_arm = vec3_dot(settings->p_body_camera_m, settings->p_body_camera_m) > 0;
-    for (size_t j = has_arm || window->bearings_body ? 0 : newest; j < count; j++) {
-        cameras[j].r_world_body = mat3_from_quat(poses[j].q_world_body);
-    }
     for (size_t j = 0; j < count; j++) {
-        cameras[j].p_world_m = poses[j].p_world_m;
-        cameras[j].v_world_mps = poses[j].has_velocity ? velocity_in_world(&poses[j])
-                                                       : velocity_from_poses(poses, count, j);
+        const bool turns = has_arm || window->bearings_body || j == newest;
+        place_camera(poses, count, j, turns, &cameras[j]);
     }
     out->t_s = poses[newest].t_s;
     out->interval_s = newest > 0 ? (out->t_s - poses[0].t_s) / (double)newest : 0;

@@ -16,6 +16,7 @@ static inline mask both(mask a, mask b) { return _mm256_and_pd(a, b); }
 static inline mask first(size_t count) { return above(splat((double)count), (lanes){0, 1, 2, 3}); }
 static inline bool same(mask a, mask b) { return _mm256_movemask_pd(a) == _mm256_movemask_pd(b); }
 static inline lanes choose(mask m, lanes yes, lanes no) { return _mm256_blendv_pd(no, yes, m); }
+static inline lanes keep(mask m, lanes a) { return _mm256_and_pd(m, a); }
 static inline double total(lanes a) { return (a[0] + a[2]) + (a[1] + a[3]); }
 
 static inline lanes load(const double *from, size_t count) {

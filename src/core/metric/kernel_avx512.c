@@ -14,6 +14,7 @@ static inline mask above(lanes a, lanes b) { return _mm512_cmp_pd_mask(a, b, _CM
 static inline mask both(mask a, mask b) { return a & b; }
 static inline bool same(mask a, mask b) { return a == b; }
 static inline lanes choose(mask m, lanes yes, lanes no) { return _mm512_mask_blend_pd(m, no, yes); }
+static inline lanes keep(mask m, lanes a) { return _mm512_maskz_mov_pd(m, a); }
 static inline double total(lanes a) { return _mm512_reduce_add_pd(a); }
 
 static inline lanes load(const double *from, size_t count) {

@@ -5,86 +5,16 @@
 
 #include <float.h>
 
-/* The accumulators must stay in registers, which they do only if these steps are inlined. */
+/* The sums stay in registers only if the common steps are inlined, and the rare one is not. */
 #if defined(__GNUC__)
 #define ALWAYS_INLINE inline __attribute__((always_inline))
+#define NEVER_INLINE __attribute__((noinline))
 #else
 #define ALWAYS_INLINE inline
+#define NEVER_INLINE
 #endif
 
-#include "core/metric/kernel_observation.h"
-
-/* One pass over the poses gives both S = sum b b' and D = sum (P v) b' / r, and f is
- * 2 trace(M^-1 D). Their traces are n and 0, so neither needs its zz. */
-typedef struct {
-    lanes n;
-    lanes sxx, syy, sxy, sxz, syz;
-    lanes dxx, dyy, dxy, dxz, dyz; /* off the diagonal, D + D' */
-    /* Of the last observation added, for g. */
-    lanes3 ray, dual, b_over_r;
-} moments;
-
-/* b b' = ray dual', so landmarks need no square root. `radial` is dual . v. */
-static ALWAYS_INLINE void add_observation(moments *m, lanes3 ray, lanes3 dual, lanes3 b_over_r,
-                                          lanes radial, tango_vec3 v_world) {
-    m->sxx = mul_add(ray.x, dual.x, m->sxx);
-    m->syy = mul_add(ray.y, dual.y, m->syy);
-    m->sxy = mul_add(ray.x, dual.y, m->sxy);
-    m->sxz = mul_add(ray.z, dual.x, m->sxz);
-    m->syz = mul_add(ray.z, dual.y, m->syz);
-    const lanes3 across = sub_scaled3(splat3(v_world), ray, radial);
-    m->dxx = mul_add(across.x, b_over_r.x, m->dxx);
-    m->dyy = mul_add(across.y, b_over_r.y, m->dyy);
-    m->dxy = mul_add(across.x, b_over_r.y, mul_add(across.y, b_over_r.x, m->dxy));
-    m->dxz = mul_add(across.x, b_over_r.z, mul_add(across.z, b_over_r.x, m->dxz));
-    m->dyz = mul_add(across.y, b_over_r.z, mul_add(across.z, b_over_r.y, m->dyz));
-}
-
-/* Landmarks seen from every pose. False if an observation may have to be dropped. The reciprocals
- * come first, in a loop of their own: in one loop their latency leaves the multipliers idle. */
-static ALWAYS_INLINE bool gather_complete(const kernel_input *in, const feature_block *b,
-                                          moments *m) {
-    enum { CHUNK = 16 };
-    lanes3 offsets[CHUNK];
-    lanes inverses[CHUNK];
-    lanes radials[CHUNK];
-    for (size_t done = 0; done < in->pose_count; done += CHUNK) {
-        const camera_pose *cameras = in->cameras + done;
-        const size_t count = in->pose_count - done < CHUNK ? in->pose_count - done : CHUNK;
-        for (size_t j = 0; j < count; j++) {
-            offsets[j] = sub3(b->landmark, splat3(cameras[j].p_world_m));
-            inverses[j] = inverse(dot3(offsets[j], offsets[j]));
-            radials[j] = dot3(offsets[j], splat3(cameras[j].v_world_mps));
-        }
-        for (size_t j = 0; j < count; j++) {
-            const lanes3 dual = scale3(offsets[j], inverses[j]);
-            add_observation(m, offsets[j], dual, dual, radials[j] * inverses[j],
-                            cameras[j].v_world_mps);
-        }
-    }
-    const size_t last = (in->pose_count - 1) % CHUNK;
-    m->n = splat((double)in->pose_count);
-    m->ray = offsets[last];
-    m->dual = scale3(offsets[last], inverses[last]);
-    m->b_over_r = m->dual;
-    /* Further from the newest camera than any other is, a landmark is at the centre of none. */
-    const mask sound = between(inverses[last], 1 / MAX_LENGTH_SQUARED,
-                               1 / (2 * (in->extent_squared_m2 + MIN_RANGE_SQUARED)));
-    return same(both(b->present, sound), b->present);
-}
-
-static ALWAYS_INLINE void gather_any(const kernel_input *in, const feature_block *b, moments *m) {
-    for (size_t j = 0; j < in->pose_count; j++) {
-        const observation s = observation_at(in, b, j);
-        const tango_vec3 v_world = in->cameras[j].v_world_mps;
-        const lanes k = keep(s.seen, inverse_root(s.ray_squared * s.range_squared));
-        m->ray = keep3(s.seen, s.ray);
-        m->dual = scale3(m->ray, keep(s.seen, k * k * s.range_squared));
-        m->b_over_r = scale3(m->ray, k);
-        add_observation(m, m->ray, m->dual, m->b_over_r, dot3(m->dual, splat3(v_world)), v_world);
-        m->n = m->n + keep(s.seen, splat(1));
-    }
-}
+#include "core/metric/kernel_moments.h"
 
 typedef struct {
     lanes count, weight, regular, log_det, f;
@@ -95,16 +25,16 @@ typedef struct {
 static ALWAYS_INLINE void add_features(const kernel_input *in, const feature_block *b,
                                        const moments *m, barrier_lanes *sum) {
     /* The adjugate of M = n I - S. */
-    const lanes mxx = m->n - m->sxx;
-    const lanes myy = m->n - m->syy;
-    const lanes mzz = m->sxx + m->syy;
-    const lanes axx = mul_sub(m->syz, m->syz, myy * mzz);
-    const lanes ayy = mul_sub(m->sxz, m->sxz, mxx * mzz);
-    const lanes azz = mul_sub(m->sxy, m->sxy, mxx * myy);
-    const lanes axy = mul_add(m->sxz, m->syz, m->sxy * mzz);
-    const lanes axz = mul_add(m->sxy, m->syz, m->sxz * myy);
-    const lanes ayz = mul_add(m->sxy, m->sxz, m->syz * mxx);
-    const lanes det = mul_sub(m->sxz, axz, mul_sub(m->sxy, axy, mxx * axx));
+    const lanes mxx = m->n - m->s.xx;
+    const lanes myy = m->n - m->s.yy;
+    const lanes mzz = m->s.xx + m->s.yy;
+    const lanes axx = mul_sub(m->s.yz, m->s.yz, myy * mzz);
+    const lanes ayy = mul_sub(m->s.xz, m->s.xz, mxx * mzz);
+    const lanes azz = mul_sub(m->s.xy, m->s.xy, mxx * myy);
+    const lanes axy = mul_add(m->s.xz, m->s.yz, m->s.xy * mzz);
+    const lanes axz = mul_add(m->s.xy, m->s.yz, m->s.xz * myy);
+    const lanes ayz = mul_add(m->s.xy, m->s.xz, m->s.yz * mxx);
+    const lanes det = mul_sub(m->s.xz, axz, mul_sub(m->s.xy, axy, mxx * axx));
 
     /* In a long window rounding alone can lift a singular determinant over the floor. */
     const lanes rounding = (m->n * m->n) * (m->n * (m->n + 16.0)) * (DBL_EPSILON / 4);
@@ -123,39 +53,55 @@ static ALWAYS_INLINE void add_features(const kernel_input *in, const feature_blo
     }
 
     const lanes k = weight * inverse(floored);
-    const lanes diagonal = mul_add(axx - azz, m->dxx, (ayy - azz) * m->dyy);
-    const lanes trace = mul_add(axy, m->dxy, mul_add(axz, m->dxz, mul_add(ayz, m->dyz, diagonal)));
+    const five_sums *d = &m->d;
+    const lanes diagonal = mul_add(axx - azz, d->xx, (ayy - azz) * d->yy);
+    const lanes trace = mul_add(axy, d->xy - d->xx - d->yy,
+                                mul_add(axz, d->xz + d->yy, mul_add(ayz, d->yz + d->xx, diagonal)));
     sum->f = sum->f + keep(regular, k * trace);
-    const lanes3 solved = {dot3((lanes3){axx, axy, axz}, m->b_over_r),
-                           dot3((lanes3){axy, ayy, ayz}, m->b_over_r),
-                           dot3((lanes3){axz, ayz, azz}, m->b_over_r)};
-    const lanes3 across = sub_scaled3(solved, m->ray, dot3(m->dual, solved));
+    const lanes3 solved = {dot3((lanes3){axx, axy, axz}, m->q), dot3((lanes3){axy, ayy, ayz}, m->q),
+                           dot3((lanes3){axz, ayz, azz}, m->q)};
+    const lanes3 across = sub_scaled3(solved, m->q, dot3(m->q, solved) * m->range_squared);
     sum->g = add3(sum->g, keep3(regular, scale3(across, k)));
 }
 
-static void barrier_kernel(const kernel_input *in, barrier_sums *sums) {
+static ALWAYS_INLINE void sum_barrier(const kernel_input *in, bool measured, barrier_sums *sums) {
+    /* A block's determinant and inverse are one long chain of dependent steps. Several in a row
+     * overlap, so the moments of a few blocks are gathered first. */
+    enum { GROUP = LANES == 1 ? 1 : 8 };
     const lanes o = splat(0);
-    const lanes3 o3 = {o, o, o};
-    const moments none = {o, o, o, o, o, o, o, o, o, o, o, o3, o3, o3};
-    const bool complete = !in->sights && !in->bearings_body;
-    barrier_lanes sum = {o, o, o, o, o, splat(1), o3};
-    for (size_t start = 0; start < in->feature_count; start += LANES) {
-        const feature_block b = block_at(in, start);
-        moments m = none;
-        if (!complete || !gather_complete(in, &b, &m)) {
-            m = none;
-            gather_any(in, &b, &m);
+    barrier_lanes sum = {o, o, o, o, o, splat(1), {o, o, o}};
+    for (size_t start = 0, factors = 0; start < in->feature_count;) {
+        feature_block blocks[GROUP];
+        moments m[GROUP];
+        size_t count = 0;
+        for (; count < GROUP && start < in->feature_count; count++, start += LANES) {
+            blocks[count] = block_at(in, start);
+            gather(in, &blocks[count], measured, &m[count]);
         }
-        add_features(in, &b, &m, &sum);
+        for (size_t i = 0; i < count; i++) {
+            add_features(in, &blocks[i], &m[i], &sum);
+        }
         /* Sixteen determinants, each from 1e-12 to 1e7, cannot leave the range of a double. */
-        if (start / LANES % 16 == 15 || start + LANES >= in->feature_count) {
+        factors += count;
+        if (factors == 16 || start >= in->feature_count) {
             sum.log_det = sum.log_det + logarithm(sum.product);
             sum.product = splat(1);
+            factors = 0;
         }
     }
     *sums = (barrier_sums){total(sum.count),   total(sum.weight),
                            total(sum.regular), total(sum.log_det),
                            total(sum.f),       {total(sum.g.x), total(sum.g.y), total(sum.g.z)}};
+}
+
+/* Compiled twice, so that neither fast path costs the other registers. */
+static void barrier_kernel(const kernel_input *in, barrier_sums *sums) {
+    const kernel_input own = *in; /* which the compiler knows that no store changes */
+    if (own.bearings_body) {
+        sum_barrier(&own, true, sums);
+    } else {
+        sum_barrier(&own, false, sums);
+    }
 }
 
 static void agreement_kernel(const kernel_input *in, double noise_rad, agreement_sums *sums) {

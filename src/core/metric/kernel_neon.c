@@ -16,6 +16,7 @@ static inline mask both(mask a, mask b) { return vandq_u64(a, b); }
 static inline mask first(size_t count) { return above(splat((double)count), (lanes){0, 1}); }
 static inline bool same(mask a, mask b) { return a[0] == b[0] && a[1] == b[1]; }
 static inline lanes choose(mask m, lanes yes, lanes no) { return vbslq_f64(m, yes, no); }
+static inline lanes keep(mask m, lanes a) { return choose(m, a, splat(0)); }
 static inline double total(lanes a) { return vaddvq_f64(a); }
 
 static inline lanes load(const double *from, size_t count) {

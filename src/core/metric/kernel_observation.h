@@ -25,8 +25,6 @@ static inline lanes3 sub_scaled3(lanes3 a, lanes3 b, lanes k) {
     return (lanes3){mul_sub(k, b.x, a.x), mul_sub(k, b.y, a.y), mul_sub(k, b.z, a.z)};
 }
 
-static inline lanes keep(mask m, lanes a) { return choose(m, a, splat(0)); }
-
 static inline lanes3 keep3(mask m, lanes3 a) {
     return (lanes3){keep(m, a.x), keep(m, a.y), keep(m, a.z)};
 }

@@ -18,6 +18,7 @@ static inline mask both(mask a, mask b) { return a && b; }
 static inline mask first(size_t count) { return count > 0; }
 static inline bool same(mask a, mask b) { return a == b; }
 static inline lanes choose(mask m, lanes yes, lanes no) { return m ? yes : no; }
+static inline lanes keep(mask m, lanes a) { return m ? a : 0; }
 static inline double total(lanes a) { return a; }
 
 #include "core/metric/kernel_body.h"
