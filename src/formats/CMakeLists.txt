@@ -24,7 +24,7 @@ foreach(folder missions run_log topics bags logs)
   add_subdirectory(${folder})
 endforeach()
 
-tango_module(trajectory_file SOURCES trajectory_file.c LIBRARIES tango_bags tango_flight_logs)
+tango_module(trajectory_file SOURCES trajectory_file.c LIBRARIES tango_bags tango_autopilot_logs)
 tango_module(recording SOURCES recording.c recording_reader.c
                        LIBRARIES tango_trajectory_file tango_image_file)
 

@@ -4,11 +4,9 @@
 
 #include <stdio.h>
 
+#include "base/camera.h"
 #include "base/imu.h"
-#include "formats/camera_file.h"
-
-#define kalibr_read_camera camera_file_read
-#define kalibr_read_lens camera_file_read_lens
+#include "formats/text/yml.h"
 
 bool kalibr_read_imu(const char *path, imu_noise *noise, fault *f);
 bool kalibr_imu_from_yml(const yml_node *root, imu_noise *noise, fault *f);

@@ -1,15 +1,15 @@
 #include "formats/trajectory_file.h"
 
 #include "formats/degrees_check.h"
-#include "formats/logs/flight_log.h"
+#include "formats/logs/autopilot_log.h"
 
 bool pose_reader_open(pose_reader *reader, const char *path, const trajectory_hints *hints,
                       fault *f) {
     *reader = (pose_reader){0};
     trajectory_hints given = hints ? *hints : (trajectory_hints){0};
     given.topic.flag = given.topic.flag ? given.topic.flag : "`tango eval --estimate-topic`";
-    if (flight_log_recognise(path)) {
-        const bool ok = flight_log_read(path, given.topic.name, &reader->log, f);
+    if (autopilot_log_recognise(path)) {
+        const bool ok = autopilot_log_read(path, given.topic.name, &reader->log, f);
         reader->position_only = reader->log.position_only;
         return ok;
     }

@@ -1,5 +1,7 @@
 #include <stdlib.h>
 
+#include "formats/camera_file.h"
+#include "formats/cameras/lens.h"
 #include "formats/kalibr.h"
 #include "formats/texts.h"
 #include "math/rotation.h"
@@ -39,6 +41,50 @@ static void each_layout_gives_the_same_camera(void **state) {
                       "  T_BS:\n    cols: 4\n    data: [0,-1,0,1, 1,0,0,2, 0,0,1,3, 0,0,0,1]\n");
 }
 
+#define ROWS "[0, -1, 0, 1, 1, 0, 0, 2, 0, 0, 1, 3, 0, 0, 0, 1]"
+#define ROS_LENS                                                                                   \
+    "image_width: 640\nimage_height: 480\n"                                                        \
+    "camera_matrix: {data: [400, 0, 320, 0, 410, 240, 0, 0, 1]}\n"
+
+static void other_tools_give_the_same_camera(void **state) {
+    (void)state;
+    static const char *const with_timeshift[] = {
+        "%YAML:1.0\nmodel_type: KANNALA_BRANDT\nimage_width: 640\nimage_height: 480\ntd: 0.02\n"
+        "projection_parameters: {k2: .1, k3: .2, k4: .3, k5: .4, mu: 400, mv: 410, u0: 320, v0: "
+        "1}\n"
+        "extrinsicRotation: !!opencv-matrix\n  data: [0, -1, 0, 1, 0, 0, 0, 0, 1]\n"
+        "extrinsicTranslation: !!opencv-matrix\n  data: [1, 2, 3]\n",
+        "cameras:\n- {T_SC: " ROWS ", image_dimension: [640, 480], distortion_type: equidistant,\n"
+        "   distortion_coefficients: [.1, .2, .3, .4], focal_length: [400, 410],\n"
+        "   principal_point: [320, 240]}\nimageDelay: -0.02\n",
+        "{\"value0\": {\"cam_time_offset_ns\": 20000000, \"resolution\": [[640, 480]],\n"
+        "\t\"T_imu_cam\": [{px: 1, py: 2, pz: 3, qx: 0, qy: 0, qz: 0.7071, qw: 0.7071}],\n"
+        "\"intrinsics\": [{camera_type: kb4, intrinsics: {fx: 400, fy: 410, cx: 320, cy: 240,\n"
+        "k1: .1, k2: .2, k3: .3, k4: .4}}]}}"};
+    for (size_t i = 0; i < COUNT_OF(with_timeshift); i++) {
+        assert_near(assert_the_camera(with_timeshift[i]).timeshift_s, 0.02, 1e-12);
+    }
+    assert_the_camera("%YAML:1.0\nCamera.type: \"KannalaBrandt8\"\nCamera1.fx: 400\n"
+                      "Camera1.fy: 410\nCamera1.cx: 320\nCamera1.cy: 240\nCamera1.k4: 0.4\n"
+                      "Camera.width: 640\nCamera.height: 480\nIMU.T_b_c1: {data: " ROWS "}\n");
+}
+
+static void k3_is_fitted_away_or_refused(void **state) {
+    (void)state;
+    stated_lens lens = {640, 480, 500, 500, 320, 240, DISTORTION_RADTAN, {-0.3, 0.14, 0, 0, -0.03}};
+    camera_model camera = {0};
+    fault f;
+    assert_true(lens_apply(&lens, "file", &camera, &f));
+    for (int tenths = 0; tenths <= 9; tenths++) {
+        const double r = tenths / 10.0;
+        const double u_px = 320 + 500 * (r - 0.3 * pow(r, 3) + 0.14 * pow(r, 5) - 0.03 * pow(r, 7));
+        assert_near(camera_distort(&camera, r, 0, NULL).u_px, u_px, 0.4);
+    }
+    lens = (stated_lens){640, 480, 250, 250, 320, 240, DISTORTION_RADTAN, {0, 0, 0, 0, 0.1}};
+    assert_false(lens_apply(&lens, "file", &camera, &f));
+    assert_says(&f, "needs k3");
+}
+
 static void what_is_written_reads_back(void **state) {
     (void)state;
     const camera_model camera =
@@ -63,6 +109,11 @@ static void mistakes_are_named_with_their_line(void **state) {
         {"cam0:\n" MOUNT LENS "  timeshift_cam_im: 1\n", "file:5: unknown key 'timeshift_cam_im'"},
         {"cam0:\n" MOUNT LENS "  distortion_model: radtan\n  distortion_coeffs: [1, 1, 1, 1, 1]\n",
          "file:6: distortion_coeffs: this distortion_model takes 4 coefficients, not 5"},
+        {ROS_LENS "distortion_coefficients: [0, 0, 0, 0]\n", "has a lens but no mounting"},
+        {ROS_LENS, "has no 'distortion_coefficients'"},
+        {"model_type: MEI\nprojection_parameters: {gamma1: 9}\n", "file:1: the lens model 'MEI'"},
+        {"Camera.fx: 400\nCamera.fy: 400\nCamera.cx: 1\nCamera.cy: 1\n", "no 'Camera1.width'"},
+        {"rate: 30\n", "expected a Kalibr camchain"},
         {"cam0:\n" LENS, "neither T_cam_imu nor T_imu_cam"},
         {"cam0:\n" LENS "  T_cam_imu: [1,0,0,0, 0,1,0,0, 0,0,1,0, 1,2,3,1]\n", "transposed"},
         {"cam0:\n" LENS "  T_cam_imu: [1,0,0,0, 0,1,0,0, 0,0,-1,0, 0,0,0,1]\n", "no rotation"},
@@ -81,6 +132,8 @@ static void mistakes_are_named_with_their_line(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_layout_gives_the_same_camera),
+        cmocka_unit_test(other_tools_give_the_same_camera),
+        cmocka_unit_test(k3_is_fitted_away_or_refused),
         cmocka_unit_test(what_is_written_reads_back),
         cmocka_unit_test(mistakes_are_named_with_their_line),
     };

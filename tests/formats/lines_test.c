@@ -25,6 +25,8 @@ static void encodings_and_line_ends_give_the_same_text(void **state) {
         BYTES("\xff\xfex\0\r\0\n\0\r\0\n\0\x3d\xd8\x81\xde"),
         BYTES("\xfe\xff\0x\0\n\0\n\xd8\x3d\xde\x81"),
         BYTES("x\0\n\0\n\0\x3d\xd8\x81\xde"),
+        BYTES("\xff\xfe\0\0x\0\0\0\n\0\0\0\n\0\0\0\x81\xf6\x01\0"),
+        BYTES("\0\0\0x\0\0\0\n\0\0\0\n\0\x01\xf6\x81"),
     };
     for (size_t i = 0; i < COUNT_OF(files); i++) {
         fault f;
@@ -34,6 +36,16 @@ static void encodings_and_line_ends_give_the_same_text(void **state) {
         free(all);
         lines_close(reader);
     }
+}
+
+static void a_line_that_is_not_utf8_is_windows_1252(void **state) {
+    (void)state;
+    fault f;
+    line_reader *reader = lines_of("\xc3\xb6\n\xf6\x80\x81\n", &f);
+    assert_line(reader, "\xc3\xb6");
+    assert_line(reader, "\xc3\xb6\xe2\x82\xac\xef\xbf\xbd");
+    assert_int_equal(lines_first_legacy(reader), 2);
+    lines_close(reader);
 }
 
 static void a_line_past_the_limit_fails_and_the_next_is_read(void **state) {
@@ -73,6 +85,7 @@ static void a_pipe_gives_each_line_at_once_and_can_be_rewound(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(encodings_and_line_ends_give_the_same_text),
+        cmocka_unit_test(a_line_that_is_not_utf8_is_windows_1252),
         cmocka_unit_test(a_line_past_the_limit_fails_and_the_next_is_read),
         cmocka_unit_test(a_pipe_gives_each_line_at_once_and_can_be_rewound),
     };

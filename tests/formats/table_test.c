@@ -5,6 +5,7 @@
 #include "formats/trajectory.h"
 
 #define ROW1 "1400000000.25 1.5 -2 3 0 0 0.6 0.8\n"
+#define NINE ",0,0,0,0,0,0,0,0,0"
 #define ROW2 "1400000000.5 4.5 5 6 0 0 0.6 0.8\n"
 
 typedef struct {
@@ -138,6 +139,10 @@ static void imu_columns_follow_the_header_and_its_units(void **state) {
     static const char *const files[] = {
         "2.5 3.141592653589793 0 0 0 0 9.81\n",
         "ax [g];ay [g];az [g];gx (deg/s);gy (deg/s);gz (deg/s);time_us\n0;0;1;180;0;0;2500000\n",
+        "%time,field.header.stamp,field.angular_velocity.x,field.angular_velocity.y,"
+        "field.angular_velocity.z,field.linear_acceleration.x,field.linear_acceleration.y,"
+        "field.linear_acceleration.z\n2.6,2.5,3.141592653589793,0,0,0,0,9.81\n",
+        "2,500000000,imu,0,0,0,1" NINE ",3.141592653589793,0,0" NINE ",0,0,9.81" NINE "\n",
     };
     for (size_t i = 0; i < COUNT_OF(files); i++) {
         fault f;
@@ -149,6 +154,21 @@ static void imu_columns_follow_the_header_and_its_units(void **state) {
         assert_vec3_near(sample.accel_mps2, vec3(0, 0, 9.81), 1e-12);
         table_close(table);
     }
+}
+
+static void imu_rows_come_as_they_are_whatever_their_times(void **state) {
+    (void)state;
+    static const double times_s[] = {1, 1, 1.02, 1.01};
+    fault f;
+    imu_sample sample;
+    table_reader *table = imu_file_from_lines(
+        lines_of("1 0 0 0 0 0 0\n1 1 0 0 0 0 0\n1.02 2 0 0 0 0 0\n1.01 3 0 0 0 0 0\n", &f), NULL,
+        &f);
+    for (size_t i = 0; i < COUNT_OF(times_s); i++) {
+        assert_int_equal(imu_file_next(table, &sample, &f), READ_OK);
+        assert_true(sample.t_s == times_s[i] && sample.gyro_radps.x == (double)i);
+    }
+    table_close(table);
 }
 
 static void tracks_come_by_frame_and_id_each_once(void **state) {
@@ -209,6 +229,7 @@ int main(void) {
         cmocka_unit_test(what_cannot_be_read_is_named_with_its_line),
         cmocka_unit_test(euroc_velocity_is_turned_into_the_body),
         cmocka_unit_test(imu_columns_follow_the_header_and_its_units),
+        cmocka_unit_test(imu_rows_come_as_they_are_whatever_their_times),
         cmocka_unit_test(tracks_come_by_frame_and_id_each_once),
         cmocka_unit_test(endless_comments_are_refused),
         cmocka_unit_test(too_many_features_or_columns_are_refused),

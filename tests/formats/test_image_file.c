@@ -93,6 +93,33 @@ static void a_cut_file_is_refused_and_a_damaged_one_does_no_harm(void **state) {
     }
 }
 
+static int first_grey(raw_image raw, image_depth *depth) {
+    grey_image image;
+    fault f;
+    assert_true(image_from_raw(&raw, depth, &image, &f));
+    const int grey = image.data[0];
+    image_free(&image);
+    return grey;
+}
+
+static void colours_and_mosaics_become_luma(void **state) {
+    (void)state;
+    const uint8_t samples[] = {200, 100, 100, 40};
+    assert_int_equal(first_grey((raw_image){"rgb8", 1, 1, 3, false, samples + 1, 3}, NULL), 93);
+    assert_int_equal(first_grey((raw_image){"bgr8", 1, 1, 3, false, samples + 1, 3}, NULL), 82);
+    assert_int_equal(first_grey((raw_image){"bayer_rggb8", 2, 2, 2, false, samples, 4}, NULL), 110);
+}
+
+static void a_dark_frame_keeps_the_depth_of_those_before(void **state) {
+    (void)state;
+    const uint8_t bright[] = {0x0f, 0xf0};
+    const uint8_t dark[] = {0x00, 0xf0};
+    image_depth depth = {0};
+    assert_int_equal(first_grey((raw_image){"mono16", 1, 1, 2, true, bright, 2}, &depth), 255);
+    assert_int_equal(first_grey((raw_image){"mono16", 1, 1, 2, true, dark, 2}, &depth), 15);
+    assert_int_equal(depth.bits, 12);
+}
+
 static void a_photograph_lies_on_the_ground_with_north_up(void **state) {
     (void)state;
     size_t size = 0;
@@ -116,6 +143,8 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(an_image_comes_back),
         cmocka_unit_test(a_cut_file_is_refused_and_a_damaged_one_does_no_harm),
+        cmocka_unit_test(colours_and_mosaics_become_luma),
+        cmocka_unit_test(a_dark_frame_keeps_the_depth_of_those_before),
         cmocka_unit_test(a_photograph_lies_on_the_ground_with_north_up),
     };
     return cmocka_run_group_tests(tests, set_up, tear_down);

@@ -1,2 +1,2 @@
-tango_module(flight_logs SOURCES dataflash.c flight_log.c log_samples.c tlog.c ulog.c
+tango_module(autopilot_logs SOURCES autopilot_log.c dataflash.c log_samples.c tlog.c ulog.c
                          LIBRARIES tango_formats)

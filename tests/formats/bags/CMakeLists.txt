@@ -1,1 +1,2 @@
 tango_python_test(test_bags)
+tango_python_test(test_vio_bags)

@@ -1,8 +1,10 @@
-"""`tango replay` and `tango eval` on ROS 2 bags."""
+"""`tango replay` and `tango eval` on bags."""
 
 import csv
 import json
 import math
+import shutil
+import sqlite3
 import struct
 import zlib
 
@@ -12,7 +14,7 @@ import pytest
 from numpy.testing import assert_allclose
 from ros_flight import Flight, header, point_cloud2, quaternion, twist_stamped
 from rosbags.highlevel import AnyReader
-from writing import rechunk, record, write_bag
+from writing import KINDS, TYPES, rechunk, record, write_bag
 
 ODOMETRY, LANDMARKS = "/ov_msckf/odomimu", "/ov_msckf/points_slam"
 FLIGHT = Flight(t=1.7e9, v=(2, 1, 0.2), tilt=(10, -15), yaw_rate=10)
@@ -90,7 +92,9 @@ def check_log(rows, measured=False):
 
 @pytest.mark.parametrize(
     "options",
-    [{}, {"big_endian": True}, *({"compression": c} for c in ("FILE", "MESSAGE", "STORAGE"))],
+    [{}, {"big_endian": True}, *({"compression": c} for c in ("FILE", "MESSAGE", "STORAGE"))]
+    + [{"storage": "SQLITE3", "compression": c} for c in (None, "FILE", "MESSAGE")]
+    + [{"storage": "ROS1", "compression": c} for c in (None, "BZ2", "LZ4")],
     ids=str,
 )
 def test_every_form_that_rosbags_writes(replay, tmp_path, options):
@@ -211,13 +215,31 @@ def test_topics_that_are_missing_or_ambiguous(refusal, replay, tmp_path):
     assert "no cloud of /ov_msckf/points_slam has odometry" in refusal(apart)
 
 
-def test_other_kinds_of_bag_say_how_to_convert(tango, refusal, tmp_path):
-    sqlite = write_bag(tmp_path / "sqlite", odometry()[:3], storage="SQLITE3")
-    assert f"rosbags-convert --src {sqlite} " in refusal(sqlite)
-    assert "sqlite3 bag" in refusal(next(sqlite.glob("*.db3")))
-    (tmp_path / "old.bag").write_bytes(b"#ROSBAG V2.0\n")
-    message = tango("eval", tmp_path / "old.bag", tmp_path / "old.bag", status=1).stderr
-    assert "ROS 1 bag" in message and "rosbags-convert" in message
+def test_a_ros1_bag_that_was_cut_off_or_damaged(replay, refusal, tmp_path):
+    bag = write_bag(tmp_path / "b", in_order(odometry() + clouds()), "BZ2", storage="ROS1")
+    whole = bag.read_bytes()
+    bag.write_bytes(whole[: len(whole) * 2 // 3])
+    rows, messages = replay(bag)
+    assert 5 < len(rows) < len(TIMES) and messages.count("cut off") == 1
+    bag.write_bytes(whole[:5000] + b"\xa5" * 8 + whole[5008:])
+    assert "compressed data is damaged" in refusal(bag)
+    bag.write_bytes(b"#ROSBAG V1.2\n")
+    assert "only version 2.0" in refusal(bag)
+
+
+def test_a_sqlite_bag_whose_recorder_was_killed(replay, refusal, tmp_path):
+    bag = write_bag(tmp_path / "b", in_order(odometry() + clouds()), storage="SQLITE3")
+    before = sorted(bag.iterdir())
+    check_log(replay(bag)[0])
+    assert sorted(bag.iterdir()) == before
+    database = sqlite3.connect(bag / "b.db3", isolation_level=None)
+    database.execute("PRAGMA journal_mode = WAL")
+    database.execute("DELETE FROM messages WHERE id > 60")
+    killed = shutil.copytree(bag, tmp_path / "odd ?#% name")
+    database.close()
+    assert len(replay(killed)[0]) == 10
+    (bag / "b.db3").write_bytes((bag / "b.db3").read_bytes()[:30000])
+    assert "damaged or cut off" in refusal(bag)
 
 
 def write_tum(path, rows):
@@ -243,14 +265,67 @@ def test_eval_reads_a_topic(tango, tmp_path):
     assert result["ate_rmse_m"] == pytest.approx(np.sqrt(np.square(gaps).sum(1).mean()))
 
 
-def test_eval_reads_a_real_recorders_file_as_rosbags_does(tango, shared, tmp_path):
-    bag = shared / "data/files/bags/nav2_turtlebot.mcap"
-    rows = []
-    with AnyReader([bag]) as reader:
-        for connection, _, data in reader.messages(reader.topics["/odom"].connections):
-            m = reader.deserialize(data, connection.msgtype)
-            t, p, q = m.header.stamp, m.pose.pose.position, m.pose.pose.orientation
-            rows.append([t.sec + t.nanosec / 1e9, p.x, p.y, p.z, q.x, q.y, q.z, q.w])
-    result = tango.json("eval", write_tum(tmp_path / "odom.txt", rows), bag, "--align", "none")
-    assert result["pairs"] == len(rows) > 1000
+def transform(t, parent, child, p, q=(0, 0, 0, 1)):
+    motion = {"translation": dict(zip("xyz", p, strict=True)), "rotation": dict(zip("xyzw", q, strict=True))}
+    return {"header": header(t, parent), "child_frame_id": child, "transform": motion}
+
+
+@pytest.mark.parametrize("storage", KINDS)
+def test_eval_follows_a_chain_of_frames(tango, tmp_path, storage):
+    def message(t, topic, *transforms):
+        return t, topic, ("tf2_msgs/msg/TFMessage", {"transforms": transforms})
+
+    records = [message(FLIGHT.t, "/tf_static", transform(0, "base", "marker", (0.5, 0, 0)))]
+    base, marker = [], []
+    for t in TIMES:
+        p, r = FLIGHT.in_world(t)
+        moving = transform(t, "odom", "base", p, quaternion(r))
+        records.append(message(t, "/tf", transform(t, "map", "odom", (0, 0, 7)), moving))
+        base.append([t, *p, *quaternion(r)])
+        marker.append([t, *(p + 0.5 * r[:, 0] + (0, 0, 7)), *quaternion(r)])
+    bag = write_bag(tmp_path / "b", records, storage=storage)
+    for rows, topic in ((base, "/tf"), (base, "/tf:base"), (marker, "/tf:map.marker")):
+        truth = write_tum(tmp_path / "truth.txt", rows)
+        result = tango.json("eval", truth, bag, "--estimate-topic", topic, "--align", "none")
+        assert result["pairs"] == len(TIMES) and result["ate_max_m"] < 1e-8
+    messages = tango("eval", bag, bag, "--estimate-topic", "/tf:map.wheel", status=1).stderr
+    assert "not joined" in messages and "map.odom, odom.base, base.marker" in messages
+
+
+def test_eval_takes_points_as_positions(tango, tmp_path):
+    def point(t):
+        at = dict(zip("xyz", FLIGHT.in_world(t)[0], strict=True))
+        return t, "/leica", ("geometry_msgs/msg/PointStamped", {"header": header(t, ""), "point": at})
+
+    bag = write_bag(tmp_path / "b", in_order(odometry() + [point(t) for t, *_ in odometry()]))
+    result = tango.json("eval", bag, bag, "--reference-topic", "/leica", "--align", "none")
+    assert result["pairs"] == 100 and result["ate_max_m"] < 1e-8 and result["rpe_rmse_m"] is None
+
+
+def pose_rows(message):
+    for m in getattr(message, "transforms", [message]):
+        pose = m.transform if hasattr(m, "transform") else getattr(m.pose, "pose", m.pose)
+        p, q = (getattr(pose, name) for name in list(vars(pose))[:2])
+        yield [m.header.stamp.sec + m.header.stamp.nanosec / 1e9, p.x, p.y, p.z, q.x, q.y, q.z, q.w]
+
+
+@pytest.mark.parametrize(
+    ("name", "topic"),
+    [
+        ("nav2_turtlebot.mcap", "/odom"),
+        ("test1.bag", "/husky_velocity_controller/odom"),
+        ("ROS_example.bag", "ORB-SLAM"),
+        ("rosbag2_test", "/pose"),
+        ("tf_example", "/tf"),
+    ],
+)
+def test_eval_reads_real_recorders_files_as_rosbags_does(tango, shared, tmp_path, name, topic):
+    bag = shared / "data/files/bags" / name
+    with AnyReader([bag], default_typestore=TYPES) as reader:
+        messages = reader.messages(reader.topics[topic].connections)
+        rows = np.array([r for c, _, m in messages for r in pose_rows(reader.deserialize(m, c.msgtype))])
+    rows[:, 4:] /= np.linalg.norm(rows[:, 4:], axis=1, keepdims=True)
+    flags = ["--estimate-topic", topic] if name == "ROS_example.bag" else []
+    result = tango.json("eval", write_tum(tmp_path / "poses.txt", rows), bag, "--align", "none", *flags)
+    assert result["pairs"] == len(set(rows[:, 0])) > 500
     assert result["ate_rmse_m"] < 1e-8 and result["rpe_rmse_m"] < 1e-6

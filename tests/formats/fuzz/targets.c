@@ -6,9 +6,11 @@
 #include "analysis/report/report.h"
 #include "base/array.h"
 #include "formats/bags/bag.h"
+#include "formats/camera_file.h"
 #include "formats/frame_stream.h"
 #include "formats/imu_file.h"
 #include "formats/kalibr.h"
+#include "formats/recording.h"
 #include "formats/run_log/run_reader.h"
 #include "formats/settings_file.h"
 #include "formats/track_file.h"
@@ -31,7 +33,7 @@ static void check_and_free(trajectory path) {
 
 static bool read_trajectory(const fuzz_input *input, fault *f) {
     trajectory path;
-    const bool is_read = trajectory_read(input->path, NULL, &path, f);
+    const bool is_read = trajectory_load(input->path, NULL, &path, f);
     check_and_free(path);
     return is_read;
 }
@@ -58,6 +60,35 @@ static bool read_bag(const fuzz_input *input, fault *f) {
     }
     source.close(source.state);
     return status == READ_END;
+}
+
+static bool read_recording(const fuzz_input *input, fault *f) {
+    static recording r;
+    const recording_options options = {.image_topic.flag = "--images", .imu_topic.flag = "--imu"};
+    recording_reader *reader =
+        recording_find(input->path, &options, &r, f) ? recording_open(&r, true, f) : NULL;
+    read_status status = reader ? READ_OK : READ_FAILED;
+    for (imu_sample s;
+         status == READ_OK && (status = recording_next_imu(reader, &s, f)) == READ_OK;) {
+        require(isfinite(s.t_s) && vec3_is_finite(s.gyro_radps) && vec3_is_finite(s.accel_mps2));
+    }
+    track_frame frame;
+    grey_image image;
+    while (status != READ_FAILED && (status = recording_next_frame(reader, &frame, f)) == READ_OK &&
+           recording_image(reader, &image, f)) {
+        require(image.width_px == r.camera.width_px && is_rotation(r.camera.q_body_camera));
+        image_free(&image);
+    }
+    recording_close(reader);
+    return status == READ_END;
+}
+
+static bool read_image(const fuzz_input *input, fault *f) {
+    grey_image image;
+    const bool is_read = image_load(input->path, &image, f);
+    require(is_read == (image.data != NULL));
+    image_free(&image);
+    return is_read;
 }
 
 static bool read_tracks(const fuzz_input *input, fault *f) {
@@ -91,7 +122,7 @@ static bool read_imu(const fuzz_input *input, fault *f) {
 static bool read_calibration(const fuzz_input *input, fault *f) {
     camera_model camera;
     imu_noise noise;
-    if (!kalibr_read_camera(input->path, &camera, f)) {
+    if (!camera_file_read_lens(input->path, &camera, f)) {
         return kalibr_read_imu(input->path, &noise, f);
     }
     require(camera.fu_px > 0 && camera.width_px > 0 && is_rotation(camera.q_body_camera) &&
@@ -192,6 +223,10 @@ static bool read_report_frames(const fuzz_input *input, fault *f) {
 static const fuzz_target targets[] = {
     {"trajectory", "input", read_trajectory},
     {"bag", "input", read_bag},
+    {"autopilot_log", "input", read_trajectory},
+    {"sqlite_bag", "input", read_bag},
+    {"recording", "input", read_recording},
+    {"image", "input", read_image},
     {"tracks", "input", read_tracks},
     {"imu", "input", read_imu},
     {"calibration", "input", read_calibration},

@@ -20,9 +20,9 @@ typedef struct {
 /* Null for an unknown name. */
 const fuzz_target *fuzz_target_find(const char *name);
 
-/* What a reader promises of anything that it accepts. */
-static inline void require(bool promise) {
-    if (!promise) {
+/* What a reader guarantees of anything that it accepts. */
+static inline void require(bool holds) {
+    if (!holds) {
         abort();
     }
 }

@@ -9,15 +9,16 @@ import pytest
 SEEDS = Path(__file__).parent / "seeds"
 SECONDS = os.environ.get("TANGO_FUZZ_SECONDS")
 LENGTH = [f"-max_total_time={SECONDS}"] if SECONDS else ["-runs=1500", "-seed=1"]
-LIMITS = ["-max_len=4096", "-timeout=30", "-rss_limit_mb=1024"]
+LIMITS = ["-timeout=30", "-rss_limit_mb=1024"]
 
 
 @pytest.mark.parametrize("target", sorted(os.listdir(SEEDS)))
 def test_parser(build, tmp_path, target):
     (tmp_path / "corpus").mkdir()
     program = (build / "tests/formats/fuzz/fuzz-parsers").resolve()
+    size = max(4096, *(seed.stat().st_size for seed in (SEEDS / target).iterdir()))
     done = subprocess.run(
-        [program, *LENGTH, *LIMITS, "-close_fd_mask=2", "corpus", SEEDS / target],
+        [program, *LENGTH, *LIMITS, f"-max_len={size}", "-close_fd_mask=2", "corpus", SEEDS / target],
         cwd=tmp_path,
         env=os.environ | {"TANGO_FUZZ": target},
         capture_output=True,

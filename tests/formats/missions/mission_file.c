@@ -67,12 +67,66 @@ static void reads_speeds_holds_and_the_way_home(void **state) {
            expected, COUNT_OF(expected));
 }
 
+static void expect_places(const char *text, const tango_vec3 *places_m, size_t count, size_t step) {
+    mission m;
+    fault f;
+    assert_true(read_text(text, &m, &f));
+    assert_int_equal(m.count, (count - 1) * step + 1);
+    for (size_t i = 0; i < count; i++) {
+        assert_vec3_near(m.waypoints[i * step].p_world_m, places_m[i], 0.002);
+    }
+    mission_free(&m);
+}
+
+#define ITEM(id, command, p1, p2, z)                                                               \
+    "{\"doJumpId\": " #id ", \"command\": " #command ", \"frame\": 3, \"params\": [" #p1 "," #p2   \
+    ",0,0,0,0," #z "]}"
+
+static void jumps_go_by_id_or_tag_and_count_over_the_whole_mission(void **state) {
+    (void)state;
+    const tango_vec3 places_m[] = {{0, 0, 5}, {0, 0, 6}, {0, 0, 6}, {0, 0, 5}, {0, 0, 6}};
+    expect_places(PLAN(ITEM(7, 600, 42, 0, 0) "," ITEM(8, 16, 0, 0, 5) "," ITEM(
+                      9, 16, 0, 0, 6) "," ITEM(10, 177, 9, 1, 0) "," ITEM(11, 601, 42, 1, 0)),
+                  places_m, COUNT_OF(places_m), 1);
+}
+
+static void a_positive_radius_circles_clockwise(void **state) {
+    (void)state;
+    const tango_vec3 clockwise_m[] = {{0, 8, 30}, {8, 0, 30}, {0, -8, 30}};
+    const tango_vec3 anticlockwise_m[] = {{0, 8, 30}, {-8, 0, 30}, {0, -8, 30}};
+    expect_places(WPL "1\t0\t3\t18\t0.5\t0\t8\t0\t0\t10\t30\t1\n", clockwise_m, 3, 6);
+    expect_places(WPL "1\t0\t3\t34\t-8\t2\t0\t3.14159\t0\t10\t30\t1\n", anticlockwise_m, 3, 6);
+}
+
+static void speeds_and_holds_take_units(void **state) {
+    (void)state;
+    static const char *const files[] = {"x,y,z,speed_km_h,hold [min]\n0,0,9,36,0.5\n",
+                                        "x;y;z;Speed (knots);hold_s\n0;0;9;19,43844;30\n"};
+    for (size_t i = 0; i < COUNT_OF(files); i++) {
+        mission m;
+        fault f;
+        assert_true(read_text(files[i], &m, &f));
+        assert_near(m.waypoints[0].speed_mps, 10, 1e-5);
+        assert_near(m.waypoints[0].hold_s, 30, 0);
+        mission_free(&m);
+    }
+}
+
 static void names_what_it_cannot_fly(void **state) {
     (void)state;
     const char *const cases[][2] = {
-        {WPL TAKE_OFF "2\t0\t3\t177\t1\t2\t0\t0\t0\t0\t0\t1\n", ":4: cannot fly item 2 (DO_JUMP)"},
-        {WPL "1\t0\t3\t18\t2\t0\t9\t0\t0\t10\t30\t1\n", "item 1 (NAV_LOITER_TURNS)"},
-        {WPL "1\t0\t10\t16\t0\t0\t0\t0\t0\t10\t30\t1\n", "above the terrain"},
+        {WPL TAKE_OFF "2\t0\t3\t177\t1\t-1\t0\t0\t0\t0\t0\t1\n",
+         ":4: cannot fly item 2 (DO_JUMP): the jump repeats without end"},
+        {WPL TAKE_OFF "2\t0\t3\t177\t9\t1\t0\t0\t0\t0\t0\t1\n", "its target, 9, is not in"},
+        {WPL TAKE_OFF "2\t0\t3\t177\t2\t1e9\t0\t0\t0\t0\t0\t1\n", "the limit of 10000 times"},
+        {WPL "1\t0\t3\t18\t2\t0\t0\t0\t0\t10\t30\t1\n", "(NAV_LOITER_TURNS): it needs a radius"},
+        {WPL "1\t0\t3\t94\t0\t0\t0\t0\t0\t10\t30\t1\n", "no such manoeuvre"},
+        {WPL TAKE_OFF "2\t0\t3\t16\t0\t0\t0\t0\t0\t10\tnan\t1\n", "it has no altitude"},
+        {"x,y,z\n0,0,9\n5,,9\n9,0,9\n", ":3: column y is missing or NaN"},
+        {"0 0 9\nnan nan nan\n9 0 9\n", ":2: column x is missing or NaN"},
+        {"0,0,9\n9,0,9\n5,1", ":3: has 2 columns"},
+        {"x,y,z,speed [mach]\n0,0,9,1\n", "unknown unit 'mach'"},
+        {"x,y,z\n-122.41,37.77,30\n-122.412,37.771,30\n", "look like latitude and longitude"},
         {WPL "1\t0\t3\t4242\t0\t0\t0\t0\t0\t10\t30\t1\n", "command 4242 is unknown"},
         {WPL "1\t0\t3\t16\t0\t0\t0\t0\t0\t-170\t30\t1\n", "not within 1000 km"},
         {WPL "1\t0\t3\t16\t0\t0\t0\t0\tnan\t10\t30\t1\n", "no latitude and longitude"},
@@ -86,7 +140,7 @@ static void names_what_it_cannot_fly(void **state) {
         {PLAN("{\"command\": 16, \"frame\": 3, \"params\": [0]}"), "item 1: it has 1 params"},
         {"{\"waypoints\": []}", "no QGroundControl plan"},
         {"1,0,0,30\n2,9,0,30\n", "no known layout has 4 columns"},
-        {"lat,lon,alt\n47.1,8.5,30\n", "no column x"},
+        {"lat,lon,alt\n47.1,8.5,30\n", "its columns are latitude and longitude"},
         {"x,y,z,speed\n0,0,9,3\n9,0,9,0\n", ":3: the speed 0 m/s"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
@@ -129,6 +183,9 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(reads_a_csv_as_people_save_it),
         cmocka_unit_test(reads_speeds_holds_and_the_way_home),
+        cmocka_unit_test(jumps_go_by_id_or_tag_and_count_over_the_whole_mission),
+        cmocka_unit_test(a_positive_radius_circles_clockwise),
+        cmocka_unit_test(speeds_and_holds_take_units),
         cmocka_unit_test(names_what_it_cannot_fly),
         cmocka_unit_test(reads_real_ground_station_files),
     };

@@ -1,4 +1,4 @@
-#include "formats/logs/flight_log.h"
+#include "formats/logs/autopilot_log.h"
 
 #include <stdlib.h>
 
@@ -30,7 +30,7 @@ static const log_format *format_of(const binary_input *input, const char *path) 
     return tlog_starts_here(start) || is_named_so ? &TLOG : NULL;
 }
 
-bool flight_log_recognise(const char *path) {
+bool autopilot_log_recognise(const char *path) {
     binary_input input;
     fault unused;
     const bool is_log = binary_open(&input, path, &unused) && format_of(&input, path);
@@ -73,7 +73,7 @@ static bool read_first_found(binary_input *input, const char *path, const log_fo
                 choices.text[0] ? "; as a topic, name one of: " : "", choices.text);
 }
 
-bool flight_log_read(const char *path, const char *message, trajectory *out, fault *f) {
+bool autopilot_log_read(const char *path, const char *message, trajectory *out, fault *f) {
     *out = (trajectory){0};
     binary_input input;
     bool ok = binary_open(&input, path, f);
