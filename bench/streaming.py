@@ -1,9 +1,10 @@
 #!/usr/bin/env python3
-"""Processor time and peak memory of replay, step and eval, at a usual size and ten times that.
+"""Processor time and peak memory of replay, step, eval and vio, at a usual size and ten times that.
 
 usage: bench/streaming.py [build/tango]
 
-It needs GNU time, and fails unless time grows linearly and the streaming commands' memory is flat.
+It needs GNU time and the tests' Python packages. It fails unless time grows linearly and the
+streaming commands' memory is flat.
 """
 
 import os
@@ -11,11 +12,13 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT / "examples"))
+from sensor_bag import write_sensor_bag  # noqa: E402
 from synthetic import window_line, write_recording  # noqa: E402
 
 REPEATS = 2
@@ -39,6 +42,10 @@ def evaluate(folder: Path, poses: int) -> list[str]:
     return ["eval", "poses.txt", "poses.txt"]
 
 
+def vio(storage: str, folder: Path, frames: int) -> list[str]:
+    return ["vio", str(write_sensor_bag(folder, storage, frames)), "--init", "truth", "--out", "out"]
+
+
 class Case(NamedTuple):
     prepare: Callable[[Path, int], list[str]]
     size: int
@@ -50,6 +57,10 @@ CASES = {
     "replay": Case(replay, 3600, "frames of 100 tracks", True),
     "step": Case(step, 3600, "windows of 11 x 50", True),
     "eval": Case(evaluate, 36000, "poses in each file", False),
+    **{
+        f"vio {name}": Case(partial(vio, name), 100, "images of 320 x 240", True)
+        for name in ("ros1", "sqlite3", "mcap")
+    },
 }
 
 

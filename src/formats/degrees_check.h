@@ -18,9 +18,13 @@ static inline void degrees_check_add(degrees_check *c, tango_vec3 p) {
                          vec3(fmax(high.x, p.x), fmax(high.y, p.y), fmax(high.z, p.z)), true};
 }
 
+static inline double degrees_check_span(const degrees_check *c) {
+    return fmax(c->high.x - c->low.x, c->high.y - c->low.y);
+}
+
 /* A span of 0.25 is about 25 km. Either of x and y may be the latitude. */
 static inline bool degrees_check_fails(const degrees_check *c) {
-    const double span = fmax(c->high.x - c->low.x, c->high.y - c->low.y);
+    const double span = degrees_check_span(c);
     const double larger = fmax(fabs(c->low.x), fabs(c->low.y));
     const double smaller = fmin(fabs(c->low.x), fabs(c->low.y));
     return span > 0 && span < 0.25 && larger > 1 && larger <= 180 && smaller > 0 && smaller <= 90;

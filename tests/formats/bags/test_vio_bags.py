@@ -68,7 +68,7 @@ MONO = raw("mono8", lambda grey: grey)
 def images(make=MONO, topic="/camera/image_raw"):
     records = []
     for t, (name,) in rows_of("cam0"):
-        kind, fields = make(np.asarray(Image.open(FOLDER / "cam0/data" / name)))
+        kind, fields = make((np.asarray(Image.open(FOLDER / "cam0/data" / name)) >> 8).astype("u1"))
         records.append((t + 0.06, topic, (kind, fields | {"header": header(t, "optical")})))
     return records
 

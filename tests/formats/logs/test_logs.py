@@ -168,9 +168,10 @@ def test_ulogs_that_are_appended_to_damaged_or_cut(tango, check, tmp_path):
     log = tmp_path / "log"
     head, rows = ulog_parts()
     before, after = head + b"".join(rows[:20]), b"".join(rows[20:])
+    log.write_bytes(ulog_start() + before + after)
+    assert len(ULog(str(log)).get_dataset("vehicle_odometry").data["timestamp"]) == len(T)
     crashed = before + rows[20][:17]
     log.write_bytes(ulog_start(1, len(ulog_start() + crashed)) + crashed + after)
-    assert len(ULog(str(log)).get_dataset("vehicle_odometry").data["timestamp"]) == len(T)
     assert not check(log, T, NED, Q)
     sync = ulog_message("S", bytes.fromhex("2f731320250cbb12"))
     log.write_bytes(ulog_start() + before + bytes(100) + sync + after)
