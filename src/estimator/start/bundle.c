@@ -11,6 +11,7 @@ static const double MIN_FITTING_FRACTION = 0.7;
 /* The pixel noise is taken as this many times the residuals, since errors of tracks persist. */
 static const double NOISE_MARGIN = 1.3;
 static const double MIN_SIGMA_PX = 0.25;
+static const double MAX_SPEED_SIGMA_MPS = 1.5;
 
 typedef struct {
     nav_state first;
@@ -263,12 +264,20 @@ static bool fits(const bundle *b, const trial *t) {
     return t->fitting >= MIN_FITTING_FRACTION * b->point_count;
 }
 
+/* A path can also seem certain by being absurdly large, so the speed has a limit of its own. */
+static bool knows_scale(const bundle *b, const double *root) {
+    const int last = BUNDLE_FRAMES - 1;
+    const double speed_mps = vec3_distance(b->poses[last].p_world_m, b->poses[0].p_world_m) /
+                             (b->times_s[last] - b->times_s[0]);
+    const double sigma = scale_sigma(b, root);
+    return sigma <= b->problem.max_scale_sigma && sigma * speed_mps <= MAX_SPEED_SIGMA_MPS;
+}
+
 /* Spoils the trial. */
 static bool accept(bundle *b, trial *t, nav_belief *found) {
     double *root = &t->information[0][0];
     propagate_poses(b, &t->at);
-    if (!fits(b, t) || !cholesky_factor(root, UNKNOWNS, UNKNOWNS) ||
-        !(scale_sigma(b, root) <= b->problem.max_scale_sigma)) {
+    if (!fits(b, t) || !cholesky_factor(root, UNKNOWNS, UNKNOWNS) || !knows_scale(b, root)) {
         return false;
     }
     found->state = t->at.first;

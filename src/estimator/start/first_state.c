@@ -1,5 +1,7 @@
 #include "estimator/start/first_state.h"
 
+#include "estimator/start/standstill.h"
+
 /* The relative uncertainty of the scale at which a start is accepted. A long span means that the
  * short ones have failed, and then less will do. */
 static const double SHORT_SCALE_SIGMA = 0.05;
@@ -35,14 +37,21 @@ bool first_state_at_rest(hindsight *h, int first, msckf *filter) {
     }
     /* Along gravity the bias shows at once. Across it, it cannot be told from a tilt. */
     nav_belief belief = {
-        .state = {.t_s = t_s,
+        .state = {.t_s = from_s,
                   .q_world_body = quat_levelling(up),
                   .gyro_bias_radps = bias,
                   .accel_bias_mps2 = vec3_add_scaled(up, vec3_unit(up), -GRAVITY_MPS2)}};
     nav_belief_widen(&belief, AT_REST);
     nav_belief_widen(&belief, (nav_sigmas){.gyro_bias_radps =
                                                filter->imu_noise.gyro_noise / sqrt(t_s - from_s)});
-    return hindsight_rerun(h, h->past.count - 1, &belief, NULL, filter);
+    if (!hindsight_rerun(h, first, &belief, standstill_hold, filter)) {
+        return false;
+    }
+    /* However soon the rest ends, what its first half has shown is not undone. */
+    for (int i = first; 2 * i < first + h->past.count - 1; i++) {
+        history_edit(&h->past, i)->has_belief = false;
+    }
+    return true;
 }
 
 bool first_state_in_motion(hindsight *h, msckf *filter) {

@@ -9,6 +9,11 @@ void hindsight_clear(hindsight *h) {
     h->solved_s = -INFINITY;
 }
 
+double hindsight_sigma_px(const msckf *filter) {
+    return clamp(filter->sigma_px, filter->config.pixel_sigma_px,
+                 2 * filter->config.pixel_sigma_px);
+}
+
 int hindsight_next_span(hindsight *h) {
     const history *past = &h->past;
     const double t_s = history_newest(past)->t_s;
@@ -36,8 +41,7 @@ bool hindsight_solve(hindsight *h, int first, const msckf *filter, double max_sc
                                     .camera = &filter->state.camera,
                                     .imu = h->imu,
                                     .noise = filter->imu_noise,
-                                    .sigma_px =
-                                        fmax(filter->sigma_px, filter->config.pixel_sigma_px),
+                                    .sigma_px = hindsight_sigma_px(filter),
                                     .fixed_sigma = filter->config.fixed_pixel_sigma,
                                     .max_scale_sigma = max_scale_sigma};
     return bundle_solve(&h->bundle, &problem, belief);

@@ -15,6 +15,11 @@ typedef struct {
 
 void hindsight_clear(hindsight *h);
 
+/* The pixel noise to allow for. A filter that has gone wrong learns far too much, so that is
+ * capped.
+ */
+double hindsight_sigma_px(const msckf *filter);
+
 /* Paces the bundle adjustments. A few times a second it gives the frame to solve from, and
  * otherwise -1. Short spans, which keep more tracks, take turns with long ones, which tell a change
  * of velocity from the accelerometer's bias. */

@@ -66,5 +66,7 @@ bool self_start_watch(self_start *s, const track_point *points, size_t count, ms
     }
     state_belief(&filter->state, &frame->belief);
     s->resets += vec3_distance(filter->state.nav.p_world_m, p_before_m) > JUMP_M;
-    return recovery_watch(&s->recovery, &s->recent, filter, &s->resets);
+    const bool sound = recovery_watch(&s->recovery, &s->recent, filter, &s->resets);
+    filter->paused = filter->paused || standstill_is_leaving(&s->standstill, filter);
+    return sound;
 }

@@ -22,9 +22,15 @@ static const double BLIND_MPS = 0.15; /* the most that may be estimated when a r
 /* At rest, the IMU alone may gain this much velocity in STILL_SPAN_S, beyond its errors. */
 static const double QUIET_MPS = 0.03;
 static const double QUIET_SIGMAS = 3;
+/* The gyro may show this much turn, from rocking and from its bias. */
+static const double QUIET_RAD = 0.01;
+static const double QUIET_RADPS = 0.02;
 /* How far back the end of a rest is put. */
 static const double MIN_UNDO_S = 0.15;
 static const double MAX_UNDO_S = 2;
+/* After a rest, triangulation waits until the speed is known to this fraction, or this long. */
+static const double LEAVING_SPEED_SIGMA = 0.06;
+static const double MAX_LEAVING_S = 1.5;
 enum { ENOUGH_LANDMARKS = 5 }; /* to hold the filter without help */
 
 void standstill_begin(standstill *s, const nav_state *first, start_kind kind) {
@@ -33,13 +39,13 @@ void standstill_begin(standstill *s, const nav_state *first, start_kind kind) {
     *s = (standstill){.resting = kind == START_AT_REST,
                       .changed_s = first->t_s,
                       .undone_s = first->t_s,
+                      .left_s = at_rest ? first->t_s : -INFINITY,
                       .bias_unproven = kind == START_GIVEN,
                       .scene_world_m = at_rest ? first->p_world_m : vec3(NAN, NAN, NAN)};
 }
 
 static stillness_test test_for(const msckf *filter, double max_drift_px) {
-    return (stillness_test){&filter->state.camera,
-                            STILL_SIGMAS * fmax(filter->sigma_px, filter->config.pixel_sigma_px),
+    return (stillness_test){&filter->state.camera, STILL_SIGMAS * hindsight_sigma_px(filter),
                             max_drift_px};
 }
 
@@ -82,7 +88,7 @@ static bool hold_blind(msckf *filter) {
 }
 
 /* Still images also show that it has not turned since the oldest clone, and so the gyro's bias. */
-static bool hold_seen(msckf *filter) {
+bool standstill_hold(msckf *filter) {
     vio_state *s = &filter->state;
     const int oldest = s->order[0];
     const tango_vec3 turn =
@@ -110,7 +116,8 @@ static bool imu_is_quiet(const hindsight *h, const nav_belief *from, const msckf
             return false;
         }
     }
-    return true;
+    const tango_quat turn = quat_mul(r.state.q_world_body, quat_inverse(from->state.q_world_body));
+    return vec3_norm(quat_log(turn)) < QUIET_RADPS * r.elapsed_s + QUIET_RAD;
 }
 
 /* The frame that is `age_s` old, or else the oldest that the filter has seen. */
@@ -148,26 +155,35 @@ static bool begin_rest(standstill *s, hindsight *h, msckf *filter) {
     }
     first = rest_began(s, past, first, filter);
     nav_belief belief = history_at(past, first)->belief;
-    nav_sigmas doubt = {.accel_bias_mps2 = s->bias_unproven ? BIAS_SIGMA_MPS2 : 0};
     /* The shock of a touchdown may leave a velocity that the covariance does not admit. Only a
-     * scene that is known to be near overrules the IMU: far from it, a slow turn can hide motion.
-     */
+     * scene that is known to be near overrules it: far from the scene, a slow turn hides motion. */
+    const bool overrules = view == VIEW_STILL && s->scene_is_measured;
     const double speed_mps = vec3_norm(belief.state.v_world_mps);
-    if (view == VIEW_STILL && s->scene_is_measured) {
-        doubt.velocity_mps = speed_mps;
-        doubt.accel_bias_mps2 = BIAS_SIGMA_MPS2;
+    if (overrules || s->bias_unproven) {
+        nav_belief_widen(&belief, (nav_sigmas){.accel_bias_mps2 = BIAS_SIGMA_MPS2});
     }
-    nav_belief_widen(&belief, doubt);
+    if (overrules) {
+        belief.state.v_world_mps = vec3(0, 0, 0);
+    }
     /* Without tracks, an uncertain velocity is no evidence of rest. */
     if (!imu_is_quiet(h, &belief, filter) ||
         (view == VIEW_BLIND &&
          fmax(speed_mps, vec3_norm(filter->state.nav.v_world_mps)) > BLIND_MPS)) {
         return true;
     }
+    if (overrules) {
+        nav_belief_widen(&belief, (nav_sigmas){.velocity_mps = speed_mps});
+    }
     s->resting = true;
     s->changed_s = t_s;
     s->bias_unproven = false;
-    return hindsight_rerun(h, first, &belief, view == VIEW_STILL ? hold_seen : hold_blind, filter);
+    return hindsight_rerun(h, first, &belief, view == VIEW_STILL ? standstill_hold : hold_blind,
+                           filter);
+}
+
+static bool pause(msckf *filter) {
+    filter->paused = true;
+    return true;
 }
 
 static bool continue_rest(standstill *s, hindsight *h, msckf *filter) {
@@ -179,16 +195,16 @@ static bool continue_rest(standstill *s, hindsight *h, msckf *filter) {
         view != VIEW_MOVING &&
         imu_is_quiet(h, &history_at(past, frame_with_belief(past, STILL_SPAN_S))->belief, filter);
     if (still && stage_zero_velocity(&filter->state)) {
-        return view == VIEW_STILL ? hold_seen(filter) : hold_blind(filter);
+        return view == VIEW_STILL ? standstill_hold(filter) : hold_blind(filter);
     }
     s->resting = false;
-    s->changed_s = filter->state.nav.t_s;
+    s->changed_s = s->left_s = filter->state.nav.t_s;
     const double onset_s =
         view == VIEW_MOVING ? stillness_onset_age_s(&test, past, first) : STILL_SPAN_S;
     const int last_sure = frame_with_belief(past, clamp(onset_s, MIN_UNDO_S, MAX_UNDO_S));
     const nav_belief belief = history_at(past, last_sure)->belief;
     s->undone_s = belief.state.t_s;
-    return hindsight_rerun(h, last_sure, &belief, NULL, filter);
+    return hindsight_rerun(h, last_sure, &belief, pause, filter);
 }
 
 /* The landmark whose inverse depth is nearest the mean. */
@@ -216,4 +232,11 @@ bool standstill_watch(standstill *s, hindsight *h, msckf *filter) {
         return true;
     }
     return begin_rest(s, h, filter);
+}
+
+bool standstill_is_leaving(const standstill *s, const msckf *filter) {
+    const vio_state *state = &filter->state;
+    return state->landmark_count == 0 && state->nav.t_s - s->left_s < MAX_LEAVING_S &&
+           state_velocity_sigma_mps(state) >
+               LEAVING_SPEED_SIGMA * vec3_norm(state->nav.v_world_mps);
 }

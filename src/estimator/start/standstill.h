@@ -11,6 +11,7 @@
 typedef struct {
     bool resting;
     double changed_s;   /* when `resting` last changed, or the filter started */
+    double left_s;      /* when the last rest was seen to end */
     double undone_s;    /* the frame back to which the last rest was undone */
     bool bias_unproven; /* the accelerometer's bias is a given one, which no rest has tested */
     /* A point of the scene, or where the vehicle started at rest. Still images say little about
@@ -27,7 +28,16 @@ void standstill_begin(standstill *s, const nav_state *first, start_kind kind);
 /* The frame since which the camera has been still for long enough to count as at rest, or -1. */
 int standstill_seen_since(const history *past, const msckf *filter);
 
+/* The update for one frame whose images are still. False if the filter has broken down. */
+bool standstill_hold(msckf *filter);
+
 /* After each frame that enters the history. False if the filter has broken down. */
 bool standstill_watch(standstill *s, hindsight *h, msckf *filter);
+
+/* Whether a rest has just ended and the speed is still too uncertain to triangulate. Near the
+ * ground the first millimetres give parallax, and the filter would keep the wrong scale that they
+ * suggest.
+ */
+bool standstill_is_leaving(const standstill *s, const msckf *filter);
 
 #endif
