@@ -18,6 +18,7 @@ typedef struct {
     double speed_mps; /* along the leg that ends here, in 3D: sqrt(10) is 3 forward and 1 up */
     double hold_s;    /* above 0: stop here for so long; the last adds it to final_hold_s */
     double hold_yaw_rate_radps; /* during that hold; positive to the left */
+    bool above_terrain;         /* z is the height over the ground there, for whoever knows that */
 } waypoint;
 
 #define MISSION_HEADING_CHOICES "path|fixed"

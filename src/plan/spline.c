@@ -55,8 +55,8 @@ static bool add_corner(path *p, const waypoint *corner, fault *f) {
     }
 
     /* The apex lies reach x bend / 6 from the waypoint, and is where the curve is tightest. */
-    const double room_m = MAX_SHARE_OF_LEG * fmin(vec3_norm(leg_in), vec3_norm(leg_out));
-    const double reach_m = fmin(fmin(room_m, MAX_REACH_M), 6 * CORNER_MISS_M / bend);
+    const double available_m = MAX_SHARE_OF_LEG * fmin(vec3_norm(leg_in), vec3_norm(leg_out));
+    const double reach_m = fmin(fmin(available_m, MAX_REACH_M), 6 * CORNER_MISS_M / bend);
     const double apex_radius_m = reach_m * square(vec3_norm(vec3_add(in, out)) / 2) / bend;
     const double apex_speed_mps = fmax(MIN_CORNER_SPEED_MPS, sqrt(TURN_ACCEL_MPS2 * apex_radius_m));
     const tango_vec3 control[5] = {vec3_scale(in, -2 * reach_m), vec3_scale(in, -reach_m),

@@ -13,6 +13,15 @@ static const double PAUSE_S = 1;    /* so that the rise and the descent are not 
 static const double SETTLING_S = 2; /* above the landing spot */
 static const double TAKEOFF_AND_LANDING_S = 15;
 
+static void lay_over_terrain(mission *m, const terrain *ground) {
+    for (waypoint *point = m->waypoints; point < m->waypoints + m->count; point++) {
+        if (point->above_terrain) {
+            point->p_world_m.z += terrain_height_m(ground, point->p_world_m.x, point->p_world_m.y);
+            point->above_terrain = false;
+        }
+    }
+}
+
 /* A ground station's first and last waypoints lie at home's height, which a hill may cover. */
 static bool check_above_ground(const mission *m, const terrain *ground, fault *f) {
     for (size_t i = 0; i < m->count; i++) {
@@ -132,7 +141,11 @@ bool route_create(route *r, const scenario_mission *setup, const terrain *ground
                  .from_ground = from_ground};
     r->phase = r->lead_in_m > 0 ? ROUTE_LEAD_IN : ROUTE_SCORED;
     mission *m = &r->mission;
-    if (!load_mission(setup, m, f) || !check_above_ground(m, ground, f)) {
+    if (!load_mission(setup, m, f)) {
+        return false;
+    }
+    lay_over_terrain(m, ground);
+    if (!check_above_ground(m, ground, f)) {
         return false;
     }
     keep_airborne(&m->waypoints[0], "first", setup, ground);

@@ -25,7 +25,7 @@ static path *path_through(const tango_vec3 *points, size_t count, double hold_s)
     fault f;
     mission m = mission_empty();
     for (size_t i = 0; i < count; i++) {
-        assert_true(mission_add(&m, (waypoint){points[i], 3, i == 1 ? hold_s : 0, 0}, &f));
+        assert_true(mission_add(&m, (waypoint){points[i], 3, i == 1 ? hold_s : 0, 0, false}, &f));
     }
     path *p = path_create(&m, &f);
     assert_non_null(p);
@@ -200,8 +200,8 @@ static void each_hold_has_its_turn_and_counts_down(void **state) {
     (void)state;
     fault unused;
     mission m = mission_empty();
-    assert_true(mission_add(&m, (waypoint){{0, 0, 9}, 3, 5, 0.2}, &unused));
-    assert_true(mission_add(&m, (waypoint){{20, 0, 9}, 3, 0, 0}, &unused));
+    assert_true(mission_add(&m, (waypoint){{0, 0, 9}, 3, 5, 0.2, false}, &unused));
+    assert_true(mission_add(&m, (waypoint){{20, 0, 9}, 3, 0, 0, false}, &unused));
     path *p = path_create(&m, &unused);
     follower f = follower_start(p, 0);
     assert_near(follower_step(&f, 0, vec3(0, 0, 9), 0).path.hold_left_s, 5, 0);

@@ -44,6 +44,15 @@ def test_set_may_be_repeated(fly):
     assert set(flight.column("min_metric")) == {-4}
 
 
+@pytest.mark.parametrize(("frame", "height_m"), [(3, 30), (10, 37)])
+def test_a_height_above_terrain_counts_from_the_ground(fly, tmp_path, frame, height_m):
+    rows = ["0 1 0 16 0 0 0 0 47 8 400 1", f"1 0 {frame} 16 0 0 0 0 47.0001 8 30 1"]
+    mission = tmp_path / "hill.waypoints"
+    mission.write_text("QGC WPL 110\n" + "\n".join(rows).replace(" ", "\t") + "\n")
+    flight = fly("--mission", mission, text="terrain: {level: 7}\n" + CHEAP)
+    assert flight.positions("truth.txt")[-1][2] == pytest.approx(height_m, abs=0.3)
+
+
 def test_files_are_found_beside_the_scenario(tango, tmp_path):
     (tmp_path / "legs.csv").write_text("0,0,0\n0,0,12\n")
     (tmp_path / "up.yaml").write_text(f"mission: {{file: legs.csv}}\n{CHEAP}")

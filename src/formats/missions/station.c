@@ -47,7 +47,11 @@ static tango_vec3 present_m(const station_run *run) {
 }
 
 static bool add(station_run *run, tango_vec3 p_m, double hold_s, fault *f) {
-    const waypoint point = {.p_world_m = p_m, .speed_mps = run->speed_mps, .hold_s = hold_s};
+    const waypoint point = {.p_world_m = p_m,
+                            .speed_mps = run->speed_mps,
+                            .hold_s = hold_s,
+                            .above_terrain = run->item->frame == FRAME_TERRAIN ||
+                                             run->item->frame == FRAME_TERRAIN_INT};
     return builder_add(run->builder, point, run->item->number, run->item->line, f);
 }
 

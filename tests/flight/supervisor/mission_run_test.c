@@ -10,8 +10,8 @@ static void the_command_the_path_and_the_floor_move_into_the_estimators_frame(vo
     const tango_pose pose = {.p_world_m = {1, 2, 5}, .q_world_body = quat_identity()};
     mission_run run = {.plan = mission_empty()};
     fault f;
-    assert_true(mission_add(&run.plan, (waypoint){{10, 6, 30}, 3, 0, 0}, &f));
-    assert_true(mission_add(&run.plan, (waypoint){{60, 6, 30}, 3, 0, 0}, &f));
+    assert_true(mission_add(&run.plan, (waypoint){{10, 6, 30}, 3, 0, 0, false}, &f));
+    assert_true(mission_add(&run.plan, (waypoint){{60, 6, 30}, 3, 0, 0, false}, &f));
     assert_true(mission_run_tie(&run, mission_tie_from(&pose, vec3(10, 0, 30), PI / 2), &pose, &f));
 
     mission_run_step(&run, &pose, 0);

@@ -44,20 +44,21 @@ static void expect(const char *text, const waypoint *expected, size_t count) {
 
 static void reads_a_csv_as_people_save_it(void **state) {
     (void)state;
-    const waypoint plain[] = {{{0, 0, 30}, 3, 0, 0}, {{12.5, -4, 30}, 3, 0, 0}};
+    const waypoint plain[] = {{{0, 0, 30}, 3, 0, 0, false}, {{12.5, -4, 30}, 3, 0, 0, false}};
     expect("0,0,30\n12.5,-4,30", plain, 2);
     expect("\xef\xbb\xbfSurvey\r\nZ;X;Y;Name\r\n30;0;0;a\r\n\r\n30;12,5;-4;b\r\n", plain, 2);
-    const waypoint paced[] = {{{0, 0, 9}, 3, 0, 0}, {{5, 0, 9}, 2, 4, 0}, {{9, 0, 9}, 2, 0, 0}};
+    const waypoint paced[] = {
+        {{0, 0, 9}, 3, 0, 0, false}, {{5, 0, 9}, 2, 4, 0, false}, {{9, 0, 9}, 2, 0, 0, false}};
     expect("x,y,z,speed,hold\n0,0,9,,\n5,0,9,2,4\n9,0,9,,\n", paced, 3);
 }
 
 static void reads_speeds_holds_and_the_way_home(void **state) {
     (void)state;
-    const waypoint expected[] = {{{0, 0, 30}, 3, 0, 0},
-                                 {{111.319, 0, 40}, 6, 5, 0},
-                                 {{111.319, 110.574, 40}, 6, 0, 0},
-                                 {{111.319, 110.574, 40}, 6, 7, 0},
-                                 {{0, 0, 40}, 6, 0, 0}};
+    const waypoint expected[] = {{{0, 0, 30}, 3, 0, 0, false},
+                                 {{111.319, 0, 40}, 6, 5, 0, false},
+                                 {{111.319, 110.574, 40}, 6, 0, 0, false},
+                                 {{111.319, 110.574, 40}, 6, 7, 0, false},
+                                 {{0, 0, 40}, 6, 0, 0, false}};
     expect(WPL TAKE_OFF "2\t0\t3\t178\t1\t6\t0\t0\t0\t0\t0\t1\n"
                         "3\t0\t0\t16\t5\t0\t0\t0\t0\t10.001\t40\t1\n"
                         "4\t0\t3\t206\t25\t0\t0\t0\t0\t0\t0\t1\n"
