@@ -15,7 +15,6 @@ struct run_reader {
     table_column columns[COLUMN_COUNT];
     table_format format;
     table_reader *table;
-    size_t cut_line; /* the last, if it has no end; else 0 */
 };
 
 static void decode_name(const char *text, char *name, size_t size) {
@@ -100,24 +99,6 @@ bool run_info_read(const char *folder, run_info *info, fault *f) {
     return ok;
 }
 
-/* The number of the last line, if it has no end. After a power cut it may be all zero bytes. */
-static size_t find_cut_line(const char *file) {
-    FILE *stream = fopen(file, "re");
-    if (!stream) {
-        return 0;
-    }
-    size_t line = 0;
-    if (fseek(stream, -1, SEEK_END) == 0 && fgetc(stream) != '\n') {
-        rewind(stream);
-        line = 1;
-        for (int c = 0; (c = getc_unlocked(stream)) != EOF;) {
-            line += c == '\n';
-        }
-    }
-    fclose(stream);
-    return line > 1 ? line : 0;
-}
-
 run_reader *run_reader_open(const char *folder, fault *f) {
     file_path file;
     if (!file_path_join(&file, folder, RUN_LOG_FILE, f)) {
@@ -136,8 +117,8 @@ run_reader *run_reader_open(const char *folder, fault *f) {
     for (size_t i = 0; i < RUN_WORD_COLUMN_COUNT; i++) {
         reader->columns[WORDS + i] = (table_column){run_word_columns[i].name, COLUMN_TEXT, true};
     }
-    reader->format = (table_format){.columns = reader->columns, .column_count = COLUMN_COUNT};
-    reader->cut_line = find_cut_line(file.text);
+    reader->format = (table_format){
+        .columns = reader->columns, .column_count = COLUMN_COUNT, .ends_every_row = true};
     reader->table = table_open(file.text, &reader->format, NULL, f);
     if (!reader->table) {
         free(reader);
@@ -158,11 +139,6 @@ static int status_from_name(const char *name) {
 read_status run_reader_next(run_reader *reader, run_row *row, fault *f) {
     const table_value *values = NULL;
     const read_status status = table_next(reader->table, &values, f);
-    if (reader->cut_line > 0 && table_line(reader->table) >= reader->cut_line) {
-        warn_user("%s:%zu: the log is cut off in this row, which is left out",
-                  table_path(reader->table), reader->cut_line);
-        return READ_END;
-    }
     if (status == READ_OK) {
         for (size_t i = 0; i < RUN_COLUMN_COUNT; i++) {
             run_row_set(row, &run_columns[i], isinf(values[i].number) ? NAN : values[i].number);

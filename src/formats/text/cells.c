@@ -52,7 +52,7 @@ const char *cells_comment(const char *line) {
 }
 
 bool cells_are_empty(const char *line) {
-    return line[strspn(line, " \t,;\"-=\xc2\xa0\f\x1a")] == '\0';
+    return line[strspn(line, " \t,;\"-=`\xc2\xa0\f\x1a")] == '\0';
 }
 
 static cell trimmed(const char *start, const char *end) {

@@ -20,7 +20,7 @@ typedef struct {
 /* The text of a comment line after its sign, or null for another line. */
 const char *cells_comment(const char *line);
 
-/* Whether a line has nothing but separators, or is a rule of dashes. */
+/* Whether a line has nothing but separators, or is a rule of dashes or a code fence. */
 bool cells_are_empty(const char *line);
 
 /* What parts the cells of a data line: ';', ',' or ' ', which stands for any run of blanks. */

@@ -289,7 +289,7 @@ static row_outcome skip_incomplete(table_reader *table, fault *f) {
 
 static row_outcome read_row(table_reader *table, char *line, fault *f) {
     const line_end end = lines_last_end(table->lines);
-    if (end == LINE_ZEROED) {
+    if (end == LINE_ZEROED || (end == LINE_UNENDED && table->format->ends_every_row)) {
         table->cut_line = table_line(table);
         return ROW_PASSED;
     }

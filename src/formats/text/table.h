@@ -50,8 +50,9 @@ struct table_format {
     time_unit time_unit;  /* that the format implies, if any */
     /* If set, `layouts` hold only for a first row that passes, and then come before others. */
     bool (*fits)(const char *row);
-    bool is_subset; /* of another's columns, so prose that holds its names is not its header */
-    bool is_strict; /* not a recording: a row that is incomplete or cut short is an error */
+    bool is_subset;      /* of another's columns, so prose that holds its names is not its header */
+    bool is_strict;      /* not a recording: a row that is incomplete or cut short is an error */
+    bool ends_every_row; /* its writer does, so a last row without a line end was cut short */
     /* If set, a comment "# tango NAME N" with N above `version` is refused. */
     const char *versioned_name;
     int version;

@@ -324,7 +324,12 @@ bool header_from_layout(const table_format *format, const char *row, size_t widt
 }
 
 const char *column_name(const table_column *column, char name[COLUMN_NAME_BYTES]) {
-    choice_word(column->kind == COLUMN_TIME ? "t" : column->names, 0, name, COLUMN_NAME_BYTES);
+    char other[COLUMN_NAME_BYTES];
+    for (int i = 0; choice_word(column->names, i, other, sizeof other), other[0]; i++) {
+        if (i == 0 || strlen(other) < strlen(name)) {
+            memcpy(name, other, sizeof other);
+        }
+    }
     return name;
 }
 

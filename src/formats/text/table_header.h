@@ -19,7 +19,7 @@ typedef struct {
     char flaw[200]; /* why it cannot be used although it is complete; empty if it can */
 } table_header;
 
-/* For messages. It lasts to the end of the caller's block. */
+/* Its shortest name, for messages. It lasts to the end of the caller's block. */
 enum { COLUMN_NAME_BYTES = 40 };
 const char *column_name(const table_column *column, char name[COLUMN_NAME_BYTES]);
 #define COLUMN_NAME(column) column_name(column, (char[COLUMN_NAME_BYTES]){0})

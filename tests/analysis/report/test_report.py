@@ -62,7 +62,7 @@ def test_an_hour_is_thinned_but_keeps_a_spike_of_one_row(tango, tmp_path):
 @pytest.mark.parametrize("tail", ["10", "1005,-1e", "1005,-1,-2.5,2,3,0,0,1", "\0" * 300])
 def test_a_row_that_was_cut_off_is_left_out(tango, tmp_path, tail):
     folder = write_run(tmp_path / "run", [*flight_rows(100), tail])
-    assert "log.csv:107: the log is cut off" in tango("report", folder).stderr
+    assert "log.csv:107: the file is cut short" in tango("report", folder).stderr
     assert only_run(tango, folder)["rows"] == 100
 
 
