@@ -209,9 +209,10 @@ class adapter : public estimator, ov_msckf::VioManager {
             elapsed_s,
             {static_cast<int>(out.tested), static_cast<int>(out.rejected)},
             static_cast<int>(out.persistent_count),
-            state->_imu->vel().norm(),
+            {state->_imu->vel().x(), state->_imu->vel().y(), state->_imu->vel().z()},
             std::sqrt(variance),
-            std::max(0.0, at_keyframe.t_s - newest_imu_t_s)};
+            std::max(0.0, at_keyframe.t_s - newest_imu_t_s),
+            1};
         health_observe(&monitor, &evidence);
     }
 

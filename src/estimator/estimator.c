@@ -20,7 +20,7 @@ bool estimator_predict(estimator *e, nav_state *state) {
     return e->predict && e->predict(e, state);
 }
 
-const char *estimator_health_name(estimator_health health) {
+const char *estimator_health_name(estimate_health health) {
     static const char *const names[] = {"healthy", "degraded", "lost"};
     return names[health];
 }

@@ -3,6 +3,7 @@
 #define TANGO_ESTIMATOR_ESTIMATOR_H
 
 #include "base/camera.h"
+#include "base/estimate_health.h"
 #include "base/fault.h"
 #include "base/imu.h"
 #include "tango/control.h"
@@ -45,11 +46,10 @@ typedef struct {
     tango_vec3 accel_bias_mps2;
 } nav_state;
 
-typedef enum {
-    ESTIMATOR_HEALTHY,
-    ESTIMATOR_DEGRADED, /* it drifts fast: few landmarks, or many observations rejected */
-    ESTIMATOR_LOST      /* its velocity is unknown, or the tracks have long contradicted it */
-} estimator_health;
+typedef estimate_health estimator_health;
+#define ESTIMATOR_HEALTHY HEALTH_GOOD
+#define ESTIMATOR_DEGRADED HEALTH_DEGRADED
+#define ESTIMATOR_LOST HEALTH_LOST
 
 /* Pointers stay valid until the next call on the estimator. */
 typedef struct {
@@ -64,7 +64,9 @@ typedef struct {
     double pose_covariance[6][6];
 
     bool keyframe; /* this frame entered the window */
-    estimator_health health;
+    /* Degraded: it drifts fast, with few landmarks or many observations rejected. Lost: its
+     * velocity is unknown, or the tracks have long contradicted it. */
+    estimate_health health;
     unsigned resets; /* times that the estimate has jumped, as when it recovers */
     /* Chi-square tests of landmarks and tracks in this frame, and how many of them failed. */
     size_t tested, rejected;
@@ -102,7 +104,7 @@ bool estimator_set_interval(estimator *e, double interval_s);
 bool estimator_predict(estimator *e, nav_state *state);
 
 /* "healthy", "degraded" or "lost". */
-const char *estimator_health_name(estimator_health health);
+const char *estimator_health_name(estimate_health health);
 
 /* The frame that the filter takes. It borrows the output's features. */
 tango_frame estimator_frame(const estimator_output *out);

@@ -21,31 +21,7 @@ bool dense_cholesky(double *a, int size, int stride) {
         LAPACK_dpotrf("U", &size, a, &stride, &info);
         return info == 0;
     }
-    for (int i = 0; i < size; i++) {
-        double *row = a + i * stride;
-        dense_solve_lower(a, i, stride, row);
-        const double pivot = row[i] - dense_dot(row, row, i);
-        if (!(pivot > 0 && isfinite(pivot))) {
-            return false;
-        }
-        row[i] = sqrt(pivot);
-    }
-    return true;
-}
-
-void dense_solve_lower(const double *l, int size, int stride, double *b) {
-    for (int i = 0; i < size; i++) {
-        b[i] = (b[i] - dense_dot(l + i * stride, b, i)) / l[i * stride + i];
-    }
-}
-
-void dense_solve_upper(const double *l, int size, int stride, double *b) {
-    for (int i = size - 1; i >= 0; i--) {
-        b[i] /= l[i * stride + i];
-        for (int j = 0; j < i; j++) {
-            b[j] -= l[i * stride + j] * b[i];
-        }
-    }
+    return cholesky_factor(a, size, stride);
 }
 
 int dense_pivoted_cholesky(double *a, int size, int stride, int *order, double *work) {

@@ -2,17 +2,13 @@
 #ifndef TANGO_MATH_DENSE_H
 #define TANGO_MATH_DENSE_H
 
-#include "math/vec3.h"
+#include "math/cholesky.h"
 
 /* Zeroed, and aligned alike in every run so that OpenBLAS rounds alike. Null on failure. */
 double *dense_new(int rows, int stride);
 
-/* Overwrites the lower triangle with its Cholesky factor. False unless positive definite. */
+/* cholesky_factor for a matrix of any size: LAPACK takes the large ones. */
 bool dense_cholesky(double *a, int size, int stride);
-
-/* Solves L x = b, or L' x = b, in place. */
-void dense_solve_lower(const double *l, int size, int stride, double *b);
-void dense_solve_upper(const double *l, int size, int stride, double *b);
 
 /* Factors a semidefinite matrix, given by its lower triangle, as L L' in place, with `rank`
  * columns in L. Row i of L belongs to row order[i] of the matrix. `work` holds 2 * size. */

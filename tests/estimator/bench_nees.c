@@ -5,16 +5,22 @@
 #include "base/array.h"
 #include "estimator/trial.h"
 
+#define SHAKING "imu.vibration=2 imu.gyro_vibration=0.07 "
+#define LEARN "estimator.calibrate=true "
+#define WRONG "errors.time_shift=0.01 errors.mount=1 errors.focal=0.01 camera.readout=0.01 "
+
 static const struct {
     const char *name, *keys;
-    double height_m, weave;
+    double height_m, weave, interval_s;
 } CASES[] = {
-    {"weaving at 20 m", "", 20, 1},
-    {"weaving at 50 m", "", 50, 1},
-    {"straight and steady at 30 m", "", 30, 0},
-    {"2 px of noise", "camera.pixel_noise=2", 20, 1},
-    {"5 % outliers", "camera.outliers=0.05", 20, 1},
-    {"forward camera", "camera.pitch=0", 20, 1},
+    {"weaving at 20 m", "", 20, 1, 0},
+    {"steady at 30 m", "", 30, 0, 0},
+    {"steady at 120 m, keyframes 0.2 s apart", "", 120, 0, 0.2},
+    {"2 px of noise, 5 % outliers", "camera.pixel_noise=2 camera.outliers=0.05", 20, 1, 0},
+    {"forward camera", "camera.pitch=0", 20, 1, 0},
+    {"vibration", SHAKING, 20, 1, 0},
+    {"vibration, learning a wrong calibration", SHAKING WRONG LEARN, 20, 1, 0},
+    {"the same, steady at 30 m", SHAKING WRONG LEARN, 30, 0, 0.1},
 };
 
 int main(int argc, char **argv) {
@@ -31,6 +37,7 @@ int main(int argc, char **argv) {
             t.keys = CASES[i].keys;
             t.height_m = CASES[i].height_m;
             t.weave = CASES[i].weave;
+            t.interval_s = CASES[i].interval_s;
             t.duration_s = 20;
             t.uncertain_start = true;
             trial_result result;

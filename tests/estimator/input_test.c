@@ -95,13 +95,13 @@ static void a_long_gap_in_the_imu_leaves_it_lost_but_running(void **unused) {
     assert_true(add_steady_imu(e, 0.01, &f));
     for (int frame = 1; frame <= 90; frame++) {
         assert_true(e->add_tracks(e, frame / 30.0, NULL, 0, &out, &f));
-        assert_true(frame != 6 || out.health == ESTIMATOR_DEGRADED);
+        assert_true(frame != 6 || out.health == HEALTH_DEGRADED);
     }
-    assert_int_equal(out.health, ESTIMATOR_LOST);
+    assert_int_equal(out.health, HEALTH_LOST);
     assert_true(add_steady_imu(e, 3600, &f));
     assert_true(e->add_tracks(e, 3600, NULL, 0, &out, &f));
     assert_true(out.started);
-    assert_int_equal(out.health, ESTIMATOR_LOST);
+    assert_int_equal(out.health, HEALTH_LOST);
     assert_vec3_near(out.state.v_world_mps, vec3(1, 0, 0), 1e-6);
     e->destroy(e);
 }

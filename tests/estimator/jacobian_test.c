@@ -97,6 +97,52 @@ static void anchor_change_matches_finite_differences(void **unused) {
     }
 }
 
+/* The scene as another calibration has it. The pixel stays, and so do the body's poses. */
+static scene recalibrated(scene s, camera_model camera, int unknown, double step) {
+    const double none[POSE_SIZE] = {0};
+    double error[CALIBRATION_SIZE] = {0};
+    error[unknown] = step;
+    calibration_correct(&camera, error);
+    window_pose_correct(&s.observer, none, &camera);
+    window_pose_correct(&s.anchor, none, &camera);
+    observation_refresh(&camera, &s.seen);
+    s.seen.delay_s = camera.timeshift_s + camera.readout_s * s.seen.row;
+    return s;
+}
+
+static void calibration_slopes_match_finite_differences(void **unused) {
+    (void)unused;
+    for (uint64_t seed = 0; seed < CASES; seed++) {
+        camera_model camera = test_camera();
+        camera.distortion = seed % 2 ? DISTORTION_RADTAN : DISTORTION_EQUIDISTANT;
+        scene s = random_scene(seed);
+        s.observer.rate_camera_radps = vec3(0.3, -0.5, 0.2);
+        s.observer.v_camera_mps = vec3(2, 1, -1);
+        landmark_row rows[LANDMARK_SIZE];
+        const tango_vec3 moved = reanchor(s, rows);
+        assert_true(observation_from_pixel(&camera, camera_distort(&camera, moved.x, moved.y, NULL),
+                                           &s.seen));
+        double slopes[2][CALIBRATION_SIZE];
+        double anchor_slopes[LANDMARK_SIZE][CALIBRATION_SIZE];
+        landmark_reproject_slopes(s.point, &s.anchor, &s.observer, &s.seen, 2, &camera, slopes);
+        landmark_reanchor_slopes(s.point, &s.anchor, &s.observer, anchor_slopes);
+        for (int i = 0; i < CALIBRATION_SIZE; i++) {
+            const scene above = recalibrated(s, camera, i, STEP);
+            const scene below = recalibrated(s, camera, i, -STEP);
+            for (int axis = 0; axis < 2; axis++) {
+                assert_near(slopes[axis][i],
+                            (reproject(below).residual[axis] - reproject(above).residual[axis]) /
+                                (2 * STEP),
+                            1e-4);
+            }
+            assert_vec3_near(
+                vec3(anchor_slopes[0][i], anchor_slopes[1][i], anchor_slopes[2][i]),
+                vec3_scale(vec3_sub(reanchor(above, rows), reanchor(below, rows)), 0.5 / STEP),
+                1e-7);
+        }
+    }
+}
+
 /* What a turn of the whole world about the vertical does to a row, for a pose at its first
  * estimate. */
 static double heading_effect(const double h[POSE_SIZE], const window_pose *pose) {
@@ -184,6 +230,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(reprojection_matches_finite_differences),
         cmocka_unit_test(anchor_change_matches_finite_differences),
+        cmocka_unit_test(calibration_slopes_match_finite_differences),
         cmocka_unit_test(observations_say_nothing_of_heading_after_updates),
         cmocka_unit_test(transition_matches_finite_differences),
         cmocka_unit_test(transition_carries_heading_between_first_estimates),

@@ -8,9 +8,11 @@
 #include "estimator/builtin.h"
 #include "math/dense.h"
 #include "sim/sensors/imu_model.h"
+#include "sim/sensors/imu_roughness.h"
 #include "sim/sensors/sim_camera.h"
 
 static const double RAMP_S = 2;
+static const double CALIBRATING_DELAY_S = 0.03; /* lets the IMU run ahead of a frame */
 
 typedef struct {
     const trial *plan;
@@ -71,19 +73,20 @@ static double nees(const estimator_output *out, int first, tango_vec3 error) {
         memcpy(root[i], &out->pose_covariance[first + i][first], sizeof root[i]);
     }
     double whitened[3] = {error.x, error.y, error.z};
-    if (!dense_cholesky(&root[0][0], 3, 3)) {
+    if (!cholesky_factor(&root[0][0], 3, 3)) {
         return INFINITY;
     }
-    dense_solve_lower(&root[0][0], 3, 3, whitened);
+    cholesky_solve_lower(&root[0][0], 3, 3, whitened);
     return dense_dot(whitened, whitened, 3);
 }
 
 static bool take_frame(flight *x, double t_s, fault *f) {
-    const vehicle_state truth = state_at(x->plan, t_s);
+    vehicle_state truth = state_at(x->plan, t_s);
+    const double stamp_s = t_s - x->setup.errors.time_shift_s;
     camera_view view;
     estimator_output out;
     if (!x->camera->capture(x->camera, &truth, &view, f) ||
-        !x->estimator->add_tracks(x->estimator, t_s, view.tracks, view.track_count, &out, f)) {
+        !x->estimator->add_tracks(x->estimator, stamp_s, view.tracks, view.track_count, &out, f)) {
         return false;
     }
     if (x->plan->on_frame) {
@@ -92,6 +95,7 @@ static bool take_frame(flight *x, double t_s, fault *f) {
     if (!out.started) {
         return true;
     }
+    truth = state_at(x->plan, out.state.t_s);
     const tango_pose true_pose = vehicle_pose(&truth);
     const tango_pose pose = estimator_frame(&out).pose;
     trial_result *r = x->result;
@@ -103,6 +107,9 @@ static bool take_frame(flight *x, double t_s, fault *f) {
     r->nees_position += nees(&out, 3, vec3_sub(truth.p_world_m, pose.p_world_m));
     r->heading_sigma_rad = fmin(r->heading_sigma_rad, sqrt(out.pose_covariance[2][2]));
     r->last = out.state;
+    r->output = out;
+    r->degraded_s = fmin(r->degraded_s, out.health != HEALTH_GOOD ? t_s : INFINITY);
+    r->lost_s = fmin(r->lost_s, out.health == HEALTH_LOST ? t_s : INFINITY);
     return trajectory_append(&x->truth, &true_pose, f) && trajectory_append(&x->estimate, &pose, f);
 }
 
@@ -138,12 +145,19 @@ static bool fly(flight *x, fault *f) {
     imu_model imu = imu_model_make(&s->estimator.imu, s->imu_rate_hz, x->plan->seed);
     imu.gyro_bias_radps = x->plan->gyro_bias_radps;
     imu.accel_bias_mps2 = x->plan->accel_bias_mps2;
+    imu_roughness roughness = imu_roughness_make(&s->imu_roughness, s->imu_rate_hz, x->plan->seed);
+    const double delay_s = s->estimator.calibrate ? CALIBRATING_DELAY_S : 0;
+    estimator_set_interval(x->estimator, x->plan->interval_s);
     int frame = 1;
     for (int i = 0; i <= x->plan->duration_s * s->imu_rate_hz; i++) {
         const vehicle_state state = state_at(x->plan, i / s->imu_rate_hz);
-        const imu_sample sample = imu_model_read(&imu, &state);
+        imu_sample sample = imu_model_read(&imu, &state);
+        imu_roughness_add(&roughness, 1, &sample);
+        if (x->plan->spoil) {
+            x->plan->spoil(&sample);
+        }
         if (!x->estimator->add_imu(x->estimator, &sample, f) ||
-            (state.t_s >= frame / s->camera.rate_hz &&
+            (state.t_s >= frame / s->camera.rate_hz + delay_s &&
              !take_frame(x, frame++ / s->camera.rate_hz, f))) {
             return false;
         }
@@ -164,7 +178,10 @@ static bool set_up(const char *keys, scenario *s, fault *f) {
 
 bool trial_fly(const trial *t, trial_result *result, fault *f) {
     flight x = {.plan = t, .result = result};
-    *result = (trial_result){.started_s = INFINITY, .heading_sigma_rad = INFINITY};
+    *result = (trial_result){.started_s = INFINITY,
+                             .heading_sigma_rad = INFINITY,
+                             .degraded_s = INFINITY,
+                             .lost_s = INFINITY};
     if (!set_up(t->keys, &x.setup, f)) {
         return false;
     }
@@ -173,7 +190,10 @@ bool trial_fly(const trial *t, trial_result *result, fault *f) {
     shape.scenery_near_m = 5;
     shape.scenery_far_m = 40;
     const terrain ground = terrain_make(&shape, t->seed);
-    x.camera = track_camera_create(&x.setup.camera, &ground, t->seed, f);
+    const scenario_camera true_camera = scenario_true_camera(&x.setup, t->seed);
+    result->true_camera = true_camera.model;
+    result->true_camera.timeshift_s += x.setup.errors.time_shift_s;
+    x.camera = track_camera_create(&true_camera, &ground, t->seed, f);
     x.estimator = x.camera ? estimator_create(ESTIMATOR_BUILTIN, &x.setup.estimator, f) : NULL;
     const eval_options options = eval_options_default();
     eval_result score;

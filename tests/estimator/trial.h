@@ -9,6 +9,7 @@
 typedef struct {
     const char *keys; /* of a scenario, over the reference set-up: "camera.rate=20 imu.rate=200" */
     int window;
+    double interval_s; /* between keyframes */
     uint64_t seed;
     double duration_s;
     double height_m;
@@ -18,6 +19,7 @@ typedef struct {
     bool self_start;
     bool uncertain_start; /* the first state is off by as much as the estimator assumes */
     tango_vec3 gyro_bias_radps, accel_bias_mps2; /* unknown to the estimator */
+    void (*spoil)(imu_sample *sample);
     void (*on_frame)(const estimator_output *out);
 } trial;
 
@@ -30,6 +32,9 @@ typedef struct {
     double nees_rotation, nees_position;
     double heading_sigma_rad; /* the smallest that it claimed */
     nav_state last;
+    estimator_output output; /* of the last frame; its pointers are no longer valid */
+    camera_model true_camera;
+    double degraded_s, lost_s; /* when it first said so; infinite if never */
 } trial_result;
 
 trial trial_default(uint64_t seed);

@@ -33,8 +33,8 @@ void calibration_correct(camera_model *camera, const double error[CALIBRATION_SI
     camera->coeffs[1] += error[CALIBRATION_RADIAL + 1];
 }
 
-void calibration_lens_slopes(const camera_model *camera, double x, double y,
-                             double slopes_px[2][CALIBRATION_SIZE]) {
+pixel calibration_lens_slopes(const camera_model *camera, double x, double y,
+                              double slopes_px[2][CALIBRATION_SIZE]) {
     const pixel at = camera_distort(camera, x, y, NULL);
     const double from_centre_px[2] = {at.u_px - camera->cu_px, at.v_px - camera->cv_px};
     const double pinhole_px[2] = {camera->fu_px * x, camera->fv_px * y};
@@ -53,4 +53,5 @@ void calibration_lens_slopes(const camera_model *camera, double x, double y,
         slopes[CALIBRATION_RADIAL] = pinhole_px[axis] * by_k1;
         slopes[CALIBRATION_RADIAL + 1] = pinhole_px[axis] * by_k1 * radius * radius;
     }
+    return at;
 }

@@ -21,9 +21,10 @@ void calibration_prior_sigmas(const camera_model *camera, double sigmas[CALIBRAT
 
 void calibration_correct(camera_model *camera, const double error[CALIBRATION_SIZE]);
 
-/* Sets the entries from CALIBRATION_FOCAL on to the derivatives of the pixel of the ray (x, y, 1).
+/* Sets the entries from CALIBRATION_FOCAL on to the derivatives of the pixel of the ray (x, y, 1),
+ * and returns that pixel.
  */
-void calibration_lens_slopes(const camera_model *camera, double x, double y,
-                             double slopes_px[2][CALIBRATION_SIZE]);
+pixel calibration_lens_slopes(const camera_model *camera, double x, double y,
+                              double slopes_px[2][CALIBRATION_SIZE]);
 
 #endif

@@ -112,18 +112,18 @@ bool constraint_is_plausible(constraint_sum *sum, const vio_state *s, const obse
             const reprojection *view = &fit->views[row / 2];
             columns[i][row] = i < 3 ? view->rows[row % 2].landmark[i] : view->residual[row % 2];
         }
-        dense_solve_lower(sum->test, rows, rows, columns[i]);
+        cholesky_solve_lower(sum->test, rows, rows, columns[i]);
         for (int j = 0; j <= i; j++) {
             gram[i][j] = dense_dot(columns[i], columns[j], rows);
         }
     }
-    return dense_cholesky(&gram[0][0], 4, 4) && square(gram[3][3]) <= limit;
+    return cholesky_factor(&gram[0][0], 4, 4) && square(gram[3][3]) <= limit;
 }
 
 /* A row of Q. */
 static tango_vec3 basis_row(const triangulation *fit, const landmark_row *h) {
     double q[3] = {h->landmark[0], h->landmark[1], h->landmark[2]};
-    dense_solve_lower(&fit->root.m[0][0], 3, 3, q);
+    cholesky_solve_lower(&fit->root.m[0][0], 3, 3, q);
     return vec3_at(q);
 }
 
@@ -199,7 +199,7 @@ void constraint_add_landmark(constraint_sum *sum, vio_state *s, const observatio
         /* How the fitted point answers to this row. */
         const tango_vec3 q = basis_row(fit, h);
         double gain[3] = {-q.x, -q.y, -q.z};
-        dense_solve_upper(&fit->root.m[0][0], 3, 3, gain);
+        cholesky_solve_upper(&fit->root.m[0][0], 3, 3, gain);
         add_outer(sum->jacobian + POSE_SIZE * list->clones[row / 2], sum->size, vec3_at(gain),
                   h->observer, POSE_SIZE);
         add_outer(sum->jacobian + POSE_SIZE * anchor, sum->size, vec3_at(gain), h->anchor,
@@ -261,7 +261,7 @@ bool constraint_apply(constraint_sum *sum, vio_state *s) {
         }
         s->residual[row] = sum->gradient[sum->order[row]];
     }
-    dense_solve_lower(sum->information, rank, size, s->residual);
+    cholesky_solve_lower(sum->information, rank, size, s->residual);
     stage_jacobian(sum, s, rank);
     empty(sum);
     return state_update(s, rank);

@@ -27,22 +27,27 @@ static const double LOST_CHANGE_MPS = 15;
 static const double DEGRADED_SILENCE_S = 0.1;
 static const double LOST_SILENCE_S = 2;
 static const double IMPROVE_AFTER_S = 0.5;
+static const double FOUND_AFTER_S = 2; /* the same, from lost */
 
-static estimator_health judge(const health_monitor *h, const health_evidence *e) {
+static bool fits_badly(const health_monitor *h, const health_evidence *e) {
+    return (h->tested >= MIN_TESTS && h->rejected > DEGRADED_SHARE * h->tested) ||
+           e->noise_ratio > DEGRADED_NOISE_RATIO;
+}
+
+static estimate_health judge(const health_monitor *h, const health_evidence *e) {
     const bool coasting = e->landmarks < FEW_LANDMARKS;
     const double change_mps = vec3_distance(e->v_world_mps, h->v_seen_mps);
     const double lost_sigma_mps = clamp(LOST_SPEED_FRACTION * vec3_norm(e->v_world_mps),
                                         LOST_SIGMA_MPS[0], LOST_SIGMA_MPS[1]);
     if (h->contradicted || e->imu_silence_s > LOST_SILENCE_S || change_mps > LOST_CHANGE_MPS ||
         (coasting && e->velocity_sigma_mps > lost_sigma_mps)) {
-        return ESTIMATOR_LOST;
+        return HEALTH_LOST;
     }
-    const bool degraded = (h->tested >= MIN_TESTS && h->rejected > DEGRADED_SHARE * h->tested) ||
-                          e->noise_ratio > DEGRADED_NOISE_RATIO || h->probation_s > 0 ||
+    const bool degraded = fits_badly(h, e) || h->probation_s > 0 ||
                           e->imu_silence_s > DEGRADED_SILENCE_S ||
                           change_mps > DEGRADED_CHANGE_MPS ||
                           e->velocity_sigma_mps > (coasting ? DEGRADED_SIGMA_MPS : lost_sigma_mps);
-    return degraded ? ESTIMATOR_DEGRADED : ESTIMATOR_HEALTHY;
+    return degraded ? HEALTH_DEGRADED : HEALTH_GOOD;
 }
 
 void health_restart(health_monitor *h) {
@@ -60,13 +65,14 @@ void health_observe(health_monitor *h, const health_evidence *e) {
         h->rejecting_s = rejecting ? h->rejecting_s + e->elapsed_s : 0;
         h->contradicted = h->rejecting_s > CONTRADICTED_AFTER_S;
     }
-    if (e->landmarks >= FEW_LANDMARKS || !h->has_velocity) {
+    if ((e->landmarks >= FEW_LANDMARKS && !fits_badly(h, e)) || !h->has_velocity) {
         h->v_seen_mps = e->v_world_mps;
         h->has_velocity = true;
     }
-    const estimator_health now = judge(h, e);
+    const estimate_health now = judge(h, e);
     h->better_s = now < h->status ? h->better_s + e->elapsed_s : 0;
-    if (now > h->status || h->better_s >= IMPROVE_AFTER_S) {
+    if (now > h->status ||
+        h->better_s >= (h->status == HEALTH_LOST ? FOUND_AFTER_S : IMPROVE_AFTER_S)) {
         h->status = now;
         h->better_s = 0;
     }

@@ -2,7 +2,8 @@
 #ifndef TANGO_ESTIMATOR_FILTER_HEALTH_H
 #define TANGO_ESTIMATOR_FILTER_HEALTH_H
 
-#include "estimator/estimator.h"
+#include "base/estimate_health.h"
+#include "tango/types.h"
 
 enum { FEW_LANDMARKS = 5 }; /* with fewer the filter is coasting on its IMU */
 
@@ -32,11 +33,11 @@ typedef struct {
     double tested, rejected; /* sums that fade over time */
     double rejecting_s;      /* for how long most tests have failed */
     double better_s;         /* for how long the evidence has been better than `status` */
-    tango_vec3 v_seen_mps;   /* the velocity when it last had landmarks */
+    tango_vec3 v_seen_mps;   /* the velocity when landmarks last confirmed it */
     bool has_velocity;
     double probation_s; /* for how much longer it stays degraded after it was contradicted */
     bool contradicted;  /* by the tracks, whatever the covariance says */
-    estimator_health status;
+    estimate_health status;
 } health_monitor;
 
 /* For a filter that starts again. */

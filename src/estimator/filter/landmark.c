@@ -37,6 +37,10 @@ void window_pose_correct(window_pose *pose, const double error[POSE_SIZE],
     place_camera(pose, camera);
 }
 
+static double image_row(const camera_model *camera, pixel at) {
+    return camera->height_px > 1 ? at.v_px / (camera->height_px - 1) - 0.5 : 0;
+}
+
 bool observation_from_pixel(const camera_model *camera, pixel at, observation *seen) {
     tango_vec3 ray;
     if (!camera_unproject(camera, at, &ray) || !(ray.z > MIN_RAY_Z)) {
@@ -46,7 +50,7 @@ bool observation_from_pixel(const camera_model *camera, pixel at, observation *s
     seen->y = ray.y / ray.z;
     camera_distort(camera, seen->x, seen->y, seen->to_px);
     seen->at = at;
-    seen->row = camera->height_px > 1 ? at.v_px / (camera->height_px - 1) - 0.5 : 0;
+    seen->row = image_row(camera, at);
     seen->delay_s = 0;
     return true;
 }
@@ -167,14 +171,14 @@ void landmark_reproject_slopes(anchored_point point, const window_pose *anchor,
     const double x = v.in_camera.x * k;
     const double y = v.in_camera.y * k;
     /* At the predicted point: the measured one shares the residual's noise, which would bias. */
-    calibration_lens_slopes(camera, x, y, slopes);
+    const double row = image_row(camera, calibration_lens_slopes(camera, x, y, slopes));
     for (int i = 0; i < 2; i++) {
         const double a = seen->to_px[i][0] / sigma_px;
         const double b = seen->to_px[i][1] / sigma_px;
         const tango_vec3 gradient = vec3(a * k, b * k, -(a * x + b * y) * k);
         mounting_slopes(&v, point, gradient, slopes[i]);
         slopes[i][CALIBRATION_TIME_SHIFT] = vec3_dot(gradient, drift(&v));
-        slopes[i][CALIBRATION_READOUT] = seen->row * slopes[i][CALIBRATION_TIME_SHIFT];
+        slopes[i][CALIBRATION_READOUT] = row * slopes[i][CALIBRATION_TIME_SHIFT];
         for (int j = CALIBRATION_FOCAL; j < CALIBRATION_SIZE; j++) {
             slopes[i][j] /= sigma_px;
         }

@@ -176,7 +176,7 @@ static bool stage(vio_state *s, int row, int i, track *t, double sigma_px, row_p
  * the baseline's error that the white noise made. */
 static void correct_second_order(vio_state *s, const row_pair *pairs, int rows) {
     double *weights = s->residual;
-    dense_solve_upper(s->innovation, rows, s->stride, weights);
+    cholesky_solve_upper(s->innovation, rows, s->stride, weights);
     double *error = s->cross;
     memset(error, 0, (size_t)state_size(s) * sizeof *error);
     for (int row = 0; row < rows; row += 2) {

@@ -4,15 +4,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "math/chi_square.h"
 #include "math/dense.h"
 
 /* Frames between keyframes that are kept, so that their observations can be merged. */
 enum { RECENT_CLONES = 2 };
 /* Of the time shift, in s/sqrt(s): clocks drift. */
 static const double TIME_SHIFT_WALK = 5e-5;
-/* A smaller change of the rate of turn, in standard deviations of one axis, is taken for noise. */
-static const double RATE_CHANGE_SIGMAS = 6;
 
 bool state_init(vio_state *s, const estimator_config *config) {
     *s = (vio_state){.window = config->window,
@@ -58,16 +55,13 @@ static void take_first_estimate(vio_state *s, const nav_state *nav) {
     s->poses[s->newest].shift_s = s->frame_shift_s;
 }
 
-/* The time shift shows only where the rate of turn changes. The gyro's noise would look like such
- * change, and as it is also the error of the pose, it would pull the time shift away in a hover. */
 static void note_motion(vio_state *s, const propagation *r) {
-    if (vec3_distance(r->rate_radps, s->rate_radps) > RATE_CHANGE_SIGMAS * r->rate_sigma_radps) {
-        s->rate_radps = r->rate_radps;
-    }
+    excitation_observe(&s->motion, r, &s->camera, state_velocity_sigma_mps(s));
     window_pose *pose = &s->poses[s->newest];
-    const tango_vec3 v_body_mps = vec3_add(quat_unrotate(s->nav.q_world_body, s->nav.v_world_mps),
-                                           vec3_cross(s->rate_radps, s->camera.p_body_camera_m));
-    pose->rate_camera_radps = quat_unrotate(s->camera.q_body_camera, s->rate_radps);
+    const tango_vec3 v_body_mps =
+        vec3_add(quat_unrotate(s->nav.q_world_body, s->motion.v_world_mps),
+                 vec3_cross(s->motion.rate_radps, s->camera.p_body_camera_m));
+    pose->rate_camera_radps = quat_unrotate(s->camera.q_body_camera, s->motion.rate_radps);
     pose->v_camera_mps = quat_unrotate(s->camera.q_body_camera, v_body_mps);
 }
 
@@ -98,6 +92,7 @@ void state_start(vio_state *s, const nav_belief *belief) {
     s->order_count = 1;
     s->in_use = clone_bit(0);
     s->keyframes = 0;
+    s->motion = excitation_begin(belief->state.v_world_mps);
     take_first_estimate(s, &belief->state);
     for (int clone = 1; clone < s->clones; clone++) {
         s->poses[clone] = s->poses[0];
@@ -257,14 +252,24 @@ void state_remove_landmark(vio_state *s, int i) {
     s->landmarks[i] = s->landmarks[last];
 }
 
+/* How many of the calibration's errors an update may change. The others still count with their
+ * uncertainty, as in Schmidt's filter. */
+static int calibration_updated(const vio_state *s) {
+    return s->calibration_size > 0 ? excitation_observable(&s->motion, s->poses[s->order[0]].t_s)
+                                   : 0;
+}
+
 void state_correct(vio_state *s, const double *error) {
     double nav_error[NAV_SIZE];
     for (int i = 0; i < NAV_SIZE; i++) {
         nav_error[i] = error[nav_index(s, i)];
     }
     nav_state_correct(&s->nav, nav_error);
-    if (s->calibration_size > 0) {
-        calibration_correct(&s->camera, error + calibration_index(s));
+    if (calibration_updated(s) > 0) {
+        double change[CALIBRATION_SIZE] = {0};
+        memcpy(change, error + calibration_index(s),
+               (size_t)calibration_updated(s) * sizeof(double));
+        calibration_correct(&s->camera, change);
     }
     for (int clone = 0; clone < s->clones; clone++) {
         window_pose_correct(&s->poses[clone], error + pose_index(clone), &s->camera);
@@ -291,36 +296,22 @@ bool state_update(vio_state *s, int rows) {
     if (!dense_cholesky(s->innovation, rows, s->stride)) {
         return false;
     }
-    dense_solve_lower(s->innovation, rows, s->stride, s->residual);
+    cholesky_solve_lower(s->innovation, rows, s->stride, s->residual);
     cblas_dtrsm(CblasRowMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, rows, size, 1,
                 s->innovation, s->stride, s->cross, s->stride);
     cblas_dgemv(CblasRowMajor, CblasTrans, rows, size, 1, s->cross, s->stride, s->residual, 1, 0,
                 s->correction, 1);
     cblas_dsyrk(CblasRowMajor, CblasLower, CblasTrans, size, rows, -1, s->cross, s->stride, 1,
                 s->covariance, s->stride);
+    const int held = s->calibration_size - calibration_updated(s);
+    if (held > 0) {
+        const int first = landmark_index(s, 0) - held;
+        cblas_dsyrk(CblasRowMajor, CblasLower, CblasTrans, held, rows, 1, s->cross + first,
+                    s->stride, 1, state_row(s, s->covariance, first) + first, s->stride);
+    }
     dense_mirror(s->covariance, size, s->stride);
     state_correct(s, s->correction);
     return true;
-}
-
-bool state_update_standstill(vio_state *s, double sigma_mps) {
-    const int velocity = nav_index(s, NAV_VELOCITY);
-    const tango_vec3 v = vec3_scale(s->nav.v_world_mps, -1 / sigma_mps);
-    const double residual[3] = {v.x, v.y, v.z};
-    double statistic = 0;
-    for (int i = 0; i < 3; i++) {
-        double *cross = state_row(s, s->cross, i);
-        double *innovation = state_row(s, s->innovation, i);
-        for (int k = 0; k < state_size(s); k++) {
-            cross[k] = state_row(s, s->covariance, velocity + i)[k] / sigma_mps;
-        }
-        for (int j = 0; j <= i; j++) {
-            innovation[j] = cross[velocity + j] / sigma_mps;
-        }
-        s->residual[i] = residual[i];
-        statistic += square(residual[i]) / (1 + innovation[i]);
-    }
-    return statistic > chi_square_limit(3) || state_update(s, 3);
 }
 
 double state_velocity_sigma_mps(const vio_state *s) {

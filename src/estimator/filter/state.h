@@ -7,7 +7,7 @@
 #ifndef TANGO_ESTIMATOR_FILTER_STATE_H
 #define TANGO_ESTIMATOR_FILTER_STATE_H
 
-#include "estimator/filter/inertial.h"
+#include "estimator/filter/excitation.h"
 #include "estimator/filter/landmark.h"
 
 enum { MOTION_SIZE = NAV_SIZE - POSE_SIZE, MAX_CLONES = 64 };
@@ -33,8 +33,7 @@ typedef struct {
     double
         white_growth; /* the accelerometer noise's share in the velocity variance's last growth */
     double frame_shift_s; /* the caller's: the time shift that the next frame's time includes */
-    tango_vec3
-        rate_radps; /* of the body; follows the gyro only where that changes beyond its noise */
+    excitation motion;
     landmark *landmarks;
     int landmark_count;
 
@@ -108,10 +107,6 @@ void state_correct(vio_state *s, const double *error);
  * `residual`, and the state's change in `correction`. False if the covariance is no longer
  * positive. */
 bool state_update(vio_state *s, int rows);
-
-/* Tells the filter that the vehicle stands still, unless that fails the chi-square test. Fails as
- * state_update. */
-bool state_update_standstill(vio_state *s, double sigma_mps);
 
 /* Along the axis where it is largest. */
 double state_velocity_sigma_mps(const vio_state *s);

@@ -1,54 +1,26 @@
 #include "estimator/filter/triangulate.h"
 
 #include "math/dense.h"
+#include "math/ray_intersection.h"
 
 enum { MAX_REFINEMENTS = 8 };
 static const double MIN_RANGE_M = 0.02;
 static const double SETTLED_COST = 1e-3; /* a step that gains less is not taken */
 
-/* Of a symmetric matrix, from the trigonometric roots of its characteristic polynomial. */
-static double condition_number(mat3 a) {
-    const double mean = (a.m[0][0] + a.m[1][1] + a.m[2][2]) / 3;
-    double spread = 0;
-    for (int i = 0; i < 3; i++) {
-        a.m[i][i] -= mean;
-        spread += dense_dot(a.m[i], a.m[i], 3) / 6;
-    }
-    spread = sqrt(spread);
-    if (spread == 0) {
-        return 1;
-    }
-    const double det = vec3_dot(vec3_at(a.m[0]), vec3_cross(vec3_at(a.m[1]), vec3_at(a.m[2])));
-    const double angle = acos(clamp(det / (2 * spread * spread * spread), -1, 1)) / 3;
-    const double smallest = mean + 2 * spread * cos(angle + 2 * PI / 3);
-    return smallest > 0 ? (mean + 2 * spread * cos(angle)) / smallest : INFINITY;
-}
-
 static triangulation_status intersect(const observation_list *list, double max_condition,
                                       triangulation *out) {
     const window_pose *anchor = list->poses[list->count - 1];
-    mat3 normal = {0};
-    tango_vec3 sum = vec3(0, 0, 0);
+    ray_intersection rays = {0};
     for (int k = 0; k < list->count; k++) {
-        const tango_vec3 ray = observation_ray(list->observations[k], list->poses[k]);
-        const tango_vec3 from = vec3_sub(list->poses[k]->p_camera_m, anchor->p_camera_m);
-        const double scale = 1 / vec3_dot(ray, ray);
-        const double r[3] = {ray.x, ray.y, ray.z};
-        for (int i = 0; i < 3; i++) {
-            for (int j = 0; j < 3; j++) {
-                normal.m[i][j] += (i == j) - r[i] * r[j] * scale;
-            }
-        }
-        sum = vec3_add(sum, vec3_add_scaled(from, ray, -vec3_dot(ray, from) * scale));
+        ray_intersection_add(&rays, vec3_sub(list->poses[k]->p_camera_m, anchor->p_camera_m),
+                             vec3_unit(observation_ray(list->observations[k], list->poses[k])));
     }
-    out->condition = condition_number(normal);
-    if (!(out->condition <= max_condition) || !dense_cholesky(&normal.m[0][0], 3, 3)) {
+    out->condition = ray_intersection_condition(&rays);
+    if (!(out->condition <= max_condition)) {
         return TRIANGULATION_ILL_CONDITIONED;
     }
-    double offset[3] = {sum.x, sum.y, sum.z};
-    dense_solve_lower(&normal.m[0][0], 3, 3, offset);
-    dense_solve_upper(&normal.m[0][0], 3, 3, offset);
-    const tango_vec3 p = mat3_apply_transposed(anchor->r_world_camera, vec3_at(offset));
+    const tango_vec3 p =
+        mat3_apply_transposed(anchor->r_world_camera, ray_intersection_point(&rays));
     if (!(p.z > 0 && vec3_norm(p) > MIN_RANGE_M)) {
         return TRIANGULATION_BEHIND;
     }
@@ -84,14 +56,14 @@ bool triangulate_refine(const observation_list *list, double sigma_px, triangula
     double *root = &fit->root.m[0][0];
     for (int round = 0; round < MAX_REFINEMENTS; round++) {
         double step[3] = {0};
-        if (!linearise(list, sigma_px, fit, step) || !dense_cholesky(root, 3, 3)) {
+        if (!linearise(list, sigma_px, fit, step) || !cholesky_factor(root, 3, 3)) {
             return false;
         }
-        dense_solve_lower(root, 3, 3, step);
+        cholesky_solve_lower(root, 3, 3, step);
         if (dense_dot(step, step, 3) < SETTLED_COST * (1 + 0.1 * fit->cost)) {
             return true;
         }
-        dense_solve_upper(root, 3, 3, step);
+        cholesky_solve_upper(root, 3, 3, step);
         fit->point.x += step[0];
         fit->point.y += step[1];
         fit->point.inverse_depth += step[2];

@@ -1,0 +1,71 @@
+#include "base/array.h"
+#include "estimator/trial_checks.h"
+#include "math/rotation.h"
+
+#define WRONG "errors.time_shift=0.02 errors.mount=2 errors.focal=0.02 camera.readout=0.02 "
+#define SHAKING "imu.vibration=2 imu.gyro_vibration=0.07 "
+#define LEARN "estimator.calibrate=true"
+
+static double mounting_error_deg(const trial_result *r) {
+    return 180 / PI *
+           vec3_norm(quat_log(quat_mul(quat_inverse(r->true_camera.q_body_camera),
+                                       r->output.camera.q_body_camera)));
+}
+
+static void it_learns_a_wrong_calibration(void **unused) {
+    (void)unused;
+    const char *const keys[] = {WRONG LEARN, WRONG "errors.time_shift=-0.02 camera.pitch=30 " LEARN,
+                                WRONG SHAKING LEARN};
+    for (size_t i = 0; i < COUNT_OF(keys); i++) {
+        trial t = trial_default(i + 1);
+        t.keys = keys[i];
+        t.interval_s = i == 2 ? 0.1 : 0;
+        const trial_result r = flown(&t);
+        assert_near(r.output.camera.timeshift_s, r.true_camera.timeshift_s, 0.004);
+        assert_near(r.output.camera.readout_s, 0.02, 0.003);
+        assert_near(r.output.camera.fu_px / r.true_camera.fu_px, 1, 0.004);
+        assert_between(mounting_error_deg(&r), 0, 0.5);
+        assert_between(r.ate_m, 0, 0.1);
+    }
+}
+
+static void without_the_switch_the_calibration_stays(void **unused) {
+    (void)unused;
+    trial t = trial_default(1);
+    t.keys = WRONG;
+    const trial_result r = flown(&t);
+    assert_true(r.output.camera.timeshift_s == 0 && r.output.camera.readout_s == 0);
+    assert_near(mounting_error_deg(&r), 2, 1e-9);
+    assert_between(r.ate_m, 0.15, INFINITY);
+}
+
+/* Neither flight shows the time shift or the focal length, so the gyro's noise must not move them.
+ */
+static void steady_flight_and_a_hover_teach_it_nothing_wrong(void **unused) {
+    (void)unused;
+    for (int hovers = 0; hovers < 2; hovers++) {
+        trial t = trial_default(4);
+        t.keys = SHAKING "camera.track_life=60 " LEARN;
+        t.weave = 0;
+        t.duration_s = 25;
+        t.interval_s = 0.1;
+        t.stop_s = hovers ? 5 : 0;
+        t.resume_s = hovers ? 30 : 0;
+        const trial_result r = flown(&t);
+        assert_near(r.output.camera.timeshift_s, 0, 0.01);
+        assert_near(r.output.camera.readout_s, 0, 0.01);
+        assert_near(r.output.camera.fu_px / r.true_camera.fu_px, 1, 0.015);
+        assert_between(mounting_error_deg(&r), 0, 1.5);
+        assert_between(r.final_velocity_error_mps, 0, 0.1);
+        assert_true(isinf(r.degraded_s));
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(it_learns_a_wrong_calibration),
+        cmocka_unit_test(without_the_switch_the_calibration_stays),
+        cmocka_unit_test(steady_flight_and_a_hover_teach_it_nothing_wrong),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
