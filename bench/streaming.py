@@ -43,7 +43,14 @@ def evaluate(folder: Path, poses: int) -> list[str]:
 
 
 def vio(storage: str, folder: Path, frames: int) -> list[str]:
-    return ["vio", str(write_sensor_bag(folder, storage, frames)), "--init", "truth", "--out", "out"]
+    return [
+        "vio",
+        str(write_sensor_bag(folder, storage, frames)),
+        "--init",
+        "truth",
+        "--out",
+        "out",
+    ]
 
 
 class Case(NamedTuple):

@@ -52,7 +52,8 @@ static void warn_of_degrees(const char *path, const trajectory *poses) {
     for (size_t i = 0; i < poses->count; i++) {
         degrees_check_add(&check, poses->poses[i].p_world_m);
     }
-    if (degrees_check_fails(&check) && check.high.z - check.low.z > 10 * degrees_check_span(&check)) {
+    if (degrees_check_fails(&check) &&
+        check.high.z - check.low.z > 10 * degrees_check_span(&check)) {
         warn_user("%s: x and y look like latitude and longitude, and are taken as metres; a header "
                   "\"t lat lon alt\" reads them as degrees",
                   path);

@@ -36,19 +36,19 @@ static bool read_poses(window_line *line, const cJSON *poses, fault *f) {
 static bool reserve(window_line *line, bool has_bearings, fault *f) {
     tango_window *window = &line->window;
     const size_t count = window->feature_count;
-    const size_t sightings = has_bearings ? window->pose_count * count : 0;
-    const size_t number_count = ROW_BEARINGS * count + 3 * sightings;
+    const size_t observations = has_bearings ? window->pose_count * count : 0;
+    const size_t number_count = ROW_BEARINGS * count + 3 * observations;
     double *numbers =
         array_reserve(line->numbers, &line->number_capacity, number_count + 1, sizeof *numbers, f);
     if (!numbers) {
         return false;
     }
     line->numbers = memset(numbers, 0, number_count * sizeof *numbers);
-    uint8_t *sights = array_reserve(line->sights, &line->sight_capacity, sightings + 1, 1, f);
+    uint8_t *sights = array_reserve(line->sights, &line->sight_capacity, observations + 1, 1, f);
     if (!sights) {
         return false;
     }
-    line->sights = memset(sights, TANGO_SIGHT_LANDMARK, sightings);
+    line->sights = memset(sights, TANGO_SIGHT_LANDMARK, observations);
     window->landmarks_world_m = numbers + ROW_LANDMARKS * count;
     window->weights = numbers + ROW_WEIGHTS * count;
     window->bearings_body = has_bearings ? numbers + ROW_BEARINGS * count : NULL;

@@ -47,8 +47,14 @@ def evaluate(tango, tmp_path):
     [
         ("time,stamp,x,y,z,qx,qy,qz,qw", "{late},{t}," + POSE),
         (f"__time,{LONG_TOPIC}/header/stamp," + fields(LONG_TOPIC, "/"), "{late},{t}," + POSE),
-        ("__time,/imu/header/stamp,/p/header/stamp," + fields("/p/pose", "/"), "0,{late},{t}," + POSE),
-        ("/p/header/stamp/nanosec,/p/header/stamp/sec," + fields("/p", "/"), "{nsec},{sec}," + POSE),
+        (
+            "__time,/imu/header/stamp,/p/header/stamp," + fields("/p/pose", "/"),
+            "0,{late},{t}," + POSE,
+        ),
+        (
+            "/p/header/stamp/nanosec,/p/header/stamp/sec," + fields("/p", "/"),
+            "{nsec},{sec}," + POSE,
+        ),
         (
             "Time,header.stamp.secs,header.stamp.nsecs," + fields("pose.pose", "."),
             "{late},{sec},{nsec}," + POSE,
@@ -114,7 +120,9 @@ def test_zeros_are_a_cut_only_at_the_end(evaluate):
     result, messages = evaluate(whole + bytes(3 << 20))
     assert result["pairs"] == 40 and "cut short" in messages
     assert "holds a zero byte" in evaluate(whole[:500] + bytes(9) + whole[500:], 1)[1]
-    assert "has 3 columns" in evaluate(whole[:500].rsplit(b"\n", 1)[0] + b"\n2e9 1 2\n" + whole, 1)[1]
+    assert (
+        "has 3 columns" in evaluate(whole[:500].rsplit(b"\n", 1)[0] + b"\n2e9 1 2\n" + whole, 1)[1]
+    )
 
 
 @pytest.mark.parametrize("name", ["imu.csv", "tracks.csv"])

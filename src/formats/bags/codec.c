@@ -11,7 +11,7 @@
 
 enum { BLOCK_BYTES = 1 << 16 };
 
-/* Moves what it can from `in` to the spare room of `out`. Null, or what is wrong. */
+/* Moves what it can from `in` to the unused end of `out`. Null, or what is wrong. */
 typedef const char *expand_step(void *context, byte_span *in, byte_buffer *out, bool *frame_ended);
 
 static const char *zstd_step(void *context, byte_span *in, byte_buffer *out, bool *frame_ended) {
@@ -55,11 +55,11 @@ static bool expand_all(expand_step *step, void *context, byte_span packed, size_
     }
     out->size = 0;
     for (bool frame_ended = false; !frame_ended || bytes_left(&packed) > 0;) {
-        uint8_t *room = array_reserve(out->data, &out->capacity, out->size + BLOCK_BYTES, 1, f);
-        if (!room) {
+        uint8_t *data = array_reserve(out->data, &out->capacity, out->size + BLOCK_BYTES, 1, f);
+        if (!data) {
             return false;
         }
-        out->data = room;
+        out->data = data;
         const size_t before = packed.at + out->size;
         const char *problem = step(context, &packed, out, &frame_ended);
         if (problem || packed.at + out->size == before) {

@@ -266,7 +266,10 @@ def test_eval_reads_a_topic(tango, tmp_path):
 
 
 def transform(t, parent, child, p, q=(0, 0, 0, 1)):
-    motion = {"translation": dict(zip("xyz", p, strict=True)), "rotation": dict(zip("xyzw", q, strict=True))}
+    motion = {
+        "translation": dict(zip("xyz", p, strict=True)),
+        "rotation": dict(zip("xyzw", q, strict=True)),
+    }
     return {"header": header(t, parent), "child_frame_id": child, "transform": motion}
 
 
@@ -295,7 +298,11 @@ def test_eval_follows_a_chain_of_frames(tango, tmp_path, storage):
 def test_eval_takes_points_as_positions(tango, tmp_path):
     def point(t):
         at = dict(zip("xyz", FLIGHT.in_world(t)[0], strict=True))
-        return t, "/leica", ("geometry_msgs/msg/PointStamped", {"header": header(t, ""), "point": at})
+        return (
+            t,
+            "/leica",
+            ("geometry_msgs/msg/PointStamped", {"header": header(t, ""), "point": at}),
+        )
 
     bag = write_bag(tmp_path / "b", in_order(odometry() + [point(t) for t, *_ in odometry()]))
     result = tango.json("eval", bag, bag, "--reference-topic", "/leica", "--align", "none")
@@ -323,9 +330,13 @@ def test_eval_reads_real_recorders_files_as_rosbags_does(tango, shared, tmp_path
     bag = shared / "data/files/bags" / name
     with AnyReader([bag], default_typestore=TYPES) as reader:
         messages = reader.messages(reader.topics[topic].connections)
-        rows = np.array([r for c, _, m in messages for r in pose_rows(reader.deserialize(m, c.msgtype))])
+        rows = np.array(
+            [r for c, _, m in messages for r in pose_rows(reader.deserialize(m, c.msgtype))]
+        )
     rows[:, 4:] /= np.linalg.norm(rows[:, 4:], axis=1, keepdims=True)
     flags = ["--estimate-topic", topic] if name == "ROS_example.bag" else []
-    result = tango.json("eval", write_tum(tmp_path / "poses.txt", rows), bag, "--align", "none", *flags)
+    result = tango.json(
+        "eval", write_tum(tmp_path / "poses.txt", rows), bag, "--align", "none", *flags
+    )
     assert result["pairs"] == len(set(rows[:, 0])) > 500
     assert result["ate_rmse_m"] < 1e-8 and result["rpe_rmse_m"] < 1e-6

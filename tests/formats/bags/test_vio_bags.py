@@ -29,7 +29,10 @@ def vector(names, values):
 
 def imu(topic="/imu0"):
     def message(t, v):
-        fields = {"angular_velocity": vector("xyz", v[:3]), "linear_acceleration": vector("xyz", v[3:])}
+        fields = {
+            "angular_velocity": vector("xyz", v[:3]),
+            "linear_acceleration": vector("xyz", v[3:]),
+        }
         return "sensor_msgs/msg/Imu", {"header": header(t, "imu")} | fields
 
     return [(t + 0.002, topic, message(t, v)) for t, v in rows_of("imu0")]
@@ -81,7 +84,9 @@ def in_order(records):
 def expected(tango, tmp_path_factory):
     out = tmp_path_factory.mktemp("folder") / "out"
     tango("vio", FOLDER, "--init", "truth", "--out", out)
-    return np.loadtxt(out / "estimate.txt"), np.loadtxt(out / "tracks.csv", delimiter=",", skiprows=1)
+    return np.loadtxt(out / "estimate.txt"), np.loadtxt(
+        out / "tracks.csv", delimiter=",", skiprows=1
+    )
 
 
 @pytest.fixture
@@ -103,7 +108,9 @@ def check(tango, tmp_path, expected):
 
 @pytest.fixture
 def refusal(tango, tmp_path):
-    return lambda bag, *flags: tango("vio", bag, "--out", tmp_path / "none", *flags, status=1).stderr
+    return lambda bag, *flags: (
+        tango("vio", bag, "--out", tmp_path / "none", *flags, status=1).stderr
+    )
 
 
 @pytest.mark.parametrize("storage", KINDS)

@@ -30,7 +30,9 @@ def value_of(description, given, types):
 
 def build(kind, fields, types=TYPES):
     described = types.fielddefs[kind][1]
-    return types.types[kind](**{n: value_of(of, fields.get(n.lower()), types) for n, of in described})
+    return types.types[kind](
+        **{n: value_of(of, fields.get(n.lower()), types) for n, of in described}
+    )
 
 
 def write_ros1(path, records, compression):

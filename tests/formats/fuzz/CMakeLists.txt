@@ -10,7 +10,7 @@ set(harness main.c targets.c)
 list(TRANSFORM harness PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 
 # What the parsers call comes from the ordinary build.
-set(libraries tango_sim tango_estimator tango_plan tango_run_log tango_static)
+set(libraries tango_sim tango_supervisor tango_estimator tango_plan tango_run_log tango_static)
 list(TRANSFORM libraries REPLACE ".+" "$<TARGET_FILE:\\0>" OUTPUT_VARIABLE archives)
 
 set(flags -O1 -gline-tables-only -fsanitize=fuzzer,address,undefined,float-cast-overflow

@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "analysis/report/digest.h"
 #include "analysis/report/report.h"
 #include "base/array.h"
 #include "formats/bags/bag.h"
@@ -215,7 +214,7 @@ static bool read_run_log(const fuzz_input *input, fault *f) {
 static bool read_report_frames(const fuzz_input *input, fault *f) {
     FILE *nowhere = fopen("/dev/null", "w");
     json_writer w = json_begin(nowhere);
-    const bool is_read = digest_put_frames(&w, input->folder, f);
+    const bool is_read = camera_frames_put(&w, input->folder, f);
     fclose(nowhere);
     return is_read;
 }

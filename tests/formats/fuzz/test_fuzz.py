@@ -18,7 +18,15 @@ def test_parser(build, tmp_path, target):
     program = (build / "tests/formats/fuzz/fuzz-parsers").resolve()
     size = max(4096, *(seed.stat().st_size for seed in (SEEDS / target).iterdir()))
     done = subprocess.run(
-        [program, *LENGTH, *LIMITS, f"-max_len={size}", "-close_fd_mask=2", "corpus", SEEDS / target],
+        [
+            program,
+            *LENGTH,
+            *LIMITS,
+            f"-max_len={size}",
+            "-close_fd_mask=2",
+            "corpus",
+            SEEDS / target,
+        ],
         cwd=tmp_path,
         env=os.environ | {"TANGO_FUZZ": target},
         capture_output=True,

@@ -187,7 +187,9 @@ def test_dataflash_cores_and_damage(check, tmp_path):
     content = b"\xa3\x95\x80" + struct.pack("<BB4s16s64s", 9, 36, b"XKF1", b"QBffffff", names)
     for t, p, angles in zip(T, NED, np.degrees(ANGLES), strict=True):
         for core in (1, 0):
-            content += b"\xa3\x95\x09" + struct.pack("<QB6f", round(t * 1e6), core, *angles, *p + core)
+            content += b"\xa3\x95\x09" + struct.pack(
+                "<QB6f", round(t * 1e6), core, *angles, *p + core
+            )
         content += b"\xa3noise" * int(t == 1)
     (tmp_path / "log").write_bytes(content + b"\xff" * 300)
     assert "1 damaged" in check(tmp_path / "log", T, NED, Q)
@@ -205,7 +207,10 @@ def test_sim_follows_a_log(tango, tmp_path):
     out = tmp_path / "out"
     tango("sim", "square", "--follow", CASES / "flight.ulg", "--out", out, "--no-report")
     flown, logged = np.loadtxt(out / "truth.txt"), np.loadtxt(CASES / "reference-boot.txt")
-    speeds = [np.linalg.norm(np.diff(a[:, 1:4], axis=0), axis=1).sum() / np.ptp(a[:, 0]) for a in (flown, logged)]
+    speeds = [
+        np.linalg.norm(np.diff(a[:, 1:4], axis=0), axis=1).sum() / np.ptp(a[:, 0])
+        for a in (flown, logged)
+    ]
     assert speeds[0] == pytest.approx(speeds[1], rel=0.1)
 
 
