@@ -3,8 +3,11 @@
  * The linker sends every call of estimator_create here. What it returns gives each sample and frame
  * to both estimators; the built-in one's answer flies the vehicle.
  *
- * Usage: bench-estimators OUT MODE SEEDS INPUT..., where an input is a scenario or a folder of
- * tracks. */
+ * A recording of images is played to each in turn instead, since each has its own tracker. Its time
+ * runs from the decoded image to the estimate, and is the median of SEEDS rounds.
+ *
+ * Usage: bench-estimators OUT MODE SEEDS INPUT..., where an input is a scenario or a recording's
+ * folder. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -27,6 +30,7 @@ typedef struct {
 static contender contenders[KINDS];
 static imu_sample samples[100000];
 static size_t sample_count, frames;
+static bool in_turn;
 
 static bool both_start(estimator *self, const nav_state *state, fault *f) {
     (void)self;
@@ -69,6 +73,13 @@ static bool both_add_tracks(estimator *self, double t_s, const track_point *trac
     return true;
 }
 
+static void both_set_interval(estimator *self, double interval_s) {
+    (void)self;
+    for (int kind = 0; kind < KINDS; kind++) {
+        estimator_set_interval(contenders[kind].inner, interval_s);
+    }
+}
+
 static void both_destroy(estimator *self) {
     (void)self;
     for (int kind = 0; kind < KINDS; kind++) {
@@ -87,7 +98,11 @@ estimator *__wrap_estimator_create(estimator_kind kind, const estimator_config *
     static estimator both = {.start = both_start,
                              .add_imu = both_add_imu,
                              .add_tracks = both_add_tracks,
-                             .destroy = both_destroy};
+                             .destroy = both_destroy,
+                             .set_interval = both_set_interval};
+    if (in_turn) {
+        return __real_estimator_create(kind, config, f);
+    }
     frames = sample_count = 0;
     for (kind = 0; kind < (int)KINDS; kind++) {
         trajectory_free(&contenders[kind].path);
@@ -170,20 +185,46 @@ static bool fly(const plan *p, const char *name, fault *f) {
     return true;
 }
 
-static bool play(const plan *p, const char *folder, fault *f) {
-    static sequence source;
-    if (!sequence_find(folder, &source, f)) {
-        return false;
-    }
-    playback_options options = {.config = estimator_config_default(&source.camera),
-                                .from_truth = true};
-
+static bool play_tracks(const plan *p, const recording *source, table_row *row, fault *f) {
+    const playback_options options = {.config = estimator_config_default(&source->camera),
+                                      .from_truth = true};
     output_folder *discarded = output_open(p->out, f);
     playback_summary summary;
-    table_row row = {0};
-    const bool ok = discarded && playback_run(&source, &options, discarded, &summary, f) &&
-                    score(source.truth.text, &row, f);
+    const bool ok = discarded && playback_run(source, &options, discarded, &summary, f) &&
+                    score(source->truth.text, row, f);
     output_close(discarded);
+    return ok;
+}
+
+/* Fills in a contender as both_add_tracks would have. */
+static bool play_images(const plan *p, const recording *source, estimator_kind kind, fault *f) {
+    const playback_options options = {
+        .kind = kind, .config = estimator_config_default(&source->camera), .from_truth = true};
+    output_folder *folder = output_open(p->out, f);
+    playback_summary summary = {0};
+    file_path estimate;
+    trajectory_free(&contenders[kind].path);
+    const bool ok = folder && playback_run(source, &options, folder, &summary, f) &&
+                    output_commit(folder, f) &&
+                    file_path_join(&estimate, p->out, "estimate.txt", f) &&
+                    trajectory_read(estimate.text, NULL, &contenders[kind].path, f);
+    output_close(folder);
+    contenders[kind].cpu_s = summary.estimator_s + summary.tracker_s;
+    frames = summary.frames;
+    return ok;
+}
+
+static bool play(const plan *p, const char *folder, fault *f) {
+    static recording source;
+    table_row row = {0};
+    bool ok = recording_find(folder, &(recording_options){0}, &source, f) &&
+              (source.has_images || play_tracks(p, &source, &row, f));
+    in_turn = true;
+    for (long round = 0; ok && source.has_images && round < p->seeds; round++) {
+        ok = play_images(p, &source, ESTIMATOR_BUILTIN, f) &&
+             play_images(p, &source, ESTIMATOR_OPENVINS, f) && score(source.truth.text, &row, f);
+    }
+    in_turn = false;
     if (ok) {
         print_row(basename(folder), &row);
     }

@@ -8,7 +8,7 @@ endforeach()
 tango_module(estimator_trial SOURCES trial.c LIBRARIES tango_sim)
 target_include_directories(tango_estimator_trial PUBLIC ${PROJECT_SOURCE_DIR}/tests)
 
-# The consistency test over many seeds, for the figures in docs/estimator.md.
+# The consistency test over many seeds, for the figures in docs/results.md.
 add_executable(bench-nees EXCLUDE_FROM_ALL bench_nees.c)
 tango_hosted(bench-nees)
 target_link_libraries(bench-nees PRIVATE tango_estimator_trial)
