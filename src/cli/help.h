@@ -2,7 +2,7 @@
 #ifndef TANGO_CLI_HELP_H
 #define TANGO_CLI_HELP_H
 
-#include "cli/command.h"
+#include "cli/usage.h"
 
 void help_print(const arguments *args);
 

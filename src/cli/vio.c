@@ -33,8 +33,8 @@ static bool streams_to_stdout(const vio_flags *flags) {
 }
 
 static void put_health(json_writer *w, const playback_summary *summary) {
-    json_put_count(w, "degraded_frames", summary->health.frames[ESTIMATOR_DEGRADED]);
-    json_put_count(w, "lost_frames", summary->health.frames[ESTIMATOR_LOST]);
+    json_put_count(w, "degraded_frames", summary->health.frames[HEALTH_DEGRADED]);
+    json_put_count(w, "lost_frames", summary->health.frames[HEALTH_LOST]);
     json_put_count(w, "resets", summary->health.resets);
     json_open_object(w, "sensor_faults");
     for (intake_kind kind = 0; kind < INTAKE_KIND_COUNT; kind++) {
@@ -107,10 +107,10 @@ static bool estimate(const char *path, const vio_flags *flags, fault *f) {
     }
     const playback_verdict verdict = playback_judge(&summary.health, &summary.intake);
     print_summary(flags, &source, &summary, &verdict);
-    if (verdict.health == ESTIMATOR_DEGRADED && summary.health.frames[ESTIMATOR_LOST] > 0) {
+    if (verdict.health == HEALTH_DEGRADED && summary.health.frames[HEALTH_LOST] > 0) {
         warn_user("the estimate was lost for a while: %s", verdict.text);
     }
-    return verdict.health != ESTIMATOR_LOST ||
+    return verdict.health != HEALTH_LOST ||
            FAIL(f, "the estimate is lost: %s. The results are in %s all the same", verdict.text,
                 flags->out);
 }

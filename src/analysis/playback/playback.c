@@ -167,7 +167,7 @@ static bool publish(playback *p, const track_frame *tracks, const estimator_outp
                               .frame = estimator_frame(out),
                               .resets = out->resets,
                               .between_keyframes = !out->keyframe,
-                              .health = (estimate_health)out->health};
+                              .health = out->health};
     trajectory_write_pose(p->estimate, &line.frame.pose);
     trajectory_write_pose(p->poses, &line.frame.pose);
     tracks_write_frame(p->tracks, tracks);

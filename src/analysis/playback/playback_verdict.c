@@ -7,7 +7,7 @@ static const double LOST_SHARE = 0.1;
 static const double DEGRADED_SHARE = 0.2;
 
 void health_tally_add(health_tally *tally, const estimator_output *out, double elapsed_s) {
-    if (tally->frames[out->health]++ == 0 && out->health == ESTIMATOR_LOST) {
+    if (tally->frames[out->health]++ == 0 && out->health == HEALTH_LOST) {
         tally->first_lost_s = elapsed_s;
     }
     tally->resets = out->resets;
@@ -24,14 +24,14 @@ static bool has_unrepaired(const intake_report *intake) {
 playback_verdict playback_judge(const health_tally *tally, const intake_report *intake) {
     const size_t *frames = tally->frames;
     const double total =
-        (double)(frames[ESTIMATOR_HEALTHY] + frames[ESTIMATOR_DEGRADED] + frames[ESTIMATOR_LOST]);
-    const double lost = (double)frames[ESTIMATOR_LOST] / total;
-    const double degraded = (double)frames[ESTIMATOR_DEGRADED] / total;
-    playback_verdict v = {ESTIMATOR_DEGRADED, ""};
+        (double)(frames[HEALTH_GOOD] + frames[HEALTH_DEGRADED] + frames[HEALTH_LOST]);
+    const double lost = (double)frames[HEALTH_LOST] / total;
+    const double degraded = (double)frames[HEALTH_DEGRADED] / total;
+    playback_verdict v = {HEALTH_DEGRADED, ""};
     if (intake_found_wrong_rig(intake)) {
-        v = (playback_verdict){ESTIMATOR_LOST, "the sensors are not as their description says"};
+        v = (playback_verdict){HEALTH_LOST, "the sensors are not as their description says"};
     } else if (lost > 0) {
-        v.health = lost > LOST_SHARE ? ESTIMATOR_LOST : ESTIMATOR_DEGRADED;
+        v.health = lost > LOST_SHARE ? HEALTH_LOST : HEALTH_DEGRADED;
         snprintf(v.text, sizeof v.text,
                  "in %.1f %% of the frames, first at %.1f s, the tracks contradicted the estimate "
                  "or its velocity was unknown; do not trust it from there on",
@@ -45,7 +45,7 @@ playback_verdict playback_judge(const health_tally *tally, const intake_report *
                  "in %.0f %% of the frames there were few landmarks or many rejected tracks",
                  100 * degraded);
     } else {
-        v = (playback_verdict){ESTIMATOR_HEALTHY, "the tracks agree with the estimate"};
+        v = (playback_verdict){HEALTH_GOOD, "the tracks agree with the estimate"};
     }
     return v;
 }

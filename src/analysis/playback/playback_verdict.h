@@ -8,7 +8,7 @@
 
 /* Start from {0}. Times count from the first frame. */
 typedef struct {
-    size_t frames[ESTIMATOR_LOST + 1]; /* by health */
+    size_t frames[HEALTH_LOST + 1]; /* by health */
     double first_lost_s;
     unsigned resets;
 } health_tally;
@@ -16,7 +16,7 @@ typedef struct {
 void health_tally_add(health_tally *tally, const estimator_output *out, double elapsed_s);
 
 typedef struct {
-    estimator_health health;
+    estimate_health health;
     char text[300];
 } playback_verdict;
 

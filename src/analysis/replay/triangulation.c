@@ -5,26 +5,15 @@
 #define MAX_UNEXPLAINED 0.1   /* of the squared baseline: the rays turn 18 degrees off the motion */
 #define MIN_SPREAD_RAD2 1e-12 /* below this, rounding decides the intersection */
 
-static void add_outer(mat3 *sum, tango_vec3 v) {
-    const double e[3] = {v.x, v.y, v.z};
-    for (int i = 0; i < 3; i++) {
-        for (int j = 0; j < 3; j++) {
-            sum->m[i][j] += e[i] * e[j];
-        }
-    }
-}
-
 void rays_add(ray_sums *rays, tango_vec3 centre_world_m, tango_vec3 bearing_world) {
     if (rays->count++ == 0) {
         rays->origin_m = centre_world_m;
     }
     const tango_vec3 c = vec3_sub(centre_world_m, rays->origin_m);
-    const tango_vec3 pc = vec3_add_scaled(c, bearing_world, -vec3_dot(bearing_world, c));
+    const tango_vec3 pc = ray_intersection_add(&rays->lines, c, bearing_world);
     rays->b = vec3_add(rays->b, bearing_world);
     rays->c = vec3_add(rays->c, c);
-    rays->pc = vec3_add(rays->pc, pc);
     rays->cpc += vec3_dot(c, pc);
-    add_outer(&rays->bb, bearing_world);
 }
 
 /* Of the bearings about their mean, summed. */
@@ -36,29 +25,17 @@ static double spread_rad2(const ray_sums *rays) {
  * a landmark at the camera itself. */
 static double baseline_m2(const ray_sums *rays) {
     const tango_vec3 mean = vec3_scale(rays->c, 1 / rays->count);
-    return rays->cpc - 2 * vec3_dot(mean, rays->pc) + rays->count * vec3_dot(mean, mean) -
-           vec3_dot(mean, mat3_apply(rays->bb, mean));
-}
-
-/* The point nearest to all rays: (sum P) x = sum P c, by Cramer's rule. */
-static tango_vec3 midpoint(const ray_sums *rays) {
-    const double(*bb)[3] = rays->bb.m;
-    const tango_vec3 x = vec3(rays->count - bb[0][0], -bb[0][1], -bb[0][2]);
-    const tango_vec3 y = vec3(-bb[1][0], rays->count - bb[1][1], -bb[1][2]);
-    const tango_vec3 z = vec3(-bb[2][0], -bb[2][1], rays->count - bb[2][2]);
-    const tango_vec3 yz = vec3_cross(y, z);
-    return vec3_scale(vec3(vec3_dot(yz, rays->pc), vec3_dot(vec3_cross(z, x), rays->pc),
-                           vec3_dot(vec3_cross(x, y), rays->pc)),
-                      1 / vec3_dot(x, yz));
+    return rays->cpc - 2 * vec3_dot(mean, rays->lines.moment) +
+           vec3_dot(mean, mat3_apply(rays->lines.normal, mean));
 }
 
 bool rays_intersect(const ray_sums *rays, tango_vec3 *p_world_m, double *sigma_m) {
     if (rays->count < 3 || spread_rad2(rays) < MIN_SPREAD_RAD2 * rays->count) {
         return false;
     }
-    const tango_vec3 nearest = midpoint(rays);
+    const tango_vec3 nearest = ray_intersection_point(&rays->lines);
     const double total_m2 = baseline_m2(rays);
-    const double residual_m2 = fmax(rays->cpc - vec3_dot(nearest, rays->pc), 0);
+    const double residual_m2 = fmax(rays->cpc - vec3_dot(nearest, rays->lines.moment), 0);
     const double explained_m2 = total_m2 - residual_m2;
     const double relative_sigma = sqrt(residual_m2 / (explained_m2 * (2 * rays->count - 3)));
     const tango_vec3 mean = vec3_scale(rays->c, 1 / rays->count);
@@ -77,8 +54,8 @@ rays_verdict rays_judge(const ray_sums *rays) {
     if (rays->count < 3 || spread_rad2(rays) < square(TELLING_SPREAD_RAD) * rays->count) {
         return RAYS_TOO_ALIKE;
     }
-    const tango_vec3 nearest = midpoint(rays);
-    const double residual_m2 = rays->cpc - vec3_dot(nearest, rays->pc);
+    const tango_vec3 nearest = ray_intersection_point(&rays->lines);
+    const double residual_m2 = rays->cpc - vec3_dot(nearest, rays->lines.moment);
     const tango_vec3 ray_m = vec3_add_scaled(nearest, rays->c, -1 / rays->count);
     const bool meet =
         residual_m2 < MAX_UNEXPLAINED * baseline_m2(rays) && vec3_dot(ray_m, rays->b) > 0;

@@ -2,14 +2,14 @@
 #ifndef TANGO_ANALYSIS_REPLAY_TRIANGULATION_H
 #define TANGO_ANALYSIS_REPLAY_TRIANGULATION_H
 
-#include "math/rotation.h"
+#include "math/ray_intersection.h"
 
 /* Sums over unit bearings b from centres c, with P = I - b b'. Start from {0}. */
 typedef struct {
     double count;
     tango_vec3 origin_m; /* the first centre, from which the others are measured */
-    tango_vec3 b, c, pc;
-    mat3 bb;
+    ray_intersection lines;
+    tango_vec3 b, c;
     double cpc;
 } ray_sums;
 

@@ -89,10 +89,10 @@ static bool add_tracks(estimator *self, double t_s, const track_point *tracks, s
     if (!in->inner->add_tracks(in->inner, t_s, in->kept, in->kept_count, out, f)) {
         return false;
     }
-    if (out->started && out->health == ESTIMATOR_HEALTHY && intake_found_wrong_rig(&in->report)) {
-        out->health = ESTIMATOR_DEGRADED;
+    if (out->started && out->health == HEALTH_GOOD && intake_found_wrong_rig(&in->report)) {
+        out->health = HEALTH_DEGRADED;
     }
-    in->knows_bias = out->started && out->health != ESTIMATOR_LOST;
+    in->knows_bias = out->started && out->health != HEALTH_LOST;
     if (in->knows_bias) {
         in->gyro_bias_radps = out->state.gyro_bias_radps;
     }

@@ -2,7 +2,7 @@
 #ifndef TANGO_FORMATS_RUN_LOG_RUN_COLUMNS_H
 #define TANGO_FORMATS_RUN_LOG_RUN_COLUMNS_H
 
-#include "formats/run_log/run_log.h"
+#include "formats/run_log/run_row.h"
 
 #define RUN_SOURCE_CHOICES "sim|replay|fly"
 #define RUN_PACE_CHOICES "unknown|auto|off"
