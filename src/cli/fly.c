@@ -19,7 +19,7 @@ typedef struct {
     const char *nominal, *tie, *sticks;
     int source;
     double stick_yaw_rate_degps;
-    bool json;
+    bool json, check;
 } typed_flags;
 
 typedef struct {
@@ -42,6 +42,12 @@ static void list_own_flags(flag_list *list, fly_config *config, typed_flags *typ
         {"out", "DIR", "for the flight log [out/flight-DATE-TIME]", .text = &config->log_folder},
         {"monitor-only", NULL, "send no setpoints", .flag = &config->monitor_only},
         {"odometry", NULL, "forward the estimate as ODOMETRY", .flag = &config->odometry},
+        {"check", NULL, "read the autopilot's parameters, name the unsafe ones, and exit",
+         .flag = &typed->check},
+        {"pace-out", "FILE", "write the advised frame interval there; a pipe will do, or -",
+         .text = &config->pace_file},
+        {"clock", NULL, "autopilot: for a simulator that does not run in real time",
+         .choice = &config->clock, .choices = "computer|autopilot"},
         {"system", "N", "the autopilot's system id [the first heard]", .integer = &config->system,
          .min = 1, .max = 255},
         {"json", NULL, "print the summary as JSON", .flag = &typed->json},
@@ -113,6 +119,9 @@ static bool complete(fly_config *config, const typed_flags *typed, const argumen
     if (typed->tie && config->nominal != FLY_MISSION) {
         return FAIL(f, "--tie needs a mission: --nominal FILE");
     }
+    if (typed->json && config->pace_file && strcmp(config->pace_file, "-") == 0) {
+        return FAIL(f, "--json and --pace-out - cannot share standard output");
+    }
     return fly_check_link(config->link, f) &&
            (!typed->tie || parse_tie(typed->tie, &config->tie, f)) &&
            (!typed->sticks || sticks_parse_channels(typed->sticks, &config->sticks, f)) &&
@@ -135,6 +144,7 @@ static void print_summary(const fly_summary *s, bool as_json) {
         const char *key;
         uint64_t count;
     } counts[] = {{"frames", s->frames},
+                  {"poses", s->poses},
                   {"frames_dropped", s->frames_dropped},
                   {"bad_lines", s->bad_lines},
                   {"steps", s->steps},
@@ -154,6 +164,28 @@ static void print_summary(const fly_summary *s, bool as_json) {
     }
     json_put_text(&w, "log", s->log_file[0] ? s->log_file : NULL);
     json_end(&w);
+}
+
+static int check_parameters(const fly_config *config, bool as_json) {
+    fly_verdicts verdicts;
+    fault f;
+    if (!fly_check_parameters(config, &verdicts, &f)) {
+        return command_failed(&fly_command, &f);
+    }
+    if (as_json) {
+        json_writer w = json_begin(stdout);
+        json_put_count(&w, "failed", verdicts.failed);
+        json_open_array(&w, "parameters");
+        for (size_t i = 0; i < verdicts.count; i++) {
+            json_put_text(&w, NULL, verdicts.lines[i]);
+        }
+        json_close_array(&w);
+        json_end(&w);
+    }
+    for (size_t i = 0; !as_json && i < verdicts.count; i++) {
+        puts(verdicts.lines[i]);
+    }
+    return verdicts.failed > 0 ? EXIT_FAILED : EXIT_DONE;
 }
 
 static int run(int argc, char **argv) {
@@ -177,6 +209,9 @@ static int run(int argc, char **argv) {
     if (!complete(&config, &typed, &args, &f)) {
         return command_misused(&fly_command, "%s", f.text);
     }
+    if (typed.check) {
+        return check_parameters(&config, typed.json);
+    }
     arguments_warn_if_idle(&args, &config.filter);
     fly_summary summary;
     if (!fly_run(&config, &summary, &f)) {
@@ -191,13 +226,13 @@ const command fly_command = {
     .arguments = "--link LINK [--source stdin] [--nominal stream|pilot|FILE]",
     .summary = "filter the commands of an ArduPilot or PX4 multicopter, over MAVLink",
     .details =
-        "Reads one estimator frame a line, and sends velocity setpoints while the vehicle is "
-        "armed,\n"
-        "in the air and in GUIDED or Offboard. It never arms, changes mode or takes off. On stale\n"
-        "input, a jump of the estimate, the fence, the end of its input or a signal, it says why,\n"
-        "commands zero and then falls silent. --hold-motion and --max-correction apply in every\n"
-        "mode; the latter is 1 m/s for a pilot unless given. Any fence flag implies "
-        "--fence-strict.\n"
+        "Reads one estimator frame a line, and sends velocity setpoints while the vehicle is\n"
+        "armed, in the air and in GUIDED or Offboard. It never arms, changes mode, takes off or\n"
+        "sets a parameter. On stale input, an estimate that jumps or that the autopilot\n"
+        "contradicts, the fence, a lost link, the end of its input or a signal, it says why,\n"
+        "commands zero and then falls silent until a person leaves the mode and enters it again.\n"
+        "--hold-motion, --max-accel and --max-correction apply in every mode; the last is 1 m/s\n"
+        "for a pilot unless given. Any fence flag implies --fence-strict.\n"
         "\n"
         "This code has not flown on hardware. Read docs/flying.md before the first flight.\n",
     .example = "my-estimator | tango fly --link /dev/ttyTHS1,921600 --nominal pilot --monitor-only",

@@ -11,17 +11,6 @@
 static const char *const health_names[] = {
     [HEALTH_GOOD] = "healthy", [HEALTH_DEGRADED] = "degraded", [HEALTH_LOST] = "lost"};
 
-static bool optional_number(const cJSON *object, const char *key, double low, double high,
-                            double *value, fault *f) {
-    const cJSON *item = json_get(object, key);
-    if (!item) {
-        return true;
-    }
-    return json_number(item, key, value, f) &&
-           ((*value >= low && *value <= high) ||
-            FAIL(f, "%s is %g, not from %g to %g", key, *value, low, high));
-}
-
 static bool parse_feature(const cJSON *object, size_t index, tango_feature *feature, fault *f) {
     *feature = (tango_feature){0};
     const cJSON *bearing = json_get(object, "bearing");
@@ -30,15 +19,15 @@ static bool parse_feature(const cJSON *object, size_t index, tango_feature *feat
     if (bearing && !json_get(object, "id")) {
         return FAIL(f, "a measured bearing needs an id");
     }
-    if (!optional_number(object, "id", 0, MAX_EXACT_INTEGER, &id, f)) {
+    if (!json_optional_number(object, "id", 0, MAX_EXACT_INTEGER, &id, f)) {
         return false;
     }
     feature->id = (uint64_t)(int64_t)id;
     return (id == floor(id) || FAIL(f, "id is %g, not a whole number", id)) &&
            json_vec3(json_get(object, "p"), "p", &feature->p_world_m, f) &&
            (!bearing || json_vec3(bearing, "bearing", &feature->bearing_body, f)) &&
-           optional_number(object, "sigma", 0, INFINITY, &feature->sigma_m, f) &&
-           optional_number(object, "quality", 0, 1, &feature->quality, f);
+           json_optional_number(object, "sigma", 0, INFINITY, &feature->sigma_m, f) &&
+           json_optional_number(object, "quality", 0, 1, &feature->quality, f);
 }
 
 static bool parse_health(const cJSON *item, estimate_health *health, fault *f) {
@@ -54,7 +43,7 @@ static bool parse_health(const cJSON *item, estimate_health *health, fault *f) {
 static bool parse_frame(const cJSON *root, tango_feature *features, stream_line *line, fault *f) {
     double resets = 0;
     if (!json_pose(root, &line->frame.pose, f) ||
-        !optional_number(root, "resets", 0, UINT32_MAX, &resets, f) ||
+        !json_optional_number(root, "resets", 0, UINT32_MAX, &resets, f) ||
         !parse_health(json_get(root, "health"), &line->health, f)) {
         return false;
     }
@@ -93,7 +82,7 @@ static bool parse_object(const cJSON *root, tango_feature *features, stream_line
                       json_get(root, "q") || json_get(root, "features");
     return (!line->has_frame || parse_frame(root, features, line, f)) &&
            (!v_nom || json_vec3(v_nom, "v_nom", &line->v_nom_body_mps, f)) &&
-           optional_number(root, "yaw_rate", -INFINITY, INFINITY, &line->yaw_rate_radps, f);
+           json_optional_number(root, "yaw_rate", -INFINITY, INFINITY, &line->yaw_rate_radps, f);
 }
 
 bool frame_stream_parse(const char *text, tango_feature features[FRAME_STREAM_MAX_FEATURES],

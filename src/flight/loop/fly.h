@@ -7,6 +7,8 @@
 
 typedef enum { FLY_STREAM, FLY_PILOT, FLY_MISSION } fly_nominal;
 
+typedef enum { FLY_CLOCK_COMPUTER, FLY_CLOCK_AUTOPILOT } fly_clock;
+
 typedef struct {
     const char *link;
     int system; /* of the autopilot; 0: the first heard */
@@ -20,16 +22,32 @@ typedef struct {
     const char *log_folder;  /* null: a new one, named by the time */
     bool monitor_only;
     bool odometry;
+    const char *pace_file; /* null: none */
+    int clock;             /* fly_clock */
     tango_settings filter;
     supervisor_settings supervisor;
 } fly_config;
 
 typedef struct {
-    uint64_t frames, frames_dropped, bad_lines;
+    uint64_t frames, poses, frames_dropped, bad_lines;
     uint64_t steps, setpoints, stops;
     uint64_t log_rows_lost;
     char log_file[4096]; /* empty without a log */
 } fly_summary;
+
+static inline bool fly_uses_sticks(const fly_config *config) {
+    return config->nominal == FLY_PILOT || config->sticks.bypass_channel != 0;
+}
+
+/* A line on each of the autopilot's parameters that this flight depends on. */
+typedef struct {
+    char lines[32][80];
+    size_t count;
+    size_t failed; /* unsafe, or not read */
+} fly_verdicts;
+
+/* Reads them, and does not fly. False if no autopilot answers. */
+bool fly_check_parameters(const fly_config *config, fly_verdicts *verdicts, fault *f);
 
 /* Whether the text spells a link. */
 bool fly_check_link(const char *link, fault *f);

@@ -1,21 +1,25 @@
 /* The control loop. It waits only in ppoll; other threads read the frames and write the text. */
 #include <poll.h>
 #include <sched.h>
-#include <signal.h>
 #include <unistd.h>
 
 #include "base/clock.h"
+#include "flight/loop/engagement.h"
 #include "flight/loop/flight_log.h"
 #include "flight/loop/frame_feed.h"
 #include "flight/loop/odometry.h"
+#include "flight/loop/pace_pipe.h"
+#include "flight/loop/signals.h"
 #include "flight/loop/status.h"
+#include "flight/supervisor/state_machine.h"
 #include "math/vec3.h"
 
 static const double COMPLAIN_EVERY_S = 1;
-static const double MAX_BACKLOG_S = 1;
+static const double CLOCK_STOPPED_S = 5; /* of the computer's, without a tick of the autopilot's */
+static const double CLOCK_RATE_HZ = 50;
 
 typedef struct {
-    const fly_config *config;
+    fly_config *config;
     fly_summary *summary;
     supervisor *supervisor;
     nominal_source source;
@@ -25,34 +29,17 @@ typedef struct {
     frame_feed *feed;
     status_reporter status;
     odometry_relay odometry;
+    preflight preflight;
+    engagement engagement;
+    pace_pipe pace;
 
     double started_s, complained_s;
-    double frame_arrived_s, least_offset_s;
+    double frame_arrived_s;
     size_t frame_features;
     uint32_t resets;
     bool input_ended;
     supervisor_output last;
 } flight;
-
-static volatile sig_atomic_t signalled;
-
-static void note_signal(int number) { signalled = number; }
-
-/* A suspended process would leave the autopilot flying its last command, so Ctrl-Z is ignored. */
-static void take_over_signals(void) {
-    const struct sigaction stop = {.sa_handler = note_signal};
-    const struct sigaction ignore = {.sa_handler = SIG_IGN};
-    sigaction(SIGTERM, &stop, NULL);
-    sigaction(SIGINT, &stop, NULL);
-    sigaction(SIGQUIT, &stop, NULL);
-    struct sigaction hangup;
-    if (sigaction(SIGHUP, NULL, &hangup) == 0 && hangup.sa_handler != SIG_IGN) {
-        sigaction(SIGHUP, &stop, NULL);
-    }
-    sigaction(SIGTSTP, &ignore, NULL);
-    sigaction(SIGPIPE, &ignore, NULL);
-    sigaction(SIGXFSZ, &ignore, NULL);
-}
 
 static void complain(flight *fl, const char *text, double now_s) {
     if (now_s - fl->complained_s >= COMPLAIN_EVERY_S) {
@@ -61,35 +48,32 @@ static void complain(flight *fl, const char *text, double now_s) {
     }
 }
 
-/* Frames from an estimator that cannot keep up arrive on time, but tell of the past. */
-static void watch_backlog(flight *fl, double t_s, double arrived_s) {
-    const double offset_s = arrived_s - t_s;
-    if (fl->summary->frames == 1 || offset_s < fl->least_offset_s) {
-        fl->least_offset_s = offset_s;
-    } else if (offset_s - fl->least_offset_s > MAX_BACKLOG_S) {
-        fl->least_offset_s = offset_s;
-        status_announce(&fl->status, MAV_SEVERITY_WARNING,
-                        "estimator fell a second behind the clock");
-    }
-}
+static double now_of(const flight *fl) { return autopilot_now_s(&fl->autopilot); }
 
 static void take_frame(flight *fl, const stream_line *line, double arrived_s) {
+    supervisor *s = fl->supervisor;
     if (line->resets != fl->resets) {
         fl->resets = line->resets;
-        supervisor_note_jump(fl->supervisor);
+        supervisor_note_jump(s);
     }
-    if (!supervisor_add_frame(fl->supervisor, &line->frame, arrived_s)) {
+    supervisor_set_health(s, line->health);
+    if (!(line->between_keyframes ? supervisor_add_pose(s, &line->frame.pose, arrived_s)
+                                  : supervisor_add_frame(s, &line->frame, arrived_s))) {
         fl->summary->frames_dropped++;
         complain(fl, "dropped a frame that is absurd, or not later than the last", arrived_s);
         return;
     }
-    fl->summary->frames++;
-    watch_backlog(fl, line->frame.pose.t_s, arrived_s);
     fl->frame_arrived_s = arrived_s;
-    fl->frame_features = line->frame.feature_count;
-    if (fl->config->odometry && autopilot_is_alive(&fl->autopilot)) {
-        odometry_forward(&fl->odometry, &fl->autopilot, supervisor_pose(fl->supervisor, arrived_s),
-                         arrived_s, supervisor_jumps(fl->supervisor), !fl->last.unseen_motion);
+    if (line->between_keyframes) {
+        fl->summary->poses++;
+    } else {
+        fl->summary->frames++;
+        fl->frame_features = line->frame.feature_count;
+    }
+    const tango_pose *pose = supervisor_pose(s, arrived_s);
+    if (fl->config->odometry && pose && autopilot_is_alive(&fl->autopilot) && fl->last.trusted) {
+        odometry_forward(&fl->odometry, &fl->autopilot, pose, arrived_s, supervisor_jumps(s),
+                         line->health);
     }
 }
 
@@ -98,65 +82,100 @@ static bool take_line(flight *fl) {
     if (!item) {
         return false;
     }
+    const double arrived_s = fl->autopilot.on_its_clock ? now_of(fl) : item->arrived_s;
     if (item->status == READ_END) {
         fl->input_ended = true;
         supervisor_end(fl->supervisor, REASON_END_OF_INPUT);
     } else if (item->status == READ_FAILED) {
         fl->summary->bad_lines++;
-        complain(fl, item->why.text, item->arrived_s);
-    } else {
-        nominal_source_take_line(&fl->source, &item->line, item->arrived_s);
+        complain(fl, item->why.text, arrived_s);
+    } else if (!fl->autopilot.on_its_clock || fl->autopilot.uptime_s > 0) {
+        nominal_source_take_line(&fl->source, &item->line, arrived_s);
         if (item->line.has_frame) {
-            take_frame(fl, &item->line, item->arrived_s);
+            take_frame(fl, &item->line, arrived_s);
         }
     }
     return true;
 }
 
 /* Bounded, so that a flood on either input cannot put off a step. Returns whether more waits. */
-static bool take_input(flight *fl) {
+static bool take_input(flight *fl, double due_s) {
     enum { MAX_LINES = 8, MAX_MESSAGES = 256 };
+    autopilot *a = &fl->autopilot;
     int lines = 0;
     while (lines < MAX_LINES && take_line(fl)) {
         lines++;
     }
     mavlink_message_t message;
-    int messages = 0;
-    while (messages < MAX_MESSAGES && autopilot_receive(&fl->autopilot, &message)) {
-        messages++;
+    for (int messages = 0; messages < MAX_MESSAGES; messages++) {
+        if (!autopilot_receive(a, &message)) {
+            return false;
+        }
+        supervisor_add_witness(fl->supervisor, &a->reading, a->heard_at_s);
+        preflight_take(&fl->preflight, &message);
+        /* On the autopilot's clock, reading on would move the time past the step. */
+        if (a->on_its_clock && a->uptime_s >= due_s) {
+            break;
+        }
     }
-    return messages == MAX_MESSAGES;
+    return true;
 }
 
-static void serve_until(flight *fl, double due_s) {
+/* False if the program should end, and the autopilot's clock has stopped before it could. */
+static bool serve_until(flight *fl, double due_s, double period_s) {
+    const double began_s = clock_monotonic_s();
     for (;;) {
-        const bool more = take_input(fl);
-        const double left_s = due_s - clock_monotonic_s();
-        if (left_s <= 0) {
-            return;
+        const bool more = take_input(fl, due_s);
+        const double left_s = due_s - now_of(fl);
+        /* The autopilot's clock goes back when it is restarted. */
+        if (left_s <= 0 || left_s > 2 * period_s) {
+            return true;
+        }
+        if ((signals_ask_to_stop() || fl->input_ended) &&
+            clock_monotonic_s() - began_s > CLOCK_STOPPED_S + period_s) {
+            return false;
         }
         struct pollfd inputs[] = {{frame_feed_descriptor(fl->feed), POLLIN, 0},
                                   {channel_descriptor(fl->autopilot.channel), POLLIN, 0}};
-        const struct timespec timeout = {0, more ? 0 : (long)(fmin(left_s, 0.1) * 1e9)};
+        const double wait_s = fl->autopilot.on_its_clock ? 0.1 : fmin(left_s, 0.1);
+        const struct timespec timeout = {0, more ? 0 : (long)(wait_s * 1e9)};
         ppoll(inputs, 2, &timeout, NULL);
     }
 }
 
-/* On the ground PX4 would take off on a climb, and a setpoint would end ArduCopter's take-off. */
-static handover handover_of(const flight *fl) {
-    const autopilot *a = &fl->autopilot;
-    if (!autopilot_is_alive(a)) {
-        return HANDOVER_UNKNOWN;
+/* Without setpoints PX4 does what COM_OBL_RC_ACT says. Its default, Position, obeys the throttle,
+ * and sinks if there is no radio. */
+static bool fallback_is_unsafe(const flight *fl) {
+    enum { POSITION = 0, RETURN = 3, HOLD = 5 };
+    const double action = preflight_value(&fl->preflight, "COM_OBL_RC_ACT");
+    if (isnan(action)) {
+        return isfinite(fl->autopilot.rc_at_s) && !fl->source.sticks_centred;
     }
-    const bool airborne = a->armed && !a->landed && !a->taking_off_or_landing;
-    return airborne && a->guided && !fl->config->monitor_only ? HANDOVER_OURS : HANDOVER_PILOT;
+    return action == POSITION ? !fl->source.sticks_centred : action < RETURN || action > HOLD;
 }
 
-/* PX4 enters Offboard only while setpoints stream. They are zero, and come only when all is well.
- */
-static bool primes_offboard(const flight *fl, handover to, const supervisor_output *out) {
-    return fl->autopilot.kind == AUTOPILOT_PX4 && fl->autopilot.multicopter &&
-           to == HANDOVER_PILOT && !out->reason && !fl->config->monitor_only;
+static supervisor_output supervise(flight *fl, double now_s) {
+    autopilot *a = &fl->autopilot;
+    const bool monitors = fl->config->monitor_only;
+    if (signals_ask_to_stop()) {
+        supervisor_end(fl->supervisor, REASON_SHUTDOWN);
+    }
+    const unsigned aided = preflight_aided(&fl->preflight);
+    supervisor_set_aided(fl->supervisor, aided);
+    a->wants_imu = (aided & AIDED_POSITION) || isinf(a->position_at_s);
+
+    autopilot_status status = autopilot_report(a);
+    status.linked = engagement_inherit(&fl->engagement, a, fl->supervisor) && status.linked;
+    status.setpoint_timeout_s = fmax(preflight_value(&fl->preflight, "COM_OF_LOSS_T"), 0);
+    nominal_source_step(&fl->source, fl->supervisor, a,
+                        authority_of(&status) == AUTHORITY_OURS || monitors, now_s);
+    status.fallback_unsafe = fallback_is_unsafe(fl);
+    return supervisor_step(
+        fl->supervisor, &(supervisor_input){.now_s = now_s,
+                                            .handover = monitors ? HANDOVER_PILOT : HANDOVER_OURS,
+                                            .bypass = fl->source.bypass,
+                                            .bypass_unread = !fl->source.has_read_radio,
+                                            .autopilot = &status});
 }
 
 static run_row describe(const flight *fl, const supervisor_output *out, double now_s) {
@@ -181,42 +200,36 @@ static run_row describe(const flight *fl, const supervisor_output *out, double n
     row.state = out->unseen_motion && out->state == FLIGHT_FILTERING
                     ? "unseen_motion"
                     : flight_state_name(out->state);
+    row.reason = out->reason ? flight_reason_name(out->reason) : NULL;
+    row.health = pose ? (double)out->health : (double)NAN;
     row.frame_age_ms = 1e3 * out->frame_age_s;
     return row;
 }
 
 static void step(flight *fl, double due_s) {
-    const double now_s = clock_monotonic_s();
     autopilot *a = &fl->autopilot;
-    if (signalled) {
-        supervisor_end(fl->supervisor, REASON_SHUTDOWN);
-    }
-    if (isfinite(a->position_at_s)) {
-        supervisor_set_fix(fl->supervisor, &a->fix, a->position_at_s);
-    }
-    const handover to = handover_of(fl);
-    nominal_source_step(&fl->source, fl->supervisor, a,
-                        to == HANDOVER_OURS || fl->config->monitor_only, now_s);
-    const supervisor_output out = supervisor_step(
-        fl->supervisor,
-        &(supervisor_input){.now_s = now_s, .handover = to, .bypass = fl->source.bypass});
+    const double now_s = now_of(fl);
+    const double began_s = clock_monotonic_s();
+    const supervisor_output out = supervise(fl, now_s);
     const double stepped_s = clock_monotonic_s();
-    const bool sent = (out.send || primes_offboard(fl, to, &out)) &&
-                      autopilot_send_velocity(a, out.v_level_mps, out.yaw_rate_radps);
-    const double sent_s = clock_monotonic_s();
+    const bool sent = out.send && autopilot_send_velocity(a, out.v_level_mps, out.yaw_rate_radps);
+    const double sent_s = now_of(fl);
 
     run_row row = describe(fl, &out, now_s);
-    row.step_ms = 1e3 * (stepped_s - now_s);
+    row.step_ms = 1e3 * (stepped_s - began_s);
     row.tick_late_ms = 1e3 * (now_s - due_s);
     if (sent && out.state == FLIGHT_FILTERING) {
         row.latency_ms = 1e3 * (sent_s - fl->frame_arrived_s);
     }
+    engagement_record(&fl->engagement, a, &out);
+    pace_pipe_put(&fl->pace, out.result.advised_interval_s, now_s);
     flight_log_add(&fl->log, &row, &fl->console);
+    preflight_ask(&fl->preflight, a);
     status_report(&fl->status, &out, now_s);
     a->faulted = out.state == FLIGHT_SILENT;
     fl->summary->steps++;
     fl->summary->setpoints += sent;
-    fl->summary->stops += out.state == FLIGHT_BRAKING && fl->last.state != FLIGHT_BRAKING;
+    fl->summary->stops += out.stopped && !fl->last.stopped;
     fl->last = out;
 }
 
@@ -232,20 +245,20 @@ static void ask_for_priority(flight *fl) {
 static void run(flight *fl) {
     ask_for_priority(fl);
     const double period_s = 1 / fl->config->filter.rate_hz;
-    fl->started_s = clock_monotonic_s();
-    for (double due_s = fl->started_s;;) {
-        serve_until(fl, due_s);
-        /* The bypass switch needs no frames, so with one the end of the input is not the end. */
-        const bool ending = signalled || (fl->input_ended && !fl->config->sticks.bypass_channel);
-        step(fl, due_s);
-        if (ending && !fl->last.send) {
-            console_say(&fl->console, "stopped: %s",
-                        flight_reason_text(signalled ? REASON_SHUTDOWN : REASON_END_OF_INPUT));
-            return;
+    fl->started_s = now_of(fl);
+    bool ending = false;
+    for (double due_s = fl->started_s; !ending || fl->last.send;) {
+        if (!serve_until(fl, due_s, period_s)) {
+            break;
         }
+        /* The bypass switch needs no frames, so with one the end of the input is not the end. */
+        ending = signals_ask_to_stop() || (fl->input_ended && !fl->config->sticks.bypass_channel);
+        step(fl, due_s);
         /* Steps that a stall missed are skipped, not made up in a burst. */
-        due_s += period_s * fmax(1, ceil((clock_monotonic_s() - due_s) / period_s));
+        due_s += period_s * (floor((now_of(fl) - due_s) / period_s) + 1);
     }
+    console_say(&fl->console, "stopped: %s",
+                flight_reason_text(signals_ask_to_stop() ? REASON_SHUTDOWN : REASON_END_OF_INPUT));
 }
 
 static bool open_log(flight *fl, fault *f) {
@@ -253,7 +266,8 @@ static bool open_log(flight *fl, fault *f) {
     const char *name = config->nominal == FLY_MISSION ? config->mission_file
                        : config->nominal == FLY_PILOT ? "pilot"
                                                       : "stream";
-    const run_info info = run_info_make(RUN_SOURCE_FLY, name, config->filter.mode, 0);
+    run_info info = run_info_make(RUN_SOURCE_FLY, name, config->filter.mode, 0);
+    info.pace = run_pace_of(&config->filter);
     if (flight_log_open(&fl->log, config->log_folder, &info, f)) {
         snprintf(fl->summary->log_file, sizeof fl->summary->log_file, "%s", fl->log.file.text);
         return true;
@@ -264,21 +278,38 @@ static bool open_log(flight *fl, fault *f) {
     return !config->log_folder;
 }
 
+static void open_engagement(flight *fl) {
+    fault f;
+    if (!fl->config->monitor_only && !engagement_open(&fl->engagement, fl->config->link, &f)) {
+        warn_user("%s; an earlier stop cannot be known, so --require-handover applies", f.text);
+        fl->config->supervisor.require_handover = true;
+    }
+}
+
 static bool start(flight *fl, fault *f) {
     const fly_config *config = fl->config;
+    open_engagement(fl);
     fl->supervisor =
         supervisor_create(&config->filter, &config->supervisor, FRAME_STREAM_MAX_FEATURES, f);
     if (!fl->supervisor || !nominal_source_open(&fl->source, config, f) ||
         !autopilot_open(&fl->autopilot, config->link, f) || !open_log(fl, f) ||
+        (config->pace_file && !pace_pipe_open(&fl->pace, config->pace_file, f)) ||
         !console_open(&fl->console, f)) {
         return false;
     }
     fl->autopilot.wanted_system = (uint8_t)config->system;
+    fl->autopilot.on_its_clock = config->clock == FLY_CLOCK_AUTOPILOT;
+    if (fl->autopilot.on_its_clock) {
+        autopilot_want(&fl->autopilot, MAVLINK_MSG_ID_ATTITUDE, CLOCK_RATE_HZ);
+    }
+    fl->preflight =
+        (preflight){.uses_sticks = fly_uses_sticks(config), .sends_odometry = config->odometry};
     fl->status = (status_reporter){.console = &fl->console,
                                    .log = &fl->log,
                                    .autopilot = &fl->autopilot,
-                                   .source = &fl->source};
-    take_over_signals();
+                                   .source = &fl->source,
+                                   .preflight = &fl->preflight};
+    signals_take_over();
     fl->feed = frame_feed_start(STDIN_FILENO, "standard input", f);
     return fl->feed != NULL;
 }
@@ -287,13 +318,16 @@ bool fly_check_link(const char *link, fault *f) { return channel_check_address(l
 
 bool fly_run(const fly_config *config, fly_summary *summary, fault *f) {
     *summary = (fly_summary){0};
-    flight fl = {.config = config, .summary = summary};
+    fly_config own = *config;
+    flight fl = {.config = &own, .summary = summary};
     const bool started = start(&fl, f);
     if (started) {
         run(&fl);
     }
     frame_feed_stop(fl.feed);
     summary->log_rows_lost = flight_log_close(&fl.log);
+    pace_pipe_close(&fl.pace);
+    engagement_close(&fl.engagement);
     console_close(&fl.console);
     autopilot_close(&fl.autopilot);
     nominal_source_close(&fl.source);

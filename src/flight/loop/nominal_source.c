@@ -7,18 +7,31 @@ static const double TIE_MAX_AGE_S = 1;
 _Static_assert((int)STICKS_CHANNELS == (int)AUTOPILOT_RC_CHANNELS, "sticks read the autopilot's");
 
 bool nominal_source_open(nominal_source *source, const fly_config *config, fault *f) {
-    *source = (nominal_source){.config = config, .streamed_at_s = NAN};
+    *source = (nominal_source){.config = config,
+                               .streamed.axes = (nominal_axes)config->stream_axes,
+                               .streamed_at_s = NAN,
+                               .turned_at_s = NAN};
     return config->nominal != FLY_MISSION ||
            mission_read(config->mission_file, &source->mission.plan, f);
 }
 
 void nominal_source_close(nominal_source *source) { mission_run_free(&source->mission); }
 
+/* A yaw rate that comes alone joins the last velocity, and does not make that any fresher. */
 void nominal_source_take_line(nominal_source *source, const stream_line *line, double arrived_s) {
+    nominal_command *streamed = &source->streamed;
+    const bool still_turns =
+        arrived_s - source->turned_at_s <= source->config->supervisor.nominal_timeout_s;
+    if (line->has_yaw_rate || (line->has_nominal && !still_turns)) {
+        streamed->yaw_rate_radps = line->yaw_rate_radps;
+    }
     if (line->has_nominal) {
-        source->streamed = (nominal_command){.v_mps = line->v_nom_body_mps,
-                                             .axes = (nominal_axes)source->config->stream_axes,
-                                             .yaw_rate_radps = line->yaw_rate_radps};
+        streamed->v_mps = line->v_nom_body_mps;
+        source->streams_velocity = true;
+    } else if (line->has_yaw_rate) {
+        source->turned_at_s = arrived_s;
+    }
+    if (line->has_nominal || (line->has_yaw_rate && !source->streams_velocity)) {
         source->streamed_at_s = arrived_s;
     }
 }
@@ -117,7 +130,10 @@ void nominal_source_step(nominal_source *source, supervisor *s, const autopilot 
     const bool has_radio = !radio_is_lost(source, a, now_s) && read_sticks(source, a, &sticks);
     if (has_radio) {
         source->bypass = sticks_bypass(&source->config->sticks, a->rc_us, source->bypass);
+        source->has_read_radio = true;
     }
+    source->sticks_centred =
+        has_radio && vec3_norm(sticks.v_mps) == 0 && sticks.yaw_rate_radps == 0;
     source->tied =
         source->tied && underway && !source->bypass && source->tied_at_jump == supervisor_jumps(s);
 

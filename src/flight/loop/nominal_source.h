@@ -9,6 +9,8 @@
 
 typedef struct {
     bool bypass;
+    bool has_read_radio;
+    bool sticks_centred;     /* and the radio is live */
     const char *lacking;     /* why there is no command, if that is known; static text */
     nominal_command command; /* the last one given */
     mission_run mission;
@@ -16,6 +18,8 @@ typedef struct {
     const fly_config *config;
     nominal_command streamed;
     double streamed_at_s;
+    double turned_at_s; /* when a yaw rate last came without a velocity */
+    bool streams_velocity;
     bool tied;
     uint32_t tied_at_jump;
 } nominal_source;

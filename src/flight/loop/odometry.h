@@ -2,6 +2,7 @@
 #ifndef TANGO_FLIGHT_LOOP_ODOMETRY_H
 #define TANGO_FLIGHT_LOOP_ODOMETRY_H
 
+#include "base/estimate_health.h"
 #include "flight/mavlink/autopilot.h"
 
 /* Start from {0}. */
@@ -13,9 +14,9 @@ typedef struct {
     double sent_s;         /* on our clock */
 } odometry_relay;
 
-/* Call it with every frame that the supervisor took. The first after a jump only gives the next
- * its rates. */
+/* Call it with the newest pose whenever one comes. The first after a jump or a gap only gives the
+ * next its rates. Nothing is sent for an estimator that is lost. */
 void odometry_forward(odometry_relay *relay, autopilot *a, const tango_pose *pose, double arrived_s,
-                      uint32_t jumps, bool trusted);
+                      uint32_t jumps, estimate_health health);
 
 #endif

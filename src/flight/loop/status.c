@@ -8,12 +8,13 @@
 static const double ANNOUNCE_EVERY_S = 0.5; /* at most, while nothing is commanded */
 static const double SHOW_EVERY_S = 0.24;
 
-void status_announce(status_reporter *r, MAV_SEVERITY severity, const char *text) {
+/* Also in the log. STATUSTEXT holds 50 characters, and a long text goes without our name. */
+static void status_announce(status_reporter *r, MAV_SEVERITY severity, const char *text) {
     console_say(r->console, "%s", text);
     flight_log_note(r->log, text);
     if (autopilot_is_alive(r->autopilot)) {
         char signed_text[128];
-        snprintf(signed_text, sizeof signed_text, "TANGO %s", text);
+        snprintf(signed_text, sizeof signed_text, "%s%s", strlen(text) > 44 ? "" : "TANGO ", text);
         autopilot_send_text(r->autopilot, severity, signed_text);
     }
 }
@@ -38,7 +39,8 @@ static void report_link(status_reporter *r) {
 
 static const char *explain(const status_reporter *r, const supervisor_output *out) {
     const autopilot *a = r->autopilot;
-    if (out->state == FLIGHT_STANDBY && !autopilot_is_alive(a)) {
+    const autopilot_status status = autopilot_report(a);
+    if (out->state == FLIGHT_STANDBY && !status.linked) {
         return "no heartbeat from an autopilot";
     }
     if (!a->multicopter) {
@@ -53,19 +55,22 @@ static const char *explain(const status_reporter *r, const supervisor_output *ou
     if (r->source->config->monitor_only) {
         return "monitor only";
     }
-    if (a->taking_off_or_landing) {
+    if (status.landed == LANDED_IN_TRANSITION) {
         return "ready, but taking off or landing";
     }
-    if (!a->armed || a->landed) {
+    if (!a->armed || status.landed == LANDED_ON_GROUND) {
         return a->armed ? "ready, but on the ground" : "ready, but not armed";
+    }
+    if (status.landed == LANDED_UNKNOWN) {
+        return flight_reason_text(REASON_LANDED_UNKNOWN);
     }
     return a->kind == AUTOPILOT_PX4 ? "ready for Offboard" : "ready for GUIDED";
 }
 
 static void report_changes(status_reporter *r, const supervisor_output *out, const char *headline,
                            double now_s) {
-    const bool stopped = out->state == FLIGHT_BRAKING || out->state == FLIGHT_SILENT;
-    const bool urgent = out->changed && (stopped || out->send);
+    const bool stopped = out->stopped;
+    const bool urgent = out->changed && (stopped || (out->send && out->state != FLIGHT_STANDBY));
     if (strcmp(headline, r->headline) != 0 &&
         (urgent || now_s - r->announced_s >= ANNOUNCE_EVERY_S)) {
         snprintf(r->headline, sizeof r->headline, "%s", headline);
@@ -76,14 +81,56 @@ static void report_changes(status_reporter *r, const supervisor_output *out, con
                                                                       : MAV_SEVERITY_INFO,
                         headline);
     }
+}
+
+static void report_estimate(status_reporter *r, const supervisor_output *out) {
+    if (begins(out->health == HEALTH_DEGRADED, &r->was_degraded)) {
+        status_announce(r, MAV_SEVERITY_WARNING, "the estimator says it is degraded");
+    }
+    if (begins(out->mounting == MOUNTING_CONFIRMED, &r->was_mounted)) {
+        status_announce(r, MAV_SEVERITY_INFO, "mounting confirmed");
+    }
+    /* On the ground there is never parallax, and nothing to be done about it. */
+    const unsigned warnings = r->autopilot->landed == LANDED_IN_AIR ? out->result.warnings : 0;
+    for (unsigned bit = 1; bit <= warnings; bit <<= 1) {
+        if (warnings & ~r->warnings & bit) {
+            status_announce(r, MAV_SEVERITY_WARNING, tango_warning_text((tango_warning)bit));
+        }
+    }
+    r->warnings = warnings;
     if (begins(out->unseen_motion, &r->was_unseen)) {
         status_announce(r, MAV_SEVERITY_CRITICAL, "estimator claims motion camera does not see");
     }
-    if (begins(out->fence_on_estimate && out->send, &r->was_on_estimate)) {
+    if (begins(out->fence_on_estimate && out->engaged, &r->was_on_estimate)) {
         status_announce(r, MAV_SEVERITY_WARNING, "no autopilot position: fence uses estimate");
     }
     if (begins(r->source->mission.finished, &r->was_finished)) {
         status_announce(r, MAV_SEVERITY_INFO, "mission finished, holding");
+    }
+}
+
+/* Each is named when it is read, and again on arming, since the ground station may connect late. */
+static void report_parameters(status_reporter *r) {
+    const bool armed_now = begins(r->autopilot->armed, &r->was_armed);
+    if (!preflight_is_complete(r->preflight)) {
+        return;
+    }
+    bool safe = true;
+    for (size_t i = 0; i < PREFLIGHT_PARAMETERS; i++) {
+        char text[PREFLIGHT_TEXT_SIZE];
+        const parameter_verdict verdict = preflight_verdict(r->preflight, i, text);
+        const bool failed = verdict == PARAMETER_UNSAFE || verdict == PARAMETER_UNREAD;
+        if (failed && (verdict != r->verdicts[i] || armed_now)) {
+            status_announce(r, MAV_SEVERITY_WARNING, text);
+        }
+        r->verdicts[i] = verdict;
+        safe = safe && !failed;
+    }
+    if (begins(safe, &r->were_safe)) {
+        status_announce(r, MAV_SEVERITY_INFO, "the autopilot's parameters are safe");
+    }
+    if (begins(preflight_aided(r->preflight) & AIDED_POSITION, &r->was_aided)) {
+        status_announce(r, MAV_SEVERITY_WARNING, "on odometry: a level drift can go unseen");
     }
 }
 
@@ -93,6 +140,8 @@ static void send_values(autopilot *a, const supervisor_output *out) {
         autopilot_send_value(a, "TANGO_H", result->metric - result->min_metric);
         autopilot_send_value(a, "TANGO_FEAT", (double)result->features);
     }
+    autopilot_send_value(a, "TANGO_PACE", result->advised_interval_s);
+    autopilot_send_value(a, "TANGO_DIFF", out->mismatch);
     autopilot_send_value(a, "TANGO_STAT", result->status);
     autopilot_send_value(a, "TANGO_FLY", out->state);
 }
@@ -115,8 +164,10 @@ void status_report(status_reporter *r, const supervisor_output *out, double now_
              why);
     report_link(r);
     report_changes(r, out, headline, now_s);
-    if (now_s - r->shown_s >= SHOW_EVERY_S) {
+    report_estimate(r, out);
+    if (fabs(now_s - r->shown_s) >= SHOW_EVERY_S) {
         r->shown_s = now_s;
+        report_parameters(r);
         show_line(r, out, headline);
         if (autopilot_is_alive(r->autopilot)) {
             send_values(r->autopilot, out);

@@ -4,21 +4,24 @@
 
 #include "flight/loop/flight_log.h"
 #include "flight/loop/nominal_source.h"
+#include "flight/mavlink/preflight.h"
 
-/* Start from {0} with the four pointers set. */
+/* Start from {0} with the five pointers set. */
 typedef struct {
     console *console;
     flight_log *log;
     autopilot *autopilot;
     const nominal_source *source;
+    const preflight *preflight;
 
     char headline[80]; /* the last one announced */
     double announced_s, shown_s;
-    bool was_alive, was_unseen, was_on_estimate, was_finished;
+    bool was_alive, was_unseen, was_on_estimate, was_finished, was_degraded, was_mounted;
+    bool was_aided, were_safe;
+    unsigned warnings;
+    parameter_verdict verdicts[PREFLIGHT_PARAMETERS];
+    bool was_armed;
 } status_reporter;
-
-/* Also in the log. The ground station gets the first 44 characters. */
-void status_announce(status_reporter *r, MAV_SEVERITY severity, const char *text);
 
 /* Call it after each step's setpoint has left. */
 void status_report(status_reporter *r, const supervisor_output *out, double now_s);

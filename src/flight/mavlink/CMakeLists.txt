@@ -15,9 +15,9 @@ if(NOT python)
 endif()
 
 set(messages
-  ATTITUDE_QUATERNION
-  ATTITUDE COMMAND_ACK COMMAND_LONG EXTENDED_SYS_STATE GLOBAL_POSITION_INT HEARTBEAT
-  LOCAL_POSITION_NED NAMED_VALUE_FLOAT ODOMETRY RC_CHANNELS SET_POSITION_TARGET_LOCAL_NED
+  ATTITUDE ATTITUDE_QUATERNION COMMAND_ACK COMMAND_LONG CURRENT_MODE EXTENDED_SYS_STATE
+  GLOBAL_POSITION_INT HEARTBEAT HIGHRES_IMU LOCAL_POSITION_NED NAMED_VALUE_FLOAT ODOMETRY
+  PARAM_REQUEST_READ PARAM_VALUE RC_CHANNELS SCALED_IMU SCALED_PRESSURE SET_POSITION_TARGET_LOCAL_NED
   SIMSTATE SIM_STATE STATUSTEXT SYS_STATUS TIMESYNC)
 set(generated ${PROJECT_BINARY_DIR}/mavlink)
 add_custom_command(
@@ -28,6 +28,7 @@ add_custom_command(
   COMMENT "Generating the MAVLink headers")
 
 tango_module(mavlink
-  SOURCES autopilot.c autopilot_send.c channel.c transport.c ${generated}/tango_dialect/mavlink.h
+  SOURCES autopilot.c autopilot_send.c channel.c preflight.c telemetry.c transport.c
+          ${generated}/tango_dialect/mavlink.h
   LIBRARIES tango_supervisor tango_formats)
 target_include_directories(tango_mavlink SYSTEM PUBLIC ${generated})

@@ -5,6 +5,7 @@
 
 #include "base/array.h"
 #include "base/clock.h"
+#include "flight/mavlink/telemetry.h"
 #include "math/vec3.h"
 
 static const double ALIVE_S = 3;
@@ -22,12 +23,31 @@ bool autopilot_open(autopilot *a, const char *address, fault *f) {
                      .rc_at_s = -INFINITY,
                      .started_s = clock_monotonic_s(),
                      .greeted_s = -INFINITY,
-                     .streams = {{MAVLINK_MSG_ID_LOCAL_POSITION_NED, 10, -INFINITY},
-                                 {MAVLINK_MSG_ID_ATTITUDE, 10, -INFINITY},
-                                 {MAVLINK_MSG_ID_GLOBAL_POSITION_INT, 5, -INFINITY},
-                                 {MAVLINK_MSG_ID_RC_CHANNELS, 20, -INFINITY},
-                                 {MAVLINK_MSG_ID_SYS_STATUS, 5, -INFINITY},
-                                 {MAVLINK_MSG_ID_EXTENDED_SYS_STATE, 2, -INFINITY}}};
+                     .heard_at_s = -INFINITY,
+                     .landed_at_s = -INFINITY};
+    /* PX4 sends CURRENT_MODE on each change, if its rate allows. Before v1.15 it has none, and only
+     * quick heartbeats show a short failsafe. */
+    static const struct {
+        uint32_t id;
+        autopilot_kind only;
+        double rate_hz;
+    } streams[AUTOPILOT_STREAMS] = {{MAVLINK_MSG_ID_LOCAL_POSITION_NED, AUTOPILOT_NONE, 10},
+                                    {MAVLINK_MSG_ID_ATTITUDE, AUTOPILOT_NONE, 20},
+                                    {MAVLINK_MSG_ID_GLOBAL_POSITION_INT, AUTOPILOT_NONE, 5},
+                                    {MAVLINK_MSG_ID_RC_CHANNELS, AUTOPILOT_NONE, 20},
+                                    {MAVLINK_MSG_ID_SYS_STATUS, AUTOPILOT_NONE, 5},
+                                    {MAVLINK_MSG_ID_EXTENDED_SYS_STATE, AUTOPILOT_NONE, 5},
+                                    {MAVLINK_MSG_ID_SCALED_PRESSURE, AUTOPILOT_NONE, 10},
+                                    {MAVLINK_MSG_ID_SCALED_IMU, AUTOPILOT_ARDUPILOT, 50},
+                                    {MAVLINK_MSG_ID_HIGHRES_IMU, AUTOPILOT_PX4, 50},
+                                    {MAVLINK_MSG_ID_CURRENT_MODE, AUTOPILOT_PX4, 50},
+                                    {MAVLINK_MSG_ID_HEARTBEAT, AUTOPILOT_PX4, 10}};
+    for (size_t i = 0; i < AUTOPILOT_STREAMS; i++) {
+        a->streams[i].id = streams[i].id;
+        a->streams[i].only = streams[i].only;
+        a->streams[i].rate_hz = streams[i].rate_hz;
+        a->streams[i].heard_at_s = -INFINITY;
+    }
     return a->channel != NULL;
 }
 
@@ -36,33 +56,59 @@ void autopilot_close(autopilot *a) {
     a->channel = NULL;
 }
 
-bool autopilot_is_alive(const autopilot *a) {
-    return clock_monotonic_s() - a->heartbeat_at_s <= ALIVE_S;
+double autopilot_now_s(const autopilot *a) {
+    return a->on_its_clock ? a->uptime_s : clock_monotonic_s();
 }
 
-static void ask_for_streams(autopilot *a, bool all, double now_s) {
-    a->asked_s = now_s;
+bool autopilot_is_alive(const autopilot *a) {
+    return autopilot_now_s(a) - a->heartbeat_at_s <= ALIVE_S;
+}
+
+autopilot_status autopilot_report(const autopilot *a) {
+    const double now_s = autopilot_now_s(a);
+    /* Heartbeats alone come too seldom for a silence to mean anything. */
+    const bool talkative = isfinite(a->position_at_s) || isfinite(a->attitude_at_s);
+    return (autopilot_status){.linked = autopilot_is_alive(a),
+                              .px4 = a->kind == AUTOPILOT_PX4 && a->multicopter,
+                              .armed = a->armed,
+                              .in_mode = a->guided,
+                              .failsafe = a->failsafe,
+                              .landed =
+                                  now_s - a->landed_at_s <= ALIVE_S ? a->landed : LANDED_UNKNOWN,
+                              .selected = a->selected,
+                              .silence_s = talkative ? now_s - a->heard_at_s : 0,
+                              .failsafes = a->failsafes};
+}
+
+static void ask_for_streams(autopilot *a, bool all) {
+    a->asked_s = clock_monotonic_s();
     for (size_t i = 0; i < AUTOPILOT_STREAMS; i++) {
-        const double overdue_s = fmax(3 / a->streams[i].rate_hz, 0.25);
-        if (all || now_s - a->streams[i].heard_at_s > overdue_s) {
-            autopilot_request(a, a->streams[i].id, a->streams[i].rate_hz);
+        const uint32_t id = a->streams[i].id;
+        const bool is_imu = id == MAVLINK_MSG_ID_SCALED_IMU || id == MAVLINK_MSG_ID_HIGHRES_IMU;
+        const bool wanted =
+            (!a->streams[i].only || a->streams[i].only == a->kind) && (!is_imu || a->wants_imu);
+        const double overdue_s =
+            id == MAVLINK_MSG_ID_CURRENT_MODE ? 1 : fmax(3 / a->streams[i].rate_hz, 0.25);
+        if (wanted && (all || autopilot_now_s(a) - a->streams[i].heard_at_s > overdue_s)) {
+            autopilot_request(a, id, a->streams[i].rate_hz);
         }
     }
 }
 
-static void keep_talking(autopilot *a, double now_s) {
+static void keep_talking(autopilot *a) {
+    const double wall_s = clock_monotonic_s();
     const bool alive = autopilot_is_alive(a);
     /* A peer on udpout learns of us only from what we send. */
-    if (now_s - a->greeted_s >= (alive ? 1 : 0.25) && !(alive && a->faulted)) {
-        a->greeted_s = now_s;
+    if (wall_s - a->greeted_s >= (alive ? 1 : 0.25) && !(alive && a->faulted)) {
+        a->greeted_s = wall_s;
         mavlink_message_t message;
         mavlink_msg_heartbeat_pack(a->system, AUTOPILOT_OUR_COMPONENT, &message,
                                    MAV_TYPE_ONBOARD_CONTROLLER, MAV_AUTOPILOT_INVALID, 0, 0,
                                    MAV_STATE_ACTIVE);
         channel_send(a->channel, &message);
     }
-    if (alive && now_s - a->asked_s >= ASK_AGAIN_S) {
-        ask_for_streams(a, false, now_s);
+    if (alive && wall_s - a->asked_s >= ASK_AGAIN_S) {
+        ask_for_streams(a, false);
     }
 }
 
@@ -87,97 +133,58 @@ static bool is_multicopter(uint8_t type) {
     return memchr(types, type, COUNT_OF(types)) != NULL;
 }
 
+static bool is_offboard(uint32_t custom_mode) { return (custom_mode >> 16 & 0xFF) == PX4_OFFBOARD; }
+
+static void count_failsafe(autopilot *a, bool overridden) {
+    a->failsafes += overridden && !a->overridden;
+    a->overridden = overridden;
+}
+
 static void take_heartbeat(autopilot *a, const mavlink_message_t *message, double now_s) {
     mavlink_heartbeat_t beat;
     mavlink_msg_heartbeat_decode(message, &beat);
     channel_answer_sender(a->channel);
     if (!autopilot_is_alive(a)) {
-        ask_for_streams(a, true, now_s);
+        ask_for_streams(a, true);
     }
     a->heartbeat_at_s = now_s;
     a->armed = (beat.base_mode & MAV_MODE_FLAG_SAFETY_ARMED) != 0;
     a->multicopter = is_multicopter(beat.type);
-    a->guided = a->multicopter &&
-                (a->kind == AUTOPILOT_PX4 ? (beat.custom_mode >> 16 & 0xFF) == PX4_OFFBOARD
-                                          : beat.custom_mode == COPTER_GUIDED);
-}
-
-static tango_vec3 from_north_east_down(double north, double east, double down) {
-    return vec3(east, north, -down);
-}
-
-static void take_local_position(autopilot *a, const mavlink_message_t *message, double now_s) {
-    mavlink_local_position_ned_t local;
-    mavlink_msg_local_position_ned_decode(message, &local);
-    const tango_vec3 p_m = from_north_east_down(local.x, local.y, local.z);
-    const tango_vec3 v_mps = from_north_east_down(local.vx, local.vy, local.vz);
-    if (vec3_is_finite(p_m)) {
-        a->fix.p_local_m = p_m;
-        a->fix.v_local_mps = vec3_is_finite(v_mps) ? v_mps : vec3(0, 0, 0);
-        a->position_at_s = now_s;
-        a->has_local_position = true;
+    a->guided = a->multicopter && (a->kind == AUTOPILOT_PX4 ? is_offboard(beat.custom_mode)
+                                                            : beat.custom_mode == COPTER_GUIDED);
+    a->failsafe = beat.system_status >= MAV_STATE_CRITICAL;
+    count_failsafe(a, a->failsafe);
+    /* Outside a failsafe the mode is the one selected, and CURRENT_MODE may lag behind. */
+    if (!a->failsafe) {
+        a->selected = SELECTED_UNKNOWN;
     }
 }
 
-static void take_place(autopilot *a, const mavlink_message_t *message, double now_s) {
-    mavlink_global_position_int_t global;
-    mavlink_msg_global_position_int_decode(message, &global);
-    const geo_point place = {global.lat * 1e-7, global.lon * 1e-7, global.alt * 1e-3};
-    /* ArduPilot sends zeros until it knows where it is. */
-    if ((global.lat == 0 && global.lon == 0) || !geo_is_valid(place)) {
+static void take_current_mode(autopilot *a, const mavlink_message_t *message) {
+    mavlink_current_mode_t mode;
+    mavlink_msg_current_mode_decode(message, &mode);
+    if (a->kind != AUTOPILOT_PX4 || mode.intended_custom_mode == 0) {
         return;
     }
-    if (isinf(a->place_at_s)) {
-        a->first_place = place;
-    }
-    a->place = place;
-    a->above_home_m = global.relative_alt * 1e-3;
-    a->place_at_s = now_s;
-    if (!a->has_local_position) {
-        a->fix.p_local_m = geo_to_world(a->first_place, place);
-        a->fix.p_local_m.z = a->above_home_m;
-        a->fix.v_local_mps =
-            vec3_scale(from_north_east_down(global.vx, global.vy, global.vz), 0.01);
-        a->position_at_s = now_s;
-    }
+    a->guided = is_offboard(mode.custom_mode);
+    a->selected = is_offboard(mode.intended_custom_mode) ? SELECTED_OURS : SELECTED_OTHER;
+    count_failsafe(a, a->selected == SELECTED_OURS && !a->guided);
+    /* The heartbeat's flag may be a second old. */
+    a->failsafe = mode.custom_mode != mode.intended_custom_mode;
 }
 
-static void take_attitude(autopilot *a, const mavlink_message_t *message, double now_s) {
-    const double from_north_rad = mavlink_msg_attitude_get_yaw(message);
-    if (isfinite(from_north_rad)) {
-        a->fix.yaw_rad = wrap_angle(PI / 2 - from_north_rad);
-        a->attitude_at_s = now_s;
+static landed_state landed_state_of(const mavlink_message_t *message) {
+    switch (mavlink_msg_extended_sys_state_get_landed_state(message)) {
+    case MAV_LANDED_STATE_ON_GROUND:
+        return LANDED_ON_GROUND;
+    case MAV_LANDED_STATE_IN_AIR:
+        return LANDED_IN_AIR;
+    case MAV_LANDED_STATE_TAKEOFF:
+    case MAV_LANDED_STATE_LANDING:
+        return LANDED_IN_TRANSITION;
+    default:
+        return LANDED_UNKNOWN;
     }
-}
-
-static void take_sticks(autopilot *a, const mavlink_message_t *message, double now_s) {
-    mavlink_rc_channels_t rc;
-    mavlink_msg_rc_channels_decode(message, &rc);
-    const uint16_t pulses_us[AUTOPILOT_RC_CHANNELS] = {
-        rc.chan1_raw,  rc.chan2_raw,  rc.chan3_raw,  rc.chan4_raw,  rc.chan5_raw,  rc.chan6_raw,
-        rc.chan7_raw,  rc.chan8_raw,  rc.chan9_raw,  rc.chan10_raw, rc.chan11_raw, rc.chan12_raw,
-        rc.chan13_raw, rc.chan14_raw, rc.chan15_raw, rc.chan16_raw, rc.chan17_raw, rc.chan18_raw};
-    for (size_t i = 0; i < AUTOPILOT_RC_CHANNELS; i++) {
-        a->rc_us[i] = i < rc.chancount && pulses_us[i] != UINT16_MAX ? pulses_us[i] : 0;
-    }
-    a->rc_at_s = now_s;
-}
-
-/* After loss of the radio ArduPilot may go on sending the last sticks; only this bit tells. */
-static void take_health(autopilot *a, const mavlink_message_t *message) {
-    mavlink_sys_status_t status;
-    mavlink_msg_sys_status_decode(message, &status);
-    const uint32_t radio = MAV_SYS_STATUS_SENSOR_RC_RECEIVER;
-    const bool healthy = (status.onboard_control_sensors_health & radio) != 0;
-    a->has_radio = a->has_radio || healthy || (status.onboard_control_sensors_present & radio);
-    a->rc_failed = a->has_radio && !healthy;
-}
-
-static void take_landed_state(autopilot *a, const mavlink_message_t *message) {
-    const uint8_t state = mavlink_msg_extended_sys_state_get_landed_state(message);
-    a->landed = state == MAV_LANDED_STATE_ON_GROUND;
-    a->taking_off_or_landing =
-        state == MAV_LANDED_STATE_TAKEOFF || state == MAV_LANDED_STATE_LANDING;
 }
 
 static void answer_timesync(autopilot *a, const mavlink_message_t *message, double now_s) {
@@ -191,33 +198,33 @@ static void answer_timesync(autopilot *a, const mavlink_message_t *message, doub
     }
 }
 
-static void take(autopilot *a, const mavlink_message_t *message, double now_s) {
+/* Streams are stamped a little apart, so only a large step back is a reboot. */
+static void take_uptime(autopilot *a, double uptime_s) {
+    if (uptime_s > a->uptime_s || (uptime_s > 0 && uptime_s < a->uptime_s - ALIVE_S)) {
+        a->uptime_s = uptime_s;
+    }
+}
+
+static void take(autopilot *a, const mavlink_message_t *message) {
+    take_uptime(a, telemetry_uptime_s(message));
+    const double now_s = autopilot_now_s(a);
+    a->heard_at_s = now_s;
     for (size_t i = 0; i < AUTOPILOT_STREAMS; i++) {
         if (a->streams[i].id == message->msgid) {
             a->streams[i].heard_at_s = now_s;
         }
     }
+    telemetry_take(a, message, now_s);
     switch (message->msgid) {
     case MAVLINK_MSG_ID_HEARTBEAT:
         take_heartbeat(a, message, now_s);
         break;
-    case MAVLINK_MSG_ID_LOCAL_POSITION_NED:
-        take_local_position(a, message, now_s);
-        break;
-    case MAVLINK_MSG_ID_GLOBAL_POSITION_INT:
-        take_place(a, message, now_s);
-        break;
-    case MAVLINK_MSG_ID_ATTITUDE:
-        take_attitude(a, message, now_s);
-        break;
-    case MAVLINK_MSG_ID_RC_CHANNELS:
-        take_sticks(a, message, now_s);
-        break;
-    case MAVLINK_MSG_ID_SYS_STATUS:
-        take_health(a, message);
+    case MAVLINK_MSG_ID_CURRENT_MODE:
+        take_current_mode(a, message);
         break;
     case MAVLINK_MSG_ID_EXTENDED_SYS_STATE:
-        take_landed_state(a, message);
+        a->landed = landed_state_of(message);
+        a->landed_at_s = now_s;
         break;
     case MAVLINK_MSG_ID_TIMESYNC:
         answer_timesync(a, message, now_s);
@@ -246,10 +253,10 @@ bool autopilot_receive(autopilot *a, mavlink_message_t *message) {
     enum { MAX_FOREIGN = 256 };
     for (int i = 0; i < MAX_FOREIGN && channel_receive(a->channel, message); i++) {
         if (is_from_autopilot(a, message)) {
-            take(a, message, clock_monotonic_s());
+            take(a, message);
             return true;
         }
     }
-    keep_talking(a, clock_monotonic_s());
+    keep_talking(a);
     return false;
 }

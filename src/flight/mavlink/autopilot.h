@@ -1,32 +1,41 @@
 /* An ArduPilot or PX4 multicopter at the other end of a channel: what it has told us, and what we
- * tell it. Nothing here arms, changes mode or takes off. Times are clock_monotonic_s(). */
+ * tell it. Nothing here arms, changes mode or takes off. Times are autopilot_now_s(). */
 #ifndef TANGO_FLIGHT_MAVLINK_AUTOPILOT_H
 #define TANGO_FLIGHT_MAVLINK_AUTOPILOT_H
 
 #include "flight/mavlink/channel.h"
-#include "flight/supervisor/fence.h"
+#include "flight/supervisor/autopilot_status.h"
+#include "flight/supervisor/witness.h"
 #include "plan/geo.h"
 
-enum { AUTOPILOT_RC_CHANNELS = 18, AUTOPILOT_STREAMS = 6 };
+enum { AUTOPILOT_RC_CHANNELS = 18, AUTOPILOT_STREAMS = 11 };
 
 typedef enum { AUTOPILOT_NONE = 0, AUTOPILOT_ARDUPILOT, AUTOPILOT_PX4 } autopilot_kind;
 
 /* Each *_at_s is when that last came, and -INFINITY before. */
 typedef struct {
-    /* The caller may set these two. */
+    /* The caller may set these four. */
     uint8_t wanted_system; /* 0: any */
     bool faulted;          /* withholds our heartbeat, as MAVLink asks of a faulted component */
+    bool on_its_clock;     /* time is the autopilot's, for a simulator that is not in real time */
+    bool wants_imu;
 
     channel *channel;
 
     autopilot_kind kind; /* of the first multicopter heard; other systems are then ignored */
     uint8_t system, component;
-    double heartbeat_at_s;
+    double heartbeat_at_s, heard_at_s;
+    double uptime_s; /* its own clock; 0 until it has told */
     bool multicopter;
     bool armed;
     bool guided; /* a multicopter in GUIDED or Offboard */
-    bool landed; /* false if it does not say, like the next */
-    bool taking_off_or_landing;
+    bool failsafe;
+    selected_mode selected;
+    uint32_t failsafes;
+    landed_state landed;
+    double landed_at_s;
+
+    witness_reading reading; /* from the message received last */
 
     vehicle_fix fix; /* without LOCAL_POSITION_NED: from the first place heard, and above home */
     double position_at_s, attitude_at_s;
@@ -39,11 +48,13 @@ typedef struct {
     bool rc_failed; /* by SYS_STATUS */
 
     /* Private. */
-    bool has_local_position, has_radio;
+    bool has_local_position, has_radio, overridden;
     geo_point first_place;
-    double started_s, greeted_s, asked_s;
+    double first_place_at_s;
+    double started_s, greeted_s, asked_s; /* clock_monotonic_s() */
     struct {
         uint32_t id;
+        autopilot_kind only; /* AUTOPILOT_NONE: both */
         double rate_hz, heard_at_s;
     } streams[AUTOPILOT_STREAMS];
 } autopilot;
@@ -56,6 +67,11 @@ void autopilot_close(autopilot *a); /* safe on a zeroed one */
  * streams that are missing, and answers TIMESYNC. */
 bool autopilot_receive(autopilot *a, mavlink_message_t *message);
 
+double autopilot_now_s(const autopilot *a);
+
+/* Without the parts that its parameters decide. */
+autopilot_status autopilot_report(const autopilot *a);
+
 /* Whether a heartbeat came in the last three seconds. */
 bool autopilot_is_alive(const autopilot *a);
 
@@ -64,15 +80,19 @@ bool autopilot_is_alive(const autopilot *a);
  * not finite, or absurd, makes the whole setpoint zero. */
 bool autopilot_send_velocity(autopilot *a, tango_vec3 v_level_mps, double yaw_rate_radps);
 
-/* ODOMETRY in LOCAL_FRD and BODY_FRD, for a pose with a velocity, stamped `at_s`. */
+/* ODOMETRY in LOCAL_FRD and BODY_FRD, for a pose with a velocity, stamped `at_s`. The quality
+ * is from 1 to 100: PX4 treats 0 and -1 alike, so a pose that is not trusted must not be sent. */
 bool autopilot_send_odometry(autopilot *a, const tango_pose *pose, tango_vec3 rate_body_radps,
-                             double at_s, uint32_t resets, bool trusted);
+                             double at_s, uint32_t resets, int quality);
 
 /* For the ground station. Text is cut at 50 bytes and a name at 10; NaN is not sent. */
 bool autopilot_send_text(autopilot *a, MAV_SEVERITY severity, const char *text);
 bool autopilot_send_value(autopilot *a, const char *name, double value);
 
-/* SET_MESSAGE_INTERVAL. For a stream that the fields above need, the rate is kept. */
+/* The rate to ask for from now on, for a stream that the fields above need. */
+void autopilot_want(autopilot *a, uint32_t message_id, double rate_hz);
+
+/* That, and SET_MESSAGE_INTERVAL at once, for any message. */
 bool autopilot_request(autopilot *a, uint32_t message_id, double rate_hz);
 
 /* The component id for messages of the caller's own; the system id is a->system. */

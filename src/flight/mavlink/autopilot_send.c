@@ -3,7 +3,7 @@
 
 #include "base/clock.h"
 #include "flight/mavlink/autopilot.h"
-#include "math/rotation.h"
+#include "formats/ned.h"
 
 static const double MAX_SPEED_MPS = 1000; /* past this ArduPilot ignores the setpoint */
 static const double MAX_POSITION_M = 1e7;
@@ -45,17 +45,15 @@ bool autopilot_send_velocity(autopilot *a, tango_vec3 v_level_mps, double yaw_ra
 }
 
 bool autopilot_send_odometry(autopilot *a, const tango_pose *pose, tango_vec3 rate_body_radps,
-                             double at_s, uint32_t resets, bool trusted) {
+                             double at_s, uint32_t resets, int quality) {
     if (!(vec3_norm(pose->p_world_m) <= MAX_POSITION_M && quat_is_usable(pose->q_world_body) &&
           vec3_norm(pose->v_body_mps) <= MAX_SPEED_MPS && vec3_norm(rate_body_radps) <= 1e3)) {
         return false;
     }
     /* The world's east-north-up becomes north-east-down, which is one LOCAL_FRD among many. It is
-     * the right one for an estimator that knows north. */
-    const tango_quat q_down_up = quat(sqrt(0.5), sqrt(0.5), 0, 0);
-    const tango_quat q =
-        quat_mul(quat_mul(q_down_up, quat_unit(pose->q_world_body)), quat(1, 0, 0, 0));
-    const tango_vec3 p_m = vec3(pose->p_world_m.y, pose->p_world_m.x, -pose->p_world_m.z);
+     * the right one for an estimator that knows north. Each conversion is its own inverse. */
+    const tango_quat q = enu_flu_from_ned_frd(quat_unit(pose->q_world_body));
+    const tango_vec3 p_m = enu_from_ned(pose->p_world_m);
     const tango_vec3 v_mps = to_right_down(pose->v_body_mps);
     const tango_vec3 rate_radps = to_right_down(rate_body_radps);
     mavlink_odometry_t odometry = {.time_usec = (uint64_t)(at_s * 1e6),
@@ -73,7 +71,7 @@ bool autopilot_send_odometry(autopilot *a, const tango_pose *pose, tango_vec3 ra
                                    .yawspeed = (float)rate_radps.z,
                                    .reset_counter = (uint8_t)resets,
                                    .estimator_type = MAV_ESTIMATOR_TYPE_VIO,
-                                   .quality = trusted ? 0 : -1};
+                                   .quality = (int8_t)quality};
     for (int row = 0, diagonal = 0; row < 6; diagonal += 6 - row++) {
         odometry.pose_covariance[diagonal] = NOMINAL_VARIANCE;
         odometry.velocity_covariance[diagonal] = NOMINAL_VARIANCE;
@@ -99,12 +97,16 @@ bool autopilot_send_value(autopilot *a, const char *name, double value) {
     return isfinite(named.value) && channel_send(a->channel, &message);
 }
 
-bool autopilot_request(autopilot *a, uint32_t message_id, double rate_hz) {
+void autopilot_want(autopilot *a, uint32_t message_id, double rate_hz) {
     for (size_t i = 0; i < AUTOPILOT_STREAMS; i++) {
         if (a->streams[i].id == message_id) {
             a->streams[i].rate_hz = rate_hz;
         }
     }
+}
+
+bool autopilot_request(autopilot *a, uint32_t message_id, double rate_hz) {
+    autopilot_want(a, message_id, rate_hz);
     const mavlink_command_long_t request = {.target_system = a->system,
                                             .target_component = a->component,
                                             .command = MAV_CMD_SET_MESSAGE_INTERVAL,

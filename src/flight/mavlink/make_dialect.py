@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 from pymavlink.generator import mavgen
 
 DEFINITIONS = Path(mavgen.__file__).parent.parent / "dialects" / "v20"
-SOURCES = ("minimal", "standard", "common", "ardupilotmega")
+SOURCES = ("minimal", "standard", "common", "development", "ardupilotmega")
 
 
 def cut_dialect(names: set[str]) -> ElementTree.Element:

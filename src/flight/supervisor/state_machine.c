@@ -3,6 +3,7 @@
 #include <math.h>
 
 static const double RECOVERY_S = 0.5; /* of good input, before a stop may end by itself */
+static const double LINK_TIMEOUT_S = 3;
 static const double PX4_SETPOINT_TIMEOUT_S = 1;
 static const double MIN_SETPOINT_TIMEOUT_S = 0.3;
 
@@ -47,7 +48,7 @@ static double setpoint_timeout_s(const autopilot_status *a) {
 }
 
 authority authority_of(const autopilot_status *a) {
-    /* A PX4 that we have not heard for so long has not heard us, and is in its failsafe. */
+    /* A PX4 that we have not heard for so long has not heard us either, and is in its failsafe. */
     if (!a->linked || (a->px4 && a->silence_s > setpoint_timeout_s(a))) {
         return AUTHORITY_NO_LINK;
     }
@@ -110,11 +111,14 @@ static void begin_stops(state_machine *m, const machine_input *in, authority now
     if (m->flew || (now == AUTHORITY_OURS && refuses_handover(in->fault))) {
         begin_stop(m, in->fault);
     }
-    if (now == AUTHORITY_NO_LINK) {
-        if (m->flew || m->authority == AUTHORITY_OURS) {
-            begin_stop(m, REASON_LINK_LOST);
-        }
-    } else if (failsafe_began(m, in, now)) {
+    /* To the autopilot, a stall of this program is a lost link too. */
+    const bool cut = now == AUTHORITY_NO_LINK ||
+                     (now != AUTHORITY_PILOT && in->now_s - m->stepped_at_s > LINK_TIMEOUT_S);
+    if (cut && (m->flew || m->authority == AUTHORITY_OURS)) {
+        begin_stop(m, REASON_LINK_LOST);
+        m->handed_back = m->handed_back || in->autopilot.px4;
+    }
+    if (now != AUTHORITY_NO_LINK && failsafe_began(m, in, now)) {
         begin_stop(m, REASON_FAILSAFE);
     }
     if (m->flew && now == AUTHORITY_GROUNDED && in->autopilot.landed == LANDED_UNKNOWN) {

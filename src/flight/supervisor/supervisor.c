@@ -184,14 +184,6 @@ void supervisor_add_witness(supervisor *s, const witness_reading *reading, doubl
 
 void supervisor_set_aided(supervisor *s, unsigned aided) { s->aided = aided; }
 
-void supervisor_set_fix(supervisor *s, const vehicle_fix *fix, double now_s) {
-    if (vec3_is_finite(fix->p_local_m) && vec3_is_finite(fix->v_local_mps)) {
-        s->witness.fix = *fix;
-        s->witness.position_at_s = now_s;
-        s->aided = AIDED_POSITION | AIDED_HEIGHT;
-    }
-}
-
 void supervisor_inherit_stop(supervisor *s, flight_reason reason) {
     state_machine_inherit(&s->machine, reason);
 }
@@ -404,7 +396,9 @@ static machine_output decide(supervisor *s, const supervisor_input *input, const
                                 (who != AUTHORITY_GROUNDED || event.autopilot.landed));
     const bool had_flown = s->machine.flew;
     const machine_output decision = state_machine_step(&s->machine, &event);
-    if (s->machine.flew && !had_flown) {
+    /* What went before a handover moves nothing, and near the ground a barometer is far off. */
+    const landed_state landed = event.autopilot.landed;
+    if ((s->machine.flew && !had_flown) || landed == LANDED_ON_GROUND) {
         witness_check_forget_past(&s->estimate.check);
     }
     return decision;

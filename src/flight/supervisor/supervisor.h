@@ -148,9 +148,6 @@ void supervisor_add_witness(supervisor *s, const witness_reading *reading, doubl
 /* A sum of aided_part. At first it is zero: the autopilot navigates without us. */
 void supervisor_set_aided(supervisor *s, unsigned aided);
 
-/* The autopilot's position for the fence alone. One that is not finite is ignored. */
-void supervisor_set_fix(supervisor *s, const vehicle_fix *fix, double now_s);
-
 /* An earlier program left the vehicle flying (REASON_NONE) or stopped. That counts as a stop. */
 void supervisor_inherit_stop(supervisor *s, flight_reason reason);
 

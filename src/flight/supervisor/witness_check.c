@@ -15,12 +15,15 @@ static const double STOPPING_S = 1;
 /* Healthy errors: shares of the distance, and slow wander. */
 static const double COMPASS_TOLERANCE = 0.21; /* 12 degrees */
 static const double COURSE_TOLERANCE = 0.05;
-static const double COURSE_NOISE_M = 1.5;
-static const double WANDER_MPS = 0.04;
+static const double COURSE_NOISE_M = 2;
+static const double WANDER_M = 2.6;
+static const double WANDER_S = 15; /* in which GPS and a barometer wander that far */
+static const double DRIFT_MPS = 0.02;
 static const double HEIGHT_SCALE_TOLERANCE = 0.06;
 static const double PRESSURE_SCALE_TOLERANCE = 0.1;
 static const double SLOPE_TOLERANCE = 0.02;
-static const double HEIGHT_WANDER_MPS = 0.015;
+static const double HEIGHT_WANDER_M = 1;
+static const double HEIGHT_DRIFT_MPS = 0.01;
 static const double DYNAMIC_PRESSURE_S2_PER_M = 0.02; /* false height over airspeed squared */
 
 static const double CHORD_M = 4;
@@ -28,6 +31,7 @@ static const double COURSE_MEMORY_M = 150;
 static const double MOUNTING_AGREES_RAD = 25 * DEGREES;
 static const double MOUNTING_DIFFERS_RAD = 45 * DEGREES;
 static const double CLEAR_TILT_RAD = 7 * DEGREES;
+static const double CLEAR_TILT_S = 0.5;
 
 static const double GYRO_TURN_RAD = 20 * DEGREES;
 static const double GYRO_DRIFT_RADPS = 0.5 * DEGREES;
@@ -51,7 +55,7 @@ static tango_vec3 turn_between(tango_vec3 a, tango_vec3 b) {
 
 static double angle_between_rad(tango_vec3 a, tango_vec3 b) {
     const tango_vec3 turn = turn_between(a, b);
-    return fabs(atan2(turn.y, turn.x));
+    return atan2(turn.y, turn.x);
 }
 
 static double level_norm(tango_vec3 v) { return vec3_norm(vec3_level(v)); }
@@ -168,22 +172,38 @@ static paired_sample after_stopping(const witness_check *c, const paired_sample 
     return ahead;
 }
 
+static double wander_m2(double wander_m, double drift_mps, double span_s) {
+    return square(wander_m * fmin(span_s / WANDER_S, 1)) + square(drift_mps * span_s);
+}
+
+/* How far the compass has strayed over a span from where it points now. */
+typedef struct {
+    double right_rad, left_rad; /* the first is not positive */
+} compass_swing;
+
+/* The heading known at the span's start, since a later one has been fitted to the drift that is
+ * sought. Until there is one, it is whichever of the compass's readings fits best. */
+static tango_vec3 span_heading(const paired_sample *from, const paired_sample *to,
+                               compass_swing swing, tango_vec3 world_m, tango_vec3 local_m) {
+    if (knows_course(from)) {
+        return from->course_heading;
+    }
+    const double best_rad = angle_between_rad(turn_by(world_m, to->compass_heading), local_m);
+    return vec3_rotate_z(to->compass_heading, clamp(best_rad, swing.right_rad, swing.left_rad));
+}
+
 /* This and the next two: the mismatch over one span as a share of its allowance, or NaN if the
  * witness cannot tell. */
 static double displacement_mismatch(const paired_sample *from, const paired_sample *to,
-                                    double limit_m) {
+                                    compass_swing swing, double limit_m) {
     const tango_vec3 world_m = vec3_sub(to->p_world_m, from->p_world_m);
     const tango_vec3 local_m = vec3_sub(to->p_local_m, from->p_local_m);
-    /* The heading is the one known at the span's start, since a later one has been fitted to the
-     * drift that is sought. A compass often settles as the vehicle gathers speed. */
-    const double gap_m = knows_course(from)
-                             ? level_gap_m(world_m, local_m, from->course_heading)
-                             : fmin(level_gap_m(world_m, local_m, from->compass_heading),
-                                    level_gap_m(world_m, local_m, to->compass_heading));
+    const double gap_m =
+        level_gap_m(world_m, local_m, span_heading(from, to, swing, world_m, local_m));
     const double share = fmin(from->course_tolerance, COMPASS_TOLERANCE);
     return gap_m /
            sqrt(square(limit_m) + square(share * fmin(level_norm(world_m), level_norm(local_m))) +
-                square(WANDER_MPS * (to->t_s - from->t_s)) +
+                wander_m2(WANDER_M, DRIFT_MPS, to->t_s - from->t_s) +
                 square(DELAY_S * level_norm(vec3_sub(to->v_local_mps, from->v_local_mps))));
 }
 
@@ -207,14 +227,14 @@ static double height_mismatch(const paired_sample *from, const paired_sample *to
     return fabs(sunk_m) /
            sqrt(square(limit_m) + square(share * climb_m) + square(airspeed_m) +
                 square(SLOPE_TOLERANCE * level_norm(vec3_sub(to->p_world_m, from->p_world_m))) +
-                square(HEIGHT_WANDER_MPS * (to->t_s - from->t_s)) +
+                wander_m2(HEIGHT_WANDER_M, HEIGHT_DRIFT_MPS, to->t_s - from->t_s) +
                 square(DELAY_S * (v_to_mps.z - v_from_mps.z)));
 }
 
 /* A compass may be reset, and a sampled gyro drifts, so where there are both, both must object. */
 static double turn_mismatch(const paired_sample *from, const paired_sample *to) {
     const double delay_rad = DELAY_S * fabs(to->turn_rate_radps - from->turn_rate_radps);
-    const double compass_rad = angle_between_rad(from->compass_heading, to->compass_heading);
+    const double compass_rad = fabs(angle_between_rad(from->compass_heading, to->compass_heading));
     const double gyro_rad = to->gyro_turned_rad - from->gyro_turned_rad;
     if (isnan(gyro_rad) || from->gaps != to->gaps) {
         return compass_rad / (COMPASS_TURN_RAD + delay_rad);
@@ -261,8 +281,9 @@ static bool tilt_differs(witness_check *c, const witness *w, const tango_pose *p
     const double delay_rad = w->attitude_rate_radps * (DELAY_S / 2 + fabs(at_s - w->attitude_at_s));
     /* Leaning the same way shows the mounting, even without a position. */
     const double lean_rad = acos(clamp(up_witnessed.z, -1, 1));
-    if (c->mounting == MOUNTING_UNCONFIRMED && lean_rad > CLEAR_TILT_RAD &&
-        apart_rad + delay_rad < MOUNTING_AGREES_RAD * lean_rad) {
+    const bool alike = lean_rad > CLEAR_TILT_RAD && apart_rad < MOUNTING_AGREES_RAD * lean_rad;
+    c->leant_alike_s = alike ? c->leant_alike_s + dt_s : 0;
+    if (c->mounting == MOUNTING_UNCONFIRMED && c->leant_alike_s >= CLEAR_TILT_S) {
         c->mounting = MOUNTING_CONFIRMED;
     }
     bool differs = false;
@@ -278,8 +299,9 @@ static bool tilt_differs(witness_check *c, const witness *w, const tango_pose *p
  * mounting. NaN unless they are of about one length. */
 static double mounting_error_rad(tango_vec3 world_m, tango_vec3 local_m, tango_vec3 compass) {
     const double ratio = level_norm(world_m) / level_norm(local_m);
-    return ratio > 0.6 && ratio < 1 / 0.6 ? angle_between_rad(turn_by(world_m, compass), local_m)
-                                          : (double)NAN;
+    return ratio > 0.6 && ratio < 1 / 0.6
+               ? fabs(angle_between_rad(turn_by(world_m, compass), local_m))
+               : (double)NAN;
 }
 
 static void follow_course(witness_check *c, const paired_sample *now) {
@@ -324,10 +346,13 @@ static worst_span compare_spans(const witness_check *c, const paired_sample *now
                                 const witness_limits *limits) {
     const paired_sample ahead = after_stopping(c, now);
     worst_span worst = {0};
+    compass_swing swing = {0};
     /* Long spans differ little from their neighbours, so their starts are thinned out. */
     for (size_t back = 0; back < c->count; back += 1 + back / 16) {
         const paired_sample *from = earlier(c, back);
-        keep_worst(&worst, displacement_mismatch(from, &ahead, limits->distance_m),
+        const double swung_rad = angle_between_rad(now->compass_heading, from->compass_heading);
+        swing = (compass_swing){fmin(swing.right_rad, swung_rad), fmax(swing.left_rad, swung_rad)};
+        keep_worst(&worst, displacement_mismatch(from, &ahead, swing, limits->distance_m),
                    REASON_WRONG_DISPLACEMENT, from);
         keep_worst(&worst, height_mismatch(from, &ahead, limits), REASON_WRONG_HEIGHT, from);
         keep_worst(&worst, turn_mismatch(from, now), REASON_WRONG_TURN, from);
@@ -403,9 +428,10 @@ bool witness_check_denies_gap(const witness_check *c, const witness *w,
     const paired_sample now = pair(c, w, limits->aided, pose, v_world_mps, at_s);
     const paired_sample *before = earlier(c, 0);
     const witness_limits either_way = {limits->height_m, limits->height_m, limits->aided};
-    return displacement_mismatch(before, &now, limits->distance_m) > 1 ||
+    return displacement_mismatch(before, &now, (compass_swing){0}, limits->distance_m) > 1 ||
            height_mismatch(before, &now, &either_way) > 1 ||
-           angle_between_rad(before->compass_heading, now.compass_heading) > MOUNTING_AGREES_RAD;
+           fabs(angle_between_rad(before->compass_heading, now.compass_heading)) >
+               MOUNTING_AGREES_RAD;
 }
 
 void witness_check_forget_past(witness_check *c) { c->count = 0; }

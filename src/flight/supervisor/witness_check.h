@@ -46,7 +46,7 @@ typedef struct {
     bool has_last;
     tango_quat q_last;
     double last_s, turned_rad;
-    double tilted_s[2];
+    double tilted_s[2], leant_alike_s;
 
     /* The course heading is fitted to chords of the two tracks. */
     bool has_chord;

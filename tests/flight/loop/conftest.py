@@ -8,6 +8,7 @@ ALLOWED = {
     "HEARTBEAT",
     "NAMED_VALUE_FLOAT",
     "ODOMETRY",
+    "PARAM_REQUEST_READ",
     "SET_POSITION_TARGET_LOCAL_NED",
     "STATUSTEXT",
     "TIMESYNC",
@@ -25,22 +26,42 @@ def check_message(message):
         assert all(math.isfinite(number) for number in numbers if isinstance(number, float))
 
 
-@pytest.fixture
-def fly(tango, tmp_path):
-    """Starts a Flight. Afterwards everything that it sent is checked."""
-    from stand_in import LENIENT, Autopilot, Estimator, Flight  # needs the optional pymavlink
-
-    flights = []
-
-    def start(*flags, mode="nominal", lenient=True, **parts):
-        usual = ("--mode", mode, *((*LENIENT, "--brake-time", 0.3) if lenient else ()))
-        parts = {"autopilot": Autopilot(), "estimator": Estimator()} | parts
-        flights.append(Flight(tango.path, tmp_path, (*usual, *flags), **parts))
-        return flights[-1]
-
-    yield start
+def finish(flights):
     for flight in flights:
         flight.close()
     for flight in flights:
         for message in flight.heard:
             check_message(message)
+
+
+@pytest.fixture
+def fly(tango, tmp_path):
+    """Starts a Flight. Afterwards everything that it sent is checked."""
+    from stand_in import LENIENT, OPEN_LOOP, Autopilot, Estimator, Flight  # needs pymavlink
+
+    flights = []
+
+    def start(*flags, mode="nominal", lenient=True, **parts):
+        usual = ("--mode", mode, *OPEN_LOOP, *((*LENIENT, "--brake-time", 0.3) if lenient else ()))
+        parts = {"autopilot": Autopilot(), "estimator": Estimator()} | parts
+        flights.append(Flight(tango.path, tmp_path, (*usual, *flags), **parts))
+        return flights[-1]
+
+    yield start
+    finish(flights)
+
+
+@pytest.fixture
+def airborne(tango, tmp_path):
+    """Starts a ClosedLoop, with a vehicle that hovers in the pilot's mode unless told otherwise."""
+    from closed_loop import ClosedLoop
+
+    flights = []
+
+    def start(vehicle, *flags, **options):
+        flights.append(ClosedLoop(tango.path, tmp_path, flags, vehicle, **options))
+        flights[-1].connect()
+        return flights[-1]
+
+    yield start
+    finish(flights)

@@ -1,4 +1,7 @@
-"""pymavlink as an autopilot on loopback, and a made-up estimator, round a running `tango fly`."""
+"""pymavlink as an autopilot on loopback, and a made-up estimator, round a running `tango fly`.
+
+Neither obeys the setpoints: closed_loop.py has those that do.
+"""
 
 import contextlib
 import csv
@@ -8,13 +11,14 @@ import os
 import pty
 import select
 import socket
+import struct
 import subprocess
 import time
 import tty
 from dataclasses import dataclass, field
 
 from pymavlink.dialects.v10 import common as mavlink1
-from pymavlink.dialects.v20 import common as mavlink
+from pymavlink.dialects.v20 import development as mavlink
 
 PATIENCE_S = 20  # only a failing test waits this long
 GUIDED, LOITER = 4, 5
@@ -23,6 +27,8 @@ RADIO = mavlink.MAV_SYS_STATUS_SENSOR_RC_RECEIVER
 SETPOINT = "SET_POSITION_TARGET_LOCAL_NED"
 # So that a stall of a loaded machine is no fault, in the tests that are not about time.
 LENIENT = ("--max-age", 5, "--nominal-timeout", 5)
+# The autopilot and the estimator here each report what a test sets, and need not agree.
+OPEN_LOOP = ("--ignore-witness", "--max-accel", 100, "--max-accel-z", 100)
 
 
 def loopback(kind):
@@ -161,6 +167,7 @@ class Autopilot:
     place: tuple | None = None  # latitude, longitude, metres above home
     sticks: list | None = None
     radio_ok: bool = True
+    parameters: dict = field(default_factory=dict)
 
     def messages(self):
         dialect = mavlink if self.version == 2 else mavlink1
@@ -184,6 +191,19 @@ class Autopilot:
             unused = [65535 if self.px4 else 0] * (18 - len(self.sticks))
             made.append(out.rc_channels_encode(0, len(self.sticks), *self.sticks, *unused, 255))
         return [message.pack(out) for message in made]
+
+
+def parameter_answer(autopilot, message):
+    """ArduPilot converts an integer to a float, and PX4 copies its bytes into one."""
+    name = message.param_id if message.get_type() == "PARAM_REQUEST_READ" else None
+    if name not in autopilot.parameters:
+        return None
+    value, kind = autopilot.parameters[name], mavlink.MAV_PARAM_TYPE_REAL32
+    if isinstance(value, int):
+        kind = mavlink.MAV_PARAM_TYPE_INT32
+        value = struct.unpack("f", struct.pack("i", value))[0] if autopilot.px4 else value
+    out = mavlink.MAVLink(None, autopilot.system, 1)
+    return out.param_value_encode(name.encode(), value, kind, 1000, 0).pack(out)
 
 
 def multiply(a, b):
@@ -264,11 +284,15 @@ class Flight:
         self.transmit = lambda packets: [self.wire.write(packet) for packet in packets]
         self.started_s = self.frame_due_s = self.telemetry_due_s = time.monotonic()
         self.last_frame_s = None
-        command = [program, "fly", "--link", self.wire.address, "--source", "stdin"]
-        with (folder / "stderr").open("w") as errors:
+        self.command = [program, "fly", "--link", self.wire.address, "--source", "stdin"]
+        self.launch(flags, **options)
+
+    def launch(self, flags, **options):
+        with (self.folder / "stderr").open("w") as errors:
+            usual = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": errors}
+            usual["env"] = os.environ | {"XDG_STATE_HOME": str(self.folder / "state")}
             self.process = subprocess.Popen(
-                [*command, "--out", folder, "--json", *map(str, flags)],
-                **{"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": errors} | options,
+                [*self.command, "--out", self.folder, "--json", *map(str, flags)], **usual | options
             )
 
     def write_line(self, text):
@@ -280,6 +304,11 @@ class Flight:
             for message in self.parser.parse_buffer(data) or []:
                 message.at_s = time.monotonic()
                 self.heard.append(message)
+                self.hear(message)
+
+    def hear(self, message):
+        if self.autopilot and (answer := parameter_answer(self.autopilot, message)):
+            self.wire.write(answer)
 
     def turn(self):
         self.listen()
@@ -364,9 +393,12 @@ class Flight:
         lines = (self.folder / "log.csv").read_text().splitlines()
         return list(csv.DictReader(line for line in lines if not line.startswith("#")))
 
-    def close(self):
+    def kill(self):
         self.process.kill()
         self.process.wait()
         self.process.stdin.close()
         self.process.stdout.close()
+
+    def close(self):
+        self.kill()
         self.wire.close()

@@ -68,14 +68,15 @@ def test_signal(fly, number):
     ("mode", "position_ned", "velocity_ned", "side"),
     [
         ("hard", (30, 30, -30), (4, 4, 0), "radius"),
-        ("soft", (0, 0, -9), (0, 0, 0), "floor"),
-        ("guard", (0, 0, -121), (0, 0, 0), "ceiling"),
+        ("soft", (0, 0, -11), (0, 0, 1), "floor"),
+        ("guard", (0, 0, -119), (0, 0, -1), "ceiling"),
     ],
 )
 def test_fence_uses_the_autopilots_position(fly, mode, position_ned, velocity_ned, side):
-    flight = fly("--fence-radius", 50, "--fence-floor", 10, mode=mode)
+    autopilot = Autopilot(position_ned=position_ned)
+    flight = fly("--fence-radius", 50, "--fence-floor", 10, mode=mode, autopilot=autopilot)
     flight.moves()
-    flight.autopilot = Autopilot(position_ned=position_ned, velocity_ned=velocity_ned)
+    autopilot.velocity_ned = velocity_ned
     flight.stops(f"fence {side} reached")
 
 
@@ -103,7 +104,10 @@ def test_pass_through_flies_commands_without_frames(fly):
 def test_motion_that_the_camera_does_not_see_is_flagged(fly):
     flight = fly("--odometry", estimator=Estimator(v_world=(3, 0, 0), camera_at=(0, 0, 30)))
     flight.next("STATUSTEXT", lambda said: "camera does not see" in said.text)
-    flight.next("ODOMETRY", lambda odometry: odometry.quality == -1)
+    since = len(flight.heard)
+    flight.next("NAMED_VALUE_FLOAT", lambda value: value.name == "TANGO_FLY")
+    flight.wait(0.2)
+    assert not flight.messages("ODOMETRY", since)
 
 
 def test_bad_lines_are_named_and_never_reach_the_autopilot(fly):
@@ -119,12 +123,3 @@ def test_bad_lines_are_named_and_never_reach_the_autopilot(fly):
     flight.next(SETPOINT, is_zero)
     assert flight.exits(status=1)["bad_lines"] == 4
     assert "standard input:3: " in flight.stderr()
-
-
-def test_an_estimator_that_falls_behind_is_reported(fly):
-    flight = fly(estimator=None)
-    flight.write_line(json.dumps(Estimator().frame(0)))
-    flight.moves()
-    flight.wait(1.1)
-    flight.write_line(json.dumps(Estimator().frame(0.03)))
-    flight.says("fell a second behind")

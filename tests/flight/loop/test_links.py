@@ -3,7 +3,7 @@
 import random
 
 import pytest
-from stand_in import LOITER, Autopilot, Serial, Tcp, UdpIn, UdpOut, mavlink
+from stand_in import LOITER, Autopilot, Serial, Tcp, UdpIn, UdpOut, is_zero, mavlink
 
 
 @pytest.fixture
@@ -57,7 +57,7 @@ def test_it_waits_for_a_tcp_server(fly):
     flight.moves()
 
 
-def test_setpoints_end_with_the_heartbeat_and_return_with_it(fly):
+def test_setpoints_end_with_the_heartbeat_and_wait_for_a_new_handover(fly):
     flight = fly("--brake-time", 3)
     flight.moves()
     flight.autopilot = None
@@ -67,6 +67,12 @@ def test_setpoints_end_with_the_heartbeat_and_return_with_it(fly):
     flight.next("HEARTBEAT")
     assert not flight.setpoints(since)
     flight.autopilot = Autopilot()
+    flight.says("connected", times=2)
+    flight.wait(0.7)
+    assert all(map(is_zero, flight.setpoints(since)))
+    flight.autopilot.mode = LOITER
+    flight.says("ready for GUIDED")
+    flight.autopilot.mode = None
     flight.moves()
 
 
@@ -87,7 +93,8 @@ def test_signed_packets_are_read(fly):
     out = mavlink.MAVLink(None, 1, 1)
     out.signing.secret_key, out.signing.sign_outgoing, out.signing.link_id = bytes(32), True, 0
     flight = fly()
-    flight.transmit = lambda _: flight.wire.write(out.heartbeat_encode(2, 3, 129, 4, 4).pack(out))
+    signed = (out.heartbeat_encode(2, 3, 129, 4, 4), out.extended_sys_state_encode(0, 2))
+    flight.transmit = lambda _: flight.wire.write(b"".join(each.pack(out) for each in signed))
     flight.moves()
 
 
@@ -122,5 +129,5 @@ def test_a_real_telemetry_log(fly, shared):
     )
     flight.autopilot = Autopilot(position_ned=None)
     flight.transmit = lambda own: flight.wire.write(ending + b"".join(own))
-    flight.commands((0, 0, 1))
+    flight.says("waiting: centre the sticks")
     assert "fence uses estimate" not in flight.stderr()

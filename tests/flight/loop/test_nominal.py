@@ -13,13 +13,20 @@ def creeping(**changes):
     return Estimator(**{"v_world": (0.2, 0, 0), "v_nom": None} | changes)
 
 
+def push(flight, sticks):
+    """Nothing is flown until the sticks have been centred."""
+    flight.says("filtering")
+    flight.autopilot.sticks = sticks
+
+
 @pytest.mark.parametrize(("px4", "forward_us"), [(False, 1000), (True, 2000)])
 def test_sticks_are_level_whatever_the_estimators_attitude(fly, px4, forward_us):
     flight = fly(
         *("--nominal", "pilot"),
-        autopilot=Autopilot(px4=px4, sticks=[1520, forward_us, 2000, 2000]),
+        autopilot=Autopilot(px4=px4, sticks=CENTRED),
         estimator=creeping(q=attitude(90, 20, 10)),
     )
+    push(flight, [1520, forward_us, 2000, 2000])
     assert flight.commands((3, 0, -1)).yaw_rate == pytest.approx(math.pi / 4)
 
 
@@ -27,8 +34,9 @@ def test_channel_map_reversal_and_scaling(fly):
     flight = fly(
         *("--nominal", "pilot", "--sticks", "3,-5,1,2"),
         *("--stick-speed", 8, "--stick-dead-zone", 0.2),
-        autopilot=Autopilot(sticks=[1500, 1500, 1500, 1000, 1200]),
+        autopilot=Autopilot(sticks=[1500] * 5),
     )
+    push(flight, [1500, 1500, 1500, 1000, 1200])
     flight.commands((0, 4, 0))
 
 
@@ -42,8 +50,9 @@ def test_loss_of_the_radio(fly, loss):
         "--nominal-timeout",
         timeout_s,
         "--resume",
-        autopilot=Autopilot(**sticks),
+        autopilot=Autopilot(sticks=CENTRED),
     )
+    push(flight, **sticks)
     flight.commands((0, 3, 0))
     flight.autopilot = Autopilot(**sticks | loss)
     flight.stops("no sticks: the radio is lost")
@@ -66,12 +75,14 @@ def test_motion_at_centred_sticks_is_opt_in(fly):
 
 
 def test_the_bypass_needs_no_frames(fly):
-    sticks = [2000, 1500, 1500, 1500, 1000, 1000]
+    sticks = [1500, 1500, 1500, 1500, 1000, 1000]
     flight = fly("--bypass-channel", 6, mode="hard", autopilot=Autopilot(sticks=sticks))
     flight.end_input()
     flight.says("waiting: end of input")
     assert not flight.setpoints()
     sticks[5] = 2000
+    flight.says("bypass")
+    sticks[0] = 2000
     flight.commands((0, 3, 0))
     sticks[5] = 1000
     flight.stops("end of input")

@@ -37,6 +37,7 @@ static int set_up(void **state) {
                 .true_speed_share = 1,
                 .noise = rng_seeded(1, 0)};
     b.filter.mode = TANGO_MODE_HARD;
+    b.settings.ignore_witness = true; /* the fix does not follow the pose */
     fault f;
     b.s = supervisor_create(&b.filter, &b.settings, FEATURES, &f);
     *state = &b;
@@ -68,6 +69,16 @@ static void add_frame(bench *b) {
     supervisor_add_frame(b->s, &(tango_frame){b->pose, features, FEATURES}, b->input.now_s);
 }
 
+static void add_fix(bench *b) {
+    const witness_reading reading = {.has_position = true,
+                                     .has_velocity = true,
+                                     .has_attitude = true,
+                                     .p_local_m = b->fix.p_local_m,
+                                     .v_local_mps = b->fix.v_local_mps,
+                                     .q_local_body = quat_from_yaw(b->fix.yaw_rad)};
+    supervisor_add_witness(b->s, &reading, b->input.now_s);
+}
+
 static supervisor_output run(bench *b, double seconds) {
     supervisor_output out = {0};
     for (long k = lround(seconds / STEP_S); k > 0; k--) {
@@ -83,7 +94,7 @@ static supervisor_output run(bench *b, double seconds) {
             supervisor_set_nominal(b->s, &b->nominal, b->input.now_s);
         }
         if (!b->no_fix) {
-            supervisor_set_fix(b->s, &b->fix, b->input.now_s);
+            add_fix(b);
         }
         out = supervisor_step(b->s, &b->input);
     }
@@ -202,9 +213,9 @@ static void a_low_floor_binds_once_above_it_and_a_high_one_always(void **state) 
     bench *b = *state;
     b->fix.p_local_m.z = 0.5;
     EXPECT(b, 1, FLIGHT_FILTERING, REASON_NONE);
-    b->fix.p_local_m.z = 5;
+    b->fix.p_local_m.z = 2;
     run(b, 1);
-    b->fix.v_local_mps.z = -2.5;
+    b->fix.v_local_mps.z = -1;
     EXPECT(b, STEP_S, FLIGHT_BRAKING, REASON_FENCE_FLOOR);
 
     b->fix.v_local_mps.z = 0;

@@ -1,0 +1,232 @@
+"""The ground station, pilot and estimator round a real autopilot's simulator, in real time.
+
+`tango fly` is linked to the autopilot through this program, which can so cut the link.
+"""
+
+import contextlib
+import json
+import math
+import select
+import socket
+import struct
+import time
+
+import numpy as np
+from faulty_estimator import FaultyEstimator
+from pymavlink import mavutil
+from stand_in import GUIDED, LOITER, OFFBOARD, POSITION, Flight, UdpOut, attitude, mavlink
+
+EARTH_M_PER_UNIT = 6371000 * math.radians(1e-7)
+SIMSTATE = 164  # of ArduPilot's own dialect
+
+
+class Station:
+    def __init__(self, program, folder):
+        self.program, self.folder, self.flight = program, folder, None
+        self.link, self.companion_port = self.connect()
+        self.wire, self.linked = UdpOut(), True
+        self.estimator = FaultyEstimator(v_nom=None)
+        self.sticks = [1500, 1500, 1000, 1500, 1000, 1000]
+        self.home = self.p = self.v = self.q = self.yaw = self.frame_s = None
+        self.sticks_due_s, self.started_s = 0, time.monotonic()
+        self.said, self.track, self.mismatch = [], [], 0
+        while self.p is None:
+            for wanted in self.TRUTH:
+                self.command(mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, wanted, 33333)
+            self.wait(1)
+
+    def command(self, number, *parameters):
+        self.link.mav.command_long_send(1, 1, number, 0, *parameters, *[0] * (7 - len(parameters)))
+
+    def take_truth(self, place, v_ned, roll, pitch, yaw):
+        """`place` is latitude and longitude in 1e-7 degrees, and metres of altitude."""
+        self.home = self.home or place
+        north, east, up = np.subtract(place, self.home)
+        east *= math.cos(math.radians(place[0] * 1e-7))
+        self.p = np.array([east * EARTH_M_PER_UNIT, north * EARTH_M_PER_UNIT, up])
+        self.v, self.yaw = np.array([v_ned[1], v_ned[0], -v_ned[2]]), math.pi / 2 - yaw
+        self.q = attitude(*map(math.degrees, (self.yaw, -pitch, roll)))
+        self.track.append(self.p)
+        now_s = time.monotonic()
+        line = self.estimator.line(now_s - (self.frame_s or now_s), self.p, self.v, self.q)
+        self.frame_s = now_s
+        if line and self.flight:
+            self.flight.write_line(json.dumps(line))
+
+    def relay(self):
+        while data := self.wire.read():
+            if self.linked:
+                self.companion_port.send(data)
+        with contextlib.suppress(BlockingIOError):
+            while data := self.companion_port.recv(65536, socket.MSG_DONTWAIT):
+                if self.linked:
+                    self.wire.write(data)
+
+    def wait(self, seconds):
+        end_s = time.monotonic() + seconds
+        while (now_s := time.monotonic()) < end_s:
+            select.select([self.link.fd, self.companion_port, self.wire.socket], [], [], 0.02)
+            self.relay()
+            while message := self.link.recv_msg():
+                self.hear(message)
+                if message.get_type() == "NAMED_VALUE_FLOAT" and message.name == "TANGO_DIFF":
+                    self.mismatch = max(self.mismatch, message.value)
+                elif message.get_type() == "STATUSTEXT":
+                    self.said.append(message.text)
+                    print(f"  {now_s - self.started_s:6.1f} {message.text.strip()}", flush=True)
+            if now_s >= self.sticks_due_s:
+                self.sticks_due_s = now_s + 0.1
+                self.link.mav.rc_channels_override_send(1, 1, *self.sticks, 1000, 1000)
+
+    def until(self, condition, seconds):
+        deadline_s = time.monotonic() + seconds
+        while not condition():
+            assert time.monotonic() < deadline_s, self.flight and self.flight.stderr()
+            self.wait(0.05)
+
+    def start(self, *flags):
+        """A new `tango fly`, on the same link."""
+        if self.flight:
+            self.flight.kill()
+        self.said, self.flags = [], flags
+        self.flight = Flight(self.program, self.folder, flags, None, None, self.wire)
+
+    def hand_over(self, *flags):
+        """From the pilot's mode, to a new `tango fly` with a sound estimator."""
+        self.select(self.PILOTS)
+        self.estimator.mend()
+        self.start(*flags)
+        self.until(lambda: self.heard("ready for"), 20)
+        self.wait(1)
+        self.select(self.OURS)
+        self.until(lambda: self.heard("filtering"), 5)
+
+    def heard(self, text):
+        return any(text in said for said in self.said)
+
+    def mark(self):
+        self.track = [self.p]
+
+    def furthest(self):
+        return max(math.dist(p, self.track[0]) for p in self.track)
+
+    def place(self):
+        """By the autopilot: east, north and up from its origin."""
+        local = self.link.messages["LOCAL_POSITION_NED"]
+        return np.array([local.y, local.x, -local.z])
+
+    def climb(self):
+        self.sticks[2] = 2000
+        self.until(lambda: self.p[2] > 20, 60)
+        self.sticks[2] = 1500
+        self.wait(3)
+
+
+class ArduCopterStation(Station):
+    OURS, PILOTS, FORWARD_US = GUIDED, LOITER, 1000
+    TRUTH = (mavlink.MAVLINK_MSG_ID_LOCAL_POSITION_NED, mavlink.MAVLINK_MSG_ID_SIM_STATE, SIMSTATE)
+    DEFAULTS = """FRAME_CLASS 1
+FRAME_TYPE 0
+ARMING_CHECK 0
+FS_THR_ENABLE 1
+FLTMODE_CH 0
+FENCE_ENABLE 1
+FENCE_RADIUS 1000
+GUID_OPTIONS 4
+GUID_TIMEOUT 0.5
+VISO_TYPE 1
+"""
+
+    def connect(self):
+        link = mavutil.mavlink_connection("tcp:127.0.0.1:5760", retries=30)
+        assert link.wait_heartbeat(timeout=60)
+        port = socket.create_connection(("127.0.0.1", 5762))
+        port.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        return link, port
+
+    def hear(self, message):
+        """SIM_STATE's latitude is a float, which is too coarse."""
+        state = self.link.messages.get("SIM_STATE")
+        if message.get_type() == "SIMSTATE" and state:
+            place, v_ned = (message.lat, message.lng, state.alt), (state.vn, state.ve, state.vd)
+            self.take_truth(place, v_ned, message.roll, message.pitch, message.yaw)
+
+    def set(self, name, value):
+        self.link.param_set_send(name, value)
+        self.wait(0.1)
+
+    def select(self, mode):
+        self.command(mavlink.MAV_CMD_DO_SET_MODE, 1, mode)
+        self.wait(0.3)
+
+    def take_off(self):
+        self.until(lambda: self.heard("is using GPS"), 90)
+        while not self.link.motors_armed():
+            assert time.monotonic() - self.started_s < 150
+            self.select(LOITER)
+            self.command(mavlink.MAV_CMD_COMPONENT_ARM_DISARM, 1)
+            self.wait(1.2)
+        self.climb()
+
+    def navigate_on_odometry(self):
+        for source in ("POSXY", "VELXY", "VELZ", "YAW"):
+            self.set(f"EK3_SRC1_{source}", 6)
+        self.set("SIM_GPS_DISABLE", 1)
+
+
+class Px4Station(Station):
+    OURS, PILOTS, FORWARD_US = OFFBOARD, POSITION, 2000
+    TRUTH = (mavlink.MAVLINK_MSG_ID_HIL_STATE_QUATERNION,)
+    PARAMETERS = {  # noqa: RUF012
+        **{"RC_MAP_ROLL": 1, "RC_MAP_PITCH": 2, "RC_MAP_THROTTLE": 3, "RC_MAP_YAW": 4},
+        **{"RC_CHAN_CNT": 8, "COM_RC_IN_MODE": 0, "COM_OF_LOSS_T": 0.5, "COM_OBL_RC_ACT": 5},
+        "SIH_KDV": 0.15,  # the default drag leaves it a quarter slow
+    }
+
+    def connect(self):
+        link = mavutil.mavlink_connection("udpin:127.0.0.1:14550")
+        assert link.wait_heartbeat(timeout=60)
+        port = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        port.bind(("127.0.0.1", 14540))
+        port.connect(("127.0.0.1", 14580))
+        return link, port
+
+    def hear(self, message):
+        if message.get_type() == "HIL_STATE_QUATERNION" and message.lat:
+            w, x, y, z = message.attitude_quaternion
+            self.take_truth(
+                (message.lat, message.lon, message.alt * 1e-3),
+                (message.vx * 0.01, message.vy * 0.01, message.vz * 0.01),
+                math.atan2(2 * (w * x + y * z), 1 - 2 * (x * x + y * y)),
+                math.asin(2 * (w * y - z * x)),
+                math.atan2(2 * (w * z + x * y), 1 - 2 * (y * y + z * z)),
+            )
+
+    def set(self, name, value):
+        kind = mavlink.MAV_PARAM_TYPE_REAL32
+        if isinstance(value, int):
+            kind, (value,) = (
+                mavlink.MAV_PARAM_TYPE_INT32,
+                struct.unpack("f", struct.pack("i", value)),
+            )
+        self.link.mav.param_set_send(1, 1, name.encode(), value, kind)
+        self.wait(0.1)
+
+    def select(self, mode):
+        self.command(mavlink.MAV_CMD_DO_SET_MODE, 1, mode >> 16)
+        self.wait(0.3)
+
+    def take_off(self):
+        for name, value in self.PARAMETERS.items():
+            self.set(name, value)
+        while not self.link.motors_armed():
+            assert time.monotonic() - self.started_s < 90
+            self.select(POSITION)
+            self.command(mavlink.MAV_CMD_COMPONENT_ARM_DISARM, 1)
+            self.wait(1.2)
+        self.climb()
+
+    def navigate_on_odometry(self):
+        self.set("EKF2_EV_CTRL", 15)
+        self.wait(2)
+        self.set("EKF2_GPS_CTRL", 0)
