@@ -2,13 +2,15 @@
 
 #include "math/vec3.h"
 
-/* R.m.s. in the weaker direction, in grey levels a pixel. Sensor noise of four levels stays under
- * it. */
-#define MIN_GRADIENT 0.6
+/* R.m.s. in the weaker direction, in grey levels a pixel of the level. Sensor noise of four grey
+ * levels stays under it. */
+#define MIN_GRADIENT 1.2
+enum { MARGIN = PATCH_SIDE / 4 + 2 };
 
-/* In pixels of the half-size image. */
+/* In pixels of the level. */
 typedef struct {
     int left, top, columns, rows;
+    int scale; /* pixels of the full image to one of these */
     float response[CORNER_TILE][CORNER_TILE];
 } tile;
 
@@ -17,8 +19,8 @@ static int most(int a, int b) { return a > b ? a : b; }
 
 static void mask_tracks(tile *t, const corner_search *search, int radius) {
     for (size_t i = 0; i < search->taken_count; i++) {
-        const int u = (int)(search->taken[i].at.u_px / 2 + 0.5) - t->left;
-        const int v = (int)(search->taken[i].at.v_px / 2 + 0.5) - t->top;
+        const int u = (int)(search->taken[i].at.u_px / t->scale + 0.5) - t->left;
+        const int v = (int)(search->taken[i].at.v_px / t->scale + 0.5) - t->top;
         if (u + radius < 0 || u - radius >= t->columns) {
             continue;
         }
@@ -43,7 +45,7 @@ static bool find_better(const tile *t, float *best, pixel *at) {
         for (int column = 0; better > 0 && column < t->columns; column++) {
             if (t->response[row][column] > *best) {
                 *best = t->response[row][column];
-                *at = (pixel){2 * (t->left + column), 2 * (t->top + row)};
+                *at = (pixel){t->scale * (t->left + column), t->scale * (t->top + row)};
                 found = true;
             }
         }
@@ -52,17 +54,22 @@ static bool find_better(const tile *t, float *best, pixel *at) {
 }
 
 bool corner_find(const corner_search *search, pixel_box box, double spacing_px, pixel *at) {
-    const grey_image *half = &search->image->levels[0];
-    float best = (float)square(2 * MIN_GRADIENT);
+    const grey_image *level = &search->image->levels[search->level];
+    float best = (float)square(MIN_GRADIENT);
     bool found = false;
     tile t;
-    for (t.top = box.top_px / 2; t.top < box.bottom_px / 2; t.top += CORNER_TILE) {
-        for (t.left = box.left_px / 2; t.left < box.right_px / 2; t.left += CORNER_TILE) {
-            t.columns = least(box.right_px / 2 - t.left, CORNER_TILE);
-            t.rows = least(box.bottom_px / 2 - t.top, CORNER_TILE);
-            search->kernels->corner_tile(level_at(half, t.left, t.top), (ptrdiff_t)half->stride,
+    t.scale = 2 << search->level;
+    const int left = most(box.left_px / t.scale, MARGIN);
+    const int top = most(box.top_px / t.scale, MARGIN);
+    const int right = least(box.right_px / t.scale, level->width_px - MARGIN);
+    const int bottom = least(box.bottom_px / t.scale, level->height_px - MARGIN);
+    for (t.top = top; t.top < bottom; t.top += CORNER_TILE) {
+        for (t.left = left; t.left < right; t.left += CORNER_TILE) {
+            t.columns = least(right - t.left, CORNER_TILE);
+            t.rows = least(bottom - t.top, CORNER_TILE);
+            search->kernels->corner_tile(level_at(level, t.left, t.top), (ptrdiff_t)level->stride,
                                          t.columns, t.rows, t.response);
-            mask_tracks(&t, search, (int)ceil(spacing_px / 2));
+            mask_tracks(&t, search, (int)ceil(spacing_px / t.scale));
             found = find_better(&t, &best, at) || found;
         }
     }

@@ -1,4 +1,4 @@
-/* Finds Shi-Tomasi corners, at half resolution. Positions are in pixels of the full image. */
+/* Finds Shi-Tomasi corners in one level of a pyramid. Positions are in pixels of the full image. */
 #ifndef TANGO_ESTIMATOR_TRACKER_CORNER_H
 #define TANGO_ESTIMATOR_TRACKER_CORNER_H
 
@@ -11,11 +11,13 @@ typedef struct {
 typedef struct {
     const pixel_kernels *kernels;
     const pyramid *image;
+    int level;
     const track_point *taken;
     size_t taken_count;
 } corner_search;
 
-/* The best corner in a box of the image that keeps its distance from the tracks. False if none
+/* The best corner in a box of the image that keeps its distance from the tracks, and leaves room
+ * for a patch of twice the level's resolution. False if none
  * stands out from a sensor's noise. */
 bool corner_find(const corner_search *search, pixel_box box, double spacing_px, pixel *at);
 

@@ -24,8 +24,12 @@ void corner_grid_free(corner_grid *grid) { free(grid->next_older); }
 
 void corner_grid_clear(corner_grid *grid, bool ask_all) {
     for (int i = 0; i < grid->columns * grid->rows; i++) {
-        const int wait = ask_all ? 0 : grid->cells[i].wait;
-        grid->cells[i] = (grid_cell){.youngest = -1, .wait = wait > 0 ? wait - 1 : 0};
+        grid_cell *cell = &grid->cells[i];
+        cell->tracks = cell->receding = 0;
+        cell->youngest = -1;
+        for (int k = 0; k < PYRAMID_LEVELS; k++) {
+            cell->waits[k] = ask_all || cell->waits[k] == 0 ? 0 : cell->waits[k] - 1;
+        }
     }
 }
 
@@ -73,10 +77,10 @@ int corner_grid_remove(const corner_grid *grid, grid_cell *cell) {
 }
 
 /* -1 if all wait, or have as many tracks as `limit`. */
-static int emptiest_cell(const corner_grid *grid, int limit) {
+static int emptiest_cell(const corner_grid *grid, int level, int limit) {
     int best = -1;
     for (int i = 0; i < grid->columns * grid->rows; i++) {
-        if (grid->cells[i].wait == 0 && grid->cells[i].tracks < limit) {
+        if (grid->cells[i].waits[level] == 0 && grid->cells[i].tracks < limit) {
             best = i;
             limit = grid->cells[i].tracks;
         }
@@ -97,12 +101,13 @@ static pixel_box cell_box(const corner_grid *grid, int index) {
 }
 
 bool corner_grid_next(corner_grid *grid, const corner_search *search, int limit, pixel *at) {
-    for (int i = emptiest_cell(grid, limit); i >= 0; i = emptiest_cell(grid, limit)) {
+    for (int i = emptiest_cell(grid, search->level, limit); i >= 0;
+         i = emptiest_cell(grid, search->level, limit)) {
         if (corner_find(search, cell_box(grid, i), grid->spacing_px, at)) {
             grid->cells[i].tracks++;
             return true;
         }
-        grid->cells[i].wait = WAIT_IMAGES;
+        grid->cells[i].waits[search->level] = WAIT_IMAGES;
     }
     return false;
 }

@@ -9,9 +9,9 @@ enum { GRID_MAX_SIDE = 24 };
 
 typedef struct {
     int tracks;
-    int youngest; /* index of a track; -1: none */
-    int receding; /* tracks whose ground has shrunk in the image */
-    int wait;     /* images until a cell that had no corner is asked again */
+    int youngest;              /* index of a track; -1: none */
+    int receding;              /* tracks whose ground has shrunk in the image */
+    int waits[PYRAMID_LEVELS]; /* images until a level that had no corner here is asked again */
 } grid_cell;
 
 typedef struct {

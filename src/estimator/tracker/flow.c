@@ -68,18 +68,18 @@ static bool follow_level(const pixel_kernels *kernels, const grey_image *before,
 }
 
 bool flow_follow(const pixel_kernels *kernels, const pyramid *before, const pyramid *after,
-                 pixel from, pixel *to) {
+                 int finest_level, pixel from, pixel *to) {
     float scale = 1.0F / (1 << PYRAMID_LEVELS);
     shift moved = {(float)(to->u_px - from.u_px) * scale, (float)(to->v_px - from.v_px) * scale};
     bool found = false;
     /* A coarse level that fails passes its guess on. */
-    for (int k = PYRAMID_LEVELS - 1; k >= 0; k--) {
+    for (int k = PYRAMID_LEVELS - 1; k >= finest_level; k--) {
         const shift point = {(float)from.u_px * scale, (float)from.v_px * scale};
         found = follow_level(kernels, &before->levels[k], &after->levels[k], point,
-                             k == 0 ? SETTLED_FINE : SETTLED_COARSE, &moved);
+                             k == finest_level ? SETTLED_FINE : SETTLED_COARSE, &moved);
         moved = (shift){2 * moved.u, 2 * moved.v};
         scale *= 2;
     }
-    *to = (pixel){from.u_px + moved.u, from.v_px + moved.v};
+    *to = (pixel){from.u_px + moved.u / scale, from.v_px + moved.v / scale};
     return found;
 }

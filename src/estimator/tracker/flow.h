@@ -1,5 +1,5 @@
 /* Pyramidal Lucas-Kanade, in which each window may change its gain and brightness. It stops at half
- * resolution, which is near enough for patch.h to finish from. */
+ * the resolution of a track's patch, which is near enough for patch.h to finish from. */
 #ifndef TANGO_ESTIMATOR_TRACKER_FLOW_H
 #define TANGO_ESTIMATOR_TRACKER_FLOW_H
 
@@ -8,6 +8,6 @@
 /* Finds the point `from`, which lies inside the earlier image, in the later one. `to` comes in as a
  * guess. Both are in pixels of the full image. False if the point is lost. */
 bool flow_follow(const pixel_kernels *kernels, const pyramid *before, const pyramid *after,
-                 pixel from, pixel *to);
+                 int finest_level, pixel from, pixel *to);
 
 #endif

@@ -20,10 +20,16 @@ enum {
     MAX_GARBLED = 2 /* in a row; after that it is the scene that has changed */
 };
 
+/* Ground a few centimetres from the lens is a blur in which a patch sees only noise. Tracks there
+ * are coarse: their patches come from an image of a quarter of the size. */
+enum { FINE = 0, COARSE = 2 }; /* halvings */
+/* A coarse track becomes fine once the fine patch promises this. */
+#define SHARP_SIGMA_PX 0.1
+
 /* A track ends past any of these. */
 #define MIN_CORRELATION 0.8
 #define MAX_SIGMA_PX 0.5
-#define MAX_DISAGREEMENT_PX 2.0 /* between the flow and the patch */
+#define MAX_DISAGREEMENT_PX 2.0 /* between the flow and the patch, in the patch's pixels */
 #define MAX_GEOMETRY_MISS_PX 1.0
 
 /* Past this the patch no longer shows the same detail, and is taken anew. */
@@ -38,7 +44,8 @@ enum {
 
 typedef struct {
     patch *look;
-    patch_pose pose;
+    int halvings;
+    patch_pose pose; /* in the image that the patch comes from */
     tango_vec3 ray;
     pixel motion; /* from one image to the next */
     double sigma_px;
@@ -152,25 +159,37 @@ static void drop_lost(tracker *t) {
     t->count = kept;
 }
 
+static pixel scaled(pixel at, double factor) { return (pixel){at.u_px * factor, at.v_px * factor}; }
+
+static pixel position(const track_state *state) {
+    return scaled(state->pose.at, 1 << state->halvings);
+}
+
+static const grey_image *patch_source(const tracker *t, const grey_image *image, int halvings) {
+    return halvings == FINE ? image : &t->arriving.levels[halvings - 1];
+}
+
 /* Moves a track into the arriving image. False if it is lost. */
 static bool follow(const tracker *t, const grey_image *image, track_state *state) {
     const double images = t->skipped + 1;
-    const pixel from = state->pose.at;
+    const pixel from = position(state);
+    const double scale = 1 << state->halvings;
     pixel rough = {from.u_px + images * state->motion.u_px,
                    from.v_px + images * state->motion.v_px};
-    if (!flow_follow(t->kernels, &t->tracked, &t->arriving, from, &rough)) {
+    if (!flow_follow(t->kernels, &t->tracked, &t->arriving, state->halvings, from, &rough)) {
         return false;
     }
-    state->pose.at = rough;
+    state->pose.at = scaled(rough, 1 / scale);
     patch_fit fit;
-    if (!patch_align(state->look, t->kernels, image, &state->pose, &fit)) {
+    if (!patch_align(state->look, t->kernels, patch_source(t, image, state->halvings), &state->pose,
+                     &fit)) {
         return false;
     }
-    const pixel at = state->pose.at;
+    const pixel at = position(state);
     state->motion = (pixel){(at.u_px - from.u_px) / images, (at.v_px - from.v_px) / images};
-    state->sigma_px = fit.sigma_px;
-    return fit.correlation >= MIN_CORRELATION && fit.sigma_px <= MAX_SIGMA_PX &&
-           distance_squared(at, rough) <= square(MAX_DISAGREEMENT_PX) &&
+    state->sigma_px = scale * fit.sigma_px;
+    return fit.correlation >= MIN_CORRELATION && state->sigma_px <= MAX_SIGMA_PX &&
+           distance_squared(at, rough) <= square(scale * MAX_DISAGREEMENT_PX) &&
            camera_unproject(&t->config.camera, at, &state->ray);
 }
 
@@ -187,17 +206,34 @@ static bool follow_all(tracker *t, const grey_image *image) {
            t->skipped >= MAX_GARBLED;
 }
 
+/* Takes a patch anew if it is stretched, or coarse on sharp ground. False if the track is lost. */
+static bool renew_patch(const tracker *t, const grey_image *image, track_state *state) {
+    if (state->halvings != FINE) {
+        patch fine;
+        patch_pose pose = {.at = position(state)};
+        if (patch_take(&fine, t->kernels, image, &pose) &&
+            patch_sigma_px(&fine, ASSUMED_RESIDUAL_GREY) < SHARP_SIGMA_PX) {
+            *state->look = fine;
+            state->pose = pose;
+            state->halvings = FINE;
+        }
+    }
+    if (patch_stretch(&state->pose) < MAX_STRETCH) {
+        return true;
+    }
+    state->receding = patch_area_ratio(&state->pose) < RECEDING_AREA_RATIO;
+    return patch_take(state->look, t->kernels, patch_source(t, image, state->halvings),
+                      &state->pose);
+}
+
 /* Makes what was found the tracks, less those that no rigid scene explains. */
 static void keep_found(tracker *t, const grey_image *image) {
     for (size_t i = 0; i < t->count; i++) {
         track_state *state = &t->states[i];
         *state = t->found[i];
-        t->tracks[i].at = state->pose.at;
+        t->tracks[i].at = position(state);
         t->tracks[i].quality = quality_of(state->sigma_px);
-        if (t->matches[i].kept && patch_stretch(&state->pose) >= MAX_STRETCH) {
-            state->receding = patch_area_ratio(&state->pose) < RECEDING_AREA_RATIO;
-            t->matches[i].kept = patch_take(state->look, t->kernels, image, &state->pose);
-        }
+        t->matches[i].kept = t->matches[i].kept && renew_patch(t, image, state);
     }
     drop_lost(t);
     consensus_mark(t->matches, t->count, MAX_GEOMETRY_MISS_PX / t->config.camera.fu_px);
@@ -228,17 +264,20 @@ static pixel nearest_motion(const tracker *t, pixel at) {
 }
 
 /* In the emptiest cell that has fewer tracks than `limit`. False if none has a corner. */
-static bool start_track(tracker *t, const grey_image *image, int limit) {
-    const corner_search search = {t->kernels, &t->arriving, t->tracks, t->count};
+static bool start_track(tracker *t, const grey_image *image, int halvings, int limit) {
+    const corner_search search = {t->kernels, &t->arriving, halvings, t->tracks, t->count};
     track_state *state = &t->states[t->count];
-    if (!corner_grid_next(&t->grid, &search, limit, &state->pose.at)) {
+    pixel at;
+    if (!corner_grid_next(&t->grid, &search, limit, &at)) {
         return false;
     }
-    const pixel at = state->pose.at;
-    if (patch_take(state->look, t->kernels, image, &state->pose) &&
+    state->halvings = halvings;
+    state->pose.at = scaled(at, 1.0 / (1 << halvings));
+    if (patch_take(state->look, t->kernels, patch_source(t, image, halvings), &state->pose) &&
         camera_unproject(&t->config.camera, at, &state->ray)) {
         state->receding = false;
         state->motion = nearest_motion(t, at);
+        /* Each halving halves the noise and doubles the pixel. */
         const double sigma_px = patch_sigma_px(state->look, ASSUMED_RESIDUAL_GREY);
         t->matches[t->count].kept = true;
         t->tracks[t->count++] = (track_point){++t->last_id, at, quality_of(sigma_px)};
@@ -254,14 +293,17 @@ static void replenish(tracker *t, const grey_image *image) {
     }
     for (int i = 0; i < MAX_RELOCATED; i++) {
         grid_cell *fullest = corner_grid_most_crowded(&t->grid);
-        if (!fullest || !start_track(t, image, fullest->tracks - t->grid.crowd)) {
+        if (!fullest || !start_track(t, image, FINE, fullest->tracks - t->grid.crowd)) {
             break;
         }
         t->matches[corner_grid_remove(&t->grid, fullest)].kept = false;
     }
     drop_lost(t);
     size_t places = (size_t)t->config.max_tracks - t->count;
-    while (places > 0 && start_track(t, image, INT_MAX)) {
+    while (places > 0 && start_track(t, image, FINE, INT_MAX)) {
+        places--;
+    }
+    while (2 * places > (size_t)t->config.max_tracks && start_track(t, image, COARSE, INT_MAX)) {
         places--;
     }
 }

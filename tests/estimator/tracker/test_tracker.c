@@ -17,10 +17,11 @@ typedef struct {
 
 typedef struct {
     tango_vec3 step_m, turn_rad; /* from frame to frame */
+    double descent_m;            /* of the first frame, from 30 m */
 } motion;
 
 static tango_pose pose_at(motion m, double frame) {
-    const tango_vec3 p = vec3_add_scaled(vec3(0, 0, 30), m.step_m, frame);
+    const tango_vec3 p = vec3_add_scaled(vec3(0, 0, 30 - m.descent_m), m.step_m, frame);
     return scene_pose(p.x, p.y, p.z, vec3_scale(m.turn_rad, frame));
 }
 
@@ -88,7 +89,7 @@ static renderer_config plain_world(void) {
 static void level_flight_is_tracked_without_drift(void **state) {
     (void)state;
     const renderer_config world = plain_world();
-    const outcome o = fly(&world, (motion){{0.1, 0.03, 0}, {0, 0, 0}});
+    const outcome o = fly(&world, (motion){{0.1, 0.03, 0}, {0, 0, 0}, 0});
     assert_between(o.median_px, 0, 0.15);
     assert_between(o.worst_px, 0, 1);
     assert_in_range(o.fewest, TRACKS - 5, TRACKS);
@@ -102,7 +103,7 @@ static void turning_and_climbing_over_hills_through_a_distorting_lens(void **sta
     world.camera.distortion = DISTORTION_RADTAN;
     world.camera.coeffs[0] = -0.28;
     world.camera.coeffs[1] = 0.07;
-    const outcome o = fly(&world, (motion){{0.1, 0, 0.3}, {0.002, 0, 0.03}});
+    const outcome o = fly(&world, (motion){{0.1, 0, 0.3}, {0.002, 0, 0.03}, 0});
     assert_between(o.median_px, 0, 0.25);
     assert_between(o.worst_px, 0, 2);
     assert_in_range(o.survivors, TRACKS / 2, TRACKS);
@@ -111,7 +112,7 @@ static void turning_and_climbing_over_hills_through_a_distorting_lens(void **sta
 static void a_jump_of_twelve_pixels_a_frame_is_followed(void **state) {
     (void)state;
     const renderer_config world = plain_world();
-    const outcome o = fly(&world, (motion){{0, 1.9, 0}, {0, 0, 0}});
+    const outcome o = fly(&world, (motion){{0, 1.9, 0}, {0, 0, 0}, 0});
     assert_between(o.median_px, 0, 0.2);
     assert_between(o.worst_px, 0, 1.5);
 }
@@ -119,16 +120,24 @@ static void a_jump_of_twelve_pixels_a_frame_is_followed(void **state) {
 static void tracks_stay_spread_in_a_rise_to_five_times_the_height(void **state) {
     (void)state;
     const renderer_config world = plain_world();
-    const outcome o = fly(&world, (motion){{0, 0, 3}, {0, 0, 0}});
+    const outcome o = fly(&world, (motion){{0, 0, 3}, {0, 0, 0}, 0});
     assert_in_range(o.central, TRACKS / 10, TRACKS / 2);
     assert_in_range(o.survivors, 5, TRACKS);
     assert_between(o.median_px, 0, 0.25);
 }
 
+static void blurred_ground_under_a_parked_vehicle_is_tracked_coarsely(void **state) {
+    (void)state;
+    const renderer_config world = plain_world();
+    const outcome o = fly(&world, (motion){.step_m = {0.0001, 0, 0}, .descent_m = 29.93});
+    assert_in_range(o.survivors, 12, TRACKS);
+    assert_between(o.median_px, 0, 0.5);
+}
+
 static void faint_ground_has_a_lower_quality(void **state) {
     (void)state;
     renderer_config world = plain_world();
-    const motion m = {{0.1, 0, 0}, {0, 0, 0}};
+    const motion m = {{0.1, 0, 0}, {0, 0, 0}, 0};
     const outcome clear = fly(&world, m);
     world.contrast = 0.25;
     const outcome faint = fly(&world, m);
@@ -165,6 +174,7 @@ int main(void) {
         cmocka_unit_test(turning_and_climbing_over_hills_through_a_distorting_lens),
         cmocka_unit_test(a_jump_of_twelve_pixels_a_frame_is_followed),
         cmocka_unit_test(tracks_stay_spread_in_a_rise_to_five_times_the_height),
+        cmocka_unit_test(blurred_ground_under_a_parked_vehicle_is_tracked_coarsely),
         cmocka_unit_test(faint_ground_has_a_lower_quality),
         cmocka_unit_test(noise_alone_gives_no_tracks_and_a_wrong_size_is_refused),
     };
