@@ -17,13 +17,13 @@ KEYS = {
     "mission.start": "ground",
     "camera.width": 320,
     "camera.height": 240,
-    "camera.focal_length": 500,
+    "camera.focal_length": 250,
     "camera.rate": RATE_HZ,
-    "camera.track_life": 8,  # s; the least that was measured on real video
+    "camera.track_life": 5,
     "imu.rate": 200,
 }
-HEIGHT_M, CLIMB_MPS = 80, 8
-LEG_M, SPEED_MPS = np.array([45.0, 0, 0]), 1.5  # too slow for parallax from that height
+HEIGHT_M, CLIMB_MPS = 40, 5
+LEG_M, SPEED_MPS = np.array([20.0, 0, 0]), 0.5  # too slow for parallax from that height
 
 ODOMETRY, HEALTH = "/tango_estimator/odomimu", "/tango_estimator/health"
 POSE, COMMAND = "/mavros/local_position/pose", "/mavros/setpoint_velocity/cmd_vel"
