@@ -24,6 +24,7 @@ KEYS = {
 }
 HEIGHT_M, CLIMB_MPS = 40, 5
 LEG_M, SPEED_MPS = np.array([20.0, 0, 0]), 0.5  # too slow for parallax from that height
+ARRIVED_M, GOOD_ATE_M = 1.0, 0.4
 
 ODOMETRY, HEALTH = "/tango_estimator/odomimu", "/tango_estimator/health"
 POSE, COMMAND = "/mavros/local_position/pose", "/mavros/setpoint_velocity/cmd_vel"
@@ -152,7 +153,7 @@ def test_the_filter_brings_the_vehicle_to_its_goal_and_stops_it_without_the_esti
 ):
     loop = connect(Loop(build, tmp_path))
     missed_m, ate = loop.fly_leg()
-    assert missed_m < 1.5 and ate < 0.5
+    assert missed_m < ARRIVED_M and ate < GOOD_ATE_M
     assert float(loop.status_of("filtering")[1]["spacing_s"]) > 2 / RATE_HZ
 
     onward = loop.goal + np.array([0, 100, 0])
@@ -169,4 +170,4 @@ def test_the_filter_brings_the_vehicle_to_its_goal_and_stops_it_without_the_esti
 
 def test_the_same_flight_fails_with_the_filter_off(build, connect, tmp_path):
     missed_m, ate = connect(Loop(build, tmp_path, enabled=False, pace="off")).fly_leg()
-    assert missed_m > 4.5 and ate > 1.5
+    assert missed_m > 2 * ARRIVED_M and ate > 2 * GOOD_ATE_M

@@ -34,6 +34,7 @@ from ros_flight import stamp  # noqa: E402
 MISSION = "x,y,z,speed\n0,0,30,3.1623\n100,0,63.33,3.1623\n"
 GOAL_M, TAKE_OFF_M, REST_S, LIMIT_S = np.array([100, 0, 63.33]), 30, 3, 100
 PARAMETERS = "FRAME_CLASS 1\nFRAME_TYPE 1\nARMING_CHECK 0\nGUID_TIMEOUT 0.5\nDISARM_DELAY 0\n"
+PARAMETERS += "MOT_THST_EXPO 1\nMOT_THST_HOVER 0.43\n"  # of that vehicle
 GROUND_LINK, COMPANION_LINK = "tcp:127.0.0.1:5760", "tcp:127.0.0.1:5762"
 HEALTH, POSE = "/tango_estimator/health", "/tango_estimator/poseimu"
 GUIDED, IN_AIR = 4, 2
@@ -43,14 +44,16 @@ MAV = mavutil.mavlink
 class Chain:
     def __init__(self, stack, arducopter, vehicle, out):
         self.stack, self.out = stack, out
-        (out / "defaults.parm").write_text(PARAMETERS)
-        flags = ["--wipe", "--model", "JSON", "--defaults", "defaults.parm", "--disable-fgview"]
-        self.start("arducopter", [arducopter, *flags])
-        self.station = mavutil.mavlink_connection(GROUND_LINK, retries=60)
         keys = {"world": "gazebo", "gazebo.vehicle": vehicle, "mission.start": "ground"}
         self.rig = Rig(BUILD, "climb", out / "camchain.yaml", keys=keys)
         stack.callback(self.rig.close)
         self.now, self.nodes, self.truth = self.rig.step(), None, []
+        # Only now: the plugin hangs if the autopilot calls before Gazebo's IMU has published.
+        (out / "defaults.parm").write_text(PARAMETERS)
+        flags = ["--wipe", "--model", "JSON", "--defaults", "defaults.parm", "--disable-fgview"]
+        flags += ["--speedup", "100"]  # so that Gazebo alone sets the pace
+        self.start("arducopter", [arducopter, *flags])
+        self.station = mavutil.mavlink_connection(GROUND_LINK, retries=60)
 
     def start(self, name, command, **options):
         log = self.stack.enter_context(open(self.out / f"{name}.log", "w"))  # noqa: SIM115

@@ -12,7 +12,8 @@
 
 #define NOMINAL_LASTS_S 0.5
 
-enum { LANDMARKS, INTRINSICS, EXTRINSIC };
+/* The topics of the landmarks' cursor: tracks have a calibration, and a cloud has image poses. */
+enum { LANDMARKS, INTRINSICS, EXTRINSIC, IMAGE_POSES = INTRINSICS };
 
 typedef struct {
     file_path path;
@@ -44,6 +45,8 @@ static bool choose_topics(bag_frames *b, const bag_topics *wanted, fault *f) {
         b->landmarks.topics[INTRINSICS] =
             survey_beside(s, cloud, "loop_intrinsics", TYPE_CAMERA_INFO);
         b->landmarks.topics[EXTRINSIC] = survey_beside(s, cloud, "loop_extrinsic", TYPE_ODOMETRY);
+    } else if (!wanted->odometry.name) {
+        b->landmarks.topics[IMAGE_POSES] = survey_beside(s, cloud, "poseimu", TYPE_POSE);
     }
     if (wanted->nominal.name || survey_has(s, TYPE_TWIST, usual_nominal[0])) {
         b->nominal.topics[0] =
@@ -84,7 +87,13 @@ static bool take_message(bag_frames *b, const cursor *c, fault *f) {
         if (!decode_odometry(data, &names, &odometry, f)) {
             return false;
         }
-        (c == &b->odometry ? matcher_add_odometry : matcher_set_extrinsic)(b->matcher, &odometry);
+        if (c == &b->odometry) {
+            matcher_add_odometry(b->matcher, &odometry);
+        } else if (type == TYPE_POSE) {
+            matcher_add_image_pose(b->matcher, &odometry, 0);
+        } else {
+            matcher_set_extrinsic(b->matcher, &odometry);
+        }
         return true;
     }
     topic_header header;

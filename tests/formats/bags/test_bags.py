@@ -340,3 +340,9 @@ def test_eval_reads_real_recorders_files_as_rosbags_does(tango, shared, tmp_path
     )
     assert result["pairs"] == len(set(rows[:, 0])) > 500
     assert result["ate_rmse_m"] < 1e-8 and result["rpe_rmse_m"] < 1e-6
+
+
+def test_a_cloud_that_was_published_late_has_the_time_of_its_image_pose(replay, tmp_path):
+    poses = [(t + 0.03, "/ov_msckf/poseimu", FLIGHT.poseimu(t)) for t in TIMES]
+    late = [(t + 0.031, LANDMARKS, FLIGHT.points_slam(t + 0.031)) for t in TIMES]
+    check_log(replay(write_bag(tmp_path / "b", in_order(odometry() + poses + late)))[0])

@@ -77,6 +77,53 @@ static void a_clock_that_is_reset_starts_afresh(void **state) {
     assert_near(add_cloud(*state, 1), 1, 0);
 }
 
+static void add_image_pose(matcher *m, double t_s, double sent_s) {
+    topic_odometry pose = odometry_at(t_s);
+    pose.linear_mps = vec3(0, 0, 0);
+    matcher_add_image_pose(m, &pose, sent_s);
+}
+
+/* As add_cloud, for an empty PointCloud2 that is stamped when it is sent. */
+static double send_cloud(matcher *m, double sent_s) {
+    fault f;
+    matcher_set_cloud_sent(m, sent_s);
+    assert_true(matcher_add_cloud(m, sent_s, &(point_cloud){0}, &f));
+    tango_frame frame;
+    if (!matcher_next(m, &frame)) {
+        return -1;
+    }
+    assert_true(frame.pose.has_velocity);
+    assert_vec3_near(frame.pose.v_body_mps, vec3(0, -2, 0), 1e-9);
+    return frame.pose.t_s;
+}
+
+static void a_cloud_takes_the_image_pose_that_was_sent_before_it(void **state) {
+    for (int i = 0; i <= 400; i++) {
+        add_odometry(*state, i * 0.01);
+    }
+    for (int i = 1; i <= 4; i++) {
+        add_image_pose(*state, i * 0.1, i * 0.1 + 0.3);
+    }
+    assert_near(send_cloud(*state, 0.401), 0.1, 1e-12);
+    assert_near(send_cloud(*state, 0.601), 0.3, 1e-12); /* a cloud was lost */
+    assert_near(send_cloud(*state, 0.701), 0.4, 1e-12);
+    /* Clouds whose poses are lost are dropped, until the poses seem to have ended. */
+    for (int i = 0; i < 12; i++) {
+        assert_near(send_cloud(*state, 1 + i * 0.1), (i < 10 ? -1 : 1 + i * 0.1), 1e-12);
+    }
+}
+
+static void repeated_tracks_take_live_odometry_only_at_rest(void **state) {
+    add_odometry(*state, 5);
+    assert_near(add_cloud(*state, 5), 5, 0);
+    add_odometry(*state, 5.1);
+    assert_near(add_cloud(*state, 5), -1, 0);
+    topic_odometry resting = odometry_at(5.2);
+    resting.linear_mps = vec3(0.01, 0, 0);
+    matcher_add_odometry(*state, &resting);
+    assert_near(add_cloud(*state, 5), 5.2, 0);
+}
+
 static void the_twist_is_in_the_child_frame(void **state) {
     (void)state;
     tango_pose pose;
@@ -98,6 +145,8 @@ int main(void) {
         WITH_MATCHER(clouds_that_run_far_ahead_still_make_frames),
         WITH_MATCHER(clouds_without_new_odometry_make_none),
         WITH_MATCHER(a_clock_that_is_reset_starts_afresh),
+        WITH_MATCHER(a_cloud_takes_the_image_pose_that_was_sent_before_it),
+        WITH_MATCHER(repeated_tracks_take_live_odometry_only_at_rest),
         cmocka_unit_test(the_twist_is_in_the_child_frame),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
