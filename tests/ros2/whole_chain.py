@@ -112,7 +112,9 @@ class Chain:
         """Repeats a MAVLink command each second."""
         began = self.now.t
         while not done():
-            assert self.now.t < began + LIMIT_S, f"{name}: {self.station.messages.get('STATUSTEXT')}"
+            assert self.now.t < began + LIMIT_S, (
+                f"{name}: {self.station.messages.get('STATUSTEXT')}"
+            )
             if order:
                 self.station.mav.command_long_send(1, 1, order[0], 0, *(*order[1:], *[0] * 7)[:7])
             self.run(1)
@@ -134,7 +136,9 @@ class Chain:
     def take_off(self):
         self.run(REST_S)
         self.until("armed", self.station.motors_armed, MAV.MAV_CMD_COMPONENT_ARM_DISARM, 1)
-        self.until("airborne", lambda: self.now.p[2] > 1, MAV.MAV_CMD_NAV_TAKEOFF, *[0] * 6, TAKE_OFF_M)
+        self.until(
+            "airborne", lambda: self.now.p[2] > 1, MAV.MAV_CMD_NAV_TAKEOFF, *[0] * 6, TAKE_OFF_M
+        )
         self.until("at the start", lambda: self.now.p[2] > TAKE_OFF_M - 1)
 
     def fly_mission(self):
