@@ -169,5 +169,6 @@ def test_the_filter_brings_the_vehicle_to_its_goal_and_stops_it_without_the_esti
 
 
 def test_the_same_flight_fails_with_the_filter_off(build, connect, tmp_path):
-    missed_m, ate = connect(Loop(build, tmp_path, enabled=False, pace="off")).fly_leg()
+    # False is what YAML makes of `pace: off`.
+    missed_m, ate = connect(Loop(build, tmp_path, enabled=False, pace=False)).fly_leg()
     assert missed_m > 2 * ARRIVED_M and ate > 2 * GOOD_ATE_M

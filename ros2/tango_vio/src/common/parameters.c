@@ -68,6 +68,12 @@ static bool set_field(void *field, const tango_setting_info *info, const paramet
                                            [TYPE_DOUBLE] = "a number",
                                            [TYPE_STRING] = "a string"};
     const uint8_t type = type_of(info);
+    /* YAML reads a bare `off` as false. */
+    if (type == TYPE_STRING && value->type == TYPE_BOOL && !value->bool_value &&
+        choice_index(info->choices, "off") >= 0) {
+        *(int *)field = choice_index(info->choices, "off");
+        return true;
+    }
     if (value->type != type && !(value->type == TYPE_INTEGER && type == TYPE_DOUBLE)) {
         return FAIL(f, "expected %s", expected[type]);
     }

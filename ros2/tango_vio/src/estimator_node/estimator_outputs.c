@@ -80,9 +80,8 @@ static void publish_landmarks(const estimator_node *n, const estimator_output *o
 }
 
 status_summary outputs_health(const scheduler *s) {
-    static const uint8_t levels[] = {[ESTIMATOR_HEALTHY] = LEVEL_OK,
-                                     [ESTIMATOR_DEGRADED] = LEVEL_WARN,
-                                     [ESTIMATOR_LOST] = LEVEL_ERROR};
+    static const uint8_t levels[] = {
+        [HEALTH_GOOD] = LEVEL_OK, [HEALTH_DEGRADED] = LEVEL_WARN, [HEALTH_LOST] = LEVEL_ERROR};
     status_summary summary = {.level = s->started ? levels[s->health] : (uint8_t)LEVEL_STALE};
     fault_set(&summary.message, "%s", s->started ? estimator_health_name(s->health) : "starting");
     return summary;

@@ -25,7 +25,7 @@ typedef struct {
     double frame_s;  /* of the last estimate */
     nav_state state; /* that estimate, at the newest IMU sample */
     double pose_covariance[6][6];
-    estimator_health health;
+    estimate_health health;
     size_t landmarks;
 } scheduler;
 

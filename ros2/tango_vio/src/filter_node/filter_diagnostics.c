@@ -84,7 +84,9 @@ static status_summary summarise(filter_node *n) {
             status_add_problem(&summary, "no subscriber on %s", unheard);
         }
     }
-    if (!c->estimate.has_keyframe && input_publishers(&n->ros.inputs[IN_ODOMETRY]) > 0) {
+    /* Our own estimator, which publishes its health, says what it waits for. */
+    if (!c->estimate.has_keyframe && input_publishers(&n->ros.inputs[IN_ODOMETRY]) > 0 &&
+        input_publishers(&n->ros.inputs[IN_HEALTH]) == 0) {
         status_add_problem(&summary, "no estimate yet: take off in the autopilot's own mode, since "
                                      "OpenVINS is silent until it has moved");
     }

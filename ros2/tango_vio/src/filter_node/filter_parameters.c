@@ -204,7 +204,7 @@ void filter_config_announce(const filter_config *c, const parameter_set *paramet
     } changed[] = {
         {"gate_condition", !c->openvins_config.text[0], "10000, as in stock OpenVINS", "50000.0"},
         {"max_correction", flies, "2 m/s", ".inf"},
-        {"pace", tango_pace_is_on(&c->filter), "on in guard", "\"off\""},
+        {"pace", tango_pace_is_on(&c->filter), "on in guard", "off"},
         {"autopilot", c->autopilot != AUTOPILOT_NONE,
          "auto, which commands only in GUIDED or Offboard, and in the air", "none"},
         {"ignore_witness", flies && c->autopilot_pose_topic.text[0],
