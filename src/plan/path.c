@@ -1,8 +1,9 @@
-#include "plan/path_nodes.h"
+#include "plan/path.h"
 
 #include <stdlib.h>
 
 #include "math/vec3.h"
+#include "plan/path_nodes.h"
 
 static const double SAME_PLACE_M = 0.01;
 static const double BRAKE_LEVEL_MPS2 = 1.2;

@@ -2,7 +2,6 @@
 #ifndef TANGO_PLAN_PATH_NODES_H
 #define TANGO_PLAN_PATH_NODES_H
 
-#include "plan/path.h"
 #include "plan/polyline.h"
 
 /* Edge i runs from node i - 1 to node i, and has a length. */
@@ -31,9 +30,9 @@ struct path {
 
 /* The edge that holds a point of the path; at a node, the one that begins there. 0 if the path
  * has no length. */
-size_t path_edge_at(const path *p, double along_m);
+size_t path_edge_at(const struct path *p, double along_m);
 
 /* Lays the nodes and stops through waypoints of which no two neighbours coincide. */
-bool spline_lay(path *p, const waypoint *points, size_t count, fault *f);
+bool spline_lay(struct path *p, const waypoint *points, size_t count, fault *f);
 
 #endif

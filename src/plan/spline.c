@@ -1,10 +1,10 @@
 /* A uniform cubic B-spline with five control points a corner: the waypoint, and two on each leg,
  * one and two reaches away. Spans whose control points are in line are straight, so only the two
  * spans at each corner are sampled. */
-#include "plan/path_nodes.h"
-
 #include "base/array.h"
 #include "math/vec3.h"
+#include "plan/path.h"
+#include "plan/path_nodes.h"
 
 enum { SAMPLES_PER_SPAN = 8 };
 

@@ -123,7 +123,7 @@ static void deliver(companion *c, const queued_frame *next, double t_s) {
         supervisor_note_jump(s);
     }
     c->resets = next->resets;
-    supervisor_set_health(s, (estimate_health)next->health);
+    supervisor_set_health(s, next->health);
     if (next->keyframe ? supervisor_add_frame(s, &next->frame, t_s)
                        : supervisor_add_pose(s, &next->frame.pose, t_s)) {
         c->has_pose = true;

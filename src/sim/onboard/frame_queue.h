@@ -9,7 +9,7 @@ typedef struct {
     double due_s;
     tango_frame frame;
     bool keyframe;
-    estimator_health health;
+    estimate_health health;
     unsigned resets;
     world_tie tie; /* as it truly was at this frame */
 } queued_frame;

@@ -3,7 +3,8 @@
 #ifndef TANGO_SIM_RENDER_GROUND_TEXTURE_H
 #define TANGO_SIM_RENDER_GROUND_TEXTURE_H
 
-#include "sim/render/renderer.h"
+#include "base/fault.h"
+#include "sim/render/renderer_config.h"
 
 typedef struct ground_texture ground_texture;
 

@@ -2,7 +2,7 @@
 #ifndef TANGO_SIM_RENDER_RAY_CAST_H
 #define TANGO_SIM_RENDER_RAY_CAST_H
 
-#include "sim/render/renderer.h"
+#include "sim/render/renderer_config.h"
 
 /* Beyond it everything is haze. */
 #define RAY_MAX_RANGE_M 4000.0

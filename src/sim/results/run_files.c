@@ -82,7 +82,7 @@ static void write_stream_line(FILE *stream, const flown_frame *flown) {
     const stream_line line = {.has_frame = true,
                               .frame = frame,
                               .between_keyframes = !estimate->keyframe,
-                              .health = (estimate_health)estimate->health,
+                              .health = estimate->health,
                               .resets = estimate->resets,
                               .has_nominal = true,
                               .v_nom_body_mps =
