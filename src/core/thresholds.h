@@ -9,7 +9,8 @@
 #define GUARD_MARGIN 0.2
 /* The adaptive threshold rises by this much as the features fall from feature_capacity to none. */
 #define SHORTAGE_RISE 1.2
-/* The pace aims this far above guard's highest demand, so that spacing acts before motion. */
+/* The pace aims this far above guard's highest demand. That is twice the baseline, so the speed may
+ * halve before the window has taken up the new spacing, and guard still adds nothing. */
 #define PACE_MARGIN 1.4
 
 /* The least metric that passes the condition and baseline gates. */

@@ -29,12 +29,11 @@ demand tango_demand_find(const guard_step *now, const parallax *p, bool acts) {
     if (!acts || futile) {
         return d;
     }
-    const double threshold_mps = exp((d.min_metric - tango_parallax_unit_metric(p)) / 2);
-    const double floor_mps =
-        is_fixed(now) ? threshold_mps : tango_parallax_floor_speed_mps(p, settings);
-    if (floor_mps > 1e-3) {
+    const double floor_mps = tango_parallax_needed_mps(p, is_fixed(now) ? d.min_metric : gate);
+    if (floor_mps > 0) {
         d.floor_speed_mps = fmin(floor_mps, settings->max_speed_mps);
-        d.speed_mps = fmin(threshold_mps * exp(GUARD_MARGIN / 2), settings->max_speed_mps);
+        d.speed_mps = fmin(tango_parallax_needed_mps(p, d.min_metric + GUARD_MARGIN),
+                           settings->max_speed_mps);
     }
     d.span_s = parallax_span_s(p);
     d.spacing_grows = w && w->newest_interval_s > SPACING_GROWS * w->interval_s;

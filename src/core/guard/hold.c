@@ -12,13 +12,13 @@
 #define EFFORT_STEP 1.12
 /* Half a dash, over the baseline of steady flight. With 0.5 the dash would just equal it. */
 #define REACH_PER_BASELINE 0.6
-#define GENTLE_SINE 0.2
-#define MIN_RADIUS_M 1.0
+#define GENTLE_SINE 0.2  /* of the most that a climbing leg is left by, to join an orbit */
+#define MIN_RADIUS_M 1.0 /* a derived radius is never so tight that a gust reaches it */
 /* After a rest this long it goes back to the centre; sooner if features are lasting. */
 #define LONGEST_REST_S 15.0
 #define LASTING_REST_S 5.0
 #define HOME_M 0.05
-/* The time constant of its return, in lags. With 2 the lead point is reached without overshoot. */
+/* The time constant of its return, in lags: slow enough not to ring with an unmodelled delay. */
 #define RETURN_LAGS 2.0
 
 static double dash_speed_mps(const guard_step *now, const demand *d, double effort) {

@@ -1,6 +1,5 @@
 /* What braking, turning and dashing take, for a vehicle that follows its command after a lag.
- * Distances are those of its lead point, position + lag x velocity, which moves at exactly the
- * commanded velocity and which the vehicle trails. */
+ * Distances are those of its lead point (guard_step.h). docs/method.md explains the constants. */
 #ifndef TANGO_CORE_GUARD_MANOEUVRE_H
 #define TANGO_CORE_GUARD_MANOEUVRE_H
 
@@ -17,12 +16,15 @@ typedef struct {
     double settle_s; /* the last stretch decays with this time constant, which stops chatter */
 } brake;
 
+/* The lead point has no lag of its own, so the last stretch allows only for a step and for the
+ * delay that a first-order model leaves out, which is about 0.3 lags in a multicopter. */
 static inline brake brake_across(const tango_settings *settings) {
     return (brake){BRAKE_SHARE * settings->max_accel_mps2,
                    0.3 * settings->vehicle_lag_s + 1 / settings->rate_hz};
 }
 
-/* Gentler, because a floor is closed on measured velocity and must not be overshot. */
+/* Gentler, because a floor is closed on the measured velocity and must not be overshot: with a time
+ * constant of more than a lag, the vehicle's own delay cannot make it ring. */
 static inline brake brake_vertical(const tango_settings *settings) {
     return (brake){0.7 * settings->max_accel_z_mps2,
                    1.5 * settings->vehicle_lag_s + 1 / settings->rate_hz};
@@ -53,7 +55,7 @@ static inline double orbit_radius_m(const tango_settings *settings, double comma
     return square(command_mps) / turn_accel_mps2(settings);
 }
 
-/* The orbit, and the room to brake out of it. */
+/* The orbit, and the distance to brake out of it. */
 static inline double orbit_reach_m(const tango_settings *settings, double command_mps) {
     return hypot(orbit_radius_m(settings, command_mps),
                  command_mps * brake_span_s(brake_across(settings), command_mps)) /
@@ -61,7 +63,8 @@ static inline double orbit_reach_m(const tango_settings *settings, double comman
 }
 
 /* A command that ramps up and straight down again must peak this high for the vehicle to touch
- * a speed. */
+ * a speed. On the way down the vehicle peaks where it meets the command, which for a long ramp is
+ * ln 2 x accel x lag below the top; 0.55 in place of ln 2 fits the ramps of 1 to 2 lags in use. */
 static inline double dash_command_mps(const tango_settings *settings, double speed_mps) {
     return speed_mps + fmin(speed_mps, 0.55 * settings->max_accel_mps2 * settings->vehicle_lag_s);
 }

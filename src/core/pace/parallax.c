@@ -1,7 +1,7 @@
 #include "core/pace/parallax.h"
 
-#include "core/thresholds.h"
 #include "math/low_pass.h"
+#include "tango/tuning.h"
 
 /* A feature that enters or leaves makes the mean jump. And tilting to speed up brings further ones
  * into view, which asks for more speed: followed at once, that runs away. */
@@ -21,8 +21,8 @@
  * height exceeds this share of the range, so there the height decides. */
 #define DEPTH_PER_RANGE 0.68
 #define MIN_DEPTH_M 0.1
-#define WOBBLE_M 0.02
-#define BACK_IN_RANGE 0.95
+#define WOBBLE_M 0.02      /* of a hovering vehicle */
+#define BACK_IN_RANGE 0.95 /* share of the range gate at which its warning clears */
 
 /* Of the motion, per metre across the ground. */
 static tango_vec3 course(const checked_window *w, const parallax_input *in) {
@@ -113,8 +113,7 @@ double tango_parallax_unit_metric(const parallax *p) {
     return tango_steady_metric(p->poses, p->interval_s, p->log_flow);
 }
 
-double tango_parallax_floor_speed_mps(const parallax *p, const tango_settings *settings) {
-    const double speed_mps =
-        exp((floor_metric(settings, p->poses) - tango_parallax_unit_metric(p)) / 2);
+double tango_parallax_needed_mps(const parallax *p, double metric) {
+    const double speed_mps = exp((metric - tango_parallax_unit_metric(p)) / 2);
     return speed_mps * parallax_span_s(p) > WOBBLE_M ? speed_mps : 0;
 }

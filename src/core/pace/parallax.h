@@ -38,9 +38,9 @@ static inline bool parallax_is_known(const parallax *p) {
 /* The metric of steady level flight at 1 m/s, at the observed interval. */
 double tango_parallax_unit_metric(const parallax *p);
 
-/* The level speed that just passes the gates, at the observed interval. 0 so near the scene that
- * any hovering vehicle's wobble does. */
-double tango_parallax_floor_speed_mps(const parallax *p, const tango_settings *settings);
+/* The level speed that reaches a metric, at the observed interval. 0 so near the scene that any
+ * hovering vehicle's wobble does. */
+double tango_parallax_needed_mps(const parallax *p, double metric);
 
 /* From the oldest frame of a full window to the newest. */
 static inline double parallax_span_s(const parallax *p) {

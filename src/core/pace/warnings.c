@@ -1,5 +1,7 @@
 #include "core/pace/warnings.h"
 
+#include "core/thresholds.h"
+
 /* Shares of the estimator's capacity. Features are lost at a steady rate, so at the first the pilot
  * has about three track lives until the last one goes. */
 #define SUPPLY_RAISES 0.7
@@ -19,8 +21,9 @@ static bool debounce(debounced *flag, bool condition, double dt_s, double delay_
 
 unsigned tango_warnings_update(warning_memory *memory, const tango_settings *settings,
                                const parallax *p, const warning_input *in) {
-    const double floor_mps =
-        parallax_is_known(p) && !p->out_of_range ? tango_parallax_floor_speed_mps(p, settings) : 0;
+    const double floor_mps = parallax_is_known(p) && !p->out_of_range
+                                 ? tango_parallax_needed_mps(p, floor_metric(settings, p->poses))
+                                 : 0;
     const double speed_mps =
         fmax(parallax_speed_mps(in->command_mps), parallax_speed_mps(in->v_mps));
     const bool starving =
