@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
-"""Cross-compile the flight core for Cortex-M7 and print its code size and deepest stack.
+"""Cross-compile the flight core for Cortex-M7 and print its code size and the RAM that it needs.
 
 The stack comes from GCC's call graph. It leaves out libm and memcpy, which are the board's.
+The caller's block is measured on this machine, whose wider pointers make it a little too large.
 """
 
 import argparse
@@ -14,6 +15,12 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 ENTRIES = ["tango_filter_step", "tango_control_add_frame", "tango_control_step"]
+WINDOW, FEATURES = 11, 50
+PRINT_BLOCK_SIZE = f"""
+#include <stdio.h>
+#include "tango/control.h"
+int main(void) {{ printf("%zu", tango_control_size({WINDOW}, {FEATURES})); }}
+"""
 INDIRECT = "__indirect_call"
 NODE = re.compile(r'node: \{ title: "([^"]+)" label: "[^"]*\\n(\d+) bytes \(([a-z,]+)\)')
 EDGE = re.compile(r'edge: \{ sourcename: "([^"]+)" targetname: "([^"]+)"')
@@ -71,13 +78,25 @@ def read_call_graph(build: Path) -> CallGraph:
     return graph
 
 
+def block_size(build: Path) -> int:
+    """Links the files that the cross build took, which are plain C, into a program for the host."""
+    members = run("arm-none-eabi-ar", "t", build / "libtango.a").split()
+    names = {member.partition(".")[0] for member in members}
+    sources = [file for file in (ROOT / "src/core").rglob("*.c") if file.stem in names]
+    (build / "size.c").write_text(PRINT_BLOCK_SIZE)
+    includes = ["-I", str(ROOT / "include"), "-I", str(ROOT / "src")]
+    run("cc", *includes, build / "size.c", *sources, "-lm", "-o", build / "size")
+    return int(run(build / "size"))
+
+
 def measure(build: Path) -> dict[str, int]:
     compile_core(build)
     totals = run("arm-none-eabi-size", "--totals", build / "libtango.a").splitlines()[-1]
     code, data, zeroed = map(int, totals.split()[:3])
     graph = read_call_graph(build)
     stacks = {f"stack of {name}": graph.deepest(name) for name in ENTRIES}
-    return {"code and constants": code, "static RAM": data + zeroed, **stacks}
+    block = {f"block for {WINDOW} poses, {FEATURES} features": block_size(build)}
+    return {"code and constants": code, "static RAM": data + zeroed, **block, **stacks}
 
 
 def main() -> None:

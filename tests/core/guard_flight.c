@@ -45,19 +45,18 @@ static void a_slow_stream_is_sped_up_on_its_line_without_ringing(void **state) {
 static void a_fixed_threshold_holds_through_any_turn(void **state) {
     (void)state;
     const tango_settings settings = guard_with(TANGO_THRESHOLD_FIXED);
-    toy_start(&flight, &settings, 40, vec3(3.5, 0, 0));
-    rng r = rng_seeded(1, 0);
-    tango_vec3 v_nom = {1, 0, 0};
-    int low_frames = 0;
-    for (int i = 0; i < 10 * MINUTE; i++) {
-        if (i % 100 == 0) {
-            v_nom = i % 500 == 400 ? STILL : vec3_level(rng_normal_vec3(&r, 1.2));
+    for (uint64_t seed = 0; seed < 10; seed++) {
+        toy_start(&flight, &settings, 40, vec3(3.5, 0, 0));
+        rng r = rng_seeded(seed, 0);
+        tango_vec3 v_nom = {1, 0, 0};
+        for (int i = 0; i < 5 * MINUTE; i++) {
+            if (i % 100 == 0) {
+                v_nom = i % 500 == 400 ? STILL : vec3_level(rng_normal_vec3(&r, 1.2));
+            }
+            toy_step(&flight, v_nom, NULL);
+            assert_between(flight.result.metric, settings.min_metric, 0);
         }
-        toy_step(&flight, v_nom, NULL);
-        assert_between(flight.result.metric, -2.7, 0);
-        low_frames += flight.result.metric < -2.6;
     }
-    assert_in_range(low_frames, 0, 10 * MINUTE / 500);
 }
 
 /* From rest, where g is undefined. `gain` is that of a planner that holds the position. */

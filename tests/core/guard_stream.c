@@ -101,6 +101,32 @@ static void the_output_is_continuous_in_the_speed_asked(void **state) {
     }
 }
 
+/* From the same flight, a change to any command, and to one 1 cm/s from it. */
+static void nearby_commands_give_nearby_outputs_at_every_step(void **state) {
+    (void)state;
+    enum { STEPS = 80 };
+    for (uint64_t seed = 0; seed < 1000; seed++) {
+        rng r = rng_seeded(seed, 0);
+        tango_settings settings = settings_for(TANGO_MODE_GUARD);
+        settings.hold_motion = seed % 2;
+        const tango_vec3 before_mps = rng_normal_vec3(&r, 1);
+        tango_vec3 after_mps = rng_normal_vec3(&r, seed % 4 < 2 ? 0.3 : 1.5);
+        const tango_vec3 nudge_mps = vec3_scale(vec3_unit(rng_normal_vec3(&r, 1)), 0.01);
+        tango_vec3 outputs_mps[STEPS];
+        for (int nudged = 0; nudged < 2; nudged++) {
+            settled_command_mps(&settings, before_mps, false);
+            for (int i = 0; i < STEPS; i++) {
+                toy_step(&flight, after_mps, NULL);
+                if (nudged) {
+                    assert_vec3_near(vec3_level(flight.result.v_world_mps), outputs_mps[i], 0.4);
+                }
+                outputs_mps[i] = vec3_level(flight.result.v_world_mps);
+            }
+            after_mps = vec3_add(after_mps, nudge_mps);
+        }
+    }
+}
+
 static void the_vertical_rate_stays_as_asked(void **state) {
     (void)state;
     const tango_settings settings = settings_for(TANGO_MODE_GUARD);
@@ -147,6 +173,7 @@ int main(void) {
         cmocka_unit_test(a_stiff_planner_does_not_undo_the_dashes),
         cmocka_unit_test(a_fixed_threshold_orbits_the_goal),
         cmocka_unit_test(the_output_is_continuous_in_the_speed_asked),
+        cmocka_unit_test(nearby_commands_give_nearby_outputs_at_every_step),
         cmocka_unit_test(the_vertical_rate_stays_as_asked),
         cmocka_unit_test(a_released_stick_sheds_added_speed_gently_and_its_own_at_once),
         cmocka_unit_test(a_pilot_who_turns_or_slows_is_soon_protected_again)};

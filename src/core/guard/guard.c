@@ -107,11 +107,15 @@ static tango_vec3 limited_command_mps(guard_memory *memory, const guard_step *no
     const tango_settings *settings = now->settings;
     const double shed_mps = fmax(memory->own_mps - settings->max_accel_mps2 * now->slew_s, 0);
     const bool forbidden = !settings->hold_motion && asks_for_rest(now);
-    if (forbidden) {
-        const double allowed_mps = shed_mps > 0 ? shed_mps + vec3_norm(now->nominal_mps) : 0;
-        t->max_correction_mps = fmin(t->max_correction_mps, allowed_mps);
+    guard_step from = *now;
+    if (forbidden && shed_mps > 0) {
+        from.command_mps = vec3_limit(vec3_level(now->command_mps), memory->own_mps);
+        from.command_mps.z = now->nominal_mps.z;
+        t->radius_m = (double)INFINITY;
+    } else if (forbidden) {
+        t->max_correction_mps = 0;
     }
-    const tango_vec3 v_mps = tango_limits_solve(now, t);
+    const tango_vec3 v_mps = tango_limits_solve(&from, t);
     const double added_mps = forbidden ? 0 : level_distance_m(t->v_mps, now->nominal_mps);
     memory->own_mps = fmin(fmax(shed_mps, OWN_PER_ADDED * added_mps), vec3_norm(vec3_level(v_mps)));
     return v_mps;

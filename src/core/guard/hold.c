@@ -11,7 +11,7 @@
 #define MOST_EFFORT 1.8
 #define EFFORT_STEP 1.12
 /* Half a dash, over the baseline of steady flight. With 0.5 the dash would just equal it. */
-#define REACH_PER_BASELINE 0.6
+#define REACH_PER_BASELINE 0.55
 #define GENTLE_SINE 0.2  /* of the most that a climbing leg is left by, to join an orbit */
 #define MIN_RADIUS_M 1.0 /* a derived radius is never so tight that a gust reaches it */
 /* After a rest this long it goes back to the centre; sooner if features are lasting. */

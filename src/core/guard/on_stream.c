@@ -83,7 +83,11 @@ static target travel(stream_memory *memory, const guard_step *now, const demand 
         memory->line_m = stop_m;
         return t;
     }
-    /* Only guard's own speed and turns have left the line, so it steers back to it. */
+    /* Only guard's own speed and turns have left the line, so it steers back to it. The line of a
+     * command that has just changed is still being drawn. */
+    if (!never_rests(now)) {
+        memory->line_m = vec3_lerp(stop_m, memory->line_m, memory->steadiness);
+    }
     const tango_vec3 left = vec3_left(direction);
     const double off_m = vec3_dot(vec3_sub(now->lead_m, memory->line_m), left);
     memory->line_m = vec3_add_scaled(now->lead_m, left, -off_m);
@@ -96,7 +100,10 @@ static target travel(stream_memory *memory, const guard_step *now, const demand 
     t.v_mps.z = now->nominal_mps.z;
     t.centre_m = vec3_add_scaled(memory->line_m, direction,
                                  vec3_dot(vec3_sub(stop_m, memory->line_m), direction));
-    t.radius_m = tango_hold_radius_m(now, d, now->settings->corridor_m);
+    /* The line swings with the command, so a derived corridor would brake at every turn. */
+    if (now->settings->corridor_m > 0) {
+        t.radius_m = tango_hold_radius_m(now, d, now->settings->corridor_m);
+    }
     return t;
 }
 
