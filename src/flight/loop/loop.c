@@ -111,7 +111,7 @@ static bool take_input(flight *fl, double due_s) {
         if (!autopilot_receive(a, &message)) {
             return false;
         }
-        supervisor_add_witness(fl->supervisor, &a->reading, a->heard_at_s);
+        supervisor_add_witness(fl->supervisor, &a->telemetry.reading, a->heard_at_s);
         preflight_take(&fl->preflight, &message);
         /* On the autopilot's clock, reading on would move the time past the step. */
         if (a->on_its_clock && a->uptime_s >= due_s) {
@@ -149,7 +149,7 @@ static bool fallback_is_unsafe(const flight *fl) {
     enum { POSITION = 0, RETURN = 3, HOLD = 5 };
     const double action = preflight_value(&fl->preflight, "COM_OBL_RC_ACT");
     if (isnan(action)) {
-        return isfinite(fl->autopilot.rc_at_s) && !fl->source.sticks_centred;
+        return isfinite(fl->autopilot.telemetry.rc_at_s) && !fl->source.sticks_centred;
     }
     return action == POSITION ? !fl->source.sticks_centred : action < RETURN || action > HOLD;
 }
@@ -162,7 +162,7 @@ static supervisor_output supervise(flight *fl, double now_s) {
     }
     const unsigned aided = preflight_aided(&fl->preflight);
     supervisor_set_aided(fl->supervisor, aided);
-    a->wants_imu = (aided & AIDED_POSITION) || isinf(a->position_at_s);
+    a->wants_imu = (aided & AIDED_POSITION) || isinf(a->telemetry.position_at_s);
 
     autopilot_status status = autopilot_report(a);
     status.linked = engagement_inherit(&fl->engagement, a, fl->supervisor) && status.linked;

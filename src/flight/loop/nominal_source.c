@@ -37,7 +37,8 @@ void nominal_source_take_line(nominal_source *source, const stream_line *line, d
 }
 
 static bool radio_is_lost(const nominal_source *source, const autopilot *a, double now_s) {
-    return a->rc_failed || now_s - a->rc_at_s > source->config->supervisor.nominal_timeout_s;
+    return a->telemetry.rc_failed ||
+           now_s - a->telemetry.rc_at_s > source->config->supervisor.nominal_timeout_s;
 }
 
 /* False if the pulses are a receiver's failsafe rather than the pilot's. */
@@ -48,7 +49,7 @@ static bool read_sticks(const nominal_source *source, const autopilot *a,
     if (!source->config->has_stick_channels && a->kind == AUTOPILOT_ARDUPILOT) {
         sticks.channels[STICK_FORWARD] *= -1;
     }
-    return sticks_command(&sticks, a->rc_us, command);
+    return sticks_command(&sticks, a->telemetry.rc_us, command);
 }
 
 static bool leaves_fence(const mission *plan, const fence *limits, tango_vec3 origin_local_m) {
@@ -65,24 +66,25 @@ static bool leaves_fence(const mission *plan, const fence *limits, tango_vec3 or
 static const char *tie_by_autopilot(const nominal_source *source, const autopilot *a,
                                     const tango_pose *pose, double now_s, mission_tie *tie) {
     const mission *plan = &source->mission.plan;
-    const double position_at_s = plan->has_origin ? a->place_at_s : a->position_at_s;
-    if (now_s - fmin(position_at_s, a->position_at_s) > TIE_MAX_AGE_S) {
+    const double position_at_s =
+        plan->has_origin ? a->telemetry.place_at_s : a->telemetry.position_at_s;
+    if (now_s - fmin(position_at_s, a->telemetry.position_at_s) > TIE_MAX_AGE_S) {
         return "no position to tie the mission";
     }
-    if (now_s - a->attitude_at_s > TIE_MAX_AGE_S) {
+    if (now_s - a->telemetry.attitude_at_s > TIE_MAX_AGE_S) {
         return "no heading to tie the mission";
     }
-    tango_vec3 p_mission_m = a->fix.p_local_m;
+    tango_vec3 p_mission_m = a->telemetry.fix.p_local_m;
     if (plan->has_origin) {
-        p_mission_m = geo_to_world(plan->origin, a->place);
-        p_mission_m.z = a->above_home_m;
+        p_mission_m = geo_to_world(plan->origin, a->telemetry.place);
+        p_mission_m.z = a->telemetry.above_home_m;
     }
     if (leaves_fence(plan, &source->config->supervisor.fence,
-                     vec3_sub(a->fix.p_local_m, p_mission_m))) {
+                     vec3_sub(a->telemetry.fix.p_local_m, p_mission_m))) {
         return "the mission leaves the fence";
     }
-    p_mission_m = vec3_add_scaled(p_mission_m, a->fix.v_local_mps, now_s - position_at_s);
-    *tie = mission_tie_from(pose, p_mission_m, a->fix.yaw_rad);
+    p_mission_m = vec3_add_scaled(p_mission_m, a->telemetry.fix.v_local_mps, now_s - position_at_s);
+    *tie = mission_tie_from(pose, p_mission_m, a->telemetry.fix.yaw_rad);
     return NULL;
 }
 
@@ -129,7 +131,7 @@ void nominal_source_step(nominal_source *source, supervisor *s, const autopilot 
     nominal_command sticks;
     const bool has_radio = !radio_is_lost(source, a, now_s) && read_sticks(source, a, &sticks);
     if (has_radio) {
-        source->bypass = sticks_bypass(&source->config->sticks, a->rc_us, source->bypass);
+        source->bypass = sticks_bypass(&source->config->sticks, a->telemetry.rc_us, source->bypass);
         source->has_read_radio = true;
     }
     source->sticks_centred =

@@ -5,7 +5,6 @@
 
 #include "base/array.h"
 #include "base/clock.h"
-#include "flight/mavlink/telemetry.h"
 #include "math/vec3.h"
 
 static const double ALIVE_S = 3;
@@ -16,11 +15,7 @@ bool autopilot_open(autopilot *a, const char *address, fault *f) {
     *a = (autopilot){.channel = channel_open(address, f),
                      .system = USUAL_SYSTEM,
                      .heartbeat_at_s = -INFINITY,
-                     .fix.yaw_rad = NAN,
-                     .position_at_s = -INFINITY,
-                     .attitude_at_s = -INFINITY,
-                     .place_at_s = -INFINITY,
-                     .rc_at_s = -INFINITY,
+                     .telemetry = telemetry_start(),
                      .started_s = clock_monotonic_s(),
                      .greeted_s = -INFINITY,
                      .heard_at_s = -INFINITY,
@@ -67,7 +62,8 @@ bool autopilot_is_alive(const autopilot *a) {
 autopilot_status autopilot_report(const autopilot *a) {
     const double now_s = autopilot_now_s(a);
     /* Heartbeats alone come too seldom for a silence to mean anything. */
-    const bool talkative = isfinite(a->position_at_s) || isfinite(a->attitude_at_s);
+    const bool talkative =
+        isfinite(a->telemetry.position_at_s) || isfinite(a->telemetry.attitude_at_s);
     return (autopilot_status){.linked = autopilot_is_alive(a),
                               .px4 = a->kind == AUTOPILOT_PX4 && a->multicopter,
                               .armed = a->armed,
@@ -214,7 +210,8 @@ static void take(autopilot *a, const mavlink_message_t *message) {
             a->streams[i].heard_at_s = now_s;
         }
     }
-    telemetry_take(a, message, now_s);
+    telemetry_take(&a->telemetry, message, now_s);
+    a->above_home_m = a->telemetry.above_home_m;
     switch (message->msgid) {
     case MAVLINK_MSG_ID_HEARTBEAT:
         take_heartbeat(a, message, now_s);

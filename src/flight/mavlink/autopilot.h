@@ -4,11 +4,10 @@
 #define TANGO_FLIGHT_MAVLINK_AUTOPILOT_H
 
 #include "flight/mavlink/channel.h"
+#include "flight/mavlink/telemetry.h"
 #include "flight/supervisor/autopilot_status.h"
-#include "flight/supervisor/witness.h"
-#include "plan/geo.h"
 
-enum { AUTOPILOT_RC_CHANNELS = 18, AUTOPILOT_STREAMS = 11 };
+enum { AUTOPILOT_STREAMS = 11 };
 
 typedef enum { AUTOPILOT_NONE = 0, AUTOPILOT_ARDUPILOT, AUTOPILOT_PX4 } autopilot_kind;
 
@@ -35,22 +34,11 @@ typedef struct {
     landed_state landed;
     double landed_at_s;
 
-    witness_reading reading; /* from the message received last */
-
-    vehicle_fix fix; /* without LOCAL_POSITION_NED: from the first place heard, and above home */
-    double position_at_s, attitude_at_s;
-    geo_point place;
-    double above_home_m;
-    double place_at_s;
-
-    uint16_t rc_us[AUTOPILOT_RC_CHANNELS]; /* 0 for a channel that is not there */
-    double rc_at_s;
-    bool rc_failed; /* by SYS_STATUS */
+    telemetry telemetry;
+    double above_home_m; /* the same as in `telemetry` */
 
     /* Private. */
-    bool has_local_position, has_radio, overridden;
-    geo_point first_place;
-    double first_place_at_s;
+    bool overridden;
     double started_s, greeted_s, asked_s; /* clock_monotonic_s() */
     struct {
         uint32_t id;

@@ -127,7 +127,8 @@ static bool applies(const preflight *p, const parameter_rule *rule) {
 bool preflight_is_complete(const preflight *p) {
     bool lacking = p->rounds == 0;
     for (size_t i = 0; i < COUNT_OF(rules); i++) {
-        lacking = lacking || (applies(p, &rules[i]) && !p->known[i]);
+        const bool awaited = !rules[i].optional || p->rounds < 2;
+        lacking = lacking || (applies(p, &rules[i]) && awaited && !p->known[i]);
     }
     return !lacking || p->rounds > TRIES;
 }

@@ -1,4 +1,4 @@
-"""The ground station, pilot and estimator round a real autopilot's simulator, in real time.
+"""The ground station, pilot and estimator round a real autopilot's simulator, on its clock.
 
 `tango fly` is linked to the autopilot through this program, which can so cut the link.
 """
@@ -14,7 +14,17 @@ import time
 import numpy as np
 from faulty_estimator import FaultyEstimator
 from pymavlink import mavutil
-from stand_in import GUIDED, LOITER, OFFBOARD, POSITION, Flight, UdpOut, attitude, mavlink
+from stand_in import (
+    GUIDED,
+    LOITER,
+    OFFBOARD,
+    PATIENCE_S,
+    POSITION,
+    Flight,
+    UdpOut,
+    attitude,
+    mavlink,
+)
 
 EARTH_M_PER_UNIT = 6371000 * math.radians(1e-7)
 SIMSTATE = 164  # of ArduPilot's own dialect
@@ -28,12 +38,13 @@ class Station:
         self.estimator = FaultyEstimator(v_nom=None)
         self.sticks = [1500, 1500, 1000, 1500, 1000, 1000]
         self.home = self.p = self.v = self.q = self.yaw = self.frame_s = None
-        self.sticks_due_s, self.started_s = 0, time.monotonic()
+        self.now_s = self.sticks_due_s = 0
         self.said, self.track, self.mismatch = [], [], 0
         while self.p is None:
-            for wanted in self.TRUTH:
+            for wanted in (mavlink.MAVLINK_MSG_ID_ATTITUDE, *self.TRUTH):
                 self.command(mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, wanted, 33333)
-            self.wait(1)
+            time.sleep(0.2)
+            self.turn()
 
     def command(self, number, *parameters):
         self.link.mav.command_long_send(1, 1, number, 0, *parameters, *[0] * (7 - len(parameters)))
@@ -47,10 +58,13 @@ class Station:
         self.v, self.yaw = np.array([v_ned[1], v_ned[0], -v_ned[2]]), math.pi / 2 - yaw
         self.q = attitude(*map(math.degrees, (self.yaw, -pitch, roll)))
         self.track.append(self.p)
-        now_s = time.monotonic()
-        line = self.estimator.line(now_s - (self.frame_s or now_s), self.p, self.v, self.q)
-        self.frame_s = now_s
+        if self.now_s == self.frame_s:
+            return
+        line = self.estimator.line(self.now_s - (self.frame_s or 0), self.p, self.v, self.q)
+        self.frame_s = self.now_s
         if line and self.flight:
+            if "t" in line and "computer" in self.flags:
+                line["t"] = time.monotonic()
             self.flight.write_line(json.dumps(line))
 
     def relay(self):
@@ -62,26 +76,34 @@ class Station:
                 if self.linked:
                     self.wire.write(data)
 
+    def turn(self):
+        ends = [self.link.fd, self.companion_port, self.wire.socket]
+        assert select.select(ends, [], [], PATIENCE_S)[0]
+        self.relay()
+        while message := self.link.recv_msg():
+            kind = message.get_type()
+            self.hear(message)
+            if kind == "ATTITUDE":
+                self.now_s = message.time_boot_ms / 1e3
+            elif kind == "NAMED_VALUE_FLOAT" and message.name == "TANGO_DIFF":
+                self.mismatch = max(self.mismatch, message.value)
+            elif kind == "STATUSTEXT":
+                self.said.append(message.text)
+                print(f"  {self.now_s:6.1f} {message.text.strip()}", flush=True)
+        if self.now_s >= self.sticks_due_s:
+            self.sticks_due_s = self.now_s + 0.1
+            self.link.mav.rc_channels_override_send(1, 1, *self.sticks, 1000, 1000)
+
     def wait(self, seconds):
-        end_s = time.monotonic() + seconds
-        while (now_s := time.monotonic()) < end_s:
-            select.select([self.link.fd, self.companion_port, self.wire.socket], [], [], 0.02)
-            self.relay()
-            while message := self.link.recv_msg():
-                self.hear(message)
-                if message.get_type() == "NAMED_VALUE_FLOAT" and message.name == "TANGO_DIFF":
-                    self.mismatch = max(self.mismatch, message.value)
-                elif message.get_type() == "STATUSTEXT":
-                    self.said.append(message.text)
-                    print(f"  {now_s - self.started_s:6.1f} {message.text.strip()}", flush=True)
-            if now_s >= self.sticks_due_s:
-                self.sticks_due_s = now_s + 0.1
-                self.link.mav.rc_channels_override_send(1, 1, *self.sticks, 1000, 1000)
+        end_s, deadline_s = self.now_s + seconds, time.monotonic() + 10 * seconds + PATIENCE_S
+        while self.now_s < end_s:
+            assert time.monotonic() < deadline_s
+            self.turn()
 
     def until(self, condition, seconds):
-        deadline_s = time.monotonic() + seconds
+        deadline_s = self.now_s + seconds
         while not condition():
-            assert time.monotonic() < deadline_s, self.flight and self.flight.stderr()
+            assert self.now_s < deadline_s, self.flight and self.flight.stderr()
             self.wait(0.05)
 
     def start(self, *flags):
@@ -89,7 +111,8 @@ class Station:
         if self.flight:
             self.flight.kill()
         self.said, self.flags = [], flags
-        self.flight = Flight(self.program, self.folder, flags, None, None, self.wire)
+        clock = () if "--clock" in flags else ("--clock", "autopilot")
+        self.flight = Flight(self.program, self.folder, (*flags, *clock), None, None, self.wire)
 
     def hand_over(self, *flags):
         """From the pilot's mode, to a new `tango fly` with a sound estimator."""
@@ -162,7 +185,7 @@ VISO_TYPE 1
     def take_off(self):
         self.until(lambda: self.heard("is using GPS"), 90)
         while not self.link.motors_armed():
-            assert time.monotonic() - self.started_s < 150
+            assert self.now_s < 150
             self.select(LOITER)
             self.command(mavlink.MAV_CMD_COMPONENT_ARM_DISARM, 1)
             self.wait(1.2)
@@ -175,7 +198,7 @@ VISO_TYPE 1
 
 
 class Px4Station(Station):
-    OURS, PILOTS, FORWARD_US = OFFBOARD, POSITION, 2000
+    OURS, PILOTS, FORWARD_US = OFFBOARD, PATIENCE_S, POSITION, 2000
     TRUTH = (mavlink.MAVLINK_MSG_ID_HIL_STATE_QUATERNION,)
     PARAMETERS = {  # noqa: RUF012
         **{"RC_MAP_ROLL": 1, "RC_MAP_PITCH": 2, "RC_MAP_THROTTLE": 3, "RC_MAP_YAW": 4},
@@ -220,7 +243,7 @@ class Px4Station(Station):
         for name, value in self.PARAMETERS.items():
             self.set(name, value)
         while not self.link.motors_armed():
-            assert time.monotonic() - self.started_s < 90
+            assert self.now_s < 90
             self.select(POSITION)
             self.command(mavlink.MAV_CMD_COMPONENT_ARM_DISARM, 1)
             self.wait(1.2)

@@ -10,7 +10,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -39,9 +38,9 @@ def report(text):
 def flies(station, name, expected, after_s=5, tolerance=0.6):
     """Forward, left and up, by the true heading, over a second."""
     station.wait(after_s - 1)
-    before, began_s = station.p, time.monotonic()
+    before, began_s = station.p, station.now_s
     station.wait(1)
-    flown = turned((station.p - before) / (time.monotonic() - began_s), -station.yaw)
+    flown = turned((station.p - before) / (station.now_s - began_s), -station.yaw)
     report(f"{name}: asked {expected}, flew {np.round(flown, 2)}")
     assert math.dist(flown, expected) < tolerance, station.flight.stderr()
 
@@ -63,7 +62,7 @@ def stays(station, seconds):
 
 def handover(station):
     station.hand_over("--nominal", "pilot", "--mode", "nominal", "--bypass-channel", 6)
-    assert station.heard("parameters are safe")
+    station.until(lambda: station.heard("parameters are safe"), 4)
     before = station.yaw
     station.sticks[3] = 2000
     station.wait(2)
@@ -108,9 +107,9 @@ def cruise(station, *flags):
 
 def stop(station, why):
     """Seconds until it brakes. Returns once it has been handed back."""
-    began_s = time.monotonic()
+    began_s = station.now_s
     station.until(lambda: station.heard(f"braking: {why}"), 20)
-    taken_s = time.monotonic() - began_s
+    taken_s = station.now_s - began_s
     station.wait(4)
     return taken_s
 
@@ -140,7 +139,7 @@ def drift(station):
 
 def cut_link(station):
     for seconds in (10, 0.8) if isinstance(station, Px4Station) else (10,):
-        cruise(station)
+        cruise(station, "--clock", "computer")
         station.linked = False
         station.wait(seconds)
         station.linked = True
@@ -197,10 +196,10 @@ def without_gps(station):
     assert station.heard("a level drift can go unseen")
     station.mark()
     station.estimator.drift = np.array([0, 0, 0.5])
-    began_s = time.monotonic()
+    began_s = station.now_s
     station.until(lambda: station.heard("braking: height differs"), 30)
     below = station.track[0][2] - station.p[2]
-    report(f"and a drift of 0.5 m/s up: {time.monotonic() - began_s:.1f} s, {below:.1f} m below")
+    report(f"and a drift of 0.5 m/s up: {station.now_s - began_s:.1f} s, {below:.1f} m below")
 
 
 FLIGHTS = (handover, healthy_mission, jump, drift, cut_link, low_throttle, fence, without_gps)
