@@ -25,7 +25,7 @@ typedef struct {
     propagation since_frame;
     propagation prediction; /* runs ahead of the filter, to the newest sample */
     self_start starter;
-    bool started;
+    bool started, noise_is_measured;
     unsigned breakdowns;
     double given_s; /* the time of a given first state */
     double last_frame_s;
@@ -107,6 +107,22 @@ static double clone_time_s(const builtin *b, double frame_s) {
                       : t_s;
 }
 
+static void follow_imu_noise(builtin *b, double t_s) {
+    const imu_noise before = b->filter.imu_noise;
+    const imu_noise now = inertial_noise_level(&b->noise, &b->filter.config.imu);
+    /* A start in flight runs on too little noise until the first measurement, and makes up for it.
+     */
+    if (b->started && !b->noise_is_measured && b->noise.blocks > 0) {
+        const double late_s = clamp(t_s - b->given_s, 0, 1);
+        const double turn_rad = sqrt(late_s * (square(now.gyro_noise) - square(before.gyro_noise)));
+        const double v_mps = sqrt(late_s * (square(now.accel_noise) - square(before.accel_noise)));
+        propagation_add_error(&b->since_frame, vec3(turn_rad, turn_rad, turn_rad),
+                              vec3(v_mps, v_mps, v_mps));
+    }
+    b->noise_is_measured = b->noise.blocks > 0;
+    b->filter.imu_noise = now;
+}
+
 static bool step(builtin *b, double t_s, const track_point *tracks, size_t count) {
     msckf *filter = &b->filter;
     imu_queue_propagate(&b->imu, t_s, &filter->imu_noise, &b->since_frame);
@@ -146,7 +162,7 @@ static bool add_tracks(estimator *self, double t_s, const track_point *tracks, s
     filter->state.frame_shift_s = filter->config.camera.timeshift_s + (clone_s - t_s);
     filter->imu_silence_s = imu_queue_silence_s(&b->imu, clone_s);
     if (!filter->config.fixed_imu_noise) {
-        filter->imu_noise = inertial_noise_level(&b->noise, &filter->config.imu);
+        follow_imu_noise(b, t_s);
     }
     if (!b->started) {
         b->started = filter->imu_silence_s <= MAX_START_GAP_S &&

@@ -8,6 +8,8 @@
 static const double BLOCK_S = 0.25;
 enum { FIRST_BIN = 4, MEMORY_BLOCKS = 8 };
 static const double MAX_STEP_S = 0.03;
+/* The least of several noisy bands lies below their true level by about this factor. */
+static const double LEAST_TO_MEAN = 1.07;
 /* Vibration also moves the biases, by rectification, which a bench does not show. These are the
  * least walks, over the noise that vibration has added. */
 static const double GYRO_WALK_PER_S = 0.03;
@@ -78,14 +80,14 @@ static double floor_density(const inertial_noise *n, const noise_spectrum *s) {
     for (int band = 1; band < n->bands; band++) {
         least = fmin(least, s->power[band]);
     }
-    return sqrt(least);
+    return LEAST_TO_MEAN * sqrt(least);
 }
 
 imu_noise inertial_noise_level(const inertial_noise *n, const imu_noise *given) {
     /* A gyro whose lowest band stands above its floor shows that the airframe itself shakes. The
      * accelerometer's floor is then mostly true motion too, and is discounted by the same ratio. */
     const double noise_share =
-        n->gyro.power[0] > 0 ? floor_density(n, &n->gyro) / sqrt(n->gyro.power[0]) : 1;
+        n->gyro.power[0] > 0 ? fmin(floor_density(n, &n->gyro) / sqrt(n->gyro.power[0]), 1) : 1;
     imu_noise level = *given;
     level.gyro_noise = fmax(given->gyro_noise, floor_density(n, &n->gyro));
     level.accel_noise = fmax(given->accel_noise, noise_share * floor_density(n, &n->accel));

@@ -24,8 +24,8 @@ bool msckf_init(msckf *m, const estimator_config *config) {
                  .imu_noise = config->imu};
     m->features = calloc(features, sizeof *m->features);
     m->features_at = calloc(features, sizeof *m->features_at);
-    m->pairs = calloc((size_t)config->max_persistent_per_update, sizeof *m->pairs);
-    return m->pairs && m->features && m->features_at && state_init(&m->state, config) &&
+    m->job.pairs = calloc((size_t)config->max_persistent_per_update, sizeof *m->job.pairs);
+    return m->job.pairs && m->features && m->features_at && state_init(&m->state, config) &&
            track_store_init(&m->store, config->max_tracks, m->state.clones) &&
            window_update_init(&m->window, &m->config, &m->state, &m->store);
 }
@@ -34,7 +34,7 @@ void msckf_free(msckf *m) {
     state_free(&m->state);
     track_store_free(&m->store);
     window_update_free(&m->window);
-    free(m->pairs);
+    free(m->job.pairs);
     free(m->features);
     free(m->features_at);
 }
@@ -77,10 +77,11 @@ static bool update(msckf *m, double elapsed_s) {
     vio_state *s = &m->state;
     m->tests = (test_count){0};
     m->triangulated = 0;
-    const persistent_job job = {
-        persistent_per_frame(m), m->sigma_px,
-        m->config.fixed_pixel_sigma ? 1 : pixel_noise_white_share(&m->window.noise), m->pairs};
-    if (!persistent_update(s, &m->store, &job, &m->tests)) {
+    m->job.count = persistent_per_frame(m);
+    m->job.sigma_px = m->sigma_px;
+    m->job.white_share =
+        m->config.fixed_pixel_sigma ? 1 : pixel_noise_white_share(&m->window.noise);
+    if (!persistent_update(s, &m->store, &m->job, &m->tests)) {
         return false;
     }
     if (!m->config.fixed_pixel_sigma) {

@@ -11,7 +11,7 @@ typedef struct {
     vio_state state;
     track_store store;
     window_update window;
-    row_pair *pairs;
+    persistent_job job;
     tango_feature *features;
     pixel *features_at;
     health_monitor health;

@@ -6,6 +6,8 @@
 #include "math/dense.h"
 
 enum { MAX_MISSES = 3 };
+static const double MAX_DRIFTING_SHARE = 0.12;
+static const double DRIFTING_GAIN = 0.03;
 
 static void release(vio_state *s, track_store *store, int i) {
     track *t = &store->tracks[s->landmarks[i].track];
@@ -154,6 +156,14 @@ static bool passes_test(const vio_state *s, int row, double noise) {
     return vv * u * u - 2 * uv * u * v + uu * v * v <= chi_square_limit(2) * (uu * vv - uv * uv);
 }
 
+/* A track that drifts fails a test at the white part of its noise first. When many fail at once it
+ * is the state that is off, and it needs them all to come back. */
+static bool is_drifting(const vio_state *s, int row, persistent_job *job) {
+    const bool failed = !passes_test(s, row, job->white_share);
+    job->drifting_share += DRIFTING_GAIN * (failed - job->drifting_share);
+    return failed && job->drifting_share < MAX_DRIFTING_SHARE;
+}
+
 /* Writes a measurement into the update's input at `row`. */
 static bool stage(vio_state *s, int row, int i, track *t, double sigma_px, row_pair *pair) {
     if (!merge(s, i, t, sigma_px, pair, s->residual + row)) {
@@ -197,8 +207,7 @@ static void correct_second_order(vio_state *s, const row_pair *pairs, int rows) 
     state_correct(s, error);
 }
 
-bool persistent_update(vio_state *s, track_store *store, const persistent_job *job,
-                       test_count *tests) {
+bool persistent_update(vio_state *s, track_store *store, persistent_job *job, test_count *tests) {
     int rows = 0;
     int taken = 0;
     int longest = 0;
@@ -213,11 +222,10 @@ bool persistent_update(vio_state *s, track_store *store, const persistent_job *j
             if (track_unused_count(t) < waiting) {
                 continue;
             }
-            /* A track that drifts fails the narrower test first. That is no sign of ill health. */
             const bool passed =
                 test_record(tests, stage(s, rows, i, t, job->sigma_px, &job->pairs[rows / 2]) &&
                                        passes_test(s, rows, 1)) &&
-                passes_test(s, rows, job->white_share);
+                !is_drifting(s, rows, job);
             t->unused = 0;
             l->misses = passed ? 0 : l->misses + 1;
             rows += passed ? 2 : 0;

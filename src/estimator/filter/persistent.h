@@ -21,8 +21,9 @@ typedef struct {
 typedef struct {
     int count;
     double sigma_px;
-    double white_share; /* see pixel_noise_white_share */
-    row_pair *pairs;    /* working memory for `count` */
+    double white_share;    /* see pixel_noise_white_share */
+    double drifting_share; /* of recent measurements; kept from one update to the next */
+    row_pair *pairs;       /* working memory for `count` */
 } persistent_job;
 
 /* Call it before state_advance: moves the landmarks whose anchor leaves to the newest keyframe. */
@@ -32,8 +33,7 @@ void persistent_change_anchors(vio_state *s, track_store *store);
 void persistent_prune(vio_state *s, track_store *store);
 
 /* Fails as state_update. */
-bool persistent_update(vio_state *s, track_store *store, const persistent_job *job,
-                       test_count *tests);
+bool persistent_update(vio_state *s, track_store *store, persistent_job *job, test_count *tests);
 
 /* Lets each landmark move across its line of sight by what looks like `sigma_px`. */
 void persistent_wander(vio_state *s, double sigma_px);
