@@ -28,7 +28,7 @@ typedef struct {
     bool started, noise_is_measured;
     unsigned breakdowns;
     double given_s; /* the time of a given first state */
-    double last_frame_s;
+    double last_frame_s, last_output_s;
 } builtin;
 
 nav_belief builtin_first_belief(const nav_state *state) {
@@ -50,7 +50,7 @@ static bool start(estimator *self, const nav_state *state, fault *f) {
     b->prediction = b->since_frame;
     b->started = true;
     b->given_s = state->t_s;
-    b->last_frame_s = -INFINITY;
+    b->last_frame_s = b->last_output_s = -INFINITY;
     return true;
 }
 
@@ -130,16 +130,19 @@ static bool step(builtin *b, double t_s, const track_point *tracks, size_t count
            self_start_watch(&b->starter, tracks, count, filter);
 }
 
-static void report(builtin *b, double exposure, estimator_output *out) {
+/* The poses' times increase, however the learnt time shift moves. */
+static void report(builtin *b, double frame_exposure_s, estimator_output *out) {
+    const double t_s = fmax(frame_exposure_s, b->last_output_s + MIN_STEP_S);
     propagation_begin(&b->since_frame, &b->filter.state.nav);
     b->prediction = b->since_frame;
     msckf_output(&b->filter, out);
     out->resets += b->starter.resets + b->breakdowns;
-    if (exposure > out->state.t_s) {
+    if (t_s > out->state.t_s) {
         propagation ahead = b->since_frame;
-        imu_queue_propagate(&b->imu, exposure, NULL, &ahead);
+        imu_queue_propagate(&b->imu, t_s, NULL, &ahead);
         out->state = ahead.state;
     }
+    b->last_output_s = out->state.t_s;
 }
 
 static bool add_tracks(estimator *self, double t_s, const track_point *tracks, size_t count,
@@ -157,7 +160,7 @@ static bool add_tracks(estimator *self, double t_s, const track_point *tracks, s
     if (b->imu.count == 0 || t_s < (b->started ? b->given_s : imu_queue_at(&b->imu, 0)->t_s)) {
         return true;
     }
-    const double exposure = exposure_s(b, t_s);
+    const double frame_exposure_s = exposure_s(b, t_s);
     const double clone_s = clone_time_s(b, t_s);
     filter->state.frame_shift_s = filter->config.camera.timeshift_s + (clone_s - t_s);
     filter->imu_silence_s = imu_queue_silence_s(&b->imu, clone_s);
@@ -174,7 +177,7 @@ static bool add_tracks(estimator *self, double t_s, const track_point *tracks, s
         return FAIL(f, "the estimator diverged at %.6f s", t_s);
     }
     if (b->started) {
-        report(b, exposure, out);
+        report(b, frame_exposure_s, out);
     }
     return true;
 }
@@ -215,7 +218,7 @@ estimator *builtin_create(const estimator_config *config, fault *f) {
                                    .destroy = destroy,
                                    .set_interval = set_interval,
                                    .predict = predict};
-        b->given_s = b->last_frame_s = -INFINITY;
+        b->given_s = b->last_frame_s = b->last_output_s = -INFINITY;
         return &b->interface;
     }
     if (b) {

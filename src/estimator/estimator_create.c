@@ -21,6 +21,7 @@ static bool check_config(const estimator_config *c, fault *f) {
         {"largest range over baseline", c->max_range_over_baseline, 1, 1e6},
         {"largest condition number", c->max_condition, 1, 1e12},
         {"focal length", fmin(c->camera.fu_px, c->camera.fv_px), 1, 1e6},
+        {"readout time", c->camera.readout_s, -1, 1},
         {"accelerometer noise", c->imu.accel_noise, 0, 100},
         {"accelerometer walk", c->imu.accel_walk, 0, 100},
         {"gyro noise", c->imu.gyro_noise, 0, 100},

@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "math/vectorise.h"
+
 enum { ALIGNMENT = 64, TILE = 8, MAX_LOOP_SIZE = 24 };
 
 double *dense_new(int rows, int stride) {
@@ -49,7 +51,7 @@ static void transpose_tile(double *restrict to, const double *restrict from, int
     }
 }
 
-void dense_mirror(double *a, int size, int stride) {
+VECTOR_CLONES void dense_mirror(double *a, int size, int stride) {
     for (int first = 0; first < size; first += TILE) {
         const int end = first + TILE < size ? first + TILE : size;
         const int tiled = end - first == TILE ? first : 0;

@@ -43,9 +43,69 @@ static void any_window_and_rate_can_be_spaced(void **unused) {
     }
 }
 
+static double height_m;
+
+static void note_height(const estimator_output *out) {
+    height_m = 0;
+    for (size_t i = 0; i < out->persistent_count; i++) {
+        height_m += out->state.p_world_m.z - out->persistent[i].p_world_m.z;
+    }
+    height_m /= (double)out->persistent_count;
+}
+
+static void a_noisy_accelerometer_does_not_swell_the_scale(void **unused) {
+    (void)unused;
+    enum { SEEDS = 4 };
+    double scale = 0;
+    for (uint64_t seed = 1; seed <= SEEDS; seed++) {
+        trial t = trial_default(seed);
+        t.keys = "imu.accel_noise=0.05";
+        t.weave = 0;
+        t.speed_mps = 1;
+        t.interval_s = 0.2;
+        t.duration_s = 25;
+        t.on_frame = note_height;
+        flown(&t);
+        scale += height_m / t.height_m / SEEDS;
+    }
+    assert_near(scale, 1, 0.04); /* a first-order update gives 1.06 */
+}
+
+static double newcomers, newcomer_ratios;
+
+/* Over flat ground, a new landmark should lie as far below as the rest. */
+static void note_newcomers(const estimator_output *out) {
+    static bool known[1 << 16];
+    note_height(out);
+    for (size_t i = 0; i < out->persistent_count; i++) {
+        const tango_feature *feature = &out->persistent[i];
+        if (!known[feature->id] && out->state.t_s > 8) {
+            newcomers++;
+            newcomer_ratios += (out->state.p_world_m.z - feature->p_world_m.z) / height_m;
+        }
+        known[feature->id] = true;
+    }
+}
+
+static void the_gates_do_not_favour_tracks_that_look_near(void **unused) {
+    (void)unused;
+    trial t = trial_default(1);
+    t.keys = "camera.track_life=6";
+    t.weave = 0;
+    t.speed_mps = 0.125;
+    t.interval_s = 0.2;
+    t.duration_s = 40;
+    t.on_frame = note_newcomers;
+    flown(&t);
+    assert_between(newcomers, 50, INFINITY);
+    assert_near(newcomer_ratios / newcomers, 1, 0.04); /* judged by their own rays: 0.91 */
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(spacing_gives_the_parallax_that_height_takes),
+        cmocka_unit_test(the_gates_do_not_favour_tracks_that_look_near),
+        cmocka_unit_test(a_noisy_accelerometer_does_not_swell_the_scale),
         cmocka_unit_test(any_window_and_rate_can_be_spaced),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

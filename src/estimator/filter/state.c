@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "math/dense.h"
+#include "math/vectorise.h"
 
 /* Frames between keyframes that are kept, so that their observations can be merged. */
 enum { RECENT_CLONES = 2 };
@@ -212,8 +213,8 @@ static inline void add_rows(double *restrict out_first, double *restrict out_sec
     }
 }
 
-void state_add_cross(vio_state *s, int row, int index, int count, const double *first,
-                     const double *second) {
+VECTOR_CLONES void state_add_cross(vio_state *s, int row, int index, int count, const double *first,
+                                   const double *second) {
     double *out = state_row(s, s->cross, row);
     const double *rows = state_row(s, s->covariance, index);
     if (count == POSE_SIZE) {
