@@ -199,6 +199,25 @@ static void forbidden_motion_is_told_before_the_features_run_out(void **state) {
     }
 }
 
+static void a_panning_camera_gets_a_window_that_its_tracks_outlive(void **state) {
+    (void)state;
+    tango_settings settings = settings_for(TANGO_MODE_GUARD);
+    settings.hold_motion = false;
+    for (int level = 0; level < 2; level++) {
+        start(&settings, 100, STILL);
+        flight.loss = 0;
+        flight.blind = true;
+        for (size_t i = 0; level && i < flight.feature_count; i++) {
+            flight.features[i].p_world_m = vec3(60, (double)i - 25, 100);
+        }
+        for (int i = 0; i < 400; i++) {
+            flight.attitude = quat_exp(vec3(0, 0, 0.5 * flight.t_s));
+            toy_step(&flight, STILL, NULL);
+        }
+        assert_near(flight.result.advised_interval_s, level ? 0.45 / 0.5 / 10 : 0.4, 0.01);
+    }
+}
+
 static void a_release_keeps_it(void **state) {
     (void)state;
     const tango_settings settings = settings_for(TANGO_MODE_GUARD);
@@ -224,6 +243,7 @@ int main(void) {
         cmocka_unit_test(the_stricter_gate_decides),
         cmocka_unit_test(past_the_range_gate_it_warns_and_does_not_move_in_vain),
         cmocka_unit_test(forbidden_motion_is_told_before_the_features_run_out),
+        cmocka_unit_test(a_panning_camera_gets_a_window_that_its_tracks_outlive),
         cmocka_unit_test(a_release_keeps_it)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

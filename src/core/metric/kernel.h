@@ -44,9 +44,9 @@ typedef struct {
 /* Weighted sums over the landmarks, seen from the newest camera. */
 typedef struct {
     double count, weight;
-    double log_flow; /* log(sin^2(angle from the direction to the bearing) / range^2) */
-    double nearness; /* 1 / range^2 */
-    double drop;     /* the camera's height above the landmark / range^2 */
+    double log_flow;   /* log(sin^2(angle from the direction to the bearing) / range^2) */
+    double nearness;   /* 1 / range^2 */
+    tango_vec3 toward; /* the offset to the landmark / range^2 */
 } flow_sums;
 
 typedef struct {

@@ -143,7 +143,7 @@ static void flow_kernel(const kernel_input *in, tango_vec3 direction_world, flow
     lanes weight = count;
     lanes log_flow = count;
     lanes nearness = count;
-    lanes drop = count;
+    lanes3 toward = {count, count, count};
     for (size_t start = 0; start < in->feature_count; start += LANES) {
         const feature_block b = block_at(in, start);
         const lanes3 offset = sub3(b.landmark, camera);
@@ -158,9 +158,13 @@ static void flow_kernel(const kernel_input *in, tango_vec3 direction_world, flow
         weight = weight + keep(counts, b.weight);
         log_flow = log_flow + keep(counts, b.weight * logarithm(choose(counts, flow, splat(1))));
         nearness = nearness + keep(counts, b.weight * k);
-        drop = drop - keep(counts, b.weight * k * offset.z);
+        toward = add3(toward, keep3(counts, scale3(offset, b.weight * k)));
     }
-    *sums = (flow_sums){total(count), total(weight), total(log_flow), total(nearness), total(drop)};
+    *sums = (flow_sums){total(count),
+                        total(weight),
+                        total(log_flow),
+                        total(nearness),
+                        {total(toward.x), total(toward.y), total(toward.z)}};
 }
 
 static inline kernels these_kernels(void) {

@@ -9,6 +9,9 @@
 /* The advice stands while the wanted interval stays within this factor of it. That is twice what
  * features entering and leaving do to the flow. */
 #define DEAD_BAND 1.05
+/* How far the view may pan within the window. Two thirds of an 80 degree view's tracks outlive it.
+ */
+#define MOST_PAN_RAD 0.45
 
 /* A lower command warns of slowing a lag ahead. It counts only down to half of the vehicle's speed,
  * since a caller that is not in charge may pass any command. */
@@ -26,10 +29,13 @@ static double longest_s(const tango_settings *settings, const checked_window *w)
 
 void tango_pace_update(pace_memory *memory, const tango_settings *settings, const parallax *p,
                        const checked_window *w, const parallax_input *in) {
+    const double by_parallax_s = tango_steady_interval_s(p->poses, pace_metric(settings, p->poses),
+                                                         p->log_flow, coming_speed_mps(in));
+    const double pan_radps = fabs(p->yaw_rate_radps) * p->sideways;
+    const double by_pan_s = MOST_PAN_RAD / (pan_radps * (double)(p->poses - 1));
     /* The cap is past the limit, so that the smoothed value reaches the limit in finite time. */
-    const double wanted_s = clamp(tango_steady_interval_s(p->poses, pace_metric(settings, p->poses),
-                                                          p->log_flow, coming_speed_mps(in)),
-                                  1e-6, 1.25 * settings->max_interval_s);
+    const double wanted_s =
+        clamp(fmin(by_parallax_s, by_pan_s), 1e-6, 1.25 * settings->max_interval_s);
     if (memory->smoothed_s == 0) {
         memory->smoothed_s = memory->held_s = wanted_s;
     }

@@ -9,6 +9,7 @@
 /* A fixed threshold gives speed up more slowly: regaining it takes the tilt that costs parallax. */
 #define FIXED_RELEASE_S 5.0
 #define SUPPLY_SMOOTHING_S 1.0
+#define YAW_SMOOTHING_S 0.5
 /* Enough for the jitter of a camera's clock; the window has averaged the rest. */
 #define INTERVAL_SMOOTHING_S 0.3
 /* A mean over fewer features than this moves the memory more slowly. */
@@ -20,6 +21,8 @@
 /* The depth of a scene that is not below the camera. Even in the corners of that downward view the
  * height exceeds this share of the range, so there the height decides. */
 #define DEPTH_PER_RANGE 0.68
+/* The mean bearing of a downward camera's features strays this far from the vertical. */
+#define DOWNWARD_SINE 0.35
 #define MIN_DEPTH_M 0.1
 #define WOBBLE_M 0.02      /* of a hovering vehicle */
 #define BACK_IN_RANGE 0.95 /* share of the range gate at which its warning clears */
@@ -54,10 +57,13 @@ static void take_landmarks(parallax *p, const tango_settings *settings, const fl
     const double stretch = 1 + rise_m * exp(now_log_flow / 2);
     const double log_flow = now_log_flow + log(vec3_dot(direction, direction) / square(stretch));
     /* Weighted by nearness, so that a landmark placed far too deep does not count. */
-    const double depth_m = fmax(fmax(sums->drop / sums->nearness, MIN_DEPTH_M),
+    const double depth_m = fmax(fmax(-sums->toward.z / sums->nearness, MIN_DEPTH_M),
                                 DEPTH_PER_RANGE * sqrt(sums->weight / sums->nearness));
+    const double level_sine = vec3_norm(vec3_level(vec3_unit(sums->toward)));
+    const double sideways = fmax(level_sine - DOWNWARD_SINE, 0) / (1 - DOWNWARD_SINE);
     if (p->source != DEPTH_FROM_LANDMARKS) {
         p->source = DEPTH_FROM_LANDMARKS;
+        p->sideways = sideways;
         p->log_flow = log_flow;
         p->depth_m = depth_m;
     }
@@ -66,6 +72,21 @@ static void take_landmarks(parallax *p, const tango_settings *settings, const fl
     p->log_flow = low_pass(p->log_flow, log_flow, in->dt_s,
                            doubt * (releases ? FIXED_RELEASE_S : FLOW_SMOOTHING_S));
     p->depth_m = low_pass(p->depth_m, depth_m, in->dt_s, doubt * FLOW_SMOOTHING_S);
+    p->sideways = low_pass(p->sideways, sideways, in->dt_s, doubt * FLOW_SMOOTHING_S);
+}
+
+static void update_yaw_rate(parallax *p, const mat3 *r, const parallax_input *in) {
+    if (in->same_world && in->dt_s > 0) {
+        /* The antisymmetric part of a small rotation holds its angle. */
+        const mat3 *last = &p->r_world_body;
+        double turn_rad = 0;
+        for (size_t k = 0; k < 3; k++) {
+            turn_rad += (r->m[1][k] * last->m[0][k] - r->m[0][k] * last->m[1][k]) / 2;
+        }
+        p->yaw_rate_radps =
+            low_pass(p->yaw_rate_radps, turn_rad / in->dt_s, in->dt_s, YAW_SMOOTHING_S);
+    }
+    p->r_world_body = *r;
 }
 
 static void update_depth(parallax *p, const tango_settings *settings, const checked_window *w,
@@ -106,6 +127,7 @@ void tango_parallax_update(parallax *p, const tango_settings *settings, const ch
                             ? low_pass(p->interval_s, w->interval_s, in->dt_s, INTERVAL_SMOOTHING_S)
                             : w->interval_s;
     }
+    update_yaw_rate(p, &w->r_world_body, in);
     update_depth(p, settings, w, b, in);
 }
 

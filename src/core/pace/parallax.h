@@ -14,6 +14,9 @@ typedef struct {
     double depth_m;    /* of the scene: the height above it, for a downward camera */
     double z_m;        /* of the vehicle at the last step */
     bool out_of_range; /* the depth is past gate_range */
+    double sideways;   /* 0 for a camera that looks down, 1 for a level one */
+    double yaw_rate_radps;
+    mat3 r_world_body; /* at the last step */
     size_t poses;      /* in a full window */
     double interval_s; /* observed between its frames; 0 until there are two */
     double supply;     /* features over the estimator's capacity, at most 1; not smoothed */
