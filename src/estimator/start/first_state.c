@@ -1,6 +1,6 @@
 #include "estimator/start/first_state.h"
 
-#include "estimator/start/standstill.h"
+#include "estimator/start/rest_update.h"
 
 /* The relative uncertainty of the scale at which a start is accepted. A long span means that the
  * short ones have failed, and then less will do. */
@@ -44,7 +44,7 @@ bool first_state_at_rest(hindsight *h, int first, msckf *filter) {
     nav_belief_widen(&belief, AT_REST);
     nav_belief_widen(&belief, (nav_sigmas){.gyro_bias_radps =
                                                filter->imu_noise.gyro_noise / sqrt(t_s - from_s)});
-    if (!hindsight_rerun(h, first, &belief, standstill_hold, filter)) {
+    if (!hindsight_rerun(h, first, &belief, rest_update_seen, filter)) {
         return false;
     }
     /* However soon the rest ends, what its first half has shown is not undone. */

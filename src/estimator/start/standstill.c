@@ -1,7 +1,7 @@
 #include "estimator/start/standstill.h"
 
+#include "estimator/start/rest_update.h"
 #include "estimator/start/stillness.h"
-#include "math/chi_square.h"
 #include "math/dense.h"
 
 static const double STILL_SPAN_S = 0.95;
@@ -10,7 +10,6 @@ static const double STILL_SIGMAS = 2; /* of the pixel noise */
  * stays under the second. */
 static const double BEGIN_DRIFT_PX = 0.3;
 static const double END_DRIFT_PX = 1.2;
-static const double VELOCITY_SIGMA_MPS = 0.03;
 /* Standing still will show the accelerometer's bias, so it need not be presumed small. */
 static const double BIAS_SIGMA_MPS2 = 0.1;
 
@@ -34,8 +33,7 @@ static const double MAX_LEAVING_S = 1.5;
 enum { ENOUGH_LANDMARKS = 5 }; /* to hold the filter without help */
 
 void standstill_begin(standstill *s, const nav_state *first, start_kind kind) {
-    const bool at_rest =
-        kind != START_IN_MOTION && vec3_norm(first->v_world_mps) < VELOCITY_SIGMA_MPS;
+    const bool at_rest = kind != START_IN_MOTION && vec3_norm(first->v_world_mps) < REST_SIGMA_MPS;
     *s = (standstill){.resting = kind == START_AT_REST,
                       .changed_s = first->t_s,
                       .undone_s = first->t_s,
@@ -53,50 +51,6 @@ int standstill_seen_since(const history *past, const msckf *filter) {
     const stillness_test test = test_for(filter, BEGIN_DRIFT_PX);
     const int first = history_back(past, STILL_SPAN_S);
     return first >= 0 && stillness_judge(&test, past, first) == VIEW_STILL ? first : -1;
-}
-
-/* Prepares an update that measures three errors from `index` on, less those from `base` on if that
- * is not negative. Returns whether it passes the chi-square test. */
-static bool stage(vio_state *s, int row, int index, int base, tango_vec3 residual, double sigma) {
-    const double whitened[3] = {residual.x / sigma, residual.y / sigma, residual.z / sigma};
-    double statistic = 0;
-    for (int i = 0; i < 3; i++) {
-        double *cross = state_row(s, s->cross, row + i);
-        const double *own = state_row(s, s->covariance, index + i);
-        const double *other = base < 0 ? NULL : state_row(s, s->covariance, base + i);
-        for (int k = 0; k < state_size(s); k++) {
-            cross[k] = (own[k] - (other ? other[k] : 0)) / sigma;
-        }
-        double *innovation = state_row(s, s->innovation, row + i);
-        for (int j = 0; j <= row + i; j++) {
-            const double *earlier = state_row(s, s->cross, j);
-            innovation[j] = (earlier[index + i] - (other ? earlier[base + i] : 0)) / sigma;
-        }
-        s->residual[row + i] = whitened[i];
-        statistic += square(whitened[i]) / (1 + innovation[row + i]);
-    }
-    return statistic <= chi_square_limit(3);
-}
-
-static bool stage_zero_velocity(vio_state *s) {
-    return stage(s, 0, NAV_VELOCITY - POSE_SIZE, -1, vec3_scale(s->nav.v_world_mps, -1),
-                 VELOCITY_SIGMA_MPS);
-}
-
-static bool hold_blind(msckf *filter) {
-    return !stage_zero_velocity(&filter->state) || state_update(&filter->state, 3);
-}
-
-/* Still images also show that it has not turned since the oldest clone, and so the gyro's bias. */
-bool standstill_hold(msckf *filter) {
-    vio_state *s = &filter->state;
-    const int oldest = s->order[0];
-    const tango_vec3 turn =
-        quat_log(quat_mul(s->poses[oldest].q_world_body, quat_inverse(s->nav.q_world_body)));
-    stage_zero_velocity(s);
-    const bool unturned = stage(s, 3, pose_index(s->newest), pose_index(oldest), turn,
-                                test_for(filter, 0).limit_px / s->camera.fu_px);
-    return state_update(s, unturned ? 6 : 3);
 }
 
 /* Whether the IMU alone, from a belief about an earlier frame, leaves the vehicle at rest now. */
@@ -177,11 +131,11 @@ static bool begin_rest(standstill *s, hindsight *h, msckf *filter) {
     s->resting = true;
     s->changed_s = t_s;
     s->bias_unproven = false;
-    return hindsight_rerun(h, first, &belief, view == VIEW_STILL ? standstill_hold : hold_blind,
-                           filter);
+    return hindsight_rerun(h, first, &belief,
+                           view == VIEW_STILL ? rest_update_seen : rest_update_blind, filter);
 }
 
-static bool pause(msckf *filter) {
+static bool pause_triangulation(msckf *filter) {
     filter->paused = true;
     return true;
 }
@@ -194,8 +148,8 @@ static bool continue_rest(standstill *s, hindsight *h, msckf *filter) {
     const bool still =
         view != VIEW_MOVING &&
         imu_is_quiet(h, &history_at(past, frame_with_belief(past, STILL_SPAN_S))->belief, filter);
-    if (still && stage_zero_velocity(&filter->state)) {
-        return view == VIEW_STILL ? standstill_hold(filter) : hold_blind(filter);
+    if (still && rest_update_is_plausible(filter)) {
+        return view == VIEW_STILL ? rest_update_seen(filter) : rest_update_blind(filter);
     }
     s->resting = false;
     s->changed_s = s->left_s = filter->state.nav.t_s;
@@ -204,7 +158,7 @@ static bool continue_rest(standstill *s, hindsight *h, msckf *filter) {
     const int last_sure = frame_with_belief(past, clamp(onset_s, MIN_UNDO_S, MAX_UNDO_S));
     const nav_belief belief = history_at(past, last_sure)->belief;
     s->undone_s = belief.state.t_s;
-    return hindsight_rerun(h, last_sure, &belief, pause, filter);
+    return hindsight_rerun(h, last_sure, &belief, pause_triangulation, filter);
 }
 
 /* The landmark whose inverse depth is nearest the mean. */

@@ -28,9 +28,6 @@ void standstill_begin(standstill *s, const nav_state *first, start_kind kind);
 /* The frame since which the camera has been still for long enough to count as at rest, or -1. */
 int standstill_seen_since(const history *past, const msckf *filter);
 
-/* The update for one frame whose images are still. False if the filter has broken down. */
-bool standstill_hold(msckf *filter);
-
 /* After each frame that enters the history. False if the filter has broken down. */
 bool standstill_watch(standstill *s, hindsight *h, msckf *filter);
 

@@ -9,8 +9,8 @@ else()
 endif()
 
 tango_module(tracker
-  SOURCES consensus.c corner.c corner_grid.c flow.c image_screen.c patch.c pyramid.c tracker.c
-          pixels/pixel_portable.c ${processor}
+  SOURCES consensus.c corner.c corner_grid.c flow.c image_screen.c patch.c point_track.c pyramid.c
+          tracker.c pixels/pixel_portable.c ${processor}
   LIBRARIES tango_base)
 tango_vectorise(tango_tracker)
 target_compile_options(tango_tracker PRIVATE -ffp-contract=off)
