@@ -54,11 +54,24 @@ static inline bool cholesky_invert(double *a, int size, double *inverse) {
     if (!cholesky_factor(a, size, size)) {
         return false;
     }
-    for (int i = 0; i < size; i++) {
-        for (int j = 0; j < size; j++) {
-            inverse[i * size + j] = i == j;
+    /* Both substitutions work on whole rows, so that all the columns go at once. */
+    for (int i = 0; i < size * size; i++) {
+        inverse[i] = i % (size + 1) == 0;
+    }
+    for (int pass = 0; pass < 2 * size; pass++) {
+        const bool forward = pass < size;
+        const int i = forward ? pass : 2 * size - 1 - pass;
+        double *row = inverse + i * size;
+        for (int k = forward ? 0 : i + 1; k < (forward ? i : size); k++) {
+            const double entry = forward ? a[i * size + k] : a[k * size + i];
+            for (int j = 0; j < size; j++) {
+                row[j] -= entry * inverse[k * size + j];
+            }
         }
-        cholesky_solve(a, size, size, inverse + i * size);
+        const double scale = 1 / a[i * size + i];
+        for (int j = 0; j < size; j++) {
+            row[j] *= scale;
+        }
     }
     return true;
 }

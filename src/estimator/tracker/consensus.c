@@ -5,7 +5,7 @@
 #include "math/rotation.h"
 
 enum {
-    MAX_TRIALS = 100,
+    MAX_TRIALS = 60,
     /* Beside a plane, the linear epipolar fit can take in any three matches. */
     MIN_OFF_PLANE = 7,
 };
@@ -31,6 +31,7 @@ static void add_equation(normal_equations *system, tango_vec3 normal, tango_vec3
     const double row[9] = {normal.x * before.x, normal.x * before.y, normal.x * before.z,
                            normal.y * before.x, normal.y * before.y, normal.y * before.z,
                            normal.z * before.x, normal.z * before.y, normal.z * before.z};
+#pragma GCC unroll 9
     for (int i = 0; i < 9; i++) {
         for (int j = 0; j <= i; j++) {
             system->m[i][j] += row[i] * row[j];
@@ -63,7 +64,7 @@ static mat3 solve_model(normal_equations *system) {
     return (mat3){{{x[0], x[1], x[2]}, {x[3], x[4], x[5]}, {x[6], x[7], x[8]}}};
 }
 
-static bool explains(const search *s, const mat3 *model, const ray_match *match) {
+static inline bool explains(const search *s, const mat3 *model, const ray_match *match) {
     const tango_vec3 mapped = mat3_apply(*model, match->before);
     const double length_squared = vec3_dot(mapped, mapped);
     const double along_squared = square(vec3_dot(mapped, match->after));
@@ -140,7 +141,8 @@ static bool keep_best(search *s, model_kind kind, size_t needed) {
             best = model;
             model = refit_model(s, &best);
         }
-        const double clean_sample = pow((double)support / (double)open, 4);
+        /* A model with less support than is needed is not worth finding. */
+        const double clean_sample = pow(fmax((double)support, (double)needed) / (double)open, 4);
         if (support == open || (trial >= 10 && pow(1 - clean_sample, trial) < 1e-3)) {
             break;
         }

@@ -18,10 +18,11 @@ static int least(int a, int b) { return a < b ? a : b; }
 static int most(int a, int b) { return a > b ? a : b; }
 
 static void mask_tracks(tile *t, const corner_search *search, int radius) {
+    const double shrink = 1.0 / t->scale;
     for (size_t i = 0; i < search->taken_count; i++) {
-        const int u = (int)(search->taken[i].at.u_px / t->scale + 0.5) - t->left;
-        const int v = (int)(search->taken[i].at.v_px / t->scale + 0.5) - t->top;
-        if (u + radius < 0 || u - radius >= t->columns) {
+        const int u = (int)(search->taken[i].at.u_px * shrink + 0.5) - t->left;
+        const int v = (int)(search->taken[i].at.v_px * shrink + 0.5) - t->top;
+        if (most(most(-u, u - t->columns), most(-v, v - t->rows)) > radius) {
             continue;
         }
         for (int row = most(v - radius, 0); row < least(v + radius + 1, t->rows); row++) {

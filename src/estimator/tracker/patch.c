@@ -4,9 +4,9 @@
 
 #include "math/cholesky.h"
 
-enum { MAX_STEPS = 8 };
+enum { MAX_STEPS = 7 };
 #define HALF_SIDE ((PATCH_SIDE - 1) / 2.0)
-#define SETTLED_PX 0.05
+#define SETTLED_PX 0.08
 #define HOPELESS_CORRELATION 0.7 /* after two steps */
 /* A lone corner looks the same at any scale. This keeps such a warp from wandering. */
 #define WARP_DAMPING 1e4
@@ -45,7 +45,7 @@ static bool lies_inside(const patch_pose *pose, const grey_image *image, pixel c
     const double reach_u = HALF_SIDE * (fabs(pose->warp[0][0]) + fabs(pose->warp[0][1])) + slack;
     const double reach_v = HALF_SIDE * (fabs(pose->warp[1][0]) + fabs(pose->warp[1][1])) + slack;
     return centre.u_px > reach_u && centre.u_px + reach_u < image->width_px - 1 &&
-           centre.v_px > reach_v && centre.v_px + reach_v < image->height_px - 1;
+           centre.v_px > reach_v && centre.v_px + reach_v < image->height_px - 2;
 }
 
 /* Fills `step` from the sums of patch_compare. False if the image has no likeness to the patch. */

@@ -39,8 +39,9 @@ static void run(const pixel_kernels *k, uint64_t seed, results *out) {
     k->patch_take(at, SIDE, &out->patch, out->normal);
     float w[6];
     for (int i = 0; i < 6; i++) {
-        w[i] = 3 * fraction(&r) - 1.5F;
+        w[i] = 4 * fraction(&r) - 2;
     }
+    w[3] /= seed % 2 ? 10.0F : 1.0F; /* little turn, for which a back end may have a faster way */
     const float warp[2][3] = {{w[0], w[1], SIDE / 2.0F + w[2]}, {w[3], w[4], SIDE / 2.0F + w[5]}};
     out->energy = k->patch_compare(&out->patch, image, SIDE, warp, out->sums);
 }

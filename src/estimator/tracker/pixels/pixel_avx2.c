@@ -27,18 +27,44 @@ static inline lanes byte_of(__m256i words, int byte) {
         _mm256_and_si256(_mm256_srli_epi32(words, 8 * byte), _mm256_set1_epi32(255)));
 }
 
-/* Each load takes four bytes. The lower row's begins two early, so that both stay in the image. */
+/* The pairs of pixels that `picks` names among the sixteen from `first` on. */
+static inline __m256i pick_pairs(const uint8_t *first, __m256i picks) {
+    const __m128i pixels = _mm_loadu_si128((const __m128i_u *)first);
+    return _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(pixels), picks);
+}
+
+/* The positions lie on a line. Unless the patch has turned far they keep within two rows, and then
+ * three loads and shuffles cost a third of the gather instructions. */
 static inline void gather(const uint8_t *image, int32_t stride, lanes column, lanes row,
                           lanes near[4]) {
-    const __m256i index =
-        _mm256_add_epi32(_mm256_mullo_epi32(_mm256_cvttps_epi32(row), _mm256_set1_epi32(stride)),
-                         _mm256_cvttps_epi32(column));
-    const __m256i upper = _mm256_i32gather_epi32((const void *)image, index, 1);
-    const __m256i lower = _mm256_i32gather_epi32((const void *)(image + stride - 2), index, 1);
+    const __m256i u = _mm256_cvttps_epi32(column);
+    const __m256i v = _mm256_cvttps_epi32(row);
+    const int32_t left = _mm256_cvtsi256_si32(u);
+    const int32_t first_row = _mm256_cvtsi256_si32(v);
+    const int32_t last_row = _mm256_extract_epi32(v, 7);
+    const int32_t top = first_row < last_row ? first_row : last_row;
+    const int32_t width = _mm256_extract_epi32(u, 7) - left;
+    __m256i upper;
+    __m256i lower;
+    if (width >= 0 && width < 15 && first_row + last_row - 2 * top <= 1) {
+        const __m256i across = _mm256_sub_epi32(u, _mm256_set1_epi32(left));
+        const __m256i picks = _mm256_add_epi32(
+            _mm256_or_si256(across, _mm256_slli_epi32(across, 8)), _mm256_set1_epi32(0x100));
+        const __m256i on_top = _mm256_cmpeq_epi32(v, _mm256_set1_epi32(top));
+        const uint8_t *at = image + top * stride + left;
+        const __m256i middle = pick_pairs(at + stride, picks);
+        const uint8_t *bottom = at + (1 + (first_row != last_row)) * stride;
+        upper = _mm256_blendv_epi8(middle, pick_pairs(at, picks), on_top);
+        lower = _mm256_blendv_epi8(pick_pairs(bottom, picks), middle, on_top);
+    } else {
+        const __m256i index = _mm256_add_epi32(_mm256_mullo_epi32(v, _mm256_set1_epi32(stride)), u);
+        upper = _mm256_i32gather_epi32((const void *)image, index, 1);
+        lower = _mm256_i32gather_epi32((const void *)(image + stride), index, 1);
+    }
     near[0] = byte_of(upper, 0);
     near[1] = byte_of(upper, 1);
-    near[2] = byte_of(lower, 2);
-    near[3] = byte_of(lower, 3);
+    near[2] = byte_of(lower, 0);
+    near[3] = byte_of(lower, 1);
 }
 
 #include "estimator/tracker/pixels/pixel_body.h"

@@ -95,49 +95,57 @@ static window_sums window_take(const uint8_t *corner, ptrdiff_t stride, flow_win
     return window_compare(window, corner, stride, 0, 0);
 }
 
-enum { CORNER_BOX = 5, TENSOR_ROWS = CORNER_TILE + CORNER_BOX - 1 };
+enum {
+    CORNER_BOX = 5,
+    TENSOR_ROWS = CORNER_TILE + CORNER_BOX - 1,
+    TENSOR_COLUMNS = CORNER_TILE + LANES,
+    TENSOR_ROW = 3 * TENSOR_COLUMNS
+};
 
-/* Sums over CORNER_BOX columns of the products uu, uv and vv of the Sobel slopes, which are eight
- * times too large. */
-static void tensor_row(const uint8_t *first, ptrdiff_t stride, int columns,
-                       float sums[3][CORNER_TILE]) {
-    float products[3][CORNER_TILE + LANES];
-    for (int column = 0; column < columns + LANES; column += LANES) {
-        const uint8_t *at = first - CORNER_BOX / 2 + column;
+/* The products uu, uv and vv of the Sobel slopes, which are eight times too large. */
+static void slope_products(const uint8_t *first, ptrdiff_t stride, int columns, float *out) {
+    for (int column = 0; column < columns; column += LANES) {
+        const uint8_t *at = first + column;
         const lanes falling = sub(load_bytes(at + stride + 1), load_bytes(at - stride - 1));
         const lanes rising = sub(load_bytes(at - stride + 1), load_bytes(at + stride - 1));
         const lanes u = add_product(add(falling, rising), splat(4), slope(at, 1));
         const lanes v = add_product(sub(falling, rising), splat(4), slope(at, stride));
-        store(products[0] + column, mul(u, u));
-        store(products[1] + column, mul(u, v));
-        store(products[2] + column, mul(v, v));
-    }
-    for (int kind = 0; kind < 3; kind++) {
-        for (int column = 0; column < columns; column += LANES) {
-            lanes sum = load(products[kind] + column);
-            for (int i = 1; i < CORNER_BOX; i++) {
-                sum = add(sum, load(products[kind] + column + i));
-            }
-            store(sums[kind] + column, sum);
-        }
+        store(out + column, mul(u, u));
+        store(out + TENSOR_COLUMNS + column, mul(u, v));
+        store(out + 2 * TENSOR_COLUMNS + column, mul(v, v));
     }
 }
 
+static inline lanes box_sum(const float *first, ptrdiff_t step) {
+    return add(add(add(load(first), load(first + step)), load(first + 2 * step)),
+               add(load(first + 3 * step), load(first + 4 * step)));
+}
+
+/* Three passes, since a load that straddles two recent stores would stall. */
 static void corner_tile(const uint8_t *corner, ptrdiff_t stride, int columns, int rows,
                         float response[CORNER_TILE][CORNER_TILE]) {
-    float by_row[TENSOR_ROWS][3][CORNER_TILE];
+    float tensors[TENSOR_ROWS * TENSOR_ROW];
+    const int wider = columns + CORNER_BOX - 1;
     for (int row = 0; row < rows + CORNER_BOX - 1; row++) {
-        tensor_row(corner + (row - CORNER_BOX / 2) * stride, stride, columns, by_row[row]);
+        slope_products(corner + (row - CORNER_BOX / 2) * stride - CORNER_BOX / 2, stride, wider,
+                       tensors + row * TENSOR_ROW);
+    }
+    for (int i = 0; i < 3 * rows; i++) {
+        float *products = tensors + i * TENSOR_COLUMNS;
+        for (int column = 0; column < wider; column += LANES) {
+            store(products + column, box_sum(products + column, TENSOR_ROW));
+        }
+        /* The last lanes of a response may lie past `columns`, and must not read garbage. */
+        if ((wider - 1) / LANES == (columns - 1) / LANES) {
+            store(products + (wider + LANES - 1) / LANES * LANES, splat(0));
+        }
     }
     const lanes scale = splat(0.5F / (8 * 8 * CORNER_BOX * CORNER_BOX));
     for (int row = 0; row < rows; row++) {
         for (int column = 0; column < columns; column += LANES) {
-            lanes t[3] = {splat(0), splat(0), splat(0)};
-            for (int i = 0; i < CORNER_BOX; i++) {
-                for (int kind = 0; kind < 3; kind++) {
-                    t[kind] = add(t[kind], load(by_row[row + i][kind] + column));
-                }
-            }
+            const float *at = tensors + row * TENSOR_ROW + column;
+            const lanes t[3] = {box_sum(at, 1), box_sum(at + TENSOR_COLUMNS, 1),
+                                box_sum(at + 2 * TENSOR_COLUMNS, 1)};
             const lanes difference = sub(t[0], t[2]);
             const lanes mixed = add(t[1], t[1]);
             const lanes gap = root(add_product(mul(difference, difference), mixed, mixed));

@@ -68,7 +68,7 @@ typedef struct {
                        double normal[PATCH_TERMS][PATCH_TERMS]);
     /* Reads the image at warp * (u, v, 1), with u and v from the patch's centre, less the patch's
      * mean. Gives the product of that with each term, and returns its product with itself. Every
-     * point must have a pixel to its right and below it. */
+     * point must have a pixel to its right and two below it. */
     float (*patch_compare)(const patch_pixels *patch, const uint8_t *image, int32_t stride,
                            const float warp[2][3], float sums[PATCH_TERMS]);
 } pixel_kernels;
