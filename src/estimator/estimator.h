@@ -46,11 +46,6 @@ typedef struct {
     tango_vec3 accel_bias_mps2;
 } nav_state;
 
-typedef estimate_health estimator_health;
-#define ESTIMATOR_HEALTHY HEALTH_GOOD
-#define ESTIMATOR_DEGRADED HEALTH_DEGRADED
-#define ESTIMATOR_LOST HEALTH_LOST
-
 /* Pointers stay valid until the next call on the estimator. */
 typedef struct {
     bool started; /* false: nothing below is set */

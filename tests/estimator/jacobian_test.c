@@ -163,7 +163,7 @@ static void observations_say_nothing_of_heading_after_updates(void **unused) {
 static const nav_state MOVING = {
     0, {1, 2, 3}, {0.1, -0.3, 0.3, 0.9}, {2, -1, 0.5}, {0.01, 0.02, -0.03}, {0.1, -0.1, 0.2}};
 
-static propagation reckon(const nav_state *from, const imu_noise *noise) {
+static propagation propagate(const nav_state *from, const imu_noise *noise) {
     static imu_queue queue;
     for (int i = (int)queue.count; i <= 100; i++) {
         const double t = i / 200.0;
@@ -179,13 +179,13 @@ static propagation reckon(const nav_state *from, const imu_noise *noise) {
 
 static void transition_matches_finite_differences(void **unused) {
     (void)unused;
-    const propagation r = reckon(&MOVING, NULL);
+    const propagation r = propagate(&MOVING, NULL);
     for (int i = 0; i < NAV_SIZE; i++) {
         double error[NAV_SIZE] = {0};
         error[i] = STEP;
         nav_state from = MOVING;
         nav_state_correct(&from, error);
-        const nav_state end = reckon(&from, NULL).state;
+        const nav_state end = propagate(&from, NULL).state;
         double change[NAV_SIZE];
         nav_state_error(&r.state, &end, change);
         for (int row = 0; row < NAV_SIZE; row++) {
@@ -205,7 +205,7 @@ static void transition_carries_heading_between_first_estimates(void **unused) {
     (void)unused;
     const tango_vec3 p_moved_m = {0.3, -0.2, 0.1};
     const tango_vec3 v_moved_mps = {-0.1, 0.2, 0.3};
-    propagation r = reckon(&MOVING, NULL);
+    propagation r = propagate(&MOVING, NULL);
     propagation_use_first_estimate(&r, p_moved_m, v_moved_mps);
     double before[NAV_SIZE];
     double after[NAV_SIZE];
@@ -219,7 +219,7 @@ static void transition_carries_heading_between_first_estimates(void **unused) {
 
 static void white_noise_grows_as_its_integrals(void **unused) {
     (void)unused;
-    const propagation r = reckon(&MOVING, &(imu_noise){.accel_noise = 2});
+    const propagation r = propagate(&MOVING, &(imu_noise){.accel_noise = 2});
     const double t = r.elapsed_s;
     assert_near(r.noise.m[NAV_VELOCITY][NAV_VELOCITY], 4 * t, 1e-12);
     assert_near(r.noise.m[NAV_VELOCITY][NAV_POSITION], 4 * t * t / 2, 1e-12);

@@ -135,7 +135,7 @@ static bool fly(flight *x, fault *f) {
     if (!x->plan->self_start && !x->estimator->start(x->estimator, &start, f)) {
         return false;
     }
-    /* Room is made now, so that any allocation between two frames is the estimator's. */
+    /* Memory is taken now, so that any allocation between two frames is the estimator's. */
     const size_t frames = (size_t)(x->plan->duration_s * s->camera.rate_hz) + 1;
     x->truth.poses = array_reserve(NULL, &x->truth.capacity, frames, sizeof(tango_pose), f);
     x->estimate.poses = array_reserve(NULL, &x->estimate.capacity, frames, sizeof(tango_pose), f);
