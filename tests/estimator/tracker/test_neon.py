@@ -11,7 +11,7 @@ def test_neon_agrees_with_portable(root, tmp_path):
     if not (shutil.which(compiler) and shutil.which("qemu-aarch64")):
         pytest.skip(f"needs {compiler} and qemu-aarch64")
     pixels = root / "src/estimator/tracker/pixels"
-    sources = [pixels / name for name in ("choose_arm64.c", "pixel_neon.c", "pixel_portable.c")]
+    sources = [pixels / name for name in ("cpu_arm64.c", "pixel_neon.c", "pixel_portable.c")]
     sources.append(root / "tests/estimator/tracker/back_ends.c")
     flags = ["-O3", "-ffp-contract=off", "-Wall", "-Wextra", "-Wconversion", "-Werror", "-static"]
     includes = ["-I", root / "include", "-I", root / "src"]

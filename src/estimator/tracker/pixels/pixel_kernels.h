@@ -75,7 +75,7 @@ typedef struct {
 
 extern const pixel_kernels pixel_kernels_portable, pixel_kernels_avx2, pixel_kernels_neon;
 
-/* The fastest that this processor runs. It comes from the choose_*.c of this build. */
+/* The fastest that this processor runs. It comes from the cpu_*.c of this build. */
 const pixel_kernels *pixel_kernels_fastest(void);
 
 #endif
