@@ -73,7 +73,7 @@ static bool is_vins(const char *row) {
 enum { ANY, POSITIONS, PLACES, PX4_POSITIONS, POSES };
 
 #define COLUMNS(list) .columns = (list), .column_count = COUNT_OF(list)
-#define THEN(index) .otherwise = &layouts[index].format
+#define THEN(index) .otherwise = (&layouts[index].format)
 
 /* With a header, the layout that names the most columns wins, and of equals the first. */
 static const pose_layout layouts[] = {

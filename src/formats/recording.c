@@ -17,7 +17,7 @@ typedef struct {
 } folder_layout;
 
 static const folder_layout layouts[] = {
-    {"imu.csv", "tracks.csv", NULL, "imu.csv", "poses.txt", "camchain.yaml", "imu.yaml"},
+    {"imu.csv", "tracks.csv", "", "imu.csv", "poses.txt", "camchain.yaml", "imu.yaml"},
     /* EuRoC and TUM-VI, from inside mav0 and from above it. */
     {"cam0", "cam0/data.csv", "cam0/data", "imu0/data.csv",
      "state_groundtruth_estimate0/data.csv|mocap0/data.csv",
@@ -54,9 +54,9 @@ static bool find_in_folder(const folder_layout *layout, const recording_options 
     const char *folder = r->path.text;
     file_path camera;
     file_path noise;
-    r->has_images = layout->images != NULL;
+    r->has_images = layout->images[0] != '\0';
     locate(folder, layout->frames, NULL, &r->frames);
-    locate(folder, r->has_images ? layout->images : "", NULL, &r->image_folder);
+    locate(folder, layout->images, NULL, &r->image_folder);
     locate(folder, layout->imu, NULL, &r->imu);
     locate(folder, layout->truth, options->truth_path, &r->truth);
     locate(folder, layout->camera, options->camera_path, &camera);

@@ -17,9 +17,9 @@ typedef struct {
 typedef struct bag_poses bag_poses;
 
 bag_poses *bag_poses_open(const char *path, bag_topic topic, fault *f); /* null on failure */
-bool bag_poses_have_attitude(const bag_poses *poses);
-read_status bag_poses_next(bag_poses *poses, tango_pose *pose, fault *f);
-void bag_poses_close(bag_poses *poses); /* warns of what was skipped; takes null */
+bool bag_poses_have_attitude(const bag_poses *b);
+read_status bag_poses_next(bag_poses *b, tango_pose *pose, fault *f);
+void bag_poses_close(bag_poses *b); /* warns of what was skipped; takes null */
 
 typedef struct {
     bag_topic odometry, landmarks;

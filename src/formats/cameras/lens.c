@@ -12,8 +12,9 @@ static const double MAX_FIT_ERROR_PX = 2;
 bool lens_model_named(const char *name, distortion_model *model, fault *f) {
     static const char *const names[] = {
         [DISTORTION_NONE] = "none|rectified",
-        [DISTORTION_RADTAN] = "radtan|radial-tangential|radialtangential|radialtangential8|"
-                              "plumb_bob|rational_polynomial|pinhole|pinhole_full|pinhole-radtan8",
+        [DISTORTION_RADTAN] =
+            ("radtan|radial-tangential|radialtangential|radialtangential8|"
+             "plumb_bob|rational_polynomial|pinhole|pinhole_full|pinhole-radtan8"),
         [DISTORTION_EQUIDISTANT] = "equidistant|equi|fisheye|kannala_brandt|kannalabrandt8|kb4"};
     for (*model = DISTORTION_NONE; *model <= DISTORTION_EQUIDISTANT; ++*model) {
         if (choice_index(names[*model], name) >= 0) {

@@ -74,19 +74,16 @@ static word plain(const char *text, size_t length) {
     return w;
 }
 
-static bool ends_with(const word *w, const word *end) {
-    const size_t length = strlen(w->text);
-    return length >= strlen(end->text) &&
-           strcmp(w->text + length - strlen(end->text), end->text) == 0;
-}
-
+/* Compares from the end, passing over the name's punctuation. Names are ASCII. */
 static bool has_name(const word *w, const char *name, size_t length) {
-    const char first = (char)tolower((unsigned char)name[0]);
-    if (first == '*' ? w->text[strlen(w->text) - 1] != name[length - 1] : first != w->text[0]) {
-        return false;
+    size_t left = strlen(w->text);
+    for (size_t i = length; i-- > 0;) {
+        const bool counts = isalnum((unsigned char)name[i]) || is_index(name + i);
+        if (counts && (left == 0 || w->text[--left] != tolower((unsigned char)name[i]))) {
+            return false;
+        }
     }
-    const word wanted = plain(name, length);
-    return first == '*' ? ends_with(w, &wanted) : strcmp(wanted.text, w->text) == 0;
+    return left == 0 || name[0] == '*';
 }
 
 /* The place of a word among "a|b|c", or -1. */
@@ -167,7 +164,7 @@ static void set_unit(table_header *header, size_t column, const word *name) {
 
 /* -1 if the label is none of the column's names. */
 static int rank_of(const label *l, const table_column *described, const word **unit_name) {
-    for (size_t k = 0; k < READINGS; k++) {
+    for (size_t k = 0; k < READINGS && (k == 0 || l->name[k].text[0]); k++) {
         const int rank = k == 0 || unit_named(described->kind, &l->unit[k])
                              ? rank_among(described->names, &l->name[k])
                              : -1;
