@@ -2,7 +2,7 @@
 #ifndef TANGO_FORMATS_TEXT_CELLS_H
 #define TANGO_FORMATS_TEXT_CELLS_H
 
-#include "formats/text/table.h"
+#include "formats/text/table_format.h"
 
 /* Points into the line, without the blanks and quotes round it. */
 typedef struct {

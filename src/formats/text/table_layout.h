@@ -2,6 +2,7 @@
 #ifndef TANGO_FORMATS_TEXT_TABLE_LAYOUT_H
 #define TANGO_FORMATS_TEXT_TABLE_LAYOUT_H
 
+#include "formats/text/lines.h"
 #include "formats/text/table_header.h"
 
 typedef struct {
