@@ -46,7 +46,9 @@ def flies(station, name, expected, after_s=5, tolerance=0.6):
 
 
 def mission(station, *legs):
-    """From where the vehicle is."""
+    """From where the vehicle is, once the pilot has brought it to rest."""
+    station.select(station.PILOTS)
+    station.until(lambda: np.linalg.norm(station.v) < 0.3, 15)
     points = station.place() + np.array(legs)
     rows = [",".join(f"{x:.2f}" for x in point) for point in points]
     (station.folder / "mission.csv").write_text("\n".join(["x,y,z", *rows]))
@@ -75,7 +77,9 @@ def handover(station):
     station.sticks[:4] = [1500] * 4
     station.until(lambda: station.heard("silent: estimator frames are stale"), 5)
     station.wait(2)
-    station.sticks[:] = [2000, 1500, 1500, 1500, 1000, 2000]
+    station.sticks[5] = 2000
+    station.until(lambda: station.heard("bypass"), 3)
+    station.sticks[0] = 2000
     flies(station, "bypass without frames, roll right", (0, -3, 0))
     station.sticks[:] = [1500, 1500, 1500, 1500, 1000, 1000]
 
