@@ -181,15 +181,22 @@ typedef struct {
     double right_rad, left_rad; /* the first is not positive */
 } compass_swing;
 
-/* The heading known at the span's start, since a later one has been fitted to the drift that is
- * sought. Until there is one, it is whichever of the compass's readings fits best. */
+/* Of the headings that the span admits, the one that fits it best. They are those known at its
+ * start, since a later course has been fitted to the drift that is sought. Until there is a course,
+ * they are all that the compass has shown since. */
 static tango_vec3 span_heading(const paired_sample *from, const paired_sample *to,
                                compass_swing swing, tango_vec3 world_m, tango_vec3 local_m) {
+    tango_vec3 heading = to->compass_heading;
     if (knows_course(from)) {
-        return from->course_heading;
+        heading = from->course_heading;
+        /* A course from a short track may be worse than the compass. */
+        const double doubt_rad = from->course_tolerance - COURSE_TOLERANCE;
+        const double compass_rad =
+            clamp(angle_between_rad(heading, from->compass_heading), -doubt_rad, doubt_rad);
+        swing = (compass_swing){fmin(compass_rad, 0), fmax(compass_rad, 0)};
     }
-    const double best_rad = angle_between_rad(turn_by(world_m, to->compass_heading), local_m);
-    return vec3_rotate_z(to->compass_heading, clamp(best_rad, swing.right_rad, swing.left_rad));
+    const double best_rad = angle_between_rad(turn_by(world_m, heading), local_m);
+    return vec3_rotate_z(heading, clamp(best_rad, swing.right_rad, swing.left_rad));
 }
 
 /* This and the next two: the mismatch over one span as a share of its allowance, or NaN if the

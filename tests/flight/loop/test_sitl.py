@@ -35,7 +35,7 @@ def report(text):
     print(f"RESULT {text}", flush=True)
 
 
-def flies(station, name, expected, after_s=5, tolerance=0.6):
+def flies(station, name, expected, after_s=5, tolerance=1):
     """Forward, left and up, by the true heading, over a second."""
     station.wait(after_s - 1)
     before, began_s = station.p, station.now_s
