@@ -146,6 +146,8 @@ static bool open_database(sqlite_reader *reader, const char *path, fault *f) {
     sqlite3_db_config(reader->database, SQLITE_DBCONFIG_TRUSTED_SCHEMA, 0, NULL);
     sqlite3_drop_modules(reader->database, NULL);
     sqlite3_limit(reader->database, SQLITE_LIMIT_LENGTH, BAG_MAX_RECORD_BYTES);
+    /* Each page is read once, so 256 KiB of cache will do. */
+    sqlite3_exec(reader->database, "PRAGMA cache_size = -256", NULL, NULL, NULL);
     return read_topics(reader, f) && find_last_row(reader, f) &&
            prepare(reader, "SELECT id, topic_id, timestamp FROM messages ORDER BY timestamp, id",
                    &reader->rows, f) &&
