@@ -21,11 +21,24 @@ typedef struct {
 enum { INIT_AUTO, INIT_TRUTH };
 enum { PACE_OFF, PACE_AUTO };
 
-static bool same_folder(const char *a, const char *b) {
+static bool same_file(const char *a, const char *b) {
     struct stat first;
     struct stat second;
     return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
            first.st_ino == second.st_ino;
+}
+
+/* OUT/camchain.yaml must not be the calibration that is read: --camera, or the one beside a bag. */
+static bool replaces_calibration(const char *input, const vio_flags *flags) {
+    file_path beside_bag;
+    file_path written;
+    fault f;
+    const char *slash = strrchr(input, '/');
+    snprintf(beside_bag.text, sizeof beside_bag.text, "%.*scamchain.yaml",
+             slash ? (int)(slash - input) + 1 : 0, input);
+    return file_path_join(&written, flags->out, "camchain.yaml", &f) &&
+           same_file(written.text,
+                     flags->input.camera_path ? flags->input.camera_path : beside_bag.text);
 }
 
 static bool streams_to_stdout(const vio_flags *flags) {
@@ -165,9 +178,13 @@ static int run(int argc, char **argv) {
     if (flags.json && streams_to_stdout(&flags)) {
         return command_misused(&vio_command, "--json and --frames - both need standard output");
     }
-    if (same_folder(args.operands[0], flags.out)) {
+    if (same_file(args.operands[0], flags.out)) {
         return command_misused(&vio_command, "--out must not be the recording's own folder, where "
                                              "it would replace poses.txt and tracks.csv");
+    }
+    if (replaces_calibration(args.operands[0], &flags)) {
+        return command_misused(&vio_command, "--out must not be the calibration's own folder, "
+                                             "where it would replace camchain.yaml");
     }
     fault f;
     return estimate(args.operands[0], &flags, &f) ? EXIT_DONE : command_failed(&vio_command, &f);

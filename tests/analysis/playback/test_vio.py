@@ -141,3 +141,6 @@ def test_misuse(tango, tmp_path):
     assert "imu.csv" in tango("vio", tmp_path, "--out", tmp_path / "out", status=1).stderr
     assert "own folder" in tango("vio", tmp_path, "--out", tmp_path, status=2).stderr
     tango("vio", tmp_path, "--out", tmp_path / "out", "--json", "--frames", "-", status=2)
+    (tmp_path / "camchain.yaml").write_text("mine")
+    for given in [[tmp_path / "a.bag"], ["a.bag", "--camera", tmp_path / "camchain.yaml"]]:
+        assert "own folder" in tango("vio", *given, "--out", tmp_path, status=2).stderr
