@@ -1,17 +1,19 @@
 """Whole sorties from the ground: the named ones, random ones, and injected faults."""
 
 import argparse
+import math
 import os
 import statistics
+import sys
 from collections import Counter
 from collections.abc import Sequence
 
 from sim_runs import Figures, fly_all, print_header, print_row
 
 REMEDIES = {
+    "guard": ["--mode", "guard"],
+    "spacing": ["--mode", "nominal", "--pace", "auto"],
     "nothing": ["--mode", "nominal"],
-    "spacing alone": ["--mode", "nominal", "--pace", "auto"],
-    "`guard`": ["--mode", "guard"],
 }
 UNCHECKED = ["--set", "supervisor.checks=off"]
 # A stop was needless if the same flight, left alone, lands this near.
@@ -38,8 +40,19 @@ def spread(flights: Sequence[Figures], key: str, decimals: int = 2) -> str:
     return f"{statistics.median(values):.{decimals}f} ({max(values):.{decimals}f})"
 
 
-def has_landed(flight: Figures, within_m: float = float("inf")) -> bool:
+def has_landed(flight: Figures, within_m: float = math.inf) -> bool:
     return flight["landing_error_m"] is not None and bool(flight["landing_error_m"] <= within_m)
+
+
+def name_the_worst(title: str, flights: Sequence[Figures]) -> None:
+    def outcome(flight: Figures) -> str:
+        if has_landed(flight):
+            return f"{flight['landing_error_m']:.2f} m"
+        return " ".join([flight["ending"], *flight["stop_reasons"]])
+
+    worst = sorted(flights, key=lambda f: -f["landing_error_m"] if has_landed(f) else -math.inf)
+    seeds = ", ".join(f"{flight['seed']} ({outcome(flight)})" for flight in worst[:8])
+    print(f"{title}: the worst seeds are {seeds}", file=sys.stderr)
 
 
 class Campaign:
@@ -57,10 +70,12 @@ class Campaign:
         figures = ["Landed", "Within 2 m", "Stopped", "Needlessly", "Landing error, m", "ATE, m"]
         print_header(["Sortie", "Remedy"], [*figures, "Extra flight, m"])
         for scenario in scenarios:
-            for remedy, flags in REMEDIES.items():
+            for remedy in self.options.remedies:
+                flags = REMEDIES[remedy]
                 flights = self.fly([scenario, *flags], seeds)
                 landed = [flight for flight in flights if has_landed(flight)]
                 stopped = [flight["seed"] for flight in flights if flight["ending"] == "stopped"]
+                name_the_worst(f"{scenario}, {remedy}", flights)
                 left_alone = self.fly([scenario, *flags, *UNCHECKED], stopped)
                 print_row(
                     f"`{scenario}`",
@@ -103,6 +118,7 @@ def main() -> None:
     parser.add_argument("tango", help="the program")
     parser.add_argument("table", choices=["named", "random", "faults"])
     parser.add_argument("--seeds", type=int, help="by default 20, 100 and 10")
+    parser.add_argument("--remedies", nargs="+", choices=list(REMEDIES), default=list(REMEDIES))
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     options = parser.parse_args()
     getattr(Campaign(options), options.table)()
