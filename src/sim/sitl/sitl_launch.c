@@ -38,7 +38,7 @@ static bool take_off(const launch *l) {
     } else if (!pilot->armed) {
         order(l->peer,
               (mavlink_command_long_t){.command = MAV_CMD_COMPONENT_ARM_DISARM, .param1 = 1});
-    } else if (pilot->above_home_m > AIRBORNE_M) {
+    } else if (pilot->telemetry.above_home_m > AIRBORNE_M) {
         return true;
     } else {
         order(l->peer,
