@@ -66,6 +66,10 @@ class Campaign:
     def seeds(self, usual: int) -> range:
         return range(1, (self.options.seeds or usual) + 1)
 
+    def needless(self, arguments: Sequence[str], stopped: Sequence[int]) -> int:
+        left_alone = self.fly([*arguments, *UNCHECKED], stopped)
+        return sum(has_landed(flight, HEALTHY_LANDING_M) for flight in left_alone)
+
     def landings(self, scenarios: Sequence[str], seeds: range) -> None:
         figures = ["Landed", "Within 2 m", "Stopped", "Needlessly", "Landing error, m", "ATE, m"]
         print_header(["Sortie", "Remedy"], [*figures, "Extra flight, m"])
@@ -76,14 +80,13 @@ class Campaign:
                 landed = [flight for flight in flights if has_landed(flight)]
                 stopped = [flight["seed"] for flight in flights if flight["ending"] == "stopped"]
                 name_the_worst(f"{scenario}, {remedy}", flights)
-                left_alone = self.fly([scenario, *flags, *UNCHECKED], stopped)
                 print_row(
                     f"`{scenario}`",
                     remedy,
                     f"{len(landed)} of {len(flights)}",
                     sum(has_landed(flight, HEALTHY_LANDING_M) for flight in landed),
                     len(stopped),
-                    sum(has_landed(flight, HEALTHY_LANDING_M) for flight in left_alone),
+                    self.needless([scenario, *flags], stopped) if remedy == "guard" else "",
                     spread(landed, "landing_error_m"),
                     spread(landed, "ate_rmse_m"),
                     spread(landed, "extra_distance_m", 0),

@@ -84,16 +84,18 @@ static bool has_stayed_stopped(const referee *r, double t_s) {
 }
 
 bool referee_calls_landing(const referee *r, const vehicle_state *truth,
-                           const control_outcome *step) {
+                           const control_outcome *step, const witness_reading *shown) {
     const airfield *field = r->field;
     if (!field->start.on_ground || step->out.stopped) {
         return false;
     }
     const double sink_mps = fmax(0, -truth->v_world_mps.z);
     const double braking_m = sink_mps * (DESCENT_LAG_S + sink_mps / (2 * DESCENT_BRAKE_MPS2));
-    const double lowest_m = terrain_clearance_m(&field->ground, truth->p_world_m) - braking_m;
-    return step->finished ||
-           (route_is_flown(field->plan, step->progress_m) && lowest_m < LANDING_CALL_HEIGHT_M);
+    const bool fenced = shown->has_position && !r->setup->supervisor.unchecked;
+    const double height_m = fmin(terrain_clearance_m(&field->ground, truth->p_world_m),
+                                 fenced ? shown->p_local_m.z : INFINITY);
+    return step->finished || (route_is_flown(field->plan, step->progress_m) &&
+                              height_m - braking_m < LANDING_CALL_HEIGHT_M);
 }
 
 /* The radius that the filter may take at a hold. A fixed threshold keeps guard circling. */

@@ -31,9 +31,10 @@ void referee_check_estimate(referee *r, const tango_pose *estimate, const tango_
 /* Call it at every control step. */
 void referee_note_step(referee *r, const control_outcome *step);
 
-/* Whether an operator would now switch the autopilot to land. */
+/* Whether an operator would now switch the autopilot to land, going by eye and by the height
+ * that it shows. */
 bool referee_calls_landing(const referee *r, const vehicle_state *truth,
-                           const control_outcome *step);
+                           const control_outcome *step, const witness_reading *shown);
 
 /* Call it at every tick, with the figures so far. */
 void referee_check(referee *r, const vehicle_state *truth, sortie_phase phase,

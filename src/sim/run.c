@@ -70,7 +70,8 @@ static void control(flight *run, const vehicle_state *truth) {
     if (out->send && !out->stopped && is_scored(run)) {
         score_command(&run->score, step);
     }
-    if (run->autopilot.phase == SORTIE_GUIDED && referee_calls_landing(&run->judge, truth, step)) {
+    if (run->autopilot.phase == SORTIE_GUIDED &&
+        referee_calls_landing(&run->judge, truth, step, &reading)) {
         autopilot_model_land(&run->autopilot, truth);
     }
     const vehicle_command command = autopilot_model_step(&run->autopilot, truth, step->ready);
