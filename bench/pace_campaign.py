@@ -96,8 +96,9 @@ class Campaign:
     def openvins(self) -> None:
         print_header(["Flight", "Gates"], list(COLUMNS))
         for flight in self.flights(FLIGHTS):
-            for gates, flags in GATES.items():
-                self.row([title(flight), gates], flight, f"--estimator openvins {flags}", True)
+            for gates in self.options.gates.split(","):
+                flags = f"--estimator openvins {GATES[gates]}"
+                self.row([title(flight), gates], flight, flags, True)
 
     def remedies(self) -> None:
         print_header(["Flight", "Remedy"], list(COLUMNS))
@@ -125,6 +126,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=20)
     parser.add_argument("--flights", help=f"some of {','.join(FLIGHTS)}")
     parser.add_argument("--flags", default="", help="for every run: --flags='--camera images'")
+    parser.add_argument("--gates", default=",".join(GATES), help="of OpenVINS")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
