@@ -173,6 +173,7 @@ def main(arducopter, vehicle, mode, out):
     out = Path(out).resolve()
     out.mkdir(parents=True)
     keep_to_loopback(out)
+    os.environ["XDG_STATE_HOME"] = str(out)
     if [name for _, name in socket.if_nameindex()] != ["lo"]:
         sys.exit("ArduCopter listens on every interface, and this network has more than loopback")
     rclpy.init(args=[])
