@@ -7,6 +7,8 @@ elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
 else()
   set(processor pixels/cpu_other.c)
 endif()
+# Its vectors never cross a file's boundary, so how they are passed does not matter.
+set_source_files_properties(pixels/pixel_portable.c PROPERTIES COMPILE_OPTIONS -Wno-psabi)
 
 tango_module(tracker
   SOURCES consensus.c corner.c corner_grid.c flow.c image_screen.c patch.c point_track.c pyramid.c

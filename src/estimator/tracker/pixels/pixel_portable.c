@@ -1,45 +1,54 @@
+/* The compiler's generic vectors, which it maps to whatever the processor has. */
 #include <math.h>
 #include <stdint.h>
 #include <string.h>
 
-typedef struct {
-    float at[8];
-} lanes;
+typedef float lanes __attribute__((vector_size(32)));
+typedef int32_t whole_lanes __attribute__((vector_size(32)));
 
-/* Defines a function whose result has `value` in each lane i. */
-#define PER_LANE(name, parameters, value)                                                          \
-    static inline lanes name parameters {                                                          \
-        lanes out;                                                                                 \
-        for (int i = 0; i < 8; i++) {                                                              \
-            out.at[i] = value;                                                                     \
-        }                                                                                          \
-        return out;                                                                                \
+static inline lanes splat(float a) { return (lanes){a, a, a, a, a, a, a, a}; }
+static inline void store(float *to, lanes a) { memcpy(to, &a, sizeof a); }
+static inline lanes add(lanes a, lanes b) { return a + b; }
+static inline lanes sub(lanes a, lanes b) { return a - b; }
+static inline lanes mul(lanes a, lanes b) { return a * b; }
+
+static inline lanes load(const float *from) {
+    lanes a;
+    memcpy(&a, from, sizeof a);
+    return a;
+}
+
+static inline lanes load_bytes(const uint8_t *from) {
+    float values[8];
+    for (int i = 0; i < 8; i++) {
+        values[i] = from[i];
     }
+    return load(values);
+}
 
-PER_LANE(splat, (float a), a)
-PER_LANE(load, (const float *from), from[i])
-PER_LANE(load_bytes, (const uint8_t *from), from[i])
-PER_LANE(add, (lanes a, lanes b), a.at[i] + b.at[i])
-PER_LANE(sub, (lanes a, lanes b), a.at[i] - b.at[i])
-PER_LANE(mul, (lanes a, lanes b), a.at[i] * b.at[i])
-PER_LANE(root, (lanes a), sqrtf(a.at[i]))
-PER_LANE(whole, (lanes a), (float)(int32_t)a.at[i])
+static inline lanes root(lanes a) {
+    for (int i = 0; i < 8; i++) {
+        a[i] = sqrtf(a[i]);
+    }
+    return a;
+}
 
-static inline void store(float *to, lanes a) { memcpy(to, a.at, sizeof a.at); }
+static inline lanes whole(lanes a) {
+    return __builtin_convertvector(__builtin_convertvector(a, whole_lanes), lanes);
+}
 
 static inline float total(lanes a) {
-    return ((a.at[0] + a.at[4]) + (a.at[2] + a.at[6])) +
-           ((a.at[1] + a.at[5]) + (a.at[3] + a.at[7]));
+    return ((a[0] + a[4]) + (a[2] + a[6])) + ((a[1] + a[5]) + (a[3] + a[7]));
 }
 
 static inline void gather(const uint8_t *image, int32_t stride, lanes column, lanes row,
                           lanes near[4]) {
     for (int i = 0; i < 8; i++) {
-        const uint8_t *at = image + (int32_t)row.at[i] * stride + (int32_t)column.at[i];
-        near[0].at[i] = at[0];
-        near[1].at[i] = at[1];
-        near[2].at[i] = at[stride];
-        near[3].at[i] = at[stride + 1];
+        const uint8_t *at = image + (int32_t)row[i] * stride + (int32_t)column[i];
+        near[0][i] = at[0];
+        near[1][i] = at[1];
+        near[2][i] = at[stride];
+        near[3][i] = at[stride + 1];
     }
 }
 
