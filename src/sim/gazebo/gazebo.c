@@ -1,6 +1,7 @@
 #include "sim/gazebo/gazebo.h"
 
 #include <errno.h>
+#include <ftw.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -205,9 +206,14 @@ static void take_command(vehicle *self, const vehicle_command *command) {
     ((gazebo *)self)->command = *command;
 }
 
+static int remove_entry(const char *name, const struct stat *status, int kind, struct FTW *place) {
+    (void)status, (void)kind, (void)place;
+    return remove(name);
+}
+
 static void remove_files(gazebo *g) {
     if (g->temporary_folder) {
-        stage_remove(g->folder.text);
+        nftw(g->folder.text, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
         stage_unwatch(g->folder.text);
         g->temporary_folder = false;
     }
@@ -254,17 +260,15 @@ static bool start_server(gazebo *g, const route *plan, const vehicle_start *star
     const char *own_world = g->setup->gazebo.world;
     file_path adapter;
     file_path world;
-    file_path log;
     if (!gazebo_server_find(&adapter, f) || !make_folder(g, f) ||
-        !file_path_join(&world, g->folder.text, "world.sdf", f) ||
-        !file_path_join(&log, g->folder.text, "server.log", f)) {
+        !file_path_join(&world, g->folder.text, "world.sdf", f)) {
         return false;
     }
     if (!own_world[0] && !write_world(g, plan, start, seed, f)) {
         return false;
     }
     g->server = gazebo_server_start(adapter.text, own_world[0] ? own_world : world.text, seed,
-                                    &g->topics, log.text, f);
+                                    &g->topics, g->folder.text, f);
     g->link = g->server ? gazebo_lockstep_create(g->server, &g->topics, g->setup, f) : NULL;
     return g->link != NULL;
 }

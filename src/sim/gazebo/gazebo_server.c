@@ -91,6 +91,18 @@ static bool wants_own_network(void) {
     return possible;
 }
 
+static void set_environment(const char *folder) {
+    char partition[32];
+    snprintf(partition, sizeof partition, "tango-%ld", (long)getpid());
+    setenv("GZ_PARTITION", partition, 0);
+    setenv("GZ_IP", "127.0.0.1", 1);
+    unsetenv("GZ_RELAY");
+    const char *home = getenv("HOME");
+    if (!home || access(home, W_OK) != 0) { /* the renderer crashes unless it can log there */
+        setenv("HOME", folder, 1);
+    }
+}
+
 static _Noreturn void become_server(char *const arguments[], int link, int log, bool own_network,
                                     pid_t parent) {
     dup2(log, STDOUT_FILENO);
@@ -98,11 +110,6 @@ static _Noreturn void become_server(char *const arguments[], int link, int log, 
     dup2(link, GAZEBO_WIRE_FD);
     fcntl(GAZEBO_WIRE_FD, F_SETFD, 0);
     setpgid(0, 0); /* the terminal's signals are for the parent */
-    char partition[32];
-    snprintf(partition, sizeof partition, "tango-%ld", (long)getpid());
-    setenv("GZ_PARTITION", partition, 0);
-    setenv("GZ_IP", "127.0.0.1", 1);
-    unsetenv("GZ_RELAY");
     if ((own_network ? try_own_network() : raise_loopback()) &&
         prctl(PR_SET_PDEATHSIG, SIGKILL) == 0 && getppid() == parent) {
         execv(arguments[0], arguments);
@@ -123,17 +130,22 @@ static bool read_timeout(double *timeout_s, fault *f) {
            FAIL(f, TIMEOUT_VARIABLE " is '%s': expected seconds, up to %g", text, MAX_TIMEOUT_S);
 }
 
-static bool spawn(gazebo_server *server, char *const arguments[], const char *log, fault *f) {
+static bool spawn(gazebo_server *server, char *const arguments[], const char *folder, fault *f) {
+    file_path log;
+    if (!file_path_join(&log, folder, "server.log", f)) {
+        return false;
+    }
     int ends[2];
-    server->log = open(log, O_RDWR | O_CREAT | O_TRUNC | O_APPEND | O_CLOEXEC, 0666);
+    server->log = open(log.text, O_RDWR | O_CREAT | O_TRUNC | O_APPEND | O_CLOEXEC, 0666);
     if (server->log < 0 || socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0) {
-        return FAIL(f, "cannot start Gazebo with its log in %s: %s", log, strerror(errno));
+        return FAIL(f, "cannot start Gazebo with its log in %s: %s", log.text, strerror(errno));
     }
     server->socket = ends[0];
     const bool own_network = wants_own_network();
     const pid_t parent = getpid();
     const pid_t child = fork();
     if (child == 0) {
+        set_environment(folder);
         become_server(arguments, ends[1], server->log, own_network, parent);
     }
     const int error = errno;
@@ -143,7 +155,7 @@ static bool spawn(gazebo_server *server, char *const arguments[], const char *lo
 }
 
 gazebo_server *gazebo_server_start(const char *adapter, const char *world, uint64_t seed,
-                                   const gazebo_topics *topics, const char *log, fault *f) {
+                                   const gazebo_topics *topics, const char *folder, fault *f) {
     gazebo_server *server = malloc(sizeof *server);
     if (!server) {
         fault_set(f, "out of memory");
@@ -155,7 +167,7 @@ gazebo_server *gazebo_server_start(const char *adapter, const char *world, uint6
     const char *arguments[] = {adapter,          GAZEBO_WIRE_VERSION, world,
                                seed_text,        topics->camera,      topics->imu,
                                topics->odometry, topics->command,     NULL};
-    if (!read_timeout(&server->timeout_s, f) || !spawn(server, (char **)arguments, log, f)) {
+    if (!read_timeout(&server->timeout_s, f) || !spawn(server, (char **)arguments, folder, f)) {
         gazebo_server_stop(server);
         return NULL;
     }

@@ -15,9 +15,10 @@ typedef struct gazebo_server gazebo_server;
 /* The file that TANGO_GAZEBO_ADAPTER names, or else tango-gazebo near this program. */
 bool gazebo_server_find(file_path *adapter, fault *f);
 
-/* Null on failure. Its messages go to the file `log`. */
+/* Null on failure. It writes into `folder`: server.log, and what Gazebo would put in a home
+ * folder if the user has none to write to. */
 gazebo_server *gazebo_server_start(const char *adapter, const char *world, uint64_t seed,
-                                   const gazebo_topics *topics, const char *log, fault *f);
+                                   const gazebo_topics *topics, const char *folder, fault *f);
 
 /* Safe on null. */
 void gazebo_server_stop(gazebo_server *server);

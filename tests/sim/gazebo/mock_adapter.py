@@ -67,6 +67,7 @@ def main():
             "address": os.environ.get("GZ_IP"),
         }
         print(json.dumps(seen), file=record)
+    os.makedirs(os.path.expanduser("~/.gz"), exist_ok=True)
     if FAULT == "unloadable":
         sys.exit("no such model")
     link = socket.socket(fileno=3)

@@ -52,6 +52,7 @@ class Mock:
         return {
             **os.environ,
             "TANGO_GAZEBO_ADAPTER": str(self.folder / "adapter"),
+            "HOME": str(self.folder / "absent"),
             "TMPDIR": str(self.temporary),
             "MOCK_RECORD": str(self.folder / "record"),
             "MOCK_FAULT": fault,
@@ -68,6 +69,7 @@ class Mock:
         for server in self.servers():
             wait_until(lambda server=server: not any(map(is_running, server["pids"])))
         assert not list(self.temporary.iterdir())
+        assert not (self.folder / "absent").exists()
 
 
 @pytest.fixture
