@@ -1,11 +1,11 @@
 /* An unpatched OpenVINS behind estimator/estimator.h. */
 #include <algorithm>
+#include <deque>
 #include <optional>
 #include <unordered_map>
 
 #include <core/VioManager.h>
 #include <feat/FeatureDatabase.h>
-#include <init/InertialInitializer.h>
 #include <state/Propagator.h>
 #include <state/State.h>
 #include <state/StateHelper.h>
@@ -29,6 +29,15 @@ Vector3d to_eigen(tango_vec3 v) { return {v.x, v.y, v.z}; }
 tango_vec3 to_tango(const Vector3d &v) { return {v.x(), v.y(), v.z()}; }
 
 constexpr double INTERVAL_TOLERANCE_S = 1e-3;
+constexpr double MAX_HELD_S = 5;
+
+/* Takes over a tracker's database, which OpenVINS's start and its test for rest already read. */
+struct track_feed : ov_core::TrackSIM {
+    track_feed(const ov_msckf::State &state, ov_core::TrackBase &replaced)
+        : TrackSIM(state._cam_intrinsics_cameras, 0) {
+        database = replaced.get_feature_database();
+    }
+};
 
 class adapter : public estimator, ov_msckf::VioManager {
   public:
@@ -50,16 +59,21 @@ class adapter : public estimator, ov_msckf::VioManager {
         params.zupt_max_disparity = 0;
         params.zupt_noise_multiplier = 100;
         params.zupt_options.chi2_multipler = 4;
-        make_zero_velocity_updater();
+        updaterZUPT = std::make_shared<ov_msckf::UpdaterZeroVelocity>(
+            params.zupt_options, params.imu_noises, trackFEATS->get_feature_database(), propagator,
+            params.gravity_mag, params.zupt_max_velocity, params.zupt_noise_multiplier,
+            params.zupt_max_disparity);
     }
 
     void take_imu(const imu_sample &s) {
         newest_imu_t_s = s.t_s;
-        feed_measurement_imu({own_time(s.t_s), to_eigen(s.gyro_radps), to_eigen(s.accel_mps2)});
+        held_imu.push_back(s);
+        feed_imu_through(s.t_s - MAX_HELD_S);
     }
 
     estimator_output take_tracks(double t_s, const track_point *tracks, size_t count) {
         use_given_tracks();
+        feed_imu_through(t_s);
         const auto pixels = renumber(tracks, count);
         const bool keyframe = is_due(t_s);
         if (!is_initialized_vio) { /* the call below insists on a known start */
@@ -76,6 +90,7 @@ class adapter : public estimator, ov_msckf::VioManager {
         if (image.width_px != lens.w() || image.height_px != lens.h()) {
             throw std::runtime_error("the image's size is not the calibration's");
         }
+        feed_imu_through(t_s);
         const cv::Mat borrowed(image.height_px, image.width_px, CV_8UC1,
                                const_cast<uint8_t *>(image.data), image.stride);
         const ov_core::CameraData frame = {
@@ -100,6 +115,7 @@ class adapter : public estimator, ov_msckf::VioManager {
         if (!has_output) {
             return false;
         }
+        feed_imu_through(newest_imu_t_s);
         propagate(newest_imu_t_s);
         predicted = propagated;
         return true;
@@ -110,7 +126,8 @@ class adapter : public estimator, ov_msckf::VioManager {
 
     camera_model given_camera;
     std::optional<double> first_t_s;
-    double newest_imu_t_s = 0;
+    std::deque<imu_sample> held_imu;
+    double newest_imu_t_s = 0, fed_imu_t_s = -INFINITY;
     bool has_output = false;
     nav_state at_keyframe{}, propagated{};
     matrix6 propagated_covariance; /* its attitude error is about the body's axes */
@@ -137,20 +154,21 @@ class adapter : public estimator, ov_msckf::VioManager {
                own_time(t_s) - state->_timestamp >= interval_s - INTERVAL_TOLERANCE_S;
     }
 
-    void make_zero_velocity_updater() {
-        updaterZUPT = std::make_shared<ov_msckf::UpdaterZeroVelocity>(
-            params.zupt_options, params.imu_noises, trackFEATS->get_feature_database(), propagator,
-            params.gravity_mag, params.zupt_max_velocity, params.zupt_noise_multiplier,
-            params.zupt_max_disparity);
+    /* Its start takes the newest sample for the present, so until then it gets none far past the
+     * frame. */
+    void feed_imu_through(double t_s) {
+        while (!held_imu.empty() && (is_initialized_vio || fed_imu_t_s < t_s)) {
+            const imu_sample &s = held_imu.front();
+            feed_measurement_imu({own_time(s.t_s), to_eigen(s.gyro_radps), to_eigen(s.accel_mps2)});
+            fed_imu_t_s = s.t_s;
+            held_imu.pop_front();
+        }
     }
 
     void use_given_tracks() {
         if (given_tracks == nullptr) {
-            given_tracks = std::make_shared<ov_core::TrackSIM>(state->_cam_intrinsics_cameras, 0);
+            given_tracks = std::make_shared<track_feed>(*state, *trackFEATS);
             trackFEATS = given_tracks;
-            initializer = std::make_shared<ov_init::InertialInitializer>(
-                params.init_options, trackFEATS->get_feature_database());
-            make_zero_velocity_updater();
         }
     }
 

@@ -229,7 +229,9 @@ static bool start_camera(gazebo_lockstep *link, const gazebo_request *inputs, fa
     for (size_t i = 0; i < 3; i++) { /* the first is drawn at once, out of phase */
         const gazebo_report *image = await(link, GAZEBO_IMAGE, 0, f);
         if (!image) {
-            return false;
+            const fault cause = *f;
+            return FAIL(f, "%s%s", i > 0 ? "camera.rate may be above the camera's. " : "",
+                        cause.text);
         }
         stamps_ns[i] = image->t_ns;
         link->queues[GAZEBO_IMAGE].taken++;

@@ -50,6 +50,29 @@ def test_guard_flies_on_it_and_it_prints_nothing(tango, module, hover, camera):
     assert figures["min_persistent"] > 20
 
 
+def test_it_follows_the_pace(tango, module, hover):
+    high = f"{SHORT},terrain.level=-90"
+    spaced = tango.json(*hover, "--mode", "nominal", "--pace", "auto", "--set", high)
+    dense = tango.json(*hover, "--mode", "nominal", "--set", high)
+    assert spaced["pairs"] == dense["pairs"]
+    assert spaced["min_persistent"] > dense["min_persistent"] + 10
+    assert spaced["rpe_rmse_m"] < 0.15
+
+
+def test_it_starts_on_the_ground(tango, module, hover):
+    keys = "mission.start=ground,mission.hold=0,navigate=estimate,terrain.level=22,camera.rate=15"
+    assert tango.json(*hover, "--set", keys)["landing_error_m"] < 0.5
+
+
+@pytest.mark.parametrize("start", ["auto", "truth"])
+def test_it_holds_still_before_a_real_take_off(tango, module, shared, tmp_path, start):
+    sequence = shared / "data/sequences/euroc_v101"
+    tango("vio", sequence, "--estimator", "openvins", "--init", start, "--out", tmp_path)
+    figures = tango.json("eval", sequence / "poses.txt", tmp_path / "estimate.txt")
+    assert figures["pairs"] > 500
+    assert figures["ate_rmse_m"] < 0.04
+
+
 @pytest.mark.parametrize(
     ("folder", "start", "frames"), [(".", "truth", 300), (".", "auto", 200), ("mav0", "auto", 60)]
 )
