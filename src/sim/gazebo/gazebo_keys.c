@@ -29,7 +29,7 @@ static int period_ms(double rate_hz) { return (int)fmax(1, floor(1000 / rate_hz 
 int gazebo_step_ms(const scenario *s) {
     /* Another vehicle may carry an autopilot, whose loops need short steps. */
     int step_ms = s->gazebo.vehicle[0] || s->gazebo.world[0] ? 1 : MAX_STEP_MS;
-    while (period_ms(s->imu_rate_hz) % step_ms != 0) {
+    while (step_ms > 1 && period_ms(s->imu_rate_hz) % step_ms != 0) {
         step_ms--;
     }
     return step_ms;
