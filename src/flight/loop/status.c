@@ -6,17 +6,22 @@
 #include "math/vec3.h"
 
 static const double ANNOUNCE_EVERY_S = 0.5; /* at most, while nothing is commanded */
+static const double REMIND_EVERY_S = 5;
 static const double SHOW_EVERY_S = 0.24;
 
-/* Also in the log. STATUSTEXT holds 50 characters, and a long text goes without our name. */
+/* STATUSTEXT holds 50 characters, so a long text goes without our name. */
+static void tell_ground(autopilot *a, MAV_SEVERITY severity, const char *text) {
+    if (autopilot_is_alive(a)) {
+        char signed_text[128];
+        snprintf(signed_text, sizeof signed_text, "%s%s", strlen(text) > 44 ? "" : "TANGO ", text);
+        autopilot_send_text(a, severity, signed_text);
+    }
+}
+
 static void status_announce(status_reporter *r, MAV_SEVERITY severity, const char *text) {
     console_say(r->console, "%s", text);
     flight_log_note(r->log, text);
-    if (autopilot_is_alive(r->autopilot)) {
-        char signed_text[128];
-        snprintf(signed_text, sizeof signed_text, "%s%s", strlen(text) > 44 ? "" : "TANGO ", text);
-        autopilot_send_text(r->autopilot, severity, signed_text);
-    }
+    tell_ground(r->autopilot, severity, text);
 }
 
 static bool begins(bool is, bool *was) {
@@ -80,6 +85,10 @@ static void report_changes(status_reporter *r, const supervisor_output *out, con
                         : out->reason && out->state != FLIGHT_STANDBY ? MAV_SEVERITY_WARNING
                                                                       : MAV_SEVERITY_INFO,
                         headline);
+    } else if (stopped && now_s - r->announced_s >= REMIND_EVERY_S) {
+        /* The first word of a stop may have gone down with the link. */
+        r->announced_s = now_s;
+        tell_ground(r->autopilot, MAV_SEVERITY_WARNING, headline);
     }
 }
 

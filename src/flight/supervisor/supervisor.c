@@ -7,6 +7,7 @@
 #include "core/input_checks.h"
 #include "flight/supervisor/command_ramp.h"
 #include "flight/supervisor/estimate_monitor.h"
+#include "flight/supervisor/position_hold.h"
 #include "flight/supervisor/state_machine.h"
 #include "math/rotation.h"
 
@@ -16,10 +17,6 @@ static const double MAX_YAW_RATE_RADPS = 2 * PI;
 static const double SAME_COMMAND_MPS = 1e-6;
 static const double PILOT_SPEED_MPS = 20; /* the most that a vehicle which is not ours may fly */
 static const double COMMAND_ERROR_MPS = 1;
-
-static const double HOLD_GAIN_PER_S = 0.7;
-static const double HOLD_DEAD_ZONE_M = 0.2;
-static const double HOLD_SPEED_MPS = 1;
 
 struct supervisor {
     control_heap heap;
@@ -40,8 +37,7 @@ struct supervisor {
     bool was_above_floor;
     bool turned_blind; /* a turn was commanded while no heading was known */
     command_ramp ramp;
-    bool holds;
-    tango_vec3 p_hold_local_m;
+    position_hold hold;
     supervisor_output last;
     double last_step_s, last_yaw_rad;
 };
@@ -426,35 +422,19 @@ static tango_vec3 flown_command(supervisor *s, const step_inputs *in,
     return v_level_mps;
 }
 
-/* At zero velocity PX4 drifts by metres, so its own position is steered back, if that is sound. */
-static tango_vec3 holding_command(supervisor *s, const step_inputs *in) {
-    const witness *w = &s->witness;
-    const bool sound = !s->aided && witness_is_current(w->position_at_s, in->now_s) &&
-                       witness_is_current(w->attitude_at_s, in->now_s) && !w->stepped &&
-                       s->machine.stop != REASON_POSITION_FROZEN;
-    if (!s->holds || !sound) {
-        s->holds = sound;
-        s->p_hold_local_m =
-            fence_stopping_point(&w->fix, 0, s->filter.max_accel_mps2, s->filter.max_accel_z_mps2);
-        return vec3(0, 0, 0);
-    }
-    const tango_vec3 back_m = vec3_sub(s->p_hold_local_m, w->fix.p_local_m);
-    const double speed_mps =
-        clamp(HOLD_GAIN_PER_S * (vec3_norm(back_m) - HOLD_DEAD_ZONE_M), 0, HOLD_SPEED_MPS);
-    return vec3_rotate_z(vec3_scale(vec3_unit(back_m), speed_mps), -w->fix.yaw_rad);
-}
-
 static void set_command(supervisor *s, const step_inputs *in, setpoint_kind send,
                         supervisor_output *out) {
     s->ramp.running = s->ramp.running && send == SEND_COMMAND;
-    s->holds = s->holds && send == SEND_HOLD;
+    s->hold.running = s->hold.running && send == SEND_HOLD;
     out->send = send != SEND_NOTHING;
     if (send == SEND_COMMAND) {
         out->v_level_mps = flown_command(s, in, out);
         out->yaw_rate_radps =
             clamp(s->nominal.yaw_rate_radps, -MAX_YAW_RATE_RADPS, MAX_YAW_RATE_RADPS);
     } else if (send == SEND_HOLD) {
-        out->v_level_mps = holding_command(s, in);
+        const bool sound = !s->aided && s->machine.stop != REASON_POSITION_FROZEN;
+        out->v_level_mps =
+            sound ? position_hold_step(&s->hold, &s->witness, in->now_s) : vec3(0, 0, 0);
     } else {
         return;
     }

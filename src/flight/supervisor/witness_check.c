@@ -1,30 +1,14 @@
 #include "flight/supervisor/witness_check.h"
 
 #include "base/array.h"
+#include "flight/supervisor/heading.h"
 #include "math/rotation.h"
-
-#define DEGREES (PI / 180)
 
 static const double COMPARE_EVERY_S = 0.049;
 static const double KEEP_EVERY_S = 0.245;
-static const double DELAY_S = 0.3; /* between the two sources, either way */
 /* A vehicle keeps its velocity for about this long after a stop, so a mismatch that is growing is
  * judged by what it will be then. */
 static const double STOPPING_S = 1;
-
-/* Healthy errors: shares of the distance, and slow wander. */
-static const double COMPASS_TOLERANCE = 0.21; /* 12 degrees */
-static const double COURSE_TOLERANCE = 0.05;
-static const double COURSE_NOISE_M = 2;
-static const double WANDER_M = 2.6;
-static const double WANDER_S = 15; /* in which GPS and a barometer wander that far */
-static const double DRIFT_MPS = 0.02;
-static const double HEIGHT_SCALE_TOLERANCE = 0.06;
-static const double PRESSURE_SCALE_TOLERANCE = 0.1;
-static const double SLOPE_TOLERANCE = 0.02;
-static const double HEIGHT_WANDER_M = 1;
-static const double HEIGHT_DRIFT_MPS = 0.01;
-static const double DYNAMIC_PRESSURE_S2_PER_M = 0.02; /* false height over airspeed squared */
 
 static const double CHORD_M = 4;
 static const double COURSE_MEMORY_M = 150;
@@ -33,32 +17,12 @@ static const double MOUNTING_DIFFERS_RAD = 45 * DEGREES;
 static const double CLEAR_TILT_RAD = 7 * DEGREES;
 static const double CLEAR_TILT_S = 0.5;
 
-static const double GYRO_TURN_RAD = 20 * DEGREES;
-static const double GYRO_DRIFT_RADPS = 0.5 * DEGREES;
-static const double COMPASS_TURN_RAD = 45 * DEGREES; /* a healthy PX4's wanders by 19 either way */
 static const double VELOCITY_CHANGE_MPS = 2.5;
 
 /* A large difference of tilt fails quickly, and a small one if it lasts. */
 static const struct {
     double angle_rad, lasting_s;
 } tilt_limits[] = {{12 * DEGREES, 0.4}, {6 * DEGREES, 3}};
-
-/* Horizontal vectors multiply as complex numbers. */
-static tango_vec3 turn_by(tango_vec3 v, tango_vec3 heading) {
-    return vec3(v.x * heading.x - v.y * heading.y, v.x * heading.y + v.y * heading.x, 0);
-}
-
-/* Has the angle from a to b, and the product of their lengths. */
-static tango_vec3 turn_between(tango_vec3 a, tango_vec3 b) {
-    return turn_by(b, vec3(a.x, -a.y, 0));
-}
-
-static double angle_between_rad(tango_vec3 a, tango_vec3 b) {
-    const tango_vec3 turn = turn_between(a, b);
-    return atan2(turn.y, turn.x);
-}
-
-static double level_norm(tango_vec3 v) { return vec3_norm(vec3_level(v)); }
 
 static const paired_sample *earlier(const witness_check *c, size_t back) {
     return &c->samples[(c->newest + WITNESS_SAMPLES - back) % WITNESS_SAMPLES];
@@ -96,7 +60,7 @@ static paired_sample pair(const witness_check *c, const witness *w, unsigned aid
                        .gaps = w->gaps,
                        .compass_heading = none,
                        .course_heading = vec3_unit(c->course_sum_m),
-                       .course_tolerance = hypot(COURSE_TOLERANCE, COURSE_NOISE_M / course_m)};
+                       .course_tolerance = span_course_tolerance(course_m)};
     if (witness_is_current(w->position_at_s, at_s)) {
         s.p_local_m = vec3_add_scaled(w->fix.p_local_m, s.v_local_mps, at_s - w->position_at_s);
     }
@@ -120,15 +84,6 @@ static paired_sample pair(const witness_check *c, const witness *w, unsigned aid
     return s;
 }
 
-static bool knows_course(const paired_sample *s) { return s->course_tolerance < COMPASS_TOLERANCE; }
-
-/* How far the estimated displacement is from the witnessed one. Without a heading only their
- * lengths can differ. */
-static double level_gap_m(tango_vec3 world_m, tango_vec3 local_m, tango_vec3 heading) {
-    return isnan(heading.x) ? fabs(level_norm(world_m) - level_norm(local_m))
-                            : level_norm(vec3_sub(turn_by(world_m, heading), local_m));
-}
-
 typedef struct {
     tango_vec3 world_mps, local_mps;
 } velocity_pair;
@@ -150,7 +105,7 @@ static paired_sample after_stopping(const witness_check *c, const paired_sample 
     }
     const velocity_pair a = mean_velocities(first, middle);
     const velocity_pair b = mean_velocities(middle, now);
-    const tango_vec3 heading = knows_course(now) ? now->course_heading : now->compass_heading;
+    const tango_vec3 heading = span_knows_course(now) ? now->course_heading : now->compass_heading;
     if (!isnan(a.local_mps.x + b.local_mps.x)) {
         const velocity_pair v = level_gap_m(a.world_mps, a.local_mps, heading) <
                                         level_gap_m(b.world_mps, b.local_mps, heading)
@@ -170,87 +125,6 @@ static paired_sample after_stopping(const witness_check *c, const paired_sample 
             STOPPING_S * (fabs(sink_a_mps) < fabs(sink_b_mps) ? sink_a_mps : sink_b_mps);
     }
     return ahead;
-}
-
-static double wander_m2(double wander_m, double drift_mps, double span_s) {
-    return square(wander_m * fmin(span_s / WANDER_S, 1)) + square(drift_mps * span_s);
-}
-
-/* How far the compass has strayed over a span from where it points now. */
-typedef struct {
-    double right_rad, left_rad; /* the first is not positive */
-} compass_swing;
-
-/* Of the headings that the span admits, the one that fits it best. They are those known at its
- * start, since a later course has been fitted to the drift that is sought. Until there is a course,
- * they are all that the compass has shown since. */
-static tango_vec3 span_heading(const paired_sample *from, const paired_sample *to,
-                               compass_swing swing, tango_vec3 world_m, tango_vec3 local_m) {
-    tango_vec3 heading = to->compass_heading;
-    if (knows_course(from)) {
-        heading = from->course_heading;
-        /* A course from a short track may be worse than the compass. */
-        const double doubt_rad = from->course_tolerance - COURSE_TOLERANCE;
-        const double compass_rad =
-            clamp(angle_between_rad(heading, from->compass_heading), -doubt_rad, doubt_rad);
-        swing = (compass_swing){fmin(compass_rad, 0), fmax(compass_rad, 0)};
-    }
-    const double best_rad = angle_between_rad(turn_by(world_m, heading), local_m);
-    return vec3_rotate_z(heading, clamp(best_rad, swing.right_rad, swing.left_rad));
-}
-
-/* This and the next two: the mismatch over one span as a share of its allowance, or NaN if the
- * witness cannot tell. */
-static double displacement_mismatch(const paired_sample *from, const paired_sample *to,
-                                    compass_swing swing, double limit_m) {
-    const tango_vec3 world_m = vec3_sub(to->p_world_m, from->p_world_m);
-    const tango_vec3 local_m = vec3_sub(to->p_local_m, from->p_local_m);
-    const double gap_m =
-        level_gap_m(world_m, local_m, span_heading(from, to, swing, world_m, local_m));
-    const double share = fmin(from->course_tolerance, COMPASS_TOLERANCE);
-    return gap_m /
-           sqrt(square(limit_m) + square(share * fmin(level_norm(world_m), level_norm(local_m))) +
-                wander_m2(WANDER_M, DRIFT_MPS, to->t_s - from->t_s) +
-                square(DELAY_S * level_norm(vec3_sub(to->v_local_mps, from->v_local_mps))));
-}
-
-static double height_mismatch(const paired_sample *from, const paired_sample *to,
-                              const witness_limits *limits) {
-    if (from->by_pressure != to->by_pressure) {
-        return NAN;
-    }
-    const double climb_m = to->p_local_m.z - from->p_local_m.z;
-    const double sunk_m = to->p_world_m.z - from->p_world_m.z - climb_m;
-    const tango_vec3 v_from_mps = to->by_pressure ? from->v_world_mps : from->v_local_mps;
-    const tango_vec3 v_to_mps = to->by_pressure ? to->v_world_mps : to->v_local_mps;
-    const double airspeed_m =
-        to->by_pressure ? DYNAMIC_PRESSURE_S2_PER_M *
-                              (square(level_norm(v_to_mps)) - square(level_norm(v_from_mps)))
-                        : 0;
-    const double share = to->by_pressure ? PRESSURE_SCALE_TOLERANCE : HEIGHT_SCALE_TOLERANCE;
-    /* Too high is no worse than to one side. */
-    const double limit_m =
-        sunk_m > 0 ? limits->height_m : fmax(limits->height_m, limits->distance_m);
-    return fabs(sunk_m) /
-           sqrt(square(limit_m) + square(share * climb_m) + square(airspeed_m) +
-                square(SLOPE_TOLERANCE * level_norm(vec3_sub(to->p_world_m, from->p_world_m))) +
-                wander_m2(HEIGHT_WANDER_M, HEIGHT_DRIFT_MPS, to->t_s - from->t_s) +
-                square(DELAY_S * (v_to_mps.z - v_from_mps.z)));
-}
-
-/* A compass may be reset, and a sampled gyro drifts, so where there are both, both must object. */
-static double turn_mismatch(const paired_sample *from, const paired_sample *to) {
-    const double delay_rad = DELAY_S * fabs(to->turn_rate_radps - from->turn_rate_radps);
-    const double compass_rad = fabs(angle_between_rad(from->compass_heading, to->compass_heading));
-    const double gyro_rad = to->gyro_turned_rad - from->gyro_turned_rad;
-    if (isnan(gyro_rad) || from->gaps != to->gaps) {
-        return compass_rad / (COMPASS_TURN_RAD + delay_rad);
-    }
-    const double by_gyro =
-        fabs(to->turned_rad - from->turned_rad - gyro_rad) /
-        sqrt(square(GYRO_TURN_RAD) + square(0.03 * gyro_rad) +
-             square(GYRO_DRIFT_RADPS * (to->t_s - from->t_s)) + square(delay_rad));
-    return fmin(by_gyro, compass_rad / GYRO_TURN_RAD);
 }
 
 /* The mean velocity over the last second, less that of two seconds before. */
@@ -276,7 +150,7 @@ static double acceleration_mismatch(const witness_check *c, const paired_sample 
     }
     const tango_vec3 measured_mps = velocity_change_mps(inertial_m, t_s);
     return level_gap_m(velocity_change_mps(world_m, t_s), measured_mps, heading) /
-           hypot(VELOCITY_CHANGE_MPS, DELAY_S * level_norm(measured_mps));
+           hypot(VELOCITY_CHANGE_MPS, SPAN_DELAY_S * level_norm(measured_mps));
 }
 
 static bool tilt_differs(witness_check *c, const witness *w, const tango_pose *pose, double at_s,
@@ -285,7 +159,8 @@ static bool tilt_differs(witness_check *c, const witness *w, const tango_pose *p
     const tango_vec3 up_estimated = quat_unrotate(pose->q_world_body, up);
     const tango_vec3 up_witnessed = quat_unrotate(w->q_local_body, up);
     const double apart_rad = acos(clamp(vec3_dot(up_estimated, up_witnessed), -1, 1));
-    const double delay_rad = w->attitude_rate_radps * (DELAY_S / 2 + fabs(at_s - w->attitude_at_s));
+    const double delay_rad =
+        w->attitude_rate_radps * (SPAN_DELAY_S / 2 + fabs(at_s - w->attitude_at_s));
     /* Leaning the same way shows the mounting, even without a position. */
     const double lean_rad = acos(clamp(up_witnessed.z, -1, 1));
     const bool alike = lean_rad > CLEAR_TILT_RAD && apart_rad < MOUNTING_AGREES_RAD * lean_rad;
@@ -354,15 +229,18 @@ static worst_span compare_spans(const witness_check *c, const paired_sample *now
     const paired_sample ahead = after_stopping(c, now);
     worst_span worst = {0};
     compass_swing swing = {0};
+    /* Too high is no worse than to one side. */
+    const double higher_m = fmax(limits->height_m, limits->distance_m);
     /* Long spans differ little from their neighbours, so their starts are thinned out. */
     for (size_t back = 0; back < c->count; back += 1 + back / 16) {
         const paired_sample *from = earlier(c, back);
         const double swung_rad = angle_between_rad(now->compass_heading, from->compass_heading);
         swing = (compass_swing){fmin(swing.right_rad, swung_rad), fmax(swing.left_rad, swung_rad)};
-        keep_worst(&worst, displacement_mismatch(from, &ahead, swing, limits->distance_m),
+        keep_worst(&worst, span_displacement_mismatch(from, &ahead, swing, limits->distance_m),
                    REASON_WRONG_DISPLACEMENT, from);
-        keep_worst(&worst, height_mismatch(from, &ahead, limits), REASON_WRONG_HEIGHT, from);
-        keep_worst(&worst, turn_mismatch(from, now), REASON_WRONG_TURN, from);
+        keep_worst(&worst, span_height_mismatch(from, &ahead, limits->height_m, higher_m),
+                   REASON_WRONG_HEIGHT, from);
+        keep_worst(&worst, span_turn_mismatch(from, now), REASON_WRONG_TURN, from);
     }
     return worst;
 }
@@ -392,7 +270,7 @@ static flight_reason judge(witness_check *c, const witness *w, const witness_lim
 flight_reason witness_check_add(witness_check *c, const witness *w, const witness_limits *limits,
                                 const tango_pose *pose, tango_vec3 v_world_mps, double at_s) {
     const double dt_s = c->has_last ? at_s - c->last_s : 0;
-    if (dt_s < -DELAY_S) {
+    if (dt_s < -SPAN_DELAY_S) {
         witness_check_restart(c);
     } else if (c->has_last && dt_s < COMPARE_EVERY_S) {
         return REASON_NONE;
@@ -434,9 +312,8 @@ bool witness_check_denies_gap(const witness_check *c, const witness *w,
     }
     const paired_sample now = pair(c, w, limits->aided, pose, v_world_mps, at_s);
     const paired_sample *before = earlier(c, 0);
-    const witness_limits either_way = {limits->height_m, limits->height_m, limits->aided};
-    return displacement_mismatch(before, &now, (compass_swing){0}, limits->distance_m) > 1 ||
-           height_mismatch(before, &now, &either_way) > 1 ||
+    return span_displacement_mismatch(before, &now, (compass_swing){0}, limits->distance_m) > 1 ||
+           span_height_mismatch(before, &now, limits->height_m, limits->height_m) > 1 ||
            fabs(angle_between_rad(before->compass_heading, now.compass_heading)) >
                MOUNTING_AGREES_RAD;
 }

@@ -1,14 +1,13 @@
 /* Checks the estimate against the witness.
  *
  * The two have different origins and headings, and either may be off for a moment. So what is
- * compared is how far each has moved and turned since every earlier sample of the last minute. The
- * allowance of each such span is the root sum of squares of a fixed part and of parts that grow
- * with its length, its duration and its change of speed. */
+ * compared is how far each has moved and turned since every earlier sample of the last minute. */
 #ifndef TANGO_FLIGHT_SUPERVISOR_WITNESS_CHECK_H
 #define TANGO_FLIGHT_SUPERVISOR_WITNESS_CHECK_H
 
 #include "flight/supervisor/flight_state.h"
 #include "flight/supervisor/witness.h"
+#include "flight/supervisor/witness_span.h"
 
 /* Whether the estimator's body axes have been seen to be the vehicle's. */
 typedef enum { MOUNTING_UNCONFIRMED = 0, MOUNTING_CONFIRMED, MOUNTING_WRONG } mounting_state;
@@ -17,22 +16,6 @@ typedef struct {
     double distance_m, height_m;
     unsigned aided; /* sum of aided_part */
 } witness_limits;
-
-/* Both sources at one moment. What the witness lacks, or takes from us, is NaN. A heading is the
- * horizontal unit vector of the estimator's x axis in the autopilot's frame. */
-typedef struct {
-    double t_s;
-    tango_vec3 p_world_m, v_world_mps;
-    double turned_rad;
-    tango_vec3 p_local_m, v_local_mps; /* z is the pressure height if `by_pressure` */
-    bool by_pressure;
-    tango_vec3 p_inertial_m;
-    double gyro_turned_rad, turn_rate_radps;
-    uint32_t gaps;
-    tango_vec3 compass_heading; /* by the two attitudes */
-    tango_vec3 course_heading;  /* by the two tracks so far */
-    double course_tolerance;    /* its error, as a share of the distance; infinite if unknown */
-} paired_sample;
 
 enum { WITNESS_SAMPLES = 256 };
 

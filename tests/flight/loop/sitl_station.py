@@ -27,14 +27,14 @@ from stand_in import (
 )
 
 EARTH_M_PER_UNIT = 6371000 * math.radians(1e-7)
-SIMSTATE = 164  # of ArduPilot's own dialect
+SIMSTATE, SET_EKF_SOURCE_SET = 164, 42007  # of ArduPilot's own dialect
 
 
 class Station:
     def __init__(self, program, folder):
         self.program, self.folder, self.flight = program, folder, None
         self.link, self.companion_port = self.connect()
-        self.wire, self.linked = UdpOut(), True
+        self.wire, self.uplink, self.downlink = UdpOut(), True, True
         self.estimator = FaultyEstimator(v_nom=None)
         self.sticks = [1500, 1500, 1000, 1500, 1000, 1000]
         self.home = self.p = self.v = self.q = self.yaw = self.frame_s = None
@@ -69,11 +69,11 @@ class Station:
 
     def relay(self):
         while data := self.wire.read():
-            if self.linked:
+            if self.uplink:
                 self.companion_port.send(data)
         with contextlib.suppress(BlockingIOError):
             while data := self.companion_port.recv(65536, socket.MSG_DONTWAIT):
-                if self.linked:
+                if self.downlink:
                     self.wire.write(data)
 
     def turn(self):
@@ -158,6 +158,11 @@ FENCE_RADIUS 1000
 GUID_OPTIONS 4
 GUID_TIMEOUT 0.5
 VISO_TYPE 1
+EK3_SRC2_POSXY 6
+EK3_SRC2_VELXY 6
+EK3_SRC2_POSZ 1
+EK3_SRC2_VELZ 6
+EK3_SRC2_YAW 6
 """
 
     def connect(self):
@@ -192,8 +197,8 @@ VISO_TYPE 1
         self.climb()
 
     def navigate_on_odometry(self):
-        for source in ("POSXY", "VELXY", "VELZ", "YAW"):
-            self.set(f"EK3_SRC1_{source}", 6)
+        """Its EKF takes odometry only if a set of sources named it at boot."""
+        self.command(SET_EKF_SOURCE_SET, 2)
         self.set("SIM_GPS_DISABLE", 1)
 
 

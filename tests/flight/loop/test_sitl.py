@@ -144,13 +144,26 @@ def drift(station):
 def cut_link(station):
     for seconds in (10, 0.8) if isinstance(station, Px4Station) else (10,):
         cruise(station, "--clock", "computer")
-        station.linked = False
+        station.uplink = station.downlink = False
         station.wait(seconds)
-        station.linked = True
+        station.uplink = station.downlink = True
         station.wait(4)
         flown = station.furthest()
         report(f"link cut for {seconds} s: {flown:.1f} m; {stays(station, 8)}")
         assert station.heard("silent: the link was lost")
+
+
+def short_failsafe(station):
+    """Only the setpoints are lost, and for little longer than PX4 waits."""
+    if isinstance(station, Px4Station):
+        cruise(station)
+        station.uplink = False
+        station.wait(0.7)
+        station.uplink = True
+        station.wait(5)
+        flown = station.furthest()
+        report(f"setpoints lost for 0.7 s: {flown:.1f} m; {stays(station, 6)}")
+        assert station.heard("silent: autopilot entered a failsafe")
 
 
 def low_throttle(station):
@@ -206,7 +219,17 @@ def without_gps(station):
     report(f"and a drift of 0.5 m/s up: {station.now_s - began_s:.1f} s, {below:.1f} m below")
 
 
-FLIGHTS = (handover, healthy_mission, jump, drift, cut_link, low_throttle, fence, without_gps)
+FLIGHTS = (
+    handover,
+    healthy_mission,
+    jump,
+    drift,
+    cut_link,
+    short_failsafe,
+    low_throttle,
+    fence,
+    without_gps,
+)
 
 
 def main(program, name, *chosen):

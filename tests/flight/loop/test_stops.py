@@ -105,6 +105,7 @@ def test_a_link_that_comes_back(airborne, make, cut_s, resume):
     flight.run(6)
     assert (flight.speed() > 2) == resume
     assert resume or flight.furthest() < 6
+    assert resume or flight.state().endswith(("the link was lost", "entered a failsafe"))
 
 
 @BOTH
