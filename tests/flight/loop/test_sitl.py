@@ -237,9 +237,9 @@ def main(program, name, *chosen):
         station = (Px4Station if name == "px4" else ArduCopterStation)(program, Path(folder))
         try:
             station.take_off()
-            for flight in FLIGHTS:
-                if flight.__name__ in chosen or not chosen:
-                    flight(station)
+            named = {flight.__name__: flight for flight in FLIGHTS}
+            for flight in chosen or named:
+                named[flight](station)
         finally:
             if station.flight:
                 station.flight.close()
