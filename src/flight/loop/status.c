@@ -100,7 +100,8 @@ static void report_estimate(status_reporter *r, const supervisor_output *out) {
         status_announce(r, MAV_SEVERITY_INFO, "mounting confirmed");
     }
     /* On the ground there is never parallax, and nothing to be done about it. */
-    const unsigned warnings = r->autopilot->landed == LANDED_IN_AIR ? out->result.warnings : 0;
+    const bool heard = autopilot_is_alive(r->autopilot) && r->autopilot->landed == LANDED_IN_AIR;
+    const unsigned warnings = heard ? out->result.warnings : 0;
     for (unsigned bit = 1; bit <= warnings; bit <<= 1) {
         if (warnings & ~r->warnings & bit) {
             status_announce(r, MAV_SEVERITY_WARNING, tango_warning_text((tango_warning)bit));

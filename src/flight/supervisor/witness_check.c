@@ -67,10 +67,11 @@ static paired_sample pair(const witness_check *c, const witness *w, unsigned aid
     if (aided & AIDED_POSITION) {
         s.p_local_m.x = s.p_local_m.y = NAN;
     }
+    s.pressure_height_m =
+        witness_is_current(w->pressure_at_s, at_s) ? w->pressure_height_m : (double)NAN;
     if ((aided & AIDED_HEIGHT) || isnan(w->position_at_s)) {
         s.by_pressure = true;
-        s.p_local_m.z =
-            witness_is_current(w->pressure_at_s, at_s) ? w->pressure_height_m : (double)NAN;
+        s.p_local_m.z = s.pressure_height_m;
     }
     if (witness_is_current(w->attitude_at_s, at_s) && !(aided & AIDED_HEADING)) {
         s.compass_heading = heading_by_attitudes(w, pose->q_world_body);

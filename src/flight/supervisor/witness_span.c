@@ -11,6 +11,7 @@ static const double WANDER_S = 15; /* in which GPS and a barometer wander that f
 static const double DRIFT_MPS = 0.02;
 static const double HEIGHT_SCALE_TOLERANCE = 0.06;
 static const double PRESSURE_SCALE_TOLERANCE = 0.1;
+static const double PRESSURE_NOISE_M = 0.6;
 static const double SLOPE_TOLERANCE = 0.02;
 static const double HEIGHT_WANDER_M = 1;
 static const double HEIGHT_DRIFT_MPS = 0.01;
@@ -63,21 +64,26 @@ double span_displacement_mismatch(const paired_sample *from, const paired_sample
 
 double span_height_mismatch(const paired_sample *from, const paired_sample *to, double lower_m,
                             double higher_m) {
-    if (from->by_pressure != to->by_pressure) {
+    const double estimated_m = to->p_world_m.z - from->p_world_m.z;
+    const double climb_m = to->p_local_m.z - from->p_local_m.z;
+    const double sunk_m = estimated_m - climb_m;
+    if (from->by_pressure != to->by_pressure || isnan(sunk_m)) {
         return NAN;
     }
-    const double climb_m = to->p_local_m.z - from->p_local_m.z;
-    const double sunk_m = to->p_world_m.z - from->p_world_m.z - climb_m;
     const tango_vec3 v_from_mps = to->by_pressure ? from->v_world_mps : from->v_local_mps;
     const tango_vec3 v_to_mps = to->by_pressure ? to->v_world_mps : to->v_local_mps;
-    const double airspeed_m =
-        to->by_pressure ? DYNAMIC_PRESSURE_S2_PER_M *
-                              (square(level_norm(v_to_mps)) - square(level_norm(v_from_mps)))
-                        : 0;
-    const double share = to->by_pressure ? PRESSURE_SCALE_TOLERANCE : HEIGHT_SCALE_TOLERANCE;
-    const double limit_m = sunk_m > 0 ? lower_m : higher_m;
-    return fabs(sunk_m) /
-           sqrt(square(limit_m) + square(share * climb_m) + square(airspeed_m) +
+    const double pressure_error_m =
+        hypot(PRESSURE_SCALE_TOLERANCE * climb_m,
+              DYNAMIC_PRESSURE_S2_PER_M *
+                  (square(level_norm(v_to_mps)) - square(level_norm(v_from_mps))));
+    /* A height from GPS wanders, and the barometer may take the estimate's side. */
+    const double by_pressure_m = estimated_m - (to->pressure_height_m - from->pressure_height_m);
+    const double admitted_m =
+        (sunk_m > 0 ? by_pressure_m : -by_pressure_m) + PRESSURE_NOISE_M + pressure_error_m;
+    const double gap_m = fmax(fmin(fabs(sunk_m), admitted_m), 0);
+    return gap_m /
+           sqrt(square(sunk_m > 0 ? lower_m : higher_m) +
+                square(to->by_pressure ? pressure_error_m : HEIGHT_SCALE_TOLERANCE * climb_m) +
                 square(SLOPE_TOLERANCE * level_norm(vec3_sub(to->p_world_m, from->p_world_m))) +
                 wander_m2(HEIGHT_WANDER_M, HEIGHT_DRIFT_MPS, to->t_s - from->t_s) +
                 square(SPAN_DELAY_S * (v_to_mps.z - v_from_mps.z)));

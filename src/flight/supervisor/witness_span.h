@@ -16,6 +16,7 @@ typedef struct {
     double turned_rad;
     tango_vec3 p_local_m, v_local_mps; /* z is the pressure height if `by_pressure` */
     bool by_pressure;
+    double pressure_height_m;
     tango_vec3 p_inertial_m;
     double gyro_turned_rad, turn_rate_radps;
     uint32_t gaps;

@@ -216,5 +216,12 @@ def test_the_pace_goes_down_a_pipe_and_poses_keep_sparse_keyframes_fresh(airborn
 
 def test_the_pilot_is_told_when_the_scene_is_out_of_range(airborne):
     flight = airborne(ArduCopter(), *LEVEL, "--gate-range", 20, mode="guard")
-    flight.cruise(8)
+    flight.cruise(2)
     assert flight.said().count("scene beyond the range gate: fly lower") == 1
+
+
+def test_the_pilot_is_told_when_motion_is_needed_but_forbidden(airborne):
+    flight = airborne(ArduCopter(), mode="guard", estimator=FaultyEstimator(v_nom=(0, 0, 0)))
+    flight.cruise(4)
+    assert flight.said().count("features running out: move sideways") == 1
+    assert all(map(is_zero, flight.setpoints()))

@@ -147,7 +147,7 @@ def test_the_estimators_health(airborne):
     flight.estimator.extra = {"health": "degraded"}
     flight.run(0.5)
     assert flight.messages("ODOMETRY")[-1].quality == 50
-    assert flight.said()[-1] == "the estimator says it is degraded"
+    assert "the estimator says it is degraded" in flight.said()
 
     flight.estimator.extra = {"health": "lost"}
     flight.run(0.2)

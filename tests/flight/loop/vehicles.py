@@ -74,7 +74,7 @@ class Vehicle:
 
     def by_sticks(self):
         """Of the sticks only the throttle is modelled."""
-        return self.pilot_flies + (0, 0, 1.5 * (self.sticks[2] - 1500) / 500), 0.0
+        return self.pilot_flies + np.array([0, 0, 1.5 * (self.sticks[2] - 1500) / 500]), 0.0
 
     def advance(self):
         wanted, yaw_rate = self.control()

@@ -15,6 +15,7 @@ typedef struct {
     tango_vec3 drift_mps;
     double wander_m, wander_period_s;
     double compass_rad, compass_swing_rad;
+    double gps_sink_mps; /* an error of its height, which its barometer does not share */
     double duration_s;
 } trial;
 
@@ -34,7 +35,7 @@ static witness_reading witnessed(const trial *c, double t_s) {
     const double phase_rad = 2 * PI * t_s / c->wander_period_s;
     const tango_vec3 wander =
         vec3(0.6 * sin(phase_rad), 0.8 * sin(phase_rad), 0.4 * cos(phase_rad));
-    return (witness_reading){
+    witness_reading reading = {
         .has_position = true,
         .has_velocity = true,
         .has_attitude = true,
@@ -43,6 +44,10 @@ static witness_reading witnessed(const trial *c, double t_s) {
             vec3_add_scaled(vec3_scale(true_position_m(c, t_s - 0.1), 1.01), wander, c->wander_m),
         .v_local_mps = true_velocity_mps(c, t_s - 0.1),
         .q_local_body = quat_from_yaw(c->compass_rad + c->compass_swing_rad * sin(phase_rad))};
+    reading.has_pressure_height = c->gps_sink_mps > 0;
+    reading.pressure_height_m = reading.p_local_m.z;
+    reading.p_local_m.z -= c->gps_sink_mps * t_s;
+    return reading;
 }
 
 /* When it fails, in seconds from the start; infinite if it never does. */
@@ -105,6 +110,7 @@ static void a_healthy_autopilots_errors_stop_nothing(void **state) {
     (void)state;
     const double degree = PI / 180;
     const trial healthy[] = {
+        {.gps_sink_mps = 0.1, .wander_period_s = 1},
         /* PX4 in a hover: 1.3 m, 0.75 m/s and 19 degrees. */
         {.wander_m = 1.3, .wander_period_s = 11, .compass_swing_rad = 19 * degree},
         {.speed_mps = 3, .wander_m = 1, .wander_period_s = 11, .compass_swing_rad = 19 * degree},
