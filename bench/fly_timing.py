@@ -25,13 +25,14 @@ FEATURES = 50
 
 def start(program: Path, folder: str) -> Any:
     slow = stand_in.Estimator(v_world=(0.5, 0, 0), v_nom=(0.5, 0, 0), features=FEATURES)
-    flight = stand_in.Flight(program, Path(folder), (), stand_in.Autopilot(), slow)
+    flags = ("--ignore-witness",)  # the checks still run, but this autopilot stands still
+    flight = stand_in.Flight(program, Path(folder), flags, stand_in.Autopilot(), slow)
     flight.moves()
     return flight
 
 
 def print_row(name: str, values: Any) -> None:
-    print(f"{name:28}" + "".join(f"{x:9.3f}" for x in np.percentile(values, (50, 99, 100))))
+    print(f"| {name} |" + "".join(f" {x:.2f} |" for x in np.percentile(values, (50, 99, 100))))
 
 
 def time_the_loop(flight: Any, seconds: float) -> None:
@@ -44,7 +45,7 @@ def time_the_loop(flight: Any, seconds: float) -> None:
     sent_ms = 1e3 * column("t") + column("latency_ms") - column("frame_age_ms")
     real_time = os.sched_getscheduler(flight.process.pid) == os.SCHED_FIFO
     print(f"{len(rows)} steps, real-time priority {real_time}, load {os.getloadavg()[0]:.1f}")
-    print(f"{'ms':28}{'median':>9}{'99 %':>9}{'worst':>9}")
+    print("\n| ms | Median | 99 % | Worst |\n|---|--:|--:|--:|")
     print_row("step begins late", column("tick_late_ms"))
     print_row("setpoint interval is off", np.abs(np.diff(sent_ms) - STEP_MS))
     print_row("control step", column("step_ms"))

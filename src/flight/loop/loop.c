@@ -34,7 +34,6 @@ typedef struct {
     pace_pipe pace;
 
     double started_s, complained_s;
-    double frame_arrived_s;
     size_t frame_features;
     uint32_t resets;
     bool input_ended;
@@ -63,7 +62,6 @@ static void take_frame(flight *fl, const stream_line *line, double arrived_s) {
         complain(fl, "dropped a frame that is absurd, or not later than the last", arrived_s);
         return;
     }
-    fl->frame_arrived_s = arrived_s;
     if (line->between_keyframes) {
         fl->summary->poses++;
     } else {
@@ -219,7 +217,7 @@ static void step(flight *fl, double due_s) {
     row.step_ms = 1e3 * (stepped_s - began_s);
     row.tick_late_ms = 1e3 * (now_s - due_s);
     if (sent && out.state == FLIGHT_FILTERING) {
-        row.latency_ms = 1e3 * (sent_s - fl->frame_arrived_s);
+        row.latency_ms = 1e3 * (out.frame_age_s + (sent_s - now_s));
     }
     engagement_record(&fl->engagement, a, &out);
     pace_pipe_put(&fl->pace, out.result.advised_interval_s, now_s);

@@ -112,9 +112,8 @@ static void begin_stops(state_machine *m, const machine_input *in, authority now
         begin_stop(m, in->fault);
     }
     /* To the autopilot, a stall of this program is a lost link too. */
-    const bool cut = now == AUTHORITY_NO_LINK ||
-                     (now != AUTHORITY_PILOT && in->now_s - m->stepped_at_s > LINK_TIMEOUT_S);
-    if (cut && (m->flew || m->authority == AUTHORITY_OURS)) {
+    const bool stalled = m->flew && in->now_s - m->stepped_at_s > LINK_TIMEOUT_S;
+    if (stalled || (now == AUTHORITY_NO_LINK && (m->flew || m->authority == AUTHORITY_OURS))) {
         begin_stop(m, REASON_LINK_LOST);
         m->handed_back = m->handed_back || in->autopilot.px4;
     }
