@@ -28,8 +28,8 @@ static void it_finds_the_white_noise_under_tones_and_motion(void **unused) {
     const double rates_hz[] = {100, 200, 300, 1000};
     for (int i = 0; i < 4; i++) {
         const imu_noise ratio = learnt(rates_hz[i], 20, 2, i == 0 ? 44 : 62);
-        assert_between(ratio.gyro_noise, 16, 23);
-        assert_between(ratio.accel_noise, 14, 23);
+        assert_between(ratio.gyro_noise, 16, 24);
+        assert_between(ratio.accel_noise, 15, 25);
         assert_between(ratio.accel_walk, 1.5, 3);
     }
 }

@@ -30,9 +30,13 @@ void excitation_observe(excitation *e, const propagation *r, const camera_model 
     e->pan_s = hypot(in_camera.x, in_camera.y) > least_radps ? t_s : e->pan_s;
 }
 
-int excitation_observable(const excitation *e, double from_s) {
-    if (e->manoeuvre_s < from_s) {
-        return 0;
+bool excitation_reveals(const excitation *e, int calibration_error, double from_s) {
+    switch (calibration_error) {
+    case CALIBRATION_TIME_SHIFT:
+        return e->manoeuvre_s >= from_s;
+    case CALIBRATION_FOCAL:
+        return e->pan_s >= from_s;
+    default:
+        return true;
     }
-    return e->pan_s < from_s ? CALIBRATION_FOCAL : CALIBRATION_SIZE;
 }

@@ -9,7 +9,7 @@
 #include "estimator/filter/inertial.h"
 
 typedef struct {
-    /* For the Jacobians: each is held until it changes by more than its noise. */
+    /* As they were when each last changed by more than its noise. */
     tango_vec3 rate_radps, v_world_mps;
     double manoeuvre_s; /* when the body last turned or changed its velocity */
     double pan_s;       /* when the optical axis last turned */
@@ -21,7 +21,7 @@ excitation excitation_begin(tango_vec3 v_world_mps);
 void excitation_observe(excitation *e, const propagation *r, const camera_model *camera,
                         double velocity_sigma_mps);
 
-/* How many of the calibration's errors, from the first, the motion since `from_s` reveals. */
-int excitation_observable(const excitation *e, double from_s);
+/* Whether the motion since `from_s` lets the filter update one of the calibration's errors. */
+bool excitation_reveals(const excitation *e, int calibration_error, double from_s);
 
 #endif

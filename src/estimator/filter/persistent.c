@@ -5,6 +5,8 @@
 #include "math/chi_square.h"
 #include "math/dense.h"
 
+/* The walks of the biases make false baselines too, if fewer. Found by simulation. */
+static const double MIN_WHITE_GROWTH = 0.35;
 enum { MAX_MISSES = 3 };
 static const double MAX_DRIFTING_SHARE = 0.12;
 static const double DRIFTING_GAIN = 0.03;
@@ -199,7 +201,8 @@ static void correct_second_order(vio_state *s, const row_pair *pairs, int rows) 
                 weights[row + 1] * dense_dot(pair->blocks[k].h[1] + NAV_POSITION, moved_m, 3);
         }
         const double *covariance = state_row(s, s->covariance, pair->blocks[0].index + 2);
-        const double gradient = 0.5 * s->white_growth * parallax / pair->inverse_depth;
+        const double gradient =
+            0.5 * fmax(s->white_growth, MIN_WHITE_GROWTH) * parallax / pair->inverse_depth;
         for (int k = 0; k < state_size(s); k++) {
             error[k] += gradient * covariance[k];
         }

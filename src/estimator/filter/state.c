@@ -59,10 +59,9 @@ static void take_first_estimate(vio_state *s, const nav_state *nav) {
 static void note_motion(vio_state *s, const propagation *r) {
     excitation_observe(&s->motion, r, &s->camera, state_velocity_sigma_mps(s));
     window_pose *pose = &s->poses[s->newest];
-    const tango_vec3 v_body_mps =
-        vec3_add(quat_unrotate(s->nav.q_world_body, s->motion.v_world_mps),
-                 vec3_cross(s->motion.rate_radps, s->camera.p_body_camera_m));
-    pose->rate_camera_radps = quat_unrotate(s->camera.q_body_camera, s->motion.rate_radps);
+    const tango_vec3 v_body_mps = vec3_add(quat_unrotate(s->nav.q_world_body, s->nav.v_world_mps),
+                                           vec3_cross(r->rate_radps, s->camera.p_body_camera_m));
+    pose->rate_camera_radps = quat_unrotate(s->camera.q_body_camera, r->rate_radps);
     pose->v_camera_mps = quat_unrotate(s->camera.q_body_camera, v_body_mps);
 }
 
@@ -253,11 +252,22 @@ void state_remove_landmark(vio_state *s, int i) {
     s->landmarks[i] = s->landmarks[last];
 }
 
-/* How many of the calibration's errors an update may change. The others still count with their
- * uncertainty, as in Schmidt's filter. */
-static int calibration_updated(const vio_state *s) {
-    return s->calibration_size > 0 ? excitation_observable(&s->motion, s->poses[s->order[0]].t_s)
-                                   : 0;
+static bool calibration_is_held(const vio_state *s, int i) {
+    return !excitation_reveals(&s->motion, i, s->poses[s->order[0]].t_s);
+}
+
+/* Gives the held errors back the covariance that the update took from them. They then count with
+ * their uncertainty but do not change, as in Schmidt's filter. */
+static void restore_held_covariance(vio_state *s, int rows) {
+    const int first = calibration_index(s);
+    for (int i = 0; i < s->calibration_size; i++) {
+        for (int j = 0; j <= i && calibration_is_held(s, i); j++) {
+            if (calibration_is_held(s, j)) {
+                state_row(s, s->covariance, first + i)[first + j] += cblas_ddot(
+                    rows, s->cross + first + i, s->stride, s->cross + first + j, s->stride);
+            }
+        }
+    }
 }
 
 void state_correct(vio_state *s, const double *error) {
@@ -266,10 +276,11 @@ void state_correct(vio_state *s, const double *error) {
         nav_error[i] = error[nav_index(s, i)];
     }
     nav_state_correct(&s->nav, nav_error);
-    if (calibration_updated(s) > 0) {
-        double change[CALIBRATION_SIZE] = {0};
-        memcpy(change, error + calibration_index(s),
-               (size_t)calibration_updated(s) * sizeof(double));
+    if (s->calibration_size > 0) {
+        double change[CALIBRATION_SIZE];
+        for (int i = 0; i < CALIBRATION_SIZE; i++) {
+            change[i] = calibration_is_held(s, i) ? 0 : error[calibration_index(s) + i];
+        }
         calibration_correct(&s->camera, change);
     }
     for (int clone = 0; clone < s->clones; clone++) {
@@ -304,12 +315,7 @@ bool state_update(vio_state *s, int rows) {
                 s->correction, 1);
     cblas_dsyrk(CblasRowMajor, CblasLower, CblasTrans, size, rows, -1, s->cross, s->stride, 1,
                 s->covariance, s->stride);
-    const int held = s->calibration_size - calibration_updated(s);
-    if (held > 0) {
-        const int first = landmark_index(s, 0) - held;
-        cblas_dsyrk(CblasRowMajor, CblasLower, CblasTrans, held, rows, 1, s->cross + first,
-                    s->stride, 1, state_row(s, s->covariance, first) + first, s->stride);
-    }
+    restore_held_covariance(s, rows);
     dense_mirror(s->covariance, size, s->stride);
     state_correct(s, s->correction);
     return true;
