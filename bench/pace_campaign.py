@@ -83,8 +83,8 @@ class Campaign:
         cells = []
         for measure, digits in COLUMNS.values():
             values = [measure(run) for run in runs]
-            worst = f" ({max(values):.{digits}f})" if with_worst else ""
-            cells.append(f"{median(values):.{digits}f}{worst}")
+            worst = f" ({max(values):z.{digits}f})" if with_worst else ""
+            cells.append(f"{median(values):z.{digits}f}{worst}")
         print_row(*labels, *cells)
 
     def defaults(self) -> None:

@@ -173,6 +173,7 @@ static decision law_with_memory(tango_filter *filter, const law_input *in, tango
                                        .nominal_mps = in->in_world.v_nom_mps,
                                        .command_mps = d.v_mps,
                                        .v_mps = w ? w->v_world_mps : d.v_mps,
+                                       .full = full,
                                        .will_move = will_move,
                                        .advised_s = result->advised_interval_s};
     result->warnings =

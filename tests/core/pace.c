@@ -128,6 +128,7 @@ static void with_no_landmarks_it_works_from_the_height(void **state) {
         size_t most = 0;
         for (int step = 0; step < 400; step++) {
             toy_step(&flight, v_mps, NULL);
+            assert_true(!flight.follows_pace || flight.result.warnings == 0);
             most = flight.feature_count > most ? flight.feature_count : most;
         }
         assert_int_equal(most, flight.follows_pace ? TOY_FEATURES : 0);

@@ -4,8 +4,8 @@
 
 /* The most that the speed flown changes for a unit change of the speed asked. */
 #define MOST_GAIN 6.0
-/* Frames this much further apart than the mean are a new spacing, and not jitter. */
-#define SPACING_GROWS 1.2
+/* An observed interval of this share of the advice counts as following it. */
+#define FOLLOWING_SHARE 0.85
 
 bool tango_demand_trusts_height(const guard_step *now, const parallax *p, double advised_s) {
     /* A guess at the ground is enough for spacing, which costs nothing. For motion, the caller must
@@ -13,12 +13,11 @@ bool tango_demand_trusts_height(const guard_step *now, const parallax *p, double
     const tango_settings *settings = now->settings;
     return settings->pace == TANGO_PACE_OFF ||
            (advised_s > 0 && advised_s >= settings->max_interval_s &&
-            SPACING_GROWS * p->interval_s >= advised_s);
+            p->interval_s >= FOLLOWING_SHARE * advised_s);
 }
 
 demand tango_demand_find(const guard_step *now, const parallax *p, bool acts) {
     const tango_settings *settings = now->settings;
-    const checked_window *w = now->window;
     const bool seen = p->source != DEPTH_UNKNOWN;
     const double gate = floor_metric(settings, seen ? p->poses : (size_t)settings->window);
     demand d = {.min_metric = is_fixed(now) ? settings->min_metric
@@ -36,7 +35,7 @@ demand tango_demand_find(const guard_step *now, const parallax *p, bool acts) {
                            settings->max_speed_mps);
     }
     d.span_s = parallax_span_s(p);
-    d.spacing_grows = w && w->newest_interval_s > SPACING_GROWS * w->interval_s;
+    d.spacing_grows = p->spacing_grows;
     return d;
 }
 

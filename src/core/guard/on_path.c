@@ -5,7 +5,7 @@
 /* A steeper path gains nothing from more speed along it, so it is a hold that moves. */
 #define STEEP_SINE 0.75
 
-/* In a climb the features behind have little parallax, and a bank costs most. */
+/* In a climb the features behind lie nearly along the track, so a bank costs most parallax. */
 static bool climbs(const tango_path_point *path) { return vec3_unit(path->tangent_world).z > 0.1; }
 
 /* With a fixed threshold it joins the orbit at a tangent, since flying through the stop and
@@ -20,12 +20,13 @@ static bool joins_orbit(const hold_memory *hold, const guard_step *now, const de
         fmin(orbit_radius_m(now->settings, turning_command_mps(now->settings, d->speed_mps)),
              tango_hold_radius_m(now, d, now->settings->hold_radius_m));
     const double lead_m = now->settings->vehicle_lag_s * d->speed_mps;
+    /* It leaves the path a diameter before the stop, or two in a climb, with hysteresis. */
     const double joined = hold->phase == HOLD_ORBIT ? 1.5 : 1;
     if (!(path->to_stop_m < joined * ((climbs(path) ? 4 : 2) * radius_m + lead_m))) {
         return false;
     }
-    /* Only on the last straight, seen to its end: a corner cut here would never be counted as
-     * flown. */
+    /* The path must be straight as far as the stop. If the orbit cut a corner, the planner would
+     * wait for ever for the vehicle to pass it. */
     const tango_vec3 tangent = vec3_unit(path->tangent_world);
     for (size_t i = 0; i < path->ahead_count; i++) {
         if (vec3_dot(vec3_unit(path->ahead_world_m[i]), tangent) < 0.98) {

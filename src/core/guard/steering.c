@@ -1,7 +1,6 @@
 #include "core/guard/steering.h"
 
-/* A vehicle slower than this share of the speed has none worth keeping, so it turns the short way.
- */
+/* Below this share of the wanted speed there is too little to keep, so it just changes course. */
 #define KEEPING_SHARE 0.6
 
 tango_vec3 tango_steer_faster(tango_vec3 level_mps, tango_vec3 direction, double speed_mps) {

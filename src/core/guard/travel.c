@@ -3,15 +3,17 @@
 #include "core/guard/lookahead.h"
 #include "core/guard/steering.h"
 
-/* Over this much extra speed, the height passes from the planner to the path ahead. */
+/* The planner's climb rate suits its own speed. As guard adds this much speed, it blends over to a
+ * rate of its own. */
 #define HANDOVER_MPS 0.3
-#define SAG_M 0.3 /* below the path, before it gives up speed */
+/* It slows down rather than sag further than this below the path. */
+#define SAG_M 0.3
 
 /* The speed, or less if the climb and descent limits could not follow the path at it. */
 static double slope_speed_mps(const guard_step *now, const lookahead *r, lookahead_point here,
                               double radius_m, double speed_mps) {
     const tango_settings *settings = now->settings;
-    /* There is time to slow down for anything further. */
+    /* Beyond two braking distances, a slope can be met in a later step. */
     const double horizon_m =
         here.along_m + 2 * speed_mps * brake_span_s(brake_across(settings), speed_mps);
     double most_mps = speed_mps;
@@ -28,8 +30,8 @@ static double slope_speed_mps(const guard_step *now, const lookahead *r, lookahe
     return most_mps;
 }
 
-/* Keeps to the path's height at a speed that the planner does not expect: its slope here, and
- * whatever a rise further on needs begun now. */
+/* The climb rate that keeps the path's height at guard's higher speed. It follows the slope here,
+ * and starts early for a rise ahead that the vertical acceleration could not meet later. */
 static double path_climb_mps(const guard_step *now, const lookahead *r, lookahead_point here) {
     const brake b = brake_vertical(now->settings);
     const double speed_mps = vec3_norm(vec3_level(now->command_mps));
@@ -43,7 +45,7 @@ static double path_climb_mps(const guard_step *now, const lookahead *r, lookahea
             climb_mps = fmax(climb_mps, rise_m / in_s - b.decel_mps2 * in_s / 2);
         }
     }
-    /* Below the nominal command only on a descent, and never into the level of its end. */
+    /* It sinks faster than asked only on a descending path, and brakes for its last height. */
     const double lowest_mps =
         here.slope < 0 ? -brake_speed_mps(b, now->lead_m.z - r->p_world_m[r->count - 1].z) : 0;
     const double nominal_mps = now->nominal_mps.z;

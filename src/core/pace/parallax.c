@@ -12,6 +12,8 @@
 #define YAW_SMOOTHING_S 0.5
 /* Enough for the jitter of a camera's clock; the window has averaged the rest. */
 #define INTERVAL_SMOOTHING_S 0.3
+/* Frames this much further apart than the mean are a new spacing, and not jitter. */
+#define SPACING_GROWS 1.2
 /* A mean over fewer features than this moves the memory more slowly. */
 #define TRUSTED_FEATURES 10.0
 /* Slower motion gives no direction. */
@@ -127,6 +129,7 @@ void tango_parallax_update(parallax *p, const tango_settings *settings, const ch
                             ? low_pass(p->interval_s, w->interval_s, in->dt_s, INTERVAL_SMOOTHING_S)
                             : w->interval_s;
     }
+    p->spacing_grows = w->newest_interval_s > SPACING_GROWS * w->interval_s;
     update_yaw_rate(p, &w->r_world_body, in);
     update_depth(p, settings, w, b, in);
 }

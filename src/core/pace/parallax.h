@@ -16,11 +16,12 @@ typedef struct {
     bool out_of_range; /* the depth is past gate_range */
     double sideways;   /* 0 for a camera that looks down, 1 for a level one */
     double yaw_rate_radps;
-    mat3 r_world_body; /* at the last step */
-    size_t poses;      /* in a full window */
-    double interval_s; /* observed between its frames; 0 until there are two */
-    double supply;     /* features over the estimator's capacity, at most 1; not smoothed */
-    double shortage;   /* 1 - supply */
+    mat3 r_world_body;  /* at the last step */
+    size_t poses;       /* in a full window */
+    double interval_s;  /* observed between its frames; 0 until there are two */
+    bool spacing_grows; /* the newest frames lie further apart than the window's mean */
+    double supply;      /* features over the estimator's capacity, at most 1; not smoothed */
+    double shortage;    /* 1 - supply */
 } parallax;
 
 typedef struct {

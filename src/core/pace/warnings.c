@@ -26,9 +26,11 @@ unsigned tango_warnings_update(warning_memory *memory, const tango_settings *set
                                  : 0;
     const double speed_mps =
         fmax(parallax_speed_mps(in->command_mps), parallax_speed_mps(in->v_mps));
-    const bool starving =
-        speed_mps < floor_mps && !in->will_move &&
-        p->supply < (memory->motion_needed.raised ? SUPPLY_CLEARS : SUPPLY_RAISES);
+    /* While the window fills or spreads out, spacing has not yet had its turn. */
+    const bool short_of_features = memory->motion_needed.raised
+                                       ? p->supply < SUPPLY_CLEARS
+                                       : p->supply < SUPPLY_RAISES && in->full && !p->spacing_grows;
+    const bool starving = short_of_features && speed_mps < floor_mps && !in->will_move;
     const bool ignored =
         p->interval_s < in->advised_s / 2 && parallax_speed_mps(in->nominal_mps) < floor_mps;
 

@@ -19,6 +19,7 @@ typedef struct {
     double dt_s;
     tango_vec3 nominal_mps, command_mps;
     tango_vec3 v_mps; /* measured */
+    bool full;        /* the window has all its frames */
     bool will_move;   /* guard may, and can, fetch new features when they run short */
     double advised_s;
 } warning_input;
