@@ -1,5 +1,5 @@
 # Too high for its speed: without the filter the estimator runs out of features and drifts.
-# All else is the reference set-up. See docs/images.md.
+# All else is the reference set-up.
 version: 1
 mission:
   waypoints: [[0, 0, 120], [300, 0, 120]]

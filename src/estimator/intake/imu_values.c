@@ -22,6 +22,8 @@ static const double NOISY_TURN_SHARE = 0.15; /* white noise has 2/3, and smooth 
 /* A coarse sensor repeats more often once it comes to rest than the past has shown. */
 static const double MIN_REPEAT_SHARE = 0.3;
 static const double STUCK_SURPRISE = 18; /* a chance of 1 in 66 million */
+/* A normal tail passes its bound by about this many usual steps, on average. */
+static const double CLIPPED_STEPS = 0.5;
 static const double CLIP_HITS_WITHIN_S = 0.25;
 static const double IMPACT_S = 0.4; /* with its bounces */
 enum { CLIP_HITS = 3, SURE_CLIP_HITS = 8, SETTLING_SAMPLES = 30 };
@@ -132,8 +134,12 @@ static void repair_sensor(imu_sensor *sensor, const sensor_limits *limits, doubl
         *sigmas[i] = fmin(limits->sigma + limits->sigma_per_s * age_s, limits->max_sigma);
         if (state == VALUE_CLIPPED) {
             /* A coarse sensor may hit its extreme a few times by chance. */
-            faults->clipped_at =
-                a->extreme_hits[value > 0] == SURE_CLIP_HITS ? fabs(value) : faults->clipped_at;
+            if (a->extreme_hits[value > 0] == SURE_CLIP_HITS) {
+                /* Only the peaks of a vibration are cut, which would leave a bias. */
+                *values[i] += copysign(CLIPPED_STEPS * a->mean_step, value);
+                *sigmas[i] += CLIPPED_STEPS * a->mean_step;
+                faults->clipped_at = fabs(value);
+            }
             continue;
         }
         *values[i] = a->mean;

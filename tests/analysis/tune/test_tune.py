@@ -100,7 +100,14 @@ def test_the_interval_is_what_the_filter_advises(tango, camera):
     lines = [
         {"poses": poses[i : i + 11], "features": features, "v_nom": [3, 0, 0]} for i in range(150)
     ]
-    done = tango("step", "--rate", 30, stdin="".join(json.dumps(line) + "\n" for line in lines))
+    done = tango(
+        "step",
+        "--rate",
+        30,
+        "--max-age",
+        1,
+        stdin="".join(json.dumps(line) + "\n" for line in lines),
+    )
     advised_s = json.loads(done.stdout.splitlines()[-1])["interval"]
     assert answer["interval_s"] == pytest.approx(advised_s, abs=0.04)
     assert answer["interval_s"] - 1 / 30 < 1 / answer["track_frequency_hz"] < answer["interval_s"]
