@@ -175,8 +175,8 @@ static void hear_autopilot(companion *c, double t_s, autopilot_status status,
     c->status.linked = c->status.silence_s <= LINK_TIMEOUT_S;
 }
 
-/* Sets the command as it would be flown by an autopilot that shared the estimator's axes, but for
- * the estimator's error of yaw. A late pose then does not turn it. */
+/* An unchecked flight tests the law alone. Its command is turned by the estimator's error of yaw,
+ * but not by the age of its heading. */
 static void send_in_world_axes(const companion *c, const vehicle_state *truth,
                                supervisor_output *out) {
     out->send = true;
