@@ -239,7 +239,8 @@ static worst_span compare_spans(const witness_check *c, const paired_sample *now
         swing = (compass_swing){fmin(swing.right_rad, swung_rad), fmax(swing.left_rad, swung_rad)};
         keep_worst(&worst, span_displacement_mismatch(from, &ahead, swing, limits->distance_m),
                    REASON_WRONG_DISPLACEMENT, from);
-        keep_worst(&worst, span_height_mismatch(from, &ahead, limits->height_m, higher_m),
+        const double lower_m = limits->height_m + span_sag_m(earlier(c, c->count - 1), from);
+        keep_worst(&worst, span_height_mismatch(from, &ahead, lower_m, higher_m),
                    REASON_WRONG_HEIGHT, from);
         keep_worst(&worst, span_turn_mismatch(from, now), REASON_WRONG_TURN, from);
     }

@@ -62,6 +62,14 @@ double span_displacement_mismatch(const paired_sample *from, const paired_sample
                 square(SPAN_DELAY_S * level_norm(vec3_sub(to->v_local_mps, from->v_local_mps))));
 }
 
+double span_sag_m(const paired_sample *from, const paired_sample *to) {
+    const tango_vec3 world_m = vec3_sub(to->p_world_m, from->p_world_m);
+    const double sag_m = to->p_local_m.z - from->p_local_m.z - world_m.z;
+    return from->by_pressure == to->by_pressure && sag_m > 0
+               ? fmin(sag_m, SLOPE_TOLERANCE * level_norm(world_m))
+               : 0;
+}
+
 double span_height_mismatch(const paired_sample *from, const paired_sample *to, double lower_m,
                             double higher_m) {
     const double estimated_m = to->p_world_m.z - from->p_world_m.z;

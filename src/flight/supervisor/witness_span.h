@@ -36,6 +36,10 @@ double span_course_tolerance(double track_m);
 /* Whether its course is better than a compass. */
 bool span_knows_course(const paired_sample *s);
 
+/* How far the estimate fell below the witness over a span, as far as a slight tilt of its world
+ * explains that. An estimator finds such a tilt at its first turn, and then rises back. */
+double span_sag_m(const paired_sample *from, const paired_sample *to);
+
 /* Each is above 1 for a fault, and NaN if the witness cannot tell. */
 double span_displacement_mismatch(const paired_sample *from, const paired_sample *to,
                                   compass_swing swing, double limit_m);

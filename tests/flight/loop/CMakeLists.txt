@@ -4,4 +4,6 @@ if(TARGET tango_mavlink)
                test_sitl test_stops test_wrong_estimate)
     tango_python_test(${file})
   endforeach()
+  # Skipped unless a variable names an autopilot, which then flies for minutes.
+  set_tests_properties(flight/loop/test_sitl PROPERTIES TIMEOUT 1800)
 endif()

@@ -66,7 +66,8 @@ def test_hard_keeps_still_at_centred_sticks_and_caps_its_correction(fly):
     assert all(map(is_zero, flight.setpoints()))
 
     flight.autopilot.sticks = [1500, 1405, 1500, 1500]
-    assert math.dist(velocity(flight.moves()), (0.3, 0, 0)) == pytest.approx(1, abs=1e-4)
+    flight.next(SETPOINT, lambda s: abs(math.dist(velocity(s), (0.3, 0, 0)) - 1) < 1e-4)
+    assert all(math.dist(velocity(s), (0.3, 0, 0)) < 1.001 for s in flight.setpoints())
 
 
 def test_motion_at_centred_sticks_is_opt_in(fly):

@@ -16,6 +16,7 @@ typedef struct {
     double wander_m, wander_period_s;
     double compass_rad, compass_swing_rad;
     double gps_sink_mps; /* an error of its height, which its barometer does not share */
+    double sag_m;        /* by which the estimate falls in 50 s, and then rises back in 6 */
     double duration_s;
 } trial;
 
@@ -61,8 +62,9 @@ static double failure_s(const trial *c) {
         const double t_s = k * STEP_S;
         const witness_reading reading = witnessed(c, t_s);
         witness_add(&w, &reading, t_s);
-        const tango_vec3 p_m =
+        tango_vec3 p_m =
             vec3_add_scaled(true_position_m(c, t_s), c->drift_mps, fmax(t_s - FAULT_S, 0));
+        p_m.z -= c->sag_m * clamp(fmin(t_s / 50, (56 - t_s) / 6), 0, 1);
         const tango_pose pose = {.t_s = t_s,
                                  .p_world_m = vec3_rotate_z(p_m, heading_rad),
                                  .q_world_body = quat_from_yaw(heading_rad)};
@@ -106,11 +108,12 @@ static void so_is_a_slow_one_in_a_hover(void **state) {
     assert_between(error_at_rest_m(0, vec3(0, 0, 0.05)), 1, 2);
 }
 
-static void a_healthy_autopilots_errors_stop_nothing(void **state) {
+static void healthy_errors_stop_nothing(void **state) {
     (void)state;
     const double degree = PI / 180;
     const trial healthy[] = {
         {.gps_sink_mps = 0.1, .wander_period_s = 1},
+        {.speed_mps = 3, .sag_m = 1.9, .wander_period_s = 1},
         /* PX4 in a hover: 1.3 m, 0.75 m/s and 19 degrees. */
         {.wander_m = 1.3, .wander_period_s = 11, .compass_swing_rad = 19 * degree},
         {.speed_mps = 3, .wander_m = 1, .wander_period_s = 11, .compass_swing_rad = 19 * degree},
@@ -128,6 +131,6 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_drift_is_stopped_within_5_m_across_and_2_m_below),
         cmocka_unit_test(so_is_a_slow_one_in_a_hover),
-        cmocka_unit_test(a_healthy_autopilots_errors_stop_nothing)};
+        cmocka_unit_test(healthy_errors_stop_nothing)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
