@@ -453,7 +453,8 @@ static void describe_estimate(const supervisor *s, const step_inputs *in, superv
     out->trusted = !contradicted && !e->motion.flagged && e->health != HEALTH_LOST;
     out->health = e->health;
     out->mounting = e->check.mounting;
-    out->mismatch = e->check.mismatch;
+    /* The check starts anew when it fails, perhaps before this step. */
+    out->mismatch = fmax(e->check.mismatch, estimate_monitor_contradiction(e, in->now_s) ? 1 : 0);
 }
 
 /* The vehicle's speed is taken to be at most the last one estimated or commanded. */

@@ -102,7 +102,7 @@ typedef struct {
     bool trusted; /* nothing speaks against the estimate, so it may be sent as odometry */
     estimate_health health;
     mounting_state mounting;
-    double mismatch; /* between estimate and witness; above 1 is a fault */
+    double mismatch; /* between estimate and witness; 1 or more is a fault */
 } supervisor_output;
 
 typedef struct supervisor supervisor;

@@ -12,6 +12,8 @@ static const double DRIFT_MPS = 0.02;
 static const double HEIGHT_SCALE_TOLERANCE = 0.06;
 static const double PRESSURE_SCALE_TOLERANCE = 0.1;
 static const double PRESSURE_NOISE_M = 0.6;
+static const double ALOFT_TOLERANCE = 0.03;
+static const double ALOFT_FROM_M = 40;
 static const double SLOPE_TOLERANCE = 0.02;
 static const double HEIGHT_WANDER_M = 1;
 static const double HEIGHT_DRIFT_MPS = 0.01;
@@ -89,8 +91,12 @@ double span_height_mismatch(const paired_sample *from, const paired_sample *to, 
     const double admitted_m =
         (sunk_m > 0 ? by_pressure_m : -by_pressure_m) + PRESSURE_NOISE_M + pressure_error_m;
     const double gap_m = fmax(fmin(fabs(sunk_m), admitted_m), 0);
+    /* An estimate's height is as uncertain as its scene is far, and high up a metre matters less.
+     */
+    const double aloft_m =
+        to->by_pressure ? 0 : ALOFT_TOLERANCE * fmax(to->p_local_m.z - ALOFT_FROM_M, 0);
     return gap_m /
-           sqrt(square(sunk_m > 0 ? lower_m : higher_m) +
+           sqrt(square(aloft_m) + square(sunk_m > 0 ? lower_m : higher_m) +
                 square(to->by_pressure ? pressure_error_m : HEIGHT_SCALE_TOLERANCE * climb_m) +
                 square(SLOPE_TOLERANCE * level_norm(vec3_sub(to->p_world_m, from->p_world_m))) +
                 wander_m2(HEIGHT_WANDER_M, HEIGHT_DRIFT_MPS, to->t_s - from->t_s) +
