@@ -211,7 +211,6 @@ static void take(autopilot *a, const mavlink_message_t *message) {
         }
     }
     telemetry_take(&a->telemetry, message, now_s);
-    a->above_home_m = a->telemetry.above_home_m;
     switch (message->msgid) {
     case MAVLINK_MSG_ID_HEARTBEAT:
         take_heartbeat(a, message, now_s);

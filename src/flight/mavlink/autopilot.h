@@ -35,7 +35,6 @@ typedef struct {
     double landed_at_s;
 
     telemetry telemetry;
-    double above_home_m; /* the same as in `telemetry` */
 
     /* Private. */
     bool overridden;

@@ -59,7 +59,7 @@ static bool steer(const launch *l, tango_vec3 v_mps) {
 }
 
 static bool climb(const launch *l) {
-    const double to_go_m = l->height_m - l->peer->pilot.above_home_m;
+    const double to_go_m = l->height_m - l->peer->pilot.telemetry.above_home_m;
     const double climb_mps = clamp(HEIGHT_GAIN_PER_S * to_go_m, -MAX_CLIMB_MPS, MAX_CLIMB_MPS);
     return steer(l, vec3(0, 0, climb_mps)) && fabs(to_go_m) < 0.5;
 }
