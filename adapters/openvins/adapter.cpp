@@ -10,7 +10,6 @@
 #include <state/State.h>
 #include <state/StateHelper.h>
 #include <track/TrackSIM.h>
-#include <update/UpdaterZeroVelocity.h>
 
 #include "messages.h"
 #include "options.h"
@@ -30,6 +29,7 @@ tango_vec3 to_tango(const Vector3d &v) { return {v.x(), v.y(), v.z()}; }
 
 constexpr double INTERVAL_TOLERANCE_S = 1e-3;
 constexpr double MAX_HELD_S = 5;
+constexpr double MAX_RESTING_HEIGHT_M = 3;
 
 /* Takes over a tracker's database, which OpenVINS's start and its test for rest already read. */
 struct track_feed : ov_core::TrackSIM {
@@ -53,16 +53,10 @@ class adapter : public estimator, ov_msckf::VioManager {
         values << own_time(s.t_s), q.x, q.y, q.z, q.w, to_eigen(s.p_world_m),
             to_eigen(s.v_world_mps), to_eigen(s.gyro_bias_radps), to_eigen(s.accel_bias_mps2);
         initialize_with_gt(values);
-        has_moved_since_zupt = to_eigen(s.v_world_mps).norm() > params.zupt_max_velocity;
-        /* A known start may be high up, where flight shows as little disparity as rest. The IMU
-         * alone then decides, with a margin for motors that are already turning. */
-        params.zupt_max_disparity = 0;
-        params.zupt_noise_multiplier = 100;
-        params.zupt_options.chi2_multipler = 4;
-        updaterZUPT = std::make_shared<ov_msckf::UpdaterZeroVelocity>(
-            params.zupt_options, params.imu_noises, trackFEATS->get_feature_database(), propagator,
-            params.gravity_mag, params.zupt_max_velocity, params.zupt_noise_multiplier,
-            params.zupt_max_disparity);
+        /* High up, a vehicle that sets off gently passes its test for rest, and the tilt is then
+         * learnt as gyro bias. */
+        has_moved_since_zupt = to_eigen(s.v_world_mps).norm() > params.zupt_max_velocity ||
+                               s.p_world_m.z > MAX_RESTING_HEIGHT_M;
     }
 
     void take_imu(const imu_sample &s) {

@@ -59,6 +59,12 @@ def test_it_follows_the_pace(tango, module, hover):
     assert spaced["rpe_rmse_m"] < 0.15
 
 
+def test_setting_off_high_up_is_not_taken_for_rest(tango, module, hover, tmp_path):
+    (tmp_path / "high.csv").write_text("0,0,120\n30,0,120\n")
+    flags = ("--mission", tmp_path / "high.csv", "--set", "mission.lead_in=0,mission.hold=0")
+    assert tango.json(*hover, *flags)["ate_rmse_m"] < 1
+
+
 def test_it_starts_on_the_ground(tango, module, hover):
     keys = "mission.start=ground,mission.hold=0,navigate=estimate,terrain.level=22,camera.rate=15"
     assert tango.json(*hover, "--set", keys)["landing_error_m"] < 0.5
