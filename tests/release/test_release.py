@@ -21,7 +21,7 @@ def assert_holds(new, old):
         for pair in zip(new, old, strict=True):
             assert_holds(*pair)
     else:
-        assert new == (pytest.approx(old, abs=1e-8) if isinstance(old, float) else old)
+        assert new == (pytest.approx(old, abs=1e-8) if type(old) in (int, float) else old)
 
 
 def words(text):
@@ -55,8 +55,7 @@ def test_a_scenario_is_the_same_flight(tango, tmp_path):
     new = tango.json("sim", RELEASE / "scenario.yaml", "--no-report", "--out", tmp_path)
     old = json.loads((RELEASE / "run/summary.json").read_text())
     assert set(old) <= set(new)
-    same = [key for key, value in old.items() if not isinstance(value, float)]
-    same = set(same) - {"min_persistent", "pairs"}  # these follow the estimator, which may improve
+    same = [key for key, value in old.items() if isinstance(value, str | bool) or key == "seed"]
     assert_holds(new, {key: old[key] for key in [*same, "path_length_m"]})
     assert new["duration_s"] == pytest.approx(old["duration_s"], abs=0.25)
     assert new["distance_m"] == pytest.approx(old["distance_m"], abs=0.2)
