@@ -86,7 +86,7 @@ static void faults_name_their_cause(void **state) {
         {"{" POSE ",\"health\":\"fine\"}", "health must be"},
         {"{" POSE ",\"features\":[{\"id\":1.5,\"p\":[0,0,0]}]}", "features[0]: id is 1.5"},
         {"{" POSE ",\"features\":[{\"p\":[0,0,0],\"bearing\":[0,0,1]}]}", "needs an id"},
-        {"{" POSE ",\"features\":[{\"p\":[0,0,0],\"quality\":2}]}", "quality is 2"},
+        {"{" POSE ",\"features\":[{\"p\":[0,0,0],\"quality\":2}]}", "from 0 to 1, not 2"},
         {"{" POSE ",\"features\":[],\"v_nom\":[1,0]}", "v_nom"},
         {"{\"v_nom\":[1,0,0],\"yaw_rate\":\"fast\"}", "yaw_rate"}};
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
