@@ -8,7 +8,7 @@
 /* The estimate is astray beyond this, and a smaller correction is only the limit on acceleration.
  */
 static const double ASTRAY_M = 2;
-static const double NOTICEABLE_MPS = 0.3;
+static const double NOTICEABLE_MPS = 0.1;
 /* A pilot would notice neither a shorter episode nor less extra flight. */
 static const double NOTICEABLE_S = 1;
 static const double NOTICEABLE_M = 3;
@@ -148,7 +148,7 @@ static void say_what_the_filter_did(paragraph *p, const verdict_facts *facts,
     const char *subject = p->text[0] ? "It" : "The filter";
     if (run->info.mode == TANGO_MODE_NOMINAL && !was_spaced && !is_replay) {
         say(p, "The filter only measured. ");
-    } else if (facts->corrected.rows == 0) {
+    } else if (facts->corrected.rows == 0 || run->info.mode == TANGO_MODE_NOMINAL) {
         say(p, "%s %s the command as it was. ", subject, is_replay ? "would have left" : "left");
     } else {
         say(p, "%s %s the command for %.1f s, by up to %.1f m/s", subject,
@@ -175,7 +175,8 @@ static void say_what_to_change(paragraph *p, const verdict_facts *facts, const c
     }
     if (is_published && facts->extra_flight_m > NOTICEABLE_M) {
         say(p, "Use guard, which spaces the estimator's frames before it adds motion. ");
-    } else if (!is_paced && suffered(facts, run) && facts->longest_low.spaced_frames > 0) {
+    } else if (!is_paced && suffered(facts, run) &&
+               low_parallax_spaced_share(&facts->longest_low) > 0.25) {
         say(p,
             "Space the estimator's frames (--pace auto): %.2f s apart would have been enough for "
             "%.0f %% of the longest stretch. ",
