@@ -23,7 +23,8 @@ static inline id_bucket *id_index_find(id_bucket *buckets, size_t size, const ui
                                        size_t stride, uint64_t id) {
     size_t at = (size_t)((id * 0x9e3779b97f4a7c15U) >> 40U) & (size - 1); /* Fibonacci hashing */
     while (buckets[at] != 0 &&
-           *(const uint64_t *)(const void *)((const char *)ids + (buckets[at] - 1) * stride) != id) {
+           *(const uint64_t *)(const void *)((const char *)ids + (buckets[at] - 1) * stride) !=
+               id) {
         at = (at + 1) & (size - 1);
     }
     return &buckets[at];
