@@ -1,10 +1,11 @@
-/* Counts every allocation of the process, so those inside the C library and OpenBLAS too. */
+/* Counts every allocation of the thread, so those inside the C library and OpenBLAS too. */
 #include <stdlib.h>
 
 #include "estimator/trial.h"
 #include "unit.h"
 
-static size_t allocations;
+/* OpenBLAS's idle workers allocate as they start, which on a busy machine is late. */
+static _Thread_local size_t allocations;
 static size_t at_first_frame, at_last_frame;
 
 // NOLINTBEGIN(bugprone-reserved-identifier, readability-inconsistent-declaration-parameter-name)
