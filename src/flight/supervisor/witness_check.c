@@ -60,7 +60,8 @@ static paired_sample pair(const witness_check *c, const witness *w, unsigned aid
                        .gaps = w->gaps,
                        .compass_heading = none,
                        .course_heading = vec3_unit(c->course_sum_m),
-                       .course_tolerance = span_course_tolerance(course_m)};
+                       .course_tolerance = span_course_tolerance(course_m),
+                       .realignment = c->realignment.so_far};
     if (witness_is_current(w->position_at_s, at_s)) {
         s.p_local_m = vec3_add_scaled(w->fix.p_local_m, s.v_local_mps, at_s - w->position_at_s);
     }
@@ -104,6 +105,8 @@ static paired_sample after_stopping(const witness_check *c, const paired_sample 
     if (!first || first->by_pressure != now->by_pressure) {
         return ahead;
     }
+    /* A correction under way is carried on too, which makes its square four times as large. */
+    ahead.realignment.moved_m2 += 3 * (now->realignment.moved_m2 - first->realignment.moved_m2);
     const velocity_pair a = mean_velocities(first, middle);
     const velocity_pair b = mean_velocities(middle, now);
     const tango_vec3 heading = span_knows_course(now) ? now->course_heading : now->compass_heading;
@@ -239,8 +242,7 @@ static worst_span compare_spans(const witness_check *c, const paired_sample *now
         swing = (compass_swing){fmin(swing.right_rad, swung_rad), fmax(swing.left_rad, swung_rad)};
         keep_worst(&worst, span_displacement_mismatch(from, &ahead, swing, limits->distance_m),
                    REASON_WRONG_DISPLACEMENT, from);
-        const double lower_m = limits->height_m + span_sag_m(earlier(c, c->count - 1), from);
-        keep_worst(&worst, span_height_mismatch(from, &ahead, lower_m, higher_m),
+        keep_worst(&worst, span_height_mismatch(from, &ahead, limits->height_m, higher_m),
                    REASON_WRONG_HEIGHT, from);
         keep_worst(&worst, span_turn_mismatch(from, now), REASON_WRONG_TURN, from);
     }
@@ -286,6 +288,8 @@ flight_reason witness_check_add(witness_check *c, const witness *w, const witnes
         c->turned_rad +=
             isnan(gyro_rad) ? turn_rad.z : gyro_rad + wrap_angle(turn_rad.z - gyro_rad);
     }
+    const double climb_mps = w->knows_velocity ? w->fix.v_local_mps.z : v_world_mps.z;
+    realignment_add(&c->realignment, pose->p_world_m, c->turned_rad, climb_mps, dt_s);
     c->has_last = true;
     c->q_last = pose->q_world_body;
     c->last_s = at_s;
@@ -325,5 +329,6 @@ void witness_check_forget_past(witness_check *c) { c->count = 0; }
 void witness_check_restart(witness_check *c) {
     c->count = 0;
     c->has_last = c->has_chord = false;
+    c->realignment = (realignment_tracker){0};
     c->course_sum_m = vec3(0, 0, 0);
 }

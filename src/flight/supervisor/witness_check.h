@@ -6,6 +6,7 @@
 #define TANGO_FLIGHT_SUPERVISOR_WITNESS_CHECK_H
 
 #include "flight/supervisor/flight_state.h"
+#include "flight/supervisor/realignment.h"
 #include "flight/supervisor/witness.h"
 #include "flight/supervisor/witness_span.h"
 
@@ -29,6 +30,7 @@ typedef struct {
     bool has_last;
     tango_quat q_last;
     double last_s, turned_rad;
+    realignment_tracker realignment;
     double tilted_s[2], leant_alike_s;
 
     /* The course heading is fitted to chords of the two tracks. */

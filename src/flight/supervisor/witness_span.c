@@ -12,9 +12,6 @@ static const double DRIFT_MPS = 0.02;
 static const double HEIGHT_SCALE_TOLERANCE = 0.06;
 static const double PRESSURE_SCALE_TOLERANCE = 0.1;
 static const double PRESSURE_NOISE_M = 0.6;
-static const double ALOFT_TOLERANCE = 0.03;
-static const double ALOFT_FROM_M = 40;
-static const double SLOPE_TOLERANCE = 0.02;
 static const double HEIGHT_WANDER_M = 1;
 static const double HEIGHT_DRIFT_MPS = 0.01;
 static const double DYNAMIC_PRESSURE_S2_PER_M = 0.02; /* false height over airspeed squared */
@@ -31,6 +28,12 @@ bool span_knows_course(const paired_sample *s) { return s->course_tolerance < CO
 
 static double wander_m2(double wander_m, double drift_mps, double span_s) {
     return square(wander_m * fmin(span_s / WANDER_S, 1)) + square(drift_mps * span_s);
+}
+
+/* A tilted world turns travel in one direction into an error across it. */
+static double realigned_m2(const paired_sample *from, const paired_sample *to, double across_m) {
+    return square(realignment_tilt_rad(&from->realignment) * across_m) + to->realignment.moved_m2 -
+           from->realignment.moved_m2;
 }
 
 /* Of the headings that the span admits, the one that fits it best. They are those known at its
@@ -60,16 +63,9 @@ double span_displacement_mismatch(const paired_sample *from, const paired_sample
     const double share = fmin(from->course_tolerance, COMPASS_TOLERANCE);
     return gap_m /
            sqrt(square(limit_m) + square(share * fmin(level_norm(world_m), level_norm(local_m))) +
+                realigned_m2(from, to, world_m.z) +
                 wander_m2(WANDER_M, DRIFT_MPS, to->t_s - from->t_s) +
                 square(SPAN_DELAY_S * level_norm(vec3_sub(to->v_local_mps, from->v_local_mps))));
-}
-
-double span_sag_m(const paired_sample *from, const paired_sample *to) {
-    const tango_vec3 world_m = vec3_sub(to->p_world_m, from->p_world_m);
-    const double sag_m = to->p_local_m.z - from->p_local_m.z - world_m.z;
-    return from->by_pressure == to->by_pressure && sag_m > 0
-               ? fmin(sag_m, SLOPE_TOLERANCE * level_norm(world_m))
-               : 0;
 }
 
 double span_height_mismatch(const paired_sample *from, const paired_sample *to, double lower_m,
@@ -91,14 +87,10 @@ double span_height_mismatch(const paired_sample *from, const paired_sample *to, 
     const double admitted_m =
         (sunk_m > 0 ? by_pressure_m : -by_pressure_m) + PRESSURE_NOISE_M + pressure_error_m;
     const double gap_m = fmax(fmin(fabs(sunk_m), admitted_m), 0);
-    /* An estimate's height is as uncertain as its scene is far, and high up a metre matters less.
-     */
-    const double aloft_m =
-        to->by_pressure ? 0 : ALOFT_TOLERANCE * fmax(to->p_local_m.z - ALOFT_FROM_M, 0);
     return gap_m /
-           sqrt(square(aloft_m) + square(sunk_m > 0 ? lower_m : higher_m) +
+           sqrt(square(sunk_m > 0 ? lower_m : higher_m) +
                 square(to->by_pressure ? pressure_error_m : HEIGHT_SCALE_TOLERANCE * climb_m) +
-                square(SLOPE_TOLERANCE * level_norm(vec3_sub(to->p_world_m, from->p_world_m))) +
+                realigned_m2(from, to, level_norm(vec3_sub(to->p_world_m, from->p_world_m))) +
                 wander_m2(HEIGHT_WANDER_M, HEIGHT_DRIFT_MPS, to->t_s - from->t_s) +
                 square(SPAN_DELAY_S * (v_to_mps.z - v_from_mps.z)));
 }

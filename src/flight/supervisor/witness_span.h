@@ -4,7 +4,7 @@
 #ifndef TANGO_FLIGHT_SUPERVISOR_WITNESS_SPAN_H
 #define TANGO_FLIGHT_SUPERVISOR_WITNESS_SPAN_H
 
-#include "tango/types.h"
+#include "flight/supervisor/realignment.h"
 
 #define SPAN_DELAY_S 0.3 /* between the two sources, either way */
 
@@ -23,6 +23,7 @@ typedef struct {
     tango_vec3 compass_heading; /* by the two attitudes */
     tango_vec3 course_heading;  /* by the two tracks so far */
     double course_tolerance;    /* its error, as a share of the distance; infinite if unknown */
+    realignment realignment;
 } paired_sample;
 
 /* How far the compass has strayed over a span from where it points now. */
@@ -35,10 +36,6 @@ double span_course_tolerance(double track_m);
 
 /* Whether its course is better than a compass. */
 bool span_knows_course(const paired_sample *s);
-
-/* How far the estimate fell below the witness over a span, as far as a slight tilt of its world
- * explains that. An estimator finds such a tilt at its first turn, and then rises back. */
-double span_sag_m(const paired_sample *from, const paired_sample *to);
 
 /* Each is above 1 for a fault, and NaN if the witness cannot tell. */
 double span_displacement_mismatch(const paired_sample *from, const paired_sample *to,
