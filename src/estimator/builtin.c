@@ -141,6 +141,7 @@ static void report(builtin *b, double frame_exposure_s, estimator_output *out) {
         propagation ahead = b->since_frame;
         imu_queue_propagate(&b->imu, t_s, NULL, &ahead);
         out->state = ahead.state;
+        msckf_state_to_output(&b->filter, &out->state);
     }
     b->last_output_s = out->state.t_s;
 }
@@ -196,6 +197,7 @@ static bool predict(estimator *self, nav_state *state) {
     }
     imu_queue_propagate(&b->imu, newest_imu_s(b), NULL, &b->prediction);
     *state = b->prediction.state;
+    msckf_state_to_output(&b->filter, state);
     return nav_state_is_finite(state);
 }
 

@@ -61,11 +61,44 @@ static void steady_flight_and_a_hover_teach_it_nothing_wrong(void **unused) {
     }
 }
 
+static void a_rig_that_needs_no_calibration_loses_little_by_it(void **unused) {
+    (void)unused;
+    for (int hovers = 0; hovers < 2; hovers++) {
+        double ate_m[2] = {0, 0};
+        for (uint64_t run = 0; run < 8; run++) {
+            trial t = trial_default(1 + run / 2);
+            t.keys = run % 2 ? "camera.track_life=60 " LEARN : "camera.track_life=60";
+            t.weave = 0;
+            t.duration_s = 15;
+            t.interval_s = 0.1;
+            t.stop_s = hovers ? 5 : 0;
+            t.resume_s = hovers ? 30 : 0;
+            ate_m[run % 2] += flown(&t).ate_m;
+        }
+        assert_between(ate_m[1], 0, 1.15 * ate_m[0]);
+    }
+}
+
+/* The focal length is held there, and a held one must not act like a zoom. */
+static void a_hover_keeps_its_height_on_a_wrong_calibration(void **unused) {
+    (void)unused;
+    trial t = trial_default(1);
+    t.keys = SHAKING "errors.mount=1 errors.focal=0.01 camera.track_life=60 " LEARN;
+    t.weave = 0;
+    t.duration_s = 30;
+    t.interval_s = 0.1;
+    t.stop_s = 5;
+    t.resume_s = 40;
+    assert_near(flown(&t).last.p_world_m.z, t.height_m, 0.1);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(it_learns_a_wrong_calibration),
         cmocka_unit_test(without_the_switch_the_calibration_stays),
         cmocka_unit_test(steady_flight_and_a_hover_teach_it_nothing_wrong),
+        cmocka_unit_test(a_rig_that_needs_no_calibration_loses_little_by_it),
+        cmocka_unit_test(a_hover_keeps_its_height_on_a_wrong_calibration),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -46,6 +46,7 @@ void msckf_start(msckf *m, const nav_belief *belief) {
         m->sigma_px = m->config.pixel_sigma_px;
     }
     state_start(&m->state, belief);
+    m->doubt = (calibration_doubt){0};
     track_store_clear(&m->store);
     health_restart(&m->health);
     m->paused = false;
@@ -108,6 +109,7 @@ bool msckf_step(msckf *m, propagation *r, const track_point *points, size_t coun
     if (!update(m, r->elapsed_s)) {
         return false;
     }
+    calibration_doubt_update(&m->doubt, s, r->elapsed_s);
     m->jumps += vec3_distance(s->nav.p_world_m, r->state.p_world_m) > JUMP_M;
     health_observe(&m->health,
                    &(health_evidence){.elapsed_s = r->elapsed_s,
@@ -156,6 +158,47 @@ int msckf_tracks_with_parallax(const msckf *m) {
     return count;
 }
 
+static void output_errors(const msckf *m, int index, int count, double *errors) {
+    for (int i = 0; i < count; i++) {
+        errors[i] = calibration_doubt_error(&m->doubt, &m->state, index + i);
+    }
+}
+
+void msckf_state_to_output(const msckf *m, nav_state *state) {
+    if (m->state.calibration_size > 0) {
+        double error[NAV_SIZE];
+        output_errors(m, pose_index(m->state.newest), POSE_SIZE, error);
+        output_errors(m, 0, MOTION_SIZE, error + POSE_SIZE);
+        nav_state_correct(state, error);
+    }
+}
+
+static camera_model output_camera(const msckf *m) {
+    camera_model camera = m->state.camera;
+    if (m->state.calibration_size > 0) {
+        double error[CALIBRATION_SIZE];
+        output_errors(m, calibration_index(&m->state), CALIBRATION_SIZE, error);
+        calibration_correct(&camera, error);
+    }
+    return camera;
+}
+
+static tango_vec3 output_landmark_m(const msckf *m, int i, const camera_model *camera) {
+    const vio_state *s = &m->state;
+    anchored_point point = s->landmarks[i].point;
+    window_pose anchor = s->poses[s->landmarks[i].anchor];
+    if (s->calibration_size > 0) {
+        double error[POSE_SIZE];
+        output_errors(m, pose_index(s->landmarks[i].anchor), POSE_SIZE, error);
+        window_pose_correct(&anchor, error, camera);
+        output_errors(m, landmark_index(s, i), LANDMARK_SIZE, error);
+        /* However unsure its depth, it stays in front of the camera. */
+        point = (anchored_point){point.x + error[0], point.y + error[1],
+                                 fmax(point.inverse_depth + error[2], point.inverse_depth / 2)};
+    }
+    return landmark_in_world(point, &anchor);
+}
+
 void msckf_output(msckf *m, estimator_output *out) {
     const vio_state *s = &m->state;
     *out = (estimator_output){.started = true,
@@ -169,15 +212,16 @@ void msckf_output(msckf *m, estimator_output *out) {
                               .resets = m->jumps,
                               .tested = (size_t)m->tests.tested,
                               .rejected = (size_t)m->tests.rejected,
-                              .camera = s->camera,
+                              .camera = output_camera(m),
                               .imu = m->imu_noise,
                               .pixel_sigma_px = m->sigma_px};
+    msckf_state_to_output(m, &out->state);
     for (int i = 0; i < s->landmark_count; i++) {
         const landmark *l = &s->landmarks[i];
         const track_point *latest = &m->store.tracks[l->track].latest;
         m->features[i] =
             (tango_feature){.id = latest->id,
-                            .p_world_m = landmark_in_world(l->point, &s->poses[l->anchor]),
+                            .p_world_m = output_landmark_m(m, i, &out->camera),
                             .sigma_m = persistent_sigma_m(s, i),
                             .quality = latest->quality > 0 ? fmin(latest->quality, 1) : 0};
         m->features_at[i] = latest->at;

@@ -3,6 +3,7 @@
 #ifndef TANGO_ESTIMATOR_FILTER_MSCKF_H
 #define TANGO_ESTIMATOR_FILTER_MSCKF_H
 
+#include "estimator/filter/calibration_doubt.h"
 #include "estimator/filter/persistent.h"
 #include "estimator/filter/window_update.h"
 
@@ -15,6 +16,7 @@ typedef struct {
     tango_feature *features;
     pixel *features_at;
     health_monitor health;
+    calibration_doubt doubt;
     test_count tests; /* of the last frame */
     size_t triangulated;
     double sigma_px;
@@ -44,5 +46,8 @@ bool msckf_step(msckf *m, propagation *r, const track_point *points, size_t coun
 int msckf_tracks_with_parallax(const msckf *m);
 
 void msckf_output(msckf *m, estimator_output *out);
+
+/* Turns a state that was propagated from m->state.nav into one that continues the output. */
+void msckf_state_to_output(const msckf *m, nav_state *state);
 
 #endif

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "estimator/filter/calibration_hold.h"
 #include "math/dense.h"
 #include "math/vectorise.h"
 
@@ -77,6 +78,7 @@ static void set_nav_covariance(vio_state *s, const nav_matrix *lower) {
 void state_reset_calibration(vio_state *s, const camera_model *camera) {
     s->camera = *camera;
     s->camera.q_body_camera = quat_unit(camera->q_body_camera);
+    memset(s->calibration_learnt, 0, sizeof s->calibration_learnt);
     double sigmas[CALIBRATION_SIZE];
     calibration_prior_sigmas(camera, sigmas);
     for (int i = 0; i < s->calibration_size; i++) {
@@ -252,35 +254,16 @@ void state_remove_landmark(vio_state *s, int i) {
     s->landmarks[i] = s->landmarks[last];
 }
 
-static bool calibration_is_held(const vio_state *s, int i) {
-    return !excitation_reveals(&s->motion, i, s->poses[s->order[0]].t_s);
-}
-
-/* Gives the held errors back the covariance that the update took from them. They then count with
- * their uncertainty but do not change, as in Schmidt's filter. */
-static void restore_held_covariance(vio_state *s, int rows) {
-    const int first = calibration_index(s);
-    for (int i = 0; i < s->calibration_size; i++) {
-        for (int j = 0; j <= i && calibration_is_held(s, i); j++) {
-            if (calibration_is_held(s, j)) {
-                state_row(s, s->covariance, first + i)[first + j] += cblas_ddot(
-                    rows, s->cross + first + i, s->stride, s->cross + first + j, s->stride);
-            }
-        }
-    }
-}
-
-void state_correct(vio_state *s, const double *error) {
+void state_correct(vio_state *s, double *error) {
+    calibration_hold_correction(s, error);
     double nav_error[NAV_SIZE];
     for (int i = 0; i < NAV_SIZE; i++) {
         nav_error[i] = error[nav_index(s, i)];
     }
     nav_state_correct(&s->nav, nav_error);
     if (s->calibration_size > 0) {
-        double change[CALIBRATION_SIZE];
-        for (int i = 0; i < CALIBRATION_SIZE; i++) {
-            change[i] = calibration_is_held(s, i) ? 0 : error[calibration_index(s) + i];
-        }
+        const double *change = error + calibration_index(s);
+        cblas_daxpy(CALIBRATION_SIZE, 1, change, 1, s->calibration_learnt, 1);
         calibration_correct(&s->camera, change);
     }
     for (int clone = 0; clone < s->clones; clone++) {
@@ -315,7 +298,7 @@ bool state_update(vio_state *s, int rows) {
                 s->correction, 1);
     cblas_dsyrk(CblasRowMajor, CblasLower, CblasTrans, size, rows, -1, s->cross, s->stride, 1,
                 s->covariance, s->stride);
-    restore_held_covariance(s, rows);
+    calibration_hold_covariance(s, rows);
     dense_mirror(s->covariance, size, s->stride);
     state_correct(s, s->correction);
     return true;

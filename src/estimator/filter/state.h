@@ -28,8 +28,9 @@ typedef struct {
     int window, clones;    /* keyframes before the newest one, and the size of the pool */
     int order[MAX_CLONES]; /* of the clones in use, oldest first */
     int order_count, newest;
-    uint64_t in_use, keyframes; /* a bit a clone */
-    int calibration_size;       /* 0 unless it is learnt */
+    uint64_t in_use, keyframes;                  /* a bit a clone */
+    int calibration_size;                        /* 0 unless it is learnt */
+    double calibration_learnt[CALIBRATION_SIZE]; /* the sum of its corrections */
     double
         white_growth; /* the accelerometer noise's share in the velocity variance's last growth */
     double frame_shift_s; /* the caller's: the time shift that the next frame's time includes */
@@ -100,8 +101,9 @@ void state_set_landmark_covariance(vio_state *s, int i, mat3 own);
 /* The last landmark takes its place. */
 void state_remove_landmark(vio_state *s, int i);
 
-/* Adds an error to the estimate, and leaves the covariance. */
-void state_correct(vio_state *s, const double *error);
+/* Adds an error to the estimate, after taking out of it what calibration_hold.h holds. It leaves
+ * the covariance. */
+void state_correct(vio_state *s, double *error);
 
 /* The Kalman update. It leaves L, with L L' = H P H' + I, in `innovation`, L^-1 residual in
  * `residual`, and the state's change in `correction`. False if the covariance is no longer
