@@ -47,7 +47,6 @@ static tango_vec3 heading_by_attitudes(const witness *w, tango_quat q_world_body
 static paired_sample pair(const witness_check *c, const witness *w, unsigned aided,
                           const tango_pose *pose, tango_vec3 v_world_mps, double at_s) {
     const tango_vec3 none = vec3(NAN, NAN, NAN);
-    const double course_m = vec3_norm(c->course_sum_m);
     paired_sample s = {.t_s = at_s,
                        .p_world_m = pose->p_world_m,
                        .v_world_mps = v_world_mps,
@@ -60,7 +59,7 @@ static paired_sample pair(const witness_check *c, const witness *w, unsigned aid
                        .gaps = w->gaps,
                        .compass_heading = none,
                        .course_heading = vec3_unit(c->course_sum_m),
-                       .course_tolerance = span_course_tolerance(course_m),
+                       .course_track_m = vec3_norm(c->course_sum_m),
                        .realignment = c->realignment.so_far};
     if (witness_is_current(w->position_at_s, at_s)) {
         s.p_local_m = vec3_add_scaled(w->fix.p_local_m, s.v_local_mps, at_s - w->position_at_s);

@@ -5,7 +5,8 @@
 /* Healthy errors: shares of the distance, and slow wander. */
 static const double COMPASS_TOLERANCE = 0.21; /* 12 degrees */
 static const double COURSE_TOLERANCE = 0.05;
-static const double COURSE_NOISE_M = 2;
+static const double COURSE_NOISE_M = 2; /* the wander of GPS at both ends of the fitted track */
+static const double RARE_COURSE_NOISE_M = 3.5;
 static const double WANDER_M = 2.6;
 static const double WANDER_S = 15; /* in which GPS and a barometer wander that far */
 static const double DRIFT_MPS = 0.02;
@@ -20,11 +21,23 @@ static const double GYRO_TURN_RAD = 20 * DEGREES;
 static const double GYRO_DRIFT_RADPS = 0.5 * DEGREES;
 static const double COMPASS_TURN_RAD = 45 * DEGREES; /* a healthy PX4's wanders by 19 either way */
 
-double span_course_tolerance(double track_m) {
-    return hypot(COURSE_TOLERANCE, COURSE_NOISE_M / track_m);
+/* As a share of the distance. */
+static double course_tolerance(const paired_sample *s, double noise_m) {
+    return hypot(COURSE_TOLERANCE, noise_m / s->course_track_m);
 }
 
-bool span_knows_course(const paired_sample *s) { return s->course_tolerance < COMPASS_TOLERANCE; }
+bool span_knows_course(const paired_sample *s) {
+    return course_tolerance(s, COURSE_NOISE_M) < COMPASS_TOLERANCE;
+}
+
+/* Over more track than the course was fitted to, its error outgrows all other allowances, and so
+ * must cover the rare cases too. */
+static double heading_error_m(const paired_sample *from, double distance_m) {
+    const double near_m = fmin(distance_m, from->course_track_m);
+    return near_m * fmin(course_tolerance(from, COURSE_NOISE_M), COMPASS_TOLERANCE) +
+           (distance_m - near_m) *
+               fmin(course_tolerance(from, RARE_COURSE_NOISE_M), COMPASS_TOLERANCE);
+}
 
 static double wander_m2(double wander_m, double drift_mps, double span_s) {
     return square(wander_m * fmin(span_s / WANDER_S, 1)) + square(drift_mps * span_s);
@@ -45,7 +58,7 @@ static tango_vec3 span_heading(const paired_sample *from, const paired_sample *t
     if (span_knows_course(from)) {
         heading = from->course_heading;
         /* A course from a short track may be worse than the compass. */
-        const double doubt_rad = from->course_tolerance - COURSE_TOLERANCE;
+        const double doubt_rad = course_tolerance(from, COURSE_NOISE_M) - COURSE_TOLERANCE;
         const double compass_rad =
             clamp(angle_between_rad(heading, from->compass_heading), -doubt_rad, doubt_rad);
         swing = (compass_swing){fmin(compass_rad, 0), fmax(compass_rad, 0)};
@@ -60,9 +73,9 @@ double span_displacement_mismatch(const paired_sample *from, const paired_sample
     const tango_vec3 local_m = vec3_sub(to->p_local_m, from->p_local_m);
     const double gap_m =
         level_gap_m(world_m, local_m, span_heading(from, to, swing, world_m, local_m));
-    const double share = fmin(from->course_tolerance, COMPASS_TOLERANCE);
+    const double distance_m = fmin(level_norm(world_m), level_norm(local_m));
     return gap_m /
-           sqrt(square(limit_m) + square(share * fmin(level_norm(world_m), level_norm(local_m))) +
+           sqrt(square(limit_m) + square(heading_error_m(from, distance_m)) +
                 realigned_m2(from, to, world_m.z) +
                 wander_m2(WANDER_M, DRIFT_MPS, to->t_s - from->t_s) +
                 square(SPAN_DELAY_S * level_norm(vec3_sub(to->v_local_mps, from->v_local_mps))));

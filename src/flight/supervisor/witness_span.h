@@ -22,7 +22,7 @@ typedef struct {
     uint32_t gaps;
     tango_vec3 compass_heading; /* by the two attitudes */
     tango_vec3 course_heading;  /* by the two tracks so far */
-    double course_tolerance;    /* its error, as a share of the distance; infinite if unknown */
+    double course_track_m;      /* to which that was fitted */
     realignment realignment;
 } paired_sample;
 
@@ -30,9 +30,6 @@ typedef struct {
 typedef struct {
     double right_rad, left_rad; /* the first is not positive */
 } compass_swing;
-
-/* Of a course fitted to so many metres of track. */
-double span_course_tolerance(double track_m);
 
 /* Whether its course is better than a compass. */
 bool span_knows_course(const paired_sample *s);
