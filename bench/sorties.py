@@ -64,7 +64,8 @@ class Campaign:
         return fly_all(self.options.tango, flights, self.options.jobs)
 
     def seeds(self, usual: int) -> range:
-        return range(1, (self.options.seeds or usual) + 1)
+        first = self.options.first_seed
+        return range(first, first + (self.options.seeds or usual))
 
     def needless(self, arguments: Sequence[str], stopped: Sequence[int]) -> int:
         left_alone = self.fly([*arguments, *UNCHECKED], stopped)
@@ -121,6 +122,7 @@ def main() -> None:
     parser.add_argument("tango", help="the program")
     parser.add_argument("table", choices=["named", "random", "faults"])
     parser.add_argument("--seeds", type=int, help="by default 20, 100 and 10")
+    parser.add_argument("--first-seed", type=int, default=1)
     parser.add_argument("--remedies", nargs="+", choices=list(REMEDIES), default=list(REMEDIES))
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     options = parser.parse_args()

@@ -17,13 +17,13 @@
 
 extern const command compare_command;
 
-enum { BUILTIN_SCENARIOS = 5 };
+enum { BUILTIN_SCENARIOS = 5, MODES = TANGO_MODE_GUARD + 1 };
 
 typedef struct {
     const char *out;
     scenario *scenarios;
     size_t scenario_count;
-    int modes[CAMPAIGN_MODES];
+    int modes[MODES];
     size_t mode_count;
     int first_seed, seed_count;
     int jobs;
@@ -126,7 +126,7 @@ static bool read_modes(comparison *c, const char *list) {
         chosen |= 1U << (unsigned)mode;
         list += length;
     } while (*list++ == ',');
-    for (int mode = 0; mode < CAMPAIGN_MODES; mode++) {
+    for (int mode = 0; mode < MODES; mode++) {
         if (chosen >> (unsigned)mode & 1U) {
             c->modes[c->mode_count++] = mode;
         }

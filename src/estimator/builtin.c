@@ -165,9 +165,7 @@ static bool add_tracks(estimator *self, double t_s, const track_point *tracks, s
     const double clone_s = clone_time_s(b, t_s);
     filter->state.frame_shift_s = filter->config.camera.timeshift_s + (clone_s - t_s);
     filter->imu_silence_s = imu_queue_silence_s(&b->imu, clone_s);
-    if (!filter->config.fixed_imu_noise) {
-        follow_imu_noise(b, t_s);
-    }
+    follow_imu_noise(b, t_s);
     if (!b->started) {
         b->started = filter->imu_silence_s <= MAX_START_GAP_S &&
                      self_start_try(&b->starter, clone_s, tracks, count, filter);

@@ -25,15 +25,13 @@ typedef struct {
     /* Otherwise the built-in estimator takes pixel_sigma_px as a first guess and learns the rest.
      */
     bool fixed_pixel_sigma;
-    bool calibrate;       /* learn the camera's time shift, mounting, lens and readout in flight */
-    bool fixed_imu_noise; /* otherwise `imu` is the least noise, and more is learnt */
+    bool calibrate; /* learn the camera's time shift, mounting, lens and readout in flight */
 } estimator_config;
 
 /* The paper's settings. */
 static inline estimator_config estimator_config_default(const camera_model *camera) {
     const estimator_config config = {
-        *camera, imu_noise_default(), 30, 1.5, 11, 200, 50, 25, 40, 200, 300, 50000, false, false,
-        false};
+        *camera, imu_noise_default(), 30, 1.5, 11, 200, 50, 25, 40, 200, 300, 50000, false, false};
     return config;
 }
 

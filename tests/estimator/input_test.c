@@ -1,5 +1,6 @@
 #include <string.h>
 
+#include "base/array.h"
 #include "estimator/estimator_create.h"
 #include "estimator/filter/imu_queue.h"
 #include "estimator/lens.h"
@@ -142,12 +143,13 @@ static void keyframes_keep_to_the_interval(void **unused) {
     e->destroy(e);
 }
 
-static void the_imus_noise_is_learnt_unless_it_is_fixed(void **unused) {
+static void the_imus_noise_is_learnt_above_the_given_one(void **unused) {
     (void)unused;
     const camera_model camera = test_camera();
     estimator_config config = estimator_config_default(&camera);
-    for (int fixed = 0; fixed < 2; fixed++) {
-        config.fixed_imu_noise = fixed;
+    const double given[] = {2e-4, 5e-3};
+    for (size_t k = 0; k < COUNT_OF(given); k++) {
+        config.imu.gyro_noise = given[k];
         fault f;
         estimator *e = estimator_create(ESTIMATOR_BUILTIN, &config, &f);
         assert_true(e->start(e, &(nav_state){.q_world_body = quat_identity()}, &f));
@@ -159,7 +161,7 @@ static void the_imus_noise_is_learnt_unless_it_is_fixed(void **unused) {
         }
         estimator_output out;
         assert_true(e->add_tracks(e, 2, NULL, 0, &out, &f));
-        assert_near(out.imu.gyro_noise / (fixed ? config.imu.gyro_noise : 0.002), 1, 0.15);
+        assert_near(out.imu.gyro_noise / fmax(given[k], 0.002), 1, 0.15);
         e->destroy(e);
     }
 }
@@ -230,7 +232,7 @@ int main(void) {
         cmocka_unit_test(a_long_gap_in_the_imu_leaves_it_lost_but_running),
         cmocka_unit_test(it_predicts_to_the_newest_sample),
         cmocka_unit_test(keyframes_keep_to_the_interval),
-        cmocka_unit_test(the_imus_noise_is_learnt_unless_it_is_fixed),
+        cmocka_unit_test(the_imus_noise_is_learnt_above_the_given_one),
         cmocka_unit_test(an_imu_that_begins_long_after_the_start_is_a_fault),
         cmocka_unit_test(overflow_is_a_fault_and_not_a_state),
         cmocka_unit_test(a_long_silence_of_the_camera_loses_no_motion),

@@ -4,8 +4,6 @@
 
 #include "formats/run_log/run_log.h"
 
-enum { CAMPAIGN_MODES = TANGO_MODE_GUARD + 1 };
-
 /* A column of the table is a mode. nominal with the pace and guard without it have their own. */
 typedef enum {
     VARIANT_NOMINAL,

@@ -152,7 +152,7 @@ static void say_what_the_filter_did(paragraph *p, const verdict_facts *facts,
         say(p, "%s %s the command as it was. ", subject, is_replay ? "would have left" : "left");
     } else {
         say(p, "%s %s the command for %.1f s, by up to %.1f m/s", subject,
-            is_replay ? "would have changed" : "changed", facts->corrected.seconds,
+            is_replay ? "would have changed" : "changed", fmax(facts->corrected.seconds, 0.1),
             facts->max_correction_mps);
         if (!is_replay && facts->extra_flight_m > NOTICEABLE_M) {
             say(p, ", which asked for %.0f m of extra flight", facts->extra_flight_m);

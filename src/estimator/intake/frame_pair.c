@@ -1,6 +1,7 @@
 #include "estimator/intake/frame_pair.h"
 
 #include "estimator/intake/fixed_tracks.h"
+#include "math/ray_intersection.h"
 
 enum { REWEIGHTINGS = 3 };
 
@@ -88,15 +89,12 @@ double frame_pair_residual_rad(const frame_pair *pair, tango_vec3 turn_camera_ra
 tango_vec3 frame_pair_flow_per_s(const frame_pair *pair, tango_vec3 turn_camera_rad) {
     /* Each ray moves against the part of the flow that lies across it. */
     const tango_quat q_before_after = quat_exp(turn_camera_rad);
-    const double count = (double)pair->count;
-    symmetric across = {vec3(count, 0, 0), vec3(0, count, 0), vec3(0, 0, count)};
-    tango_vec3 moved = {0};
+    ray_intersection across = {0};
     for (size_t i = 0; i < pair->count; i++) {
         const tango_vec3 before = quat_unrotate(q_before_after, pair->before[i]);
-        add_outer(&across, pair->after[i], -1);
-        moved = vec3_add(moved, vec3_sub(before, pair->after[i]));
+        ray_intersection_add(&across, before, pair->after[i]);
     }
-    const symmetric inverse = adjugate(across);
-    const double determinant = fmax(vec3_dot(across.x, inverse.x), 1e-9);
-    return vec3_scale(apply(inverse, moved), 1 / (determinant * (pair->to_s - pair->from_s)));
+    const tango_vec3 flow_per_s =
+        vec3_scale(ray_intersection_point(&across), 1 / (pair->to_s - pair->from_s));
+    return vec3_is_finite(flow_per_s) ? flow_per_s : vec3(0, 0, 0);
 }

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/bilinear.h"
 #include "math/vec3.h"
+#include "sim/render/bilinear.h"
 #include "sim/render/photograph.h"
 
 enum {

@@ -2,8 +2,8 @@
 #ifndef TANGO_SIM_RENDER_IMAGE_SENSOR_H
 #define TANGO_SIM_RENDER_IMAGE_SENSOR_H
 
-#include "base/bilinear.h"
 #include "math/random.h"
+#include "sim/render/bilinear.h"
 
 enum { SENSOR_NOISE_STARTS = 1 << 15 };
 

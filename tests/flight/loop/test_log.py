@@ -24,6 +24,7 @@ def test_the_log_survives_a_kill_and_makes_a_report(fly, tango, tmp_path):
     assert last["state"] == "filtering"
     assert float(last["v_cmd_x"]) > float(last["v_nom_x"]) == 1
     assert 0 < float(last["step_ms"]) <= float(last["latency_ms"])
+    assert float(last["latency_ms"]) >= float(last["frame_age_ms"])
     assert (tmp_path / "log.1.csv").read_text() == "an earlier flight\n"
     tango("report", tmp_path, "--out", tmp_path / "report.html")
     assert "<html" in (tmp_path / "report.html").read_text()

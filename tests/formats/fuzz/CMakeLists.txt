@@ -5,7 +5,7 @@ set(src ${PROJECT_SOURCE_DIR}/src)
 file(GLOB_RECURSE parsers CONFIGURE_DEPENDS
   ${src}/base/*.c ${src}/formats/*.c ${src}/plan/mission*.c ${src}/sim/scenario/*.c
   ${src}/analysis/report/camera_frames.c)
-list(FILTER parsers EXCLUDE REGEX "(_absent|/bilinear)\.c$")
+list(FILTER parsers EXCLUDE REGEX "_absent\.c$")
 set(harness main.c targets.c)
 list(TRANSFORM harness PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 

@@ -1,6 +1,6 @@
 /* Reads a batch of points between the pixels of an 8-bit image. */
-#ifndef TANGO_BASE_BILINEAR_H
-#define TANGO_BASE_BILINEAR_H
+#ifndef TANGO_SIM_RENDER_BILINEAR_H
+#define TANGO_SIM_RENDER_BILINEAR_H
 
 #include <stddef.h>
 #include <stdint.h>

@@ -1,4 +1,4 @@
-#include "base/bilinear.h"
+#include "sim/render/bilinear.h"
 
 #include "math/vectorise.h"
 
