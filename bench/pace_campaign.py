@@ -14,7 +14,7 @@ from sim_runs import Figures, fly_all, print_header, print_row
 
 LEVEL = "version: 1\nmission: {waypoints: [[0, 0, 120], [300, 0, 120]], speed: 3, hold: 8%s}\n"
 WRITTEN = {"level": LEVEL % "", "rest": LEVEL % ", lead_in: 0"}
-TITLES = {"level": "300 m at 120 m", "rest": "The same from rest"}
+TITLES = {"level": "Level", "rest": "From rest"}
 FLIGHTS = ["square", "climb", "high", "level", "rest", "hover", "yaw"]
 REMEDIES = {
     "Nothing": "--mode nominal",
@@ -51,6 +51,15 @@ COLUMNS: dict[str, tuple[Measure, int]] = {
 }
 
 
+def cell(runs: Sequence[Figures], column: str, summary: Callable[[list[float]], float]) -> str:
+    measure, digits = COLUMNS[column]
+    return f"{summary([measure(run) for run in runs]):z.{digits}f}"
+
+
+def with_worst(runs: Sequence[Figures], column: str) -> str:
+    return f"{cell(runs, column, median)} ({cell(runs, column, max)})"
+
+
 def scenario(flight: str, folder: Path) -> str:
     """The argument that names a flight; those that are not built in are written to `folder`."""
     if flight not in WRITTEN:
@@ -78,33 +87,32 @@ class Campaign:
         each = [[*common, "--seed", str(seed)] for seed in seeds]
         return fly_all(self.options.tango, each, self.options.jobs)
 
-    def row(self, labels: Sequence[str], flight: str, flags: str, with_worst: bool) -> None:
-        runs = self.runs(flight, flags)
-        cells = []
-        for measure, digits in COLUMNS.values():
-            values = [measure(run) for run in runs]
-            worst = f" ({max(values):z.{digits}f})" if with_worst else ""
-            cells.append(f"{median(values):z.{digits}f}{worst}")
-        print_row(*labels, *cells)
-
     def defaults(self) -> None:
-        print_header(["Flight", "Navigates on"], list(COLUMNS))
+        on_truth = ["From the path, m", "ATE, m"]
+        print_header(["Flight"], [*COLUMNS, *(f"On truth: {name}" for name in on_truth)])
         for flight in self.flights(FLIGHTS):
-            for source in ("truth", "estimate"):
-                self.row([title(flight), source], flight, f"--navigate {source}", True)
+            by_estimate = self.runs(flight, "--navigate estimate")
+            by_truth = self.runs(flight, "--navigate truth")
+            print_row(
+                title(flight),
+                *(with_worst(by_estimate, name) for name in COLUMNS),
+                *(with_worst(by_truth, name) for name in on_truth),
+            )
 
     def openvins(self) -> None:
-        print_header(["Flight", "Gates"], list(COLUMNS))
-        for flight in self.flights(FLIGHTS):
-            for gates in self.options.gates.split(","):
-                flags = f"--estimator openvins {GATES[gates]}"
-                self.row([title(flight), gates], flight, flags, True)
+        flights = self.flights(FLIGHTS)
+        print_header(["ATE, m"], [title(flight) for flight in flights])
+        for gates in self.options.gates.split(","):
+            flags = f"--estimator openvins {GATES[gates]}"
+            cells = [with_worst(self.runs(flight, flags), "ATE, m") for flight in flights]
+            print_row(f"{gates.capitalize()} gates", *cells)
 
     def remedies(self) -> None:
         print_header(["Flight", "Remedy"], list(COLUMNS))
         for flight in self.flights(["level", "hover"]):
             for remedy, flags in REMEDIES.items():
-                self.row([title(flight), remedy], flight, flags, False)
+                runs = self.runs(flight, flags)
+                print_row(title(flight), remedy, *(cell(runs, name, median) for name in COLUMNS))
 
     def streams(self) -> None:
         """The worst distance from the goal, 30 s after a planner with only velocities arrived."""

@@ -72,7 +72,7 @@ class Campaign:
         return sum(has_landed(flight, HEALTHY_LANDING_M) for flight in left_alone)
 
     def landings(self, scenarios: Sequence[str], seeds: range) -> None:
-        figures = ["Landed", "Within 2 m", "Stopped", "Needlessly", "Landing error, m", "ATE, m"]
+        figures = ["Landed", "Stopped", "Needlessly", "Landing error, m", "ATE, m"]
         print_header(["Sortie", "Remedy"], [*figures, "Extra flight, m"])
         for scenario in scenarios:
             for remedy in self.options.remedies:
@@ -85,7 +85,6 @@ class Campaign:
                     f"`{scenario}`",
                     remedy,
                     f"{len(landed)} of {len(flights)}",
-                    sum(has_landed(flight, HEALTHY_LANDING_M) for flight in landed),
                     len(stopped),
                     self.needless([scenario, *flags], stopped) if remedy == "guard" else "",
                     spread(landed, "landing_error_m"),
