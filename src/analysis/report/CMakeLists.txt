@@ -24,6 +24,6 @@ set_source_files_properties(report.c PROPERTIES
 
 tango_module(report
   SOURCES campaign.c camera_frames.c digest.c report.c results.c run_folders.c series.c verdict.c
-  LIBRARIES tango_low_parallax tango_formats tango_base)
+  LIBRARIES tango_low_parallax tango_supervisor tango_formats tango_base)
 
 tango_command(report SOURCES report_output.c LIBRARIES tango_report)

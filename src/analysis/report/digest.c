@@ -25,7 +25,7 @@ typedef struct {
     double last_raw_s; /* likewise */
     double elapsed_s;  /* a clock that steps back adds nothing */
     size_t statuses[RUN_STATUS_COUNT];
-    double max_correction_mps;
+    bool has_estimate;
     double triangulated_per_s;
     low_interval current;
     low_interval intervals[MAX_INTERVALS];
@@ -77,10 +77,11 @@ static void add_row(digest *d, run_row *row) {
     if (row->status >= 0) {
         d->statuses[row->status]++;
     }
-    d->max_correction_mps =
-        fmax(d->max_correction_mps, vec3_distance(row->v_cmd_mps, row->v_nom_mps));
+    /* The wait for the estimator to start is no lack of parallax. */
+    d->has_estimate = d->has_estimate || !isnan(row->p_m.z) || !isnan(row->metric);
     low_interval ended;
-    if (low_parallax_add(&d->current, row, tango_settings_default().max_interval_s, &ended)) {
+    if (d->has_estimate &&
+        low_parallax_add(&d->current, row, tango_settings_default().max_interval_s, &ended)) {
         keep_interval(d, &ended);
     }
     note_state(d, row);
@@ -91,7 +92,7 @@ static bool read_log(digest *d, const char *folder, fault *f) {
     if (!reader) {
         return false;
     }
-    d->max_correction_mps = NAN;
+    d->facts.max_correction_mps = NAN;
     run_row row;
     read_status status = READ_OK;
     while ((status = run_reader_next(reader, &row, f)) == READ_OK) {
@@ -139,7 +140,7 @@ bool digest_put_log(json_writer *w, const campaign_run *run, fault *f) {
         json_put_number(w, "duration_s", d->elapsed_s);
         json_put_number(w, "low_parallax_s", d->facts.low.seconds);
         json_put_count(w, "low_parallax_count", d->interval_count);
-        json_put_number(w, "max_correction_mps", d->max_correction_mps);
+        json_put_number(w, "max_correction_mps", d->facts.max_correction_mps);
         verdict_put_json(w, &d->facts, run);
         put_lists(w, d);
         series_put_json(w, "series", &d->series);

@@ -3,6 +3,7 @@
 #include <stdarg.h>
 #include <string.h>
 
+#include "flight/supervisor/flight_state.h"
 #include "math/vec3.h"
 
 /* The estimate is astray beyond this, and a smaller correction is only the limit on acceleration.
@@ -26,6 +27,16 @@ static void note(episode *e, bool holds, const run_row *row, double dt_s) {
 
 static bool is(const char *word, const char *other) { return word && strcmp(word, other) == 0; }
 
+/* A later release may log reasons that this one does not know. */
+static const char *reason_in_words(const char *name) {
+    for (int reason = 0; reason < REASON_COUNT; reason++) {
+        if (is(name, flight_reason_name((flight_reason)reason))) {
+            return flight_reason_text((flight_reason)reason);
+        }
+    }
+    return name ? name : "";
+}
+
 void verdict_add_row(verdict_facts *facts, const run_row *row, double dt_s) {
     const double error_m = vec3_distance(row->p_m, row->p_true_m);
     facts->max_error_m = fmax(facts->max_error_m, error_m);
@@ -39,16 +50,19 @@ void verdict_add_row(verdict_facts *facts, const run_row *row, double dt_s) {
     const bool is_filtering = !row->state || is(row->state, "filtering");
     const bool stops = facts->was_flying && is(row->state, "braking");
     if (stops && facts->stopped.rows == 0) {
-        snprintf(facts->stop_reason, sizeof facts->stop_reason, "%s",
-                 row->reason ? row->reason : "");
+        snprintf(facts->stop_reason, sizeof facts->stop_reason, "%s", reason_in_words(row->reason));
     }
     note(&facts->stopped, stops, row, dt_s);
     facts->was_flying = is_filtering || is(row->state, "passing") || is(row->state, "bypass");
 
-    const double correction_mps = vec3_distance(row->v_cmd_mps, row->v_nom_mps);
-    if (is_filtering && correction_mps > NOTICEABLE_MPS) {
+    /* In standby nothing but zeros is sent, so any other command is that of --monitor-only. */
+    const bool monitors = is(row->state, "standby") && vec3_norm(row->v_cmd_mps) > 0;
+    facts->monitored = facts->monitored || monitors;
+    const double correction_mps =
+        is_filtering || monitors ? vec3_distance(row->v_cmd_mps, row->v_nom_mps) : (double)NAN;
+    facts->max_correction_mps = fmax(facts->max_correction_mps, correction_mps);
+    if (correction_mps > NOTICEABLE_MPS) {
         note(&facts->corrected, true, row, dt_s);
-        facts->max_correction_mps = fmax(facts->max_correction_mps, correction_mps);
         facts->extra_flight_m += (vec3_norm(row->v_cmd_mps) - vec3_norm(row->v_nom_mps)) * dt_s;
     }
     facts->max_pace_s = fmax(facts->max_pace_s, row->pace_s);
@@ -83,7 +97,7 @@ PRINTF_LIKE(2) static void say(paragraph *p, const char *format, ...) {
 static void say_where(paragraph *p, const episode *e) {
     say(p, "at %.0f s", e->first_s);
     if (isfinite(e->height_m)) {
-        say(p, ", %.0f m up", e->height_m);
+        say(p, e->height_m >= 0 ? ", %.0f m up" : ", %.0f m below the origin", fabs(e->height_m));
     }
     if (isfinite(e->speed_mps)) {
         say(p, " at %.1f m/s", e->speed_mps);
@@ -136,6 +150,7 @@ static void say_what_happened(paragraph *p, const verdict_facts *facts, const ca
 static void say_what_the_filter_did(paragraph *p, const verdict_facts *facts,
                                     const campaign_run *run) {
     const bool is_replay = run->info.source == RUN_SOURCE_REPLAY;
+    const bool is_advice = is_replay || facts->monitored;
     const bool was_spaced =
         facts->max_pace_s > 0 && facts->max_spacing_s > 1.5 * facts->min_spacing_s;
     if (is_replay && facts->max_pace_s > 0) {
@@ -149,12 +164,12 @@ static void say_what_the_filter_did(paragraph *p, const verdict_facts *facts,
     if (run->info.mode == TANGO_MODE_NOMINAL && !was_spaced && !is_replay) {
         say(p, "The filter only measured. ");
     } else if (facts->corrected.rows == 0 || run->info.mode == TANGO_MODE_NOMINAL) {
-        say(p, "%s %s the command as it was. ", subject, is_replay ? "would have left" : "left");
+        say(p, "%s %s the command as it was. ", subject, is_advice ? "would have left" : "left");
     } else {
         say(p, "%s %s the command for %.1f s, by up to %.1f m/s", subject,
-            is_replay ? "would have changed" : "changed", fmax(facts->corrected.seconds, 0.1),
+            is_advice ? "would have changed" : "changed", fmax(facts->corrected.seconds, 0.1),
             facts->max_correction_mps);
-        if (!is_replay && facts->extra_flight_m > NOTICEABLE_M) {
+        if (!is_advice && facts->extra_flight_m > NOTICEABLE_M) {
             say(p, ", which asked for %.0f m of extra flight", facts->extra_flight_m);
         }
         say(p, ". ");
@@ -170,7 +185,10 @@ static void say_what_to_change(paragraph *p, const verdict_facts *facts, const c
         say_where(p, &facts->warnings[OUT_OF_RANGE]);
         say(p, ", and then neither spacing nor motion helps. ");
     }
-    if (is_paced && lasted(&facts->warnings[PACE_IGNORED])) {
+    /* A row holds one warning, so a more urgent one may have hidden this. */
+    const bool never_spaced = suffered(facts, run) && facts->max_spacing_s > 0 &&
+                              facts->max_spacing_s < facts->max_pace_s / 2;
+    if (is_paced && (lasted(&facts->warnings[PACE_IGNORED]) || never_spaced)) {
         say(p, "Make the estimator follow the pace, or set its frame rate from tango tune. ");
     }
     if (is_published && facts->extra_flight_m > NOTICEABLE_M) {

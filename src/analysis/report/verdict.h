@@ -23,6 +23,7 @@ typedef struct {
     low_interval longest_low;
     char stop_reason[48];
     bool was_flying;
+    bool monitored; /* its commands were worked out, and not sent */
     double max_error_m, max_correction_mps, extra_flight_m;
     double min_spacing_s, max_spacing_s, max_pace_s;
 } verdict_facts;

@@ -249,6 +249,12 @@ static void run(flight *fl) {
         if (!serve_until(fl, due_s, period_s)) {
             break;
         }
+        /* The autopilot's clock reads zero until it is heard, and the log does not count that leap.
+         */
+        if (fl->started_s == 0 && now_of(fl) > 0) {
+            due_s = now_of(fl);
+            fl->started_s = due_s - period_s;
+        }
         /* The bypass switch needs no frames, so with one the end of the input is not the end. */
         ending = signals_ask_to_stop() || (fl->input_ended && !fl->config->sticks.bypass_channel);
         step(fl, due_s);

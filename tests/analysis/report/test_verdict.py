@@ -41,8 +41,32 @@ def test_a_stop_is_placed_and_a_correction_is_costed(tango, tmp_path):
         return {**state, "v_cmd_x": 5 if 5 <= t < 10 else 3 * (t < 20)}
 
     happened, did, _ = verdict(tango, tmp_path, change)
-    assert "stopped the vehicle at 20 s, 30 m up at 3.0 m/s (jump)." in happened
+    assert "stopped the vehicle at 20 s, 30 m up at 3.0 m/s (the estimate jumped)." in happened
     assert did.endswith("for 5.0 s, by up to 2.0 m/s, which asked for 10 m of extra flight.")
+
+
+def test_braking_is_no_correction(tango, tmp_path):
+    def change(t):
+        return {"state": "filtering"} if t < 20 else {"state": "braking", "v_cmd_x": 0}
+
+    assert only_run(tango, write_log(tmp_path / "run", change))["max_correction_mps"] == 0
+
+
+def test_the_wait_for_the_estimator_is_no_lack_of_parallax(tango, tmp_path):
+    def change(t):
+        return dict.fromkeys(["x", "y", "z", "metric"], "") if t < 10 or 20 <= t <= 22 else {}
+
+    assert "low for 2.0 s in all" in verdict(tango, tmp_path, change)[0]
+
+
+def test_a_monitored_flight_says_what_the_filter_would_have_done(tango, tmp_path):
+    did = verdict(tango, tmp_path, lambda t: {"state": "standby", "v_cmd_x": 3 + (5 <= t < 9)})[1]
+    assert did == "The filter would have changed the command for 4.0 s, by up to 1.0 m/s."
+
+
+def test_an_ignored_pace_is_named_behind_a_more_urgent_warning(tango, tmp_path):
+    starved = {"metric": -5, "pace": 0.25, "spacing": 0.033, "warning": "motion_needed"}
+    assert verdict(tango, tmp_path, lambda t: starved)[2].startswith("Make the estimator follow")
 
 
 def test_a_replay_says_what_spacing_would_have_done(tango, tmp_path):

@@ -9,6 +9,15 @@ import select
 from pathlib import Path
 
 from stand_in import SETPOINT, Estimator
+from vehicles import ArduCopter
+
+
+def test_on_the_autopilots_clock_the_log_still_begins_at_zero(airborne):
+    flight = airborne(ArduCopter())
+    flight.await_that(lambda: len(flight.log()) > 20)
+    assert flight.vehicle.t > 100
+    assert max(float(row["t"]) for row in flight.log()) < 3
+    assert max(float(row["tick_late_ms"]) for row in flight.log()) < 100
 
 
 def test_the_log_survives_a_kill_and_makes_a_report(fly, tango, tmp_path):
