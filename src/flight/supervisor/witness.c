@@ -117,6 +117,13 @@ static void add_pressure(witness *w, double height_m, double at_s) {
     w->pressure_at_s = at_s;
 }
 
+double witness_pressure_height_m(const witness *w, double climb_mps, double now_s) {
+    return witness_is_current(w->pressure_at_s, now_s)
+               ? w->pressure_height_m +
+                     climb_mps * (now_s - w->pressure_at_s + PRESSURE_SMOOTHING_S)
+               : (double)NAN;
+}
+
 void witness_add(witness *w, const witness_reading *reading, double at_s) {
     if (!isfinite(at_s)) {
         return;

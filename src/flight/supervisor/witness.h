@@ -58,6 +58,10 @@ witness witness_start(void);
 /* Parts that are not finite are ignored. `stepped` stays set until the caller clears it. */
 void witness_add(witness *w, const witness_reading *reading, double at_s);
 
+/* The pressure height at `now_s`, made up for its age and its smoothing. NaN if it is not current.
+ */
+double witness_pressure_height_m(const witness *w, double climb_mps, double now_s);
+
 /* Whether a reading made at `at_s` may stand for the moment `now_s`. */
 bool witness_is_current(double at_s, double now_s);
 

@@ -67,10 +67,9 @@ static paired_sample pair(const witness_check *c, const witness *w, unsigned aid
     if (aided & AIDED_POSITION) {
         s.p_local_m.x = s.p_local_m.y = NAN;
     }
-    s.pressure_height_m =
-        witness_is_current(w->pressure_at_s, at_s) ? w->pressure_height_m : (double)NAN;
-    if ((aided & AIDED_HEIGHT) || isnan(w->position_at_s)) {
-        s.by_pressure = true;
+    s.by_pressure = (aided & AIDED_HEIGHT) || isnan(w->position_at_s);
+    s.pressure_height_m = witness_pressure_height_m(w, s.by_pressure ? 0 : s.v_local_mps.z, at_s);
+    if (s.by_pressure) {
         s.p_local_m.z = s.pressure_height_m;
     }
     if (witness_is_current(w->attitude_at_s, at_s) && !(aided & AIDED_HEADING)) {

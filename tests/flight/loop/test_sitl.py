@@ -137,10 +137,8 @@ def drift(station):
         offsets = np.array([turned(p - station.track[0], -course) for p in station.track])
         aside, below = np.abs(offsets[:, 1]).max(), -offsets[:, 2].min()
         report(f"drift {rate} m/s: {taken_s:.1f} s, {aside:.1f} m aside, {below:.1f} m below")
-        # On its noisy sensors PX4 strays by a metre even with a sound estimate.
-        own_error = 1 if isinstance(station, Px4Station) else 0
-        assert aside < 5 + own_error
-        assert below < 2 + own_error
+        assert aside < 5
+        assert below < 2
 
 
 def cut_link(station):

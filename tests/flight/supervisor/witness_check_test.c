@@ -183,6 +183,18 @@ static void healthy_errors_stop_nothing(void **state) {
     }
 }
 
+static void the_pressure_height_does_not_lag_a_climb(void **state) {
+    (void)state;
+    witness w = witness_start();
+    for (int k = 0; k <= 100; k++) {
+        const witness_reading reading = {.has_pressure_height = true,
+                                         .pressure_height_m = 2 * k * STEP_S};
+        witness_add(&w, &reading, k * STEP_S);
+    }
+    assert_near(witness_pressure_height_m(&w, 2, 5.1), 10.2, 0.06);
+    assert_true(isnan(witness_pressure_height_m(&w, 2, 6)));
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_drift_is_stopped_within_5_m_across_and_2_m_below),
@@ -190,6 +202,7 @@ int main(void) {
         cmocka_unit_test(and_as_soon_high_up),
         cmocka_unit_test(a_tilt_may_be_corrected_in_the_first_turn_and_only_there),
         cmocka_unit_test(a_scale_may_be_corrected_as_a_descent_ends_and_only_there),
+        cmocka_unit_test(the_pressure_height_does_not_lag_a_climb),
         cmocka_unit_test(healthy_errors_stop_nothing)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
