@@ -19,6 +19,20 @@ def test_the_commands_of_getting_started_run(root, build, tmp_path):
     assert "It landed" in (tmp_path / "out/planned/report.html").read_text()
 
 
+def cells(page, start):
+    row = next(line for line in page.read_text().splitlines() if line.startswith(f"| {start}"))
+    return [cell.split()[0] if cell.strip() else "" for cell in row.split("|")[1:-1]]
+
+
+def test_the_readme_repeats_the_figures_of_the_results(root):
+    names = {"No filter": "nothing", "Frame spacing": "spacing", "`guard`, the": "guard"}
+    for title, remedy in names.items():
+        _, _, landed, stopped, _, error, *_ = cells(
+            root / "docs/results.md", f"`random` | {remedy}"
+        )
+        assert cells(root / "README.md", title)[1:] == [landed, stopped, error]
+
+
 def anchors(page):
     headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
