@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "estimator/filter/state_update.h"
 #include "math/chi_square.h"
 #include "math/dense.h"
 

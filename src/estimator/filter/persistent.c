@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "estimator/filter/state_update.h"
 #include "math/chi_square.h"
 #include "math/dense.h"
 

@@ -47,6 +47,11 @@ typedef struct {
 
 static inline int pose_index(int clone) { return MOTION_SIZE + POSE_SIZE * clone; }
 
+/* Where an entry of a nav_state's error lies in the filter's. */
+static inline int nav_index(const vio_state *s, int i) {
+    return i < POSE_SIZE ? pose_index(s->newest) + i : i - POSE_SIZE;
+}
+
 static inline int calibration_index(const vio_state *s) { return pose_index(s->clones); }
 
 static inline int landmark_index(const vio_state *s, int i) {
@@ -100,15 +105,6 @@ void state_set_landmark_covariance(vio_state *s, int i, mat3 own);
 
 /* The last landmark takes its place. */
 void state_remove_landmark(vio_state *s, int i);
-
-/* Adds an error to the estimate, after taking out of it what calibration_hold.h holds. It leaves
- * the covariance. */
-void state_correct(vio_state *s, double *error);
-
-/* The Kalman update. It leaves L, with L L' = H P H' + I, in `innovation`, L^-1 residual in
- * `residual`, and the state's change in `correction`. False if the covariance is no longer
- * positive. */
-bool state_update(vio_state *s, int rows);
 
 /* Along the axis where it is largest. */
 double state_velocity_sigma_mps(const vio_state *s);

@@ -1,5 +1,6 @@
 #include "estimator/start/rest_update.h"
 
+#include "estimator/filter/state_update.h"
 #include "estimator/start/hindsight.h"
 #include "math/chi_square.h"
 
