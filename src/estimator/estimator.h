@@ -10,7 +10,7 @@
 
 typedef struct {
     camera_model camera;
-    imu_noise imu;
+    imu_noise imu; /* the least noise: the built-in estimator learns any more */
     double camera_rate_hz;
     double pixel_sigma_px; /* assumed */
     int window;            /* pose clones */

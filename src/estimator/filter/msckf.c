@@ -167,8 +167,9 @@ static void output_errors(const msckf *m, int index, int count, double *errors) 
 void msckf_state_to_output(const msckf *m, nav_state *state) {
     if (m->state.calibration_size > 0) {
         double error[NAV_SIZE];
-        output_errors(m, pose_index(m->state.newest), POSE_SIZE, error);
-        output_errors(m, 0, MOTION_SIZE, error + POSE_SIZE);
+        for (int i = 0; i < NAV_SIZE; i++) {
+            error[i] = calibration_doubt_error(&m->doubt, &m->state, nav_index(&m->state, i));
+        }
         nav_state_correct(state, error);
     }
 }
