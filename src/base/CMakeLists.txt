@@ -1,1 +1,1 @@
-tango_module(base SOURCES array.c camera.c control_heap.c fault.c setting_text.c stats.c)
+tango_module(base SOURCES array.c camera.c control_heap.c fault.c geo.c setting_text.c stats.c)

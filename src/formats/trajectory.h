@@ -4,8 +4,8 @@
 
 #include <stdio.h>
 
+#include "base/geo.h"
 #include "formats/text/table.h"
-#include "plan/geo.h"
 
 enum { TRAJECTORY_MAX_POSES = 20000000 }; /* held in memory; streaming has no limit */
 

@@ -1,1 +1,1 @@
-tango_module(plan SOURCES follower.c geo.c mission.c path.c polyline.c spline.c LIBRARIES tango_base)
+tango_module(plan SOURCES follower.c mission.c path.c polyline.c spline.c LIBRARIES tango_base)

@@ -3,7 +3,7 @@
 #define TANGO_PLAN_MISSION_H
 
 #include "base/fault.h"
-#include "plan/geo.h"
+#include "base/geo.h"
 
 #define MISSION_MAX_WAYPOINTS 100000
 #define MISSION_MAX_COORDINATE_M 1e6

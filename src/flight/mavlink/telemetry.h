@@ -2,9 +2,9 @@
 #ifndef TANGO_FLIGHT_MAVLINK_TELEMETRY_H
 #define TANGO_FLIGHT_MAVLINK_TELEMETRY_H
 
+#include "base/geo.h"
 #include "flight/mavlink/channel.h"
 #include "flight/supervisor/witness.h"
-#include "plan/geo.h"
 
 enum { AUTOPILOT_RC_CHANNELS = 18 };
 

@@ -1,4 +1,4 @@
-#include "plan/geo.h"
+#include "base/geo.h"
 
 #include "math/vec3.h"
 

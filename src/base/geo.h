@@ -1,6 +1,6 @@
 /* Places on the Earth in the world frame. */
-#ifndef TANGO_PLAN_GEO_H
-#define TANGO_PLAN_GEO_H
+#ifndef TANGO_BASE_GEO_H
+#define TANGO_BASE_GEO_H
 
 #include "tango/types.h"
 
