@@ -60,7 +60,7 @@ static bool find_in_folder(const folder_layout *layout, const recording_options 
     locate(folder, layout->imu, NULL, &r->imu);
     locate(folder, layout->truth, options->truth_path, &r->truth);
     locate(folder, layout->camera, options->camera_path, &camera);
-    return camera_file_read(camera.text, &r->camera, f) &&
+    return (options->uncalibrated || camera_file_read(camera.text, &r->camera, f)) &&
            (!locate(folder, layout->imu_noise, options->imu_path, &noise) ||
             kalibr_read_imu(noise.text, &r->noise, f));
 }
@@ -74,7 +74,8 @@ static bool find_in_bag(const recording_options *options, recording *r, fault *f
     const char *folder = file_path_is_folder(beside.text) ? beside.text : dirname(beside.text);
     file_path camera;
     file_path noise;
-    const bool has_camera = locate(folder, "camchain.yaml", options->camera_path, &camera);
+    const bool has_camera =
+        !options->uncalibrated && locate(folder, "camchain.yaml", options->camera_path, &camera);
     camera_file stated = {0};
     short_name imu_topic = {""};
     if ((has_camera && !camera_file_load(camera.text, &stated, f)) ||
@@ -90,7 +91,8 @@ static bool find_in_bag(const recording_options *options, recording *r, fault *f
     name_topic(r, r->bag.images, &r->frames);
     name_topic(r, r->bag.imu, &r->imu);
     locate(folder, "", options->truth_path ? options->truth_path : r->path.text, &r->truth);
-    return ((has_camera || bag_sensors_lens(&r->bag, &r->camera, f)) &&
+    return options->uncalibrated ||
+           ((has_camera || bag_sensors_lens(&r->bag, &r->camera, f)) &&
             (stated.has_mounting || bag_sensors_mounting(&r->bag, &r->camera, f))) ||
            FAIL(f, "%s; give a calibration that has the lens and the mounting with --camera FILE",
                 f->text);

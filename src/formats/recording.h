@@ -13,6 +13,7 @@ typedef struct {
     const char *camera_path, *imu_path; /* calibration files */
     const char *truth_path;             /* anything that trajectory_load reads */
     bag_topic image_topic, imu_topic, truth_topic;
+    bool uncalibrated; /* read no camera file: `camera` stays zero, and images may have any size */
 } recording_options;
 
 /* It points into itself, so do not copy it. */

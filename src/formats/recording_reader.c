@@ -144,7 +144,8 @@ read_status recording_next_frame(recording_reader *reader, track_frame *frame, f
 }
 
 static bool check_size(const camera_model *camera, grey_image *image, fault *f) {
-    if (image->width_px == camera->width_px && image->height_px == camera->height_px) {
+    if (camera->width_px == 0 ||
+        (image->width_px == camera->width_px && image->height_px == camera->height_px)) {
         return true;
     }
     fault_set(f, "it has %d x %d pixels, but the calibration has %d x %d", image->width_px,
