@@ -2,6 +2,8 @@
 #ifndef TANGO_BASE_AID_SAMPLE_H
 #define TANGO_BASE_AID_SAMPLE_H
 
+#include <math.h>
+
 #include "base/geo.h"
 
 typedef enum { AID_BAROMETER, AID_RANGEFINDER, AID_GPS, AID_KINDS } aid_kind;
@@ -27,6 +29,11 @@ typedef struct {
 /* "barometer", "rangefinder" or "gps". */
 static inline const char *aid_name(aid_kind kind) {
     return kind == AID_BAROMETER ? "barometer" : kind == AID_RANGEFINDER ? "rangefinder" : "gps";
+}
+
+/* In the standard atmosphere. */
+static inline double aid_pressure_height_m(double pressure_pa) {
+    return 44330.8 * (1 - pow(pressure_pa / 101325, 0.190263));
 }
 
 #endif

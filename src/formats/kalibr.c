@@ -56,4 +56,5 @@ void kalibr_write_camera(FILE *out, const camera_model *camera) {
                 shift_m[i]);
     }
     fprintf(out, "  - [0.0, 0.0, 0.0, 1.0]\n  timeshift_cam_imu: %.9f\n", camera->timeshift_s);
+    fprintf(out, "  readout_time: %.9f\n", camera->readout_s);
 }

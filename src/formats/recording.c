@@ -5,6 +5,7 @@
 
 #include "base/array.h"
 #include "base/stats.h"
+#include "formats/aid_file.h"
 #include "formats/camera_file.h"
 #include "formats/kalibr.h"
 
@@ -14,19 +15,20 @@ enum { FRAMES_FOR_RATE = 16 };
 typedef struct {
     const char *marker; /* tells the layout */
     const char *frames, *images, *imu, *truth, *camera, *imu_noise;
+    const char *aid_folder;
 } folder_layout;
 
 static const folder_layout layouts[] = {
-    {"imu.csv", "tracks.csv", "", "imu.csv", "poses.txt", "camchain.yaml", "imu.yaml"},
+    {"imu.csv", "tracks.csv", "", "imu.csv", "poses.txt", "camchain.yaml", "imu.yaml", ""},
     /* EuRoC and TUM-VI, from inside mav0 and from above it. */
     {"cam0", "cam0/data.csv", "cam0/data", "imu0/data.csv",
      "state_groundtruth_estimate0/data.csv|mocap0/data.csv",
      "cam0/sensor.yaml|camchain.yaml|../dso/camchain.yaml",
-     "imu0/sensor.yaml|imu.yaml|../dso/imu_config.yaml"},
+     "imu0/sensor.yaml|imu.yaml|../dso/imu_config.yaml", "../"},
     {"mav0/cam0", "mav0/cam0/data.csv", "mav0/cam0/data", "mav0/imu0/data.csv",
      "mav0/state_groundtruth_estimate0/data.csv|mav0/mocap0/data.csv",
      "mav0/cam0/sensor.yaml|camchain.yaml|dso/camchain.yaml",
-     "mav0/imu0/sensor.yaml|imu.yaml|dso/imu_config.yaml"},
+     "mav0/imu0/sensor.yaml|imu.yaml|dso/imu_config.yaml", ""},
 };
 
 /* Whether the part exists. `path` is what the user gave, else the first place that has it, else the
@@ -60,6 +62,11 @@ static bool find_in_folder(const folder_layout *layout, const recording_options 
     locate(folder, layout->imu, NULL, &r->imu);
     locate(folder, layout->truth, options->truth_path, &r->truth);
     locate(folder, layout->camera, options->camera_path, &camera);
+    for (aid_kind kind = 0; kind < AID_KINDS; kind++) {
+        char name[32];
+        snprintf(name, sizeof name, "%s%s", layout->aid_folder, aid_file_name(kind));
+        r->has_aid[kind] = locate(folder, name, NULL, &r->aids[kind]);
+    }
     return (options->uncalibrated || camera_file_read(camera.text, &r->camera, f)) &&
            (!locate(folder, layout->imu_noise, options->imu_path, &noise) ||
             kalibr_read_imu(noise.text, &r->noise, f));
@@ -83,13 +90,20 @@ static bool find_in_bag(const recording_options *options, recording *r, fault *f
          !kalibr_read_imu_topic(noise.text, &r->noise, &imu_topic, f)) ||
         !bag_sensors_find(&r->bag, r->path.text, options->image_topic, options->imu_topic,
                           stated.image_topic.text,
-                          imu_topic.text[0] ? imu_topic.text : stated.imu_topic.text, f)) {
+                          imu_topic.text[0] ? imu_topic.text : stated.imu_topic.text, f) ||
+        !aid_topics_find(&r->bag.all, options->aid_topics, &r->bag_aids, f)) {
         return false;
     }
     r->is_bag = r->has_images = true;
     r->camera = stated.camera;
     name_topic(r, r->bag.images, &r->frames);
     name_topic(r, r->bag.imu, &r->imu);
+    for (aid_kind kind = 0; kind < AID_KINDS; kind++) {
+        r->has_aid[kind] = r->bag_aids.of[kind] != NULL;
+        if (r->has_aid[kind]) {
+            name_topic(r, r->bag_aids.of[kind], &r->aids[kind]);
+        }
+    }
     locate(folder, "", options->truth_path ? options->truth_path : r->path.text, &r->truth);
     return options->uncalibrated ||
            ((has_camera || bag_sensors_lens(&r->bag, &r->camera, f)) &&

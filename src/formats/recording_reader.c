@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "base/array.h"
+#include "formats/aid_file.h"
 #include "formats/imu_file.h"
 #include "formats/lateness.h"
 #include "formats/recording.h"
@@ -11,6 +12,13 @@ static const table_column IMAGE_COLUMNS[] = {{TIME_COLUMN_NAMES, COLUMN_TIME, fa
                                              {"filename|file|image", COLUMN_TEXT, false}};
 static const table_format IMAGE_LIST = {
     .columns = IMAGE_COLUMNS, .column_count = COUNT_OF(IMAGE_COLUMNS), .layouts = "t filename"};
+
+typedef struct {
+    table_reader *rows;
+    bag_aid messages;
+    bool has_next, has_ended;
+    aid_sample next;
+} aid_stream;
 
 /* Each stream is opened when it is first read. */
 struct recording_reader {
@@ -27,6 +35,8 @@ struct recording_reader {
     raw_image image;
     double last_image_s;
     size_t imu_not_finite, images_not_later;
+
+    aid_stream aids[AID_KINDS];
 };
 
 recording_reader *recording_open(const recording *r, bool warns, fault *f) {
@@ -47,6 +57,13 @@ static table_reader *frame_rows(const recording_reader *reader) {
     return reader->tracks ? tracks_table(reader->tracks) : reader->image_rows;
 }
 
+static void close_table(const recording_reader *reader, table_reader *rows) {
+    if (rows && !reader->warns) {
+        table_silence(rows);
+    }
+    table_close(rows);
+}
+
 void recording_close(recording_reader *reader) {
     if (!reader) {
         return;
@@ -59,13 +76,14 @@ void recording_close(recording_reader *reader) {
         warn_user("%s: skipped %zu images with a repeated or late stamp",
                   reader->source->frames.text, reader->images_not_later);
     }
-    if (!reader->warns && reader->imu_rows) {
-        table_silence(reader->imu_rows);
-    }
     if (!reader->warns && frame_rows(reader)) {
         table_silence(frame_rows(reader));
     }
-    table_close(reader->imu_rows);
+    close_table(reader, reader->imu_rows);
+    for (aid_kind kind = 0; kind < AID_KINDS; kind++) {
+        close_table(reader, reader->aids[kind].rows);
+        bag_aid_close(&reader->aids[kind].messages);
+    }
     table_close(reader->image_rows);
     tracks_close(reader->tracks);
     cursor_close(&reader->imu_messages);
@@ -95,6 +113,42 @@ read_status recording_next_imu(recording_reader *reader, imu_sample *sample, fau
         reader->imu_rows = imu_file_open(reader->source->imu.text, NULL, f);
     }
     return reader->imu_rows ? imu_file_next(reader->imu_rows, sample, f) : READ_FAILED;
+}
+
+static read_status read_aid(const recording *r, aid_kind kind, aid_stream *s, fault *f) {
+    if (r->is_bag) {
+        const bool is_open = s->messages.readings.bag ||
+                             bag_aid_open(&s->messages, &r->bag.all, &r->bag_aids, kind, f);
+        return is_open ? bag_aid_next(&s->messages, &s->next, f) : READ_FAILED;
+    }
+    if (!s->rows) {
+        s->rows = aid_file_open(r->aids[kind].text, kind, f);
+    }
+    return s->rows ? aid_file_next(s->rows, &s->next, f) : READ_FAILED;
+}
+
+read_status recording_next_aid(recording_reader *reader, aid_sample *sample, fault *f) {
+    aid_stream *earliest = NULL;
+    for (aid_kind kind = 0; kind < AID_KINDS; kind++) {
+        aid_stream *s = &reader->aids[kind];
+        if (reader->source->has_aid[kind] && !s->has_next && !s->has_ended) {
+            const read_status status = read_aid(reader->source, kind, s, f);
+            if (status == READ_FAILED) {
+                return status;
+            }
+            s->has_next = status == READ_OK;
+            s->has_ended = status == READ_END;
+        }
+        if (s->has_next && (!earliest || s->next.t_s < earliest->next.t_s)) {
+            earliest = s;
+        }
+    }
+    if (!earliest) {
+        return READ_END;
+    }
+    *sample = earliest->next;
+    earliest->has_next = false;
+    return READ_OK;
 }
 
 static read_status next_image_message(recording_reader *reader, double *t_s, fault *f) {

@@ -87,15 +87,23 @@ static void k3_is_fitted_away_or_refused(void **state) {
 
 static void what_is_written_reads_back(void **state) {
     (void)state;
-    const camera_model camera =
-        assert_the_camera("cam0:\n" LENS FISHEYE MOUNT "  timeshift_cam_imu: -0.02\n");
+    const camera_model camera = assert_the_camera(
+        "cam0:\n" LENS FISHEYE MOUNT "  timeshift_cam_imu: -0.02\n  readout_time: 0.03\n");
     char *text = NULL;
     size_t size = 0;
     FILE *out = open_memstream(&text, &size);
     kalibr_write_camera(out, &camera);
     fclose(out);
     assert_near(assert_the_camera(text).timeshift_s, -0.02, 0);
+    assert_near(assert_the_camera(text).readout_s, 0.03, 0);
     free(text);
+}
+
+static void kalibrs_delay_of_a_row_gives_the_readout(void **state) {
+    (void)state;
+    const camera_model camera =
+        assert_the_camera("cam0:\n" LENS FISHEYE MOUNT "  line_delay: 4e-5");
+    assert_near(camera.readout_s, 4e-5 * (camera.height_px - 1), 1e-12);
 }
 
 static void mistakes_are_named_with_their_line(void **state) {
@@ -113,6 +121,8 @@ static void mistakes_are_named_with_their_line(void **state) {
         {ROS_LENS, "has no 'distortion_coefficients'"},
         {"model_type: MEI\nprojection_parameters: {gamma1: 9}\n", "file:1: the lens model 'MEI'"},
         {"Camera.fx: 400\nCamera.fy: 400\nCamera.cx: 1\nCamera.cy: 1\n", "no 'Camera1.width'"},
+        {"cam0:\n" MOUNT LENS "  readout_time: 30\n",
+         "file:5: readout_time: an image would take 30 s"},
         {"rate: 30\n", "expected a Kalibr camchain"},
         {"cam0:\n" LENS, "neither T_cam_imu nor T_imu_cam"},
         {"cam0:\n" LENS "  T_cam_imu: [1,0,0,0, 0,1,0,0, 0,0,1,0, 1,2,3,1]\n", "transposed"},
@@ -135,6 +145,7 @@ int main(void) {
         cmocka_unit_test(other_tools_give_the_same_camera),
         cmocka_unit_test(k3_is_fitted_away_or_refused),
         cmocka_unit_test(what_is_written_reads_back),
+        cmocka_unit_test(kalibrs_delay_of_a_row_gives_the_readout),
         cmocka_unit_test(mistakes_are_named_with_their_line),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

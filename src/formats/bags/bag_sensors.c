@@ -141,12 +141,8 @@ bool bag_sensors_mounting(const bag_sensors *sensors, camera_model *camera, faul
     return ok;
 }
 
-static read_status next_message(cursor *c, fault *f) {
-    return !cursor_advance(c, f) ? READ_FAILED : c->topic ? READ_OK : READ_END;
-}
-
 read_status bag_next_imu(cursor *c, imu_sample *sample, fault *f) {
-    const read_status status = next_message(c, f);
+    const read_status status = cursor_next(c, f);
     message_names names;
     return status != READ_OK || decode_imu(c->payload, &names, sample, f) || cursor_fail(c, f)
                ? status
@@ -155,7 +151,7 @@ read_status bag_next_imu(cursor *c, imu_sample *sample, fault *f) {
 
 read_status bag_next_image(cursor *c, message_names *names, double *t_s, raw_image *image,
                            fault *f) {
-    const read_status status = next_message(c, f);
+    const read_status status = cursor_next(c, f);
     topic_header header = {0};
     const bool ok = status != READ_OK || decode_image(c->payload, names, &header, image, f) ||
                     cursor_fail(c, f);

@@ -31,3 +31,7 @@ bool cursor_advance(cursor *c, fault *f) {
     c->topic = NULL;
     return status == READ_END;
 }
+
+read_status cursor_next(cursor *c, fault *f) {
+    return !cursor_advance(c, f) ? READ_FAILED : c->topic ? READ_OK : READ_END;
+}

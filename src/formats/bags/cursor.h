@@ -20,6 +20,7 @@ bool cursor_open(cursor *c, const survey *s, fault *f);
 void cursor_close(cursor *c); /* also one that was never opened */
 
 bool cursor_advance(cursor *c, fault *f);
+read_status cursor_next(cursor *c, fault *f); /* the same, for readers */
 
 /* Says which message a fault is about, and returns false. */
 bool cursor_fail(const cursor *c, fault *f);

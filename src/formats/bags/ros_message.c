@@ -1,6 +1,7 @@
 #include "formats/bags/ros_message.h"
 
 #include "base/array.h"
+#include "formats/aid_file.h"
 #include "math/rotation.h"
 
 enum { COVARIANCE_BYTES = 36 * 8, POINT32_BYTES = 12 };
@@ -16,6 +17,10 @@ message_type message_type_of(const char *name) {
                  {"geometry_msgs/", "TransformStamped", TYPE_TRANSFORM},
                  {"geometry_msgs/", "PointStamped", TYPE_POINT},
                  {"geometry_msgs/", "TwistStamped", TYPE_TWIST},
+                 {"geometry_msgs/", "TwistWithCovarianceStamped", TYPE_TWIST_WITH_COVARIANCE},
+                 {"sensor_msgs/", "FluidPressure", TYPE_PRESSURE},
+                 {"sensor_msgs/", "Range", TYPE_RANGE},
+                 {"sensor_msgs/", "NavSatFix", TYPE_GPS},
                  {"tf2_msgs/", "TFMessage", TYPE_TF},
                  {"tf/", "tfMessage", TYPE_TF},
                  {"sensor_msgs/", "PointCloud2", TYPE_CLOUD},
@@ -167,6 +172,57 @@ bool decode_imu(ros_payload in, message_names *names, imu_sample *out, fault *f)
            ((has_gyro && has_accel) ||
             FAIL(f, "it has no %s, and the estimator needs both sensors in one message",
                  has_gyro ? "linear acceleration" : "angular velocity"));
+}
+
+/* A reading at either limit, or an infinite one, says only that there was no return. */
+static double range_m(ros_payload *in) {
+    u8(in);  /* the kind of radiation */
+    f32(in); /* the field of view */
+    const float least_m = f32(in);
+    const float most_m = f32(in);
+    const float range = f32(in);
+    return range > least_m && (range < most_m || most_m <= least_m) ? (double)range : (double)NAN;
+}
+
+static double sigma_of(double variance) {
+    return isfinite(variance) && variance > 0 ? sqrt(variance) : 0;
+}
+
+static gps_fix navigation_fix(ros_payload *in) {
+    const bool has_fix = u8(in) <= INT8_MAX; /* the status is negative without one */
+    bytes_number(aligned(in, 2), 2);         /* the satellite systems */
+    const tango_vec3 place = vector(in);
+    const double east_m2 = vector(in).x;
+    const double north_m2 = vector(in).y;
+    const double up_m2 = vector(in).z;
+    gps_fix fix = {true, {place.x, place.y, place.z}, .v_enu_mps = vec3(NAN, NAN, NAN)};
+    if (u8(in) != 0) { /* the covariance is known */
+        fix.sigma_level_m = sigma_of((east_m2 + north_m2) / 2);
+        fix.sigma_up_m = sigma_of(up_m2);
+    }
+    return has_fix && geo_is_valid(fix.place) && (place.x != 0 || place.y != 0) ? fix
+                                                                                : (gps_fix){0};
+}
+
+bool decode_aid(ros_payload in, aid_sample *out, bool *has_reading, fault *f) {
+    message_names names;
+    topic_header header;
+    if (!begin(&in, &names, &header, f)) {
+        return false;
+    }
+    if (in.type == TYPE_GPS) {
+        *out = (aid_sample){AID_GPS, header.t_s, .gps = navigation_fix(&in)};
+        *has_reading = true;
+    } else if (in.type == TYPE_RANGE) {
+        *out = (aid_sample){AID_RANGEFINDER, header.t_s, .range_m = range_m(&in)};
+        *has_reading = isfinite(out->range_m);
+    } else {
+        const double stated = f64(&in);
+        *out =
+            (aid_sample){AID_BAROMETER, header.t_s, .height_m = stated_pressure_height_m(stated)};
+        *has_reading = isfinite(out->height_m);
+    }
+    return whole(&in, f);
 }
 
 bool decode_image(ros_payload in, message_names *names, topic_header *header, raw_image *out,

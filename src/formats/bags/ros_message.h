@@ -3,6 +3,7 @@
 #ifndef TANGO_FORMATS_BAGS_ROS_MESSAGE_H
 #define TANGO_FORMATS_BAGS_ROS_MESSAGE_H
 
+#include "base/aid_sample.h"
 #include "base/imu.h"
 #include "formats/files/bytes.h"
 #include "formats/image_file.h"
@@ -21,7 +22,11 @@ typedef enum {
     TYPE_TWIST = 1 << 8,
     TYPE_IMU = 1 << 9,
     TYPE_IMAGE = 1 << 10,
-    TYPE_COMPRESSED_IMAGE = 1 << 11
+    TYPE_COMPRESSED_IMAGE = 1 << 11,
+    TYPE_PRESSURE = 1 << 12,
+    TYPE_RANGE = 1 << 13,
+    TYPE_GPS = 1 << 14,
+    TYPE_TWIST_WITH_COVARIANCE = 1 << 15
 } message_type;
 
 message_type message_type_of(const char *name);
@@ -50,6 +55,9 @@ bool decode_twist(ros_payload in, message_names *names, topic_header *header,
                   tango_vec3 *linear_mps, fault *f);
 
 bool decode_imu(ros_payload in, message_names *names, imu_sample *out, fault *f);
+
+/* TYPE_PRESSURE, TYPE_RANGE or TYPE_GPS. A fix has no velocity. */
+bool decode_aid(ros_payload in, aid_sample *out, bool *has_reading, fault *f);
 
 /* A compressed image has only `data` and `size`, and a null encoding. */
 bool decode_image(ros_payload in, message_names *names, topic_header *header, raw_image *out,

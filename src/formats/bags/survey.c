@@ -86,16 +86,17 @@ const survey_topic *survey_choose(const survey *s, bag_topic wanted, unsigned ty
         if (count_fitting(s, types, *usual, &topic) == 1) {
             return topic;
         }
-        fault_set_at(f, s->path, 0, "several topics fit; choose with %s", wanted.flag);
+        fault_set_at(f, s->path, 0, "several topics fit%s%s", wanted.flag ? "; choose with " : "",
+                     wanted.flag ? wanted.flag : "");
     }
     append_choices(s, types, f);
     return NULL;
 }
 
 const survey_topic *survey_beside(const survey *s, const survey_topic *topic, const char *leaf,
-                                  message_type type) {
+                                  unsigned types) {
     char name[2 * sizeof(short_name)];
     snprintf(name, sizeof name, "%.*s%s", (int)(leaf_of(topic) - topic->name.text),
              topic->name.text, leaf);
-    return survey_find(s, name, type);
+    return survey_find(s, name, types);
 }

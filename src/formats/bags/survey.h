@@ -36,6 +36,6 @@ bool survey_has(const survey *s, unsigned types, const char *leaf);
 
 /* The topic `leaf` in the namespace of another, or null. */
 const survey_topic *survey_beside(const survey *s, const survey_topic *topic, const char *leaf,
-                                  message_type type);
+                                  unsigned types);
 
 #endif

@@ -8,10 +8,12 @@
 
 enum { MAX_IMAGE_SIDE_PX = 32768 };
 
+static const double MAX_READOUT_S = 0.2;
+
 /* Those that are read, so that one which slipped out of its block is noticed. */
 static const char *const camera_keys[] = {
-    "camera_model", "intrinsics", "distortion_model", "distortion_coeffs",
-    "resolution",   "T_cam_imu",  "T_imu_cam",        "timeshift_cam_imu"};
+    "camera_model", "intrinsics", "distortion_model",  "distortion_coeffs", "resolution",
+    "T_cam_imu",    "T_imu_cam",  "timeshift_cam_imu", "readout_time"};
 
 static bool check_indentation(const yml_node *root, const yml_node *block, fault *f) {
     for (size_t k = 0; k < COUNT_OF(camera_keys); k++) {
@@ -33,7 +35,7 @@ static bool check_indentation(const yml_node *root, const yml_node *block, fault
 /* Other tools add keys of their own, so only one that nearly spells an optional key is refused. */
 static bool check_spelling(const yml_node *block, fault *f) {
     static const char *const optional[] = {"camera_model", "distortion_model", "distortion_coeffs",
-                                           "timeshift_cam_imu"};
+                                           "timeshift_cam_imu", "readout_time"};
     for (size_t k = 0; k < COUNT_OF(optional); k++) {
         if (!yml_get(block, optional[k]) && yml_misspelling(block, optional[k])) {
             return yml_required_keys(block, optional[k], f);
@@ -157,6 +159,26 @@ static bool read_mounting(const yml_node *block, bool is_needed, camera_model *c
     return true;
 }
 
+bool readout_read(const yml_node *block, camera_model *camera, fault *f) {
+    const yml_node *vins = yml_get(block, "rolling_shutter_tr");
+    const yml_node *whole = vins ? vins : yml_find(block, "readout_time|readout|t_readout", "");
+    const yml_node *node = whole ? whole : yml_get(block, "line_delay");
+    double value = 0;
+    int is_rolling = 1;
+    if (!yml_number(node, -1e10, 1e10, &value, f) ||
+        (vins && !yml_integer(yml_get(block, "rolling_shutter"), 0, 1, &is_rolling, f))) {
+        return false;
+    }
+    /* Kalibr gives a row's delay in seconds, and some of its forks in nanoseconds. */
+    const double rows = camera->height_px - 1;
+    camera->readout_s = whole ? is_rolling * value : rows * value * (value > 1 ? 1e-9 : 1);
+    return !node || fabs(camera->readout_s) <= MAX_READOUT_S ||
+           YML_FAIL(f, node,
+                    "%s: an image would take %g s to read out, and the limit is %g s; give the "
+                    "time in seconds",
+                    node->key, camera->readout_s, MAX_READOUT_S);
+}
+
 bool camchain_read(const yml_node *root, bool needs_mounting, camera_model *camera,
                    bool *has_mounting, fault *f) {
     const yml_node *block = yml_get(root, "cam0");
@@ -168,5 +190,6 @@ bool camchain_read(const yml_node *root, bool needs_mounting, camera_model *came
     *has_mounting = yml_find(block, "T_cam_imu|T_imu_cam|T_BS", "") != NULL;
     return check_spelling(block, f) && read_projection(block, camera, f) &&
            read_distortion(block, camera, f) && read_mounting(block, needs_mounting, camera, f) &&
-           yml_number(yml_get(block, "timeshift_cam_imu"), -1e10, 1e10, &camera->timeshift_s, f);
+           yml_number(yml_get(block, "timeshift_cam_imu"), -1e10, 1e10, &camera->timeshift_s, f) &&
+           readout_read(block, camera, f);
 }

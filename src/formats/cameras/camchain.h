@@ -9,4 +9,7 @@
 bool camchain_read(const yml_node *root, bool needs_mounting, camera_model *camera,
                    bool *has_mounting, fault *f);
 
+/* A rolling shutter's time, by our key, VINS's or Kalibr's. `camera` has its height already. */
+bool readout_read(const yml_node *block, camera_model *camera, fault *f);
+
 #endif

@@ -116,7 +116,8 @@ static bool read_rig(const yml_node *root, const camera_layout *layout, camera_f
     const bool ok = (whole               ? mounting_read(whole, false, &mount, f)
                      : out->has_mounting ? mounting_read_parts(rotation, translation, &mount, f)
                                          : true) &&
-                    yml_number(yml_find(root, layout->timeshift, ""), -1e10, 1e10, &timeshift, f);
+                    yml_number(yml_find(root, layout->timeshift, ""), -1e10, 1e10, &timeshift, f) &&
+                    readout_read(root, &out->camera, f);
     out->camera.q_body_camera = mount.q_body_camera;
     out->camera.p_body_camera_m = mount.p_body_camera_m;
     out->camera.timeshift_s = timeshift * layout->timeshift_unit_s;

@@ -329,7 +329,7 @@ read_status table_next(table_reader *table, const table_value **row, fault *f) {
             return READ_OK;
         }
     }
-    if (status == READ_END && table->rows == 0) {
+    if (status == READ_END && table->rows == 0 && !table->format->may_be_empty) {
         fault_set_at(f, table_path(table), 0, "has no complete row; the last lacks a value for %s",
                      COLUMN_NAME(&table->format->columns[table->lacking_column]));
         return READ_FAILED;

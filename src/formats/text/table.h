@@ -14,9 +14,10 @@ typedef struct {
 
 typedef struct table_reader table_reader;
 
-/* Reads as far as the first rows. Null on failure, which includes a file without rows. `hints` may
- * be null, and `format` must outlive the reader. table_from_lines takes `lines` over, even when it
- * fails, and passes a null one on as a failure. */
+/* Reads as far as the first rows. Null on failure, which includes a file without rows unless
+ * the format allows one. `hints` may be null, and `format` must outlive the reader.
+ * table_from_lines takes `lines` over, even when it fails, and passes a null one on as a failure.
+ */
 table_reader *table_open(const char *path, const table_format *format, const table_hints *hints,
                          fault *f);
 table_reader *table_from_lines(line_reader *lines, const table_format *format,

@@ -259,7 +259,9 @@ static bool find_first_row(layout_search *s, char **line, fault *f) {
             return judged == LINE_IS_ROW;
         }
     }
-    return fail_without_rows(s, f);
+    *line = NULL;
+    return (s->format->may_be_empty && (s->has_header || lines_number(s->lines) == 0)) ||
+           fail_without_rows(s, f);
 }
 
 static bool take_named_columns(layout_search *s, fault *f) {
@@ -327,8 +329,14 @@ bool layout_find(line_reader *lines, const table_format *format, const table_hin
                  table_layout *layout, fault *f) {
     layout_search s = {.lines = lines, .format = format, .hints = hints};
     char *first_row = NULL;
-    if ((hints->columns && !take_named_columns(&s, f)) || !find_first_row(&s, &first_row, f) ||
-        !settle(&s, first_row, layout, f)) {
+    if ((hints->columns && !take_named_columns(&s, f)) || !find_first_row(&s, &first_row, f)) {
+        return false;
+    }
+    if (!first_row) {
+        *layout = (table_layout){.header = header_read("", format)};
+        return true;
+    }
+    if (!settle(&s, first_row, layout, f)) {
         return false;
     }
     lines_rewind(lines);

@@ -12,7 +12,8 @@ typedef struct {
     size_t width; /* cells that a row may have */
 } table_layout;
 
-/* Passes titles, comments and the header, and leaves `lines` before the first row. */
+/* Passes titles, comments and the header, and leaves `lines` before the first row. A file that may
+ * be empty, and is, gets a width of zero. */
 bool layout_find(line_reader *lines, const table_format *format, const table_hints *hints,
                  table_layout *layout, fault *f);
 

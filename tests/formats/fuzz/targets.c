@@ -4,6 +4,7 @@
 
 #include "analysis/report/report.h"
 #include "base/array.h"
+#include "formats/aid_file.h"
 #include "formats/bags/bag.h"
 #include "formats/camera_file.h"
 #include "formats/frame_stream.h"
@@ -61,6 +62,25 @@ static bool read_bag(const fuzz_input *input, fault *f) {
     return status == READ_END;
 }
 
+static void check_aid(const aid_sample *s) {
+    require(isfinite(s->t_s) && (s->kind == AID_GPS ? !s->gps.has_fix || geo_is_valid(s->gps.place)
+                                                    : isfinite(s->range_m)));
+}
+
+static bool read_aids(const fuzz_input *input, fault *f) {
+    bool is_read = false;
+    for (aid_kind kind = 0; kind < AID_KINDS; kind++) {
+        table_reader *table = aid_file_open(input->path, kind, f);
+        read_status status = READ_FAILED;
+        for (aid_sample s; table && (status = aid_file_next(table, &s, f)) == READ_OK;) {
+            check_aid(&s);
+        }
+        table_close(table);
+        is_read = is_read || status == READ_END;
+    }
+    return is_read;
+}
+
 static bool read_recording(const fuzz_input *input, fault *f) {
     static recording r;
     const recording_options options = {.image_topic.flag = "--images", .imu_topic.flag = "--imu"};
@@ -70,6 +90,10 @@ static bool read_recording(const fuzz_input *input, fault *f) {
     for (imu_sample s;
          status == READ_OK && (status = recording_next_imu(reader, &s, f)) == READ_OK;) {
         require(isfinite(s.t_s) && vec3_is_finite(s.gyro_radps) && vec3_is_finite(s.accel_mps2));
+    }
+    for (aid_sample s;
+         status != READ_FAILED && (status = recording_next_aid(reader, &s, f)) == READ_OK;) {
+        check_aid(&s);
     }
     track_frame frame;
     grey_image image;
@@ -228,6 +252,7 @@ static const fuzz_target targets[] = {
     {"image", "input", read_image},
     {"tracks", "input", read_tracks},
     {"imu", "input", read_imu},
+    {"aids", "input", read_aids},
     {"calibration", "input", read_calibration},
     {"settings", "input", read_settings},
     {"scenario", "input.yaml", read_scenario},
