@@ -17,7 +17,7 @@
 #include "base/clock.h"
 #include "base/setting_text.h"
 #include "base/stats.h"
-#include "sim/run.h"
+#include "sim/run/run.h"
 
 enum { KINDS = 2, MAX_SEEDS = 100 };
 

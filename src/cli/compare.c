@@ -12,7 +12,7 @@
 #include "cli/sim_options.h"
 #include "cli/workers.h"
 #include "formats/run_log/run_columns.h"
-#include "sim/run.h"
+#include "sim/run/run.h"
 #include "sim/scenario/random_sortie.h"
 
 extern const command compare_command;

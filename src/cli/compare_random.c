@@ -10,7 +10,7 @@
 #include "formats/files/file_path.h"
 #include "formats/run_log/run_columns.h"
 #include "formats/text/json.h"
-#include "sim/run.h"
+#include "sim/run/run.h"
 #include "sim/scenario/random_sortie.h"
 
 enum { WORST_SHOWN = 5 };

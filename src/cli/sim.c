@@ -5,7 +5,7 @@
 #include "base/array.h"
 #include "cli/sim_options.h"
 #include "formats/run_log/run_columns.h"
-#include "sim/run.h"
+#include "sim/run/run.h"
 
 extern const command sim_command;
 

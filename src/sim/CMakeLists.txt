@@ -12,13 +12,16 @@ file(CONFIGURE OUTPUT builtin_scenarios.inc CONTENT "@builtin@" @ONLY)
 
 add_subdirectory(render)
 tango_module(sim
-  SOURCES airfield.c referee.c rig.c route.c run.c
+  SOURCES rig.c route.c
+          run/airfield.c run/referee.c run/run.c
           onboard/commander.c onboard/companion.c onboard/frame_queue.c onboard/injection.c
           onboard/perception.c
           results/recorder.c results/run_files.c results/true_metric.c results/score.c results/summary.c
-          scenario/random_sortie.c scenario/scenario_complete.c scenario/scenario_defaults.c
+          scenario/gazebo_keys.c scenario/random_sortie.c
+          scenario/scenario_complete.c scenario/scenario_defaults.c
           scenario/scenario_file.c scenario/scenario_keys.c
-          sensors/image_camera.c sensors/imu_model.c sensors/imu_roughness.c sensors/track_camera.c
+          sensors/aid_models.c sensors/image_camera.c sensors/imu_model.c sensors/imu_roughness.c
+          sensors/imu_stream.c sensors/track_camera.c
           vehicle/autopilot_model.c vehicle/multicopter.c vehicle/pose_spline.c vehicle/recorded_flight.c vehicle/vehicle.c
           vehicle/witness_model.c
           world/terrain.c world/wind.c

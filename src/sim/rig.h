@@ -1,9 +1,11 @@
-/* The vehicle with its IMU and camera, stepped in lockstep with whoever reads it. The sensors are
- * as rough as the scenario says; the calibration that goes with them is the scenario's nominal one.
+/* The vehicle with its IMU, camera and aids, stepped in lockstep with whoever reads it. The sensors
+ * are as rough as the scenario says; the calibration that goes with them is the scenario's nominal
+ * one.
  */
 #ifndef TANGO_SIM_RIG_H
 #define TANGO_SIM_RIG_H
 
+#include "sim/scenario/scenario.h"
 #include "sim/sensors/sim_camera.h"
 
 typedef struct rig rig;
@@ -11,6 +13,9 @@ typedef struct rig rig;
 typedef struct {
     vehicle_state truth; /* at the time of the sample */
     imu_sample imu;
+    bool imu_lost; /* the sample never arrived, so pass it on to nobody. No frame comes with it. */
+    aid_sample aids[AID_KINDS]; /* those that came since the sample before */
+    size_t aid_count;
     bool has_frame;
     double frame_t_s; /* the camera's stamp, which is not later than the sample's */
     camera_view view; /* valid until the next frame */

@@ -107,8 +107,8 @@ static tango_vec3 handover_below(tango_vec3 p_m, const terrain *ground) {
     return p_m;
 }
 
-static tango_vec3 parked_below(tango_vec3 p_m, const terrain *ground) {
-    p_m.z = terrain_height_m(ground, p_m.x, p_m.y) + VEHICLE_REST_HEIGHT_M;
+static tango_vec3 parked_below(const route *r, tango_vec3 p_m) {
+    p_m.z = terrain_height_m(r->ground, p_m.x, p_m.y) + r->rest_height_m;
     return p_m;
 }
 
@@ -133,12 +133,14 @@ static bool add_rise_and_descent(route *r, const scenario_mission *setup, fault 
     return mission_add(m, bottom, f) && mission_start_from(m, rise_from_m, f);
 }
 
-bool route_create(route *r, const scenario_mission *setup, const terrain *ground, fault *f) {
+bool route_create(route *r, const scenario *s, const terrain *ground, fault *f) {
+    const scenario_mission *setup = &s->mission;
     const bool from_ground = setup->start == START_GROUND;
     *r = (route){.mission = mission_empty(),
                  .lead_in_m = from_ground ? 0 : setup->lead_in_m,
                  .ground = ground,
-                 .from_ground = from_ground};
+                 .from_ground = from_ground,
+                 .rest_height_m = scenario_rest_height_m(s)};
     r->phase = r->lead_in_m > 0 ? ROUTE_LEAD_IN : ROUTE_SCORED;
     mission *m = &r->mission;
     if (!load_mission(setup, m, f)) {
@@ -169,12 +171,13 @@ void route_destroy(route *r) {
 
 vehicle_start route_start(const route *r) {
     const tango_vec3 p_m = vec3_add_scaled(r->at_start.p_world_m, r->ahead, -r->lead_in_m);
-    return (vehicle_start){.p_world_m = r->from_ground ? parked_below(p_m, r->ground) : p_m,
+    return (vehicle_start){.p_world_m = r->from_ground ? parked_below(r, p_m) : p_m,
                            .v_world_mps =
                                vec3_scale(r->ahead, r->lead_in_m > 0 ? LEAD_IN_FIRST_MPS : 0),
                            .yaw_rad = atan2(r->ahead.y, r->ahead.x),
                            .on_ground = r->from_ground,
-                           .ground = r->from_ground ? r->ground : NULL};
+                           .ground = r->from_ground ? r->ground : NULL,
+                           .rest_height_m = r->rest_height_m};
 }
 
 tango_vec3 route_home_m(const route *r) {
@@ -184,7 +187,7 @@ tango_vec3 route_home_m(const route *r) {
 
 tango_vec3 route_goal_m(const route *r) {
     const tango_vec3 end_m = path_at(r->path, path_length_m(r->path)).p_world_m;
-    return r->from_ground ? parked_below(end_m, r->ground) : end_m;
+    return r->from_ground ? parked_below(r, end_m) : end_m;
 }
 
 bool route_is_flown(const route *r, double progress_m) {

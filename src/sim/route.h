@@ -26,12 +26,13 @@ typedef struct {
 
     const terrain *ground;
     bool from_ground;
+    double rest_height_m;
     takeoff_plan takeoff;
     double descent_m; /* the length of the last leg */
 } route;
 
 /* Refuses a waypoint below the ground. Call route_destroy whatever this returns. */
-bool route_create(route *r, const scenario_mission *setup, const terrain *ground, fault *f);
+bool route_create(route *r, const scenario *s, const terrain *ground, fault *f);
 void route_destroy(route *r);
 
 vehicle_start route_start(const route *r);

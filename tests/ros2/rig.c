@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 #include "formats/kalibr.h"
-#include "sim/airfield.h"
+#include "sim/run/airfield.h"
 
 enum { MAX_SAMPLES = 1024, FIRST_KEY = 4 };
 
@@ -31,7 +31,8 @@ static bool advance(rig *r, fault *f) {
         if (!rig_step(r, &now, f)) {
             return false;
         }
-        rows[count++] = (imu_row){now.imu.t_s, now.imu.gyro_radps, now.imu.accel_mps2};
+        rows[count] = (imu_row){now.imu.t_s, now.imu.gyro_radps, now.imu.accel_mps2};
+        count += !now.imu_lost;
     }
     const grey_image *image = &now.view.image;
     const frame_header header = {(double)count,         image->width_px,       image->height_px,

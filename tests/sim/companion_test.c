@@ -13,7 +13,7 @@ static control_outcome step_at(scenario s, double t_s, double yaw_error_rad) {
     const terrain ground = terrain_make(&s.terrain, 1);
     route plan;
     fault f;
-    assert_true(route_create(&plan, &s.mission, &ground, &f));
+    assert_true(route_create(&plan, &s, &ground, &f));
     companion *c = companion_create(&s, &plan, &f);
     const tango_feature landmark = {.id = 1};
     control_outcome outcome = {0};

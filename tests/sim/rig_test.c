@@ -1,6 +1,6 @@
 /* The rough rig's sensors, measured as a user would measure real ones. */
 #include "estimator/tracker/tracker.h"
-#include "sim/airfield.h"
+#include "sim/run/airfield.h"
 #include "sim/set_up.h"
 
 /* Hovers at 30 m. The scenario must outlive the field. */

@@ -101,7 +101,7 @@ static void random_sorties_fill_their_ranges_and_can_be_flown(void **unused) {
             longest_hold_s = fmax(longest_hold_s, point->hold_s);
         }
         route plan;
-        assert_true(route_create(&plan, &s.mission, &ground, &f));
+        assert_true(route_create(&plan, &s, &ground, &f));
         assert_vec3_near(route_goal_m(&plan), route_start(&plan).p_world_m, 1e-9);
         route_destroy(&plan);
     }

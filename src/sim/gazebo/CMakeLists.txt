@@ -11,6 +11,6 @@ foreach(file world.xml vehicle.xml rotor.xml mixer.xml noise.xml vertex_shader.g
 endforeach()
 file(CONFIGURE OUTPUT sdf_templates.inc CONTENT "@arrays@" @ONLY)
 
-target_sources(tango_sim PRIVATE gazebo.c gazebo_atlas.c gazebo_ground.c gazebo_keys.c
+target_sources(tango_sim PRIVATE gazebo.c gazebo_atlas.c gazebo_ground.c
                                  gazebo_lockstep.c gazebo_sdf.c gazebo_server.c)
 target_include_directories(tango_sim PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

@@ -8,7 +8,7 @@
 
 #include "sdf_templates.inc"
 #include "sim/gazebo/gazebo_atlas.h"
-#include "sim/gazebo/gazebo_keys.h"
+#include "sim/scenario/gazebo_keys.h"
 
 static const double MASS_KG = 1.5;
 static const double ARM_M = 0.18;             /* along each axis */

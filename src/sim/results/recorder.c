@@ -4,13 +4,14 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "formats/aid_file.h"
 #include "formats/files/output.h"
 #include "formats/image_file.h"
 #include "formats/kalibr.h"
 #include "formats/track_file.h"
 #include "formats/trajectory.h"
 
-enum { MAX_FOLDERS = 4 };
+enum { MAX_FOLDERS = 5 };
 
 struct recorder {
     file_path root;
@@ -18,6 +19,7 @@ struct recorder {
     size_t folder_count;
     output_folder *images; /* null for tracks */
     FILE *imu, *frames, *truth;
+    FILE *aids[AID_KINDS];
 };
 
 static long long stamp_ns(double t_s) { return llround(t_s * 1e9); }
@@ -55,6 +57,18 @@ static bool add_imu(recorder *r, output_folder *folder, const char *samples, con
     return true;
 }
 
+/* A file without rows replaces that of an earlier run, which had the aid. */
+static bool add_aids(recorder *r, output_folder *folder, fault *f) {
+    for (aid_kind kind = 0; kind < AID_KINDS; kind++) {
+        r->aids[kind] = add_file(folder, aid_file_name(kind), f);
+        if (!r->aids[kind]) {
+            return false;
+        }
+        aid_file_write_header(r->aids[kind], kind);
+    }
+    return true;
+}
+
 static bool open_tracks(recorder *r, const scenario *s, fault *f) {
     output_folder *folder = add_folder(r, "", f);
     FILE *camchain = add_file(folder, "camchain.yaml", f);
@@ -66,7 +80,7 @@ static bool open_tracks(recorder *r, const scenario *s, fault *f) {
     kalibr_write_camera(camchain, &s->camera.model);
     tracks_write_header(r->frames);
     trajectory_write_header(r->truth);
-    return add_imu(r, folder, "imu.csv", "imu.yaml", s, f);
+    return add_imu(r, folder, "imu.csv", "imu.yaml", s, f) && add_aids(r, folder, f);
 }
 
 static void write_euroc_camera(FILE *out, const scenario_camera *camera) {
@@ -85,6 +99,9 @@ static void write_euroc_camera(FILE *out, const scenario_camera *camera) {
             camera->rate_hz, m->width_px, m->height_px, m->fu_px, m->fv_px, m->cu_px, m->cv_px,
             m->distortion == DISTORTION_EQUIDISTANT ? "equidistant" : "radial-tangential",
             m->coeffs[0], m->coeffs[1], m->coeffs[2], m->coeffs[3]);
+    if (m->readout_s > 0) {
+        fprintf(out, "readout_time: %.9g\n", m->readout_s);
+    }
 }
 
 static bool open_images(recorder *r, const scenario *s, fault *f) {
@@ -109,7 +126,8 @@ static bool open_images(recorder *r, const scenario *s, fault *f) {
     fputs("#timestamp [ns],p_RS_R_x [m],p_RS_R_y [m],p_RS_R_z [m],q_RS_w [],q_RS_x [],q_RS_y [],"
           "q_RS_z [],v_RS_R_x [m s^-1],v_RS_R_y [m s^-1],v_RS_R_z [m s^-1]\n",
           r->truth);
-    return add_imu(r, add_folder(r, "mav0/imu0", f), "data.csv", "sensor.yaml", s, f);
+    return add_imu(r, add_folder(r, "mav0/imu0", f), "data.csv", "sensor.yaml", s, f) &&
+           add_aids(r, add_folder(r, "", f), f);
 }
 
 recorder *recorder_open(const char *run_folder, const scenario *s, fault *f) {
@@ -157,10 +175,15 @@ static void write_euroc_truth(FILE *out, const vehicle_state *truth) {
 }
 
 bool recorder_add(recorder *r, const rig_reading *reading, fault *f) {
-    fprintf(r->imu, "%lld", stamp_ns(reading->imu.t_s));
-    write_vec3(r->imu, reading->imu.gyro_radps);
-    write_vec3(r->imu, reading->imu.accel_mps2);
-    fputc('\n', r->imu);
+    for (const aid_sample *aid = reading->aids; aid < reading->aids + reading->aid_count; aid++) {
+        aid_file_write(r->aids[aid->kind], aid);
+    }
+    if (!reading->imu_lost) {
+        fprintf(r->imu, "%lld", stamp_ns(reading->imu.t_s));
+        write_vec3(r->imu, reading->imu.gyro_radps);
+        write_vec3(r->imu, reading->imu.accel_mps2);
+        fputc('\n', r->imu);
+    }
     if (r->images) {
         write_euroc_truth(r->truth, &reading->truth);
         return !reading->has_frame || add_image(r, reading, f);

@@ -1,7 +1,7 @@
 #include "sim/scenario/random_sortie.h"
 
 #include "sim/scenario/scenario_keys.h"
-#include "sim/streams.h"
+#include "sim/world/streams.h"
 
 enum { MAX_LEGS = 4 };
 static const double LOWEST_M = 10; /* above the highest hill */
@@ -31,7 +31,7 @@ static double draw_speed(rng *random, double fastest_mps) {
 
 /* A quarter are clean, a quarter are fully rough, and the rest lie between. */
 static void draw_rig(rng *random, scenario *s) {
-    scenario_set_rig(s, clamp(rng_uniform(random, -0.5, 1.5), 0, 1));
+    scenario_set_roughness(s, clamp(rng_uniform(random, -0.5, 1.5), 0, 1));
     s->errors.time_shift_s = either_sign(random, s->errors.time_shift_s);
     s->errors.focal = either_sign(random, s->errors.focal);
     s->wind.speed_mps = rng_uniform(random, 0, STRONGEST_WIND_MPS);

@@ -5,25 +5,25 @@
 #include "estimator/estimator_create.h"
 #include "flight/supervisor/supervisor.h"
 #include "plan/mission.h"
+#include "sim/sensors/aid_models.h"
+#include "sim/sensors/camera_setup.h"
 #include "sim/sensors/imu_roughness.h"
+#include "sim/sensors/imu_stream.h"
 #include "sim/vehicle/witness_model.h"
 #include "sim/world/terrain.h"
 #include "sim/world/wind.h"
 
 #define SCENARIO_NAMES "square|climb|high|hover|yaw|inspect|survey"
-enum { SCENARIO_MAX_WAYPOINTS = 256, SCENARIO_MAX_STICK_MOVES = 64, SCENARIO_MAX_PATH = 1024 };
+enum { SCENARIO_MAX_WAYPOINTS = 256, SCENARIO_MAX_STICK_MOVES = 64 };
 
 #define NAVIGATE_CHOICES "truth|estimate"
 enum { NAVIGATE_TRUTH, NAVIGATE_ESTIMATE };
 
-#define CAMERA_CHOICES "tracks|images"
-enum { CAMERA_TRACKS, CAMERA_IMAGES };
-
 #define WORLD_CHOICES "builtin|gazebo"
 enum { WORLD_BUILTIN, WORLD_GAZEBO };
 
-#define RIG_CHOICES "clean|rough"
-enum { RIG_CLEAN, RIG_ROUGH };
+#define RIG_CHOICES "clean|rough|field"
+enum { RIG_CLEAN, RIG_ROUGH, RIG_FIELD };
 
 #define CHECKS_CHOICES "auto|on|off"
 enum { CHECKS_AUTO, CHECKS_ON, CHECKS_OFF };
@@ -66,36 +66,12 @@ typedef struct {
     size_t stick_count;
 } scenario_mission;
 
-typedef struct {
-    int kind; /* CAMERA_... */
-    camera_model model;
-    char calibration[SCENARIO_MAX_PATH]; /* a Kalibr file, in place of the lens and mounting */
-    double rate_hz;
-    double pitch_deg; /* of the optical axis below the body's x axis */
-    double yaw_deg;
-    double readout_s;    /* from the first row to the last */
-    double track_life_s; /* 0: not given */
-
-    /* tracks */
-    int tracks;
-    double pixel_noise_px;
-    double track_loss;  /* probability for each track and frame */
-    double outliers;    /* likewise */
-    double min_range_m; /* nearer ground is out of focus */
-
-    /* images */
-    char texture[SCENARIO_MAX_PATH];
-    double texture_width_m;
-    double contrast;
-    double exposure_s;
-    double grey_noise;
-} scenario_camera;
-
 /* How the true camera differs from the one that the estimator is told. */
 typedef struct {
     double time_shift_s; /* t_imu = t_camera + time_shift */
     double mount_deg;    /* about an axis drawn from the seed */
     double focal;        /* relative */
+    double k1;           /* the first coefficient of distortion */
 } calibration_errors;
 
 #define FAULT_CHOICES "none|drift|freeze|jump|restart|lag|cut_link"
@@ -134,6 +110,10 @@ typedef struct {
     scenario_camera camera;
     double imu_rate_hz;
     imu_roughness_setup imu_roughness;
+    imu_stream_setup imu_stream;
+    bool carries[AID_KINDS]; /* the rig gives this aid's readings */
+    bool fuses[AID_KINDS];   /* and the estimator is to get them */
+    gps_outage gps_outage;
     calibration_errors errors;
     injected_fault injected;
     int world; /* WORLD_... */
@@ -152,6 +132,8 @@ typedef struct {
     int checks;            /* CHECKS_...; decides supervisor.unchecked */
     bool supervisor_given; /* the user chose one of its settings */
     witness_setup witness;
+
+    uint64_t keys_given[4]; /* bit i: key i of scenario_key_at was set, so no rig changes it */
 } scenario;
 
 /* A built-in scenario by name, or else a YAML file. */
@@ -163,6 +145,9 @@ bool scenario_set(scenario *s, const char *key, const char *text, fault *f);
 /* Once every key is set: mounts the camera, and gives the estimator and the filter what follows
  * from the set-up, unless the user chose otherwise. Fails on keys that contradict each other. */
 bool scenario_complete(scenario *s, fault *f);
+
+/* How high the body of a completed scenario stands on its legs. */
+double scenario_rest_height_m(const scenario *s);
 
 /* The camera of a completed scenario as it really is, with its errors and readout. */
 scenario_camera scenario_true_camera(const scenario *s, uint64_t seed);

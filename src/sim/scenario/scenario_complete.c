@@ -4,8 +4,9 @@
 #include "base/setting_text.h"
 #include "formats/camera_file.h"
 #include "math/rotation.h"
-#include "sim/gazebo/gazebo_keys.h"
-#include "sim/streams.h"
+#include "sim/scenario/gazebo_keys.h"
+#include "sim/scenario/scenario_keys.h"
+#include "sim/world/streams.h"
 
 /* The top of the image is up for a camera that looks ahead, and ahead for one that looks down. */
 static tango_quat mounting(double pitch_deg, double yaw_deg) {
@@ -14,18 +15,50 @@ static tango_quat mounting(double pitch_deg, double yaw_deg) {
     return quat_mul(quat_from_yaw(yaw_deg * PI / 180), quat_mul(q_pitch, q_ahead));
 }
 
-static bool complete_camera(scenario_camera *camera, fault *f) {
+static bool complete_camera(scenario *s, fault *f) {
+    scenario_camera *camera = &s->camera;
     camera_model *model = &camera->model;
     if (camera->calibration[0]) {
         const bool read = camera_file_read(camera->calibration, model, f);
-        model->timeshift_s = model->readout_s = 0; /* the scenario's own keys give these */
+        model->timeshift_s = 0; /* errors.time_shift gives what is left after calibration */
+        if (model->readout_s > 0 && !scenario_key_given(s, "camera.readout")) {
+            camera->readout_s = model->readout_s;
+        }
         return read;
     }
-    model->fv_px = model->fu_px;
-    model->cu_px = (model->width_px - 1) / 2.0;
-    model->cv_px = (model->height_px - 1) / 2.0;
-    model->q_body_camera = mounting(camera->pitch_deg, camera->yaw_deg);
+    model->fv_px = camera->aspect * model->fu_px;
+    model->cu_px = (model->width_px - 1) / 2.0 + camera->off_centre.u_px;
+    model->cv_px = (model->height_px - 1) / 2.0 + camera->off_centre.v_px;
+    model->q_body_camera =
+        quat_mul(mounting(camera->pitch_deg, camera->yaw_deg), quat_exp(camera->askew_rad));
     return true;
+}
+
+/* Coefficients alone make a barrel lens. A kind of lens that is given takes none of the rig's. */
+static void complete_distortion(scenario *s) {
+    camera_model *model = &s->camera.model;
+    if (model->distortion == DISTORTION_NONE && !scenario_key_given(s, "camera.distortion") &&
+        (model->coeffs[0] != 0 || model->coeffs[1] != 0)) {
+        model->distortion = DISTORTION_RADTAN;
+    }
+    if (scenario_key_given(s, "camera.distortion")) {
+        const bool bends = model->distortion != DISTORTION_NONE;
+        model->coeffs[0] = bends && scenario_key_given(s, "camera.k1") ? model->coeffs[0] : 0;
+        model->coeffs[1] = bends && scenario_key_given(s, "camera.k2") ? model->coeffs[1] : 0;
+        model->coeffs[2] = model->coeffs[3] = 0;
+    }
+}
+
+/* An aid that is to be fused is fitted, unless the scenario says that it is not. */
+static void complete_aids(scenario *s) {
+    static const char *const fitted[AID_KINDS] = {"aids.barometer", "aids.rangefinder", "aids.gps"};
+    for (aid_kind kind = 0; kind < AID_KINDS; kind++) {
+        s->carries[kind] |= s->fuses[kind] && !scenario_key_given(s, fitted[kind]);
+    }
+    s->carries[AID_GPS] &= s->witness.gps;
+    for (aid_kind kind = 0; kind < AID_KINDS; kind++) {
+        s->fuses[kind] &= s->carries[kind];
+    }
 }
 
 static void complete_estimator(scenario *s) {
@@ -118,6 +151,15 @@ static bool check(const scenario *s, fault *f) {
         return FAIL(f, "imu.rate (%g Hz) is below the camera's (%g Hz) or the filter's (%g Hz)",
                     s->imu_rate_hz, s->camera.rate_hz, s->filter.rate_hz);
     }
+    if (s->imu_stream.late_s >= 1 / s->imu_rate_hz) {
+        return FAIL(f, "imu.late (%g s) must be less than the time between samples at %g Hz",
+                    s->imu_stream.late_s, s->imu_rate_hz);
+    }
+    if (scenario_key_given(s, "autopilot.gps_back") && isfinite(s->gps_outage.until_s) &&
+        s->gps_outage.until_s <= s->gps_outage.from_s) {
+        return FAIL(f, "autopilot.gps_back (%g s) must come after autopilot.gps_until (%g s)",
+                    s->gps_outage.until_s, s->gps_outage.from_s);
+    }
     if (s->terrain.scenery_far_m > 0 && s->terrain.scenery_far_m < s->terrain.scenery_near_m) {
         return FAIL(f, "terrain.scenery_far is less than terrain.scenery_near");
     }
@@ -144,17 +186,26 @@ static bool check(const scenario *s, fault *f) {
 }
 
 bool scenario_complete(scenario *s, fault *f) {
-    if (!complete_camera(&s->camera, f)) {
+    complete_distortion(s);
+    if (!complete_camera(s, f)) {
         return false;
     }
     if (s->world == WORLD_GAZEBO && !gazebo_adapt(s, f)) {
         return false;
     }
+    complete_aids(s);
     complete_estimator(s);
     complete_filter(s);
     complete_fault(&s->injected);
     complete_supervisor(s);
     return check(s, f);
+}
+
+double scenario_rest_height_m(const scenario *s) {
+    const scenario_camera *camera = &s->camera;
+    const double clearing_m = camera->leg_clearance_m - camera->model.p_body_camera_m.z;
+    return camera->leg_clearance_m > 0 ? fmax(VEHICLE_REST_HEIGHT_M, clearing_m)
+                                       : VEHICLE_REST_HEIGHT_M;
 }
 
 scenario_camera scenario_true_camera(const scenario *s, uint64_t seed) {
@@ -166,6 +217,10 @@ scenario_camera scenario_true_camera(const scenario *s, uint64_t seed) {
         quat_mul(model->q_body_camera, quat_exp(vec3_scale(axis, s->errors.mount_deg * PI / 180)));
     model->fu_px *= 1 + s->errors.focal;
     model->fv_px *= 1 + s->errors.focal;
+    model->coeffs[0] += s->errors.k1;
+    if (model->distortion == DISTORTION_NONE && s->errors.k1 != 0) {
+        model->distortion = DISTORTION_RADTAN;
+    }
     model->readout_s = camera.readout_s;
     return camera;
 }

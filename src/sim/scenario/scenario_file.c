@@ -12,7 +12,7 @@
 enum { SCENARIO_VERSION = 1 };
 
 #define SECTIONS                                                                                   \
-    "mission|camera|imu|errors|terrain|wind|estimator|supervisor|autopilot|fault|gazebo"
+    "mission|camera|imu|aids|errors|terrain|wind|estimator|supervisor|autopilot|fault|gazebo"
 
 static const struct {
     const char *name, *text;
@@ -158,12 +158,9 @@ static bool check_top(const yml_node *root, fault *f) {
 
 /* Everything but the base. */
 static bool read_keys(const yml_node *root, scenario *s, fault *f) {
-    int rig = -1;
-    if (!yml_choice(yml_get(root, "rig"), RIG_CHOICES, &rig, f)) {
+    const yml_node *rig = yml_get(root, "rig");
+    if (rig && !read_key(rig, &(scenario_key){.name = "rig", .kind = KEY_CHOICE}, s, f)) {
         return false;
-    }
-    if (rig >= 0) {
-        scenario_set_rig(s, rig == RIG_ROUGH);
     }
     char section[16];
     for (int i = 0; choice_word(SECTIONS, i, section, sizeof section), section[0]; i++) {

@@ -45,11 +45,16 @@ static const scenario_key KEYS[] = {
     INTEGER("camera.width", camera.model.width_px, 64, 8192),
     INTEGER("camera.height", camera.model.height_px, 64, 8192),
     REAL("camera.focal_length", camera.model.fu_px, 20, 50000),
+    CHOICE("camera.distortion", camera.model.distortion, "none|radtan|equidistant"),
+    REAL("camera.k1", camera.model.coeffs[0], -1, 1),
+    REAL("camera.k2", camera.model.coeffs[1], -1, 1),
     REAL("camera.pitch", camera.pitch_deg, -90, 90),
     REAL("camera.yaw", camera.yaw_deg, -180, 180),
     REAL("camera.x", camera.model.p_body_camera_m.x, -2, 2),
     REAL("camera.y", camera.model.p_body_camera_m.y, -2, 2),
     REAL("camera.z", camera.model.p_body_camera_m.z, -2, 2),
+    REAL("camera.clearance", camera.leg_clearance_m, 0, 1),
+    REAL("camera.jitter", camera.jitter_s, 0, 0.1),
     INTEGER("camera.tracks", camera.tracks, 10, 2000),
     REAL("camera.pixel_noise", camera.pixel_noise_px, 0, 20),
     REAL("camera.track_loss", camera.track_loss, 0, 1),
@@ -60,7 +65,7 @@ static const scenario_key KEYS[] = {
     REAL("camera.exposure", camera.exposure_s, 0, 0.05),
     REAL("camera.grey_noise", camera.grey_noise, 0, 50),
 
-    REAL("imu.rate", imu_rate_hz, 100, 2000),
+    REAL("imu.rate", imu_rate_hz, 25, 2000),
     REAL("imu.accel_noise", estimator.imu.accel_noise, 1e-9, 1),
     REAL("imu.accel_walk", estimator.imu.accel_walk, 1e-9, 1),
     REAL("imu.gyro_noise", estimator.imu.gyro_noise, 1e-9, 1),
@@ -69,10 +74,23 @@ static const scenario_key KEYS[] = {
     REAL("imu.gyro_vibration", imu_roughness.gyro_vibration_radps, 0, 5),
     REAL("imu.accel_bias", imu_roughness.accel_bias_mps2, 0, 2),
     REAL("imu.gyro_bias", imu_roughness.gyro_bias_radps, 0, 0.5),
+    REAL("imu.vibration_floor", imu_roughness.white_floor, 0, 0.1),
+    REAL("imu.scale_error", imu_stream.scale_error, 0, 0.2),
+    REAL("imu.axis_error", imu_stream.axis_error_deg, 0, 10),
+    REAL("imu.low_pass", imu_stream.low_pass_hz, 0, 400),
+    REAL("imu.late", imu_stream.late_s, 0, 0.02),
+    REAL("imu.accel_step", imu_stream.accel_step_mps2, 0, 1),
+    REAL("imu.gyro_step", imu_stream.gyro_step_radps, 0, 0.1),
+    REAL("imu.loss", imu_stream.loss, 0, 0.5),
+
+    SWITCH("aids.barometer", carries[AID_BAROMETER]),
+    SWITCH("aids.rangefinder", carries[AID_RANGEFINDER]),
+    SWITCH("aids.gps", carries[AID_GPS]),
 
     REAL("errors.time_shift", errors.time_shift_s, -0.2, 0.2),
     REAL("errors.mount", errors.mount_deg, -180, 180),
     REAL("errors.focal", errors.focal, -0.5, 0.5),
+    REAL("errors.k1", errors.k1, -0.2, 0.2),
 
     REAL("terrain.level", terrain.level_m, -10000, 10000),
     REAL("terrain.hills", terrain.hills_m, 0, 500),
@@ -95,6 +113,9 @@ static const scenario_key KEYS[] = {
     REAL("estimator.pixel_noise", estimator.pixel_sigma_px, 0.01, 50),
     SWITCH("estimator.fixed_pixel_noise", estimator.fixed_pixel_sigma),
     SWITCH("estimator.calibrate", estimator.calibrate),
+    SWITCH("estimator.barometer", fuses[AID_BAROMETER]),
+    SWITCH("estimator.rangefinder", fuses[AID_RANGEFINDER]),
+    SWITCH("estimator.gps", fuses[AID_GPS]),
     INTEGER("estimator.persistent", estimator.max_persistent, 1, 200),
     INTEGER("estimator.persistent_per_update", estimator.max_persistent_per_update, 1, 200),
     INTEGER("estimator.msckf_per_update", estimator.max_msckf_per_update, 1, 1000),
@@ -105,6 +126,8 @@ static const scenario_key KEYS[] = {
     CHOICE("supervisor.checks", checks, CHECKS_CHOICES),
     REAL("autopilot.errors", witness.errors, 0, 20),
     SWITCH("autopilot.gps", witness.gps),
+    REAL("autopilot.gps_until", gps_outage.from_s, 0, INFINITY),
+    REAL("autopilot.gps_back", gps_outage.until_s, 0, INFINITY),
 
     CHOICE("fault.kind", injected.kind, FAULT_CHOICES),
     REAL("fault.at", injected.at_s, 0, 1e6),
@@ -119,6 +142,22 @@ static const scenario_key KEYS[] = {
     TEXT("gazebo.odometry_topic", gazebo.odometry_topic),
     TEXT("gazebo.command_topic", gazebo.command_topic),
 };
+
+_Static_assert(COUNT_OF(KEYS) <= 8 * sizeof((scenario *)0)->keys_given, "keys_given is too small");
+_Static_assert(sizeof(distortion_model) == sizeof(int), "a choice is stored as an int");
+
+static bool is_given(const scenario *s, size_t index) {
+    return s->keys_given[index / 64] >> index % 64 & 1U;
+}
+
+bool scenario_key_given(const scenario *s, const char *name) {
+    for (size_t i = 0; i < COUNT_OF(KEYS); i++) {
+        if (strcmp(KEYS[i].name, name) == 0) {
+            return is_given(s, i);
+        }
+    }
+    return false;
+}
 
 /* After the table come the supervisor's settings. */
 bool scenario_key_at(size_t index, scenario_key *key) {
@@ -192,12 +231,35 @@ static bool set_key(scenario *s, const scenario_key *key, const char *text, faul
     return true;
 }
 
+static size_t key_size(scenario_key_kind kind) {
+    static const size_t sizes[] = {[KEY_REAL] = sizeof(double),    [KEY_INTEGER] = sizeof(int),
+                                   [KEY_CHOICE] = sizeof(int),     [KEY_SWITCH] = sizeof(bool),
+                                   [KEY_FILE] = SCENARIO_MAX_PATH, [KEY_TEXT] = SCENARIO_MAX_PATH};
+    return sizes[kind];
+}
+
+/* A value that was given wins over the rig's, whichever came first. */
 static bool set_rig(scenario *s, const char *text, fault *f) {
     double kind = 0;
     if (!value_from_text(TANGO_SETTING_CHOICE, RIG_CHOICES, 0, 0, text, &kind, f)) {
         return false;
     }
-    scenario_set_rig(s, kind == RIG_ROUGH);
+    const scenario before = *s;
+    scenario_set_rig(s, (int)kind);
+    for (size_t i = 0; i < COUNT_OF(KEYS); i++) {
+        if (is_given(s, i)) {
+            memcpy((char *)s + KEYS[i].offset, (const char *)&before + KEYS[i].offset,
+                   key_size(KEYS[i].kind));
+        }
+    }
+    return true;
+}
+
+static bool set_scenario_name(scenario *s, const char *text, fault *f) {
+    if (!text[0] || strlen(text) >= sizeof s->name) {
+        return FAIL(f, "expected a name of 1 to %zu bytes", sizeof s->name - 1);
+    }
+    snprintf(s->name, sizeof s->name, "%s", text);
     return true;
 }
 
@@ -215,6 +277,9 @@ bool scenario_set(scenario *s, const char *key, const char *text, fault *f) {
     if (strcmp(key, "rig") == 0) {
         return set_rig(s, text, f);
     }
+    if (strcmp(key, "name") == 0) {
+        return set_scenario_name(s, text, f);
+    }
     const char *setting = scenario_key_within(key, "filter");
     if (setting && setting_find(setting)) {
         return set_filter(s, setting_find(setting), text, f);
@@ -222,7 +287,11 @@ bool scenario_set(scenario *s, const char *key, const char *text, fault *f) {
     scenario_key row;
     for (size_t i = 0; scenario_key_at(i, &row); i++) {
         if (strcmp(row.name, key) == 0) {
-            s->supervisor_given |= i >= COUNT_OF(KEYS);
+            if (i < COUNT_OF(KEYS)) {
+                s->keys_given[i / 64] |= UINT64_C(1) << i % 64;
+            } else {
+                s->supervisor_given = true;
+            }
             return set_key(s, &row, text, f);
         }
     }

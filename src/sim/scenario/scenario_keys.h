@@ -30,8 +30,13 @@ const char *scenario_key_within(const char *key, const char *section);
 /* The reference set-up, without a path. */
 void scenario_set_defaults(scenario *s);
 
-/* Sets every key in which the rough rig differs from the reference: 0 is clean, 1 is rough. */
-void scenario_set_rig(scenario *s, double roughness);
+/* These two set every key in which any rig differs from the reference, whether or not it was given.
+ * A roughness of 0 is the clean rig, and 1 the rough one. `kind` is RIG_... */
+void scenario_set_roughness(scenario *s, double roughness);
+void scenario_set_rig(scenario *s, int kind);
+
+/* Whether scenario_set has set this scalar key. */
+bool scenario_key_given(const scenario *s, const char *name);
 
 /* Names it after a file, without folder and extension. */
 void scenario_name_after(scenario *s, const char *file);

@@ -1,6 +1,6 @@
 #include "sim/sensors/imu_model.h"
 
-#include "sim/streams.h"
+#include "sim/world/streams.h"
 
 imu_model imu_model_make(const imu_noise *noise, double rate_hz, uint64_t seed) {
     return (imu_model){.noise = *noise, .rate_hz = rate_hz, .random = rng_seeded(seed, STREAM_IMU)};

@@ -3,23 +3,21 @@
  * aliasing and for the sensor's own nonlinearity. */
 #include "sim/sensors/imu_roughness.h"
 
-#include "sim/streams.h"
+#include "sim/world/streams.h"
 
 static const double ROTOR_HZ = 62;
 /* A slow IMU has a low-pass filter, so its tones are kept from aliasing to zero. */
 static const double MAX_ROTOR_SHARE_OF_RATE = 0.207;
 static const double TONE_POWER[ROTOR_TONES] = {0.72, 0.28};
-/* White density over the RMS, in 1/sqrt(Hz). The floor between the EuRoC hexacopter's resonances,
- * which still holds true motion, is 0.011 for its gyro and 0.016 for its accelerometer. */
-static const double WHITE_PER_RMS = 0.0065;
 /* The controller moves each rotor's speed about. */
 static const double SPEED_SPREAD = 0.03;
 static const double SPEED_TIME_S = 1;
 
-static sensor_roughness draw_sensor(rng *random, double rms, double bias, double rate_hz) {
-    sensor_roughness s = {.white = rms * WHITE_PER_RMS * sqrt(rate_hz),
+static sensor_roughness draw_sensor(rng *random, double rms, double bias, double white_floor,
+                                    double rate_hz) {
+    sensor_roughness s = {.white = rms * white_floor * sqrt(rate_hz),
                           .bias = rng_normal_vec3(random, bias)};
-    const double tone_power = square(rms) - 3 * square(s.white);
+    const double tone_power = fmax(0, square(rms) - 3 * square(s.white));
     for (int rotor = 0; rotor < ROTORS; rotor++) {
         for (int tone = 0; tone < ROTOR_TONES; tone++) {
             const double amplitude = sqrt(tone_power * TONE_POWER[tone] / ROTORS);
@@ -37,8 +35,10 @@ imu_roughness imu_roughness_make(const imu_roughness_setup *setup, double rate_h
                        .dt_s = 1 / rate_hz,
                        .rotor_hz = fmin(ROTOR_HZ, MAX_ROTOR_SHARE_OF_RATE * rate_hz),
                        .random = rng_seeded(seed, STREAM_ROTORS)};
-    r.accel = draw_sensor(&r.random, setup->vibration_mps2, setup->accel_bias_mps2, rate_hz);
-    r.gyro = draw_sensor(&r.random, setup->gyro_vibration_radps, setup->gyro_bias_radps, rate_hz);
+    r.accel = draw_sensor(&r.random, setup->vibration_mps2, setup->accel_bias_mps2,
+                          setup->white_floor, rate_hz);
+    r.gyro = draw_sensor(&r.random, setup->gyro_vibration_radps, setup->gyro_bias_radps,
+                         setup->white_floor, rate_hz);
     for (int rotor = 0; rotor < ROTORS; rotor++) {
         r.speed_offset[rotor] = SPEED_SPREAD * rng_normal(&r.random);
     }

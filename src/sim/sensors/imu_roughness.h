@@ -9,6 +9,10 @@
 typedef struct {
     double vibration_mps2, gyro_vibration_radps; /* RMS over three axes, in a hover */
     double accel_bias_mps2, gyro_bias_radps;     /* standard deviation on each axis */
+    /* The white part's density over the RMS, in 1/sqrt(Hz). The floor between the EuRoC
+     * hexacopter's resonances, which still holds true motion, is 0.011 for its gyro and 0.016 for
+     * its accelerometer. */
+    double white_floor;
 } imu_roughness_setup;
 
 enum { ROTORS = 4, ROTOR_TONES = 2 };

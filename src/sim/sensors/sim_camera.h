@@ -3,7 +3,7 @@
 #define TANGO_SIM_SENSORS_SIM_CAMERA_H
 
 #include "sim/render/renderer.h"
-#include "sim/scenario/scenario.h"
+#include "sim/sensors/camera_setup.h"
 #include "sim/vehicle/vehicle.h"
 
 /* Valid until the next capture. */

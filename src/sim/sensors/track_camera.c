@@ -3,7 +3,7 @@
 
 #include "math/random.h"
 #include "sim/sensors/sim_camera.h"
-#include "sim/streams.h"
+#include "sim/world/streams.h"
 
 /* A ray that dips less than 20 degrees may meet scenery before the ground. */
 static const double SCENERY_MAX_DIP_SINE = 0.342;

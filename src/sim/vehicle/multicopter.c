@@ -48,6 +48,7 @@ typedef struct {
     double lift_mps2; /* the upward part of the thrust */
     wind air;
     const terrain *ground; /* null: it has no legs */
+    double rest_height_m;
 } multicopter;
 
 static tango_vec3 vertical(tango_vec3 a) { return vec3(0, 0, a.z); }
@@ -123,7 +124,7 @@ static double leg_travel_m(const multicopter *m) {
     if (!m->ground) {
         return -INFINITY;
     }
-    return VEHICLE_REST_HEIGHT_M + LEG_SAG_M - terrain_clearance_m(m->ground, m->state.p_world_m);
+    return m->rest_height_m + LEG_SAG_M - terrain_clearance_m(m->ground, m->state.p_world_m);
 }
 
 /* The ground's force per mass, given all the others. */
@@ -144,7 +145,8 @@ static void move(multicopter *m, double dt_s) {
     const tango_vec3 up = quat_rotate(s->q_world_body, vec3(0, 0, 1));
     const tango_vec3 thrust_mps2 = vec3_scale(up, m->lift_mps2 / fmax(up.z, 0.5));
     const tango_vec3 v_guess_mps = vec3_add_scaled(s->v_world_mps, s->a_world_mps2, dt_s);
-    tango_vec3 a_mps2 = vec3_add(thrust_mps2, drag_mps2(v_guess_mps, wind_step(&m->air, dt_s)));
+    s->wind_mps = wind_step(&m->air, dt_s);
+    tango_vec3 a_mps2 = vec3_add(thrust_mps2, drag_mps2(v_guess_mps, s->wind_mps));
     a_mps2.z -= GRAVITY_MPS2;
     a_mps2 = vec3_add(a_mps2, support_mps2(m, v_guess_mps, a_mps2));
 
@@ -228,7 +230,8 @@ vehicle *multicopter_create(const vehicle_start *start, const wind *air, fault *
         .yaw_target_rad = start->yaw_rad,
         .lift_mps2 = GRAVITY_MPS2,
         .air = *air,
-        .ground = start->ground};
+        .ground = start->ground,
+        .rest_height_m = start->rest_height_m};
     if (start->on_ground) {
         m->state = (vehicle_state){.p_world_m = start->p_world_m,
                                    .q_world_body = quat_from_yaw(start->yaw_rad)};

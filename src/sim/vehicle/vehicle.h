@@ -8,7 +8,7 @@
 #include "math/rotation.h"
 #include "sim/world/terrain.h"
 
-/* Of the body above the ground, when it stands on its legs. */
+/* Of the body above the ground, when it stands on its shortest legs. */
 #define VEHICLE_REST_HEIGHT_M 0.15
 
 /* The rates are the derivatives of the pose, so that an ideal IMU integrates to it. */
@@ -19,7 +19,8 @@ typedef struct {
     tango_vec3 a_world_mps2;
     tango_quat q_world_body;
     tango_vec3 rate_body_radps;
-    double rotor_speed; /* 1 in a hover, 0 with the motors off */
+    double rotor_speed;  /* 1 in a hover, 0 with the motors off */
+    tango_vec3 wind_mps; /* zero where it is not known */
 } vehicle_state;
 
 typedef struct {
@@ -35,6 +36,7 @@ typedef struct {
     double yaw_rad;
     bool on_ground;
     const terrain *ground; /* what it stands and lands on; set only with on_ground */
+    double rest_height_m;  /* of the body on its legs; likewise */
 } vehicle_start;
 
 /* What an outside world measured at the last advance. */

@@ -1,13 +1,8 @@
 #include "sim/vehicle/witness_model.h"
 
-#include "sim/streams.h"
+#include "sim/world/streams.h"
 
 #define DEGREE_RAD (PI / 180)
-
-typedef struct {
-    tango_vec3 sigma; /* east, north, up */
-    double time_s;
-} wander_size;
 
 static const wander_size POSITION_M = {{0.5, 0.5, 0.3}, 15};
 static const wander_size VELOCITY_MPS = {{0.08, 0.08, 0.05}, 1};
@@ -21,20 +16,8 @@ static const double ACCEL_NOISE_MPS2 = 0.15;
 static const double GYRO_NOISE_RADPS = 0.005;
 static const double PRESSURE_NOISE_M = 0.15;
 
-/* The second stage halves the variance of the first. */
-static wander wander_start(rng *random) {
-    const tango_vec3 value = rng_normal_vec3(random, 1);
-    return (wander){vec3_add(value, rng_normal_vec3(random, 1)), value};
-}
-
-static tango_vec3 wander_step(witness_model *w, wander *x, const wander_size *size, double dt_s) {
-    const double kept = exp(-dt_s / size->time_s);
-    x->inner =
-        vec3_add_scaled(rng_normal_vec3(&w->random, sqrt(2 * (1 - kept * kept))), x->inner, kept);
-    x->value = vec3_lerp(x->inner, x->value, kept);
-    return vec3_scale(
-        vec3(size->sigma.x * x->value.x, size->sigma.y * x->value.y, size->sigma.z * x->value.z),
-        w->setup.errors);
+static tango_vec3 error_after(witness_model *w, wander *x, const wander_size *size, double dt_s) {
+    return vec3_scale(wander_step(x, size, dt_s, &w->random), w->setup.errors);
 }
 
 witness_model witness_model_make(witness_setup setup, tango_vec3 origin_m, uint64_t seed) {
@@ -48,7 +31,7 @@ witness_model witness_model_make(witness_setup setup, tango_vec3 origin_m, uint6
     w.attitude = wander_start(&w.random);
     w.pressure = wander_start(&w.random);
     /* The local origin is where the autopilot believed itself to be. */
-    w.origin_m = vec3_add(origin_m, wander_step(&w, &w.position, &POSITION_M, 0));
+    w.origin_m = vec3_add(origin_m, error_after(&w, &w.position, &POSITION_M, 0));
     return w;
 }
 
@@ -63,10 +46,10 @@ witness_reading witness_model_read(witness_model *w, const vehicle_state *truth)
                          .has_specific_force = true,
                          .has_pressure_height = true};
     const tango_vec3 p_m = vec3_scale(vec3_sub(truth->p_world_m, w->origin_m), w->scale);
-    r.p_local_m = vec3_add(p_m, wander_step(w, &w->position, &POSITION_M, dt_s));
-    r.v_local_mps = vec3_add_scaled(wander_step(w, &w->velocity, &VELOCITY_MPS, dt_s),
+    r.p_local_m = vec3_add(p_m, error_after(w, &w->position, &POSITION_M, dt_s));
+    r.v_local_mps = vec3_add_scaled(error_after(w, &w->velocity, &VELOCITY_MPS, dt_s),
                                     truth->v_world_mps, w->scale);
-    tango_vec3 turn_rad = wander_step(w, &w->attitude, &ATTITUDE_RAD, dt_s);
+    tango_vec3 turn_rad = error_after(w, &w->attitude, &ATTITUDE_RAD, dt_s);
     turn_rad.z += w->compass_rad;
     r.q_local_body = quat_mul(quat_exp(turn_rad), truth->q_world_body);
     r.rate_body_radps =
@@ -74,7 +57,7 @@ witness_reading witness_model_read(witness_model *w, const vehicle_state *truth)
     r.specific_force_body_mps2 =
         vec3_add(vec3_add(vehicle_specific_force_mps2(truth), w->accel_bias_mps2),
                  rng_normal_vec3(&w->random, errors * ACCEL_NOISE_MPS2));
-    r.pressure_height_m = p_m.z + wander_step(w, &w->pressure, &PRESSURE_M, dt_s).z;
+    r.pressure_height_m = p_m.z + error_after(w, &w->pressure, &PRESSURE_M, dt_s).z;
     r.pressure_height_m += errors * PRESSURE_NOISE_M * rng_normal(&w->random);
     return r;
 }

@@ -3,8 +3,8 @@
 #define TANGO_SIM_VEHICLE_WITNESS_MODEL_H
 
 #include "flight/supervisor/witness.h"
-#include "math/random.h"
 #include "sim/vehicle/vehicle.h"
+#include "sim/world/wander.h"
 
 /* Its readings are of the vehicle as it was this long ago. */
 #define WITNESS_MODEL_DELAY_S 0.1
@@ -13,11 +13,6 @@ typedef struct {
     double errors; /* scales every error; 1 is a healthy autopilot with a plain GPS receiver */
     bool gps;      /* false: it gives no position */
 } witness_setup;
-
-/* White noise through two equal low-pass stages, so that it is smooth. */
-typedef struct {
-    tango_vec3 inner, value;
-} wander;
 
 typedef struct {
     witness_setup setup;

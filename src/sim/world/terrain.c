@@ -1,7 +1,7 @@
 #include "sim/world/terrain.h"
 
 #include "math/random.h"
-#include "sim/streams.h"
+#include "sim/world/streams.h"
 
 static const double MAX_RANGE_M = 5000;
 enum { MAX_MARCH_STEPS = 500 };

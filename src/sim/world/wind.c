@@ -1,6 +1,6 @@
 #include "sim/world/wind.h"
 
-#include "sim/streams.h"
+#include "sim/world/streams.h"
 
 static const double GUST_TIME_S = 4;
 static const double VERTICAL_SHARE = 0.5;

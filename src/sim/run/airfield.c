@@ -1,4 +1,4 @@
-#include "sim/airfield.h"
+#include "sim/run/airfield.h"
 
 #include "sim/gazebo/gazebo.h"
 #include "sim/sitl/sitl.h"
@@ -42,7 +42,7 @@ static vehicle *follow_recording(airfield *a, const scenario *s, const sim_job *
 static bool plan_mission(airfield *a, const scenario *s, uint64_t seed, fault *f) {
     a->ground = make_ground(s->terrain, false, seed);
     a->plan = &a->planned;
-    if (!route_create(a->plan, &s->mission, &a->ground, f)) {
+    if (!route_create(a->plan, s, &a->ground, f)) {
         return false;
     }
     a->start = route_start(a->plan);

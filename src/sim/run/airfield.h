@@ -1,6 +1,6 @@
 /* The ground, the route and the rig that a scenario describes. */
-#ifndef TANGO_SIM_AIRFIELD_H
-#define TANGO_SIM_AIRFIELD_H
+#ifndef TANGO_SIM_RUN_AIRFIELD_H
+#define TANGO_SIM_RUN_AIRFIELD_H
 
 #include "sim/rig.h"
 #include "sim/route.h"

@@ -1,10 +1,10 @@
 /* Watches the true flight, and says when to land and how the flight has ended. */
-#ifndef TANGO_SIM_REFEREE_H
-#define TANGO_SIM_REFEREE_H
+#ifndef TANGO_SIM_RUN_REFEREE_H
+#define TANGO_SIM_RUN_REFEREE_H
 
-#include "sim/airfield.h"
 #include "sim/onboard/companion.h"
 #include "sim/results/summary.h"
+#include "sim/run/airfield.h"
 
 typedef struct {
     bool ended;

@@ -1,6 +1,6 @@
 /* What Gazebo makes of a scenario's keys. */
-#ifndef TANGO_SIM_GAZEBO_GAZEBO_KEYS_H
-#define TANGO_SIM_GAZEBO_GAZEBO_KEYS_H
+#ifndef TANGO_SIM_SCENARIO_GAZEBO_KEYS_H
+#define TANGO_SIM_SCENARIO_GAZEBO_KEYS_H
 
 #include "sim/scenario/scenario.h"
 

@@ -1,4 +1,4 @@
-#include "sim/referee.h"
+#include "sim/run/referee.h"
 
 #include "tango/tuning.h"
 
@@ -129,7 +129,7 @@ static bool has_waited_for_a_start(const referee *r, double t_s) {
 void referee_check(referee *r, const vehicle_state *truth, sortie_phase phase,
                    const control_outcome *step, const sim_summary *so_far) {
     const airfield *field = r->field;
-    const double touching_m = field->start.on_ground ? VEHICLE_REST_HEIGHT_M : 0;
+    const double touching_m = field->start.on_ground ? field->start.rest_height_m : 0;
     if (truth->t_s >= r->setup->injected.at_s) {
         r->stops.flown_after_fault_m += vec3_norm(truth->v_world_mps) / r->setup->imu_rate_hz;
     }

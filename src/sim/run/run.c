@@ -1,15 +1,15 @@
 /* The closed loop, which ticks at the IMU's rate. */
-#include "sim/run.h"
+#include "sim/run/run.h"
 
 #include <unistd.h>
 
 #include "base/clock.h"
-#include "sim/airfield.h"
 #include "sim/onboard/injection.h"
-#include "sim/referee.h"
 #include "sim/results/recorder.h"
 #include "sim/results/run_files.h"
 #include "sim/results/true_metric.h"
+#include "sim/run/airfield.h"
+#include "sim/run/referee.h"
 
 static const double PROGRESS_INTERVAL_S = 0.5;
 
@@ -57,7 +57,10 @@ static void control(flight *run, const vehicle_state *truth) {
     const bool linked = !injection_cuts_link(&run->setup->injected, truth->t_s);
     const vehicle_state earlier =
         rig_truth_at(run->field.rig, fmax(0, truth->t_s - WITNESS_MODEL_DELAY_S));
-    const witness_reading reading = witness_model_read(&run->witness, &earlier);
+    witness_reading reading = witness_model_read(&run->witness, &earlier);
+    if (gps_is_out(run->setup->gps_outage, truth->t_s)) {
+        reading.has_position = reading.has_velocity = false;
+    }
     run->latest = companion_step(run->computer, truth, autopilot_model_status(&run->autopilot),
                                  linked ? &reading : NULL);
     const control_outcome *step = &run->latest;
@@ -96,7 +99,9 @@ static bool tick(flight *run, const rig_reading *reading, fault *f) {
         return false;
     }
     flown_frame frame;
-    const perceived news = perception_step(run->sensing, reading, &frame.seen, f);
+    const perceived news = reading->imu_lost
+                               ? PERCEIVED_NOTHING
+                               : perception_step(run->sensing, reading, &frame.seen, f);
     if (news == PERCEIVED_FAULT) {
         return false;
     }

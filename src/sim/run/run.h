@@ -1,6 +1,6 @@
 /* One simulated flight, from a scenario and a seed to a folder of results. */
-#ifndef TANGO_SIM_RUN_H
-#define TANGO_SIM_RUN_H
+#ifndef TANGO_SIM_RUN_RUN_H
+#define TANGO_SIM_RUN_RUN_H
 
 #include "sim/results/summary.h"
 #include "sim/scenario/scenario.h"
