@@ -3,6 +3,7 @@
 #ifndef TANGO_FLIGHT_SUPERVISOR_WITNESS_H
 #define TANGO_FLIGHT_SUPERVISOR_WITNESS_H
 
+#include "base/aid_sample.h"
 #include "flight/supervisor/fence.h"
 
 /* One message's worth. Fill in what is new and leave the rest zero. */
@@ -13,12 +14,15 @@ typedef struct {
     bool has_rate;           /* from its gyro */
     bool has_specific_force; /* from its accelerometer: +9.81 up at rest */
     bool has_pressure_height;
+    bool has_gps; /* a report of the receiver itself, with or without a fix */
     tango_vec3 p_local_m;
     tango_vec3 v_local_mps;
     tango_quat q_local_body;
     tango_vec3 rate_body_radps;
     tango_vec3 specific_force_body_mps2;
     double pressure_height_m; /* above any datum */
+    gps_fix gps;              /* has no fix if the autopilot distrusts it */
+    tango_vec3 p_gps_local_m; /* the place of that fix, from the autopilot's local origin */
 } witness_reading;
 
 /* What the autopilot takes from our odometry. That follows a wrong estimate, and is no evidence. */
