@@ -1,0 +1,15 @@
+version: 1
+mode: hard
+window: 12
+min_metric: 1
+metric: robust
+bearing_noise: 0.002
+gamma: 0.5
+max_speed: 6
+camera_z: -0.1
+pace: off
+min_interval: 0.1
+max_interval: 0.4
+gate_baseline: 30
+gate_range: 90
+ground: -5
