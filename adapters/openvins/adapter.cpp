@@ -41,8 +41,9 @@ struct track_feed : ov_core::TrackSIM {
 
 class adapter : public estimator, ov_msckf::VioManager {
   public:
-    adapter(ov_msckf::VioManagerOptions options, const camera_model &camera)
-        : estimator(), VioManager(options), given_camera(camera) {}
+    adapter(ov_msckf::VioManagerOptions options, const estimator_config &config)
+        : estimator(), VioManager(options), given_camera(config.camera),
+          omits_bearings(config.omits_bearings) {}
 
     bool failed = false; /* after an exception, OpenVINS's state may be half updated */
     double interval_s = 0;
@@ -105,25 +106,17 @@ class adapter : public estimator, ov_msckf::VioManager {
         return output(t_s, keyframe);
     }
 
-    bool predict_newest(nav_state &predicted) {
-        if (!has_output) {
-            return false;
-        }
-        feed_imu_through(newest_imu_t_s);
-        propagate(newest_imu_t_s);
-        predicted = propagated;
-        return true;
-    }
-
   private:
     using matrix6 = Eigen::Matrix<double, 6, 6, Eigen::RowMajor>;
 
     camera_model given_camera;
+    bool omits_bearings;
     std::optional<double> first_t_s;
     std::deque<imu_sample> held_imu;
     double newest_imu_t_s = 0, fed_imu_t_s = -INFINITY;
     bool has_output = false;
     nav_state at_keyframe{}, propagated{};
+    estimate_corrections corrected{};
     matrix6 propagated_covariance; /* its attitude error is about the body's axes */
     health_monitor monitor{};
     std::unordered_map<size_t, int> failures; /* of each landmark's chi-square tests */
@@ -200,8 +193,21 @@ class adapter : public estimator, ov_msckf::VioManager {
         const Eigen::Vector4d q = imu.quat();
         at_keyframe = {t_s + learnt_shift_s(), to_tango(imu.pos()),    {q.x(), q.y(), q.z(), q.w()},
                        to_tango(imu.vel()),    to_tango(imu.bias_g()), to_tango(imu.bias_a())};
+        /* Its first estimates are the propagated values, before any update. */
+        const auto add = [](tango_vec3 &sum, const Vector3d &more) {
+            sum = to_tango(to_eigen(sum) + more);
+        };
+        if (!did_zupt_update) { /* which does not propagate, and so keeps older ones */
+            add(corrected.turn_world_rad, ov_core::log_so3(imu.Rot().transpose() * imu.Rot_fej()));
+            add(corrected.p_world_m, imu.pos() - imu.pos_fej());
+            add(corrected.v_world_mps, imu.vel() - imu.vel_fej());
+        }
         restart_propagation();
         has_output = true;
+    }
+
+    Eigen::Matrix3d velocity_covariance() const {
+        return StateHelper::get_marginal_covariance(state, {state->_imu->v()});
     }
 
     /* By the built-in estimator's rules. Only its landmarks keep count of their failed tests. */
@@ -215,8 +221,7 @@ class adapter : public estimator, ov_msckf::VioManager {
                 out.rejected += landmark->update_fail_count > before[id];
             }
         }
-        const double variance =
-            StateHelper::get_marginal_covariance(state, {state->_imu->v()}).trace();
+        const double variance = velocity_covariance().trace();
         const health_evidence evidence = {
             elapsed_s,
             {static_cast<int>(out.tested), static_cast<int>(out.rejected)},
@@ -251,6 +256,8 @@ class adapter : public estimator, ov_msckf::VioManager {
         out.state = propagated;
         out.health = monitor.status;
         out.camera = learnt_camera(*state, given_camera);
+        out.corrected = corrected;
+        Eigen::Map<Eigen::Matrix3d>(out.velocity_covariance[0]) = velocity_covariance();
 
         const tango_quat q = propagated.q_world_body;
         matrix6 to_world = matrix6::Identity();
@@ -291,6 +298,12 @@ class adapter : public estimator, ov_msckf::VioManager {
         tango_feature feature{};
         feature.id = track.id;
         feature.p_world_m = to_tango(anchor.pos() + anchor.Rot().transpose() * p_body);
+        if (!omits_bearings) {
+            const Eigen::Vector2d at =
+                state->_cam_intrinsics_cameras.at(0)->undistort_d({track.at.u_px, track.at.v_px});
+            feature.bearing_body =
+                to_tango(mounting.Rot().transpose() * Vector3d(at.x(), at.y(), 1).normalized());
+        }
         feature.sigma_m = std::sqrt(variance) * std::abs(p_camera.z()) * p_camera.norm();
         feature.quality = track.quality;
         return feature;
@@ -363,18 +376,10 @@ void set_interval(estimator *self, double interval_s) {
     static_cast<adapter *>(self)->interval_s = interval_s;
 }
 
-bool predict(estimator *self, nav_state *state) {
-    fault ignored; /* the next frame reports the failure */
-    bool predicted = false;
-    return with_adapter(self, &ignored,
-                        [&](adapter &a) { predicted = a.predict_newest(*state); }) &&
-           predicted;
-}
-
 estimator *create(const estimator_config *config, fault *f) {
     estimator *self = nullptr;
-    if (guarded(f, [&] { self = new adapter(openvins_options(*config), config->camera); })) {
-        *self = {start, add_imu, add_tracks, add_image, destroy, set_interval, predict};
+    if (guarded(f, [&] { self = new adapter(openvins_options(*config), *config); })) {
+        *self = {start, add_imu, add_tracks, add_image, destroy, set_interval, nullptr};
     }
     return self;
 }

@@ -5,6 +5,7 @@
 
 #include "estimator/filter/inertial_noise.h"
 #include "estimator/start/self_start.h"
+#include "math/dense.h"
 
 /* A frame that lies further ahead of all other input must be on another clock. */
 static const double MAX_LEAD_S = 0.5;
@@ -23,12 +24,13 @@ typedef struct {
     imu_queue imu;
     inertial_noise noise;
     propagation since_frame;
-    propagation prediction; /* runs ahead of the filter, to the newest sample */
+    nav_state last_output;
+    estimate_corrections corrected;
     self_start starter;
     bool started, noise_is_measured;
     unsigned breakdowns;
     double given_s; /* the time of a given first state */
-    double last_frame_s, last_output_s;
+    double last_frame_s;
 } builtin;
 
 nav_belief builtin_first_belief(const nav_state *state) {
@@ -47,10 +49,9 @@ static bool start(estimator *self, const nav_state *state, fault *f) {
     self_start_given(&b->starter, &first);
     msckf_start(&b->filter, &first);
     propagation_begin(&b->since_frame, &first.state);
-    b->prediction = b->since_frame;
     b->started = true;
     b->given_s = state->t_s;
-    b->last_frame_s = b->last_output_s = -INFINITY;
+    b->last_frame_s = b->last_output.t_s = b->filter.judged_s = -INFINITY;
     return true;
 }
 
@@ -126,15 +127,31 @@ static void follow_imu_noise(builtin *b, double t_s) {
 static bool step(builtin *b, double t_s, const track_point *tracks, size_t count) {
     msckf *filter = &b->filter;
     imu_queue_propagate(&b->imu, t_s, &filter->imu_noise, &b->since_frame);
-    return msckf_step(filter, &b->since_frame, tracks, count) &&
+    return hindsight_step(&b->starter.recent, &b->since_frame, tracks, count, filter) &&
            self_start_watch(&b->starter, tracks, count, filter);
+}
+
+/* What the IMU does not explain of the change since the last output. */
+static void note_corrections(builtin *b, estimator_output *out) {
+    if (b->last_output.t_s >= imu_queue_at(&b->imu, 0)->t_s) {
+        propagation moved;
+        propagation_begin(&moved, &b->last_output);
+        imu_queue_propagate(&b->imu, out->state.t_s, NULL, &moved);
+        double error[NAV_SIZE];
+        nav_state_error(&moved.state, &out->state, error);
+        estimate_corrections *sum = &b->corrected;
+        sum->turn_world_rad = vec3_add(sum->turn_world_rad, vec3_at(error + NAV_ROTATION));
+        sum->p_world_m = vec3_add(sum->p_world_m, vec3_at(error + NAV_POSITION));
+        sum->v_world_mps = vec3_add(sum->v_world_mps, vec3_at(error + NAV_VELOCITY));
+    }
+    out->corrected = b->corrected;
+    b->last_output = out->state;
 }
 
 /* The poses' times increase, however the learnt time shift moves. */
 static void report(builtin *b, double frame_exposure_s, estimator_output *out) {
-    const double t_s = fmax(frame_exposure_s, b->last_output_s + MIN_STEP_S);
+    const double t_s = fmax(frame_exposure_s, b->last_output.t_s + MIN_STEP_S);
     propagation_begin(&b->since_frame, &b->filter.state.nav);
-    b->prediction = b->since_frame;
     msckf_output(&b->filter, out);
     out->resets += b->starter.resets + b->breakdowns;
     if (t_s > out->state.t_s) {
@@ -143,7 +160,7 @@ static void report(builtin *b, double frame_exposure_s, estimator_output *out) {
         out->state = ahead.state;
         msckf_state_to_output(&b->filter, &out->state);
     }
-    b->last_output_s = out->state.t_s;
+    note_corrections(b, out);
 }
 
 static bool add_tracks(estimator *self, double t_s, const track_point *tracks, size_t count,
@@ -172,6 +189,7 @@ static bool add_tracks(estimator *self, double t_s, const track_point *tracks, s
     } else if (!step(b, clone_s, tracks, count)) {
         b->started = false;
         b->breakdowns++;
+        filter->health.status = HEALTH_LOST;
         self_start_reset(&b->starter);
         return FAIL(f, "the estimator diverged at %.6f s", t_s);
     }
@@ -185,18 +203,13 @@ static void set_interval(estimator *self, double interval_s) {
     ((builtin *)self)->filter.interval_s = interval_s;
 }
 
-static bool predict(estimator *self, nav_state *state) {
+static void add_aid(estimator *self, const aid_sample *sample) {
     builtin *b = (builtin *)self;
-    if (!b->started || b->imu.count == 0) {
-        return false;
+    if ((unsigned)sample->kind < AID_KINDS && b->filter.config.fuses[sample->kind] &&
+        isfinite(sample->t_s)) {
+        aid_queue_push(&b->starter.recent.aid_samples, sample,
+                       b->started ? b->filter.state.nav.t_s : -INFINITY);
     }
-    if (b->prediction.state.t_s < b->since_frame.state.t_s) {
-        b->prediction = b->since_frame;
-    }
-    imu_queue_propagate(&b->imu, newest_imu_s(b), NULL, &b->prediction);
-    *state = b->prediction.state;
-    msckf_state_to_output(&b->filter, state);
-    return nav_state_is_finite(state);
 }
 
 static void destroy(estimator *self) {
@@ -217,8 +230,8 @@ estimator *builtin_create(const estimator_config *config, fault *f) {
                                    .add_tracks = add_tracks,
                                    .destroy = destroy,
                                    .set_interval = set_interval,
-                                   .predict = predict};
-        b->given_s = b->last_frame_s = b->last_output_s = -INFINITY;
+                                   .add_aid = add_aid};
+        b->given_s = b->last_frame_s = b->last_output.t_s = -INFINITY;
         return &b->interface;
     }
     if (b) {

@@ -2,6 +2,7 @@
 #ifndef TANGO_ESTIMATOR_ESTIMATOR_H
 #define TANGO_ESTIMATOR_ESTIMATOR_H
 
+#include "base/aid_sample.h"
 #include "base/camera.h"
 #include "base/estimate_health.h"
 #include "base/fault.h"
@@ -25,15 +26,15 @@ typedef struct {
     /* Otherwise the built-in estimator takes pixel_sigma_px as a first guess and learns the rest.
      */
     bool fixed_pixel_sigma;
-    bool calibrate; /* learn the camera's time shift, mounting, lens and readout in flight */
+    bool calibrate;        /* learn the camera's time shift, mounting, lens and readout in flight */
+    bool omits_bearings;   /* from the output, for a law that would take their noise for parallax */
+    bool fuses[AID_KINDS]; /* the samples of the other aids are passed over */
 } estimator_config;
 
 /* The paper's settings. */
-static inline estimator_config estimator_config_default(const camera_model *camera) {
-    const estimator_config config = {
-        *camera, imu_noise_default(), 30, 1.5, 11, 200, 50, 25, 40, 200, 300, 50000, false, false};
-    return config;
-}
+estimator_config estimator_config_default(const camera_model *camera);
+
+bool estimator_fuses_aids(const estimator_config *config);
 
 typedef struct {
     double t_s;
@@ -44,19 +45,30 @@ typedef struct {
     tango_vec3 accel_bias_mps2;
 } nav_state;
 
+/* The sums of all changes of the output that were not motion: updates, reruns and recoveries. Take
+ * the difference between two outputs, so that a frame which is dropped on the way loses nothing. */
+typedef struct {
+    tango_vec3 turn_world_rad; /* rotation vectors about the world's axes */
+    tango_vec3 p_world_m;
+    tango_vec3 v_world_mps;
+} estimate_corrections;
+
 /* Pointers stay valid until the next call on the estimator. */
 typedef struct {
     bool started; /* false: nothing below is set */
     /* At the frame's time, plus any correction that calibration has made to the time shift. */
     nav_state state;
-    const tango_feature *persistent; /* with sigma and quality where known; no bearings */
+    const tango_feature *persistent; /* with bearing, sigma and quality where known */
     const pixel *persistent_at;      /* where each was seen in this frame; NaN if it was not */
     size_t persistent_count;
     size_t triangulated; /* features newly triangulated in this frame, persistent or not */
     /* Of (rotation vector about the world's axes in rad, position in m); zero where unknown. */
     double pose_covariance[6][6];
+    double velocity_covariance[3][3]; /* on the world's axes */
+    estimate_corrections corrected;
 
-    bool keyframe; /* this frame entered the window */
+    bool needs_no_parallax; /* it can replace its landmarks while it stands still */
+    bool keyframe;          /* this frame entered the window */
     /* Degraded: it drifts fast, with few landmarks or many observations rejected. Lost: its
      * velocity is unknown, or the tracks have long contradicted it. */
     estimate_health health;
@@ -85,16 +97,16 @@ struct estimator {
     void (*destroy)(estimator *self);
     /* These two may be null. Call them through the functions below. */
     void (*set_interval)(estimator *self, double interval_s);
-    bool (*predict)(estimator *self, nav_state *state);
+    void (*add_aid)(estimator *self, const aid_sample *sample);
 };
 
 /* Sets the time between keyframes, from the next frame on. Zero, the default, makes every frame a
  * keyframe. False if the estimator cannot space its frames. */
 bool estimator_set_interval(estimator *e, double interval_s);
 
-/* The last frame's state, propagated to the newest IMU sample. Cheap enough for every sample. False
- * before the start, or if the estimator cannot predict. */
-bool estimator_predict(estimator *e, nav_state *state);
+/* The sample is used with the first frame at or after its time, or with the next frame if it comes
+ * late. One whose time is not finite is dropped. False if the estimator takes no aids. */
+bool estimator_add_aid(estimator *e, const aid_sample *sample);
 
 /* "healthy", "degraded" or "lost". */
 const char *estimator_health_name(estimate_health health);

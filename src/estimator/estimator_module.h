@@ -5,7 +5,7 @@
 #include "estimator/estimator.h"
 
 /* Raise it when the meaning of anything in estimator.h changes. */
-enum { ESTIMATOR_MODULE_VERSION = 2 };
+enum { ESTIMATOR_MODULE_VERSION = 3 };
 
 /* Catches a change of layout for which nobody raised the version. */
 #define ESTIMATOR_MODULE_LAYOUT                                                                    \

@@ -1,5 +1,6 @@
 #include "base/array.h"
 #include "estimator/trial.h"
+#include "math/rotation.h"
 #include "unit.h"
 
 static trial_result flown(const trial *t) {
@@ -37,6 +38,34 @@ static void one_seed_gives_the_same_bits(void **unused) {
     assert_memory_equal(&first.last, &second.last, sizeof first.last);
 }
 
+static estimator_output previous;
+static double largest_unexplained_m;
+
+static void watch_corrections(const estimator_output *out) {
+    if (previous.started) {
+        const tango_vec3 moved_m =
+            vec3_add_scaled(vec3_sub(out->corrected.p_world_m, previous.corrected.p_world_m),
+                            previous.state.v_world_mps, out->state.t_s - previous.state.t_s);
+        largest_unexplained_m =
+            fmax(largest_unexplained_m,
+                 vec3_distance(vec3_sub(out->state.p_world_m, previous.state.p_world_m), moved_m));
+    }
+    previous = *out;
+}
+
+static void the_output_moves_by_its_velocity_and_its_corrections(void **unused) {
+    (void)unused;
+    trial t = trial_default(4);
+    t.duration_s = 3;
+    t.weave = 0;
+    t.accel_bias_mps2 = vec3(0.05, 0, 0.05);
+    t.on_frame = watch_corrections;
+    const trial_result r = flown(&t);
+    assert_between(largest_unexplained_m, 0, 2e-4);
+    assert_between(vec3_norm(r.output.corrected.p_world_m), 0.01, 1);
+    assert_between(r.final_velocity_error_mps, 0, 4 * sqrt(r.output.velocity_covariance[0][0]));
+}
+
 static size_t fewest_persistent, last_persistent;
 static double largest_sigma_m;
 
@@ -44,6 +73,9 @@ static void watch_features(const estimator_output *out) {
     for (size_t i = 0; i < out->persistent_count; i++) {
         assert_between(out->persistent[i].sigma_m, 1e-4, INFINITY);
         largest_sigma_m = fmax(largest_sigma_m, out->persistent[i].sigma_m);
+        const tango_vec3 offset_m = vec3_sub(out->persistent[i].p_world_m, out->state.p_world_m);
+        assert_vec3_near(quat_rotate(out->state.q_world_body, out->persistent[i].bearing_body),
+                         vec3_unit(offset_m), 0.02);
         /* The ground is flat, and the estimate of the vehicle's height may be off as well. */
         assert_near(out->persistent[i].p_world_m.z, 0,
                     6 * (out->persistent[i].sigma_m + sqrt(out->pose_covariance[5][5])));
@@ -145,6 +177,7 @@ static void it_does_not_guess_the_scale_of_a_steady_flight(void **unused) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(it_holds_in_other_set_ups),
+        cmocka_unit_test(the_output_moves_by_its_velocity_and_its_corrections),
         cmocka_unit_test(one_seed_gives_the_same_bits),
         cmocka_unit_test(features_lie_within_their_sigma),
         cmocka_unit_test(it_recovers_from_a_hover_that_cost_every_feature),

@@ -56,6 +56,31 @@ static void coasting_degrades_and_a_recovery_counts_as_a_reset(void **unused) {
     assert_in_range(r.output.resets, 1, 3);
 }
 
+static struct {
+    double reset_s, found_s;
+    unsigned resets;
+} recovered;
+
+static void note_recovery(const estimator_output *out) {
+    if (out->health == HEALTH_LOST) {
+        recovered.reset_s =
+            fmin(recovered.reset_s, out->resets > recovered.resets ? out->state.t_s : INFINITY);
+        recovered.found_s = out->state.t_s;
+    }
+    recovered.resets = out->resets;
+}
+
+static void a_recovery_stays_lost_for_two_seconds(void **unused) {
+    (void)unused;
+    trial t = trial_default(2);
+    t.spoil = step_gyro_bias;
+    t.duration_s = 12;
+    t.on_frame = note_recovery;
+    recovered.reset_s = INFINITY;
+    flown(&t);
+    assert_between(recovered.found_s - recovered.reset_s, 1.9, 2.5);
+}
+
 static void fill_in_a_second(imu_sample *s) {
     if (s->t_s > FAULT_S && s->t_s < FAULT_S + 1) {
         *s = (imu_sample){s->t_s, {0, 0, 0}, {0, 0, GRAVITY_MPS2}, {0.5, 0.5, 0.5}, {2, 2, 2}};
@@ -77,6 +102,7 @@ int main(void) {
         cmocka_unit_test(an_estimate_that_the_tracks_contradict_says_so),
         cmocka_unit_test(rough_but_sound_input_is_healthy),
         cmocka_unit_test(coasting_degrades_and_a_recovery_counts_as_a_reset),
+        cmocka_unit_test(a_recovery_stays_lost_for_two_seconds),
         cmocka_unit_test(the_tracks_carry_it_over_samples_that_were_filled_in),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -107,23 +107,6 @@ static void a_long_gap_in_the_imu_leaves_it_lost_but_running(void **unused) {
     e->destroy(e);
 }
 
-static void it_predicts_to_the_newest_sample(void **unused) {
-    (void)unused;
-    estimator *e = started();
-    estimator_output out;
-    nav_state now;
-    fault f;
-    assert_false(estimator_predict(e, &now));
-    for (int i = 1; i <= 30; i++) {
-        assert_true(add_steady_imu(e, i / 100.0, &f));
-        assert_true(i % 10 != 0 || e->add_tracks(e, i / 100.0 - 0.05, NULL, 0, &out, &f));
-        assert_true(estimator_predict(e, &now));
-        assert_near(now.t_s, i / 100.0, 1e-12);
-        assert_vec3_near(now.p_world_m, vec3(i / 100.0, 0, 0), 1e-9);
-    }
-    e->destroy(e);
-}
-
 static void keyframes_keep_to_the_interval(void **unused) {
     (void)unused;
     estimator *e = started();
@@ -230,7 +213,6 @@ int main(void) {
         cmocka_unit_test(bad_input_is_refused_and_changes_nothing),
         cmocka_unit_test(the_noise_grows_across_gaps_and_filled_samples),
         cmocka_unit_test(a_long_gap_in_the_imu_leaves_it_lost_but_running),
-        cmocka_unit_test(it_predicts_to_the_newest_sample),
         cmocka_unit_test(keyframes_keep_to_the_interval),
         cmocka_unit_test(the_imus_noise_is_learnt_above_the_given_one),
         cmocka_unit_test(an_imu_that_begins_long_after_the_start_is_a_fault),

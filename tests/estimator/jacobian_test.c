@@ -110,7 +110,7 @@ static scene recalibrated(scene s, camera_model camera, int unknown, double step
     return s;
 }
 
-static void calibration_slopes_match_finite_differences(void **unused) {
+static void calibration_jacobians_match_finite_differences(void **unused) {
     (void)unused;
     for (uint64_t seed = 0; seed < CASES; seed++) {
         camera_model camera = test_camera();
@@ -122,21 +122,21 @@ static void calibration_slopes_match_finite_differences(void **unused) {
         const tango_vec3 moved = reanchor(s, rows);
         assert_true(observation_from_pixel(&camera, camera_distort(&camera, moved.x, moved.y, NULL),
                                            &s.seen));
-        double slopes[2][CALIBRATION_SIZE];
-        double anchor_slopes[LANDMARK_SIZE][CALIBRATION_SIZE];
-        landmark_reproject_slopes(s.point, &s.anchor, &s.observer, &s.seen, 2, &camera, slopes);
-        landmark_reanchor_slopes(s.point, &s.anchor, &s.observer, anchor_slopes);
+        double jacobian[2][CALIBRATION_SIZE];
+        double anchor_jacobian[LANDMARK_SIZE][CALIBRATION_SIZE];
+        landmark_reproject_jacobian(s.point, &s.anchor, &s.observer, &s.seen, 2, &camera, jacobian);
+        landmark_reanchor_jacobian(s.point, &s.anchor, &s.observer, anchor_jacobian);
         for (int i = 0; i < CALIBRATION_SIZE; i++) {
             const scene above = recalibrated(s, camera, i, STEP);
             const scene below = recalibrated(s, camera, i, -STEP);
             for (int axis = 0; axis < 2; axis++) {
-                assert_near(slopes[axis][i],
+                assert_near(jacobian[axis][i],
                             (reproject(below).residual[axis] - reproject(above).residual[axis]) /
                                 (2 * STEP),
                             1e-4);
             }
             assert_vec3_near(
-                vec3(anchor_slopes[0][i], anchor_slopes[1][i], anchor_slopes[2][i]),
+                vec3(anchor_jacobian[0][i], anchor_jacobian[1][i], anchor_jacobian[2][i]),
                 vec3_scale(vec3_sub(reanchor(above, rows), reanchor(below, rows)), 0.5 / STEP),
                 1e-7);
         }
@@ -230,7 +230,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(reprojection_matches_finite_differences),
         cmocka_unit_test(anchor_change_matches_finite_differences),
-        cmocka_unit_test(calibration_slopes_match_finite_differences),
+        cmocka_unit_test(calibration_jacobians_match_finite_differences),
         cmocka_unit_test(observations_say_nothing_of_heading_after_updates),
         cmocka_unit_test(transition_matches_finite_differences),
         cmocka_unit_test(transition_carries_heading_between_first_estimates),

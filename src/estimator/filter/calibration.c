@@ -33,8 +33,8 @@ void calibration_correct(camera_model *camera, const double error[CALIBRATION_SI
     camera->coeffs[1] += error[CALIBRATION_RADIAL + 1];
 }
 
-pixel calibration_lens_slopes(const camera_model *camera, double x, double y,
-                              double slopes_px[2][CALIBRATION_SIZE]) {
+pixel calibration_lens_jacobian(const camera_model *camera, double x, double y,
+                                double jacobian_px[2][CALIBRATION_SIZE]) {
     const pixel at = camera_distort(camera, x, y, NULL);
     const double from_centre_px[2] = {at.u_px - camera->cu_px, at.v_px - camera->cv_px};
     const double pinhole_px[2] = {camera->fu_px * x, camera->fv_px * y};
@@ -45,13 +45,13 @@ pixel calibration_lens_slopes(const camera_model *camera, double x, double y,
                              ? radius * radius * radius / tangent
                              : 0;
     for (int axis = 0; axis < 2; axis++) {
-        double *slopes = slopes_px[axis];
-        slopes[CALIBRATION_FOCAL] = from_centre_px[axis];
-        slopes[CALIBRATION_ASPECT] = axis == 0 ? from_centre_px[axis] : -from_centre_px[axis];
-        slopes[CALIBRATION_CENTRE + axis] = 1;
-        slopes[CALIBRATION_CENTRE + 1 - axis] = 0;
-        slopes[CALIBRATION_RADIAL] = pinhole_px[axis] * by_k1;
-        slopes[CALIBRATION_RADIAL + 1] = pinhole_px[axis] * by_k1 * radius * radius;
+        double *jacobian = jacobian_px[axis];
+        jacobian[CALIBRATION_FOCAL] = from_centre_px[axis];
+        jacobian[CALIBRATION_ASPECT] = axis == 0 ? from_centre_px[axis] : -from_centre_px[axis];
+        jacobian[CALIBRATION_CENTRE + axis] = 1;
+        jacobian[CALIBRATION_CENTRE + 1 - axis] = 0;
+        jacobian[CALIBRATION_RADIAL] = pinhole_px[axis] * by_k1;
+        jacobian[CALIBRATION_RADIAL + 1] = pinhole_px[axis] * by_k1 * radius * radius;
     }
     return at;
 }

@@ -24,7 +24,7 @@ void calibration_correct(camera_model *camera, const double error[CALIBRATION_SI
 /* Sets the entries from CALIBRATION_FOCAL on to the derivatives of the pixel of the ray (x, y, 1),
  * and returns that pixel.
  */
-pixel calibration_lens_slopes(const camera_model *camera, double x, double y,
-                              double slopes_px[2][CALIBRATION_SIZE]);
+pixel calibration_lens_jacobian(const camera_model *camera, double x, double y,
+                                double jacobian_px[2][CALIBRATION_SIZE]);
 
 #endif

@@ -42,16 +42,16 @@ void calibration_hold_covariance(vio_state *s, int rows) {
     double *regression = s->cross;
     double *weighted = state_row(s, s->cross, h.count);
     for (int i = 0; i < state_size(s); i++) {
-        double slopes[CALIBRATION_SIZE];
+        double jacobian[CALIBRATION_SIZE];
         for (int a = 0; a < h.count; a++) {
             const int held = h.index[a];
-            slopes[a] = i > held ? state_row(s, s->covariance, i)[held]
-                                 : state_row(s, s->covariance, held)[i];
+            jacobian[a] = i > held ? state_row(s, s->covariance, i)[held]
+                                   : state_row(s, s->covariance, held)[i];
         }
-        cholesky_solve(&h.root[0][0], h.count, CALIBRATION_SIZE, slopes);
+        cholesky_solve(&h.root[0][0], h.count, CALIBRATION_SIZE, jacobian);
         for (int a = 0; a < h.count; a++) {
-            state_row(s, regression, a)[i] = slopes[a];
-            state_row(s, weighted, a)[i] = dense_dot(lost[a], slopes, h.count);
+            state_row(s, regression, a)[i] = jacobian[a];
+            state_row(s, weighted, a)[i] = dense_dot(lost[a], jacobian, h.count);
         }
     }
     cblas_dsyr2k(CblasRowMajor, CblasLower, CblasTrans, state_size(s), h.count, 0.5, regression,

@@ -16,10 +16,11 @@ static bool allocate(constraint_sum *sum, int clones, int calibration_size, int 
                             .gradient = dense_new(1, size),
                             .along_points = dense_new(LANDMARK_SIZE * max_tracks, size),
                             .jacobian = dense_new(size, size),
+                            .residual = dense_new(1, size),
                             .test = dense_new(2 * clones, 2 * clones),
                             .order = calloc((size_t)size, sizeof(int))};
-    return sum->information && sum->gradient && sum->along_points && sum->jacobian && sum->test &&
-           sum->order;
+    return sum->information && sum->gradient && sum->along_points && sum->jacobian &&
+           sum->residual && sum->test && sum->order;
 }
 
 bool constraint_init(constraint_sum *sum, int clones, int max_tracks) {
@@ -35,6 +36,7 @@ void constraint_free(constraint_sum *sum) {
     free(sum->gradient);
     free(sum->along_points);
     free(sum->jacobian);
+    free(sum->residual);
     free(sum->test);
     free(sum->order);
 }
@@ -74,7 +76,7 @@ static void add_calibration_covariance(const vio_state *s, const observation_lis
     const int first = calibration_index(s);
     double half[2 * MAX_CLONES][CALIBRATION_SIZE]; /* C Pcc / 2 + X Pxc */
     for (int row = 0; row < rows; row++) {
-        const double *c = fit->slopes[row / 2][row % 2];
+        const double *c = fit->jacobian[row / 2][row % 2];
         for (int i = 0; i < CALIBRATION_SIZE; i++) {
             const double *p = state_row(s, s->covariance, first + i);
             half[row][i] = 0.5 * dense_dot(p + first, c, CALIBRATION_SIZE) +
@@ -83,7 +85,7 @@ static void add_calibration_covariance(const vio_state *s, const observation_lis
         }
         for (int k = 0; k <= row; k++) {
             out[row * rows + k] +=
-                dense_dot(half[row], fit->slopes[k / 2][k % 2], CALIBRATION_SIZE) +
+                dense_dot(half[row], fit->jacobian[k / 2][k % 2], CALIBRATION_SIZE) +
                 dense_dot(half[k], c, CALIBRATION_SIZE);
         }
     }
@@ -169,9 +171,9 @@ void constraint_add(constraint_sum *sum, const observation_list *list, const tri
         }
         dense_add_outer(sum->information + at * size + at, POSE_SIZE, size, h->observer);
         if (sum->calibration_size > 0) {
-            const double *slopes = fit->slopes[row / 2][row % 2];
-            add_outer(along + size - CALIBRATION_SIZE, size, q, slopes, CALIBRATION_SIZE);
-            add_calibration_row(sum, at, h->observer, slopes, residual);
+            const double *jacobian = fit->jacobian[row / 2][row % 2];
+            add_outer(along + size - CALIBRATION_SIZE, size, q, jacobian, CALIBRATION_SIZE);
+            add_calibration_row(sum, at, h->observer, jacobian, residual);
         }
     }
     for (int j = 0; j < size; j++) {
@@ -180,45 +182,39 @@ void constraint_add(constraint_sum *sum, const observation_list *list, const tri
     }
 }
 
-/* Sets `cross` to H P for the first rows of sum->jacobian, and `innovation` to H P H'. */
-static void stage_jacobian(const constraint_sum *sum, vio_state *s, int rows) {
-    const int first = pose_index(0);
-    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, rows, state_size(s), sum->size, 1,
-                sum->jacobian, sum->size, state_row(s, s->covariance, first), s->stride, 0,
-                s->cross, s->stride);
-    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, rows, rows, sum->size, 1, s->cross + first,
-                s->stride, sum->jacobian, sum->size, 0, s->innovation, s->stride);
-}
-
-void constraint_add_landmark(constraint_sum *sum, vio_state *s, const observation_list *list,
-                             const triangulation *fit, int track_index) {
+void constraint_add_landmark(vio_state *s, const observation_list *list, const triangulation *fit,
+                             int track_index) {
     const int anchor = list->clones[list->count - 1];
-    mat3 own = {0};
-    clear(sum->jacobian, LANDMARK_SIZE * sum->size);
-    for (int row = 0; row < 2 * list->count; row++) {
-        const landmark_row *h = &fit->views[row / 2].rows[row % 2];
-        /* How the fitted point answers to this row. */
-        const tango_vec3 q = basis_row(fit, h);
-        double gain[3] = {-q.x, -q.y, -q.z};
-        cholesky_solve_upper(&fit->root.m[0][0], 3, 3, gain);
-        add_outer(sum->jacobian + POSE_SIZE * list->clones[row / 2], sum->size, vec3_at(gain),
-                  h->observer, POSE_SIZE);
-        add_outer(sum->jacobian + POSE_SIZE * anchor, sum->size, vec3_at(gain), h->anchor,
-                  POSE_SIZE);
-        add_outer(sum->jacobian + sum->size - sum->calibration_size, sum->size, vec3_at(gain),
-                  fit->slopes[row / 2][row % 2], sum->calibration_size);
-        dense_add_outer(&own.m[0][0], LANDMARK_SIZE, LANDMARK_SIZE, gain);
-    }
-    stage_jacobian(sum, s, LANDMARK_SIZE);
-    for (int i = 0; i < LANDMARK_SIZE; i++) {
-        for (int j = 0; j <= i; j++) {
-            own.m[i][j] += state_row(s, s->innovation, i)[j];
-            own.m[j][i] = own.m[i][j];
+    mat3 noise = {0};
+    double by_anchor[LANDMARK_SIZE][POSE_SIZE] = {{0}};
+    double by_calibration[LANDMARK_SIZE][CALIBRATION_SIZE] = {{0}};
+    measurement m;
+    measurement_begin(&m, LANDMARK_SIZE);
+    for (int k = 0; k < list->count; k++) {
+        double by_observer[LANDMARK_SIZE][POSE_SIZE] = {{0}};
+        for (int axis = 0; axis < 2; axis++) {
+            const landmark_row *h = &fit->views[k].rows[axis];
+            /* How the fitted point answers to this row. */
+            const tango_vec3 q = basis_row(fit, h);
+            double gain[3] = {-q.x, -q.y, -q.z};
+            cholesky_solve_upper(&fit->root.m[0][0], 3, 3, gain);
+            add_outer(by_observer[0], POSE_SIZE, vec3_at(gain), h->observer, POSE_SIZE);
+            add_outer(by_anchor[0], POSE_SIZE, vec3_at(gain), h->anchor, POSE_SIZE);
+            add_outer(by_calibration[0], CALIBRATION_SIZE, vec3_at(gain), fit->jacobian[k][axis],
+                      s->calibration_size);
+            dense_add_outer(&noise.m[0][0], LANDMARK_SIZE, LANDMARK_SIZE, gain);
         }
+        for (int i = 0; i < LANDMARK_SIZE; i++) {
+            measurement_add(&m, i, pose_index(list->clones[k]), POSE_SIZE, by_observer[i]);
+        }
+    }
+    for (int i = 0; i < LANDMARK_SIZE; i++) {
+        measurement_add(&m, i, pose_index(anchor), POSE_SIZE, by_anchor[i]);
+        measurement_add(&m, i, calibration_index(s), s->calibration_size, by_calibration[i]);
     }
     const int added = s->landmark_count++;
     s->landmarks[added] = (landmark){.point = fit->point, .anchor = anchor, .track = track_index};
-    state_set_landmark_covariance(s, added, own);
+    state_define(s, landmark_index(s, added), &m, &noise.m[0][0]);
 }
 
 static void eliminate_points(constraint_sum *sum) {
@@ -232,15 +228,15 @@ static void empty(constraint_sum *sum) {
     clear(sum->gradient, sum->size);
 }
 
-void constraint_project(constraint_sum *sum, const double *slopes, int count, double *information,
+void constraint_project(constraint_sum *sum, const double *jacobian, int count, double *information,
                         double *gradient) {
     const int size = sum->size;
     eliminate_points(sum);
     cblas_dsymm(CblasRowMajor, CblasLeft, CblasLower, size, count, 1, sum->information, size,
-                slopes, count, 0, sum->jacobian, count);
-    cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, count, count, size, 1, slopes, count,
+                jacobian, count, 0, sum->jacobian, count);
+    cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, count, count, size, 1, jacobian, count,
                 sum->jacobian, count, 0, information, count);
-    cblas_dgemv(CblasRowMajor, CblasTrans, size, count, 1, slopes, count, sum->gradient, 1, 0,
+    cblas_dgemv(CblasRowMajor, CblasTrans, size, count, 1, jacobian, count, sum->gradient, 1, 0,
                 gradient, 1);
     empty(sum);
 }
@@ -260,10 +256,10 @@ bool constraint_apply(constraint_sum *sum, vio_state *s) {
             sum->jacobian[row * size + sum->order[i]] =
                 i < row ? 0 : sum->information[i * size + row];
         }
-        s->residual[row] = sum->gradient[sum->order[row]];
+        sum->residual[row] = sum->gradient[sum->order[row]];
     }
-    cholesky_solve_lower(sum->information, rank, size, s->residual);
-    stage_jacobian(sum, s, rank);
+    cholesky_solve_lower(sum->information, rank, size, sum->residual);
+    state_accept_dense(s, rank, pose_index(0), size, sum->jacobian, sum->residual);
     empty(sum);
-    return state_update(s, rank);
+    return state_update(s);
 }

@@ -14,9 +14,8 @@ typedef struct {
     int calibration_size;
     int tracks;
     double *information, *gradient;
-    double *along_points; /* Q' H, three rows a track */
-    double *jacobian;     /* scratch */
-    double *test;         /* scratch */
+    double *along_points;               /* Q' H, three rows a track */
+    double *jacobian, *residual, *test; /* scratch */
     int *order;
 } constraint_sum;
 
@@ -34,15 +33,15 @@ void constraint_add(constraint_sum *sum, const observation_list *list, const tri
 
 /* Delayed initialisation: appends the point to the state from the three directions of the residual
  * that constraint_add leaves out. Call both before constraint_apply. */
-void constraint_add_landmark(constraint_sum *sum, vio_state *s, const observation_list *list,
-                             const triangulation *fit, int track_index);
+void constraint_add_landmark(vio_state *s, const observation_list *list, const triangulation *fit,
+                             int track_index);
 
 /* Updates the state and empties the sum. Fails as state_update. */
 bool constraint_apply(constraint_sum *sum, vio_state *s);
 
-/* For poses that are functions of `count` other unknowns, with `slopes` their derivatives: gives
+/* For poses that are functions of `count` other unknowns, with `jacobian` their derivatives: gives
  * the information and the gradient in those, and empties the sum. */
-void constraint_project(constraint_sum *sum, const double *slopes, int count, double *information,
+void constraint_project(constraint_sum *sum, const double *jacobian, int count, double *information,
                         double *gradient);
 
 #endif

@@ -51,7 +51,9 @@ static estimate_health judge(const health_monitor *h, const health_evidence *e) 
 }
 
 void health_restart(health_monitor *h) {
-    *h = (health_monitor){.probation_s = h->contradicted ? PROBATION_S : h->probation_s};
+    *h = (health_monitor){.status = h->status,
+                          .better_s = h->better_s,
+                          .probation_s = h->contradicted ? PROBATION_S : h->probation_s};
 }
 
 void health_observe(health_monitor *h, const health_evidence *e) {

@@ -40,7 +40,7 @@ typedef struct {
     estimate_health status;
 } health_monitor;
 
-/* For a filter that starts again. */
+/* For a filter that starts again. It forgets the evidence, but must still earn a better status. */
 void health_restart(health_monitor *h);
 
 /* The status worsens at once, and improves only when the evidence has held for a while. */

@@ -150,52 +150,52 @@ bool landmark_reanchor(anchored_point point, const window_pose *anchor, const wi
 }
 
 /* The mounting moves the anchor's camera as well as the observer's. */
-static void mounting_slopes(const view *v, anchored_point point, tango_vec3 gradient_camera,
-                            double slopes[CALIBRATION_SIZE]) {
+static void mounting_jacobian(const view *v, anchored_point point, tango_vec3 gradient_camera,
+                              double jacobian[CALIBRATION_SIZE]) {
     const tango_vec3 in_anchor = mat3_apply_transposed(
         v->anchor->r_world_camera, mat3_apply(v->observer->r_world_camera, gradient_camera));
     vec3_store(vec3_add(vec3_cross(gradient_camera, v->in_camera),
                         vec3_cross(vec3(point.x, point.y, 1), in_anchor)),
-               slopes + CALIBRATION_ROTATION);
+               jacobian + CALIBRATION_ROTATION);
     vec3_store(vec3_scale(vec3_sub(in_anchor, gradient_camera), v->inverse_depth),
-               slopes + CALIBRATION_POSITION);
+               jacobian + CALIBRATION_POSITION);
 }
 
-void landmark_reproject_slopes(anchored_point point, const window_pose *anchor,
-                               const window_pose *observer, const observation *seen,
-                               double sigma_px, const camera_model *camera,
-                               double slopes[2][CALIBRATION_SIZE]) {
+void landmark_reproject_jacobian(anchored_point point, const window_pose *anchor,
+                                 const window_pose *observer, const observation *seen,
+                                 double sigma_px, const camera_model *camera,
+                                 double jacobian[2][CALIBRATION_SIZE]) {
     view v;
     look(point, anchor, observer, seen->delay_s, &v);
     const double k = 1 / v.in_camera.z;
     const double x = v.in_camera.x * k;
     const double y = v.in_camera.y * k;
     /* At the predicted point: the measured one shares the residual's noise, which would bias. */
-    const double row = image_row(camera, calibration_lens_slopes(camera, x, y, slopes));
+    const double row = image_row(camera, calibration_lens_jacobian(camera, x, y, jacobian));
     for (int i = 0; i < 2; i++) {
         const double a = seen->to_px[i][0] / sigma_px;
         const double b = seen->to_px[i][1] / sigma_px;
         const tango_vec3 gradient = vec3(a * k, b * k, -(a * x + b * y) * k);
-        mounting_slopes(&v, point, gradient, slopes[i]);
-        slopes[i][CALIBRATION_TIME_SHIFT] = vec3_dot(gradient, drift(&v));
-        slopes[i][CALIBRATION_READOUT] = row * slopes[i][CALIBRATION_TIME_SHIFT];
+        mounting_jacobian(&v, point, gradient, jacobian[i]);
+        jacobian[i][CALIBRATION_TIME_SHIFT] = vec3_dot(gradient, drift(&v));
+        jacobian[i][CALIBRATION_READOUT] = row * jacobian[i][CALIBRATION_TIME_SHIFT];
         for (int j = CALIBRATION_FOCAL; j < CALIBRATION_SIZE; j++) {
-            slopes[i][j] /= sigma_px;
+            jacobian[i][j] /= sigma_px;
         }
     }
 }
 
-void landmark_reanchor_slopes(anchored_point point, const window_pose *anchor,
-                              const window_pose *observer,
-                              double slopes[LANDMARK_SIZE][CALIBRATION_SIZE]) {
+void landmark_reanchor_jacobian(anchored_point point, const window_pose *anchor,
+                                const window_pose *observer,
+                                double jacobian[LANDMARK_SIZE][CALIBRATION_SIZE]) {
     view v;
     look(point, anchor, observer, 0, &v);
     const double k = 1 / v.in_camera.z;
     const tango_vec3 gradients[LANDMARK_SIZE] = {vec3(k, 0, -v.in_camera.x * k * k),
                                                  vec3(0, k, -v.in_camera.y * k * k),
                                                  vec3(0, 0, -point.inverse_depth * k * k)};
-    memset(slopes, 0, LANDMARK_SIZE * sizeof slopes[0]);
+    memset(jacobian, 0, LANDMARK_SIZE * sizeof jacobian[0]);
     for (int i = 0; i < LANDMARK_SIZE; i++) {
-        mounting_slopes(&v, point, gradients[i], slopes[i]);
+        mounting_jacobian(&v, point, gradients[i], jacobian[i]);
     }
 }

@@ -83,12 +83,12 @@ bool landmark_reanchor(anchored_point point, const window_pose *anchor, const wi
                        anchored_point *moved, landmark_row rows[LANDMARK_SIZE]);
 
 /* The derivatives of those two by the calibration, where they have succeeded. */
-void landmark_reproject_slopes(anchored_point point, const window_pose *anchor,
-                               const window_pose *observer, const observation *seen,
-                               double sigma_px, const camera_model *camera,
-                               double slopes[2][CALIBRATION_SIZE]);
-void landmark_reanchor_slopes(anchored_point point, const window_pose *anchor,
-                              const window_pose *observer,
-                              double slopes[LANDMARK_SIZE][CALIBRATION_SIZE]);
+void landmark_reproject_jacobian(anchored_point point, const window_pose *anchor,
+                                 const window_pose *observer, const observation *seen,
+                                 double sigma_px, const camera_model *camera,
+                                 double jacobian[2][CALIBRATION_SIZE]);
+void landmark_reanchor_jacobian(anchored_point point, const window_pose *anchor,
+                                const window_pose *observer,
+                                double jacobian[LANDMARK_SIZE][CALIBRATION_SIZE]);
 
 #endif

@@ -21,11 +21,12 @@ bool msckf_init(msckf *m, const estimator_config *config) {
     *m = (msckf){.config = *config,
                  .sigma_px = config->pixel_sigma_px,
                  .frame_period_s = 1 / config->camera_rate_hz,
+                 .judged_s = -INFINITY,
                  .imu_noise = config->imu};
     m->features = calloc(features, sizeof *m->features);
     m->features_at = calloc(features, sizeof *m->features_at);
-    m->job.pairs = calloc((size_t)config->max_persistent_per_update, sizeof *m->job.pairs);
-    return m->job.pairs && m->features && m->features_at && state_init(&m->state, config) &&
+    m->job.taken = calloc((size_t)config->max_persistent_per_update, sizeof *m->job.taken);
+    return m->job.taken && m->features && m->features_at && state_init(&m->state, config) &&
            track_store_init(&m->store, config->max_tracks, m->state.clones) &&
            window_update_init(&m->window, &m->config, &m->state, &m->store);
 }
@@ -34,7 +35,7 @@ void msckf_free(msckf *m) {
     state_free(&m->state);
     track_store_free(&m->store);
     window_update_free(&m->window);
-    free(m->job.pairs);
+    free(m->job.taken);
     free(m->features);
     free(m->features_at);
 }
@@ -110,6 +111,11 @@ bool msckf_step(msckf *m, propagation *r, const track_point *points, size_t coun
         return false;
     }
     calibration_doubt_update(&m->doubt, s, r->elapsed_s);
+    /* A rerun takes no time, so its frames must not count toward a better status. */
+    if (s->nav.t_s <= m->judged_s) {
+        return true;
+    }
+    m->judged_s = s->nav.t_s;
     m->jumps += vec3_distance(s->nav.p_world_m, r->state.p_world_m) > JUMP_M;
     health_observe(&m->health,
                    &(health_evidence){.elapsed_s = r->elapsed_s,
@@ -200,6 +206,13 @@ static tango_vec3 output_landmark_m(const msckf *m, int i, const camera_model *c
     return landmark_in_world(point, &anchor);
 }
 
+static void copy_covariance(const vio_state *s, int index, int size, double *block) {
+    for (int i = 0; i < size; i++) {
+        memcpy(block + i * size, state_row(s, s->covariance, index + i) + index,
+               (size_t)size * sizeof *block);
+    }
+}
+
 void msckf_output(msckf *m, estimator_output *out) {
     const vio_state *s = &m->state;
     *out = (estimator_output){.started = true,
@@ -220,16 +233,17 @@ void msckf_output(msckf *m, estimator_output *out) {
     for (int i = 0; i < s->landmark_count; i++) {
         const landmark *l = &s->landmarks[i];
         const track_point *latest = &m->store.tracks[l->track].latest;
+        const observation *seen = &m->store.tracks[l->track].observations[s->newest];
+        const tango_vec3 ray =
+            m->config.omits_bearings ? vec3(0, 0, 0) : vec3_unit(vec3(seen->x, seen->y, 1));
         m->features[i] =
             (tango_feature){.id = latest->id,
                             .p_world_m = output_landmark_m(m, i, &out->camera),
+                            .bearing_body = quat_rotate(s->camera.q_body_camera, ray),
                             .sigma_m = persistent_sigma_m(s, i),
                             .quality = latest->quality > 0 ? fmin(latest->quality, 1) : 0};
         m->features_at[i] = latest->at;
     }
-    const int pose = pose_index(s->newest);
-    for (int i = 0; i < POSE_SIZE; i++) {
-        memcpy(out->pose_covariance[i], state_row(s, s->covariance, pose + i) + pose,
-               sizeof out->pose_covariance[i]);
-    }
+    copy_covariance(s, pose_index(s->newest), POSE_SIZE, &out->pose_covariance[0][0]);
+    copy_covariance(s, nav_index(s, NAV_VELOCITY), 3, &out->velocity_covariance[0][0]);
 }

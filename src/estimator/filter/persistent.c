@@ -1,5 +1,6 @@
 #include "estimator/filter/persistent.h"
 
+#include <cblas.h>
 #include <string.h>
 
 #include "estimator/filter/state_update.h"
@@ -19,78 +20,32 @@ static void release(vio_state *s, track_store *store, int i) {
     state_remove_landmark(s, i);
 }
 
-static row_pair rows_begin(const vio_state *s, int i) {
-    return (row_pair){.count = 2,
-                      .inverse_depth = s->landmarks[i].point.inverse_depth,
-                      .blocks = {{.index = landmark_index(s, i), .size = LANDMARK_SIZE},
-                                 {.index = pose_index(s->landmarks[i].anchor), .size = POSE_SIZE}}};
-}
-
-static void rows_add(row_pair *pair, int observer, const landmark_row h[2]) {
-    const int added = pair->count++;
-    pair->blocks[added].index = pose_index(observer);
-    pair->blocks[added].size = POSE_SIZE;
-    for (int axis = 0; axis < 2; axis++) {
-        for (int j = 0; j < LANDMARK_SIZE; j++) {
-            pair->blocks[0].h[axis][j] += h[axis].landmark[j];
-        }
-        for (int j = 0; j < POSE_SIZE; j++) {
-            pair->blocks[1].h[axis][j] += h[axis].anchor[j];
-            pair->blocks[added].h[axis][j] = h[axis].observer[j];
-        }
-    }
-}
-
-/* Two rows of H P. */
-static void set_cross(vio_state *s, int row, const row_pair *pair) {
-    memset(state_row(s, s->cross, row), 0, 2 * (size_t)s->stride * sizeof(double));
-    for (int k = 0; k < pair->count; k++) {
-        state_add_cross(s, row, pair->blocks[k].index, pair->blocks[k].size, pair->blocks[k].h[0],
-                        pair->blocks[k].h[1]);
-    }
-    if (s->calibration_size > 0) {
-        state_add_cross(s, row, calibration_index(s), CALIBRATION_SIZE, pair->by_calibration[0],
-                        pair->by_calibration[1]);
-    }
-}
-
-/* An entry of H P H'. */
-static double cross_times(const vio_state *s, int row, const row_pair *pair, int axis) {
-    const double *cross = state_row(s, s->cross, row);
-    double sum = dense_dot(cross + pair->blocks[0].index, pair->blocks[0].h[axis], LANDMARK_SIZE);
-    for (int k = 1; k < pair->count; k++) {
-        sum += dense_dot(cross + pair->blocks[k].index, pair->blocks[k].h[axis], POSE_SIZE);
-    }
-    return sum +
-           dense_dot(cross + calibration_index(s), pair->by_calibration[axis], s->calibration_size);
+static void add_row(measurement *m, int row, const vio_state *s, int i, int observer,
+                    const landmark_row *h, const double by_calibration[CALIBRATION_SIZE]) {
+    measurement_add(m, row, landmark_index(s, i), LANDMARK_SIZE, h->landmark);
+    measurement_add(m, row, pose_index(s->landmarks[i].anchor), POSE_SIZE, h->anchor);
+    measurement_add(m, row, pose_index(observer), POSE_SIZE, h->observer);
+    measurement_add(m, row, calibration_index(s), s->calibration_size, by_calibration);
 }
 
 static bool change_anchor(vio_state *s, int i) {
     landmark *l = &s->landmarks[i];
-    landmark_row h[LANDMARK_SIZE + 1] = {0}; /* rows go in pairs */
-    double slopes[LANDMARK_SIZE + 1][CALIBRATION_SIZE] = {0};
+    landmark_row h[LANDMARK_SIZE];
+    double by_calibration[LANDMARK_SIZE][CALIBRATION_SIZE];
     const anchored_point before = l->point;
     if (!landmark_reanchor(before, &s->poses[l->anchor], &s->poses[s->newest], &l->point, h)) {
         return false;
     }
     if (s->calibration_size > 0) {
-        landmark_reanchor_slopes(before, &s->poses[l->anchor], &s->poses[s->newest], slopes);
+        landmark_reanchor_jacobian(before, &s->poses[l->anchor], &s->poses[s->newest],
+                                   by_calibration);
     }
-    row_pair pairs[2];
-    for (int k = 0; k < 2; k++) {
-        pairs[k] = rows_begin(s, i);
-        rows_add(&pairs[k], s->newest, h + 2 * k);
-        memcpy(pairs[k].by_calibration, slopes + 2 * k, sizeof pairs[k].by_calibration);
-        set_cross(s, 2 * k, &pairs[k]);
-    }
-    mat3 own;
+    measurement m;
+    measurement_begin(&m, LANDMARK_SIZE);
     for (int row = 0; row < LANDMARK_SIZE; row++) {
-        for (int column = 0; column <= row; column++) {
-            own.m[row][column] = own.m[column][row] =
-                cross_times(s, row, &pairs[column / 2], column % 2);
-        }
+        add_row(&m, row, s, i, s->newest, &h[row], by_calibration[row]);
     }
-    state_set_landmark_covariance(s, i, own);
+    state_define(s, landmark_index(s, i), &m, NULL);
     l->anchor = s->newest;
     return true;
 }
@@ -118,101 +73,81 @@ void persistent_prune(vio_state *s, track_store *store) {
 /* Sums the observations that wait into one measurement of unit noise. The IMU knows the motion
  * between neighbouring frames far better than their differences could tell, so next to nothing is
  * lost. */
-static bool merge(const vio_state *s, int i, track *t, double sigma_px, row_pair *pair,
-                  double residual[2]) {
+static bool merge(const vio_state *s, int i, track *t, double sigma_px, measurement *m) {
     const landmark *l = &s->landmarks[i];
     observation_list list;
     track_list_unused(t, s, &list);
     const int merged = list.count < MAX_MERGED ? list.count : MAX_MERGED;
-    *pair = rows_begin(s, i);
-    residual[0] = residual[1] = 0;
+    measurement_begin(m, 2);
     for (int k = list.count - merged; k < list.count; k++) {
         reprojection view;
         if (!landmark_reproject(l->point, &s->poses[l->anchor], list.poses[k], list.observations[k],
                                 sigma_px * sqrt(merged), &view)) {
             return false;
         }
-        rows_add(pair, list.clones[k], view.rows);
-        residual[0] += view.residual[0];
-        residual[1] += view.residual[1];
+        double by_calibration[2][CALIBRATION_SIZE];
         if (s->calibration_size > 0) {
-            double slopes[2][CALIBRATION_SIZE];
-            landmark_reproject_slopes(l->point, &s->poses[l->anchor], list.poses[k],
-                                      list.observations[k], sigma_px * sqrt(merged), &s->camera,
-                                      slopes);
-            for (int j = 0; j < CALIBRATION_SIZE; j++) {
-                pair->by_calibration[0][j] += slopes[0][j];
-                pair->by_calibration[1][j] += slopes[1][j];
-            }
+            landmark_reproject_jacobian(l->point, &s->poses[l->anchor], list.poses[k],
+                                        list.observations[k], sigma_px * sqrt(merged), &s->camera,
+                                        by_calibration);
+        }
+        for (int axis = 0; axis < 2; axis++) {
+            add_row(m, axis, s, i, list.clones[k], &view.rows[axis], by_calibration[axis]);
+            m->residual[axis] += view.residual[axis];
         }
     }
     return true;
-}
-
-/* The chi-square test of the measurement at `row`, for a noise of the given variance. */
-static bool passes_test(const vio_state *s, int row, double noise) {
-    const double uu = state_row(s, s->innovation, row)[row] + noise;
-    const double uv = state_row(s, s->innovation, row + 1)[row];
-    const double vv = state_row(s, s->innovation, row + 1)[row + 1] + noise;
-    const double u = s->residual[row];
-    const double v = s->residual[row + 1];
-    return vv * u * u - 2 * uv * u * v + uu * v * v <= chi_square_limit(2) * (uu * vv - uv * uv);
 }
 
 /* A track that drifts fails a test at the white part of its noise first. When many fail at once it
  * is the state that is off, and it needs them all to come back. */
-static bool is_drifting(const vio_state *s, int row, persistent_job *job) {
-    const bool failed = !passes_test(s, row, job->white_share);
+static bool is_drifting(const vio_state *s, persistent_job *job) {
+    const bool failed = state_staged_statistic(s, job->white_share) > chi_square_limit(2);
     job->drifting_share += DRIFTING_GAIN * (failed - job->drifting_share);
     return failed && job->drifting_share < MAX_DRIFTING_SHARE;
 }
 
-/* Writes a measurement into the update's input at `row`. */
-static bool stage(vio_state *s, int row, int i, track *t, double sigma_px, row_pair *pair) {
-    if (!merge(s, i, t, sigma_px, pair, s->residual + row)) {
-        return false;
-    }
-    set_cross(s, row, pair);
-    for (int axis = 0; axis < 2; axis++) {
-        double *innovation = state_row(s, s->innovation, row + axis);
-        for (int other = 0; other <= row + axis; other++) {
-            innovation[other] = cross_times(s, other, pair, axis);
-        }
-    }
-    return true;
+static bool is_clone_position(const vio_state *s, int index) {
+    return index >= pose_index(0) && index < calibration_index(s) &&
+           (index - pose_index(0)) % POSE_SIZE >= NAV_POSITION;
 }
 
-/* A landmark's parallax is its inverse depth times a baseline. The accelerometer's noise makes
- * baselines that the camera does not see, and a first-order update answers each by moving the
- * landmarks away, so the scale creeps up. Taking the baseline halfway through the update removes
- * that bias. This adds the difference, P dH' S^-1 residual, after state_update, for the share of
- * the baseline's error that the white noise made. */
-static void correct_second_order(vio_state *s, const row_pair *pairs, int rows) {
-    double *weights = s->residual;
-    cholesky_solve_upper(s->innovation, rows, s->stride, weights);
+/* Removes a bias of scale that the linearised update leaves.
+ *
+ * A landmark's parallax is the product rho b of its inverse depth and a baseline. With the weights
+ * w = (H P H' + R)^-1 r, the update moves the state by P H' w, and the entry of H for rho is the
+ * estimated baseline. An error e of that baseline is in both factors: H holds b + e, and r holds
+ * -rho e. Their product has the mean -rho e^2, so every update lowers rho, and the scale grows.
+ *
+ * If the update changes the two by d_rho and d_b, their product changes by exactly
+ * (b + d_b / 2) d_rho + (rho + d_rho / 2) d_b. So the entry for rho should have been the baseline
+ * halfway through the update, and the state should have moved by a further P[:, rho] (d_b / 2)' w.
+ * The Jacobian by the positions, times their change, is rho d_b.
+ *
+ * Only the part of e that is new since the last update is independent of rho's error, so the term
+ * is scaled by the white noise's share in the growth of the velocity's variance. */
+static void correct_second_order(vio_state *s, const landmark_measurement *taken, int count) {
     double *error = s->cross;
     memset(error, 0, (size_t)state_size(s) * sizeof *error);
-    for (int row = 0; row < rows; row += 2) {
-        const row_pair *pair = &pairs[row / 2];
-        double parallax = 0; /* that the update's moves of the poses made, weighted */
-        for (int k = 1; k < pair->count; k++) {
-            const double *moved_m = s->correction + pair->blocks[k].index + NAV_POSITION;
-            parallax +=
-                weights[row] * dense_dot(pair->blocks[k].h[0] + NAV_POSITION, moved_m, 3) +
-                weights[row + 1] * dense_dot(pair->blocks[k].h[1] + NAV_POSITION, moved_m, 3);
+    for (int i = 0; i < count; i++) {
+        const measurement *m = &taken[i].rows;
+        double parallax = 0; /* rho d_b' w */
+        for (int column = 0; column < m->columns; column++) {
+            if (is_clone_position(s, m->index[column])) {
+                parallax += dense_dot(s->residual + 2 * i, m->jacobian[column], 2) *
+                            s->correction[m->index[column]];
+            }
         }
-        const double *covariance = state_row(s, s->covariance, pair->blocks[0].index + 2);
-        const double gradient =
-            0.5 * fmax(s->white_growth, MIN_WHITE_GROWTH) * parallax / pair->inverse_depth;
-        for (int k = 0; k < state_size(s); k++) {
-            error[k] += gradient * covariance[k];
-        }
+        cblas_daxpy(
+            state_size(s),
+            0.5 * fmax(s->white_growth, MIN_WHITE_GROWTH) * parallax / taken[i].inverse_depth,
+            state_row(s, s->covariance, landmark_index(s, taken[i].landmark) + 2), 1, error, 1);
     }
     state_correct(s, error);
 }
 
 bool persistent_update(vio_state *s, track_store *store, persistent_job *job, test_count *tests) {
-    int rows = 0;
+    int accepted = 0;
     int taken = 0;
     int longest = 0;
     for (int i = 0; i < s->landmark_count; i++) {
@@ -226,21 +161,27 @@ bool persistent_update(vio_state *s, track_store *store, persistent_job *job, te
             if (track_unused_count(t) < waiting) {
                 continue;
             }
+            landmark_measurement *next = &job->taken[accepted];
             const bool passed =
-                test_record(tests, stage(s, rows, i, t, job->sigma_px, &job->pairs[rows / 2]) &&
-                                       passes_test(s, rows, 1)) &&
-                !is_drifting(s, rows, job);
+                test_record(tests, merge(s, i, t, job->sigma_px, &next->rows) &&
+                                       state_stage(s, &next->rows) <= chi_square_limit(2)) &&
+                !is_drifting(s, job);
+            if (passed) {
+                state_accept(s);
+                next->landmark = i;
+                next->inverse_depth = l->point.inverse_depth;
+                accepted++;
+            }
             t->unused = 0;
             l->misses = passed ? 0 : l->misses + 1;
-            rows += passed ? 2 : 0;
             taken++;
         }
     }
-    if (!state_update(s, rows)) {
+    if (!state_update(s)) {
         return false;
     }
-    if (rows > 0) {
-        correct_second_order(s, job->pairs, rows);
+    if (accepted > 0) {
+        correct_second_order(s, job->taken, accepted);
     }
     return true;
 }
@@ -248,8 +189,8 @@ bool persistent_update(vio_state *s, track_store *store, persistent_job *job, te
 void persistent_wander(vio_state *s, double sigma_px) {
     for (int i = 0; i < s->landmark_count; i++) {
         const int x = landmark_index(s, i);
-        state_row(s, s->covariance, x)[x] += square(sigma_px / s->camera.fu_px);
-        state_row(s, s->covariance, x + 1)[x + 1] += square(sigma_px / s->camera.fv_px);
+        state_add_variance(s, x, square(sigma_px / s->camera.fu_px));
+        state_add_variance(s, x + 1, square(sigma_px / s->camera.fv_px));
     }
 }
 
@@ -257,14 +198,14 @@ double persistent_sigma_m(const vio_state *s, int i) {
     const anchored_point p = s->landmarks[i].point;
     const int index = landmark_index(s, i);
     const double depth_m = 1 / p.inverse_depth;
-    const double slopes[3][LANDMARK_SIZE] = {
+    const double jacobian[3][LANDMARK_SIZE] = {
         {1, 0, -p.x * depth_m}, {0, 1, -p.y * depth_m}, {0, 0, -depth_m}};
     double variance = 0;
     for (int axis = 0; axis < 3; axis++) {
         for (int row = 0; row < LANDMARK_SIZE; row++) {
             variance +=
-                slopes[axis][row] * dense_dot(state_row(s, s->covariance, index + row) + index,
-                                              slopes[axis], LANDMARK_SIZE);
+                jacobian[axis][row] * dense_dot(state_row(s, s->covariance, index + row) + index,
+                                                jacobian[axis], LANDMARK_SIZE);
         }
     }
     return depth_m * sqrt(fmax(variance, 0));

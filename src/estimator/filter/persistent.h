@@ -3,27 +3,23 @@
 #define TANGO_ESTIMATOR_FILTER_PERSISTENT_H
 
 #include "estimator/filter/health.h"
-#include "estimator/filter/state.h"
+#include "estimator/filter/measurement.h"
 #include "estimator/filter/track_store.h"
 
-/* Two measurements of a landmark: their derivatives, in blocks of the state. */
+/* A landmark's observations as one measurement. */
 typedef struct {
-    int count;
-    struct {
-        int index, size;
-        double h[2][POSE_SIZE];
-    } blocks[2 + MAX_MERGED]; /* the landmark, its anchor, then the observers */
-    double by_calibration[2][CALIBRATION_SIZE];
-    double inverse_depth; /* at which they were taken */
-} row_pair;
+    measurement rows;
+    int landmark;
+    double inverse_depth; /* at which the Jacobian was taken */
+} landmark_measurement;
 
 /* One update, with the `count` landmarks that have waited longest. */
 typedef struct {
     int count;
     double sigma_px;
-    double white_share;    /* see pixel_noise_white_share */
-    double drifting_share; /* of recent measurements; kept from one update to the next */
-    row_pair *pairs;       /* working memory for `count` */
+    double white_share;          /* see pixel_noise_white_share */
+    double drifting_share;       /* of recent measurements; kept from one update to the next */
+    landmark_measurement *taken; /* working memory for `count` */
 } persistent_job;
 
 /* Call it before state_advance: moves the landmarks whose anchor leaves to the newest keyframe. */

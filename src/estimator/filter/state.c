@@ -5,7 +5,6 @@
 #include <string.h>
 
 #include "math/dense.h"
-#include "math/vectorise.h"
 
 /* Frames between keyframes that are kept, so that their observations can be merged. */
 enum { RECENT_CLONES = 2 };
@@ -16,14 +15,15 @@ bool state_init(vio_state *s, const estimator_config *config) {
     *s = (vio_state){.window = config->window,
                      .clones = (int)fmin(config->window + 1 + RECENT_CLONES, MAX_CLONES),
                      .calibration_size = config->calibrate ? CALIBRATION_SIZE : 0,
+                     .aid_size = estimator_fuses_aids(config) ? AID_SLOTS : 0,
                      .frame_shift_s = config->camera.timeshift_s};
     const int size = landmark_index(s, config->max_persistent);
     /* An odd number of cache lines, so that a column does not fall into few cache sets. */
     s->stride = 8 * ((size / 8 + 1) | 1);
     s->landmarks = calloc((size_t)config->max_persistent + 1, sizeof *s->landmarks);
     s->covariance = dense_new(size, s->stride);
-    s->cross = dense_new(size, s->stride);
-    s->innovation = dense_new(size, s->stride);
+    s->cross = dense_new(s->stride, s->stride);
+    s->innovation = dense_new(s->stride, s->stride);
     s->residual = dense_new(1, s->stride);
     s->correction = dense_new(1, s->stride);
     if (!s->landmarks || !s->covariance || !s->cross || !s->innovation || !s->residual ||
@@ -82,8 +82,13 @@ void state_reset_calibration(vio_state *s, const camera_model *camera) {
     }
 }
 
+static bool is_calibration(const vio_state *s, int index) {
+    return index >= calibration_index(s) && index < aid_index(s, 0);
+}
+
 void state_start(vio_state *s, const nav_belief *belief) {
-    s->landmark_count = 0;
+    s->landmark_count = s->accepted = 0;
+    memset(s->aid, 0, sizeof s->aid);
     s->newest = s->order[0] = 0;
     s->order_count = 1;
     s->in_use = clone_bit(0);
@@ -94,8 +99,11 @@ void state_start(vio_state *s, const nav_belief *belief) {
         s->poses[clone] = s->poses[0];
     }
     for (int i = 0; i < state_size(s); i++) {
-        const int cleared = i < calibration_index(s) ? state_size(s) : calibration_index(s);
-        memset(state_row(s, s->covariance, i), 0, (size_t)cleared * sizeof(double));
+        for (int j = 0; j < state_size(s); j++) {
+            if (!is_calibration(s, i) || !is_calibration(s, j)) {
+                state_row(s, s->covariance, i)[j] = 0;
+            }
+        }
     }
     set_nav_covariance(s, &belief->covariance);
 }
@@ -110,8 +118,7 @@ void state_belief(const vio_state *s, nav_belief *belief) {
     }
 }
 
-/* Makes `values` both a row and a column of the covariance. */
-static void set_row_and_column(vio_state *s, int index, const double *values) {
+void state_set_row_and_column(vio_state *s, int index, const double *values) {
     const int size = state_size(s);
     memcpy(state_row(s, s->covariance, index), values, (size_t)size * sizeof(double));
     for (int k = 0; k < size; k++) {
@@ -175,61 +182,28 @@ void state_advance(vio_state *s, propagation *r, bool keyframe) {
     }
     double growth = 0;
     for (int i = NAV_VELOCITY; i < NAV_VELOCITY + 3; i++) {
-        growth += own.m[i][i] - state_row(s, s->covariance, nav_index(s, i))[nav_index(s, i)];
+        growth += own.m[i][i] - state_variance(s, nav_index(s, i));
     }
     const double white = 3 * r->noise.m[NAV_VELOCITY + 2][NAV_VELOCITY + 2];
     s->white_growth = growth > white ? white / growth : 1;
     take_clone(s, keyframe);
     for (int i = 0; i < NAV_SIZE; i++) {
-        set_row_and_column(s, nav_index(s, i), state_row(s, s->cross, i));
+        state_set_row_and_column(s, nav_index(s, i), state_row(s, s->cross, i));
     }
     set_nav_covariance(s, &own);
     take_first_estimate(s, &r->state);
     note_motion(s, r);
     if (s->calibration_size > 0) {
-        const int shift = calibration_index(s) + CALIBRATION_TIME_SHIFT;
-        state_row(s, s->covariance, shift)[shift] += square(TIME_SHIFT_WALK) * r->elapsed_s;
+        state_add_variance(s, calibration_index(s) + CALIBRATION_TIME_SHIFT,
+                           square(TIME_SHIFT_WALK) * r->elapsed_s);
     }
 }
 
-/* Inlined for each count, so that the inner loop unrolls and the outer one takes vectors. */
-static inline void add_rows(double *restrict out_first, double *restrict out_second,
-                            const double *restrict rows, int stride, int size, int count,
-                            const double *restrict first, const double *restrict second) {
-    for (int k = 0; k < size; k++) {
-        double sum_first = out_first[k];
-        double sum_second = out_second[k];
-        for (int i = 0; i < count; i++) {
-            sum_first += first[i] * rows[i * stride + k];
-            sum_second += second[i] * rows[i * stride + k];
-        }
-        out_first[k] = sum_first;
-        out_second[k] = sum_second;
-    }
-}
-
-VECTOR_CLONES void state_add_cross(vio_state *s, int row, int index, int count, const double *first,
-                                   const double *second) {
-    double *out = state_row(s, s->cross, row);
-    const double *rows = state_row(s, s->covariance, index);
-    if (count == POSE_SIZE) {
-        add_rows(out, out + s->stride, rows, s->stride, state_size(s), POSE_SIZE, first, second);
-    } else if (count == CALIBRATION_SIZE) {
-        add_rows(out, out + s->stride, rows, s->stride, state_size(s), CALIBRATION_SIZE, first,
-                 second);
-    } else {
-        add_rows(out, out + s->stride, rows, s->stride, state_size(s), LANDMARK_SIZE, first,
-                 second);
-    }
-}
-
-void state_set_landmark_covariance(vio_state *s, int i, mat3 own) {
-    const int index = landmark_index(s, i);
-    for (int row = 0; row < LANDMARK_SIZE; row++) {
-        double *values = state_row(s, s->cross, row);
-        memcpy(values + index, own.m[row], sizeof own.m[row]);
-        set_row_and_column(s, index + row, values);
-    }
+void state_set_aid(vio_state *s, int slot, double value, double sigma) {
+    s->aid[slot] = value;
+    memset(s->correction, 0, (size_t)state_size(s) * sizeof *s->correction);
+    s->correction[aid_index(s, slot)] = square(sigma);
+    state_set_row_and_column(s, aid_index(s, slot), s->correction);
 }
 
 void state_remove_landmark(vio_state *s, int i) {
@@ -238,27 +212,26 @@ void state_remove_landmark(vio_state *s, int i) {
         return;
     }
     const int from = landmark_index(s, last);
-    mat3 own;
+    const int to = landmark_index(s, i);
     for (int row = 0; row < LANDMARK_SIZE; row++) {
-        const double *values = state_row(s, s->covariance, from + row);
-        memcpy(state_row(s, s->cross, row), values, (size_t)from * sizeof(double));
-        memcpy(own.m[row], values + from, sizeof own.m[row]);
+        double *values = state_row(s, s->covariance, from + row);
+        memcpy(values + to, values + from, LANDMARK_SIZE * sizeof *values);
+        state_set_row_and_column(s, to + row, values);
     }
-    state_set_landmark_covariance(s, i, own);
     s->landmarks[i] = s->landmarks[last];
 }
 
 double state_velocity_sigma_mps(const vio_state *s) {
     double variance = 0;
     for (int i = nav_index(s, NAV_VELOCITY); i < nav_index(s, NAV_VELOCITY) + 3; i++) {
-        variance = fmax(variance, state_row(s, s->covariance, i)[i]);
+        variance = fmax(variance, state_variance(s, i));
     }
     return sqrt(variance);
 }
 
 static bool variances_are_sound(const vio_state *s, int first, int count) {
     for (int i = first; i < first + count; i++) {
-        const double variance = state_row(s, s->covariance, i)[i];
+        const double variance = state_variance(s, i);
         if (!(variance >= 0 && isfinite(variance))) {
             return false;
         }

@@ -1,9 +1,9 @@
 /* The Kalman filter's state and covariance.
  *
  * The error is laid out as velocity and biases, a pool of clones, the calibration if it is learnt,
- * then the landmarks. The newest clone is the vehicle's present pose, and a new frame takes the
- * place of one that has left, so it moves no memory. The pool holds the window's keyframes and the
- * last few frames between them. */
+ * the aids' slots if any aid is fused, then the landmarks. The newest clone is the vehicle's
+ * present pose, and a new frame takes the place of one that has left, so it moves no memory. The
+ * pool holds the window's keyframes and the last few frames between them. */
 #ifndef TANGO_ESTIMATOR_FILTER_STATE_H
 #define TANGO_ESTIMATOR_FILTER_STATE_H
 
@@ -12,6 +12,7 @@
 
 enum { MOTION_SIZE = NAV_SIZE - POSE_SIZE, MAX_CLONES = 64 };
 enum { MAX_MERGED = 4 }; /* observations of a landmark in one measurement */
+enum { AID_SLOTS = 16 }; /* numbers that the aids keep in the state, such as their biases */
 
 typedef struct {
     anchored_point point;
@@ -31,8 +32,10 @@ typedef struct {
     uint64_t in_use, keyframes;                  /* a bit a clone */
     int calibration_size;                        /* 0 unless it is learnt */
     double calibration_learnt[CALIBRATION_SIZE]; /* the sum of its corrections */
-    double
-        white_growth; /* the accelerometer noise's share in the velocity variance's last growth */
+    int aid_size;                                /* 0 unless an aid is fused */
+    double aid[AID_SLOTS];                       /* zero, with no variance, until they are set */
+    /* The accelerometer noise's share in the velocity variance's last growth. */
+    double white_growth;
     double frame_shift_s; /* the caller's: the time shift that the next frame's time includes */
     excitation motion;
     landmark *landmarks;
@@ -40,7 +43,8 @@ typedef struct {
 
     int stride;         /* of covariance, cross and innovation */
     double *covariance; /* both triangles */
-    /* An update's input, a row a measurement of unit noise: H P, H P H' (lower), the residual. */
+    /* The rest belongs to state_update.h. Its rows have unit noise: H P, H P H' (lower), and r. */
+    int accepted, staged; /* rows */
     double *cross, *innovation, *residual;
     double *correction;
 } vio_state;
@@ -54,8 +58,12 @@ static inline int nav_index(const vio_state *s, int i) {
 
 static inline int calibration_index(const vio_state *s) { return pose_index(s->clones); }
 
+static inline int aid_index(const vio_state *s, int slot) {
+    return calibration_index(s) + s->calibration_size + slot;
+}
+
 static inline int landmark_index(const vio_state *s, int i) {
-    return calibration_index(s) + s->calibration_size + LANDMARK_SIZE * i;
+    return aid_index(s, s->aid_size) + LANDMARK_SIZE * i;
 }
 
 static inline int state_size(const vio_state *s) { return landmark_index(s, s->landmark_count); }
@@ -87,7 +95,7 @@ void state_free(vio_state *s);
 /* Goes back to a given calibration, and to the doubt about it. Call state_start next. */
 void state_reset_calibration(vio_state *s, const camera_model *camera);
 
-/* Keeps the calibration and its covariance. */
+/* Keeps the calibration and its covariance, and clears the aids' slots. */
 void state_start(vio_state *s, const nav_belief *belief);
 void state_belief(const vio_state *s, nav_belief *belief);
 
@@ -95,13 +103,21 @@ void state_belief(const vio_state *s, nav_belief *belief);
  * state_leaving's if there is one. */
 void state_advance(vio_state *s, propagation *r, bool keyframe);
 
-/* Adds to two rows of `cross`, from `row` on, the covariance's rows from `index` on weighted by
- * `first` and by `second`. `count` is the size of a pose, a landmark or the calibration. */
-void state_add_cross(vio_state *s, int row, int index, int count, const double *first,
-                     const double *second);
+/* Makes `values` both a row and a column of the covariance. */
+void state_set_row_and_column(vio_state *s, int index, const double *values);
 
-/* Sets the covariance of landmark i: with the rest from the first three rows of `cross`. */
-void state_set_landmark_covariance(vio_state *s, int i, mat3 own);
+/* Adds process noise to one error. */
+static inline void state_add_variance(vio_state *s, int index, double variance) {
+    state_row(s, s->covariance, index)[index] += variance;
+}
+
+static inline double state_variance(const vio_state *s, int index) {
+    return state_row(s, s->covariance, index)[index];
+}
+
+/* Starts an aid's slot afresh, independent of the rest. For one whose first value is computed from
+ * the state, set s->aid[slot] and call state_define. */
+void state_set_aid(vio_state *s, int slot, double value, double sigma);
 
 /* The last landmark takes its place. */
 void state_remove_landmark(vio_state *s, int i);

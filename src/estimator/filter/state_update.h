@@ -1,16 +1,42 @@
-/* The Kalman update of the state, and its correction. */
+/* The Kalman update, through which every measurement enters the state. Nothing here allocates.
+ *
+ * Stage a measurement, look at its test, and accept it or stage the next in its place. Then
+ * state_update applies all that were accepted at once. The state must not change in between. */
 #ifndef TANGO_ESTIMATOR_FILTER_STATE_UPDATE_H
 #define TANGO_ESTIMATOR_FILTER_STATE_UPDATE_H
 
-#include "estimator/filter/state.h"
+#include "estimator/filter/measurement.h"
+
+/* Returns the chi-square statistic r' (H P H' + R)^-1 r; infinite if that has no value. */
+double state_stage(vio_state *s, const measurement *m);
+
+/* The statistic of the staged measurement, if its noise had only this share of its variance. */
+double state_staged_statistic(const vio_state *s, double noise_share);
+
+/* The variance that the state alone gives a row of the staged measurement: an entry of H P H'. */
+double state_staged_variance(const vio_state *s, const measurement *m, int row);
+
+/* Keeps the staged measurement for the update. */
+void state_accept(vio_state *s);
+
+/* Stages and accepts any number of rows with unit noise, as the first of an update. Their Jacobian
+ * is dense over `columns` errors from `index` on. */
+void state_accept_dense(vio_state *s, int rows, int index, int columns, const double *jacobian,
+                        const double *residual);
+
+/* Applies the accepted measurements. It leaves the state's change in s->correction, and
+ * (H P H' + R)^-1 r, in units of each row's sigma, in s->residual. False if the covariance is no
+ * longer positive. */
+bool state_update(vio_state *s);
 
 /* Adds an error to the estimate, after taking out of it what calibration_hold.h holds. It leaves
  * the covariance. */
 void state_correct(vio_state *s, double *error);
 
-/* The Kalman update. It leaves L, with L L' = H P H' + I, in `innovation`, L^-1 residual in
- * `residual`, and the state's change in `correction`. False if the covariance is no longer
- * positive. */
-bool state_update(vio_state *s, int rows);
+/* Gives the m->rows errors from `index` on a new meaning: H times the present error, plus an
+ * independent noise. `noise` is the lower triangle of its covariance, with a stride of m->rows, or
+ * null for none. This starts a landmark or a bias, or changes an anchor. Only H is taken from `m`,
+ * and no measurement may be waiting. */
+void state_define(vio_state *s, int index, const measurement *m, const double *noise);
 
 #endif

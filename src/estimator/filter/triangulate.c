@@ -109,8 +109,9 @@ triangulation_status triangulate(const observation_list *list, const estimator_c
 void triangulation_add_calibration(const observation_list *list, const vio_state *s,
                                    triangulation *fit) {
     for (int k = 0; s->calibration_size > 0 && k < list->count; k++) {
-        landmark_reproject_slopes(fit->point, list->poses[list->count - 1], list->poses[k],
-                                  list->observations[k], fit->sigma_px, &s->camera, fit->slopes[k]);
+        landmark_reproject_jacobian(fit->point, list->poses[list->count - 1], list->poses[k],
+                                    list->observations[k], fit->sigma_px, &s->camera,
+                                    fit->jacobian[k]);
     }
 }
 

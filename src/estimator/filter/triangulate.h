@@ -32,7 +32,7 @@ typedef struct {
     double cost;                           /* sum of the squared residuals */
     double condition, range_over_baseline; /* as the gates saw them */
     double sigma_px;                       /* their unit */
-    double slopes[MAX_CLONES][2][CALIBRATION_SIZE]; /* see triangulation_add_calibration */
+    double jacobian[MAX_CLONES][2][CALIBRATION_SIZE]; /* see triangulation_add_calibration */
 } triangulation;
 
 /* Intersects the rays, then minimises the reprojection error. The gates are the configuration's:

@@ -192,7 +192,7 @@ int window_update_run(window_update *w, vio_state *s, track_store *store, test_c
         constraint_add(&w->constraints, &list, &fit);
         used++;
         if (persists) {
-            constraint_add_landmark(&w->constraints, s, &list, &fit, w->candidates[i].track);
+            constraint_add_landmark(s, &list, &fit, w->candidates[i].track);
             t->persistent = true;
             landmarks_left--;
         } else {

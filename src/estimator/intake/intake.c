@@ -140,8 +140,8 @@ static void set_interval(estimator *self, double interval_s) {
     estimator_set_interval(((intake *)self)->inner, interval_s);
 }
 
-static bool predict(estimator *self, nav_state *state) {
-    return estimator_predict(((intake *)self)->inner, state);
+static void add_aid(estimator *self, const aid_sample *sample) {
+    estimator_add_aid(((intake *)self)->inner, sample);
 }
 
 static void destroy(estimator *self) {
@@ -165,7 +165,7 @@ estimator *intake_create(estimator *inner, const estimator_config *config, fault
                                     .add_image = add_image,
                                     .destroy = destroy,
                                     .set_interval = inner->set_interval ? set_interval : NULL,
-                                    .predict = predict};
+                                    .add_aid = inner->add_aid ? add_aid : NULL};
         in->inner = inner;
         in->config = *config;
         in->q_turned_camera = quat_identity();

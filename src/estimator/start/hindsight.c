@@ -47,23 +47,52 @@ bool hindsight_solve(hindsight *h, int first, const msckf *filter, double max_sc
     return bundle_solve(&h->bundle, &problem, belief);
 }
 
+bool hindsight_step(hindsight *h, propagation *r, const track_point *points, size_t count,
+                    msckf *filter) {
+    const double from_s = filter->state.nav.t_s;
+    return msckf_step(filter, r, points, count) &&
+           aid_fusion_step(&h->aids, &h->aid_samples, from_s, filter);
+}
+
+void hindsight_keep(const hindsight *h, const msckf *filter, past_frame *frame) {
+    frame->has_belief = true;
+    state_belief(&filter->state, &frame->belief);
+    aid_belief_take(&frame->slots, &filter->state);
+    frame->aids = h->aids;
+}
+
+void hindsight_rewind(hindsight *h, int first, const nav_belief *belief, msckf *filter) {
+    const past_frame *frame = history_at(&h->past, first);
+    msckf_start(filter, belief);
+    h->aids = frame->has_belief ? frame->aids : (aid_fusion){0};
+    if (frame->has_belief) {
+        aid_belief_restore(&frame->slots, &frame->belief, &filter->state);
+    }
+    for (int i = 0; i < h->past.count; i++) {
+        history_edit(&h->past, i)->has_belief = false;
+    }
+}
+
+bool hindsight_replay(hindsight *h, int i, bool (*each)(msckf *), msckf *filter) {
+    past_frame *frame = history_edit(&h->past, i);
+    propagation r;
+    propagation_begin(&r, &filter->state.nav);
+    imu_queue_propagate(h->imu, frame->t_s, &filter->imu_noise, &r);
+    filter->state.frame_shift_s = frame->shift_s;
+    if (!hindsight_step(h, &r, frame->points, frame->count, filter) || (each && !each(filter))) {
+        return false;
+    }
+    hindsight_keep(h, filter, frame);
+    return true;
+}
+
 bool hindsight_rerun(hindsight *h, int first, const nav_belief *belief, bool (*each)(msckf *),
                      msckf *filter) {
-    msckf_start(filter, belief);
-    for (int i = 0; i < h->past.count; i++) {
-        past_frame *frame = history_edit(&h->past, i);
-        frame->has_belief = i >= first;
-        if (i < first) {
-            continue;
-        }
-        propagation r;
-        propagation_begin(&r, &filter->state.nav);
-        imu_queue_propagate(h->imu, frame->t_s, &filter->imu_noise, &r);
-        filter->state.frame_shift_s = frame->shift_s;
-        if (!msckf_step(filter, &r, frame->points, frame->count) || (each && !each(filter))) {
+    hindsight_rewind(h, first, belief, filter);
+    for (int i = first; i < h->past.count; i++) {
+        if (!hindsight_replay(h, i, each, filter)) {
             return false;
         }
-        state_belief(&filter->state, &frame->belief);
     }
     return true;
 }

@@ -2,12 +2,15 @@
 #ifndef TANGO_ESTIMATOR_START_HINDSIGHT_H
 #define TANGO_ESTIMATOR_START_HINDSIGHT_H
 
+#include "estimator/aids/aid_queue.h"
 #include "estimator/filter/msckf.h"
 #include "estimator/start/bundle.h"
 
 typedef struct {
     history past;
     const imu_queue *imu;
+    aid_queue aid_samples;
+    aid_fusion aids; /* as they are at the filter's time */
     bundle bundle;
     double solved_s; /* when a bundle adjustment was last tried */
     bool long_span;  /* whether that took the whole history */
@@ -29,8 +32,23 @@ int hindsight_next_span(hindsight *h);
 bool hindsight_solve(hindsight *h, int first, const msckf *filter, double max_scale_sigma,
                      nav_belief *belief);
 
-/* Starts the filter from a belief about frame `first` and runs it to the newest, rewriting the
- * history's beliefs. `each`, if given, is called after every frame. False if either fails. */
+/* Runs the filter over one frame, then over the aids' samples up to that frame. `r` runs from the
+ * filter's state to the frame. False if the filter has broken down. */
+bool hindsight_step(hindsight *h, propagation *r, const track_point *points, size_t count,
+                    msckf *filter);
+
+/* Keeps what the filter and the aids now believe in a frame, so that a rerun can begin there. */
+void hindsight_keep(const hindsight *h, const msckf *filter, past_frame *frame);
+
+/* Starts the filter from a belief about frame `first`, and the aids as they were there. It forgets
+ * the beliefs of all frames. */
+void hindsight_rewind(hindsight *h, int first, const nav_belief *belief, msckf *filter);
+
+/* Takes the rewound filter over frame i, from `first` on, and keeps its belief there. `each`, if
+ * given, is called after the frame. False if either fails. */
+bool hindsight_replay(hindsight *h, int i, bool (*each)(msckf *), msckf *filter);
+
+/* Rewinds, then replays up to the newest frame. */
 bool hindsight_rerun(hindsight *h, int first, const nav_belief *belief, bool (*each)(msckf *),
                      msckf *filter);
 

@@ -2,7 +2,8 @@
 #ifndef TANGO_ESTIMATOR_START_HISTORY_H
 #define TANGO_ESTIMATOR_START_HISTORY_H
 
-#include "estimator/filter/inertial.h"
+#include "estimator/aids/aid_fusion.h"
+#include "estimator/filter/aid_belief.h"
 
 #define HISTORY_SPAN_S 4.0
 enum { HISTORY_CAPACITY = 140 };
@@ -12,8 +13,11 @@ typedef struct {
     double shift_s;      /* the camera's time shift, which t_s includes */
     track_point *points; /* by id */
     size_t count;
-    bool has_belief;   /* the filter was running */
-    nav_belief belief; /* after this frame */
+    bool has_belief; /* the filter was running */
+    /* After this frame. */
+    nav_belief belief;
+    aid_belief slots;
+    aid_fusion aids;
 } past_frame;
 
 typedef struct {

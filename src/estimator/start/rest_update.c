@@ -3,42 +3,40 @@
 #include "estimator/filter/state_update.h"
 #include "estimator/start/hindsight.h"
 #include "math/chi_square.h"
+#include "math/dense.h"
 
 /* Of the pixel noise: a vehicle rocks as far as a still track may move. */
 static const double TURN_SIGMAS = 2;
 
-/* Prepares an update that measures three errors from `index` on, less those from `base` on if that
- * is not negative. Returns whether it passes the chi-square test. */
-static bool stage(vio_state *s, int row, int index, int base, tango_vec3 residual, double sigma) {
-    const double whitened[3] = {residual.x / sigma, residual.y / sigma, residual.z / sigma};
-    double statistic = 0;
+static const double UNIT = 1;
+static const double MINUS_UNIT = -1;
+
+/* Stages a measurement of three errors from `index` on, less those from `base` on if that is not
+ * negative. Returns whether it passes the chi-square test. */
+static bool stage(vio_state *s, int index, int base, tango_vec3 residual, double sigma) {
+    measurement m;
+    measurement_begin(&m, 3);
+    vec3_store(residual, m.residual);
     for (int i = 0; i < 3; i++) {
-        double *cross = state_row(s, s->cross, row + i);
-        const double *own = state_row(s, s->covariance, index + i);
-        const double *other = base < 0 ? NULL : state_row(s, s->covariance, base + i);
-        for (int k = 0; k < state_size(s); k++) {
-            cross[k] = (own[k] - (other ? other[k] : 0)) / sigma;
-        }
-        double *innovation = state_row(s, s->innovation, row + i);
-        for (int j = 0; j <= row + i; j++) {
-            const double *earlier = state_row(s, s->cross, j);
-            innovation[j] = (earlier[index + i] - (other ? earlier[base + i] : 0)) / sigma;
-        }
-        s->residual[row + i] = whitened[i];
-        statistic += square(whitened[i]) / (1 + innovation[row + i]);
+        m.sigma[i] = sigma;
+        measurement_add(&m, i, index + i, 1, &UNIT);
+        measurement_add(&m, i, base + i, base >= 0, &MINUS_UNIT);
     }
-    return statistic <= chi_square_limit(3);
+    return state_stage(s, &m) <= chi_square_limit(3);
 }
 
 static bool stage_zero_velocity(vio_state *s) {
-    return stage(s, 0, NAV_VELOCITY - POSE_SIZE, -1, vec3_scale(s->nav.v_world_mps, -1),
+    return stage(s, nav_index(s, NAV_VELOCITY), -1, vec3_scale(s->nav.v_world_mps, -1),
                  REST_SIGMA_MPS);
 }
 
 bool rest_update_is_plausible(msckf *filter) { return stage_zero_velocity(&filter->state); }
 
 bool rest_update_blind(msckf *filter) {
-    return !stage_zero_velocity(&filter->state) || state_update(&filter->state, 3);
+    if (stage_zero_velocity(&filter->state)) {
+        state_accept(&filter->state);
+    }
+    return state_update(&filter->state);
 }
 
 bool rest_update_seen(msckf *filter) {
@@ -47,7 +45,10 @@ bool rest_update_seen(msckf *filter) {
     const tango_vec3 turn =
         quat_log(quat_mul(s->poses[oldest].q_world_body, quat_inverse(s->nav.q_world_body)));
     stage_zero_velocity(s);
-    const bool unturned = stage(s, 3, pose_index(s->newest), pose_index(oldest), turn,
-                                TURN_SIGMAS * hindsight_sigma_px(filter) / s->camera.fu_px);
-    return state_update(s, unturned ? 6 : 3);
+    state_accept(s);
+    if (stage(s, pose_index(s->newest), pose_index(oldest), turn,
+              TURN_SIGMAS * hindsight_sigma_px(filter) / s->camera.fu_px)) {
+        state_accept(s);
+    }
+    return state_update(s);
 }

@@ -26,6 +26,7 @@ void self_start_reset(self_start *s) {
 
 void self_start_given(self_start *s, const nav_belief *belief) {
     self_start_reset(s);
+    s->recent.aids = (aid_fusion){0};
     standstill_begin(&s->standstill, &belief->state, START_GIVEN);
 }
 
@@ -58,13 +59,12 @@ bool self_start_watch(self_start *s, const track_point *points, size_t count, ms
     if (!frame) {
         return true;
     }
-    frame->has_belief = true;
-    state_belief(&filter->state, &frame->belief);
+    hindsight_keep(&s->recent, filter, frame);
     const tango_vec3 p_before_m = filter->state.nav.p_world_m;
     if (!standstill_watch(&s->standstill, &s->recent, filter)) {
         return false;
     }
-    state_belief(&filter->state, &frame->belief);
+    hindsight_keep(&s->recent, filter, frame);
     s->resets += vec3_distance(filter->state.nav.p_world_m, p_before_m) > JUMP_M;
     const bool sound = recovery_watch(&s->recovery, &s->recent, filter, &s->resets);
     filter->paused = filter->paused || standstill_is_leaving(&s->standstill, filter);

@@ -67,6 +67,9 @@ static void complete_estimator(scenario *s) {
     config->camera_rate_hz = s->camera.rate_hz;
     config->max_tracks = s->camera.tracks;
     config->window = s->filter.window;
+    for (aid_kind kind = 0; kind < AID_KINDS; kind++) {
+        config->fuses[kind] = s->fuses[kind];
+    }
     if (isnan(config->pixel_sigma_px)) {
         const double usual_px = estimator_config_default(&config->camera).pixel_sigma_px;
         config->pixel_sigma_px = fmax(usual_px, s->camera.pixel_noise_px);
@@ -139,6 +142,11 @@ static void complete_supervisor(scenario *s) {
     const bool wanted =
         s->mission.start == START_GROUND || s->injected.kind != INJECT_NONE || s->supervisor_given;
     s->supervisor.unchecked = s->checks == CHECKS_OFF || (s->checks == CHECKS_AUTO && !wanted);
+    /* With no check to use them, bearings would only bring pixel noise into the paper's metric. */
+    const tango_settings *filter = &s->filter;
+    s->estimator.omits_bearings =
+        s->supervisor.unchecked && filter->metric != TANGO_METRIC_ROBUST &&
+        (filter->mode != TANGO_MODE_GUARD || filter->metric == TANGO_METRIC_PUBLISHED);
 }
 
 static bool check(const scenario *s, fault *f) {
