@@ -160,6 +160,7 @@ static void report(builtin *b, double frame_exposure_s, estimator_output *out) {
         out->state = ahead.state;
         msckf_state_to_output(&b->filter, &out->state);
     }
+    aid_fusion_output(&b->starter.recent.aids, &b->filter.state, out);
     note_corrections(b, out);
 }
 

@@ -2,7 +2,7 @@
 #ifndef TANGO_ESTIMATOR_ESTIMATOR_H
 #define TANGO_ESTIMATOR_ESTIMATOR_H
 
-#include "base/aid_sample.h"
+#include "base/aid_status.h"
 #include "base/camera.h"
 #include "base/estimate_health.h"
 #include "base/fault.h"
@@ -79,6 +79,9 @@ typedef struct {
     camera_model camera;
     imu_noise imu;
     double pixel_sigma_px;
+
+    aid_status aids[AID_KINDS];
+    earth_place earth; /* at the time of `state` */
 } estimator_output;
 
 /* An implementation puts this first in its own structure. Every time is on the IMU's clock, and

@@ -20,8 +20,8 @@ static void release(vio_state *s, track_store *store, int i) {
     state_remove_landmark(s, i);
 }
 
-static void add_row(measurement *m, int row, const vio_state *s, int i, int observer,
-                    const landmark_row *h, const double by_calibration[CALIBRATION_SIZE]) {
+void persistent_add_row(measurement *m, int row, const vio_state *s, int i, int observer,
+                        const landmark_row *h, const double by_calibration[CALIBRATION_SIZE]) {
     measurement_add(m, row, landmark_index(s, i), LANDMARK_SIZE, h->landmark);
     measurement_add(m, row, pose_index(s->landmarks[i].anchor), POSE_SIZE, h->anchor);
     measurement_add(m, row, pose_index(observer), POSE_SIZE, h->observer);
@@ -43,7 +43,7 @@ static bool change_anchor(vio_state *s, int i) {
     measurement m;
     measurement_begin(&m, LANDMARK_SIZE);
     for (int row = 0; row < LANDMARK_SIZE; row++) {
-        add_row(&m, row, s, i, s->newest, &h[row], by_calibration[row]);
+        persistent_add_row(&m, row, s, i, s->newest, &h[row], by_calibration[row]);
     }
     state_define(s, landmark_index(s, i), &m, NULL);
     l->anchor = s->newest;
@@ -92,7 +92,8 @@ static bool merge(const vio_state *s, int i, track *t, double sigma_px, measurem
                                         by_calibration);
         }
         for (int axis = 0; axis < 2; axis++) {
-            add_row(m, axis, s, i, list.clones[k], &view.rows[axis], by_calibration[axis]);
+            persistent_add_row(m, axis, s, i, list.clones[k], &view.rows[axis],
+                               by_calibration[axis]);
             m->residual[axis] += view.residual[axis];
         }
     }

@@ -51,7 +51,7 @@ bool hindsight_step(hindsight *h, propagation *r, const track_point *points, siz
                     msckf *filter) {
     const double from_s = filter->state.nav.t_s;
     return msckf_step(filter, r, points, count) &&
-           aid_fusion_step(&h->aids, &h->aid_samples, from_s, filter);
+           aid_fusion_step(&h->aids, &h->aid_samples, from_s, &filter->state);
 }
 
 void hindsight_keep(const hindsight *h, const msckf *filter, past_frame *frame) {
