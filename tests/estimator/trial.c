@@ -7,6 +7,7 @@
 #include "base/array.h"
 #include "estimator/builtin.h"
 #include "math/dense.h"
+#include "sim/sensors/aid_models.h"
 #include "sim/sensors/imu_model.h"
 #include "sim/sensors/imu_roughness.h"
 #include "sim/sensors/sim_camera.h"
@@ -18,6 +19,7 @@ typedef struct {
     const trial *plan;
     scenario setup;
     sim_camera *camera;
+    aid_models aids;
     estimator *estimator;
     trajectory truth, estimate;
     trial_result *result;
@@ -107,10 +109,25 @@ static bool take_frame(flight *x, double t_s, fault *f) {
     r->nees_position += nees(&out, 3, vec3_sub(truth.p_world_m, pose.p_world_m));
     r->heading_sigma_rad = fmin(r->heading_sigma_rad, sqrt(out.pose_covariance[2][2]));
     r->last = out.state;
+    r->p_last_true_m = truth.p_world_m;
     r->output = out;
     r->degraded_s = fmin(r->degraded_s, out.health != HEALTH_GOOD ? t_s : INFINITY);
     r->lost_s = fmin(r->lost_s, out.health == HEALTH_LOST ? t_s : INFINITY);
     return trajectory_append(&x->truth, &true_pose, f) && trajectory_append(&x->estimate, &pose, f);
+}
+
+static void take_aids(flight *x, double t_s) {
+    for (aid_kind kind = 0; kind < AID_KINDS; kind++) {
+        if (x->setup.estimator.fuses[kind] && aid_models_due(&x->aids, kind, t_s)) {
+            const vehicle_state shown =
+                state_at(x->plan, t_s - (kind == AID_GPS ? GPS_MODEL_DELAY_S : 0));
+            aid_sample sample;
+            if (aid_models_read(&x->aids, kind, t_s, &shown, &sample) &&
+                (!x->plan->spoil_aid || x->plan->spoil_aid(&sample))) {
+                estimator_add_aid(x->estimator, &sample);
+            }
+        }
+    }
 }
 
 static void perturb(nav_state *state, uint64_t seed) {
@@ -156,6 +173,7 @@ static bool fly(flight *x, fault *f) {
         if (x->plan->spoil) {
             x->plan->spoil(&sample);
         }
+        take_aids(x, state.t_s);
         if (!x->estimator->add_imu(x->estimator, &sample, f) ||
             (state.t_s >= frame / s->camera.rate_hz + delay_s &&
              !take_frame(x, frame++ / s->camera.rate_hz, f))) {
@@ -190,6 +208,7 @@ bool trial_fly(const trial *t, trial_result *result, fault *f) {
     shape.scenery_near_m = 5;
     shape.scenery_far_m = 40;
     const terrain ground = terrain_make(&shape, t->seed);
+    x.aids = aid_models_make(1, x.setup.gps_outage, &ground, t->seed);
     const scenario_camera true_camera = scenario_true_camera(&x.setup, t->seed);
     result->true_camera = true_camera.model;
     result->true_camera.timeshift_s += x.setup.errors.time_shift_s;

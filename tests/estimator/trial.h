@@ -20,6 +20,8 @@ typedef struct {
     bool uncertain_start; /* the first state is off by as much as the estimator assumes */
     tango_vec3 gyro_bias_radps, accel_bias_mps2; /* unknown to the estimator */
     void (*spoil)(imu_sample *sample);
+    /* The aids are those that the keys fuse. False loses the reading. */
+    bool (*spoil_aid)(aid_sample *sample);
     void (*on_frame)(const estimator_output *out);
 } trial;
 
@@ -32,6 +34,7 @@ typedef struct {
     double nees_rotation, nees_position;
     double heading_sigma_rad; /* the smallest that it claimed */
     nav_state last;
+    tango_vec3 p_last_true_m;
     estimator_output output; /* of the last frame; its pointers are no longer valid */
     camera_model true_camera;
     double degraded_s, lost_s; /* when it first said so; infinite if never */
