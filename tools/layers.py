@@ -11,7 +11,20 @@ from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 # A layer may include only those before it. docs/architecture.md says what each is for.
-LAYERS = "math core base plan estimator formats flight analysis sim cli".split()  # noqa: SIM905
+LAYERS = [
+    "math",
+    "core",
+    "base",
+    "plan",
+    "estimator",
+    "formats",
+    "flight/supervisor",
+    "onboard",
+    "flight",
+    "analysis",
+    "sim",
+    "cli",
+]
 INCLUDE = re.compile(r'^#include "([^"]+)"', re.MULTILINE)
 
 
@@ -26,16 +39,20 @@ def includes(file: Path, src: Path) -> list[Path]:
     return [place for place in places if place.is_file()]
 
 
+def rank_of(file: Path, src: Path) -> int:
+    """The place in LAYERS of the innermost layer that holds the file."""
+    holders = [name for name in LAYERS if file.is_relative_to(src / name)]
+    return LAYERS.index(max(holders, key=len)) if holders else -1
+
+
 def layer_faults(src: Path) -> list[str]:
-    rank = {src / name: index for index, name in enumerate(LAYERS)}
-    unknown = [folder for folder in sorted(src.iterdir()) if folder not in rank]
-    faults = [f"{folder}: is not one of the layers" for folder in unknown]
-    for layer, index in rank.items():
-        for file in sources(layer):
-            for header in includes(file, src):
-                if rank.get(src / header.relative_to(src).parts[0], 0) > index:
-                    faults.append(f"{file}: includes {header}, from a layer above it")
-    return faults
+    unknown = [folder for folder in sorted(src.iterdir()) if folder.name not in LAYERS]
+    return [f"{folder}: is not one of the layers" for folder in unknown] + [
+        f"{file}: includes {header}, from a layer above it"
+        for file in sources(src)
+        for header in includes(file, src)
+        if rank_of(header, src) > rank_of(file, src) >= 0
+    ]
 
 
 def name_faults(src: Path) -> list[str]:

@@ -21,7 +21,7 @@ get_filename_component(root ${here}/../.. ABSOLUTE)
 if(NOT EXISTS ${root}/include/tango/tango.h)
   message(FATAL_ERROR "Link to ros2/tango_vio from the workspace; a copy lacks the library.")
 endif()
-set(TANGO_PARTS math base plan estimator formats flight/supervisor)
+set(TANGO_PARTS math base plan estimator formats flight/supervisor onboard)
 add_subdirectory(${root} tango EXCLUDE_FROM_ALL)
 
 tango_add_nodes(${root})

@@ -24,7 +24,7 @@ function(tango_add_nodes root)
   target_link_libraries(tango_ros_common PUBLIC tango_topics ${CMAKE_DL_LIBS})
 
   add_executable(tango_vio_node ${filter})
-  target_link_libraries(tango_vio_node PRIVATE tango_ros_common tango_supervisor tango_missions
+  target_link_libraries(tango_vio_node PRIVATE tango_ros_common tango_onboard tango_missions
                                                tango_frame_stream)
   find_package(Threads REQUIRED)
   add_executable(tango_estimator_node ${estimator})

@@ -7,11 +7,12 @@
 #include "cli/command.h"
 #include "formats/text/json.h"
 #include "math/rotation.h"
+#include "onboard/perception.h"
 
 extern const command vio_command;
 
 typedef struct {
-    const char *out, *frames;
+    const char *out, *frames, *aids;
     recording_options input;
     int init, kind, pace;
     bool json, realtime;
@@ -96,6 +97,9 @@ static bool estimate(const char *path, const vio_flags *flags, fault *f) {
     if (!recording_find(path, &flags->input, &source, f)) {
         return false;
     }
+    for (size_t kind = 0; kind < AID_KINDS; kind++) {
+        source.has_aid[kind] = source.has_aid[kind] && flags->config.fuses[kind];
+    }
     playback_options options = {(estimator_kind)flags->kind,
                                 flags->config,
                                 flags->init == INIT_TRUTH,
@@ -131,7 +135,11 @@ static bool estimate(const char *path, const vio_flags *flags, fault *f) {
 static int run(int argc, char **argv) {
     vio_flags flags = {.input = {.image_topic.flag = "--image-topic",
                                  .imu_topic.flag = "--imu-topic",
-                                 .truth_topic.flag = "--truth-topic"},
+                                 .truth_topic.flag = "--truth-topic",
+                                 .aid_topics = {[AID_BAROMETER].flag = "--baro-topic",
+                                                [AID_RANGEFINDER].flag = "--range-topic",
+                                                [AID_GPS].flag = "--gps-topic"}},
+                       .aids = "all",
                        .config = estimator_config_default(&(camera_model){0})};
     estimator_config *config = &flags.config;
     const option options[] = {
@@ -153,6 +161,11 @@ static int run(int argc, char **argv) {
          .text = &flags.input.image_topic.name},
         {"imu-topic", "TOPIC", "likewise", .text = &flags.input.imu_topic.name},
         {"truth-topic", "TOPIC", "likewise", .text = &flags.input.truth_topic.name},
+        {"aids", "LIST", "which of the recording's to fuse: " AID_LIST_HELP, .text = &flags.aids},
+        {"baro-topic", "TOPIC", "in a bag that has several",
+         .text = &flags.input.aid_topics[AID_BAROMETER].name},
+        {"range-topic", "TOPIC", "likewise", .text = &flags.input.aid_topics[AID_RANGEFINDER].name},
+        {"gps-topic", "TOPIC", "likewise", .text = &flags.input.aid_topics[AID_GPS].name},
         {"window", "N", "pose clones", .integer = &config->window, .min = 3, .max = 63},
         {"tracks", "N", "most tracks in one frame", .integer = &config->max_tracks, .min = 10,
          .max = 5000},
@@ -187,6 +200,9 @@ static int run(int argc, char **argv) {
                                              "where it would replace camchain.yaml");
     }
     fault f;
+    if (!perception_parse_aids(flags.aids, config->fuses, &f)) {
+        return command_misused(&vio_command, "--aids: %s", f.text);
+    }
     return estimate(args.operands[0], &flags, &f) ? EXIT_DONE : command_failed(&vio_command, &f);
 }
 

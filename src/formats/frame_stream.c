@@ -40,17 +40,49 @@ static bool parse_health(const cJSON *item, estimate_health *health, fault *f) {
     return !item || FAIL(f, "health must be \"healthy\", \"degraded\" or \"lost\"");
 }
 
+/* A symmetric matrix is listed as its upper triangle, row by row. */
+static bool parse_covariance(const cJSON *root, const char *key, double *matrix, size_t size,
+                             fault *f) {
+    const cJSON *item = json_get(root, key);
+    double upper[21];
+    if (!item || !json_numbers(item, key, upper, size * (size + 1) / 2, f)) {
+        return !item;
+    }
+    const double *next = upper;
+    for (size_t row = 0; row < size; row++) {
+        if (*next < 0) {
+            return FAIL(f, "%s has a negative variance in row %zu", key, row + 1);
+        }
+        for (size_t column = row; column < size; column++) {
+            matrix[row * size + column] = matrix[column * size + row] = *next++;
+        }
+    }
+    return true;
+}
+
+static bool parse_errors(const cJSON *root, estimate_frame *e, fault *f) {
+    const cJSON *sums = json_get(root, "corrected");
+    e->tells_corrections = sums != NULL;
+    return parse_covariance(root, "pose_covariance", (double *)e->covariance.pose, 6, f) &&
+           parse_covariance(root, "velocity_covariance", (double *)e->covariance.velocity, 3, f) &&
+           (!sums ||
+            (json_vec3(json_get(sums, "turn"), "corrected.turn", &e->corrected.turn_world_rad, f) &&
+             json_vec3(json_get(sums, "p"), "corrected.p", &e->corrected.p_world_m, f) &&
+             json_vec3(json_get(sums, "v"), "corrected.v", &e->corrected.v_world_mps, f)));
+}
+
 static bool parse_frame(const cJSON *root, tango_feature *features, stream_line *line, fault *f) {
     double resets = 0;
-    if (!json_pose(root, &line->frame.pose, f) ||
+    if (!json_pose(root, &line->estimate.frame.pose, f) ||
         !json_optional_number(root, "resets", 0, UINT32_MAX, &resets, f) ||
-        !parse_health(json_get(root, "health"), &line->health, f)) {
+        !parse_errors(root, &line->estimate, f) ||
+        !parse_health(json_get(root, "health"), &line->estimate.health, f)) {
         return false;
     }
-    line->resets = (uint32_t)resets;
+    line->estimate.resets = (uint32_t)resets;
     const cJSON *list = json_get(root, "features");
     if (!list) {
-        line->between_keyframes = true;
+        line->estimate.between_keyframes = true;
         return true;
     }
     if (!cJSON_IsArray(list)) {
@@ -66,8 +98,8 @@ static bool parse_frame(const cJSON *root, tango_feature *features, stream_line 
             return FAIL(f, "features[%zu]: %.900s", count, cause.text);
         }
     }
-    line->frame.features = features;
-    line->frame.feature_count = count;
+    line->estimate.frame.features = features;
+    line->estimate.frame.feature_count = count;
     return true;
 }
 
@@ -135,19 +167,52 @@ static void write_features(json_writer *w, const tango_frame *frame) {
     json_close_array(w);
 }
 
+/* One that is unknown, or would not read back, is left out. */
+static void write_covariance(json_writer *w, const char *key, const double *matrix, size_t size) {
+    bool known = false;
+    for (size_t i = 0; i < size * size; i++) {
+        if (!isfinite(matrix[i]) || (i % (size + 1) == 0 && matrix[i] < 0)) {
+            return;
+        }
+        known = known || matrix[i] != 0;
+    }
+    if (known) {
+        json_open_array(w, key);
+        for (size_t row = 0; row < size; row++) {
+            for (size_t column = row; column < size; column++) {
+                json_put_number(w, NULL, matrix[row * size + column]);
+            }
+        }
+        json_close_array(w);
+    }
+}
+
+static void write_errors(json_writer *w, const estimate_frame *e) {
+    write_covariance(w, "pose_covariance", (const double *)e->covariance.pose, 6);
+    write_covariance(w, "velocity_covariance", (const double *)e->covariance.velocity, 3);
+    if (e->tells_corrections) {
+        json_open_object(w, "corrected");
+        json_put_vec3(w, "turn", e->corrected.turn_world_rad);
+        json_put_vec3(w, "p", e->corrected.p_world_m);
+        json_put_vec3(w, "v", e->corrected.v_world_mps);
+        json_close_object(w);
+    }
+}
+
 void frame_stream_write(FILE *out, const stream_line *line) {
     json_writer w = json_begin(out);
     if (line->has_frame) {
-        write_pose(&w, &line->frame.pose);
-        if (!line->between_keyframes) {
-            write_features(&w, &line->frame);
+        write_pose(&w, &line->estimate.frame.pose);
+        if (!line->estimate.between_keyframes) {
+            write_features(&w, &line->estimate.frame);
         }
-        if (line->health == HEALTH_DEGRADED || line->health == HEALTH_LOST) {
-            json_put_text(&w, "health", health_names[line->health]);
+        write_errors(&w, &line->estimate);
+        if (line->estimate.health == HEALTH_DEGRADED || line->estimate.health == HEALTH_LOST) {
+            json_put_text(&w, "health", health_names[line->estimate.health]);
         }
     }
-    if (line->resets > 0) {
-        json_put_count(&w, "resets", line->resets);
+    if (line->estimate.resets > 0) {
+        json_put_count(&w, "resets", line->estimate.resets);
     }
     if (line->has_nominal) {
         json_put_vec3(&w, "v_nom", line->v_nom_body_mps);

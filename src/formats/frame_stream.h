@@ -2,30 +2,26 @@
  *
  *     {"t","p":[3],"q":[4],"v":[3],"features":[{"id","p":[3]}, ...],"v_nom":[3]}
  *
- * Optional: "v", "v_nom", "yaw_rate", "resets" and "health", and a feature's "bearing", "sigma" and
- * "quality". A line without "features" is a pose between keyframes. A line may also hold a command
- * alone: "v_nom", "yaw_rate" or both. */
+ * Optional: "v", "v_nom", "yaw_rate", "resets", "health", "pose_covariance", "velocity_covariance"
+ * and "corrected", and a feature's "bearing", "sigma" and "quality". A line without "features" is a
+ * pose between keyframes. A line may also hold a command alone: "v_nom", "yaw_rate" or both. */
 #ifndef TANGO_FORMATS_FRAME_STREAM_H
 #define TANGO_FORMATS_FRAME_STREAM_H
 
 #include <stdio.h>
 
-#include "base/estimate_health.h"
+#include "base/estimate_frame.h"
 #include "base/fault.h"
-#include "tango/control.h"
 
 enum { FRAME_STREAM_MAX_FEATURES = 2000 };
 
 typedef struct {
     bool has_frame;
-    tango_frame frame;
-    uint32_t resets; /* how often the estimator has restarted; a change counts as a jump */
+    estimate_frame estimate;
     bool has_nominal;
     tango_vec3 v_nom_body_mps; /* full attitude */
     double yaw_rate_radps;     /* positive to the left */
     bool has_yaw_rate;         /* the line has one; with has_nominal it is always written */
-    bool between_keyframes;    /* `frame` is a pose alone, which did not enter the window */
-    estimate_health health;    /* "healthy", "degraded" or "lost", on each line with a pose */
 } stream_line;
 
 /* The result points into `features`. The caller adds the line's number to a fault. */

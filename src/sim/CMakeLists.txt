@@ -14,8 +14,8 @@ add_subdirectory(render)
 tango_module(sim
   SOURCES rig.c route.c
           run/airfield.c run/referee.c run/run.c
-          onboard/commander.c onboard/companion.c onboard/frame_queue.c onboard/injection.c
-          onboard/perception.c
+          onboard/companion.c onboard/frame_queue.c onboard/injection.c
+          onboard/planner.c onboard/rig_feed.c
           results/recorder.c results/run_files.c results/true_metric.c results/score.c results/summary.c
           scenario/gazebo_keys.c scenario/random_sortie.c
           scenario/scenario_complete.c scenario/scenario_defaults.c
@@ -25,7 +25,7 @@ tango_module(sim
           vehicle/autopilot_model.c vehicle/multicopter.c vehicle/pose_spline.c vehicle/recorded_flight.c vehicle/vehicle.c
           vehicle/witness_model.c
           world/terrain.c world/wind.c
-  LIBRARIES tango_report tango_eval tango_estimator tango_intake tango_render tango_supervisor
+  LIBRARIES tango_report tango_eval tango_perception tango_render tango_onboard
             tango_frame_stream tango_missions tango_trajectory_file)
 target_include_directories(tango_sim PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 add_subdirectory(gazebo)

@@ -20,8 +20,8 @@ static void a_line_reads_back_exactly(void **state) {
     size_t size = 0;
     FILE *out = open_memstream(&text, &size);
     frame_stream_write(out, &(stream_line){.has_frame = true,
-                                           .frame = {pose, seen, 3},
-                                           .resets = 2,
+                                           .estimate.frame = {pose, seen, 3},
+                                           .estimate.resets = 2,
                                            .has_nominal = true,
                                            .v_nom_body_mps = {1, -2, 3},
                                            .yaw_rate_radps = 0.3});
@@ -31,13 +31,13 @@ static void a_line_reads_back_exactly(void **state) {
     fault f;
     assert_true(frame_stream_parse(text, features, &line, &f));
     free(text);
-    assert_true(line.has_frame && line.has_nominal && line.frame.pose.has_velocity);
-    assert_near(line.frame.pose.t_s, pose.t_s, 0);
-    assert_vec3_near(line.frame.pose.p_world_m, pose.p_world_m, 0);
+    assert_true(line.has_frame && line.has_nominal && line.estimate.frame.pose.has_velocity);
+    assert_near(line.estimate.frame.pose.t_s, pose.t_s, 0);
+    assert_vec3_near(line.estimate.frame.pose.p_world_m, pose.p_world_m, 0);
     assert_vec3_near(line.v_nom_body_mps, vec3(1, -2, 3), 0);
     assert_near(line.yaw_rate_radps, 0.3, 0);
-    assert_int_equal(line.resets, 2);
-    assert_int_equal(line.frame.feature_count, 2);
+    assert_int_equal(line.estimate.resets, 2);
+    assert_int_equal(line.estimate.frame.feature_count, 2);
     assert_int_equal(features[0].id, 7);
     assert_vec3_near(features[0].bearing_body, seen[0].bearing_body, 0);
     assert_near(features[0].sigma_m + features[0].quality, 0.75, 0);
@@ -62,16 +62,16 @@ static void a_pose_with_its_health_or_a_yaw_rate_may_come_alone(void **state) {
     size_t size = 0;
     FILE *out = open_memstream(&text, &size);
     frame_stream_write(out, &(stream_line){.has_frame = true,
-                                           .frame.pose = {.t_s = 2, .q_world_body.w = 1},
-                                           .between_keyframes = true,
-                                           .health = HEALTH_LOST});
+                                           .estimate.frame.pose = {.t_s = 2, .q_world_body.w = 1},
+                                           .estimate.between_keyframes = true,
+                                           .estimate.health = HEALTH_LOST});
     fclose(out);
     stream_line line;
     fault f;
     assert_true(frame_stream_parse(text, features, &line, &f));
     free(text);
-    assert_true(line.has_frame && line.between_keyframes);
-    assert_int_equal(line.health, HEALTH_LOST);
+    assert_true(line.has_frame && line.estimate.between_keyframes);
+    assert_int_equal(line.estimate.health, HEALTH_LOST);
 
     assert_true(frame_stream_parse("{\"yaw_rate\":0.5}", features, &line, &f));
     assert_true(line.has_yaw_rate && !line.has_nominal && !line.has_frame);

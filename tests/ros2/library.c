@@ -13,7 +13,8 @@ static bool take_line(tango_control *control, char *text, fault *f) {
         static tango_feature features[FRAME_STREAM_MAX_FEATURES];
         stream_line line;
         return frame_stream_parse(text, features, &line, f) &&
-               (tango_control_add_frame(control, &line.frame) == TANGO_OK || FAIL(f, "bad frame"));
+               (tango_control_add_frame(control, &line.estimate.frame) == TANGO_OK ||
+                FAIL(f, "bad frame"));
     }
     tango_request request = {.t_s = strtod(text, &text), .axes = TANGO_AXES_WORLD};
     request.v_nom_mps.x = strtod(text, &text);

@@ -1,6 +1,7 @@
 /* The companion computer, fed by an estimator that is wrong by a known turn and shift. */
 #include "sim/onboard/companion.h"
 
+#include "onboard/perception.h"
 #include "sim/set_up.h"
 
 static const tango_vec3 SHIFT_M = {5, -7, 2};
@@ -29,13 +30,12 @@ static control_outcome step_at(scenario s, double t_s, double yaw_error_rad) {
             .v_world_mps = vec3_rotate_z(truth.v_world_mps, yaw_error_rad)};
         if (tick % 10 == 0) {
             const tango_pose pose = vehicle_pose(&truth);
-            companion_receive(c,
-                              &(estimator_output){.started = true,
-                                                  .state = estimate,
-                                                  .persistent = &landmark,
-                                                  .persistent_count = 1,
-                                                  .keyframe = true},
-                              &pose);
+            const estimate_frame frame =
+                perception_frame(&(estimator_output){.state = estimate,
+                                                     .persistent = &landmark,
+                                                     .persistent_count = 1,
+                                                     .keyframe = true});
+            companion_receive(c, &frame, &pose);
         }
         if (companion_poll(c, truth.t_s)) {
             outcome = companion_step(c, &truth, GUIDED, &(witness_reading){0});

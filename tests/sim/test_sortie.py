@@ -108,9 +108,16 @@ def test_without_the_checks_a_drift_leads_the_vehicle_astray(fly):
 
 
 def test_the_fence_stops_a_sortie(fly):
-    flight = fly(text=SORTIE + "supervisor: {fence_radius: 20}\n")
+    flight = fly("--set", "mission.source=stream", text=SORTIE + "supervisor: {fence_radius: 20}\n")
     assert flight["stop_reasons"] == {"fence_radius": 1}
     assert 15 < flight.positions("truth.txt")[-1][0] < 22
+
+
+def test_a_mission_that_leaves_the_fence_is_refused_as_in_flight(fly):
+    flight = fly(text=SORTIE + "supervisor: {fence_radius: 20}\n")
+    assert flight["stop_reasons"] == {"fence_radius": 1}
+    assert "the mission leaves the fence" in flight.messages
+    assert abs(flight.positions("truth.txt")[-1][0]) < 1
 
 
 def test_a_mission_just_inside_the_default_fence_moves_it_and_says_so(fly):

@@ -8,27 +8,34 @@
 #include "analysis/playback/progress_bar.h"
 #include "analysis/playback/truth_start.h"
 #include "base/clock.h"
-#include "base/control_heap.h"
 #include "estimator/intake/intake.h"
 #include "formats/frame_stream.h"
 #include "formats/image_file.h"
 #include "formats/kalibr.h"
 #include "formats/trajectory.h"
+#include "onboard/onboard.h"
+#include "onboard/perception.h"
 
 /* A frame this little after the last IMU sample is still estimated. */
 static const double IMU_SLACK_S = 0.01;
+static const double MAX_RECORDED_SPEED_MPS = 100;
+enum { MAX_RESTART_WARNINGS = 3 };
 
 typedef struct {
     const recording *source;
     const playback_options *options;
     playback_summary *summary;
-    estimator *estimator;
-    control_heap pacer; /* empty unless the keyframes are spaced */
+    perception *sensing;
+    onboard *pacer; /* null unless the keyframes are spaced */
     recording_reader *reader;
     progress_bar progress;
     double imu_s;     /* of the last sample */
     double covered_s; /* the earlier of the last two, so that one wild stamp holds nothing up */
+    aid_sample aid;   /* the next one */
+    read_status aid_status;
     bool imu_ended, warned_of_tracks;
+    size_t restarts;
+    fault first_failure;
     track_point *persistent; /* stand for the tracks of an estimator that keeps them to itself */
     FILE *estimate, *poses, *tracks, *camera;
     double began_s; /* on the wall clock */
@@ -58,19 +65,24 @@ static bool open_pacer(playback *p, const estimator_config *config, fault *f) {
     settings.gate_range_m = config->max_range_m;
     settings.p_body_camera_m = config->camera.p_body_camera_m;
     settings.rate_hz = config->camera_rate_hz;
-    return control_heap_create(&p->pacer, &settings, (size_t)config->max_persistent + 1, f);
+    settings.max_speed_mps = MAX_RECORDED_SPEED_MPS;
+    onboard_config pacer = {.filter = settings,
+                            .supervisor = supervisor_settings_default(),
+                            .max_features = (size_t)config->max_persistent + 1};
+    pacer.supervisor.unchecked = true;
+    p->pacer = onboard_create(&pacer, f);
+    return p->pacer != NULL;
 }
 
 /* The recording flew as it flew, so its velocity stands for the command. */
-static void follow_pace(playback *p, const estimator_output *out) {
-    tango_control *control = p->pacer.control;
-    const tango_frame frame = estimator_frame(out);
-    const tango_request request = {frame.pose.t_s, out->state.v_world_mps, TANGO_AXES_WORLD, NULL};
-    const tango_error error = out->keyframe ? tango_control_add_frame(control, &frame)
-                                            : tango_control_add_pose(control, &frame.pose);
-    tango_result result;
-    if (error == TANGO_OK && tango_control_step(control, &request, &result) == TANGO_OK) {
-        estimator_set_interval(p->estimator, result.advised_interval_s);
+static void follow_pace(playback *p, const estimate_frame *estimate) {
+    const tango_pose *pose = &estimate->frame.pose;
+    if (onboard_add_estimate(p->pacer, estimate, pose->t_s)) {
+        onboard_set_nominal(p->pacer, &(nominal_command){.v_mps = pose->v_body_mps}, pose->t_s);
+        const onboard_input input = {
+            .supervisor = {.now_s = pose->t_s, .handover = HANDOVER_PILOT}};
+        perception_set_interval(p->sensing,
+                                onboard_step(p->pacer, &input).flight.result.advised_interval_s);
     }
 }
 
@@ -79,18 +91,17 @@ static bool open_estimator(playback *p, fault *f) {
     config.camera = p->source->camera;
     config.imu = p->source->noise;
     config.camera_rate_hz = p->source->camera_rate_hz;
-    estimator *inner = estimator_create(p->options->kind, &config, f);
-    const bool tracks_for_itself = inner && inner->add_image && p->source->has_images;
-    p->estimator = intake_create(inner, &config, f);
-    if (!p->estimator || (p->options->paced && !open_pacer(p, &config, f))) {
+    memcpy(config.fuses, p->source->has_aid, sizeof config.fuses);
+    p->sensing = perception_create(p->options->kind, &config, f);
+    if (!p->sensing || (p->options->paced && !open_pacer(p, &config, f))) {
         return false;
     }
     nav_state first;
     if (p->options->from_truth &&
-        !(truth_start(p->source, &first, f) && p->estimator->start(p->estimator, &first, f))) {
+        !(truth_start(p->source, &first, f) && perception_start(p->sensing, &first, f))) {
         return false;
     }
-    if (tracks_for_itself) {
+    if (p->options->kind != ESTIMATOR_BUILTIN && p->source->has_images) {
         p->persistent = calloc((size_t)config.max_persistent + 1, sizeof *p->persistent);
         return p->persistent || FAIL(f, "out of memory");
     }
@@ -98,31 +109,28 @@ static bool open_estimator(playback *p, fault *f) {
 }
 
 static bool feed_imu(playback *p, double t_s, fault *f) {
-    enum { BATCH = 64 }; /* so that reading the clock is not what gets timed */
     while (!p->imu_ended && p->covered_s < t_s) {
-        imu_sample samples[BATCH];
-        int count = 0;
-        while (!p->imu_ended && p->covered_s < t_s && count < BATCH) {
-            const read_status status = recording_next_imu(p->reader, &samples[count], f);
-            if (status == READ_FAILED) {
-                return false;
-            }
-            p->imu_ended = status == READ_END;
-            if (!p->imu_ended) {
-                p->covered_s = fmin(p->imu_s, samples[count].t_s);
-                p->imu_s = samples[count++].t_s;
-            }
+        imu_sample sample;
+        const read_status status = recording_next_imu(p->reader, &sample, f);
+        if (status == READ_FAILED) {
+            return false;
         }
-        const double before_s = clock_thread_cpu_s();
-        for (int i = 0; i < count; i++) {
-            if (!p->estimator->add_imu(p->estimator, &samples[i], f)) {
-                const fault cause = *f;
-                return FAIL_AT(f, p->source->imu.text, 0, "%s", cause.text);
-            }
+        p->imu_ended = status == READ_END;
+        if (!p->imu_ended) {
+            p->covered_s = fmin(p->imu_s, sample.t_s);
+            p->imu_s = sample.t_s;
+            perception_add_imu(p->sensing, &sample);
         }
-        p->summary->estimator_s += clock_thread_cpu_s() - before_s;
     }
     return true;
+}
+
+static bool feed_aids(playback *p, double t_s, fault *f) {
+    while (p->aid_status == READ_OK && p->aid.t_s <= t_s) {
+        perception_add_aid(p->sensing, &p->aid);
+        p->aid_status = recording_next_aid(p->reader, &p->aid, f);
+    }
+    return p->aid_status != READ_FAILED;
 }
 
 static void list_persistent(const playback *p, const estimator_output *out, track_frame *frame) {
@@ -136,22 +144,38 @@ static void list_persistent(const playback *p, const estimator_output *out, trac
     }
 }
 
-/* Gives a frame that was an image its tracks. */
-static bool estimate(playback *p, double t_s, track_frame *frame, estimator_output *out, fault *f) {
-    estimator *e = p->estimator;
-    grey_image image = {0};
-    bool ok = !p->source->has_images || recording_image(p->reader, &image, f);
-    const double before_s = clock_thread_cpu_s();
-    ok = ok && (p->source->has_images ? e->add_image(e, t_s, &image, out, f)
-                                      : e->add_tracks(e, t_s, frame->points, frame->count, out, f));
-    p->summary->estimator_s += clock_thread_cpu_s() - before_s;
-    image_free(&image);
-    if (ok && p->persistent) {
-        list_persistent(p, out, frame);
-    } else if (ok && p->source->has_images) {
-        frame->points = intake_tracks(e, &frame->count);
+static void note_restart(playback *p, const fault *cause) {
+    if (p->restarts++ == 0) {
+        p->first_failure = *cause;
     }
-    return ok;
+    if (p->restarts <= MAX_RESTART_WARNINGS) {
+        warn_user("the estimator starts again, with a new origin: %s", cause->text);
+    }
+}
+
+/* Gives a frame that was an image its tracks. */
+static bool estimate(playback *p, double t_s, track_frame *frame, perceived *seen, fault *f) {
+    camera_frame taken = {.t_s = t_s, .tracks = frame->points, .track_count = frame->count};
+    if (p->source->has_images && !recording_image(p->reader, &taken.image, f)) {
+        return false;
+    }
+    perception_add_frame(p->sensing, &taken, seen);
+    image_free(&taken.image);
+    p->summary->estimator_s += seen->estimator_s;
+    p->summary->tracker_s += seen->tracker_s;
+    if (seen->outcome == PERCEIVED_RESTART) {
+        note_restart(p, &seen->cause);
+    } else if (seen->outcome != PERCEIVED_FRAME) {
+        const bool of_imu = seen->outcome == PERCEIVED_BAD_IMU;
+        return FAIL_AT(f, of_imu ? p->source->imu.text : p->source->frames.text, 0, "%s",
+                       seen->cause.text);
+    }
+    frame->points = seen->tracks;
+    frame->count = seen->track_count;
+    if (p->persistent) {
+        list_persistent(p, &seen->estimate, frame);
+    }
+    return true;
 }
 
 static void wait_for(const playback *p, double t_s) {
@@ -163,21 +187,17 @@ static void wait_for(const playback *p, double t_s) {
 }
 
 static bool publish(playback *p, const track_frame *tracks, const estimator_output *out, fault *f) {
-    const stream_line line = {.has_frame = true,
-                              .frame = estimator_frame(out),
-                              .resets = out->resets,
-                              .between_keyframes = !out->keyframe,
-                              .health = out->health};
-    trajectory_write_pose(p->estimate, &line.frame.pose);
-    trajectory_write_pose(p->poses, &line.frame.pose);
+    const stream_line line = {.has_frame = true, .estimate = perception_frame(out)};
+    trajectory_write_pose(p->estimate, &line.estimate.frame.pose);
+    trajectory_write_pose(p->poses, &line.estimate.frame.pose);
     tracks_write_frame(p->tracks, tracks);
     p->summary->estimated++;
     health_tally_add(&p->summary->health, out, out->state.t_s - p->source->first_frame_s);
     if (p->options->config.calibrate && out->camera.width_px > 0) {
         p->summary->camera = out->camera;
     }
-    if (p->pacer.control) {
-        follow_pace(p, out);
+    if (p->pacer) {
+        follow_pace(p, &line.estimate);
     }
     if (!p->options->stream) {
         return true;
@@ -190,10 +210,12 @@ static bool publish(playback *p, const track_frame *tracks, const estimator_outp
 static bool play(playback *p, fault *f) {
     read_status status = READ_OK;
     p->began_s = clock_monotonic_s();
+    p->aid_status = recording_next_aid(p->reader, &p->aid, f);
     track_frame frame;
-    while ((status = recording_next_frame(p->reader, &frame, f)) == READ_OK) {
+    while (p->aid_status != READ_FAILED &&
+           (status = recording_next_frame(p->reader, &frame, f)) == READ_OK) {
         const double t_s = frame.t_s + p->source->camera.timeshift_s;
-        if (!feed_imu(p, t_s + INTAKE_LOOK_AHEAD_S, f)) {
+        if (!feed_imu(p, t_s + INTAKE_LOOK_AHEAD_S, f) || !feed_aids(p, t_s, f)) {
             return false;
         }
         if (p->imu_ended && t_s > p->imu_s + IMU_SLACK_S) {
@@ -210,39 +232,44 @@ static bool play(playback *p, fault *f) {
         if (p->options->realtime) {
             wait_for(p, t_s);
         }
-        estimator_output out;
-        if (!estimate(p, t_s, &frame, &out, f) || (out.started && !publish(p, &frame, &out, f))) {
+        perceived seen;
+        if (!estimate(p, t_s, &frame, &seen, f) ||
+            (seen.estimate.started && !publish(p, &frame, &seen.estimate, f))) {
             return false;
+        }
+        /* The frames between a failure and the new start have no estimate at all. */
+        if (!seen.estimate.started && seen.estimate.resets > p->summary->health.resets) {
+            const estimator_output lost = {.health = HEALTH_LOST,
+                                           .resets = p->summary->health.resets};
+            health_tally_add(&p->summary->health, &lost, t_s - p->source->first_frame_s);
         }
         p->summary->frames++;
         progress_bar_update(&p->progress, recording_progress(p->reader), p->summary->frames);
     }
-    return status != READ_FAILED &&
-           (p->summary->estimated > 0 ||
-            FAIL(f,
-                 "the estimator did not start in %zu frames: it needs frames and IMU samples on "
-                 "one clock, and %s",
-                 p->summary->frames,
-                 p->options->from_truth ? "ground truth from before their end"
-                                        : "a second at rest or two of changing velocity"));
+    if (status == READ_FAILED || p->aid_status == READ_FAILED) {
+        return false;
+    }
+    if (p->summary->estimated == 0 && p->restarts > 0) {
+        return FAIL(f, "%s", p->first_failure.text);
+    }
+    return p->summary->estimated > 0 ||
+           FAIL(f,
+                "the estimator did not start in %zu frames: it needs frames and IMU samples on "
+                "one clock, and %s",
+                p->summary->frames,
+                p->options->from_truth ? "ground truth from before their end"
+                                       : "a second at rest or two of changing velocity");
 }
 
 static void read_intake(const playback *p) {
     playback_summary *summary = p->summary;
-    summary->tracker_s = intake_tracker_s(p->estimator);
-    summary->estimator_s -= summary->tracker_s;
-    summary->intake = intake_read(p->estimator, true);
+    summary->intake = perception_report(p->sensing, true);
     intake_entry *shift = &summary->intake.entries[INTAKE_TIME_SHIFT];
     const double learnt_s = summary->camera.timeshift_s - p->source->camera.timeshift_s;
     if (p->options->config.calibrate && fabs(shift->size - learnt_s) < INTAKE_SHIFT_ERROR_S) {
         *shift = (intake_entry){0};
     }
-    for (intake_kind kind = 0; kind < INTAKE_KIND_COUNT; kind++) {
-        char text[INTAKE_SENTENCE_SIZE];
-        if (intake_sentence(&summary->intake, kind, p->source->first_frame_s, text)) {
-            warn_user("%s", text);
-        }
-    }
+    perception_warn(&summary->intake, p->source->first_frame_s);
 }
 
 bool playback_run(const recording *source, const playback_options *options, output_folder *folder,
@@ -260,11 +287,11 @@ bool playback_run(const recording *source, const playback_options *options, outp
     if (ok) {
         kalibr_write_camera(p.camera, &summary->camera);
     }
-    if (p.estimator) {
+    if (p.sensing) {
         read_intake(&p);
-        p.estimator->destroy(p.estimator);
     }
-    control_heap_destroy(&p.pacer);
+    perception_destroy(p.sensing);
+    onboard_destroy(p.pacer);
     recording_close(p.reader);
     free(p.persistent);
     return ok;

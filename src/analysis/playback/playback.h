@@ -9,7 +9,7 @@
 
 typedef struct {
     estimator_kind kind;
-    estimator_config config; /* the recording gives its camera, rate and IMU noise */
+    estimator_config config; /* the recording gives its camera, rate, IMU noise and aids */
     bool from_truth;
     FILE *stream;  /* optional: gets the frames that `tango fly` reads */
     bool realtime; /* waits for each frame's time */

@@ -2,8 +2,9 @@
 #ifndef TANGO_FLIGHT_LOOP_FLY_H
 #define TANGO_FLIGHT_LOOP_FLY_H
 
-#include "flight/supervisor/mission_run.h"
 #include "flight/supervisor/sticks.h"
+#include "onboard/mission_tie.h"
+#include "plan/mission.h"
 
 typedef enum { FLY_STREAM, FLY_PILOT, FLY_MISSION } fly_nominal;
 

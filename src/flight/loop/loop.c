@@ -7,37 +7,35 @@
 #include "flight/loop/engagement.h"
 #include "flight/loop/flight_log.h"
 #include "flight/loop/frame_feed.h"
-#include "flight/loop/odometry.h"
 #include "flight/loop/pace_pipe.h"
 #include "flight/loop/signals.h"
 #include "flight/loop/status.h"
-#include "flight/supervisor/state_machine.h"
 #include "math/vec3.h"
 
 static const double COMPLAIN_EVERY_S = 1;
 static const double CLOCK_STOPPED_S = 5; /* of the computer's, without a tick of the autopilot's */
 static const double CLOCK_RATE_HZ = 50;
+enum { QUALITY_GOOD = 100, QUALITY_DEGRADED = 50 };
 
 typedef struct {
     fly_config *config;
     fly_summary *summary;
-    supervisor *supervisor;
+    onboard *onboard;
+    supervisor *supervisor; /* onboard's */
     nominal_source source;
     autopilot autopilot;
     console console;
     flight_log log;
     frame_feed *feed;
     status_reporter status;
-    odometry_relay odometry;
     preflight preflight;
     engagement engagement;
     pace_pipe pace;
 
     double started_s, complained_s;
     size_t frame_features;
-    uint32_t resets;
     bool input_ended;
-    supervisor_output last;
+    onboard_output last;
 } flight;
 
 static void complain(flight *fl, const char *text, double now_s) {
@@ -49,30 +47,34 @@ static void complain(flight *fl, const char *text, double now_s) {
 
 static double now_of(const flight *fl) { return autopilot_now_s(&fl->autopilot); }
 
-static void take_frame(flight *fl, const stream_line *line, double arrived_s) {
-    supervisor *s = fl->supervisor;
-    if (line->resets != fl->resets) {
-        fl->resets = line->resets;
-        supervisor_note_jump(s);
-    }
-    supervisor_set_health(s, line->health);
-    if (!(line->between_keyframes ? supervisor_add_pose(s, &line->frame.pose, arrived_s)
-                                  : supervisor_add_frame(s, &line->frame, arrived_s))) {
+static void take_frame(flight *fl, const estimate_frame *estimate, double arrived_s) {
+    if (!onboard_add_estimate(fl->onboard, estimate, arrived_s)) {
         fl->summary->frames_dropped++;
-        complain(fl, "dropped a frame that is absurd, or not later than the last", arrived_s);
+        complain(fl,
+                 "dropped a frame that is absurd, or not later than the last, or far ahead of it",
+                 arrived_s);
         return;
     }
-    if (line->between_keyframes) {
+    if (estimate->between_keyframes) {
         fl->summary->poses++;
     } else {
         fl->summary->frames++;
-        fl->frame_features = line->frame.feature_count;
+        fl->frame_features = estimate->frame.feature_count;
     }
-    const tango_pose *pose = supervisor_pose(s, arrived_s);
-    if (fl->config->odometry && pose && autopilot_is_alive(&fl->autopilot) && fl->last.trusted) {
-        odometry_forward(&fl->odometry, &fl->autopilot, pose, arrived_s, supervisor_jumps(s),
-                         line->health);
+    const odometry_sample *sample = onboard_take_odometry(fl->onboard);
+    if (sample && fl->config->odometry && autopilot_is_alive(&fl->autopilot)) {
+        autopilot_send_odometry(&fl->autopilot, &sample->pose, sample->rate_body_radps,
+                                sample->at_s, sample->resets,
+                                sample->health == HEALTH_GOOD ? QUALITY_GOOD : QUALITY_DEGRADED);
     }
+}
+
+static void take_message(flight *fl, const mavlink_message_t *message) {
+    const autopilot *a = &fl->autopilot;
+    const telemetry *t = &a->telemetry;
+    onboard_add_reading(fl->onboard, &t->reading, a->heard_at_s);
+    onboard_add_place(fl->onboard, t->place, t->above_home_m, t->place_at_s);
+    preflight_take(&fl->preflight, message);
 }
 
 static bool take_line(flight *fl) {
@@ -90,7 +92,7 @@ static bool take_line(flight *fl) {
     } else if (!fl->autopilot.on_its_clock || fl->autopilot.uptime_s > 0) {
         nominal_source_take_line(&fl->source, &item->line, arrived_s);
         if (item->line.has_frame) {
-            take_frame(fl, &item->line, arrived_s);
+            take_frame(fl, &item->line.estimate, arrived_s);
         }
     }
     return true;
@@ -109,8 +111,7 @@ static bool take_input(flight *fl, double due_s) {
         if (!autopilot_receive(a, &message)) {
             return false;
         }
-        supervisor_add_witness(fl->supervisor, &a->telemetry.reading, a->heard_at_s);
-        preflight_take(&fl->preflight, &message);
+        take_message(fl, &message);
         /* On the autopilot's clock, reading on would move the time past the step. */
         if (a->on_its_clock && a->uptime_s >= due_s) {
             break;
@@ -152,28 +153,30 @@ static bool fallback_is_unsafe(const flight *fl) {
     return action == POSITION ? !fl->source.sticks_centred : action < RETURN || action > HOLD;
 }
 
-static supervisor_output supervise(flight *fl, double now_s) {
+static onboard_output supervise(flight *fl, double now_s) {
     autopilot *a = &fl->autopilot;
     const bool monitors = fl->config->monitor_only;
     if (signals_ask_to_stop()) {
         supervisor_end(fl->supervisor, REASON_SHUTDOWN);
     }
     const unsigned aided = preflight_aided(&fl->preflight);
-    supervisor_set_aided(fl->supervisor, aided);
     a->wants_imu = (aided & AIDED_POSITION) || isinf(a->telemetry.position_at_s);
 
     autopilot_status status = autopilot_report(a);
     status.linked = engagement_inherit(&fl->engagement, a, fl->supervisor) && status.linked;
     status.setpoint_timeout_s = fmax(preflight_value(&fl->preflight, "COM_OF_LOSS_T"), 0);
-    nominal_source_step(&fl->source, fl->supervisor, a,
-                        authority_of(&status) == AUTHORITY_OURS || monitors, now_s);
+    const bool follows_mission = nominal_source_step(&fl->source, fl->onboard, a, now_s);
     status.fallback_unsafe = fallback_is_unsafe(fl);
-    return supervisor_step(
-        fl->supervisor, &(supervisor_input){.now_s = now_s,
-                                            .handover = monitors ? HANDOVER_PILOT : HANDOVER_OURS,
-                                            .bypass = fl->source.bypass,
-                                            .bypass_unread = !fl->source.has_read_radio,
-                                            .autopilot = &status});
+    const onboard_input input = {
+        .supervisor = {.now_s = now_s,
+                       .handover = monitors ? HANDOVER_PILOT : HANDOVER_OURS,
+                       .bypass = fl->source.bypass,
+                       .bypass_unread = !fl->source.has_read_radio,
+                       .autopilot = &status},
+        .aided = aided,
+        .follows_mission = follows_mission,
+        .rehearses = monitors};
+    return onboard_step(fl->onboard, &input);
 }
 
 static run_row describe(const flight *fl, const supervisor_output *out, double now_s) {
@@ -186,8 +189,8 @@ static run_row describe(const flight *fl, const supervisor_output *out, double n
     } else {
         row.metric = row.features = row.residual_nom_per_s = row.residual_per_s = NAN;
     }
-    if (pose && fl->source.command.has_path) {
-        row.p_path_m = fl->source.command.path.p_world_m;
+    if (pose && fl->last.nominal.has_path) {
+        row.p_path_m = fl->last.nominal.path.p_world_m;
         row.path_error_m = vec3_distance(pose->p_world_m, row.p_path_m);
     }
     /* A monitor-only log keeps what the filter would have commanded. */
@@ -208,7 +211,9 @@ static void step(flight *fl, double due_s) {
     autopilot *a = &fl->autopilot;
     const double now_s = now_of(fl);
     const double began_s = clock_monotonic_s();
-    const supervisor_output out = supervise(fl, now_s);
+    const bool was_stopped = fl->last.flight.stopped;
+    fl->last = supervise(fl, now_s);
+    const supervisor_output out = fl->last.flight;
     const double stepped_s = clock_monotonic_s();
     const bool sent = out.send && autopilot_send_velocity(a, out.v_level_mps, out.yaw_rate_radps);
     const double sent_s = now_of(fl);
@@ -227,8 +232,7 @@ static void step(flight *fl, double due_s) {
     a->faulted = out.state == FLIGHT_SILENT;
     fl->summary->steps++;
     fl->summary->setpoints += sent;
-    fl->summary->stops += out.stopped && !fl->last.stopped;
-    fl->last = out;
+    fl->summary->stops += out.stopped && !was_stopped;
 }
 
 /* An estimator fills a companion computer's cores, and would delay a step by milliseconds. A policy
@@ -245,7 +249,7 @@ static void run(flight *fl) {
     const double period_s = 1 / fl->config->filter.rate_hz;
     fl->started_s = now_of(fl);
     bool ending = false;
-    for (double due_s = fl->started_s; !ending || fl->last.send;) {
+    for (double due_s = fl->started_s; !ending || fl->last.flight.send;) {
         if (!serve_until(fl, due_s, period_s)) {
             break;
         }
@@ -290,13 +294,34 @@ static void open_engagement(flight *fl) {
     }
 }
 
+static bool open_onboard(flight *fl, fault *f) {
+    const fly_config *config = fl->config;
+    mission plan = mission_empty();
+    if (config->nominal == FLY_MISSION && !mission_read(config->mission_file, &plan, f)) {
+        return false;
+    }
+    fl->onboard = onboard_create(&(onboard_config){.filter = config->filter,
+                                                   .supervisor = config->supervisor,
+                                                   .max_features = FRAME_STREAM_MAX_FEATURES,
+                                                   .mission.plan = &plan},
+                                 f);
+    mission_free(&plan);
+    if (!fl->onboard) {
+        return false;
+    }
+    fl->supervisor = onboard_supervisor(fl->onboard);
+    fl->source = nominal_source_make(config);
+    if (config->has_tie) {
+        onboard_set_tie(fl->onboard, config->tie);
+    }
+    return true;
+}
+
 static bool start(flight *fl, fault *f) {
     const fly_config *config = fl->config;
     open_engagement(fl);
-    fl->supervisor =
-        supervisor_create(&config->filter, &config->supervisor, FRAME_STREAM_MAX_FEATURES, f);
-    if (!fl->supervisor || !nominal_source_open(&fl->source, config, f) ||
-        !autopilot_open(&fl->autopilot, config->link, f) || !open_log(fl, f) ||
+    if (!open_onboard(fl, f) || !autopilot_open(&fl->autopilot, config->link, f) ||
+        !open_log(fl, f) ||
         (config->pace_file && !pace_pipe_open(&fl->pace, config->pace_file, f)) ||
         !console_open(&fl->console, f)) {
         return false;
@@ -312,6 +337,7 @@ static bool start(flight *fl, fault *f) {
                                    .log = &fl->log,
                                    .autopilot = &fl->autopilot,
                                    .source = &fl->source,
+                                   .mission = &fl->last.mission,
                                    .preflight = &fl->preflight};
     signals_take_over();
     fl->feed = frame_feed_start(STDIN_FILENO, "standard input", f);
@@ -334,7 +360,6 @@ bool fly_run(const fly_config *config, fly_summary *summary, fault *f) {
     engagement_close(&fl.engagement);
     console_close(&fl.console);
     autopilot_close(&fl.autopilot);
-    nominal_source_close(&fl.source);
-    supervisor_destroy(fl.supervisor);
+    onboard_destroy(fl.onboard);
     return started;
 }

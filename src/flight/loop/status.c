@@ -51,8 +51,9 @@ static const char *explain(const status_reporter *r, const supervisor_output *ou
     if (!a->multicopter) {
         return "not a multicopter";
     }
-    if (out->reason == REASON_STALE_NOMINAL && r->source->lacking) {
-        return r->source->lacking;
+    const char *lacking = r->source->lacking ? r->source->lacking : r->mission->lacking;
+    if (out->reason == REASON_STALE_NOMINAL && lacking) {
+        return lacking;
     }
     if (out->reason || out->state != FLIGHT_STANDBY) {
         return flight_reason_text(out->reason);
@@ -114,7 +115,7 @@ static void report_estimate(status_reporter *r, const supervisor_output *out) {
     if (begins(out->fence_on_estimate && out->engaged, &r->was_on_estimate)) {
         status_announce(r, MAV_SEVERITY_WARNING, "no autopilot position: fence uses estimate");
     }
-    if (begins(r->source->mission.finished, &r->was_finished)) {
+    if (begins(r->mission->finished, &r->was_finished)) {
         status_announce(r, MAV_SEVERITY_INFO, "mission finished, holding");
     }
 }

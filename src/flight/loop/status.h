@@ -6,12 +6,13 @@
 #include "flight/loop/nominal_source.h"
 #include "flight/mavlink/preflight.h"
 
-/* Start from {0} with the five pointers set. */
+/* Start from {0} with the six pointers set. */
 typedef struct {
     console *console;
     flight_log *log;
     autopilot *autopilot;
     const nominal_source *source;
+    const mission_status *mission;
     const preflight *preflight;
 
     char headline[80]; /* the last one announced */

@@ -3,7 +3,7 @@
 #ifndef TANGO_FLIGHT_SUPERVISOR_ESTIMATE_MONITOR_H
 #define TANGO_FLIGHT_SUPERVISOR_ESTIMATE_MONITOR_H
 
-#include "base/estimate_health.h"
+#include "base/estimate_frame.h"
 #include "flight/supervisor/estimate_watch.h"
 #include "flight/supervisor/pose_track.h"
 #include "flight/supervisor/witness_check.h"
@@ -16,6 +16,7 @@ typedef struct {
 
 typedef struct {
     pose_track track;
+    estimate_frame told; /* the covariance and corrections of the pose that is being added */
     estimate_health health;
     uint32_t jumps;
     motion_watch motion;

@@ -2,7 +2,6 @@
 
 #include "math/rotation.h"
 
-static const double MAX_CLOCK_DRIFT = 1e-3;
 static const double VELOCITY_SPAN_S = 0.1;
 
 pose_track pose_track_start(void) {
@@ -10,16 +9,12 @@ pose_track pose_track_start(void) {
 }
 
 pose_track pose_track_extended(const pose_track *track, const tango_pose *pose, double now_s) {
-    const double offset_s = now_s - pose->t_s;
     pose_track next = *track;
     if (isnan(track->arrived_s)) {
         next = (pose_track){.p_first_m = pose->p_world_m,
-                            .least_offset_s = offset_s,
+                            .delay_s = track->delay_s,
                             .p_earlier_m = pose->p_world_m,
                             .earlier_s = pose->t_s};
-    } else {
-        next.least_offset_s =
-            fmin(offset_s, track->least_offset_s + MAX_CLOCK_DRIFT * (pose->t_s - track->pose.t_s));
     }
     const double span_s = pose->t_s - next.earlier_s;
     if (span_s >= VELOCITY_SPAN_S) {
@@ -32,6 +27,6 @@ pose_track pose_track_extended(const pose_track *track, const tango_pose *pose, 
     }
     next.pose = *pose;
     next.arrived_s = now_s;
-    next.made_s = now_s - (offset_s - next.least_offset_s);
+    next.made_s = now_s - track->delay_s;
     return next;
 }

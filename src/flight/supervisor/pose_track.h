@@ -10,9 +10,9 @@ typedef struct {
     tango_vec3 p_first_m;
     /* NaN before the first pose, and after a jump. */
     double arrived_s;
-    double made_s; /* its arrival, less the delay beyond the least seen */
+    double made_s;  /* its arrival, less its delay */
+    double delay_s; /* of the pose to come */
 
-    double least_offset_s; /* of arrival over the pose's own time */
     tango_vec3 p_earlier_m;
     double earlier_s;
 } pose_track;

@@ -88,6 +88,7 @@ void supervisor_note_jump(supervisor *s) {
     if (!isnan(s->estimate.track.arrived_s)) {
         tango_control_reset(s->heap.control);
         estimate_monitor_note_jump(&s->estimate);
+        s->estimate.track.delay_s = 0; /* the estimator's clock may have started anew too */
         s->keyframe_t_s = NAN;
         s->jump_pending = true;
     }
@@ -150,6 +151,12 @@ bool supervisor_add_pose(supervisor *s, const tango_pose *pose, double now_s) {
     }
     take_newest(s, &unit, now_s);
     return true;
+}
+
+void supervisor_expect(supervisor *s, const estimate_frame *estimate, double delay_s) {
+    s->estimate.told = *estimate;
+    s->estimate.told.frame.features = NULL;
+    s->estimate.track.delay_s = delay_s;
 }
 
 void supervisor_set_health(supervisor *s, estimate_health health) { s->estimate.health = health; }

@@ -11,7 +11,7 @@
 #ifndef TANGO_FLIGHT_SUPERVISOR_SUPERVISOR_H
 #define TANGO_FLIGHT_SUPERVISOR_SUPERVISOR_H
 
-#include "base/estimate_health.h"
+#include "base/estimate_frame.h"
 #include "base/fault.h"
 #include "flight/supervisor/autopilot_status.h"
 #include "flight/supervisor/witness_check.h"
@@ -121,10 +121,13 @@ bool supervisor_configure(supervisor *s, const tango_settings *filter,
                           const supervisor_settings *settings, fault *f);
 
 /* A keyframe, and a pose between keyframes. A keyframe may follow later poses. False if it was
- * dropped: it is not finite, or not later than the last of its kind. `now_s` is when it arrived;
- * delay beyond the least seen so far counts as age. */
+ * dropped: it is not finite, or not later than the last of its kind. `now_s` is when it arrived. */
 bool supervisor_add_frame(supervisor *s, const tango_frame *frame, double now_s);
 bool supervisor_add_pose(supervisor *s, const tango_pose *pose, double now_s);
+
+/* What comes with the next pose: the estimator's covariance and corrections, and how much later
+ * than on time it arrives, which counts as age. */
+void supervisor_expect(supervisor *s, const estimate_frame *estimate, double delay_s);
 
 /* What the estimator says of itself. It holds until the next call. Lost is a fault. */
 void supervisor_set_health(supervisor *s, estimate_health health);

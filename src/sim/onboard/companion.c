@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "sim/onboard/commander.h"
 #include "sim/onboard/frame_queue.h"
+#include "sim/onboard/planner.h"
 
 static const double LINK_TIMEOUT_S = 3;
 static const double FENCE_MARGIN_M = 10;
@@ -11,23 +11,17 @@ static const double FENCE_MARGIN_M = 10;
 struct companion {
     const scenario *setup;
     route *plan;
-    commander commander;
+    planner planner;
     frame_queue frames;
-    supervisor_settings settings;
-    supervisor *supervisor;
+    onboard *onboard;
     uint64_t steps;
     double progress_m;
     autopilot_status status; /* as last heard */
     double heard_at_s;
 
-    bool tied;
-    world_tie tie;
-
-    /* Of the frame delivered last. */
-    bool has_pose;
-    tango_pose pose;
-    world_tie true_tie;
-    unsigned resets;
+    bool tied, has_pose, refused;
+    mission_tie tie;
+    mission_tie true_tie; /* of the frame delivered last */
 };
 
 static double clear_of(double limit_m, double default_m, double reach_m, const char *flag) {
@@ -62,6 +56,25 @@ static supervisor_settings settings_for(const scenario *s, const route *plan) {
     return settings;
 }
 
+/* The mission's frame is the true world's, and the autopilot's origin lies below the start. */
+static onboard *onboard_for(const scenario *s, const route *plan, fault *f) {
+    onboard_config config = {.filter = s->filter,
+                             .supervisor = settings_for(s, plan),
+                             .max_features = (size_t)s->estimator.max_persistent};
+    mission flown = plan ? plan->mission : mission_empty();
+    flown.has_origin = false;
+    if (plan) {
+        config.mission = (mission_setup){&flown, route_home_m(plan), .starts_on_path = true};
+    }
+    if (plan && plan->from_ground) {
+        config.filter.ground_m = config.mission.home_m.z;
+        if (isinf(config.filter.floor_m)) {
+            config.filter.floor_m = fmin(config.filter.ground_m, route_goal_m(plan).z);
+        }
+    }
+    return onboard_create(&config, f);
+}
+
 companion *companion_create(const scenario *s, route *plan, fault *f) {
     companion *c = malloc(sizeof *c);
     if (!c) {
@@ -70,71 +83,58 @@ companion *companion_create(const scenario *s, route *plan, fault *f) {
     }
     *c = (companion){.setup = s,
                      .plan = plan,
-                     .settings = settings_for(s, plan),
-                     .commander = commander_make(&s->mission, plan),
-                     .tied = s->mission.start == START_AIR};
-    c->supervisor =
-        supervisor_create(&s->filter, &c->settings, (size_t)s->estimator.max_persistent, f);
-    if (!c->supervisor || !frame_queue_init(&c->frames, s, f)) {
+                     .planner = planner_make(&s->mission, plan),
+                     .onboard = onboard_for(s, plan, f)};
+    if (!c->onboard || !frame_queue_init(&c->frames, s, f)) {
         companion_destroy(c);
         return NULL;
     }
+    onboard_set_clock(c->onboard, 0);
     return c;
 }
 
 void companion_destroy(companion *c) {
     if (c) {
-        supervisor_destroy(c->supervisor);
+        onboard_destroy(c->onboard);
         frame_queue_free(&c->frames);
         free(c);
     }
 }
 
-/* The filter's heights are the world's in a scenario, and the estimator's in flight. */
-static void move_heights(companion *c) {
-    tango_settings filter = c->setup->filter;
-    const double ground_m = route_home_m(c->plan).z;
-    filter.ground_m = ground_m + c->tie.shift_m.z;
-    if (isinf(filter.floor_m)) {
-        filter.floor_m = fmin(ground_m, route_goal_m(c->plan).z);
+static void survey(companion *c, mission_tie tie) {
+    c->tied = true;
+    c->tie = tie;
+    if (c->plan) {
+        onboard_set_tie(c->onboard, tie);
     }
-    filter.floor_m += c->tie.shift_m.z;
-    filter.ceiling_m += c->tie.shift_m.z;
-    fault floor_above_ceiling;
-    supervisor_configure(c->supervisor, &filter, &c->settings, &floor_above_ceiling);
 }
 
-void companion_receive(companion *c, const estimator_output *estimate, const tango_pose *truth) {
+/* An estimator that is started from the truth shares its frame. */
+void companion_receive(companion *c, const estimate_frame *estimate, const tango_pose *truth) {
     if (!c->tied) {
-        const tango_pose pose = estimator_frame(estimate).pose;
-        c->tied = true;
-        c->tie = world_tie_between(&pose, truth);
-        move_heights(c);
+        survey(c, c->setup->mission.start == START_AIR
+                      ? (mission_tie){0}
+                      : mission_tie_between(&estimate->frame.pose, truth));
     }
     frame_queue_push(&c->frames, estimate, truth);
 }
 
-world_tie companion_tie(const companion *c) { return c->tie; }
+mission_tie companion_tie(const companion *c) { return c->tie; }
 
 static void deliver(companion *c, const queued_frame *next, double t_s) {
-    supervisor *s = c->supervisor;
+    const supervisor *s = onboard_supervisor(c->onboard);
     const uint32_t jumps = supervisor_jumps(s);
-    if (next->resets != c->resets && !c->setup->supervisor.unchecked) {
-        supervisor_note_jump(s);
-    }
-    c->resets = next->resets;
-    supervisor_set_health(s, next->health);
-    if (next->keyframe ? supervisor_add_frame(s, &next->frame, t_s)
-                       : supervisor_add_pose(s, &next->frame.pose, t_s)) {
+    if (onboard_add_estimate(c->onboard, &next->estimate, t_s)) {
         c->has_pose = true;
-        c->pose = next->frame.pose;
         c->true_tie = next->tie;
     }
-    if (supervisor_jumps(s) != jumps && c->progress_m == 0 &&
-        c->setup->mission.start == START_GROUND) {
-        c->tie = next->tie;
-        move_heights(c);
+    if (supervisor_jumps(s) != jumps && c->progress_m == 0) {
+        survey(c, next->tie);
     }
+}
+
+const odometry_sample *companion_take_odometry(companion *c) {
+    return onboard_take_odometry(c->onboard);
 }
 
 bool companion_poll(companion *c, double t_s) {
@@ -144,24 +144,38 @@ bool companion_poll(companion *c, double t_s) {
     return t_s >= (double)c->steps / c->setup->filter.rate_hz;
 }
 
-/* The nominal command and the path's point, in the estimator's frame. */
-static follower_command navigate(companion *c, double t_s, const vehicle_state *truth) {
+/* The tie that has the vehicle where it truly is, for whoever does not navigate by the estimate. */
+static mission_tie tie_by_truth(const companion *c, const vehicle_state *truth) {
+    mission_tie tie = c->true_tie;
+    tango_pose pose;
+    if (onboard_pose_at(c->onboard, truth->t_s, &pose)) {
+        tie.origin_world_m =
+            vec3_sub(pose.p_world_m, vec3_rotate_z(truth->p_world_m, tie.heading_rad));
+    }
+    return tie;
+}
+
+static bool flies_mission(const companion *c) {
+    const scenario_mission *m = &c->setup->mission;
+    return c->plan && c->plan->phase == ROUTE_SCORED && m->source == SOURCE_PATH &&
+           !(m->gain_per_s > 0);
+}
+
+/* The command from outside and the path's point, in the estimator's frame. */
+static follower_command ask_planner(companion *c, double t_s, const vehicle_state *truth) {
     if (!c->plan) {
         return (follower_command){.v_world_mps =
-                                      vec3_rotate_z(truth->v_world_mps, c->true_tie.yaw_rad)};
+                                      vec3_rotate_z(truth->v_world_mps, c->true_tie.heading_rad)};
     }
-    const bool on_estimate = c->setup->navigate == NAVIGATE_ESTIMATE && c->has_pose &&
-                             c->setup->mission.source != SOURCE_PILOT;
-    tango_pose pose = vehicle_pose(truth);
-    if (on_estimate) {
-        pose = world_tie_undo(c->tie, c->pose);
-        const tango_vec3 v_mps = quat_rotate(pose.q_world_body, pose.v_body_mps);
-        pose.p_world_m = vec3_add_scaled(pose.p_world_m, v_mps, t_s - pose.t_s);
-    }
-    const world_tie tie = on_estimate ? c->tie : c->true_tie;
+    tango_pose pose;
+    const bool on_estimate = c->setup->navigate == NAVIGATE_ESTIMATE &&
+                             c->setup->mission.source != SOURCE_PILOT &&
+                             onboard_pose_at(c->onboard, t_s, &pose);
+    pose = on_estimate ? mission_tie_undo(c->tie, pose) : vehicle_pose(truth);
+    const mission_tie tie = on_estimate ? c->tie : c->true_tie;
     return follower_command_moved(
-        commander_step(&c->commander, t_s, pose.p_world_m, quat_yaw(pose.q_world_body)),
-        tie.yaw_rad, tie.shift_m);
+        planner_step(&c->planner, t_s, pose.p_world_m, quat_yaw(pose.q_world_body)),
+        tie.heading_rad, tie.origin_world_m);
 }
 
 static void hear_autopilot(companion *c, double t_s, autopilot_status status,
@@ -169,7 +183,7 @@ static void hear_autopilot(companion *c, double t_s, autopilot_status status,
     if (reading) {
         c->status = status;
         c->heard_at_s = t_s;
-        supervisor_add_witness(c->supervisor, reading, t_s);
+        onboard_add_reading(c->onboard, reading, t_s);
     }
     c->status.silence_s = t_s - c->heard_at_s;
     c->status.linked = c->status.silence_s <= LINK_TIMEOUT_S;
@@ -181,45 +195,69 @@ static void send_in_world_axes(const companion *c, const vehicle_state *truth,
                                supervisor_output *out) {
     out->send = true;
     out->v_level_mps = vec3_rotate_z(out->result.v_world_mps,
-                                     -c->true_tie.yaw_rad - quat_yaw(truth->q_world_body));
+                                     -c->true_tie.heading_rad - quat_yaw(truth->q_world_body));
+}
+
+/* Runs the stage on board. The progress of an outside planner is given as the mission's. */
+static onboard_output step_on_board(companion *c, double t_s, const vehicle_state *truth) {
+    const bool guided = c->status.in_mode;
+    const follower_command asked =
+        guided && !flies_mission(c) ? ask_planner(c, t_s, truth) : (follower_command){0};
+    const nominal_command nominal = {.v_mps = asked.v_world_mps,
+                                     .axes = NOMINAL_WORLD,
+                                     .yaw_rate_radps = asked.yaw_rate_radps,
+                                     .has_path = guided && c->plan &&
+                                                 c->setup->mission.source == SOURCE_PATH,
+                                     .path = asked.path};
+    onboard_set_nominal(c->onboard, &nominal, t_s);
+
+    const bool commands = c->plan && c->plan->phase != ROUTE_LEAD_IN;
+    const mission_tie by_truth = tie_by_truth(c, truth);
+    const onboard_input input = {
+        .supervisor = {.now_s = t_s,
+                       .handover = commands ? HANDOVER_OURS : HANDOVER_PILOT,
+                       .autopilot = &c->status},
+        .follows_mission = flies_mission(c),
+        .steer_by = c->setup->navigate == NAVIGATE_TRUTH ? &by_truth : NULL};
+    onboard_output out = onboard_step(c->onboard, &input);
+    if (!input.follows_mission) {
+        out.mission = (mission_status){.progress_m = asked.progress_m, .finished = asked.finished};
+    }
+    return out;
 }
 
 control_outcome companion_step(companion *c, const vehicle_state *truth, autopilot_status status,
                                const witness_reading *reading) {
     const double t_s = (double)c->steps++ / c->setup->filter.rate_hz;
     hear_autopilot(c, t_s, status, reading);
-    const bool guided = c->status.in_mode;
-    const follower_command wanted = guided ? navigate(c, t_s, truth) : (follower_command){0};
-    c->progress_m = fmax(c->progress_m, wanted.progress_m);
-    const nominal_command nominal = {.v_mps = wanted.v_world_mps,
-                                     .axes = NOMINAL_WORLD,
-                                     .yaw_rate_radps = wanted.yaw_rate_radps,
-                                     .has_path = guided && c->plan &&
-                                                 c->setup->mission.source == SOURCE_PATH,
-                                     .path = wanted.path};
-    supervisor_set_nominal(c->supervisor, &nominal, t_s);
+    const onboard_output step = step_on_board(c, t_s, truth);
+    c->progress_m = fmax(c->progress_m, step.mission.progress_m);
 
+    supervisor_output out = step.flight;
     const bool leads_in = c->plan && c->plan->phase == ROUTE_LEAD_IN;
-    const supervisor_input input = {.now_s = t_s,
-                                    .handover =
-                                        c->plan && !leads_in ? HANDOVER_OURS : HANDOVER_PILOT,
-                                    .autopilot = &c->status};
-    supervisor_output out = supervisor_step(c->supervisor, &input);
     if (leads_in) {
-        out.result.v_world_mps = wanted.v_world_mps;
-        out.yaw_rate_radps = wanted.yaw_rate_radps;
+        out.result.v_world_mps = step.nominal.v_mps;
+        out.yaw_rate_radps = step.nominal.yaw_rate_radps;
     }
     if (leads_in || (out.send && c->setup->supervisor.unchecked)) {
         send_in_world_axes(c, truth, &out);
     } else if (c->plan) {
         out.result.v_world_mps = out.v_world_mps; /* what was sent is what is logged */
     }
+    /* A mission that is refused ends the flight as a stop at the fence would. */
+    if (step.mission.refusal && c->status.in_mode) {
+        if (!c->refused) {
+            warn_user("%s, so it is not flown", step.mission.lacking);
+        }
+        c->refused = out.stopped = true;
+        out.reason = step.mission.refusal;
+    }
     return (control_outcome){.t_s = t_s,
                              .ready = c->has_pose,
-                             .finished = wanted.finished && !out.stopped,
+                             .finished = step.mission.finished && c->status.in_mode && !out.stopped,
                              .progress_m = c->progress_m,
-                             .v_nom_mps = wanted.v_world_mps,
-                             .point = wanted.path,
-                             .nominal_yaw_rate_radps = wanted.yaw_rate_radps,
+                             .v_nom_mps = step.nominal.v_mps,
+                             .point = step.nominal.path,
+                             .nominal_yaw_rate_radps = step.nominal.yaw_rate_radps,
                              .out = out};
 }

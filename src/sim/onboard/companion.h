@@ -1,9 +1,10 @@
-/* The simulated companion computer. It gets the estimator's frames late, asks the commander, and
- * runs the supervisor of `tango fly` in the estimator's frame. */
+/* The simulated companion computer: the second stage on board, which gets the estimator's frames
+ * late. It flies the mission itself, unless the scenario has a lead-in, a pilot or an outside
+ * planner give the commands. */
 #ifndef TANGO_SIM_ONBOARD_COMPANION_H
 #define TANGO_SIM_ONBOARD_COMPANION_H
 
-#include "sim/onboard/world_tie.h"
+#include "onboard/onboard.h"
 #include "sim/route.h"
 
 typedef struct companion companion;
@@ -27,16 +28,19 @@ companion *companion_create(const scenario *s, route *plan, fault *f);
 /* Safe on null. */
 void companion_destroy(companion *c);
 
-/* Copies an estimate that has started. The filter gets it once the estimator's delay has passed. */
-void companion_receive(companion *c, const estimator_output *estimate, const tango_pose *truth);
+/* Copies the frame. The filter gets it once the estimator's delay has passed. */
+void companion_receive(companion *c, const estimate_frame *estimate, const tango_pose *truth);
 
 /* What lays the mission into the estimator's frame. From the ground it is taken at the first
  * estimate, as if the vehicle had been put on a surveyed spot. */
-world_tie companion_tie(const companion *c);
+mission_tie companion_tie(const companion *c);
 
 /* Call it at the IMU's rate. It takes the frames that have arrived, and says whether a control step
  * is due. */
 bool companion_poll(companion *c, double t_s);
+
+/* What the newest frame has for the autopilot, once; or null. */
+const odometry_sample *companion_take_odometry(companion *c);
 
 /* The step that is due. `reading` is null while the link is cut. */
 control_outcome companion_step(companion *c, const vehicle_state *truth, autopilot_status status,

@@ -26,24 +26,21 @@ void frame_queue_free(frame_queue *q) {
     free(q->features);
 }
 
-void frame_queue_push(frame_queue *q, const estimator_output *estimate, const tango_pose *truth) {
+void frame_queue_push(frame_queue *q, const estimate_frame *estimate, const tango_pose *truth) {
     const scenario *s = q->setup;
     q->popped += q->pushed - q->popped == q->size;
     const size_t place = q->pushed++ % q->size;
     tango_feature *features = q->features + place * (size_t)s->estimator.max_persistent;
-    tango_frame frame = estimator_frame(estimate);
+    tango_frame frame = estimate->frame;
     if (frame.feature_count > 0) {
         memcpy(features, frame.features, frame.feature_count * sizeof *features);
     }
-    frame.features = features;
     const double t_s = frame.pose.t_s;
     q->ring[place] =
         (queued_frame){.due_s = t_s + s->estimator_delay_s + injection_lag_s(&s->injected, t_s),
-                       .frame = frame,
-                       .keyframe = estimate->keyframe,
-                       .health = estimate->health,
-                       .resets = estimate->resets,
-                       .tie = world_tie_between(&frame.pose, truth)};
+                       .estimate = *estimate,
+                       .tie = mission_tie_between(&frame.pose, truth)};
+    q->ring[place].estimate.frame.features = features;
 }
 
 const queued_frame *frame_queue_pop(frame_queue *q, double t_s) {

@@ -2,16 +2,14 @@
 #ifndef TANGO_SIM_ONBOARD_FRAME_QUEUE_H
 #define TANGO_SIM_ONBOARD_FRAME_QUEUE_H
 
-#include "sim/onboard/world_tie.h"
+#include "base/estimate_frame.h"
+#include "onboard/mission_tie.h"
 #include "sim/scenario/scenario.h"
 
 typedef struct {
     double due_s;
-    tango_frame frame;
-    bool keyframe;
-    estimate_health health;
-    unsigned resets;
-    world_tie tie; /* as it truly was at this frame */
+    estimate_frame estimate;
+    mission_tie tie; /* as it truly was at this frame */
 } queued_frame;
 
 typedef struct {
@@ -26,8 +24,8 @@ typedef struct {
 bool frame_queue_init(frame_queue *q, const scenario *s, fault *f);
 void frame_queue_free(frame_queue *q);
 
-/* Copies an estimate that has started. */
-void frame_queue_push(frame_queue *q, const estimator_output *estimate, const tango_pose *truth);
+/* Copies the frame and its features. */
+void frame_queue_push(frame_queue *q, const estimate_frame *estimate, const tango_pose *truth);
 
 /* The oldest frame if it is due, else null. It lasts until the next push. */
 const queued_frame *frame_queue_pop(frame_queue *q, double t_s);

@@ -35,10 +35,10 @@ bool run_files_open(run_files *files, const scenario *s, const sim_job *job, dou
 }
 
 /* Persistent features come last, so that they are drawn on top. */
-static size_t mark_features(const perceived_frame *seen, report_mark *marks) {
+static size_t mark_features(const perceived *seen, report_mark *marks) {
     size_t count = 0;
-    for (size_t i = 0; i < seen->view.track_count; i++) {
-        const pixel at = seen->view.tracks[i].at;
+    for (size_t i = 0; i < seen->track_count; i++) {
+        const pixel at = seen->tracks[i].at;
         marks[count++] = (report_mark){at.u_px, at.v_px, false};
     }
     for (size_t i = 0; i < seen->estimate.persistent_count; i++) {
@@ -50,15 +50,16 @@ static size_t mark_features(const perceived_frame *seen, report_mark *marks) {
     return count;
 }
 
-static bool write_picture(run_files *files, double t_s, const perceived_frame *seen, fault *f) {
+static bool write_picture(run_files *files, double t_s, const flown_frame *flown, fault *f) {
+    const perceived *seen = &flown->seen;
     report_mark *marks =
-        calloc(seen->view.track_count + seen->estimate.persistent_count + 1, sizeof *marks);
+        calloc(seen->track_count + seen->estimate.persistent_count + 1, sizeof *marks);
     if (!marks) {
         return FAIL(f, "out of memory");
     }
     uint8_t *jpeg = NULL;
     size_t size = 0;
-    const grey_image *image = &seen->view.image;
+    const grey_image *image = &flown->image;
     const bool encoded = !image->data || image_encode(image, IMAGE_JPEG, &jpeg, &size, f);
     if (encoded) {
         const camera_model *lens = &files->setup->camera.model;
@@ -77,17 +78,13 @@ static bool write_picture(run_files *files, double t_s, const perceived_frame *s
 }
 
 static void write_stream_line(FILE *stream, const flown_frame *flown) {
-    const estimator_output *estimate = &flown->seen.estimate;
-    const tango_frame frame = estimator_frame(estimate);
-    const stream_line line = {.has_frame = true,
-                              .frame = frame,
-                              .between_keyframes = !estimate->keyframe,
-                              .health = estimate->health,
-                              .resets = estimate->resets,
-                              .has_nominal = true,
-                              .v_nom_body_mps =
-                                  quat_unrotate(frame.pose.q_world_body, flown->step->v_nom_mps),
-                              .yaw_rate_radps = flown->step->nominal_yaw_rate_radps};
+    const estimate_frame estimate = perception_frame(&flown->seen.estimate);
+    const stream_line line = {
+        .has_frame = true,
+        .estimate = estimate,
+        .has_nominal = true,
+        .v_nom_body_mps = quat_unrotate(estimate.frame.pose.q_world_body, flown->step->v_nom_mps),
+        .yaw_rate_radps = flown->step->nominal_yaw_rate_radps};
     frame_stream_write(stream, &line);
 }
 
@@ -104,7 +101,7 @@ bool run_files_add(run_files *files, const flown_frame *flown, const run_row *ro
     }
     files->pictures++;
     files->next_picture_s = row->t_s + files->picture_interval_s;
-    return write_picture(files, row->t_s, &flown->seen, f);
+    return write_picture(files, row->t_s, flown, f);
 }
 
 bool run_files_finish(run_files *files, const score *flight, const sim_summary *summary, fault *f) {

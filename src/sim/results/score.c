@@ -77,7 +77,7 @@ static void score_position(score *s, const flown_frame *frame, run_row *row) {
 
 static bool score_estimate(score *s, const flown_frame *frame, run_row *row, fault *f) {
     const estimator_output *out = &frame->seen.estimate;
-    const tango_pose estimate = world_tie_undo(frame->tie, estimator_frame(out).pose);
+    const tango_pose estimate = mission_tie_undo(frame->tie, estimator_frame(out).pose);
     run_row_set_pose(row, &estimate);
     row->true_metric = frame->true_metric;
     row->persistent = (double)out->persistent_count;
@@ -103,8 +103,8 @@ bool score_frame(score *s, const flown_frame *frame, run_row *row, fault *f) {
     if (frame->seen.estimate.started && !score_estimate(s, frame, row, f)) {
         return false;
     }
-    row->v_nom_mps = vec3_rotate_z(frame->step->v_nom_mps, -frame->tie.yaw_rad);
-    row->v_cmd_mps = vec3_rotate_z(row->v_cmd_mps, -frame->tie.yaw_rad);
+    row->v_nom_mps = vec3_rotate_z(frame->step->v_nom_mps, -frame->tie.heading_rad);
+    row->v_cmd_mps = vec3_rotate_z(row->v_cmd_mps, -frame->tie.heading_rad);
     row->v_mps = frame->truth.v_world_mps;
     row->p_true_m = truth.p_world_m;
     score_position(s, frame, row);

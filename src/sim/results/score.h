@@ -4,8 +4,8 @@
 
 #include "formats/run_log/run_log.h"
 #include "formats/trajectory.h"
+#include "onboard/perception.h"
 #include "sim/onboard/companion.h"
-#include "sim/onboard/perception.h"
 #include "sim/results/summary.h"
 
 /* Fewer cannot be aligned. */
@@ -13,10 +13,11 @@ enum { MIN_SCORED_FRAMES = 3 };
 
 /* One camera frame, with all that is known of it. */
 typedef struct {
-    perceived_frame seen;
+    grey_image image; /* no data from ideal tracks */
+    perceived seen;
     vehicle_state truth;
     double true_metric;
-    world_tie tie; /* results are given in the true world's axes */
+    mission_tie tie; /* results are given in the true world's axes */
     sortie_phase phase;
     const control_outcome *step; /* the latest */
 } flown_frame;

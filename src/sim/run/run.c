@@ -5,6 +5,7 @@
 
 #include "base/clock.h"
 #include "sim/onboard/injection.h"
+#include "sim/onboard/rig_feed.h"
 #include "sim/results/recorder.h"
 #include "sim/results/run_files.h"
 #include "sim/results/true_metric.h"
@@ -35,16 +36,28 @@ static bool is_scored(const flight *run) {
     return !run->field.plan || run->field.plan->phase == ROUTE_SCORED;
 }
 
+/* A new estimator takes over on board. Unless the supervisor then stops the vehicle, nothing
+ * that follows can be scored. */
+static void note_failure(flight *run, const fault *cause) {
+    warn_user("the estimator failed at %.2f s: %s", run->t_s, cause->text);
+    if (run->setup->supervisor.unchecked) {
+        referee_end(&run->judge, SIM_ESTIMATOR_FAILED);
+    }
+}
+
 static void take_frame(flight *run, double stamp_s, flown_frame *frame) {
+    if (frame->seen.outcome != PERCEIVED_FRAME) {
+        note_failure(run, &frame->seen.cause);
+    }
     estimator_output *estimate = &frame->seen.estimate;
     frame->truth = rig_truth_at(run->field.rig, estimate->started ? estimate->state.t_s : stamp_s);
     const tango_pose truth = vehicle_pose(&frame->truth);
     frame->true_metric = true_metric_add(&run->metric, run->field.rig, &truth, estimate);
     injection_apply(&run->injected, estimate);
     if (estimate->started) {
-        companion_receive(run->computer, estimate, &truth);
-        const tango_pose pose =
-            world_tie_undo(companion_tie(run->computer), estimator_frame(estimate).pose);
+        const estimate_frame sent = perception_frame(estimate);
+        companion_receive(run->computer, &sent, &truth);
+        const tango_pose pose = mission_tie_undo(companion_tie(run->computer), sent.frame.pose);
         referee_check_estimate(&run->judge, &pose, &truth);
     }
     frame->tie = companion_tie(run->computer);
@@ -99,22 +112,16 @@ static bool tick(flight *run, const rig_reading *reading, fault *f) {
         return false;
     }
     flown_frame frame;
-    const perceived news = reading->imu_lost
-                               ? PERCEIVED_NOTHING
-                               : perception_step(run->sensing, reading, &frame.seen, f);
-    if (news == PERCEIVED_FAULT) {
+    if (reading->truth.t_s == 0 && !rig_feed_start(run->sensing, run->setup, &reading->truth, f)) {
         return false;
     }
-    if (news == PERCEIVED_DIVERGENCE) {
-        warn_user("the estimator stopped at %.2f s: %s", run->t_s, f->text);
-        referee_end(&run->judge, SIM_ESTIMATOR_FAILED);
-        return true;
-    }
-    if (news == PERCEIVED_FRAME) {
+    const bool has_frame = rig_feed(run->sensing, reading, &frame.seen);
+    if (has_frame) {
+        frame.image = reading->view.image;
         take_frame(run, reading->frame_t_s, &frame);
     }
     control(run, &reading->truth);
-    if (news == PERCEIVED_FRAME && !write_frame(run, &frame, f)) {
+    if (has_frame && !write_frame(run, &frame, f)) {
         return false;
     }
     if (run->score.truth.count >= MIN_SCORED_FRAMES || !run->latest.finished) {
@@ -136,7 +143,7 @@ static bool prepare(flight *run, const sim_job *job, fault *f) {
     run->witness = witness_model_make(s->witness, home_m, job->seed);
     run->judge = referee_make(s, field);
     run->score = score_start(field->plan);
-    run->sensing = perception_create(s, f);
+    run->sensing = perception_create((estimator_kind)s->estimator_kind, &s->estimator, f);
     run->computer = run->sensing ? companion_create(s, field->plan, f) : NULL;
     const double scored_s = field->plan ? path_duration_s(field->plan->path) : field->duration_s;
     if (!run->computer || !run_files_open(&run->files, s, job, scored_s, f)) {
@@ -174,7 +181,8 @@ static bool fly(flight *run, bool with_progress, fault *f) {
     if (with_progress) {
         fputs("\033[K", stderr);
     }
-    perception_warn(run->sensing);
+    const intake_report found = perception_report(run->sensing, true);
+    perception_warn(&found, 0);
     return ok;
 }
 

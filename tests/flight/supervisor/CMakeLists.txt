@@ -1,3 +1,3 @@
-foreach(file mission_run_test stop_rules_test supervisor_test witness_check_test)
+foreach(file stop_rules_test supervisor_test witness_check_test)
   tango_unit_test(${file} LIBRARIES tango_supervisor)
 endforeach()

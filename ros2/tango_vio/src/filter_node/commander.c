@@ -6,23 +6,35 @@
 #include "common/messages.h"
 #include "formats/frame_stream.h"
 
+static bool open_onboard(commander *c, fault *f) {
+    const char *mission_path = c->config.mission.text;
+    mission plan = mission_empty();
+    if (mission_path[0] && !mission_read(mission_path, &plan, f)) {
+        return false;
+    }
+    if (plan.has_origin) {
+        warn_user("%s: its home is taken to be the origin of the map frame", mission_path);
+        plan.has_origin = false;
+    }
+    c->onboard = onboard_create(&(onboard_config){.filter = c->config.filter,
+                                                  .supervisor = c->config.supervisor,
+                                                  .max_features = FRAME_STREAM_MAX_FEATURES,
+                                                  .mission.plan = &plan},
+                                f);
+    mission_free(&plan);
+    c->supervisor = c->onboard ? onboard_supervisor(c->onboard) : NULL;
+    return c->onboard != NULL;
+}
+
 bool commander_open(commander *c, fault *f) {
     const filter_config *config = &c->config;
-    const char *mission_path = config->mission.text;
     const char *stream_path = config->frame_stream.text;
     c->nominal_at_s = NAN;
     c->autopilot = autopilot_watch_start();
     c->released = !config->engaged;
-    c->supervisor =
-        supervisor_create(&config->filter, &config->supervisor, FRAME_STREAM_MAX_FEATURES, f);
-    if (!c->supervisor || (mission_path[0] && !mission_read(mission_path, &c->mission.plan, f))) {
+    if (!open_onboard(c, f)) {
         return false;
     }
-    if (c->mission.plan.has_origin) {
-        warn_user("%s: its home is taken to be the origin of the map frame", mission_path);
-    }
-    supervisor_set_aided(
-        c->supervisor, config->autopilot_aided ? AIDED_POSITION | AIDED_HEIGHT | AIDED_HEADING : 0);
     /* First, so that a `tango fly` that opens its end of this pipe first is not kept waiting. */
     if (config->pace_stream.text[0] && !pace_stream_open(&c->pace, config->pace_stream.text, f)) {
         return false;
@@ -36,7 +48,7 @@ bool commander_open(commander *c, fault *f) {
     const tango_quat q_body_sensor = quat_from_rpy_deg(config->sensor_rpy_deg);
     c->estimate =
         (estimate_feed){.matcher = matcher_create(FRAME_STREAM_MAX_FEATURES, q_body_sensor, f),
-                        .supervisor = c->supervisor,
+                        .onboard = c->onboard,
                         .stream = c->stream};
     return c->estimate.matcher != NULL;
 }
@@ -45,20 +57,13 @@ void commander_close(commander *c) {
     if (c->stream && c->stream != stdout) {
         fclose(c->stream);
     }
-    mission_run_free(&c->mission);
     pace_stream_close(&c->pace);
     matcher_destroy(c->estimate.matcher);
-    supervisor_destroy(c->supervisor);
-}
-
-static bool apply_settings(commander *c, const filter_config *config, fault *f) {
-    const tango_settings filter =
-        c->mission.path ? mission_run_limits(&c->mission, config->filter) : config->filter;
-    return supervisor_configure(c->supervisor, &filter, &config->supervisor, f);
+    onboard_destroy(c->onboard);
 }
 
 bool commander_configure(commander *c, const filter_config *config, fault *f) {
-    if (!apply_settings(c, config, f)) {
+    if (!onboard_configure(c->onboard, &config->filter, &config->supervisor, f)) {
         return false;
     }
     c->config = *config;
@@ -90,7 +95,7 @@ bool commander_add_autopilot_pose(commander *c, const topic_odometry *pose) {
                                          .has_attitude = true,
                                          .p_local_m = checked.p_world_m,
                                          .q_local_body = checked.q_world_body};
-        supervisor_add_witness(c->supervisor, &reading, c->autopilot.pose_at_s);
+        onboard_add_reading(c->onboard, &reading, c->autopilot.pose_at_s);
     }
     return true;
 }
@@ -113,11 +118,14 @@ static nominal_command nominal_for_supervisor(const commander *c) {
     return nominal;
 }
 
+static bool lacks_map(const commander *c, bool needs_map) {
+    return (needs_map || c->autopilot.frozen) && commander_pose_fault(c);
+}
+
 /* Whether each heading that lies between the nominal command and `output` is fresh. */
 static bool headings_known(const commander *c, command_axes output) {
     const command_axes input = c->nominal_axes;
-    if ((input == AXES_MAP || output == AXES_MAP || c->autopilot.frozen) &&
-        commander_pose_fault(c)) {
+    if (lacks_map(c, input == AXES_MAP || output == AXES_MAP)) {
         return false;
     }
     return (input == AXES_ESTIMATOR) == (output == AXES_ESTIMATOR) ||
@@ -167,39 +175,6 @@ bool commander_add_nominal(commander *c, topic_header header, tango_vec3 v_mps,
     return true;
 }
 
-/* The mission is in the map frame. It is tied to the estimator's at each handover, and again
- * after a jump. */
-static bool follow_mission(commander *c, bool handed_over, fault *f) {
-    const tango_pose *pose = supervisor_pose(c->supervisor, c->time.now_s);
-    const uint32_t jumps = supervisor_jumps(c->supervisor);
-    c->tied = c->tied && c->jumps_at_tie == jumps && !c->released && handed_over;
-    c->nominal_at_s = NAN;
-    if (!pose || c->released || (!c->tied && commander_pose_fault(c))) {
-        return true;
-    }
-    if (!handed_over) {
-        /* The mission waits, but the input must count as good, or PX4 would get no setpoints. */
-        c->nominal = (nominal_command){0};
-        c->nominal_axes = AXES_ESTIMATOR;
-        c->nominal_at_s = c->time.now_s;
-        return true;
-    }
-    if (!c->tied) {
-        const mission_tie tie =
-            has_autopilot(c) ? mission_tie_from(pose, c->autopilot.p_local_m, c->autopilot.yaw_rad)
-                             : (mission_tie){0};
-        if (!mission_run_tie(&c->mission, tie, pose, f) || !apply_settings(c, &c->config, f)) {
-            return false;
-        }
-        c->tied = true;
-        c->jumps_at_tie = jumps;
-    }
-    c->nominal = mission_run_step(&c->mission, pose, c->time.now_s);
-    c->nominal_axes = AXES_ESTIMATOR;
-    c->nominal_at_s = c->time.now_s;
-    return true;
-}
-
 bool commander_step(commander *c, commander_output *out, fault *f) {
     const filter_config *config = &c->config;
     if (c->stream && ferror(c->stream)) {
@@ -207,22 +182,25 @@ bool commander_step(commander *c, commander_output *out, fault *f) {
     }
     autopilot_status status = autopilot_watch_status(&c->autopilot, c->time.now_s);
     status.fallback_unsafe = config->hold_after_stop;
-    const bool handed_over = !c->needs_state || (status.linked && status.armed && status.in_mode &&
-                                                 status.landed == LANDED_IN_AIR);
-    if (config->mission.text[0] && !follow_mission(c, handed_over, f)) {
-        return false;
-    }
     const command_axes output = resolved(c, config->output_frame);
     const nominal_command nominal = nominal_for_supervisor(c);
     const bool usable = !isnan(c->nominal_at_s) && headings_known(c, output);
-    supervisor_set_nominal(c->supervisor, usable ? &nominal : NULL, c->nominal_at_s);
+    onboard_set_nominal(c->onboard, usable ? &nominal : NULL, c->nominal_at_s);
+    const bool has_mission = config->mission.text[0] != 0;
+    if (has_mission && !has_autopilot(c) && !c->mission.tied) {
+        onboard_set_tie(c->onboard, (mission_tie){0});
+    }
 
-    const supervisor_input input = {.now_s = c->time.now_s,
-                                    .handover =
-                                        c->released || c->stream ? HANDOVER_PILOT : HANDOVER_OURS,
-                                    .bypass = !config->enabled,
-                                    .autopilot = c->needs_state ? &status : NULL};
-    out->flight = supervisor_step(c->supervisor, &input);
+    const onboard_input input = {
+        .supervisor = {.now_s = c->time.now_s,
+                       .handover = c->released || c->stream ? HANDOVER_PILOT : HANDOVER_OURS,
+                       .bypass = !config->enabled,
+                       .autopilot = c->needs_state ? &status : NULL},
+        .aided = config->autopilot_aided ? AIDED_POSITION | AIDED_HEIGHT | AIDED_HEADING : 0,
+        .follows_mission = has_mission && !lacks_map(c, output == AXES_MAP)};
+    const onboard_output step = onboard_step(c->onboard, &input);
+    out->flight = step.flight;
+    c->mission = step.mission;
     c->released = !config->engaged;
     const tango_vec3 in_axes[] = {[AXES_BODY] = out->flight.v_body_mps,
                                   [AXES_LEVEL] = out->flight.v_level_mps,

@@ -1,12 +1,12 @@
 /* What the filter node does with its messages, once they are out of their ROS types: it feeds the
- * supervisor, and turns commands between the planner's axes, the estimator's and the receiver's. */
+ * stage on board, and turns commands between the planner's axes, the estimator's and the
+ * receiver's. */
 #ifndef TANGO_ROS_FILTER_COMMANDER_H
 #define TANGO_ROS_FILTER_COMMANDER_H
 
 #include "autopilot_watch.h"
 #include "estimate_feed.h"
 #include "filter_parameters.h"
-#include "flight/supervisor/mission_run.h"
 #include "pace_stream.h"
 
 typedef struct {
@@ -16,7 +16,8 @@ typedef struct {
     bool needs_state;   /* nothing is commanded unless `autopilot` reports the mode */
     bool pace_is_heard; /* the estimator may be spacing its keyframes */
 
-    supervisor *supervisor;
+    onboard *onboard;
+    supervisor *supervisor; /* onboard's */
     estimate_feed estimate;
     autopilot_watch autopilot;
     FILE *stream; /* with frame_stream */
@@ -24,9 +25,7 @@ typedef struct {
 
     bool released; /* disengaged at some time since the last step */
 
-    mission_run mission;
-    bool tied;
-    uint32_t jumps_at_tie;
+    mission_status mission;
 
     stamp_clock nominal_clock;
     double nominal_at_s; /* when it was made; NaN for none */
@@ -58,7 +57,7 @@ typedef struct {
     double pace_s;
 } commander_output;
 
-/* Fails if the mission cannot be flown or the frame stream cannot be written. */
+/* Fails if the frame stream cannot be written. */
 bool commander_step(commander *c, commander_output *out, fault *f);
 
 #endif

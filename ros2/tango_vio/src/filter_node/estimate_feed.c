@@ -6,14 +6,18 @@
 
 #define STREAM_PERIOD_S 0.019 /* of the poses between keyframes */
 
-static void write_line(estimate_feed *e, const tango_frame *frame, bool between_keyframes) {
-    if (e->stream) {
-        frame_stream_write(e->stream, &(stream_line){.has_frame = true,
-                                                     .frame = *frame,
-                                                     .resets = e->resets,
-                                                     .between_keyframes = between_keyframes,
-                                                     .health = e->health});
-        e->streamed_t_s = frame->pose.t_s;
+static void pass_on(estimate_feed *e, const tango_frame *frame, bool between_keyframes,
+                    double made_s) {
+    const stream_line line = {.has_frame = true,
+                              .estimate = {.frame = *frame,
+                                           .between_keyframes = between_keyframes,
+                                           .health = e->health,
+                                           .resets = e->resets}};
+    const double t_s = frame->pose.t_s;
+    if (onboard_add_estimate(e->onboard, &line.estimate, made_s) && e->stream &&
+        (!between_keyframes || fabs(t_s - e->streamed_t_s) >= STREAM_PERIOD_S)) {
+        frame_stream_write(e->stream, &line);
+        e->streamed_t_s = t_s;
     }
 }
 
@@ -27,15 +31,17 @@ void estimate_feed_take_frames(estimate_feed *e, node_time time, double max_age_
         e->spacing_s = e->interval_s;
         if (age_s > max_age_s) {
             e->frames_stale++;
-        } else if (supervisor_add_frame(e->supervisor, &frame, e->keyframe_at_s)) {
-            write_line(e, &frame, false);
+        } else {
+            pass_on(e, &frame, false, e->keyframe_at_s);
         }
     }
 }
 
 void estimate_feed_add_odometry(estimate_feed *e, const topic_odometry *odometry, node_time time,
                                 double max_age_s) {
-    stamp_clock_observe(&e->clock, odometry->header.t_s, time.ros_s);
+    if (!stamp_clock_observe(&e->clock, odometry->header.t_s, time.ros_s)) {
+        return;
+    }
     matcher_add_odometry(e->matcher, odometry);
     estimate_feed_take_frames(e, time, max_age_s);
     const tango_pose *pose = matcher_newest_pose(e->matcher);
@@ -44,10 +50,8 @@ void estimate_feed_add_odometry(estimate_feed *e, const topic_odometry *odometry
     }
     const double since_s = pose->t_s - e->keyframe_t_s;
     const double age_s = stamp_clock_age_s(&e->clock, pose->t_s, time.ros_s);
-    if (e->has_keyframe && since_s > 0 && since_s < e->spacing_s && age_s <= max_age_s &&
-        supervisor_add_pose(e->supervisor, pose, time.now_s - age_s) &&
-        fabs(pose->t_s - e->streamed_t_s) >= STREAM_PERIOD_S) {
-        write_line(e, &(tango_frame){.pose = *pose}, true);
+    if (e->has_keyframe && since_s > 0 && since_s < e->spacing_s && age_s <= max_age_s) {
+        pass_on(e, &(tango_frame){.pose = *pose}, true, time.now_s - age_s);
     }
 }
 
@@ -57,12 +61,9 @@ void estimate_feed_expect(estimate_feed *e, double interval_s) {
 }
 
 void estimate_feed_set_health(estimate_feed *e, estimate_health health, uint32_t resets) {
-    if (e->counts_resets && resets != e->resets_told) {
-        supervisor_note_jump(e->supervisor);
-        e->resets++;
-    }
+    e->resets += e->counts_resets && resets != e->resets_told;
     e->counts_resets = true;
     e->resets_told = resets;
     e->health = health;
-    supervisor_set_health(e->supervisor, health);
+    onboard_set_health(e->onboard, health, e->resets);
 }

@@ -1,20 +1,20 @@
-/* The estimator's messages on their way to the supervisor and the frame stream: keyframes, the
+/* The estimator's messages on their way on board and to the frame stream: keyframes, the
  * poses between them, and health. */
 #ifndef TANGO_ROS_FILTER_ESTIMATE_FEED_H
 #define TANGO_ROS_FILTER_ESTIMATE_FEED_H
 
 #include <stdio.h>
 
-#include "flight/supervisor/supervisor.h"
 #include "formats/topics/matcher.h"
 #include "node_time.h"
+#include "onboard/onboard.h"
 #include "stamp_clock.h"
 
 /* Start from zeros, and set the first three, which it borrows. Clouds, image poses and calibration
  * go straight to the matcher. */
 typedef struct {
     matcher *matcher;
-    supervisor *supervisor;
+    onboard *onboard;
     FILE *stream; /* optional */
 
     /* Of the odometry, which is not delayed by image processing and so shows the clock's offset. */

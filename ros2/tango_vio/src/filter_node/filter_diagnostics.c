@@ -8,10 +8,10 @@ static void add_clock_problem(filter_node *n, int input, const stamp_clock *cloc
                               status_summary *summary) {
     const char *topic = input_topic(&n->ros.inputs[input]);
     const double offset_s = stamp_clock_offset_s(clock);
-    if (offset_s == 0 && clock->least_lag_s > max_age_s) {
+    if (offset_s == 0 && clock->least.offset_s > max_age_s) {
         status_add_problem(
             summary, "the stamps on %s are %.1f s behind this node's clock: synchronise the clocks",
-            topic, clock->least_lag_s);
+            topic, clock->least.offset_s);
     }
     if (offset_s != 0 && !n->offset_told[input]) {
         n->offset_told[input] = true;
@@ -91,6 +91,9 @@ static status_summary summarise(filter_node *n) {
                                      "OpenVINS is silent until it has moved");
     }
     add_autopilot_problems(n, &summary);
+    if (c->mission.lacking && n->last.flight.reason == REASON_STALE_NOMINAL) {
+        status_add_problem(&summary, "%s", c->mission.lacking);
+    }
     add_clock_problem(n, IN_ODOMETRY, &c->estimate.clock, c->config.filter.max_age_s, &summary);
     add_clock_problem(n, IN_NOMINAL, &c->nominal_clock, c->config.supervisor.nominal_timeout_s,
                       &summary);

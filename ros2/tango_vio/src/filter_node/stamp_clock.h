@@ -7,18 +7,18 @@
 #ifndef TANGO_ROS_FILTER_STAMP_CLOCK_H
 #define TANGO_ROS_FILTER_STAMP_CLOCK_H
 
-#include <stdbool.h>
+#include "onboard/clock_offset.h"
 
 /* Starts as zeros. */
 typedef struct {
-    bool known;
+    clock_offset least;
+    double last_stamp_s;
     bool shared; /* a lag has been within TOPICS_OTHER_CLOCK_S */
-    double least_lag_s;
-    double stamp_s, ros_s; /* of the last message */
 } stamp_clock;
 
-/* `ros_s` is the node's time. A time of zero is no time, and such a message has no age. */
-void stamp_clock_observe(stamp_clock *c, double stamp_s, double ros_s);
+/* `ros_s` is the node's time. A time of zero is no time, and such a message has no age.
+ * False for a lone stamp that is far from those before it. */
+bool stamp_clock_observe(stamp_clock *c, double stamp_s, double ros_s);
 double stamp_clock_age_s(const stamp_clock *c, double stamp_s, double ros_s);
 
 /* What is taken off each lag: positive for a clock that is behind, and zero for the node's own. */

@@ -1,16 +1,16 @@
-#include "sim/onboard/commander.h"
+#include "sim/onboard/planner.h"
 
 static const double REACTION_S = 0.4;
 /* A pilot lets go of the sticks rather than ask a hovering vehicle for less than this. */
 static const double LEAST_CORRECTION_MPS = 0.6;
 
-commander commander_make(const scenario_mission *setup, route *plan) {
-    return (commander){.setup = setup, .plan = plan, .script_from_s = NAN};
+planner planner_make(const scenario_mission *setup, route *plan) {
+    return (planner){.setup = setup, .plan = plan, .script_from_s = NAN};
 }
 
 /* gain x (goal - p), at no more than the leg's speed. The goal is the next stop, or the point of
  * the path that just gives full speed. */
-static tango_vec3 seek(const commander *c, const follower_command *planned, tango_vec3 p_world_m) {
+static tango_vec3 seek(const planner *c, const follower_command *planned, tango_vec3 p_world_m) {
     const path *way = c->plan->path;
     const double gain_per_s = c->setup->gain_per_s;
     const double cruise_mps = path_at(way, planned->progress_m).cruise_mps;
@@ -19,7 +19,7 @@ static tango_vec3 seek(const commander *c, const follower_command *planned, tang
     return vec3_limit(vec3_scale(vec3_sub(goal_m, p_world_m), gain_per_s), cruise_mps);
 }
 
-static const stick_move *scripted_move(commander *c, double t_s) {
+static const stick_move *scripted_move(planner *c, double t_s) {
     if (isnan(c->script_from_s) && route_is_flown(c->plan, c->last.progress_m)) {
         c->script_from_s = t_s;
     }
@@ -33,7 +33,7 @@ static const stick_move *scripted_move(commander *c, double t_s) {
     return NULL;
 }
 
-static void pilot(commander *c, double t_s, tango_vec3 p_world_m, double yaw_rad) {
+static void pilot(planner *c, double t_s, tango_vec3 p_world_m, double yaw_rad) {
     const stick_move *move = scripted_move(c, t_s);
     if (move) {
         c->last.v_world_mps = vec3_rotate_z(move->v_level_mps, yaw_rad);
@@ -49,7 +49,7 @@ static void pilot(commander *c, double t_s, tango_vec3 p_world_m, double yaw_rad
     }
 }
 
-follower_command commander_step(commander *c, double t_s, tango_vec3 p_world_m, double yaw_rad) {
+follower_command planner_step(planner *c, double t_s, tango_vec3 p_world_m, double yaw_rad) {
     const bool on_path = c->plan->phase == ROUTE_SCORED;
     if (on_path && c->setup->source == SOURCE_PILOT) {
         pilot(c, t_s, p_world_m, yaw_rad);

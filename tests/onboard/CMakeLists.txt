@@ -1,0 +1,1 @@
+tango_unit_test(onboard_test LIBRARIES tango_onboard)
