@@ -1,6 +1,8 @@
 # Each vector back end is one file, compiled for its own instruction set and chosen at run time.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND CMAKE_SIZEOF_VOID_P EQUAL 8)
-  set(processor pixels/cpu_x86.c pixels/pixel_avx2.c)
+  set(processor pixels/cpu_x86.c pixels/pixel_avx2.c pixels/pixel_avx512.c)
+  set_source_files_properties(pixels/pixel_avx512.c PROPERTIES COMPILE_OPTIONS
+    "-mavx512vbmi;-mavx512dq;-mavx512vl;-mprefer-vector-width=512")
   set_source_files_properties(pixels/pixel_avx2.c PROPERTIES COMPILE_OPTIONS -mavx2)
 elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
   set(processor pixels/cpu_arm64.c pixels/pixel_neon.c)

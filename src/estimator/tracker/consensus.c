@@ -8,6 +8,9 @@ enum {
     MAX_TRIALS = 60,
     /* Beside a plane, the linear epipolar fit can take in any three matches. */
     MIN_OFF_PLANE = 7,
+    /* Among many matches, a glance at some of them dismisses most models. */
+    GLANCE_MATCHES = 100,
+    GLANCE_STEP = 4,
 };
 
 typedef enum { HOMOGRAPHY, EPIPOLAR } model_kind;
@@ -58,7 +61,7 @@ static mat3 solve_model(normal_equations *system) {
         return (mat3){{{0}}};
     }
     double x[9] = {1, 0.3, -0.7, 0.5, 1, 0.2, 0.9, -0.4, 1};
-    for (int i = 0; i < 4; i++) {
+    for (int i = 0; i < 2; i++) {
         cholesky_solve(&system->m[0][0], 9, 9, x);
     }
     return (mat3){{{x[0], x[1], x[2]}, {x[3], x[4], x[5]}, {x[6], x[7], x[8]}}};
@@ -80,15 +83,16 @@ static size_t count_open(const search *s) {
     return count;
 }
 
-/* The open matches that a model explains, less the kept ones that it gives up for them. */
-static size_t support_of(const search *s, const mat3 *model) {
+/* The open matches that a model explains, less the kept ones that it gives up for them. With a
+ * `step` above 1 it is an estimate from some of them. */
+static size_t support_of(const search *s, const mat3 *model, size_t step) {
     size_t explained = 0;
     size_t kept = 0;
-    for (size_t i = 0; i < s->count; i++) {
+    for (size_t i = 0; i < s->count; i += step) {
         explained += explains(s, model, &s->matches[i]);
         kept += s->matches[i].kept;
     }
-    return explained > kept ? explained - kept : 0;
+    return explained > kept ? step * (explained - kept) : 0;
 }
 
 /* There must be such a match. */
@@ -136,7 +140,10 @@ static bool keep_best(search *s, model_kind kind, size_t needed) {
     for (int trial = 0; trial < MAX_TRIALS; trial++) {
         mat3 model = guess_model(s);
         /* A minimal sample is noisy, so each new best is refitted for as long as it gains. */
-        for (size_t found = support_of(s, &model); found > support; found = support_of(s, &model)) {
+        const bool promising =
+            s->count < GLANCE_MATCHES || 3 * support_of(s, &model, GLANCE_STEP) >= 2 * support;
+        for (size_t found = promising ? support_of(s, &model, 1) : 0; found > support;
+             found = support_of(s, &model, 1)) {
             support = found;
             best = model;
             model = refit_model(s, &best);

@@ -19,12 +19,17 @@ static int most(int a, int b) { return a > b ? a : b; }
 
 static void mask_tracks(tile *t, const corner_search *search, int radius) {
     const double shrink = 1.0 / t->scale;
+    const pixel centre = {t->scale * (t->left + t->columns / 2.0),
+                          t->scale * (t->top + t->rows / 2.0)};
+    const double far_px = t->scale * (most(t->columns, t->rows) / 2.0 + radius + 1);
     for (size_t i = 0; i < search->taken_count; i++) {
-        const int u = (int)(search->taken[i].at.u_px * shrink + 0.5) - t->left;
-        const int v = (int)(search->taken[i].at.v_px * shrink + 0.5) - t->top;
-        if (most(most(-u, u - t->columns), most(-v, v - t->rows)) > radius) {
+        const double across_px = fabs(search->taken[i].at.u_px - centre.u_px);
+        const double down_px = fabs(search->taken[i].at.v_px - centre.v_px);
+        if ((across_px > down_px ? across_px : down_px) > far_px) {
             continue;
         }
+        const int u = (int)(search->taken[i].at.u_px * shrink + 0.5) - t->left;
+        const int v = (int)(search->taken[i].at.v_px * shrink + 0.5) - t->top;
         for (int row = most(v - radius, 0); row < least(v + radius + 1, t->rows); row++) {
             const int reach = (int)sqrt(radius * radius - (row - v) * (row - v));
             const int end = least(u + reach + 1, t->columns);

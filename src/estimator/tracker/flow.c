@@ -68,12 +68,12 @@ static bool follow_level(const pixel_kernels *kernels, const grey_image *before,
 }
 
 bool flow_follow(const pixel_kernels *kernels, const pyramid *before, const pyramid *after,
-                 int finest_level, pixel from, pixel *to) {
-    float scale = 1.0F / (1 << PYRAMID_LEVELS);
+                 int coarsest_level, int finest_level, pixel from, pixel *to) {
+    float scale = 1.0F / (float)(2 << coarsest_level);
     shift moved = {(float)(to->u_px - from.u_px) * scale, (float)(to->v_px - from.v_px) * scale};
     bool found = false;
     /* A coarse level that fails passes its guess on. */
-    for (int k = PYRAMID_LEVELS - 1; k >= finest_level; k--) {
+    for (int k = coarsest_level; k >= finest_level; k--) {
         const shift point = {(float)from.u_px * scale, (float)from.v_px * scale};
         found = follow_level(kernels, &before->levels[k], &after->levels[k], point,
                              k == finest_level ? SETTLED_FINE : SETTLED_COARSE, &moved);

@@ -6,8 +6,9 @@
 #include "estimator/tracker/pyramid.h"
 
 /* Finds the point `from`, which lies inside the earlier image, in the later one. `to` comes in as a
- * guess. Both are in pixels of the full image. False if the point is lost. */
+ * guess. Both are in pixels of the full image. The search goes from the coarsest level given to the
+ * finest. False if the point is lost. */
 bool flow_follow(const pixel_kernels *kernels, const pyramid *before, const pyramid *after,
-                 int finest_level, pixel from, pixel *to);
+                 int coarsest_level, int finest_level, pixel from, pixel *to);
 
 #endif

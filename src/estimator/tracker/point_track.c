@@ -7,6 +7,10 @@
 #define MAX_SIGMA_PX 0.5
 #define MAX_DISAGREEMENT_PX 2.0 /* between the flow and the patch, in the patch's pixels */
 
+/* A track that is found this near its prediction needs no search on the coarse levels. */
+#define PREDICTED_PX 2.0
+enum { LEADING_TRACKS = 8 }; /* are always sought on every level */
+
 /* Past this the patch no longer shows the same detail, and is taken anew. */
 #define MAX_STRETCH 1.3
 #define RECEDING_AREA_RATIO 0.7
@@ -48,13 +52,31 @@ bool point_track_begin(point_track *track, const tracker_view *view, pixel at, i
     return camera_unproject(&view->camera, at, &track->ray);
 }
 
-bool point_track_follow(point_track *track, const tracker_view *view, int images) {
+/* A change of the camera's turn moves all tracks alike, so the first few predict the rest. */
+static bool follow_roughly(const point_track *track, const tracker_view *view, pixel steady,
+                           const flow_surprise *surprise, pixel *rough) {
+    const pixel from = point_track_position(track);
+    const pixel predicted = {steady.u_px + surprise->mean.u_px, steady.v_px + surprise->mean.v_px};
+    *rough = predicted;
+    if (surprise->count >= LEADING_TRACKS &&
+        flow_follow(view->kernels, &view->tracked, &view->arriving, track->halvings,
+                    track->halvings, from, rough) &&
+        pixel_distance_squared(*rough, predicted) < square(PREDICTED_PX)) {
+        return true;
+    }
+    *rough = surprise->count >= LEADING_TRACKS ? predicted : steady;
+    return flow_follow(view->kernels, &view->tracked, &view->arriving, PYRAMID_LEVELS - 1,
+                       track->halvings, from, rough);
+}
+
+bool point_track_follow(point_track *track, const tracker_view *view, int images,
+                        flow_surprise *surprise) {
     const double scale = 1 << track->halvings;
     const pixel from = point_track_position(track);
-    pixel rough = {from.u_px + images * track->motion.u_px,
-                   from.v_px + images * track->motion.v_px};
-    if (!flow_follow(view->kernels, &view->tracked, &view->arriving, track->halvings, from,
-                     &rough)) {
+    const pixel steady = {from.u_px + images * track->motion.u_px,
+                          from.v_px + images * track->motion.v_px};
+    pixel rough;
+    if (!follow_roughly(track, view, steady, surprise, &rough)) {
         return false;
     }
     track->pose.at = scaled(rough, 1 / scale);
@@ -66,9 +88,14 @@ bool point_track_follow(point_track *track, const tracker_view *view, int images
     const pixel at = point_track_position(track);
     track->motion = (pixel){(at.u_px - from.u_px) / images, (at.v_px - from.v_px) / images};
     track->sigma_px = scale * fit.sigma_px;
-    return fit.correlation >= MIN_CORRELATION && track->sigma_px <= MAX_SIGMA_PX &&
-           pixel_distance_squared(at, rough) <= square(scale * MAX_DISAGREEMENT_PX) &&
-           camera_unproject(&view->camera, at, &track->ray);
+    if (!(fit.correlation >= MIN_CORRELATION && track->sigma_px <= MAX_SIGMA_PX &&
+          pixel_distance_squared(at, rough) <= square(scale * MAX_DISAGREEMENT_PX))) {
+        return false;
+    }
+    const double gain = 1.0 / ++surprise->count;
+    surprise->mean.u_px += gain * (at.u_px - steady.u_px - surprise->mean.u_px);
+    surprise->mean.v_px += gain * (at.v_px - steady.v_px - surprise->mean.v_px);
+    return camera_unproject(&view->camera, at, &track->ray);
 }
 
 bool point_track_renew(point_track *track, const tracker_view *view) {

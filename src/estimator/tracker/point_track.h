@@ -29,14 +29,22 @@ typedef struct {
     bool receding; /* its patch was last renewed because it had shrunk */
 } point_track;
 
+/* How far the tracks of one image were found from where their last motion put them. Start from {0}.
+ */
+typedef struct {
+    pixel mean;
+    int count;
+} flow_surprise;
+
 static inline double pixel_distance_squared(pixel a, pixel b) {
     return square(a.u_px - b.u_px) + square(a.v_px - b.v_px);
 }
 
 /* Each of these three works in the arriving image, and returns false if the track is lost. */
 bool point_track_begin(point_track *track, const tracker_view *view, pixel at, int halvings);
-/* `images` is 1 unless some were left out. It does not change the patch. */
-bool point_track_follow(point_track *track, const tracker_view *view, int images);
+/* `images` is 1 unless some were left out. It adds to `surprise`, and does not change the patch. */
+bool point_track_follow(point_track *track, const tracker_view *view, int images,
+                        flow_surprise *surprise);
 /* Takes the patch anew if it is stretched, or coarse on sharp ground. */
 bool point_track_renew(point_track *track, const tracker_view *view);
 

@@ -4,7 +4,7 @@
 #include <string.h>
 
 bool pyramid_init(pyramid *p, int width_px, int height_px) {
-    *p = (pyramid){.scratch = calloc((size_t)width_px + 4, sizeof *p->scratch)};
+    *p = (pyramid){.scratch = calloc((size_t)width_px + 5, sizeof *p->scratch)};
     size_t origins[PYRAMID_LEVELS];
     size_t size = 0;
     for (int k = 0; k < PYRAMID_LEVELS; k++) {

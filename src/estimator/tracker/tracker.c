@@ -86,7 +86,7 @@ tracker *tracker_create(const tracker_config *config, fault *f) {
     tracker *t = malloc(sizeof *t);
     if (t != NULL) {
         *t = (tracker){.max_tracks = config->max_tracks,
-                       .view = {.kernels = pixel_kernels_fastest(), .camera = config->camera}};
+                       .view = {.kernels = pixel_kernels_supported(0), .camera = config->camera}};
     }
     if (t == NULL || !allocate(t)) {
         fault_set(f, "out of memory for the tracker");
@@ -130,9 +130,10 @@ static void drop_lost(tracker *t) {
 /* Fills `found` and `matches`. False if the image is garbled. */
 static bool follow_all(tracker *t) {
     size_t found = 0;
+    flow_surprise surprise = {0};
     for (size_t i = 0; i < t->count; i++) {
         t->found[i] = t->states[i];
-        const bool kept = point_track_follow(&t->found[i], &t->view, t->skipped + 1);
+        const bool kept = point_track_follow(&t->found[i], &t->view, t->skipped + 1, &surprise);
         t->matches[i] = (ray_match){t->states[i].ray, t->found[i].ray, kept};
         found += kept;
     }

@@ -1,12 +1,12 @@
-/* The processor's vector back end must give the portable one's bits. This needs no test library, so
- * that it also runs under qemu. */
+/* The processor's vector back ends must give the portable one's bits. This needs no test library,
+ * so that it also runs under qemu. */
 #include <stdio.h>
 #include <string.h>
 
 #include "estimator/tracker/pixels/pixel_kernels.h"
 #include "math/random.h"
 
-enum { SIDE = 96, TRIALS = 200, SKIPPED = 77 };
+enum { SIDE = 160, TRIALS = 200, SKIPPED = 77 };
 
 typedef struct {
     uint8_t half[SIDE];
@@ -29,7 +29,7 @@ static void run(const pixel_kernels *k, uint64_t seed, results *out) {
     memset(out, 0, sizeof *out);
     const uint8_t *at = image + 10 * SIDE + 10 + seed % 7;
     const uint8_t *const rows[5] = {at, at + SIDE, at + 2 * SIDE, at + 3 * SIDE, at + 4 * SIDE};
-    uint16_t scratch[SIDE + 4];
+    uint16_t scratch[SIDE + 5];
     k->halve_row(rows, 1 + (int)(seed % SIDE), scratch, out->half);
     out->own = k->window_take(at, SIDE, &out->window);
     const float right = fraction(&r);
@@ -46,12 +46,7 @@ static void run(const pixel_kernels *k, uint64_t seed, results *out) {
     out->energy = k->patch_compare(&out->patch, image, SIDE, warp, out->sums);
 }
 
-int main(void) {
-    const pixel_kernels *fastest = pixel_kernels_fastest();
-    if (fastest == &pixel_kernels_portable) {
-        puts("skipped: this processor has no vector back end");
-        return SKIPPED;
-    }
+static int count_differences(const pixel_kernels *kernels) {
     int differences = 0;
     for (uint64_t seed = 0; seed < TRIALS; seed++) {
         static union {
@@ -59,10 +54,23 @@ int main(void) {
             uint8_t bytes[sizeof(results)];
         } portable, vector;
         run(&pixel_kernels_portable, seed, &portable.values);
-        run(fastest, seed, &vector.values);
+        run(kernels, seed, &vector.values);
         differences += memcmp(portable.bytes, vector.bytes, sizeof vector.bytes) != 0 ||
                        !(vector.values.energy > 0);
     }
-    printf("%s: %d differences\n", fastest->name, differences);
+    printf("%s: %d differences\n", kernels->name, differences);
+    return differences;
+}
+
+int main(void) {
+    int rank = 0;
+    int differences = 0;
+    for (; pixel_kernels_supported(rank) != &pixel_kernels_portable; rank++) {
+        differences += count_differences(pixel_kernels_supported(rank));
+    }
+    if (rank == 0) {
+        puts("skipped: this processor has no vector back end");
+        return SKIPPED;
+    }
     return differences != 0;
 }

@@ -1,28 +1,28 @@
 #include <immintrin.h>
 #include <stdint.h>
 
-typedef __m256 lanes;
+typedef __m256 half;
 
-static inline lanes splat(float a) { return _mm256_set1_ps(a); }
-static inline lanes load(const float *from) { return _mm256_loadu_ps(from); }
-static inline void store(float *to, lanes a) { _mm256_storeu_ps(to, a); }
-static inline lanes add(lanes a, lanes b) { return _mm256_add_ps(a, b); }
-static inline lanes sub(lanes a, lanes b) { return _mm256_sub_ps(a, b); }
-static inline lanes mul(lanes a, lanes b) { return _mm256_mul_ps(a, b); }
-static inline lanes root(lanes a) { return _mm256_sqrt_ps(a); }
-static inline lanes whole(lanes a) { return _mm256_round_ps(a, _MM_FROUND_TRUNC); }
+static inline half half_splat(float a) { return _mm256_set1_ps(a); }
+static inline half half_load(const float *from) { return _mm256_loadu_ps(from); }
+static inline void half_store(float *to, half a) { _mm256_storeu_ps(to, a); }
+static inline half half_add(half a, half b) { return _mm256_add_ps(a, b); }
+static inline half half_sub(half a, half b) { return _mm256_sub_ps(a, b); }
+static inline half half_mul(half a, half b) { return _mm256_mul_ps(a, b); }
+static inline half half_root(half a) { return _mm256_sqrt_ps(a); }
+static inline half half_whole(half a) { return _mm256_round_ps(a, _MM_FROUND_TRUNC); }
 
-static inline lanes load_bytes(const uint8_t *from) {
+static inline half half_load_bytes(const uint8_t *from) {
     return _mm256_cvtepi32_ps(_mm256_cvtepu8_epi32(_mm_loadl_epi64((const __m128i_u *)from)));
 }
 
-static inline float total(lanes a) {
+static inline float half_total(half a) {
     const __m128 four = _mm_add_ps(_mm256_castps256_ps128(a), _mm256_extractf128_ps(a, 1));
     const __m128 two = _mm_add_ps(four, _mm_movehl_ps(four, four));
     return _mm_cvtss_f32(_mm_add_ss(two, _mm_movehdup_ps(two)));
 }
 
-static inline lanes byte_of(__m256i words, int byte) {
+static inline half byte_of(__m256i words, int byte) {
     return _mm256_cvtepi32_ps(
         _mm256_and_si256(_mm256_srli_epi32(words, 8 * byte), _mm256_set1_epi32(255)));
 }
@@ -35,8 +35,8 @@ static inline __m256i pick_pairs(const uint8_t *first, __m256i picks) {
 
 /* The positions lie on a line. Unless the patch has turned far they keep within two rows, and then
  * three loads and shuffles cost a third of the gather instructions. */
-static inline void gather(const uint8_t *image, int32_t stride, lanes column, lanes row,
-                          lanes near[4]) {
+static inline void half_gather(const uint8_t *image, int32_t stride, half column, half row,
+                               half near[4]) {
     const __m256i u = _mm256_cvttps_epi32(column);
     const __m256i v = _mm256_cvttps_epi32(row);
     const int32_t left = _mm256_cvtsi256_si32(u);
@@ -67,6 +67,8 @@ static inline void gather(const uint8_t *image, int32_t stride, lanes column, la
     near[3] = byte_of(lower, 1);
 }
 
+#include "estimator/tracker/pixels/pixel_halves.h"
+/* The body needs the halves. */
 #include "estimator/tracker/pixels/pixel_body.h"
 
 const pixel_kernels pixel_kernels_avx2 = PIXEL_KERNELS("avx2");

@@ -1,8 +1,9 @@
-/* The kernels of pixel_kernels.h. The including file first defines `lanes`, eight floats, with:
- *   splat, load, store, load_bytes     one value; eight floats; eight pixels
- *   add, sub, mul, root, whole         per lane; `whole` rounds toward zero
- *   total                              ((0 + 4) + (2 + 6)) + ((1 + 5) + (3 + 7)) of the lanes
- *   gather                             the 2 x 2 pixels at each of eight whole positions
+/* The kernels of pixel_kernels.h. The including file first defines `lanes`, sixteen floats, with:
+ *   splat, load, store            one value; sixteen floats
+ *   load_bytes                    two runs of eight pixels, a given distance apart
+ *   add, sub, mul, root, whole    per lane; `whole` rounds toward zero
+ *   total                         of the lanes, in the order of pixel_halves.h
+ *   gather                        the 2 x 2 pixels at each of sixteen whole positions
  * and then fills its table with PIXEL_KERNELS. */
 #ifndef TANGO_ESTIMATOR_TRACKER_PIXELS_PIXEL_BODY_H
 #define TANGO_ESTIMATOR_TRACKER_PIXELS_PIXEL_BODY_H
@@ -20,67 +21,113 @@ static inline lanes between(lanes from, lanes to, lanes share) {
     return add_product(from, share, sub(to, from));
 }
 
+enum { IN_A_ROW = LANES / 2 }; /* the distance at which load_bytes reads sixteen neighbours */
+
+static inline lanes load_row(const uint8_t *from) { return load_bytes(from, IN_A_ROW); }
+
 /* The central difference between the pixels `step` before and after. */
-static inline lanes slope(const uint8_t *at, ptrdiff_t step) {
-    return mul(splat(0.5F), sub(load_bytes(at + step), load_bytes(at - step)));
+static inline lanes slope(const uint8_t *at, ptrdiff_t step, ptrdiff_t apart) {
+    return mul(splat(0.5F), sub(load_bytes(at + step, apart), load_bytes(at - step, apart)));
 }
 
-/* The binomial filter 1 4 6 4 1, both ways. The compiler vectorises these integer loops. */
+/* The binomial filter 1 4 6 4 1, down and then across. The compiler vectorises these loops. */
+static inline uint16_t blur_column(const uint8_t *const r[5], ptrdiff_t i) {
+    return (uint16_t)(r[0][i] + r[4][i] + 4 * (r[1][i] + r[3][i]) + 6 * r[2][i]);
+}
+
+static inline void blur_down(const uint8_t *const r[5], ptrdiff_t first, ptrdiff_t count,
+                             uint16_t *restrict even, uint16_t *restrict odd) {
+    for (ptrdiff_t i = first; i < first + count; i++) {
+        even[i] = blur_column(r, 2 * i);
+        odd[i] = blur_column(r, 2 * i + 1);
+    }
+}
+
+static inline void blur_across(const uint16_t *even, const uint16_t *odd, ptrdiff_t first,
+                               ptrdiff_t count, uint8_t *restrict out) {
+    for (ptrdiff_t i = first; i < first + count; i++) {
+        const int sum = even[i - 1] + even[i + 1] + 4 * (odd[i - 1] + odd[i]) + 6 * even[i];
+        out[i] = (uint8_t)((uint16_t)(sum + 128) >> 8);
+    }
+}
+
+/* In whole blocks, of which the last overlaps the one before: a scalar tail would cost as much as
+ * the rest of the row. */
 static void halve_row(const uint8_t *const rows[5], int width, uint16_t *restrict scratch,
                       uint8_t *restrict out) {
+    enum { BLOCK = 32 };
     const uint8_t *const r[5] = {rows[0], rows[1], rows[2], rows[3], rows[4]};
-    for (ptrdiff_t i = 0; i < width; i++) {
-        scratch[i + 2] = (uint16_t)(r[0][i] + r[4][i] + 4 * (r[1][i] + r[3][i]) + 6 * r[2][i]);
+    const int pairs = width / 2;
+    const int halved = (width + 1) / 2;
+    uint16_t *even = scratch + 1;
+    uint16_t *odd = even + halved + 2;
+    for (int i = 0; i < pairs && pairs >= BLOCK; i += BLOCK) {
+        blur_down(r, i < pairs - BLOCK ? i : pairs - BLOCK, BLOCK, even, odd);
     }
-    scratch[0] = scratch[1] = scratch[2];
-    scratch[width + 3] = scratch[width + 2] = scratch[width + 1];
-    for (ptrdiff_t i = 0; i < (width + 1) / 2; i++) {
-        const uint16_t *s = scratch + 2 * i;
-        out[i] = (uint8_t)((uint16_t)(s[0] + s[4] + 4 * (s[1] + s[3]) + 6 * s[2] + 128) >> 8);
+    blur_down(r, 0, pairs < BLOCK ? pairs : 0, even, odd);
+    even[pairs] = even[halved] = odd[halved - 1] = blur_column(r, width - 1);
+    even[-1] = odd[-1] = even[0];
+    for (int i = 0; i < halved && halved >= BLOCK; i += BLOCK) {
+        blur_across(even, odd, i < halved - BLOCK ? i : halved - BLOCK, BLOCK, out);
     }
+    blur_across(even, odd, 0, halved < BLOCK ? halved : 0, out);
 }
 
-static window_sums window_compare(const flow_window *window, const uint8_t *corner,
-                                  ptrdiff_t stride, float right, float down) {
-    /* One pixel's level is taken from all, so that the squares keep their precision. */
-    const lanes level = splat(corner[0]);
+enum { WINDOW_VECTORS = FLOW_SIDE / 2, WINDOW_AREA = FLOW_SIDE * FLOW_SIDE };
+
+static inline window_sums window_sum(const flow_window *window, const lanes seen[WINDOW_VECTORS],
+                                     float some_level) {
     lanes along_u = splat(0);
     lanes along_v = splat(0);
     lanes sum = splat(0);
     lanes squares = splat(0);
-    lanes upper = between(load_bytes(corner), load_bytes(corner + 1), splat(right));
-    for (int row = 0; row < FLOW_SIDE; row++) {
-        const uint8_t *below = corner + (row + 1) * stride;
-        const lanes lower = between(load_bytes(below), load_bytes(below + 1), splat(right));
-        const lanes grey = sub(between(upper, lower, splat(down)), level);
+    for (int row = 0; row < WINDOW_VECTORS; row++) {
+        /* One pixel's level is taken from all, so that the squares keep their precision. */
+        const lanes grey = sub(seen[row], splat(some_level));
         along_u = add_product(along_u, grey, load(window->slope_u[row]));
         along_v = add_product(along_v, grey, load(window->slope_v[row]));
         sum = add(sum, grey);
         squares = add_product(squares, grey, grey);
-        upper = lower;
     }
     const float all = total(sum);
-    return (window_sums){total(along_u), total(along_v),
-                         total(squares) - all * all / (FLOW_SIDE * FLOW_SIDE)};
+    return (window_sums){total(along_u), total(along_v), total(squares) - all * all / WINDOW_AREA};
+}
+
+static window_sums window_compare(const flow_window *window, const uint8_t *corner,
+                                  ptrdiff_t stride, float right, float down) {
+    const ptrdiff_t apart = WINDOW_VECTORS * stride;
+    lanes seen[WINDOW_VECTORS];
+    lanes upper = between(load_bytes(corner, apart), load_bytes(corner + 1, apart), splat(right));
+    for (int row = 0; row < WINDOW_VECTORS; row++) {
+        const uint8_t *below = corner + (row + 1) * stride;
+        const lanes lower =
+            between(load_bytes(below, apart), load_bytes(below + 1, apart), splat(right));
+        seen[row] = between(upper, lower, splat(down));
+        upper = lower;
+    }
+    return window_sum(window, seen, corner[0]);
 }
 
 static window_sums window_take(const uint8_t *corner, ptrdiff_t stride, flow_window *window) {
-    lanes u[FLOW_SIDE];
-    lanes v[FLOW_SIDE];
+    const ptrdiff_t apart = WINDOW_VECTORS * stride;
+    lanes grey[WINDOW_VECTORS];
+    lanes u[WINDOW_VECTORS];
+    lanes v[WINDOW_VECTORS];
     lanes sum_u = splat(0);
     lanes sum_v = splat(0);
-    for (int row = 0; row < FLOW_SIDE; row++) {
-        u[row] = slope(corner + row * stride, 1);
-        v[row] = slope(corner + row * stride, stride);
+    for (int row = 0; row < WINDOW_VECTORS; row++) {
+        grey[row] = load_bytes(corner + row * stride, apart);
+        u[row] = slope(corner + row * stride, 1, apart);
+        v[row] = slope(corner + row * stride, stride, apart);
         sum_u = add(sum_u, u[row]);
         sum_v = add(sum_v, v[row]);
     }
-    const lanes mean_u = splat(total(sum_u) / (FLOW_SIDE * FLOW_SIDE));
-    const lanes mean_v = splat(total(sum_v) / (FLOW_SIDE * FLOW_SIDE));
+    const lanes mean_u = splat(total(sum_u) / WINDOW_AREA);
+    const lanes mean_v = splat(total(sum_v) / WINDOW_AREA);
     lanes uu = splat(0);
     lanes uv = splat(0);
     lanes vv = splat(0);
-    for (int row = 0; row < FLOW_SIDE; row++) {
+    for (int row = 0; row < WINDOW_VECTORS; row++) {
         const lanes su = sub(u[row], mean_u);
         const lanes sv = sub(v[row], mean_v);
         store(window->slope_u[row], su);
@@ -92,7 +139,7 @@ static window_sums window_take(const uint8_t *corner, ptrdiff_t stride, flow_win
     window->uu = total(uu);
     window->uv = total(uv);
     window->vv = total(vv);
-    return window_compare(window, corner, stride, 0, 0);
+    return window_sum(window, grey, corner[0]);
 }
 
 enum {
@@ -106,10 +153,10 @@ enum {
 static void slope_products(const uint8_t *first, ptrdiff_t stride, int columns, float *out) {
     for (int column = 0; column < columns; column += LANES) {
         const uint8_t *at = first + column;
-        const lanes falling = sub(load_bytes(at + stride + 1), load_bytes(at - stride - 1));
-        const lanes rising = sub(load_bytes(at - stride + 1), load_bytes(at + stride - 1));
-        const lanes u = add_product(add(falling, rising), splat(4), slope(at, 1));
-        const lanes v = add_product(sub(falling, rising), splat(4), slope(at, stride));
+        const lanes falling = sub(load_row(at + stride + 1), load_row(at - stride - 1));
+        const lanes rising = sub(load_row(at - stride + 1), load_row(at + stride - 1));
+        const lanes u = add_product(add(falling, rising), splat(4), slope(at, 1, IN_A_ROW));
+        const lanes v = add_product(sub(falling, rising), splat(4), slope(at, stride, IN_A_ROW));
         store(out + column, mul(u, u));
         store(out + TENSOR_COLUMNS + column, mul(u, v));
         store(out + 2 * TENSOR_COLUMNS + column, mul(v, v));
@@ -161,15 +208,17 @@ static void patch_normal(const patch_pixels *patch, double normal[PATCH_TERMS][P
             sums[a][b] = splat(0);
         }
     }
+    const lanes u = load(PATCH_OFFSETS);
     for (int i = 0; i < PATCH_AREA; i += LANES) {
-        const lanes u = load(PATCH_OFFSETS + i % PATCH_SIDE);
         const lanes v = splat(PATCH_OFFSETS[i / PATCH_SIDE]);
         const lanes su = load(patch->slope_u + i);
         const lanes sv = load(patch->slope_v + i);
         const lanes terms[PATCH_TERMS] = {
             su,      sv, mul(su, u), mul(su, v), mul(sv, u), mul(sv, v), load(patch->grey + i),
             splat(1)};
+#pragma GCC unroll 8
         for (int a = 0; a < PATCH_TERMS; a++) {
+#pragma GCC unroll 8
             for (int b = 0; b <= a; b++) {
                 sums[a][b] = add_product(sums[a][b], terms[a], terms[b]);
             }
@@ -186,11 +235,11 @@ static void patch_copy(const uint8_t *corner, ptrdiff_t stride, patch_pixels *pa
                        double normal[PATCH_TERMS][PATCH_TERMS]) {
     lanes sum = splat(0);
     for (int i = 0; i < PATCH_AREA; i += LANES) {
-        const uint8_t *at = corner + i / PATCH_SIDE * stride + i % PATCH_SIDE;
-        const lanes grey = load_bytes(at);
+        const uint8_t *at = corner + i / PATCH_SIDE * stride;
+        const lanes grey = load_row(at);
         store(patch->grey + i, grey);
-        store(patch->slope_u + i, slope(at, 1));
-        store(patch->slope_v + i, slope(at, stride));
+        store(patch->slope_u + i, slope(at, 1, IN_A_ROW));
+        store(patch->slope_v + i, slope(at, stride, IN_A_ROW));
         sum = add(sum, grey);
     }
     patch->mean = total(sum) / PATCH_AREA;
@@ -202,54 +251,55 @@ static void patch_copy(const uint8_t *corner, ptrdiff_t stride, patch_pixels *pa
 
 static void read_warped(const uint8_t *image, int32_t stride, const float warp[2][3],
                         float *restrict seen) {
-    for (int column = 0; column < PATCH_SIDE; column += LANES) {
-        const lanes u = load(PATCH_OFFSETS + column);
-        const lanes x_middle = add_product(splat(warp[0][2]), splat(warp[0][0]), u);
-        const lanes y_middle = add_product(splat(warp[1][2]), splat(warp[1][0]), u);
-        for (int row = 0; row < PATCH_SIDE; row++) {
-            const lanes v = splat(PATCH_OFFSETS[row]);
-            const lanes x = add_product(x_middle, splat(warp[0][1]), v);
-            const lanes y = add_product(y_middle, splat(warp[1][1]), v);
-            const lanes left = whole(x);
-            const lanes top = whole(y);
-            lanes near[4];
-            gather(image, stride, left, top, near);
-            const lanes right = sub(x, left);
-            store(seen + row * PATCH_SIDE + column,
-                  between(between(near[0], near[1], right), between(near[2], near[3], right),
-                          sub(y, top)));
-        }
+    const lanes u = load(PATCH_OFFSETS);
+    const lanes x_middle = add_product(splat(warp[0][2]), splat(warp[0][0]), u);
+    const lanes y_middle = add_product(splat(warp[1][2]), splat(warp[1][0]), u);
+    for (int row = 0; row < PATCH_SIDE; row++) {
+        const lanes x = add(x_middle, splat(warp[0][1] * PATCH_OFFSETS[row]));
+        const lanes y = add(y_middle, splat(warp[1][1] * PATCH_OFFSETS[row]));
+        const lanes left = whole(x);
+        const lanes top = whole(y);
+        lanes near[4];
+        gather(image, stride, left, top, near);
+        const lanes right = sub(x, left);
+        store(seen + row * PATCH_SIDE, between(between(near[0], near[1], right),
+                                               between(near[2], near[3], right), sub(y, top)));
     }
+}
+
+/* The products of `seen` with a slope, with the slope times u, and with the slope times v. */
+static inline void sum_along(const float *seen, const float *slopes, float *plain, float *by_u,
+                             float *by_v) {
+    lanes columns = splat(0);
+    lanes weighted = splat(0);
+    for (int i = 0; i < PATCH_AREA; i += LANES) {
+        const lanes along = mul(load(seen + i), load(slopes + i));
+        columns = add(columns, along);
+        weighted = add_product(weighted, along, splat(PATCH_OFFSETS[i / PATCH_SIDE]));
+    }
+    *plain = total(columns);
+    *by_u = total(mul(columns, load(PATCH_OFFSETS)));
+    *by_v = total(weighted);
 }
 
 static float patch_compare(const patch_pixels *patch, const uint8_t *image, int32_t stride,
                            const float warp[2][3], float sums[PATCH_TERMS]) {
-    float seen[PATCH_AREA];
+    _Alignas(64) float seen[PATCH_AREA];
     read_warped(image, stride, warp, seen);
-    lanes by_term[PATCH_TERMS];
-    for (int term = 0; term < PATCH_TERMS; term++) {
-        by_term[term] = splat(0);
-    }
+    lanes gain = splat(0);
+    lanes brightness = splat(0);
     lanes squares = splat(0);
     for (int i = 0; i < PATCH_AREA; i += LANES) {
-        const lanes u = load(PATCH_OFFSETS + i % PATCH_SIDE);
-        const lanes v = splat(PATCH_OFFSETS[i / PATCH_SIDE]);
         const lanes grey = sub(load(seen + i), splat(patch->mean));
-        const lanes along_u = mul(grey, load(patch->slope_u + i));
-        const lanes along_v = mul(grey, load(patch->slope_v + i));
-        by_term[TERM_U] = add(by_term[TERM_U], along_u);
-        by_term[TERM_V] = add(by_term[TERM_V], along_v);
-        by_term[TERM_U_BY_U] = add_product(by_term[TERM_U_BY_U], along_u, u);
-        by_term[TERM_U_BY_V] = add_product(by_term[TERM_U_BY_V], along_u, v);
-        by_term[TERM_V_BY_U] = add_product(by_term[TERM_V_BY_U], along_v, u);
-        by_term[TERM_V_BY_V] = add_product(by_term[TERM_V_BY_V], along_v, v);
-        by_term[TERM_GAIN] = add_product(by_term[TERM_GAIN], grey, load(patch->grey + i));
-        by_term[TERM_BRIGHTNESS] = add(by_term[TERM_BRIGHTNESS], grey);
+        store(seen + i, grey);
+        gain = add_product(gain, grey, load(patch->grey + i));
+        brightness = add(brightness, grey);
         squares = add_product(squares, grey, grey);
     }
-    for (int term = 0; term < PATCH_TERMS; term++) {
-        sums[term] = total(by_term[term]);
-    }
+    sum_along(seen, patch->slope_u, &sums[TERM_U], &sums[TERM_U_BY_U], &sums[TERM_U_BY_V]);
+    sum_along(seen, patch->slope_v, &sums[TERM_V], &sums[TERM_V_BY_U], &sums[TERM_V_BY_V]);
+    sums[TERM_GAIN] = total(gain);
+    sums[TERM_BRIGHTNESS] = total(brightness);
     return total(squares);
 }
 

@@ -8,11 +8,11 @@
 #include <stdint.h>
 
 enum {
-    LANES = 8,
-    FLOW_SIDE = LANES, /* of a Lucas-Kanade window */
-    CORNER_TILE = 40,  /* the largest side of a tile of corner responses */
-    CORNER_REACH = 3,  /* a response reads this many pixels to each side */
-    PATCH_SIDE = 16,
+    LANES = 16,
+    FLOW_SIDE = 8,    /* of a Lucas-Kanade window */
+    CORNER_TILE = 48, /* the largest side of a tile of corner responses */
+    CORNER_REACH = 3, /* a response reads this many pixels to each side */
+    PATCH_SIDE = LANES,
     PATCH_AREA = PATCH_SIDE * PATCH_SIDE
 };
 
@@ -30,9 +30,10 @@ enum {
     PATCH_TERMS
 };
 
-/* A Lucas-Kanade window. Its slopes have their means removed, which cancels brightness. */
+/* A Lucas-Kanade window. Its slopes have their means removed, which cancels brightness. Each
+ * vector holds a row of the upper half and the row half a window below it. */
 typedef struct {
-    float slope_u[FLOW_SIDE][FLOW_SIDE], slope_v[FLOW_SIDE][FLOW_SIDE];
+    float slope_u[FLOW_SIDE / 2][LANES], slope_v[FLOW_SIDE / 2][LANES];
     float uu, uv, vv; /* sums of the products of the slopes */
 } flow_window;
 
@@ -52,7 +53,7 @@ typedef struct {
 typedef struct {
     const char *name;
     /* One row of an image of half the size, (width + 1) / 2 pixels, from the five rows centred on
-     * it. Pixel i is centred on pixel 2 i. `scratch` holds width + 4. */
+     * it. Pixel i is centred on pixel 2 i. `scratch` holds width + 5. */
     void (*halve_row)(const uint8_t *const rows[5], int width, uint16_t *scratch, uint8_t *out);
     /* Reads one pixel round the window. Returns the window's comparison with itself. */
     window_sums (*window_take)(const uint8_t *corner, ptrdiff_t stride, flow_window *window);
@@ -73,9 +74,11 @@ typedef struct {
                            const float warp[2][3], float sums[PATCH_TERMS]);
 } pixel_kernels;
 
-extern const pixel_kernels pixel_kernels_portable, pixel_kernels_avx2, pixel_kernels_neon;
+extern const pixel_kernels pixel_kernels_portable, pixel_kernels_avx2, pixel_kernels_avx512,
+    pixel_kernels_neon;
 
-/* The fastest that this processor runs. It comes from the cpu_*.c of this build. */
-const pixel_kernels *pixel_kernels_fastest(void);
+/* The back ends that this processor runs, the fastest at rank 0. Past the last vector back end it
+ * gives the portable one. It comes from the cpu_*.c of this build. */
+const pixel_kernels *pixel_kernels_supported(int rank);
 
 #endif

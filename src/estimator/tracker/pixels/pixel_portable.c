@@ -3,46 +3,46 @@
 #include <stdint.h>
 #include <string.h>
 
-typedef float lanes __attribute__((vector_size(32)));
-typedef int32_t whole_lanes __attribute__((vector_size(32)));
+typedef float half __attribute__((vector_size(32)));
+typedef int32_t whole_half __attribute__((vector_size(32)));
 
-static inline lanes splat(float a) { return (lanes){a, a, a, a, a, a, a, a}; }
-static inline void store(float *to, lanes a) { memcpy(to, &a, sizeof a); }
-static inline lanes add(lanes a, lanes b) { return a + b; }
-static inline lanes sub(lanes a, lanes b) { return a - b; }
-static inline lanes mul(lanes a, lanes b) { return a * b; }
+static inline half half_splat(float a) { return (half){a, a, a, a, a, a, a, a}; }
+static inline void half_store(float *to, half a) { memcpy(to, &a, sizeof a); }
+static inline half half_add(half a, half b) { return a + b; }
+static inline half half_sub(half a, half b) { return a - b; }
+static inline half half_mul(half a, half b) { return a * b; }
 
-static inline lanes load(const float *from) {
-    lanes a;
+static inline half half_load(const float *from) {
+    half a;
     memcpy(&a, from, sizeof a);
     return a;
 }
 
-static inline lanes load_bytes(const uint8_t *from) {
+static inline half half_load_bytes(const uint8_t *from) {
     float values[8];
     for (int i = 0; i < 8; i++) {
         values[i] = from[i];
     }
-    return load(values);
+    return half_load(values);
 }
 
-static inline lanes root(lanes a) {
+static inline half half_root(half a) {
     for (int i = 0; i < 8; i++) {
         a[i] = sqrtf(a[i]);
     }
     return a;
 }
 
-static inline lanes whole(lanes a) {
-    return __builtin_convertvector(__builtin_convertvector(a, whole_lanes), lanes);
+static inline half half_whole(half a) {
+    return __builtin_convertvector(__builtin_convertvector(a, whole_half), half);
 }
 
-static inline float total(lanes a) {
+static inline float half_total(half a) {
     return ((a[0] + a[4]) + (a[2] + a[6])) + ((a[1] + a[5]) + (a[3] + a[7]));
 }
 
-static inline void gather(const uint8_t *image, int32_t stride, lanes column, lanes row,
-                          lanes near[4]) {
+static inline void half_gather(const uint8_t *image, int32_t stride, half column, half row,
+                               half near[4]) {
     for (int i = 0; i < 8; i++) {
         const uint8_t *at = image + (int32_t)row[i] * stride + (int32_t)column[i];
         near[0][i] = at[0];
@@ -52,6 +52,8 @@ static inline void gather(const uint8_t *image, int32_t stride, lanes column, la
     }
 }
 
+#include "estimator/tracker/pixels/pixel_halves.h"
+/* The body needs the halves. */
 #include "estimator/tracker/pixels/pixel_body.h"
 
 const pixel_kernels pixel_kernels_portable = PIXEL_KERNELS("portable");
