@@ -3,7 +3,9 @@
 #include "estimator/intake/fixed_tracks.h"
 #include "math/ray_intersection.h"
 
-enum { REWEIGHTINGS = 3 };
+enum { REWEIGHTINGS = 3, MAX_STEPS = 100 };
+/* A track whose step lies this far from the others' counts half. */
+static const double STEP_SCALE_PX = 1.5;
 
 /* The columns of a symmetric matrix. */
 typedef struct {
@@ -35,25 +37,75 @@ static tango_vec3 least_eigenvector(symmetric s) {
     return v;
 }
 
-bool frame_pair_make(frame_pair *pair, track_memory *memory, const camera_model *camera) {
+/* The rotation whose part across each ray is nearest to that ray's step, under Cauchy's loss. */
+static tango_vec3 common_step(const tango_vec3 *rays, const tango_vec3 *steps, size_t count,
+                              double scale) {
+    tango_vec3 common = {0};
+    for (int pass = 0; pass < REWEIGHTINGS; pass++) {
+        symmetric normal = {0};
+        tango_vec3 moment = {0};
+        double weights = 0;
+        for (size_t i = 0; i < count; i++) {
+            const tango_vec3 miss = vec3_cross(rays[i], vec3_sub(steps[i], common));
+            const double weight = 1 / (vec3_dot(miss, miss) + square(scale));
+            add_outer(&normal, rays[i], -weight);
+            moment = vec3_add_scaled(moment, steps[i], weight);
+            moment = vec3_add_scaled(moment, rays[i], -weight * vec3_dot(rays[i], steps[i]));
+            weights += weight;
+        }
+        normal.x.x += weights;
+        normal.y.y += weights;
+        normal.z.z += weights;
+        const symmetric inverse = adjugate(normal);
+        common = vec3_scale(apply(inverse, moment), 1 / vec3_dot(normal.x, inverse.x));
+    }
+    return common;
+}
+
+static bool is_usable(const remembered_track *track) {
+    return track->in_pair && track_has_moved(track) && track->step_px > 0;
+}
+
+bool frame_pair_make(frame_pair *pair, track_memory *memory, const camera_model *camera,
+                     tango_vec3 turn_camera_rad) {
+    const double span_s = pair->to_s - pair->from_s;
+    const mat3 r_before_after = mat3_from_quat(quat_exp(turn_camera_rad));
     size_t usable = 0;
     for (size_t i = 0; i < memory->count; i++) {
-        remembered_track *track = &memory->tracks[i];
-        track->in_pair = track->in_pair && track_has_moved(track) && track->step_px > 0;
-        usable += track->in_pair;
+        usable += is_usable(&memory->tracks[i]);
     }
-    pair->count = 0;
+    tango_vec3 rays[MAX_STEPS];
+    tango_vec3 steps_radps[MAX_STEPS];
+    size_t steps = 0;
     size_t seen = 0;
+    pair->count = 0;
     for (size_t i = 0; i < memory->count; i++) {
         remembered_track *track = &memory->tracks[i];
-        /* An even share of old and young tracks. */
-        if (track->in_pair && pair->count * usable < ++seen * FRAME_PAIR_MAX_MATCHES) {
-            pair->count += camera_unproject(camera, track->paired_at, &pair->before[pair->count]) &&
-                           camera_unproject(camera, track->at, &pair->after[pair->count]);
+        const tango_vec3 before = track->paired_ray;
+        const bool had_rate = track->has_rate;
+        const bool was_usable = is_usable(track);
+        track->in_pair = camera_unproject(camera, track->at, &track->paired_ray);
+        track->has_rate = was_usable && track->in_pair;
+        if (!track->has_rate) {
+            continue;
         }
-        track->in_pair = true;
-        track->paired_at = track->at;
+        /* An even share of old and young tracks. */
+        if (pair->count * usable < ++seen * FRAME_PAIR_MAX_MATCHES) {
+            pair->before[pair->count] = before;
+            pair->after[pair->count++] = track->paired_ray;
+        }
+        const tango_vec3 rate_radps = vec3_scale(
+            vec3_cross(mat3_apply(r_before_after, track->paired_ray), before), 1 / span_s);
+        if (had_rate && steps < MAX_STEPS) {
+            rays[steps] = before;
+            steps_radps[steps++] = vec3_sub(rate_radps, track->rate_radps);
+        }
+        track->rate_radps = mat3_apply_transposed(r_before_after, rate_radps);
     }
+    pair->rate_step_radps =
+        steps >= FRAME_PAIR_MIN_MATCHES
+            ? common_step(rays, steps_radps, steps, STEP_SCALE_PX / (camera->fu_px * span_s))
+            : vec3(NAN, NAN, NAN);
     return pair->count >= FRAME_PAIR_MIN_MATCHES;
 }
 

@@ -11,11 +11,16 @@ typedef struct {
     double from_s, to_s;
     size_t count;
     tango_vec3 before[FRAME_PAIR_MAX_MATCHES], after[FRAME_PAIR_MAX_MATCHES]; /* unit rays */
+    /* The tracks show the camera turning faster than the gyro says by some rate. This is how much
+     * that rate has grown since the pair before. Not finite if too few tracks span both. */
+    tango_vec3 rate_step_radps;
 } frame_pair;
 
 /* Matches the tracks with their places at the last call, and makes this frame the first of the next
- * pair. False if too few have moved. */
-bool frame_pair_make(frame_pair *pair, track_memory *memory, const camera_model *camera);
+ * pair. The caller sets the pair's times, and gives the gyro's turn between them. False if too few
+ * tracks have moved. */
+bool frame_pair_make(frame_pair *pair, track_memory *memory, const camera_model *camera,
+                     tango_vec3 turn_camera_rad);
 
 /* How far the matches lie from their epipolar lines, for the translation that suits this turn of
  * the camera best. It is a geometric mean, which outliers hardly move, of distances that are each

@@ -1,5 +1,6 @@
 /* Faults that the IMU's readings show by themselves and that no repair mends: a wrong unit, swapped
- * sensors, and a sensor that is slower than its rows. It judges a second at a time. */
+ * sensors, a sensor that is slower than its rows, and a rate too low for the vibration. It judges a
+ * second at a time. */
 #ifndef TANGO_ESTIMATOR_INTAKE_IMU_CHECK_H
 #define TANGO_ESTIMATOR_INTAKE_IMU_CHECK_H
 
@@ -9,6 +10,8 @@
 typedef struct {
     tango_vec3 last;
     double norm_sum;
+    tango_vec3 last_step;
+    double bend_squares; /* of the second differences */
     size_t runs;         /* of equal readings */
     size_t full_changes; /* on all three axes */
     size_t repeats;
@@ -22,6 +25,7 @@ typedef struct {
     double began_s;
     size_t count;
     bool has_read_gravity;
+    int aliased_blocks; /* in a row */
 } imu_check;
 
 void imu_check_add(imu_check *c, const imu_sample *sample, intake_report *report);

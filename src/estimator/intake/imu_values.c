@@ -144,7 +144,9 @@ static void repair_sensor(imu_sensor *sensor, const sensor_limits *limits, doubl
         }
         *values[i] = a->mean;
         if (state == VALUE_WILD) {
-            *sigmas[i] += fmin(fabs(value - a->mean) / 3, limits->max_wild_sigma);
+            /* A failed read is no sign of a knock. */
+            *sigmas[i] +=
+                isfinite(value) ? fmin(fabs(value - a->mean) / 3, limits->max_wild_sigma) : 0;
             faults->wild = true;
         } else {
             faults->stuck_s = fmax(faults->stuck_s, age_s);
@@ -196,9 +198,13 @@ void imu_values_repair(imu_values *v, imu_sample *sample, intake_report *report)
     const double t_s = sample->t_s;
     const double dt_s = v->count++ > 0 ? t_s - v->last_s : 0;
     v->last_s = t_s;
-    /* A failed read often leaves zeros, which even a falling accelerometer does not give. */
+    /* A failed read often leaves zeros, which even a falling accelerometer does not give. A gyro
+     * may truly read zero, but not in the same row. */
     if (vec3_equal(sample->accel_mps2, vec3(0, 0, 0)) && imu_sensor_is_noisy(&v->accel)) {
         sample->accel_mps2 = vec3(NAN, NAN, NAN);
+        if (vec3_equal(sample->gyro_radps, vec3(0, 0, 0))) {
+            sample->gyro_radps = sample->accel_mps2;
+        }
     }
     if (v->count == 1) {
         v->impact_until_s = -INFINITY;

@@ -74,9 +74,8 @@ static void screen_tracks(intake *in, double t_s, const track_point *tracks, siz
     in->kept_count = fixed_tracks_screen(&in->memory, tracks, camera, t_s, turn_camera_rad,
                                          &in->q_turned_camera, in->kept, &in->report);
     in->last_frame_s = t_s;
-    if (rig_check_add_frame(&in->rig, &in->memory, camera, t_s, &in->integral)) {
-        rig_check_judge(&in->rig, camera, in->gyro_bias_radps, &in->report);
-    }
+    const rig_input sensors = {camera, &in->integral, in->gyro_bias_radps};
+    rig_check_add_frame(&in->rig, &sensors, &in->memory, t_s, &in->report);
 }
 
 static bool add_tracks(estimator *self, double t_s, const track_point *tracks, size_t count,
@@ -193,7 +192,8 @@ intake_report intake_read(estimator *e, bool finished) {
     intake *in = (intake *)e;
     if (finished) {
         imu_check_finish(&in->check, &in->report);
-        rig_check_judge(&in->rig, &in->config.camera, in->gyro_bias_radps, &in->report);
+        const rig_input sensors = {&in->config.camera, &in->integral, in->gyro_bias_radps};
+        rig_check_finish(&in->rig, &sensors, &in->report);
     }
     intake_report report = in->report;
     intake_keep_causes(&report);

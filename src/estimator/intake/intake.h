@@ -1,6 +1,6 @@
 /* The stage ahead of an estimator that repairs what real sensors get wrong, on live data, and names
- * what it cannot repair. Sound input passes through unchanged and at once. docs/intake.md lists the
- * faults. */
+ * what it cannot repair. Sound input passes through unchanged and at once. docs/recordings.md lists
+ * the faults. */
 #ifndef TANGO_ESTIMATOR_INTAKE_INTAKE_H
 #define TANGO_ESTIMATOR_INTAKE_INTAKE_H
 

@@ -40,6 +40,9 @@ static const struct {
     [INTAKE_SLOW_ACCEL] = {"slow_accelerometer", NULL,
                            "the accelerometer's values are repeated, each for about", "rows",
                            "record it at its full rate, or interpolate it"},
+    [INTAKE_IMU_ALIASED] = {"imu_aliased", NULL,
+                            "vibration aliases into false motion at the IMU's low rate of", "Hz",
+                            "record it at 200 Hz or more, or low-pass it first"},
     [INTAKE_ACCEL_UNIT] = {"accelerometer_unit", NULL, "the accelerometer reads about",
                            "where gravity is 9.8 m/s^2", "its unit must be m/s^2"},
     [INTAKE_SENSORS_SWAPPED] = {"sensors_swapped", NULL,
@@ -95,6 +98,9 @@ void intake_keep_causes(intake_report *report) {
     if (intake_found_wrong_rig(report)) {
         e[INTAKE_IMU_WILD] = e[INTAKE_IMU_CLIPPED] = none;
         e[INTAKE_FIXED_TRACKS] = e[INTAKE_TIME_SHIFT] = none;
+    }
+    if (e[INTAKE_IMU_ALIASED].count > 0) {
+        e[INTAKE_TIME_SHIFT] = none;
     }
     if (e[INTAKE_SLOW_GYRO].count + e[INTAKE_SLOW_ACCEL].count > 0) {
         e[INTAKE_IMU_STUCK] = e[INTAKE_IMU_CLIPPED] = none;

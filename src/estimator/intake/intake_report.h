@@ -22,6 +22,7 @@ typedef enum {
     /* Only named */
     INTAKE_SLOW_GYRO,
     INTAKE_SLOW_ACCEL,
+    INTAKE_IMU_ALIASED,
     INTAKE_TIME_SHIFT,
     /* Only named, and the estimate cannot be right */
     INTAKE_ACCEL_UNIT,
@@ -45,6 +46,7 @@ typedef struct {
 /* Start from {0}. */
 typedef struct {
     intake_entry entries[INTAKE_KIND_COUNT];
+    bool shift_is_tested; /* the vehicle has rocked enough to show a wrong time shift */
 } intake_report;
 
 void intake_note(intake_report *report, intake_kind kind, double t_s, double size);

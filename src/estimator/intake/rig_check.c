@@ -4,8 +4,7 @@
 
 static const double MIN_PAIR_S = 0.095;
 static const double MAX_PAIR_S = 0.35;
-static const double SHIFT_STEP_S = 0.01;
-enum { NO_SHIFT = RIG_CHECK_SHIFTS / 2, MIN_PAIRS = 8, SIGN_VOTES = 2 };
+enum { MIN_PAIRS = 8, SIGN_VOTES = 2 };
 
 /* Residuals are compared above this floor, so that differences far below a pixel do not count. */
 static const double FLOOR_PX = 0.05;
@@ -13,7 +12,6 @@ static const double FLOOR_PX = 0.05;
 static const double SOUND_PX = 0.3;
 /* A mistake is named only if undoing it divides the residual by this much. */
 static const double MOUNTING_GAIN = 2.5;
-static const double SHIFT_GAIN = 1.2;
 /* Calibration in flight copes with less. */
 static const double MIN_MOUNTING_ERROR_RAD = 0.15;
 static const double MAX_GYRO_BIAS_RADPS = 0.15;
@@ -21,53 +19,8 @@ static const double MAX_GYRO_BIAS_RADPS = 0.15;
 static const double MIN_CORRELATION = 0.7;
 static const double MIN_FLOW_PER_S = 0.005;
 
-/* One account of how the gyro's readings become the camera's turn. */
-typedef struct {
-    mat3 camera_from_gyro; /* a rotation, but for a wrong unit or left-handed axes */
-    tango_vec3 bias_radps;
-    tango_vec3 tilt_rad; /* a further rotation of the camera */
-    int shift;
-    double residual_px;
-} rig_model;
-
-static void measure(rig_check *c, const frame_pair *pair, const imu_integral *imu) {
-    measured_pair *measured = &c->pairs[c->count];
-    for (int i = 0; i < RIG_CHECK_SHIFTS; i++) {
-        const double shift_s = (i - NO_SHIFT) * SHIFT_STEP_S;
-        imu_sum sum;
-        if (!imu_integral_between(imu, pair->from_s + shift_s, pair->to_s + shift_s, &sum)) {
-            return;
-        }
-        measured->turn_rad[i] = sum.turn_rad;
-        if (i == NO_SHIFT) {
-            measured->velocity_change_mps = sum.velocity_mps;
-        }
-    }
-    measured->frames = *pair;
-    c->count++;
-}
-
-bool rig_check_add_frame(rig_check *c, track_memory *memory, const camera_model *camera, double t_s,
-                         const imu_integral *imu) {
-    if (c->waiting_count == RIG_CHECK_WAITING ||
-        (c->waiting_count > 0 && imu->last.t_s >= c->waiting[0].to_s + NO_SHIFT * SHIFT_STEP_S)) {
-        measure(c, &c->waiting[0], imu);
-        memmove(c->waiting, c->waiting + 1, --c->waiting_count * sizeof *c->waiting);
-    }
-    const double span_s = t_s - c->pair_began_s;
-    if (fabs(span_s) > MIN_PAIR_S) {
-        frame_pair *pair = &c->waiting[c->waiting_count];
-        pair->from_s = c->pair_began_s;
-        pair->to_s = t_s;
-        c->waiting_count +=
-            frame_pair_make(pair, memory, camera) && span_s > 0 && span_s < MAX_PAIR_S;
-        c->pair_began_s = t_s;
-    }
-    return c->count == RIG_CHECK_PAIRS;
-}
-
 static tango_vec3 camera_turn_rad(const measured_pair *pair, const rig_model *model) {
-    const tango_vec3 turn_rad = mat3_apply(model->camera_from_gyro, pair->turn_rad[model->shift]);
+    const tango_vec3 turn_rad = mat3_apply(model->camera_from_gyro, pair->turn_rad);
     return vec3_add_scaled(quat_rotate(quat_exp(model->tilt_rad), turn_rad), model->bias_radps,
                            pair->frames.from_s - pair->frames.to_s);
 }
@@ -119,75 +72,71 @@ static mat3 with_axes(mat3 m, const int order[3], unsigned negated, double scale
 
 static const int ORDERS[6][3] = {{0, 1, 2}, {0, 2, 1}, {1, 0, 2}, {1, 2, 0}, {2, 0, 1}, {2, 1, 0}};
 
-static void check_mounting(const rig_check *c, double focal_px, const rig_model *given,
-                           intake_report *report) {
-    const double began_s = c->pairs[0].frames.from_s;
-    const mat3 m = given->camera_from_gyro;
-    const rig_model plain = {.camera_from_gyro = m, .shift = NO_SHIFT, .residual_px = INFINITY};
-    const struct {
-        mat3 camera_from_gyro;
-        intake_kind kind;
-        const char *hint;
-    } usual[] = {
-        {with_axes(m, ORDERS[0], 0, PI / 180), INTAKE_GYRO_UNIT, NULL},
-        {mat3_transpose(m), INTAKE_MOUNTING, "the inverse of the mounting fits"},
-        {with_axes(m, ORDERS[0], 6, 1), INTAKE_MOUNTING,
-         "they fit with the IMU's y and z negated, as between forward-right-down and -left-up"},
-    };
-    rig_model best = plain;
-    intake_kind kind = INTAKE_MOUNTING;
-    const char *hint = NULL;
-    for (size_t i = 0; i < sizeof usual / sizeof *usual; i++) {
-        rig_model model = plain;
-        model.camera_from_gyro = usual[i].camera_from_gyro;
-        refine(c, focal_px, false, &model);
-        if (model.residual_px < best.residual_px) {
-            best = model;
-            kind = usual[i].kind;
-            hint = usual[i].hint;
-        }
+/* The steps of a judgement. Each tries at most about a hundred models. */
+enum { STEP_GIVEN, STEP_USUAL, STEP_AXES = STEP_USUAL + 3, STEP_TILT, STEP_SIGN };
+
+static bool explains(const rig_check *c) {
+    return c->best.residual_px * MOUNTING_GAIN < c->given.residual_px;
+}
+
+/* Returns whether the given mounting fits so badly that another is worth seeking. */
+static bool try_given(rig_check *c, const rig_input *in) {
+    const double focal_px = in->camera->fu_px;
+    const double sound_px = fmax(SOUND_PX, 1.3 * c->searched_px);
+    const mat3 m = mat3_transpose(mat3_from_quat(in->camera->q_body_camera));
+    c->given = c->best = (rig_model){.camera_from_gyro = m, .residual_px = INFINITY};
+    c->given.bias_radps = vec3_limit(mat3_apply(m, in->gyro_bias_radps), MAX_GYRO_BIAS_RADPS);
+    try_model(c, focal_px, c->given, &c->given);
+    if (c->given.residual_px > sound_px) {
+        refine(c, focal_px, false, &c->given);
     }
+    if (!(c->given.residual_px > sound_px)) {
+        return false;
+    }
+    c->searched_px = c->given.residual_px; /* which spares noisy tracks the next search */
+    return true;
+}
+
+static void try_usual_mistake(rig_check *c, double focal_px, int mistake) {
+    const mat3 m = c->given.camera_from_gyro;
+    const rig_model usual[STEP_AXES - STEP_USUAL] = {
+        {.camera_from_gyro = with_axes(m, ORDERS[0], 0, PI / 180), .kind = INTAKE_GYRO_UNIT},
+        {.camera_from_gyro = mat3_transpose(m),
+         .kind = INTAKE_MOUNTING,
+         .hint = "the inverse of the mounting fits"},
+        {.camera_from_gyro = with_axes(m, ORDERS[0], 6, 1),
+         .kind = INTAKE_MOUNTING,
+         .hint =
+             "they fit with the IMU's y and z negated, as between forward-right-down and -left-up"},
+    };
+    rig_model model = usual[mistake];
+    model.residual_px = INFINITY;
+    refine(c, focal_px, false, &model);
     /* A gyro that turns little fits any unit, so the unit is doubted only if it turns fast. */
     const measured_pair *first = &c->pairs[0];
-    if (kind == INTAKE_GYRO_UNIT && given->residual_px < 4 * best.residual_px &&
-        vec3_norm(first->turn_rad[NO_SHIFT]) < 2 * (first->frames.to_s - first->frames.from_s)) {
-        best = plain;
-    }
-    if (best.residual_px * MOUNTING_GAIN > given->residual_px) {
-        best = plain;
-        for (unsigned i = 0; i < 48; i++) {
-            rig_model trial = plain;
-            trial.camera_from_gyro = with_axes(m, ORDERS[i / 8], i % 8, 1);
-            hint = try_model(c, focal_px, trial, &best) ? (i ? "other axes fit" : NULL) : hint;
-        }
-        refine(c, focal_px, true, &best);
-        kind = INTAKE_MOUNTING;
-        if (!hint && vec3_norm(best.tilt_rad) < MIN_MOUNTING_ERROR_RAD) {
-            return;
-        }
-    }
-    if (best.residual_px * MOUNTING_GAIN < given->residual_px) {
-        intake_note(report, kind, began_s, 0);
-        report->entries[kind].hint = report->entries[kind].hint ? report->entries[kind].hint : hint;
+    const bool fits_by_chance =
+        model.kind == INTAKE_GYRO_UNIT && c->given.residual_px < 4 * model.residual_px &&
+        vec3_norm(first->turn_rad) < 2 * (first->frames.to_s - first->frames.from_s);
+    if (!fits_by_chance && model.residual_px < c->best.residual_px) {
+        c->best = model;
     }
 }
 
-/* Two stretches must agree, unless one is beyond doubt. */
-static void check_shift(rig_check *c, const rig_model *given, const rig_model *shifted,
-                        intake_report *report) {
-    const double shift_s = (shifted->shift - NO_SHIFT) * SHIFT_STEP_S;
-    const double gain = given->residual_px / shifted->residual_px;
-    if (gain < SHIFT_GAIN || fabs(shift_s) < 1.5 * SHIFT_STEP_S) {
-        return;
+static void try_all_axes(rig_check *c, double focal_px) {
+    c->best.residual_px = INFINITY;
+    for (unsigned i = 0; i < 48; i++) {
+        const rig_model trial = {.camera_from_gyro =
+                                     with_axes(c->given.camera_from_gyro, ORDERS[i / 8], i % 8, 1),
+                                 .kind = INTAKE_MOUNTING,
+                                 .hint = i > 0 ? "other axes fit" : NULL};
+        try_model(c, focal_px, trial, &c->best);
     }
-    if (c->shift_s == 0 || fabs(shift_s - c->shift_s) > 1.5 * SHIFT_STEP_S) {
-        c->shift_since_s = c->pairs[0].frames.from_s;
-        c->shift_s = shift_s;
-        if (gain < square(SHIFT_GAIN)) {
-            return;
-        }
-    }
-    intake_note(report, INTAKE_TIME_SHIFT, c->shift_since_s, shift_s);
+}
+
+static void name_mistake(const rig_check *c, intake_report *report) {
+    intake_entry *entry = &report->entries[c->best.kind];
+    intake_note(report, c->best.kind, c->pairs[0].frames.from_s, 0);
+    entry->hint = entry->hint ? entry->hint : c->best.hint;
 }
 
 /* Takes from a series its best parabola in time. That holds the first velocity, gravity, and the
@@ -256,32 +205,70 @@ static void check_sign(rig_check *c, const rig_model *model, intake_report *repo
     }
 }
 
-void rig_check_judge(rig_check *c, const camera_model *camera, tango_vec3 gyro_bias_radps,
-                     intake_report *report) {
-    if (c->count >= MIN_PAIRS) {
-        const double focal_px = camera->fu_px;
-        const mat3 m = mat3_transpose(mat3_from_quat(camera->q_body_camera));
-        rig_model given = {.camera_from_gyro = m,
-                           .bias_radps =
-                               vec3_limit(mat3_apply(m, gyro_bias_radps), MAX_GYRO_BIAS_RADPS),
-                           .shift = NO_SHIFT,
-                           .residual_px = INFINITY};
-        try_model(c, focal_px, given, &given);
-        refine(c, focal_px, false, &given);
-        rig_model shifted = given;
-        for (int shift = 0; shift < RIG_CHECK_SHIFTS; shift++) {
-            rig_model trial = given;
-            trial.shift = shift;
-            try_model(c, focal_px, trial, &shifted);
+static void judge_a_step(rig_check *c, const rig_input *in, intake_report *report) {
+    const double focal_px = in->camera->fu_px;
+    const int step = c->step++;
+    if (step == STEP_GIVEN) {
+        c->step = try_given(c, in) ? STEP_USUAL : STEP_SIGN;
+    } else if (step < STEP_AXES) {
+        try_usual_mistake(c, focal_px, step - STEP_USUAL);
+    } else if (step == STEP_AXES && explains(c)) {
+        name_mistake(c, report);
+        c->step = STEP_SIGN;
+    } else if (step == STEP_AXES) {
+        try_all_axes(c, focal_px);
+    } else if (step == STEP_TILT) {
+        refine(c, focal_px, true, &c->best);
+        if (explains(c) &&
+            (c->best.hint || vec3_norm(c->best.tilt_rad) >= MIN_MOUNTING_ERROR_RAD)) {
+            name_mistake(c, report);
         }
-        if (shifted.residual_px > fmax(SOUND_PX, 1.3 * c->searched_px)) {
-            c->searched_px = shifted.residual_px; /* which spares noisy tracks the next search */
-            check_mounting(c, focal_px, &shifted, report);
-        }
+    } else {
         if (report->entries[INTAKE_MOUNTING].count + report->entries[INTAKE_GYRO_UNIT].count == 0) {
-            check_shift(c, &given, &shifted, report);
-            check_sign(c, &given, report);
+            check_sign(c, &c->given, report);
         }
+        c->count = 0;
+        c->step = STEP_GIVEN;
     }
-    c->count = 0;
+}
+
+static void take_waiting_pair(rig_check *c, const rig_input *in, intake_report *report) {
+    const frame_pair *pair = &c->waiting[0];
+    shift_check_add(&c->shift, pair, in->camera, in->imu, report);
+    const double shift_s = report->entries[INTAKE_TIME_SHIFT].size;
+    imu_sum sum;
+    if (c->count < RIG_CHECK_PAIRS &&
+        imu_integral_between(in->imu, pair->from_s + shift_s, pair->to_s + shift_s, &sum)) {
+        c->pairs[c->count++] = (measured_pair){*pair, sum.turn_rad, sum.velocity_mps};
+    }
+    memmove(c->waiting, c->waiting + 1, --c->waiting_count * sizeof *c->waiting);
+}
+
+void rig_check_add_frame(rig_check *c, const rig_input *in, track_memory *memory, double t_s,
+                         intake_report *report) {
+    if (c->waiting_count == RIG_CHECK_WAITING ||
+        (c->waiting_count > 0 && in->imu->last.t_s >= c->waiting[0].to_s + SHIFT_CHECK_REACH_S)) {
+        take_waiting_pair(c, in, report);
+    }
+    const double span_s = t_s - c->pair_began_s;
+    if (fabs(span_s) > MIN_PAIR_S) {
+        frame_pair *pair = &c->waiting[c->waiting_count];
+        pair->from_s = c->pair_began_s;
+        pair->to_s = t_s;
+        imu_sum sum = {0};
+        imu_integral_between(in->imu, pair->from_s, t_s, &sum);
+        const tango_vec3 turn_rad = quat_unrotate(in->camera->q_body_camera, sum.turn_rad);
+        c->waiting_count += frame_pair_make(pair, memory, in->camera, turn_rad) && span_s > 0 &&
+                            span_s < MAX_PAIR_S;
+        c->pair_began_s = t_s;
+    }
+    if (c->count == RIG_CHECK_PAIRS) {
+        judge_a_step(c, in, report);
+    }
+}
+
+void rig_check_finish(rig_check *c, const rig_input *in, intake_report *report) {
+    while (c->count >= MIN_PAIRS) {
+        judge_a_step(c, in, report);
+    }
 }

@@ -19,7 +19,9 @@ typedef struct {
 
     /* frame_pair.c */
     bool in_pair;
-    pixel paired_at;
+    tango_vec3 paired_ray;
+    bool has_rate;
+    tango_vec3 rate_radps; /* of its ray over the last pair, less the camera's turn */
 } remembered_track;
 
 typedef struct {

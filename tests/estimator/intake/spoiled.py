@@ -100,6 +100,13 @@ def slow(columns, rows):
     return fault
 
 
+def decimate(rows):
+    def fault(r):
+        r.imu = r.imu[::rows]
+
+    return fault
+
+
 def scale(columns, factor):
     def fault(r):
         r.imu[:, columns] *= factor

@@ -25,6 +25,11 @@ REPAIRED = {
     "wild gyro": (MH01, "imu_wild", s.set_values(6, 1, 2, 30)),
     "wild gyro for long": (MH01, "imu_wild", s.set_values(8, 12, 3, -8)),
     "zeros": (MH01, "imu_wild", s.set_values(6, 4, slice(1, 7), 0)),
+    "zeros in flight": (
+        V101,
+        "imu_wild",
+        *(s.set_values(t, 6, slice(1, 7), 0) for t in range(4, 30, 4)),
+    ),
     "full scale": (V101, "imu_wild", s.set_values(9, 2, slice(1, 7), -156.9)),
     "knock": (V101, "imu_wild", s.set_values(14, 3, 5, 35)),
     "stuck": (V101, "imu_stuck", s.stuck(14, 0.5)),
@@ -39,6 +44,7 @@ REPAIRED = {
 NAMED = {
     "slow accelerometer": (V101, "accelerometer's values are repeated", s.slow(ACCEL, 4)),
     "slow gyro": (MH01, "gyro's values are repeated", s.slow(GYRO, 2)),
+    "aliased": (V101, "low rate of 50 Hz", s.decimate(4)),
     "sign": (V101, "accelerometer's sign", s.scale(ACCEL, -1)),
     "sign by hand": (MH01, "accelerometer's sign", s.scale(ACCEL, -1)),
     "forward right down": (V101, "y and z negated", s.scale([2, 3, 5, 6], -1)),
