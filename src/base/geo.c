@@ -32,3 +32,16 @@ tango_vec3 geo_to_world(geo_point origin, geo_point point) {
     return vec3(vec3_norm(chord) * sin(bearing_rad), vec3_norm(chord) * cos(bearing_rad),
                 point.altitude_m - origin.altitude_m);
 }
+
+geo_point geo_from_world(geo_point origin, tango_vec3 p_world_m) {
+    const double m_per_deg = EQUATOR_RADIUS_M * RAD_PER_DEG;
+    geo_point point = origin;
+    point.altitude_m += p_world_m.z;
+    for (int step = 0; step < 5; step++) {
+        const tango_vec3 miss_m = vec3_sub(p_world_m, geo_to_world(origin, point));
+        point.longitude_deg += miss_m.x / (m_per_deg * cos(RAD_PER_DEG * point.latitude_deg));
+        point.latitude_deg += miss_m.y / m_per_deg;
+    }
+    point.longitude_deg = remainder(point.longitude_deg, 360);
+    return point;
+}

@@ -16,4 +16,7 @@ bool geo_is_valid(geo_point point);
  * does for an autopilot. */
 tango_vec3 geo_to_world(geo_point origin, geo_point point);
 
+/* Its inverse, by iteration, for places within some tens of kilometres. */
+geo_point geo_from_world(geo_point origin, tango_vec3 p_world_m);
+
 #endif
