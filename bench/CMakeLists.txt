@@ -12,3 +12,8 @@ tango_hosted(bench-estimators)
 target_link_libraries(bench-estimators PRIVATE tango_sim tango_playback)
 target_link_options(bench-estimators PRIVATE LINKER:--wrap=estimator_create)
 set_target_properties(bench-estimators PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+add_executable(bench-track-images EXCLUDE_FROM_ALL track_images.c)
+tango_hosted(bench-track-images)
+target_link_libraries(bench-track-images PRIVATE tango_sim)
+set_target_properties(bench-track-images PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

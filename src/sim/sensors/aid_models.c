@@ -5,7 +5,11 @@
 static const double RATE_HZ[AID_KINDS] = {
     [AID_BAROMETER] = 10, [AID_RANGEFINDER] = 20, [AID_GPS] = 5};
 
-static const double PRESSURE_NOISE_M = 0.3;
+/* 0.3 m of noise in all. As on a real vehicle, most of it is turbulence that lasts a second or so.
+ */
+static const double PRESSURE_NOISE_M = 0.1;
+static const double TURBULENCE_M = 0.283;
+static const double TURBULENCE_S = 1;
 static const double PRESSURE_WALK_M2PS = 1.0 / 600; /* 1 m in 10 minutes */
 static const double PRESSURE_SCALE_ERROR = 0.02;
 /* The error grows with the square of the airspeed, and is greatest from this speed on. */
@@ -61,6 +65,9 @@ bool aid_models_due(const aid_models *m, aid_kind kind, double t_s) {
 static double pressure_height_m(aid_models *m, const vehicle_state *truth) {
     rng *random = &m->random[AID_BAROMETER];
     m->barometer.drift_m += sqrt(PRESSURE_WALK_M2PS / RATE_HZ[AID_BAROMETER]) * rng_normal(random);
+    const double kept = exp(-1 / (RATE_HZ[AID_BAROMETER] * TURBULENCE_S));
+    m->barometer.turbulence_m = kept * m->barometer.turbulence_m +
+                                TURBULENCE_M * sqrt(1 - kept * kept) * rng_normal(random);
     const tango_vec3 flow_mps =
         quat_unrotate(truth->q_world_body, vec3_sub(truth->v_world_mps, truth->wind_mps));
     const double facing = 0.75 + 0.25 * vec3_dot(vec3_unit(flow_mps), m->barometer.port);
@@ -69,8 +76,8 @@ static double pressure_height_m(aid_models *m, const vehicle_state *truth) {
     const double clearance_m = fmax(0, terrain_clearance_m(m->ground, truth->p_world_m));
     const double dip_m =
         GROUND_EFFECT_M * square(truth->rotor_speed) * exp(-clearance_m / GROUND_EFFECT_HEIGHT_M);
-    const double error_m =
-        m->barometer.drift_m + airflow_m - dip_m + PRESSURE_NOISE_M * rng_normal(random);
+    const double error_m = m->barometer.drift_m + m->barometer.turbulence_m + airflow_m - dip_m +
+                           PRESSURE_NOISE_M * rng_normal(random);
     return ORIGIN.altitude_m + m->barometer.scale * truth->p_world_m.z + m->errors * error_m;
 }
 

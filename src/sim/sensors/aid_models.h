@@ -23,7 +23,7 @@ typedef struct {
     rng random[AID_KINDS];
 
     struct {
-        double scale, drift_m;
+        double scale, drift_m, turbulence_m;
         tango_vec3 port; /* the direction in the body from which an airflow reads highest */
     } barometer;
     struct {
