@@ -12,8 +12,7 @@ function(tango_add_nodes root)
   set(filter autopilot_topics.c autopilot_watch.c camera_relay.c commander.c filter_diagnostics.c filter_inputs.c
              filter_outputs.c filter_parameters.c estimate_feed.c main.c pace_stream.c stamp_clock.c)
   set(estimator estimator_diagnostics.c estimator_inputs.c estimator_outputs.c
-                estimator_parameters.c image_queue.c imu_history.c main.c pipeline.c scheduler.c
-                worker.c)
+                estimator_parameters.c main.c)
   list(TRANSFORM common PREPEND ${src}/common/)
   list(TRANSFORM filter PREPEND ${src}/filter_node/)
   list(TRANSFORM estimator PREPEND ${src}/estimator_node/)
@@ -26,10 +25,8 @@ function(tango_add_nodes root)
   add_executable(tango_vio_node ${filter})
   target_link_libraries(tango_vio_node PRIVATE tango_ros_common tango_onboard tango_missions
                                                tango_frame_stream)
-  find_package(Threads REQUIRED)
   add_executable(tango_estimator_node ${estimator})
-  target_link_libraries(tango_estimator_node PRIVATE tango_ros_common tango_intake tango_estimator
-                                                     tango_image_file Threads::Threads)
+  target_link_libraries(tango_estimator_node PRIVATE tango_ros_common tango_live_perception)
   foreach(target tango_ros_common ${node_programs})
     tango_warnings(${target})
   endforeach()

@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 #include "base/clock.h"
-#include "flight/loop/thread.h"
+#include "base/thread.h"
 
 enum { SLOTS = 8 };
 

@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "base/clock.h"
-#include "flight/loop/thread.h"
+#include "base/thread.h"
 
 enum { BACKLOG_BYTES = 1 << 18, RETRY_US = 200000 }; /* about 40 s of the flight log */
 static const double SYNC_EVERY_S = 1;

@@ -17,8 +17,8 @@ void diagnostics_note_intake(estimator_node *n, const intake_report *report) {
     n->intake = *report;
 }
 
-static const char *awaited(const scheduler *s) {
-    if (s->config.camera.width_px == 0) {
+static const char *awaited(const live_perception *s) {
+    if (s->setup.config.camera.width_px == 0) {
         return "no CameraInfo yet";
     }
     if (s->imu.count == 0 || s->images == 0) {
@@ -28,12 +28,12 @@ static const char *awaited(const scheduler *s) {
 }
 
 static status_summary summarise(estimator_node *n) {
-    const scheduler *s = &n->scheduler;
+    const live_perception *s = &n->live;
     status_summary summary = outputs_health(s);
     if (!s->started) {
         summary.level = LEVEL_WARN;
         fault_set(&summary.message, "%s: %s", summary.message.text, awaited(s));
-    } else if (s->imu.newest_s - s->frame_s > IMU_MAX_COAST_S) {
+    } else if (s->imu.newest_s - s->estimate.state.t_s > IMU_MAX_COAST_S) {
         summary.level = LEVEL_ERROR;
         fault_set(&summary.message, "lost: the images have stopped");
     }
@@ -58,14 +58,14 @@ void diagnostics_update(estimator_node *n) {
     if (!executor_report_due(&n->ros, &summary)) {
         return;
     }
-    const scheduler *s = &n->scheduler;
+    const live_perception *s = &n->live;
     const topic_input *inputs = n->ros.inputs;
     const status_value own[] = {
-        {"landmarks", .number = (double)s->landmarks},
-        {"resets", .number = n->resets},
-        {"pace_s", .number = scheduler_pace_s(s)},
-        {"camera_rate_hz", .number = s->config.camera_rate_hz},
-        {"cpu_ms_per_frame", .number = s->frames ? 1e3 * n->cpu_s / (double)s->frames : 0},
+        {"landmarks", .number = (double)s->estimate.persistent_count},
+        {"resets", .number = s->resets},
+        {"pace_s", .number = live_perception_pace_s(s)},
+        {"camera_rate_hz", .number = s->setup.config.camera_rate_hz},
+        {"cpu_ms_per_frame", .number = s->frames ? 1e3 * s->cpu_s / (double)s->frames : 0},
         {"images", .number = (double)s->images},
         {"frames", .number = (double)s->frames},
         {"keyframes", .number = (double)s->keyframes},

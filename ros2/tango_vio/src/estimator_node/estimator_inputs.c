@@ -16,7 +16,7 @@ enum { IMU_DEPTH = 2000, IMAGE_DEPTH = 8 };
 
 /* The first lens is kept, since the estimator cannot change it in flight. */
 static bool on_camera_info(estimator_node *n, const sensor_msgs__msg__CameraInfo *m, fault *f) {
-    if (n->scheduler.config.camera.width_px > 0) {
+    if (n->live.setup.config.camera.width_px > 0) {
         return true;
     }
     if (m->binning_x > 1 || m->binning_y > 1 || m->roi.x_offset > 0 || m->roi.y_offset > 0) {
@@ -31,15 +31,25 @@ static bool on_camera_info(estimator_node *n, const sensor_msgs__msg__CameraInfo
         return FAIL(f, "it describes the raw images, and image_topic is rectified");
     }
     const char *model = m->distortion_model.size ? m->distortion_model.data : "none";
-    camera_model camera = n->scheduler.config.camera;
+    camera_model camera = n->live.setup.config.camera;
     if (!lens_model_named(model, &lens.distortion, f) ||
         !lens_apply(&lens, input_topic(&n->ros.inputs[IN_CAMERA_INFO]), &camera, f)) {
         return false;
     }
-    n->scheduler.config.camera = camera;
+    n->live.setup.config.camera = camera;
     return true;
 }
 INPUT_READER(on_camera_info, sensor_msgs, CameraInfo)
+
+/* True if the state has moved on to the newest sample, whose time is given. */
+static bool carry_state_to(estimator_node *n, double t_s) {
+    const double before_s = n->state.t_s;
+    if (!n->live.started || t_s - n->live.estimate.state.t_s > IMU_MAX_COAST_S) {
+        return false;
+    }
+    imu_history_propagate(&n->live.imu, &n->state);
+    return n->state.t_s > before_s && n->state.t_s == t_s;
+}
 
 static bool on_imu(estimator_node *n, const sensor_msgs__msg__Imu *m, fault *f) {
     if (m->angular_velocity_covariance[0] < 0 || m->linear_acceleration_covariance[0] < 0) {
@@ -48,7 +58,8 @@ static bool on_imu(estimator_node *n, const sensor_msgs__msg__Imu *m, fault *f) 
     const imu_sample sample = {.t_s = stamp_to_s(m->header.stamp),
                                .gyro_radps = vector_of(m->angular_velocity),
                                .accel_mps2 = vector_of(m->linear_acceleration)};
-    if (scheduler_add_imu(&n->scheduler, &sample)) {
+    live_perception_add_imu(&n->live, &sample);
+    if (carry_state_to(n, sample.t_s)) {
         outputs_publish_odometry(n, &sample);
     }
     return true;
@@ -63,13 +74,13 @@ static bool on_image(estimator_node *n, const sensor_msgs__msg__Image *m, fault 
                               .big_endian = m->is_bigendian,
                               .data = m->data.data,
                               .size = m->data.size};
-    return scheduler_add_image(&n->scheduler, stamp_to_s(m->header.stamp), &pixels, f);
+    return live_perception_add_image(&n->live, stamp_to_s(m->header.stamp), &pixels, f);
 }
 INPUT_READER(on_image, sensor_msgs, Image)
 
 static bool on_compressed(estimator_node *n, const sensor_msgs__msg__CompressedImage *m, fault *f) {
     const raw_image file = {.data = m->data.data, .size = m->data.size};
-    return scheduler_add_image(&n->scheduler, stamp_to_s(m->header.stamp), &file, f);
+    return live_perception_add_image(&n->live, stamp_to_s(m->header.stamp), &file, f);
 }
 INPUT_READER(on_compressed, sensor_msgs, CompressedImage)
 
@@ -77,7 +88,7 @@ static bool on_pace(estimator_node *n, const std_msgs__msg__Float64 *m, fault *f
     if (!(m->data >= 0 && m->data <= MAX_PACE_S)) {
         return FAIL(f, "the interval is not from 0 to %g s", MAX_PACE_S);
     }
-    scheduler_set_pace(&n->scheduler, m->data);
+    live_perception_set_pace(&n->live, m->data);
     return true;
 }
 INPUT_READER(on_pace, std_msgs, Float64)

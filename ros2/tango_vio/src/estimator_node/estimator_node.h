@@ -4,8 +4,7 @@
 
 #include "common/executor.h"
 #include "estimator_parameters.h"
-#include "scheduler.h"
-#include "worker.h"
+#include "onboard/live_perception.h"
 
 /* In the order that they are read. The pace is last, so that an image is processed with any advice
  * that was sent before it. */
@@ -15,14 +14,9 @@ enum { OUT_ODOMETRY, OUT_POSE, OUT_LANDMARKS, OUT_HEALTH };
 typedef struct {
     executor ros;
     estimator_node_config config;
-    scheduler scheduler;
-    worker worker;
-    pipeline pipeline; /* the worker's, while that has started */
-
-    /* Of the pipeline's last run. */
+    live_perception live;
+    nav_state state; /* the last estimate, carried on to the newest IMU sample */
     intake_report intake;
-    unsigned resets;
-    double cpu_s; /* of all its runs */
 
     uint64_t overloaded_shown;
     double overload_until_s; /* by the monotonic clock */

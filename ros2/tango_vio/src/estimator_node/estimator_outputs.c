@@ -20,21 +20,21 @@ bool outputs_open(estimator_node *n, fault *f) {
 
 /* ROS orders a covariance position first, and the estimator rotation first. */
 static geometry_msgs__msg__PoseWithCovariance pose_with_covariance(const nav_state *x,
-                                                                   const scheduler *s) {
+                                                                   const live_perception *s) {
     geometry_msgs__msg__PoseWithCovariance m = {.pose =
                                                     pose_message(x->p_world_m, x->q_world_body)};
     for (size_t i = 0; i < COUNT_OF(m.covariance); i++) {
-        m.covariance[i] = s->pose_covariance[(i / 6 + 3) % 6][(i + 3) % 6];
+        m.covariance[i] = s->estimate.pose_covariance[(i / 6 + 3) % 6][(i + 3) % 6];
     }
     return m;
 }
 
 void outputs_publish_odometry(const estimator_node *n, const imu_sample *sample) {
-    const nav_state *x = &n->scheduler.state;
+    const nav_state *x = &n->state;
     const nav_msgs__msg__Odometry m = {
         .header = borrowed_header(x->t_s, n->config.world_frame.text),
         .child_frame_id = borrowed_string(n->config.imu_frame.text),
-        .pose = pose_with_covariance(x, &n->scheduler),
+        .pose = pose_with_covariance(x, &n->live),
         .twist.twist = {vector_message(quat_unrotate(x->q_world_body, x->v_world_mps)),
                         vector_message(vec3_sub(sample->gyro_radps, x->gyro_bias_radps))}};
     output_publish(&n->ros.outputs[OUT_ODOMETRY], &m);
@@ -79,17 +79,18 @@ static void publish_landmarks(const estimator_node *n, const estimator_output *o
     output_publish(&n->ros.outputs[OUT_LANDMARKS], &m);
 }
 
-status_summary outputs_health(const scheduler *s) {
+status_summary outputs_health(const live_perception *s) {
     static const uint8_t levels[] = {
         [HEALTH_GOOD] = LEVEL_OK, [HEALTH_DEGRADED] = LEVEL_WARN, [HEALTH_LOST] = LEVEL_ERROR};
-    status_summary summary = {.level = s->started ? levels[s->health] : (uint8_t)LEVEL_STALE};
-    fault_set(&summary.message, "%s", s->started ? estimator_health_name(s->health) : "starting");
+    status_summary summary = {.level =
+                                  s->started ? levels[s->estimate.health] : (uint8_t)LEVEL_STALE};
+    fault_set(&summary.message, "%s",
+              s->started ? estimator_health_name(s->estimate.health) : "starting");
     return summary;
 }
 
-void outputs_publish_frame(const estimator_node *n) {
-    const scheduler *s = &n->scheduler;
-    const estimator_output *out = &n->pipeline.output;
+void outputs_publish_frame(const estimator_node *n, const estimator_output *out) {
+    const live_perception *s = &n->live;
     const bool estimated = out->started && s->started;
     if (estimated) {
         const geometry_msgs__msg__PoseWithCovarianceStamped pose = {

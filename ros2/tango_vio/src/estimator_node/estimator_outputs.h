@@ -10,9 +10,9 @@ bool outputs_open(estimator_node *n, fault *f);
 void outputs_publish_odometry(const estimator_node *n, const imu_sample *sample);
 
 /* Of the pipeline's last run: the pose, for a keyframe the landmarks, and last the health. */
-void outputs_publish_frame(const estimator_node *n);
+void outputs_publish_frame(const estimator_node *n, const estimator_output *out);
 
 /* "healthy", "degraded", "lost" or, with no estimate, "starting". */
-status_summary outputs_health(const scheduler *s);
+status_summary outputs_health(const live_perception *s);
 
 #endif

@@ -1,12 +1,9 @@
 /* tango_estimator_node: images and IMU samples in; odometry, landmarks and health out. */
-#include "estimator/intake/intake.h"
 #include "estimator_diagnostics.h"
 #include "estimator_inputs.h"
 #include "estimator_outputs.h"
 
 #define EXAMPLE "tango_estimator_node --ros-args -p calibration:=camchain.yaml -p imu_topic:=/imu"
-
-static void run_pipeline(void *node) { pipeline_run(&((estimator_node *)node)->pipeline); }
 
 static void wake(void *node) { executor_wake(&((estimator_node *)node)->ros); }
 
@@ -24,11 +21,9 @@ static bool try_estimator(const estimator_node_config *c, fault *f) {
                                        .cv_px = 240,
                                        .q_body_camera = config.camera.q_body_camera};
     }
-    estimator *e = intake_create(estimator_create((estimator_kind)c->kind, &config, f), &config, f);
-    if (e) {
-        e->destroy(e);
-    }
-    return e != NULL;
+    perception *trial = perception_create((estimator_kind)c->kind, &config, f);
+    perception_destroy(trial);
+    return trial != NULL;
 }
 
 static bool open_node(estimator_node *n, int argc, char **argv, fault *f) {
@@ -38,41 +33,44 @@ static bool open_node(estimator_node *n, int argc, char **argv, fault *f) {
         !estimator_node_config_finish(c, &n->ros.parameters, f) || !try_estimator(c, f)) {
         return false;
     }
-    n->scheduler.kind = (estimator_kind)c->kind;
-    n->scheduler.config = c->estimator;
-    n->scheduler.max_backlog = (size_t)c->max_backlog;
-    return outputs_open(n, f) && inputs_open(n, f) &&
-           worker_open(&n->worker, run_pipeline, wake, n, f);
+    const live_setup setup = {.kind = (estimator_kind)c->kind,
+                              .config = c->estimator,
+                              .max_backlog = (size_t)c->max_backlog,
+                              .notify = wake,
+                              .context = n};
+    return outputs_open(n, f) && inputs_open(n, f) && live_perception_open(&n->live, &setup, f);
 }
 
 static bool finish_frame(estimator_node *n, fault *f) {
-    const pipeline *p = &n->pipeline;
-    if (p->outcome == FRAME_IMPOSSIBLE) {
-        return FAIL(f, "%s", p->cause.text);
+    const perception_job *job = live_perception_collect(&n->live);
+    if (!job) {
+        return true;
     }
-    if (p->outcome == FRAME_REFUSED) {
-        input_refuse(&n->ros.inputs[IN_IMAGE], &p->cause);
-    } else if (p->outcome == FRAME_DIVERGED) {
-        node_log(&n->ros.node, LOG_ERROR, "the estimator starts again: %s", p->cause.text);
+    const perceived *seen = &job->seen;
+    if (job->impossible) {
+        return FAIL(f, "%s", seen->cause.text);
     }
-    scheduler_adopt(&n->scheduler, p);
-    n->resets = p->output.resets;
-    n->cpu_s += p->cpu_s;
-    diagnostics_note_intake(n, &p->intake);
-    outputs_publish_frame(n);
+    if (seen->outcome == PERCEIVED_REFUSAL) {
+        input_refuse(&n->ros.inputs[IN_IMAGE], &seen->cause);
+    } else if (seen->outcome != PERCEIVED_FRAME) {
+        node_log(&n->ros.node, LOG_ERROR, "the estimator starts again: %s", seen->cause.text);
+    }
+    if (seen->estimate.started && n->live.started) {
+        n->state = seen->estimate.state;
+        imu_history_propagate(&n->live.imu, &n->state);
+    }
+    diagnostics_note_intake(n, &job->intake);
+    outputs_publish_frame(n, &seen->estimate);
     return true;
 }
 
 static bool spin(estimator_node *n, fault *f) {
     while (!executor_signalled()) {
-        if (!executor_wait(&n->ros, EXECUTOR_MAX_WAIT_S, f) ||
-            (worker_collect(&n->worker) && !finish_frame(n, f))) {
+        if (!executor_wait(&n->ros, EXECUTOR_MAX_WAIT_S, f) || !finish_frame(n, f)) {
             return false;
         }
         executor_read(&n->ros);
-        if (!n->worker.started && scheduler_prepare(&n->scheduler, &n->pipeline)) {
-            worker_start(&n->worker);
-        }
+        live_perception_dispatch(&n->live);
         diagnostics_update(n);
     }
     return true;
@@ -82,8 +80,6 @@ int main(int argc, char **argv) {
     static estimator_node n;
     fault f;
     const bool ok = open_node(&n, argc, argv, &f) && spin(&n, &f);
-    worker_close(&n.worker);
-    pipeline_close(&n.pipeline);
-    image_queue_clear(&n.scheduler.queue);
+    live_perception_close(&n.live);
     return executor_close(&n.ros, ok ? NULL : &f);
 }

@@ -1,8 +1,8 @@
-/* A thread that runs one task at a time, so that the node goes on publishing odometry while an
+/* A thread that runs one task at a time, so that commands and odometry go on while an
  * image is processed. The caller leaves the task's data alone from worker_start until
  * worker_collect says that it is done. */
-#ifndef TANGO_ROS_ESTIMATOR_WORKER_H
-#define TANGO_ROS_ESTIMATOR_WORKER_H
+#ifndef TANGO_ONBOARD_WORKER_H
+#define TANGO_ONBOARD_WORKER_H
 
 #include <pthread.h>
 

@@ -1,6 +1,6 @@
-/* Threads that serve the control loop. */
-#ifndef TANGO_FLIGHT_LOOP_THREAD_H
-#define TANGO_FLIGHT_LOOP_THREAD_H
+/* Threads that serve a control loop. */
+#ifndef TANGO_BASE_THREAD_H
+#define TANGO_BASE_THREAD_H
 
 #include <pthread.h>
 #include <sched.h>

@@ -1,7 +1,7 @@
 /* Images that wait for the IMU to reach their time, or for the estimator to be free. They are kept
  * as they came, so that one that is dropped costs no decoding. */
-#ifndef TANGO_ROS_ESTIMATOR_IMAGE_QUEUE_H
-#define TANGO_ROS_ESTIMATOR_IMAGE_QUEUE_H
+#ifndef TANGO_ONBOARD_IMAGE_QUEUE_H
+#define TANGO_ONBOARD_IMAGE_QUEUE_H
 
 #include "formats/image_file.h"
 

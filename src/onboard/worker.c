@@ -1,6 +1,6 @@
 #include "worker.h"
 
-#include <string.h>
+#include "base/thread.h"
 
 static void *work(void *argument) {
     worker *w = argument;
@@ -26,9 +26,8 @@ bool worker_open(worker *w, void (*task)(void *), void (*notify)(void *), void *
     *w = (worker){.task = task, .notify = notify, .data = data, .state = WORKER_IDLE};
     pthread_mutex_init(&w->lock, NULL);
     pthread_cond_init(&w->changed, NULL);
-    const int error = pthread_create(&w->thread, NULL, work, w);
-    w->open = error == 0;
-    return w->open || FAIL(f, "cannot start a thread: %s", strerror(error));
+    w->open = thread_start(&w->thread, work, w, f);
+    return w->open;
 }
 
 static void set_state(worker *w, worker_state state) {

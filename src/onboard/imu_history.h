@@ -1,7 +1,7 @@
 /* The newest IMU samples: those that the estimator has yet to be given, and those that carry its
  * last state forward to the present while it works on the next image. */
-#ifndef TANGO_ROS_ESTIMATOR_IMU_HISTORY_H
-#define TANGO_ROS_ESTIMATOR_IMU_HISTORY_H
+#ifndef TANGO_ONBOARD_IMU_HISTORY_H
+#define TANGO_ONBOARD_IMU_HISTORY_H
 
 #include "estimator/estimator.h"
 
