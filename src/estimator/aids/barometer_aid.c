@@ -8,12 +8,12 @@
 #include "estimator/aids/aid_slots.h"
 #include "math/dense.h"
 
-static const double NOISE_M = 0.35;
+static const double NOISE_M = 0.2;
 static const double BIAS_WALK_M = 0.05; /* in a second: 1.2 m in ten minutes */
 static const double SCALE_SIGMA = 0.03;
 static const double AIRSPEED_SIGMA = 0.005; /* a tenth of the dynamic pressure */
-static const double GUST_SIGMA_M = 0.3;
-static const double GUST_S = 4;
+static const double GUST_SIGMA_M = 0.45;
+static const double GUST_S = 2;
 /* Near the ground the rotors raise the pressure, which reads as a dip. */
 static const double GROUND_EFFECT_SIGMA_M = 1.5;
 static const double GROUND_EFFECT_BELOW_M = 3;

@@ -20,9 +20,10 @@ static const double USUAL_SIGMA_GAIN = 0.02;
 static const double WANDER_S = 60;
 static const double NOISE_SHARE = 0.2;
 static const double MIN_NOISE_M = 0.15;
-static const double MIN_SPEED_SIGMA_MPS = 0.05;
-/* A receiver smooths its velocity, so fixes within this time share their error. */
-static const double VELOCITY_SHARED_S = 1;
+/* A receiver smooths its velocity, so fixes share their error. This floor allows for that, and
+ * fixes that come more often than the interval tell no more. */
+static const double MIN_SPEED_SIGMA_MPS = 0.15;
+static const double VELOCITY_INTERVAL_S = 0.2;
 static const double DELAY_S = 0.1;
 static const double DELAY_SIGMA_S = 0.1;
 
@@ -48,7 +49,7 @@ static fix_pair pair_up(const gps_aid *g, const aid_sample *sample, tango_vec3 a
     const gps_fix *fix = &sample->gps;
     const double ahead_s = sample->t_s - s->aid[SLOT_GPS_DELAY] - s->nav.t_s;
     const tango_vec3 v_mps = vec3_add_scaled(s->nav.v_world_mps, a_world_mps2, ahead_s);
-    const double sharing = VELOCITY_SHARED_S / clamp(sample->t_s - g->fixed_s, 0.05, 1);
+    const double sharing = clamp(VELOCITY_INTERVAL_S / (sample->t_s - g->fixed_s), 1, 10);
     return (fix_pair){
         .t_s = sample->t_s,
         .p_world_m =

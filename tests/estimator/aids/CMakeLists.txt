@@ -1,0 +1,1 @@
+tango_unit_test(aids_test LIBRARIES tango_estimator_trial)
