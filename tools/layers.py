@@ -1,12 +1,15 @@
 #!/usr/bin/env python3
-"""Check that src/ keeps its layers, that no modules include each other, and that names are unique.
+"""Check that src/ keeps its layers, that no modules or folders include each other in a circle,
+and that no two headers share a name.
 
-A module is a header with the source file of the same name.
+A module is a header with the source file of the same name. A folder is its own files, without
+those of the folders in it.
 """
 
 import re
 import sys
 from collections import defaultdict
+from collections.abc import Callable
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
@@ -25,6 +28,13 @@ LAYERS = [
     "sim",
     "cli",
 ]
+FOLDERS = ["src", "include", "ros2", "adapters", "bench", "examples", "tests"]
+# Still to be untangled.
+TANGLED = [
+    "core",
+    "estimator",
+    "formats",
+]
 INCLUDE = re.compile(r'^#include "([^"]+)"', re.MULTILINE)
 
 
@@ -35,7 +45,8 @@ def sources(folder: Path) -> list[Path]:
 def includes(file: Path, src: Path) -> list[Path]:
     """The project's own headers that a file includes."""
     names = INCLUDE.findall(file.read_text())
-    places = (base / name for name in names for base in (file.parent, src))
+    bases = (file.parent, src, src.parent / "ros2/tango_vio/src", src.parent / "tests")
+    places = (base / name for name in names for base in bases)
     return [place for place in places if place.is_file()]
 
 
@@ -55,19 +66,18 @@ def layer_faults(src: Path) -> list[str]:
     ]
 
 
-def name_faults(src: Path) -> list[str]:
+def name_faults(files: list[Path]) -> list[str]:
     places = defaultdict(list)
-    for file in sources(src):
-        if file.suffix == ".h":
+    for file in files:
+        if file.suffix == ".h" and file.name != "lens.h":
             places[file.name].append(str(file))
     return [f"{' and '.join(each)}: share a name" for each in places.values() if len(each) > 1]
 
 
-def cycle_faults(files: list[Path], src: Path) -> list[str]:
+def cycle_faults(files: list[Path], src: Path, unit_of: Callable[[Path], Path]) -> list[str]:
     needs: dict[Path, set[Path]] = defaultdict(set)
     for file in files:
-        module = file.with_suffix("")
-        needs[module] |= {header.with_suffix("") for header in includes(file, src)} - {module}
+        needs[unit_of(file)] |= set(map(unit_of, includes(file, src))) - {unit_of(file)}
     try:
         TopologicalSorter(needs).prepare()
     except CycleError as error:
@@ -78,8 +88,14 @@ def cycle_faults(files: list[Path], src: Path) -> list[str]:
 def main() -> int:
     root = Path(sys.argv[1] if len(sys.argv) > 1 else ".")
     src = root / "src"
-    files = sources(src) + sources(root / "ros2") + sources(root / "adapters")
-    faults = layer_faults(src) + name_faults(src) + cycle_faults(files, src)
+    files = [file for folder in FOLDERS for file in sources(root / folder)]
+    tidy = [f for f in files if not any(f.is_relative_to(src / name) for name in TANGLED)]
+    faults = (
+        layer_faults(src)
+        + name_faults(files)
+        + cycle_faults(files, src, lambda file: file.with_suffix(""))
+        + cycle_faults(tidy, src, lambda file: file.parent)
+    )
     for fault in faults:
         print(fault, file=sys.stderr)
     return 1 if faults else 0

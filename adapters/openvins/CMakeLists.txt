@@ -19,7 +19,7 @@ find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(OpenCV REQUIRED COMPONENTS core calib3d)
 find_package(Boost REQUIRED COMPONENTS filesystem)
 
-add_library(tango-openvins MODULE adapter.cpp messages.cpp options.cpp
+add_library(tango-openvins MODULE adapter.cpp printing.cpp options.cpp
             ${PROJECT_SOURCE_DIR}/src/estimator/filter/health.c)
 tango_hosted(tango-openvins)
 separate_arguments(vector_flags UNIX_COMMAND "${TANGO_OPENVINS_FLAGS}")

@@ -11,8 +11,8 @@
 #include <state/StateHelper.h>
 #include <track/TrackSIM.h>
 
-#include "messages.h"
 #include "options.h"
+#include "printing.h"
 
 extern "C" {
 #include "estimator/estimator_module.h"

@@ -11,7 +11,12 @@ import pytest
     [
         ({"base/a.h": "sim/b.h", "sim/b.h": ""}, "from a layer above it"),
         ({"sim/a.c": "sim/b.h", "sim/b.h": "sim/a.h", "sim/a.h": ""}, "include each other"),
+        (
+            {"sim/x/a.c": "sim/b.h", "sim/b.h": "", "sim/c.c": "sim/x/d.h", "sim/x/d.h": ""},
+            "include each other",
+        ),
         ({"base/a.h": "", "sim/a.h": ""}, "share a name"),
+        ({"base/a.h": "", "../tests/a.h": ""}, "share a name"),
         ({"extra/a.h": ""}, "is not one of the layers"),
         ({"base/a.h": "", "sim/b.h": "base/a.h", "sim/b.c": "sim/b.h"}, ""),
     ],

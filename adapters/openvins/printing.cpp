@@ -1,4 +1,4 @@
-#include "messages.h"
+#include "printing.h"
 
 #include <cstdio>
 #include <cstdlib>
