@@ -3,6 +3,8 @@
 #ifndef TANGO_FLIGHT_SUPERVISOR_FLIGHT_STATE_H
 #define TANGO_FLIGHT_SUPERVISOR_FLIGHT_STATE_H
 
+#include <stdbool.h>
+
 typedef enum {
     FLIGHT_STANDBY = 0, /* not handed over */
     FLIGHT_WAITING,     /* handed over, but the input has not yet been good */
@@ -44,6 +46,18 @@ typedef enum {
     REASON_STICKS_OFF_CENTRE,
     REASON_COUNT
 } flight_reason;
+
+/* Only a person ends a stop that has neither of the first two. */
+typedef enum {
+    STOP_PASSES = 1,    /* good input ends it while the vehicle brakes; later only with `resume` */
+    STOP_RESUMABLE = 2, /* `resume` ends it */
+    /* After a handover most faults are waited out. This one goes away without being mended, so
+     * waiting would only put off the flight that it forbids. */
+    STOP_REFUSES_HANDOVER = 4,
+    STOP_BLAMES_ESTIMATE = 8 /* so the estimate is not sent as odometry */
+} stop_trait;
+
+bool flight_reason_has(flight_reason reason, stop_trait trait);
 
 /* Static text. Names are words for logs and JSON keys; the text is a phrase of under 36 characters
  * for people. Both are empty for REASON_NONE. */

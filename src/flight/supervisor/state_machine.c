@@ -16,30 +16,13 @@ typedef enum {
 } stop_ending;
 
 static stop_ending ending_of(flight_reason reason) {
-    switch (reason) {
-    case REASON_NONE:
+    if (reason == REASON_NONE) {
         return ENDS_ALREADY;
-    case REASON_STALE_FRAMES:
-    case REASON_BACKLOG:
-    case REASON_STALE_NOMINAL:
-    case REASON_BAD_NOMINAL:
-    case REASON_NO_POSITION:
-        return ENDS_WHILE_BRAKING;
-    case REASON_LINK_LOST:
-    case REASON_FAILSAFE:
-    case REASON_RESTART:
-    case REASON_LANDED_UNKNOWN:
-        return ENDS_WITH_RESUME;
-    default:
-        return ENDS_BY_PERSON;
     }
-}
-
-/* After a handover most faults are waited out. These pass without being mended, so waiting would
- * only put off the flight that they forbid. */
-static bool refuses_handover(flight_reason reason) {
-    return (reason >= REASON_FENCE_RADIUS && reason <= REASON_FENCE_CEILING) ||
-           (reason >= REASON_WRONG_DISPLACEMENT && reason <= REASON_POSITION_FROZEN);
+    if (flight_reason_has(reason, STOP_PASSES)) {
+        return ENDS_WHILE_BRAKING;
+    }
+    return flight_reason_has(reason, STOP_RESUMABLE) ? ENDS_WITH_RESUME : ENDS_BY_PERSON;
 }
 
 static double setpoint_timeout_s(const autopilot_status *a) {
@@ -108,7 +91,7 @@ static void begin_stops(state_machine *m, const machine_input *in, authority now
     if (m->flew && in->position_stepped && !in->bypass) {
         begin_stop(m, REASON_POSITION_STEP);
     }
-    if (m->flew || (now == AUTHORITY_OURS && refuses_handover(in->fault))) {
+    if (m->flew || (now == AUTHORITY_OURS && flight_reason_has(in->fault, STOP_REFUSES_HANDOVER))) {
         begin_stop(m, in->fault);
     }
     /* To the autopilot, a stall of this program is a lost link too. */

@@ -453,7 +453,7 @@ static void describe_estimate(const supervisor *s, const step_inputs *in, superv
     const estimate_monitor *e = &s->estimate;
     const flight_reason stop = s->machine.stop;
     const bool contradicted =
-        (stop >= REASON_WRONG_DISPLACEMENT && stop <= REASON_WRONG_MOUNTING) ||
+        flight_reason_has(stop, STOP_BLAMES_ESTIMATE) ||
         (!s->settings.ignore_witness && estimate_monitor_contradiction(e, in->now_s));
     out->frame_age_s = in->now_s - e->track.made_s;
     out->unseen_motion = e->motion.flagged;
