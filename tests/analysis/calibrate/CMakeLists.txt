@@ -1,0 +1,1 @@
+tango_python_test(test_calibrate)
