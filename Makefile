@@ -6,7 +6,7 @@ CTEST = ctest --output-on-failure --no-tests=error -j $(shell nproc)
 
 TANGO_GAZEBO_PREFIX ?= $(CURDIR)/build/gazebo
 
-.PHONY: all full gazebo demo test lint results clean
+.PHONY: all full gazebo arm64 demo test-programs test lint results clean
 
 all:
 	@tools/install-deps build
@@ -25,17 +25,24 @@ gazebo:
 	$(CONFIGURE) -B build -DTANGO_GAZEBO_PREFIX=$(abspath $(TANGO_GAZEBO_PREFIX))
 	cmake --build build
 
+# Cross-builds build/arm64/tango-vio_*_arm64.deb, with every optional part.
+arm64:
+	@tools/install-deps build full arm64
+	tools/arm64-package build/arm64 $(ARM64_OPTIONS)
+
 demo: all
 	tools/demo
 
-test:
+test-programs:
 	@tools/install-deps build full test
 	$(CONFIGURE) -B build -DTANGO_TESTS=ON -DTANGO_WERROR=ON
 	cmake --build build
 	$(CONFIGURE) -B build/sanitize -DTANGO_TESTS=ON -DTANGO_SANITIZE=ON -DCMAKE_C_FLAGS_RELEASE=-O1
 	cmake --build build/sanitize --target unit-tests
+
+test: test-programs
 	cd build/sanitize && $(CTEST) -L unit
-	cd build && $(CTEST)
+	cd build && $(CTEST) $(CTEST_OPTIONS)
 	@sed -n '/^SKIPPED \|: skipped, /p' build/Testing/Temporary/LastTest.log
 
 lint:

@@ -36,6 +36,9 @@ endif()
 
 install(TARGETS tango_program)
 install(DIRECTORY docs examples scenarios DESTINATION ${docs} OPTIONAL PATTERN __pycache__ EXCLUDE)
+# systemd looks in lib/ under /usr and /usr/local, whatever the folder of the libraries is.
+install(FILES systemd/tango-fly@.service DESTINATION lib/systemd/system)
+install(FILES systemd/tango-fly.conf DESTINATION ${docs}/examples)
 install(FILES README.md DESTINATION ${docs} OPTIONAL)
 # The program holds a copy of dygraphs, whose licence asks for its notice to go along.
 install(FILES ${DYGRAPHS_DIR}/../../doc/libjs-dygraphs/copyright DESTINATION ${docs}
@@ -47,11 +50,11 @@ set_property(SOURCE src/estimator/openvins_loader.c src/sim/gazebo/gazebo_server
              PROPERTY COMPILE_DEFINITIONS "TANGO_MODULE_FOLDER=\"${program_to_modules}\"")
 
 # The man page is the program's own help, so the program must run here.
-if(NOT CMAKE_CROSSCOMPILING)
+if(NOT CMAKE_CROSSCOMPILING OR CMAKE_CROSSCOMPILING_EMULATOR)
   set(man_page ${PROJECT_BINARY_DIR}/tango.1)
   add_custom_command(
     OUTPUT ${man_page}
-    COMMAND ${CMAKE_COMMAND} -DPROGRAM=$<TARGET_FILE:tango_program> -DPAGE=${man_page}
+    COMMAND ${CMAKE_COMMAND} "-DPROGRAM=${CMAKE_CROSSCOMPILING_EMULATOR};$<TARGET_FILE:tango_program>" -DPAGE=${man_page}
             -P ${CMAKE_CURRENT_LIST_DIR}/man_page.cmake
     DEPENDS tango_program ${CMAKE_CURRENT_LIST_DIR}/man_page.cmake
     VERBATIM)

@@ -116,3 +116,11 @@ def test_the_core_fits_a_cortex_m7(root):
     assert 10_000 < sizes["code and constants"] < 64 * 1024
     assert sizes["static RAM"] == 0
     assert 500 < sizes["stack of tango_control_step"] < 8 * 1024
+
+
+def test_systemd_accepts_the_unit(prefix, tmp_path):
+    need("systemd-analyze")
+    text = (prefix / "lib/systemd/system/tango-fly@.service").read_text()
+    unit = tmp_path / "tango-fly@nobody.service"
+    unit.write_text(text.replace("ExecStart=tango ", f"ExecStart={prefix}/bin/tango "))
+    assert run("sh", "-c", 'systemd-analyze verify --man=no "$0" 2>&1', unit) == ""
