@@ -71,6 +71,7 @@ static void drop_unhonoured(scenario *s, key_list *list) {
             "the distortion, centre and aspect of camera.calibration");
     name_if(list, own_sensors && s->errors.mount_deg != 0, "errors.mount");
     name_if(list, own_sensors && s->errors.focal != 0, "errors.focal");
+    name_if(list, s->camera.compressed, "camera.compressed");
     name_if(list, s->errors.k1 != 0, "errors.k1");
     name_if(list, s->camera.leg_clearance_m > 0, "camera.clearance");
     name_if(list, own_world && s->gazebo.vehicle[0], "gazebo.vehicle");

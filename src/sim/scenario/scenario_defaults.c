@@ -21,8 +21,7 @@ void scenario_set_defaults(scenario *s) {
                                .track_loss = 0.005,
                                .texture_width_m = images.photograph_width_m,
                                .contrast = images.contrast,
-                               .exposure_s = RENDERER_EXPOSURE_S,
-                               .grey_noise = images.noise_grey},
+                               .exposure_s = RENDERER_EXPOSURE_S},
                     .gps_outage = {INFINITY, INFINITY},
                     .injected = {.at_s = 30, .duration_s = NAN, .size = NAN},
                     .terrain = {.hill_length_m = 150},
@@ -39,6 +38,8 @@ void scenario_set_roughness(scenario *s, double roughness) {
     scenario_camera *camera = &s->camera;
     camera->model = REFERENCE_LENS;
     camera->aspect = 1;
+    camera->grey_noise = renderer_config_default(&REFERENCE_LENS, 0).noise_grey;
+    camera->compressed = false;
     camera->off_centre = (pixel){0, 0};
     camera->askew_rad = vec3(0, 0, 0);
     camera->leg_clearance_m = camera->jitter_s = 0;
@@ -73,6 +74,9 @@ static void set_field_camera(scenario_camera *camera) {
     camera->leg_clearance_m = 0.15;
     camera->readout_s = 0.015;
     camera->jitter_s = 0.002;
+    /* With these our tracker's residuals are those of real video: see bench/realism.py. */
+    camera->grey_noise = 10;
+    camera->compressed = true;
 }
 
 void scenario_set_rig(scenario *s, int kind) {

@@ -64,6 +64,7 @@ static const scenario_key KEYS[] = {
     REAL("camera.outliers", camera.outliers, 0, 1),
     REAL("camera.exposure", camera.exposure_s, 0, 0.05),
     REAL("camera.grey_noise", camera.grey_noise, 0, 50),
+    SWITCH("camera.compressed", camera.compressed),
 
     REAL("imu.rate", imu_rate_hz, 25, 2000),
     REAL("imu.accel_noise", estimator.imu.accel_noise, 1e-9, 1),

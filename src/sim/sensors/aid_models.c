@@ -111,18 +111,6 @@ static double weakness(gps_outage outage, double t_s) {
     return square(clamp(1 - away_s / WEAK_S, 0, 1));
 }
 
-/* The inverse of geo_to_world, by iteration. */
-static geo_point place_of(tango_vec3 p_world_m) {
-    static const double M_PER_DEG = 111e3;
-    geo_point place = {ORIGIN.latitude_deg, ORIGIN.longitude_deg, ORIGIN.altitude_m + p_world_m.z};
-    for (int step = 0; step < 5; step++) {
-        const tango_vec3 miss_m = vec3_sub(p_world_m, geo_to_world(ORIGIN, place));
-        place.longitude_deg += miss_m.x / (M_PER_DEG * cos(place.latitude_deg * PI / 180));
-        place.latitude_deg += miss_m.y / M_PER_DEG;
-    }
-    return place;
-}
-
 static gps_fix read_fix(aid_models *m, double t_s, const vehicle_state *truth) {
     rng *random = &m->random[AID_GPS];
     const double dt_s = 1 / RATE_HZ[AID_GPS];
@@ -141,12 +129,13 @@ static gps_fix read_fix(aid_models *m, double t_s, const vehicle_state *truth) {
                                 weak * usual_m.x / WEAK_S);
     /* A receiver never claims to be perfect. */
     const double stated = fmax(m->errors, 0.1) * (1 + noticed);
-    return (gps_fix){.has_fix = true,
-                     .place = place_of(vec3_add_scaled(truth->p_world_m, error_m, m->errors)),
-                     .v_enu_mps = vec3_add_scaled(truth->v_world_mps, error_mps, m->errors),
-                     .sigma_level_m = stated * hypot(usual_m.x, usual_m.y),
-                     .sigma_up_m = stated * usual_m.z,
-                     .sigma_speed_mps = stated * STATED_SPEED_SIGMA_MPS};
+    return (gps_fix){
+        .has_fix = true,
+        .place = geo_from_world(ORIGIN, vec3_add_scaled(truth->p_world_m, error_m, m->errors)),
+        .v_enu_mps = vec3_add_scaled(truth->v_world_mps, error_mps, m->errors),
+        .sigma_level_m = stated * hypot(usual_m.x, usual_m.y),
+        .sigma_up_m = stated * usual_m.z,
+        .sigma_speed_mps = stated * STATED_SPEED_SIGMA_MPS};
 }
 
 bool aid_models_read(aid_models *m, aid_kind kind, double t_s, const vehicle_state *truth,

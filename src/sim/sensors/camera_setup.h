@@ -38,6 +38,7 @@ typedef struct {
     double contrast;
     double exposure_s;
     double grey_noise;
+    bool compressed; /* each image passes through JPEG, as from a USB camera */
 } scenario_camera;
 
 #endif

@@ -1,6 +1,7 @@
 /* Rendered images of the terrain. */
 #include <stdlib.h>
 
+#include "formats/image_file.h"
 #include "sim/render/renderer.h"
 #include "sim/sensors/sim_camera.h"
 
@@ -9,6 +10,8 @@ typedef struct {
     renderer *scene;
     double exposure_s, readout_s;
     tango_pose pose; /* of the last view */
+    bool compresses;
+    grey_image decoded;
 } image_camera;
 
 static tango_pose pose_after(const vehicle_state *state, double dt_s) {
@@ -16,8 +19,18 @@ static tango_pose pose_after(const vehicle_state *state, double dt_s) {
     return vehicle_pose(&shifted);
 }
 
+static bool pass_through_jpeg(image_camera *c, grey_image *image, fault *f) {
+    uint8_t *file = NULL;
+    size_t size = 0;
+    image_free(&c->decoded);
+    const bool done = image_encode(image, IMAGE_JPEG, &file, &size, f) &&
+                      image_decode(file, size, NULL, &c->decoded, f);
+    free(file);
+    *image = c->decoded;
+    return done;
+}
+
 static bool capture(sim_camera *self, const vehicle_state *state, camera_view *view, fault *f) {
-    (void)f;
     image_camera *c = (image_camera *)self;
     const tango_pose opened = pose_after(state, -c->exposure_s / 2);
     const tango_pose closed = pose_after(state, c->exposure_s / 2);
@@ -26,7 +39,7 @@ static bool capture(sim_camera *self, const vehicle_state *state, camera_view *v
     c->pose = vehicle_pose(state);
     *view = (camera_view){
         .image = renderer_draw_rolling(c->scene, &opened, &closed, &first_row, &last_row)};
-    return true;
+    return !c->compresses || pass_through_jpeg(c, &view->image, f);
 }
 
 static bool locate(const sim_camera *self, uint64_t id, pixel at, tango_vec3 *p_world_m) {
@@ -38,6 +51,7 @@ static bool locate(const sim_camera *self, uint64_t id, pixel at, tango_vec3 *p_
 static void destroy(sim_camera *self) {
     image_camera *c = (image_camera *)self;
     renderer_destroy(c->scene);
+    image_free(&c->decoded);
     free(c);
 }
 
@@ -73,6 +87,7 @@ sim_camera *image_camera_create(const scenario_camera *setup, const terrain *gro
     *c = (image_camera){.base = {capture, locate, destroy},
                         .scene = image_camera_scene(setup, ground, seed, f),
                         .exposure_s = setup->exposure_s,
+                        .compresses = setup->compressed,
                         .readout_s = setup->model.readout_s};
     if (!c->scene) {
         destroy(&c->base);
