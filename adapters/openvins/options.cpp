@@ -56,7 +56,7 @@ void set_filter(VioManagerOptions &o, const estimator_config &config) {
     o.msckf_options.sigma_pix = config.pixel_sigma_px;
     o.msckf_options.chi2_multipler = 1;
     o.slam_options = o.msckf_options;
-    o.featinit_options.max_dist = config.max_range_m;
+    o.featinit_options.max_dist = config.max_range_m > 0 ? config.max_range_m : OPENVINS_RANGE_M;
     o.featinit_options.max_baseline = config.max_range_over_baseline;
     o.featinit_options.max_cond_number = config.max_condition;
 }

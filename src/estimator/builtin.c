@@ -4,8 +4,8 @@
 #include <stdlib.h>
 
 #include "estimator/filter/inertial_noise.h"
+#include "estimator/filter/smooth_output.h"
 #include "estimator/start/self_start.h"
-#include "math/dense.h"
 
 /* A frame that lies further ahead of all other input must be on another clock. */
 static const double MAX_LEAD_S = 0.5;
@@ -24,8 +24,7 @@ typedef struct {
     imu_queue imu;
     inertial_noise noise;
     propagation since_frame;
-    nav_state last_output;
-    estimate_corrections corrected;
+    smooth_output smooth;
     self_start starter;
     bool started, noise_is_measured;
     unsigned breakdowns;
@@ -51,7 +50,7 @@ static bool start(estimator *self, const nav_state *state, fault *f) {
     propagation_begin(&b->since_frame, &first.state);
     b->started = true;
     b->given_s = state->t_s;
-    b->last_frame_s = b->last_output.t_s = b->filter.judged_s = -INFINITY;
+    b->last_frame_s = b->smooth.last.t_s = b->filter.judged_s = -INFINITY;
     return true;
 }
 
@@ -131,29 +130,12 @@ static bool step(builtin *b, double t_s, const track_point *tracks, size_t count
            self_start_watch(&b->starter, tracks, count, filter);
 }
 
-/* What the IMU does not explain of the change since the last output. */
-static void note_corrections(builtin *b, estimator_output *out) {
-    if (b->last_output.t_s >= imu_queue_at(&b->imu, 0)->t_s) {
-        propagation moved;
-        propagation_begin(&moved, &b->last_output);
-        imu_queue_propagate(&b->imu, out->state.t_s, NULL, &moved);
-        double error[NAV_SIZE];
-        nav_state_error(&moved.state, &out->state, error);
-        estimate_corrections *sum = &b->corrected;
-        sum->turn_world_rad = vec3_add(sum->turn_world_rad, vec3_at(error + NAV_ROTATION));
-        sum->p_world_m = vec3_add(sum->p_world_m, vec3_at(error + NAV_POSITION));
-        sum->v_world_mps = vec3_add(sum->v_world_mps, vec3_at(error + NAV_VELOCITY));
-    }
-    out->corrected = b->corrected;
-    b->last_output = out->state;
-}
-
 /* The poses' times increase, however the learnt time shift moves. */
 static void report(builtin *b, double frame_exposure_s, estimator_output *out) {
-    const double t_s = fmax(frame_exposure_s, b->last_output.t_s + MIN_STEP_S);
+    const double t_s = fmax(frame_exposure_s, b->smooth.last.t_s + MIN_STEP_S);
     propagation_begin(&b->since_frame, &b->filter.state.nav);
     msckf_output(&b->filter, out);
-    out->resets += b->starter.resets + b->breakdowns;
+    out->resets = b->starter.resets + b->breakdowns;
     if (t_s > out->state.t_s) {
         propagation ahead = b->since_frame;
         imu_queue_propagate(&b->imu, t_s, NULL, &ahead);
@@ -161,7 +143,7 @@ static void report(builtin *b, double frame_exposure_s, estimator_output *out) {
         msckf_state_to_output(&b->filter, &out->state);
     }
     aid_fusion_output(&b->starter.recent.aids, &b->filter.state, out);
-    note_corrections(b, out);
+    smooth_output_apply(&b->smooth, &b->imu, &b->filter, out);
 }
 
 static bool add_tracks(estimator *self, double t_s, const track_point *tracks, size_t count,
@@ -232,7 +214,7 @@ estimator *builtin_create(const estimator_config *config, fault *f) {
                                    .destroy = destroy,
                                    .set_interval = set_interval,
                                    .add_aid = add_aid};
-        b->given_s = b->last_frame_s = b->last_output.t_s = -INFINITY;
+        b->given_s = b->last_frame_s = b->smooth.last.t_s = -INFINITY;
         return &b->interface;
     }
     if (b) {

@@ -12,7 +12,6 @@ estimator_config estimator_config_default(const camera_model *camera) {
                               .max_persistent = 50,
                               .max_persistent_per_update = 25,
                               .max_msckf_per_update = 40,
-                              .max_range_m = 200,
                               .max_range_over_baseline = 300,
                               .max_condition = 50000};
 }
@@ -29,7 +28,8 @@ tango_frame estimator_frame(const estimator_output *out) {
     const nav_state *x = &out->state;
     const tango_pose pose = {x->t_s, x->p_world_m, x->q_world_body,
                              quat_unrotate(x->q_world_body, x->v_world_mps), true};
-    return (tango_frame){pose, out->persistent, out->persistent_count};
+    return (tango_frame){
+        .pose = pose, .features = out->persistent, .feature_count = out->persistent_count};
 }
 
 bool estimator_set_interval(estimator *e, double interval_s) {

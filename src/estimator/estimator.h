@@ -9,6 +9,8 @@
 #include "base/imu.h"
 #include "tango/control.h"
 
+#define OPENVINS_RANGE_M 200.0
+
 typedef struct {
     camera_model camera;
     imu_noise imu; /* the least noise: the built-in estimator learns any more */
@@ -20,7 +22,7 @@ typedef struct {
     int max_persistent_per_update;
     int max_msckf_per_update;
     /* A triangulation is rejected past any of these. */
-    double max_range_m;
+    double max_range_m; /* 0: no limit, or OPENVINS_RANGE_M for OpenVINS, which needs one */
     double max_range_over_baseline;
     double max_condition;
     /* Otherwise the built-in estimator takes pixel_sigma_px as a first guess and learns the rest.

@@ -17,7 +17,7 @@ static bool check_config(const estimator_config *c, fault *f) {
         {"number of MSCKF features an update", c->max_msckf_per_update, 0, TANGO_MAX_FEATURES},
         {"camera rate", c->camera_rate_hz, 1, 1000},
         {"pixel noise", c->pixel_sigma_px, 0.01, 100},
-        {"largest range", c->max_range_m, 0.1, 1e6},
+        {"largest range", c->max_range_m, 0, 1e6},
         {"largest range over baseline", c->max_range_over_baseline, 1, 1e6},
         {"largest condition number", c->max_condition, 1, 1e12},
         {"focal length", fmin(c->camera.fu_px, c->camera.fv_px), 1, 1e6},

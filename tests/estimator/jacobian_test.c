@@ -12,6 +12,7 @@ typedef struct {
     window_pose observer, anchor;
     anchored_point point;
     observation seen;
+    camera_model camera;
 } scene;
 
 static window_pose random_pose(rng *r) {
@@ -23,7 +24,7 @@ static window_pose random_pose(rng *r) {
 static scene random_scene(uint64_t seed) {
     const camera_model camera = test_camera();
     rng r = rng_seeded(seed, 0);
-    scene s;
+    scene s = {.camera = camera};
     s.observer = random_pose(&r);
     s.anchor = random_pose(&r);
     const tango_vec3 spread = rng_normal_vec3(&r, 0.2);
@@ -53,6 +54,7 @@ static double entry(const landmark_row *row, int unknown) {
 
 static reprojection reproject(scene s) {
     reprojection view;
+    s.seen.camera = &s.camera;
     assert_true(landmark_reproject(s.point, &s.anchor, &s.observer, &s.seen, 2, &view));
     return view;
 }
@@ -105,7 +107,7 @@ static scene recalibrated(scene s, camera_model camera, int unknown, double step
     calibration_correct(&camera, error);
     window_pose_correct(&s.observer, none, &camera);
     window_pose_correct(&s.anchor, none, &camera);
-    observation_refresh(&camera, &s.seen);
+    s.camera = camera;
     s.seen.delay_s = camera.timeshift_s + camera.readout_s * s.seen.row;
     return s;
 }
@@ -124,7 +126,7 @@ static void calibration_jacobians_match_finite_differences(void **unused) {
                                            &s.seen));
         double jacobian[2][CALIBRATION_SIZE];
         double anchor_jacobian[LANDMARK_SIZE][CALIBRATION_SIZE];
-        landmark_reproject_jacobian(s.point, &s.anchor, &s.observer, &s.seen, 2, &camera, jacobian);
+        landmark_reproject_jacobian(s.point, &s.anchor, &s.observer, &s.seen, 2, jacobian);
         landmark_reanchor_jacobian(s.point, &s.anchor, &s.observer, anchor_jacobian);
         for (int i = 0; i < CALIBRATION_SIZE; i++) {
             const scene above = recalibrated(s, camera, i, STEP);

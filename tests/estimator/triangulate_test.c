@@ -40,9 +40,11 @@ static triangulation_status place(const estimator_config *config, double range_m
     return status;
 }
 
-static void range_gate_is_at_200_m(void **unused) {
+static void range_is_limited_only_on_request(void **unused) {
     (void)unused;
-    const estimator_config config = gates();
+    estimator_config config = gates();
+    assert_int_equal(place(&config, 1000, vec3(50, 0, 0), 1), TRIANGULATED);
+    config.max_range_m = 200;
     assert_int_equal(place(&config, 199.9, vec3(10, 0, 0), 1), TRIANGULATED);
     assert_int_equal(place(&config, 200.1, vec3(10, 0, 0), 1), TRIANGULATION_TOO_FAR);
 }
@@ -82,7 +84,7 @@ static void chi_square_limit_matches_the_tables(void **unused) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(range_gate_is_at_200_m),
+        cmocka_unit_test(range_is_limited_only_on_request),
         cmocka_unit_test(condition_gate_is_at_50000),
         cmocka_unit_test(baseline_gate_is_at_300_and_counts_only_travel_across_the_ray),
         cmocka_unit_test(nothing_is_placed_at_rest_or_behind_the_camera),

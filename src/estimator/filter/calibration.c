@@ -33,9 +33,8 @@ void calibration_correct(camera_model *camera, const double error[CALIBRATION_SI
     camera->coeffs[1] += error[CALIBRATION_RADIAL + 1];
 }
 
-pixel calibration_lens_jacobian(const camera_model *camera, double x, double y,
-                                double jacobian_px[2][CALIBRATION_SIZE]) {
-    const pixel at = camera_distort(camera, x, y, NULL);
+void calibration_lens_jacobian(const camera_model *camera, double x, double y, pixel at,
+                               double jacobian_px[2][CALIBRATION_SIZE]) {
     const double from_centre_px[2] = {at.u_px - camera->cu_px, at.v_px - camera->cv_px};
     const double pinhole_px[2] = {camera->fu_px * x, camera->fv_px * y};
     /* Both models are polynomials in the square of a radius: tan(angle), or the angle itself. */
@@ -53,5 +52,4 @@ pixel calibration_lens_jacobian(const camera_model *camera, double x, double y,
         jacobian[CALIBRATION_RADIAL] = pinhole_px[axis] * by_k1;
         jacobian[CALIBRATION_RADIAL + 1] = pinhole_px[axis] * by_k1 * radius * radius;
     }
-    return at;
 }

@@ -21,10 +21,9 @@ void calibration_prior_sigmas(const camera_model *camera, double sigmas[CALIBRAT
 
 void calibration_correct(camera_model *camera, const double error[CALIBRATION_SIZE]);
 
-/* Sets the entries from CALIBRATION_FOCAL on to the derivatives of the pixel of the ray (x, y, 1),
- * and returns that pixel.
- */
-pixel calibration_lens_jacobian(const camera_model *camera, double x, double y,
-                                double jacobian_px[2][CALIBRATION_SIZE]);
+/* Sets the entries from CALIBRATION_FOCAL on to the derivatives of `at`, which is the pixel of the
+ * ray (x, y, 1). */
+void calibration_lens_jacobian(const camera_model *camera, double x, double y, pixel at,
+                               double jacobian_px[2][CALIBRATION_SIZE]);
 
 #endif

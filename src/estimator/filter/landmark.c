@@ -48,24 +48,11 @@ bool observation_from_pixel(const camera_model *camera, pixel at, observation *s
     }
     seen->x = ray.x / ray.z;
     seen->y = ray.y / ray.z;
-    camera_distort(camera, seen->x, seen->y, seen->to_px);
+    seen->camera = camera;
     seen->at = at;
     seen->row = image_row(camera, at);
     seen->delay_s = 0;
     return true;
-}
-
-/* One step of Newton's method. */
-void observation_refresh(const camera_model *camera, observation *seen) {
-    const pixel at = camera_distort(camera, seen->x, seen->y, seen->to_px);
-    const double du = seen->at.u_px - at.u_px;
-    const double dv = seen->at.v_px - at.v_px;
-    double(*d)[2] = seen->to_px;
-    const double determinant = d[0][0] * d[1][1] - d[0][1] * d[1][0];
-    if (determinant > 0) {
-        seen->x += (d[1][1] * du - d[0][1] * dv) / determinant;
-        seen->y += (d[0][0] * dv - d[1][0] * du) / determinant;
-    }
 }
 
 static tango_vec3 anchor_ray(anchored_point point, const window_pose *anchor) {
@@ -114,23 +101,50 @@ static landmark_row derivatives(const view *v, tango_vec3 gradient_camera) {
         {in_anchor.x, in_anchor.y, vec3_dot(g, v->baseline_m)}};
 }
 
+/* The pixel of v->in_camera, and its gradients in units of the noise. */
+static pixel project(const view *v, const camera_model *camera, double sigma_px,
+                     tango_vec3 gradients[2]) {
+    const double k = 1 / v->in_camera.z;
+    const double x = v->in_camera.x * k;
+    const double y = v->in_camera.y * k;
+    double d[2][2];
+    const pixel at = camera_distort(camera, x, y, d);
+    for (int i = 0; i < 2; i++) {
+        gradients[i] = vec3_scale(vec3(d[i][0], d[i][1], -d[i][0] * x - d[i][1] * y), k / sigma_px);
+    }
+    return at;
+}
+
+/* A rolling shutter's delay depends on the row. The measured row finds the predicted one, which
+ * has next to none of its noise. */
+static bool look_at_exposure(anchored_point point, const window_pose *anchor,
+                             const window_pose *observer, const observation *seen, view *v) {
+    const camera_model *camera = seen->camera;
+    if (!look(point, anchor, observer, seen->delay_s, v)) {
+        return false;
+    }
+    if (camera->readout_s != 0) {
+        const tango_vec3 p = v->in_camera;
+        const double row = image_row(camera, camera_distort(camera, p.x / p.z, p.y / p.z, NULL));
+        v->in_camera =
+            vec3_add_scaled(p, drift(v), camera->readout_s * clamp(row - seen->row, -1, 1));
+    }
+    return true;
+}
+
 bool landmark_reproject(anchored_point point, const window_pose *anchor,
                         const window_pose *observer, const observation *seen, double sigma_px,
                         reprojection *out) {
     view v;
-    if (!look(point, anchor, observer, seen->delay_s, &v)) {
+    if (!look_at_exposure(point, anchor, observer, seen, &v)) {
         return false;
     }
-    const double k = 1 / v.in_camera.z;
-    const double x = v.in_camera.x * k;
-    const double y = v.in_camera.y * k;
-    const double weight = 1 / sigma_px;
-    for (int i = 0; i < 2; i++) {
-        const double a = seen->to_px[i][0] * weight;
-        const double b = seen->to_px[i][1] * weight;
-        out->residual[i] = a * (seen->x - x) + b * (seen->y - y);
-        out->rows[i] = derivatives(&v, vec3(a * k, b * k, -(a * x + b * y) * k));
-    }
+    tango_vec3 gradients[2];
+    const pixel at = project(&v, seen->camera, sigma_px, gradients);
+    out->residual[0] = (seen->at.u_px - at.u_px) / sigma_px;
+    out->residual[1] = (seen->at.v_px - at.v_px) / sigma_px;
+    out->rows[0] = derivatives(&v, gradients[0]);
+    out->rows[1] = derivatives(&v, gradients[1]);
     return true;
 }
 
@@ -163,21 +177,17 @@ static void mounting_jacobian(const view *v, anchored_point point, tango_vec3 gr
 
 void landmark_reproject_jacobian(anchored_point point, const window_pose *anchor,
                                  const window_pose *observer, const observation *seen,
-                                 double sigma_px, const camera_model *camera,
-                                 double jacobian[2][CALIBRATION_SIZE]) {
+                                 double sigma_px, double jacobian[2][CALIBRATION_SIZE]) {
     view v;
-    look(point, anchor, observer, seen->delay_s, &v);
-    const double k = 1 / v.in_camera.z;
-    const double x = v.in_camera.x * k;
-    const double y = v.in_camera.y * k;
-    /* At the predicted point: the measured one shares the residual's noise, which would bias. */
-    const double row = image_row(camera, calibration_lens_jacobian(camera, x, y, jacobian));
+    look_at_exposure(point, anchor, observer, seen, &v);
+    tango_vec3 gradients[2];
+    const pixel at = project(&v, seen->camera, sigma_px, gradients);
+    calibration_lens_jacobian(seen->camera, v.in_camera.x / v.in_camera.z,
+                              v.in_camera.y / v.in_camera.z, at, jacobian);
+    const double row = image_row(seen->camera, at);
     for (int i = 0; i < 2; i++) {
-        const double a = seen->to_px[i][0] / sigma_px;
-        const double b = seen->to_px[i][1] / sigma_px;
-        const tango_vec3 gradient = vec3(a * k, b * k, -(a * x + b * y) * k);
-        mounting_jacobian(&v, point, gradient, jacobian[i]);
-        jacobian[i][CALIBRATION_TIME_SHIFT] = vec3_dot(gradient, drift(&v));
+        mounting_jacobian(&v, point, gradients[i], jacobian[i]);
+        jacobian[i][CALIBRATION_TIME_SHIFT] = vec3_dot(gradients[i], drift(&v));
         jacobian[i][CALIBRATION_READOUT] = row * jacobian[i][CALIBRATION_TIME_SHIFT];
         for (int j = CALIBRATION_FOCAL; j < CALIBRATION_SIZE; j++) {
             jacobian[i][j] /= sigma_px;

@@ -30,11 +30,10 @@ typedef struct {
     double x, y, inverse_depth;
 } anchored_point;
 
-/* A pixel without its distortion. */
 typedef struct {
-    double x, y;        /* on the plane z = 1 */
-    double to_px[2][2]; /* d(u, v) / d(x, y) there */
+    const camera_model *camera; /* borrowed; its lens may be corrected later */
     pixel at;
+    double x, y;    /* its ray on the plane z = 1, by the lens as it was then */
     double row;     /* from -0.5 at the top of the image to 0.5 at the bottom */
     double delay_s; /* from its pose to its exposure */
 } observation;
@@ -68,12 +67,12 @@ static inline tango_vec3 observation_ray(const observation *seen, const window_p
 /* False for a pixel that is not finite, or whose ray is not well in front of the camera. */
 bool observation_from_pixel(const camera_model *camera, pixel at, observation *seen);
 
-/* Follows a small change of the lens since the observation was made. */
-void observation_refresh(const camera_model *camera, observation *seen);
-
 tango_vec3 landmark_in_world(anchored_point point, const window_pose *anchor);
 
-/* These fail when the point is not in front of the observer. */
+/* These fail when the point is not in front of the observer.
+ *
+ * The Jacobians are taken at the predicted pixel. Taken at the measured one, they would share the
+ * residual's noise, and through a distorting lens or a rolling shutter their product would bias. */
 bool landmark_reproject(anchored_point point, const window_pose *anchor,
                         const window_pose *observer, const observation *seen, double sigma_px,
                         reprojection *out);
@@ -85,8 +84,7 @@ bool landmark_reanchor(anchored_point point, const window_pose *anchor, const wi
 /* The derivatives of those two by the calibration, where they have succeeded. */
 void landmark_reproject_jacobian(anchored_point point, const window_pose *anchor,
                                  const window_pose *observer, const observation *seen,
-                                 double sigma_px, const camera_model *camera,
-                                 double jacobian[2][CALIBRATION_SIZE]);
+                                 double sigma_px, double jacobian[2][CALIBRATION_SIZE]);
 void landmark_reanchor_jacobian(anchored_point point, const window_pose *anchor,
                                 const window_pose *observer,
                                 double jacobian[LANDMARK_SIZE][CALIBRATION_SIZE]);

@@ -11,8 +11,6 @@ static const double WINDOW_UPDATE_S = 0.095;
 static const double PERSISTENT_TURN_S = 0.105;
 static const double KEYFRAME_SLACK_S = 1e-3; /* for the jitter of frames' times */
 static const double FRAME_PERIOD_GAIN = 0.1;
-/* An update that moves the position further counts as a reset. */
-static const double JUMP_M = 1;
 /* A smaller assumed noise does not make the judgement of health any stricter. */
 static const double USUAL_SIGMA_PX = 1.5;
 
@@ -116,7 +114,6 @@ bool msckf_step(msckf *m, propagation *r, const track_point *points, size_t coun
         return true;
     }
     m->judged_s = s->nav.t_s;
-    m->jumps += vec3_distance(s->nav.p_world_m, r->state.p_world_m) > JUMP_M;
     health_observe(&m->health,
                    &(health_evidence){.elapsed_s = r->elapsed_s,
                                       .tests = m->tests,
@@ -223,7 +220,6 @@ void msckf_output(msckf *m, estimator_output *out) {
                               .triangulated = m->triangulated,
                               .keyframe = state_at_keyframe(s),
                               .health = m->health.status,
-                              .resets = m->jumps,
                               .tested = (size_t)m->tests.tested,
                               .rejected = (size_t)m->tests.rejected,
                               .camera = output_camera(m),

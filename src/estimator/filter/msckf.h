@@ -23,7 +23,6 @@ typedef struct {
     double frame_period_s;              /* a running mean */
     double keyframe_s, window_update_s; /* when the last ones were */
     double judged_s;                    /* the newest frame by which the health was judged */
-    unsigned jumps;                     /* updates that moved the position far */
 
     /* The caller sets these. */
     imu_noise imu_noise;

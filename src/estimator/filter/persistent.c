@@ -88,7 +88,7 @@ static bool merge(const vio_state *s, int i, track *t, double sigma_px, measurem
         double by_calibration[2][CALIBRATION_SIZE];
         if (s->calibration_size > 0) {
             landmark_reproject_jacobian(l->point, &s->poses[l->anchor], list.poses[k],
-                                        list.observations[k], sigma_px * sqrt(merged), &s->camera,
+                                        list.observations[k], sigma_px * sqrt(merged),
                                         by_calibration);
         }
         for (int axis = 0; axis < 2; axis++) {

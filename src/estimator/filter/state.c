@@ -193,6 +193,7 @@ void state_advance(vio_state *s, propagation *r, bool keyframe) {
     set_nav_covariance(s, &own);
     take_first_estimate(s, &r->state);
     note_motion(s, r);
+    s->moved_in_window_m = vec3(0, 0, 0);
     if (s->calibration_size > 0) {
         state_add_variance(s, calibration_index(s) + CALIBRATION_TIME_SHIFT,
                            square(TIME_SHIFT_WALK) * r->elapsed_s);

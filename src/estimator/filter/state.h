@@ -37,6 +37,8 @@ typedef struct {
     /* The accelerometer noise's share in the velocity variance's last growth. */
     double white_growth;
     double frame_shift_s; /* the caller's: the time shift that the next frame's time includes */
+    /* How far updates have moved the newest clone against the oldest, since it was added. */
+    tango_vec3 moved_in_window_m;
     excitation motion;
     landmark *landmarks;
     int landmark_count;

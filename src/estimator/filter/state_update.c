@@ -125,6 +125,9 @@ void state_correct(vio_state *s, double *error) {
         nav_error[i] = error[nav_index(s, i)];
     }
     nav_state_correct(&s->nav, nav_error);
+    s->moved_in_window_m = vec3_add(
+        s->moved_in_window_m, vec3_sub(vec3_at(nav_error + NAV_POSITION),
+                                       vec3_at(error + pose_index(s->order[0]) + NAV_POSITION)));
     if (s->calibration_size > 0) {
         const double *change = error + calibration_index(s);
         cblas_daxpy(CALIBRATION_SIZE, 1, change, 1, s->calibration_learnt, 1);

@@ -94,9 +94,6 @@ void track_list_unused(track *t, const vio_state *s, observation_list *list) {
         observation *seen = &t->observations[clone];
         seen->delay_s =
             s->camera.timeshift_s - s->poses[clone].shift_s + s->camera.readout_s * seen->row;
-        if (s->calibration_size > 0) {
-            observation_refresh(&s->camera, seen);
-        }
         list->clones[list->count] = clone;
         list->poses[list->count] = &s->poses[clone];
         list->observations[list->count++] = seen;

@@ -24,7 +24,7 @@ typedef struct {
 
 static inline int track_unused_count(const track *t) { return __builtin_popcountll(t->unused); }
 
-/* The observations are brought up to date with the state's calibration. */
+/* Their delays are brought up to date with the state's calibration. */
 void track_list_unused(track *t, const vio_state *s, observation_list *list);
 
 /* False when out of memory. Call track_store_free either way. */

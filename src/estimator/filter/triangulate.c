@@ -76,7 +76,7 @@ static triangulation_status check_range(const observation_list *list,
     const window_pose *anchor = list->poses[list->count - 1];
     const tango_vec3 offset = vec3_sub(landmark_in_world(fit->point, anchor), anchor->p_camera_m);
     const double range_m = vec3_norm(offset);
-    if (!(range_m <= config->max_range_m)) {
+    if (config->max_range_m > 0 && range_m > config->max_range_m) {
         return TRIANGULATION_TOO_FAR;
     }
     if (range_m < MIN_RANGE_M) {
@@ -110,8 +110,7 @@ void triangulation_add_calibration(const observation_list *list, const vio_state
                                    triangulation *fit) {
     for (int k = 0; s->calibration_size > 0 && k < list->count; k++) {
         landmark_reproject_jacobian(fit->point, list->poses[list->count - 1], list->poses[k],
-                                    list->observations[k], fit->sigma_px, &s->camera,
-                                    fit->jacobian[k]);
+                                    list->observations[k], fit->sigma_px, fit->jacobian[k]);
     }
 }
 

@@ -41,7 +41,7 @@ static const tango_setting_info rows[] = {
     ROW(INTEGER, feature_capacity, estimator.max_persistent, 1, MAX_LANDMARKS,
         "persistent landmarks"),
     ROW(REAL, gate_condition, estimator.max_condition, 10, 1e12, "of a triangulation"),
-    ROW(REAL, gate_range, estimator.max_range_m, 0.1, 1e6, "of a triangulation, m"),
+    ROW(REAL, gate_range, estimator.max_range_m, 0, 1e6, "of a triangulation, m; 0 for none"),
     ROW(REAL, gate_baseline, estimator.max_range_over_baseline, 1, 1e6, "range over baseline"),
     TEXT(world_frame, "frame_id of what is published"),
     TEXT(imu_frame, "child_frame_id of the odometry"),
