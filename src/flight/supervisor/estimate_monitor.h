@@ -16,7 +16,6 @@ typedef struct {
 
 typedef struct {
     pose_track track;
-    estimate_frame told; /* the covariance and corrections of the pose that is being added */
     estimate_health health;
     uint32_t jumps;
     motion_watch motion;

@@ -30,7 +30,7 @@ struct supervisor {
     unsigned aided;
     nominal_command nominal;
     double nominal_at_s;
-    flight_reason end;
+    flight_reason end, fault;
 
     state_machine machine;
     bool started, bypass, bypass_read;
@@ -154,12 +154,17 @@ bool supervisor_add_pose(supervisor *s, const tango_pose *pose, double now_s) {
 }
 
 void supervisor_expect(supervisor *s, const estimate_frame *estimate, double delay_s) {
-    s->estimate.told = *estimate;
-    s->estimate.told.frame.features = NULL;
     s->estimate.track.delay_s = delay_s;
+    witness_check_expect(&s->estimate.check, estimate);
 }
 
 void supervisor_set_health(supervisor *s, estimate_health health) { s->estimate.health = health; }
+
+const witness *supervisor_witness(const supervisor *s) { return &s->witness; }
+
+gps_alignment supervisor_alignment(const supervisor *s) {
+    return witness_check_alignment(&s->estimate.check);
+}
 
 uint32_t supervisor_jumps(const supervisor *s) { return s->estimate.jumps; }
 
@@ -181,7 +186,7 @@ void supervisor_set_nominal(supervisor *s, const nominal_command *nominal, doubl
 void supervisor_add_witness(supervisor *s, const witness_reading *reading, double now_s) {
     witness_add(&s->witness, reading, now_s);
     if (s->witness.stepped) {
-        witness_check_restart(&s->estimate.check);
+        witness_check_note_step(&s->estimate.check);
     }
 }
 
@@ -325,7 +330,7 @@ static flight_reason witness_fault(const supervisor *s, double now_s) {
     }
     const flight_reason reason = estimate_monitor_contradiction(&s->estimate, now_s);
     /* A live position never repeats itself, and would follow the command. */
-    const bool stuck = s->witness.unchanged_s > 0.5 && !command_is_zero(s->last.v_level_mps) &&
+    const bool stuck = s->witness.unchanged_s > 0.25 && !command_is_zero(s->last.v_level_mps) &&
                        (reason == REASON_WRONG_DISPLACEMENT || reason == REASON_WRONG_HEIGHT);
     return s->witness.frozen || stuck ? REASON_POSITION_FROZEN : reason;
 }
@@ -376,14 +381,15 @@ static machine_output decide(supervisor *s, const supervisor_input *input, const
     const bool switched = s->bypass_read && input->bypass != s->bypass;
     s->bypass = input->bypass;
     s->bypass_read = !input->bypass_unread;
+    s->fault = find_fault(s, in);
     const nominal_command *n = &s->nominal;
     const bool checked = !s->settings.unchecked;
     const machine_input event = {
         .now_s = in->now_s,
         .autopilot = status_of(input),
-        .fault = find_fault(s, in),
+        .fault = s->fault,
         .jumped = s->jump_pending && checked,
-        .position_stepped = s->witness.stepped && checked,
+        .position_stepped = s->witness.stepped && !s->witness.step_is_reset && checked,
         .frames_fresh = in->fresh || !checked,
         .sticks_off_centre = n->from_sticks && (vec3_norm(n->v_mps) > 0 || n->yaw_rate_radps != 0),
         .bypass = s->bypass,
@@ -459,6 +465,13 @@ static void describe_estimate(const supervisor *s, const step_inputs *in, superv
     out->unseen_motion = e->motion.flagged;
     out->trusted = !contradicted && !e->motion.flagged && e->health != HEALTH_LOST;
     out->health = e->health;
+    out->contradiction =
+        s->settings.ignore_witness ? REASON_NONE : estimate_monitor_contradiction(e, in->now_s);
+    out->fault = s->jump_pending                                   ? REASON_JUMP
+                 : s->witness.stepped && !s->witness.step_is_reset ? REASON_POSITION_STEP
+                                                                   : s->fault;
+    out->level_is_witnessed = e->check.level.witnessed;
+    out->barometer_is_dead = e->check.height.pressure_is_dead;
     out->mounting = e->check.mounting;
     /* The check starts anew when it fails, perhaps before this step. */
     out->mismatch = fmax(e->check.mismatch, estimate_monitor_contradiction(e, in->now_s) ? 1 : 0);

@@ -102,7 +102,11 @@ typedef struct {
     bool trusted; /* nothing speaks against the estimate, so it may be sent as odometry */
     estimate_health health;
     mounting_state mounting;
-    double mismatch; /* between estimate and witness; 1 or more is a fault */
+    double mismatch;             /* between estimate and witness; 1 or more is a fault */
+    flight_reason contradiction; /* what the witness has against the estimate */
+    flight_reason fault;         /* what would stop the vehicle now, whoever is flying it */
+    bool level_is_witnessed;     /* by a position that is independent of ours */
+    bool barometer_is_dead;
 } supervisor_output;
 
 typedef struct supervisor supervisor;
@@ -147,6 +151,10 @@ void supervisor_set_nominal(supervisor *s, const nominal_command *nominal, doubl
 /* The autopilot's own measurements, for the fence and for checking the estimate. Pass each once,
  * with the time when it was made or else when it arrived. */
 void supervisor_add_witness(supervisor *s, const witness_reading *reading, double now_s);
+
+/* The newest of those measurements, and where raw GPS shows the estimate to be. */
+const witness *supervisor_witness(const supervisor *s);
+gps_alignment supervisor_alignment(const supervisor *s);
 
 /* A sum of aided_part. At first it is zero: the autopilot navigates without us. */
 void supervisor_set_aided(supervisor *s, unsigned aided);

@@ -28,6 +28,20 @@ typedef struct {
 /* What the autopilot takes from our odometry. That follows a wrong estimate, and is no evidence. */
 typedef enum { AIDED_POSITION = 1, AIDED_HEIGHT = 2, AIDED_HEADING = 4 } aided_part;
 
+/* The newest position from one source, with the integral of its velocity. */
+typedef struct {
+    double at_s;
+    tango_vec3 p_m, v_mps;
+    bool has_path; /* the velocity was reported, and not found by differencing */
+    tango_vec3 path_m;
+    uint32_t gaps;                    /* across which that integral means nothing */
+    double sigma_level_m, sigma_up_m; /* as a receiver states them */
+    bool lost;                        /* a later report had no usable fix */
+    tango_vec3 p_earlier_m;           /* for a velocity by differencing */
+    double earlier_s;
+    bool knows_velocity;
+} witness_track;
+
 /* The newest of each reading, and the integrals of the inertial ones. A time is NaN before the
  * first. */
 typedef struct {
@@ -35,7 +49,12 @@ typedef struct {
     double position_at_s;
     double unchanged_s; /* for which the position has repeated itself to the last bit */
     bool stepped;       /* the position moved in a way that its velocity does not explain */
+    bool step_is_reset; /* but it went to GPS, or GPS is lost: the autopilot changed its source */
     bool frozen;        /* it is unchanged although its own velocity says otherwise */
+
+    witness_track fused, gps;
+    double gps_usual_m, gps_heard_s; /* what it has lately stated; its last fix, usable or not */
+    double gps_good_from_s;
 
     tango_quat q_local_body;
     double attitude_at_s;
@@ -44,17 +63,13 @@ typedef struct {
     double turned_rad, turn_rate_radps; /* about the vertical, by the gyro */
     double rate_at_s;
 
-    /* Dead reckoning, of which only second differences over a few seconds are meaningful. */
-    tango_vec3 p_inertial_m, v_inertial_mps;
+    tango_vec3 v_inertial_mps; /* only its change over a few seconds is meaningful */
     double force_at_s;
 
-    double pressure_height_m; /* smoothed */
-    double pressure_at_s;
+    double pressure_height_m, pressure_at_s;
+    double pressure_unchanged_s;
 
     uint32_t gaps; /* in the inertial readings, across which the integrals mean nothing */
-    bool knows_velocity;
-    tango_vec3 p_earlier_m; /* for a velocity by differencing */
-    double earlier_s;
 } witness;
 
 witness witness_start(void);
@@ -62,11 +77,8 @@ witness witness_start(void);
 /* Parts that are not finite are ignored. `stepped` stays set until the caller clears it. */
 void witness_add(witness *w, const witness_reading *reading, double at_s);
 
-/* The pressure height at `now_s`, made up for its age and its smoothing. NaN if it is not current.
- */
-double witness_pressure_height_m(const witness *w, double climb_mps, double now_s);
-
 /* Whether a reading made at `at_s` may stand for the moment `now_s`. */
 bool witness_is_current(double at_s, double now_s);
+bool witness_track_is_current(const witness_track *track, double now_s);
 
 #endif

@@ -4,89 +4,117 @@
 
 #include "base/array.h"
 #include "flight/supervisor/witness_check.h"
-#include "math/rotation.h"
+#include "math/random.h"
 
 static const double STEP_S = 0.05;
-static const double FAULT_S = 10;
-static const double STOPPING_S = 1; /* for which the drift goes on after a stop */
+static const double STOPPING_S = 1;  /* for which the drift goes on after a stop */
+static const double HEADING_RAD = 2; /* of the true world in the estimator's */
+
+typedef enum { BAROMETER_LIVE, BAROMETER_NONE, BAROMETER_STUCK, BAROMETER_BLOCKED } barometer;
 
 typedef struct {
     double speed_mps;
+    double climb_mps; /* until 10 s */
+    double duration_s;
+
+    double fault_s; /* when the drift begins; at 10 s if zero */
     tango_vec3 drift_mps;
+    double scale_error;
+
     double wander_m, wander_period_s;
     double compass_rad, compass_swing_rad;
-    double gps_sink_mps; /* an error of its height, which its barometer does not share */
-    double height_m;     /* 30 if zero */
-    double climb_mps;    /* until 60 s */
-    double tilt_rad;     /* of the estimator's world, about its start, across the way of flight */
-    double scale_error;  /* of the estimate's climb */
-    double corrected_s;  /* when the estimate sheds those two errors, in 1.5 s */
-    double turn_s;       /* when the vehicle turns by a right angle, in 3 s; never if zero */
-    double duration_s;
+    bool no_attitude;
+    double height_sink_mps; /* an error of the autopilot's height alone */
+    barometer barometer;
+    double pressure_noise_m, pressure_step_m; /* it steps at 30 s */
+
+    /* With a seed the autopilot flies on our odometry, and reports raw GPS with random errors. */
+    uint64_t gps_seed;
+    double gps_lost_s, gps_back_s;
 } trial;
+
+static double fault_s(const trial *c) { return c->fault_s > 0 ? c->fault_s : 10; }
 
 static tango_vec3 true_position_m(const trial *c, double t_s) {
     const double ramp_s = c->speed_mps / 2.5;
     const double flown_s = fmax(t_s - 1, 0);
     return vec3(flown_s < ramp_s ? 1.25 * square(flown_s) : c->speed_mps * (flown_s - ramp_s / 2),
-                0, (c->height_m > 0 ? c->height_m : 30) + c->climb_mps * fmin(t_s, 60));
+                0, 30 + c->climb_mps * fmin(t_s, 10));
 }
 
 static tango_vec3 true_velocity_mps(const trial *c, double t_s) {
-    return vec3(clamp(2.5 * (t_s - 1), 0, c->speed_mps), 0, t_s < 60 ? c->climb_mps : 0);
-}
-
-static double true_yaw_rad(const trial *c, double t_s) {
-    return c->turn_s > 0 ? PI / 2 * clamp((t_s - c->turn_s) / 3, 0, 1) : 0;
+    return vec3(clamp(2.5 * (t_s - 1), 0, c->speed_mps), 0, t_s < 10 ? c->climb_mps : 0);
 }
 
 static tango_vec3 estimated_position_m(const trial *c, double t_s) {
-    const double left = 1 - clamp((t_s - c->corrected_s) / 1.5, 0, 1);
-    const tango_vec3 start_m = true_position_m(c, 0);
-    tango_vec3 moved_m = vec3_sub(true_position_m(c, t_s), start_m);
-    moved_m.z *= 1 + left * c->scale_error;
-    moved_m = quat_rotate(quat_exp(vec3(0, left * c->tilt_rad, 0)), moved_m);
-    return vec3_add_scaled(vec3_add(start_m, moved_m), c->drift_mps, fmax(t_s - FAULT_S, 0));
+    const tango_vec3 p_m = vec3_scale(true_position_m(c, t_s), 1 + c->scale_error);
+    return vec3_rotate_z(vec3_add_scaled(p_m, c->drift_mps, fmax(t_s - fault_s(c), 0)),
+                         HEADING_RAD);
 }
 
 /* 0.1 s late, and with 1 % of scale. */
-static witness_reading witnessed(const trial *c, double t_s) {
-    const double phase_rad = 2 * PI * t_s / c->wander_period_s;
+static witness_reading witnessed(const trial *c, double t_s, rng *random) {
+    const double phase_rad = c->wander_period_s > 0 ? 2 * PI * t_s / c->wander_period_s : 0;
     const tango_vec3 wander =
         vec3(0.6 * sin(phase_rad), 0.8 * sin(phase_rad), 0.4 * cos(phase_rad));
+    const tango_vec3 p_m = true_position_m(c, t_s - 0.1);
     witness_reading reading = {
         .has_position = true,
         .has_velocity = true,
-        .has_attitude = true,
+        .has_attitude = !c->no_attitude,
         .has_rate = true,
-        .p_local_m =
-            vec3_add_scaled(vec3_scale(true_position_m(c, t_s - 0.1), 1.01), wander, c->wander_m),
-        .rate_body_radps.z = 10 * (true_yaw_rad(c, t_s - 0.05) - true_yaw_rad(c, t_s - 0.15)),
+        .has_pressure_height = c->barometer != BAROMETER_NONE,
+        .p_local_m = vec3_add_scaled(vec3_scale(p_m, 1.01), wander, c->wander_m),
         .v_local_mps = true_velocity_mps(c, t_s - 0.1),
-        .q_local_body = quat_from_yaw(true_yaw_rad(c, t_s - 0.1) + c->compass_rad +
-                                      c->compass_swing_rad * sin(phase_rad))};
-    reading.has_pressure_height = c->gps_sink_mps > 0;
-    reading.pressure_height_m = reading.p_local_m.z;
-    reading.p_local_m.z -= c->gps_sink_mps * t_s;
+        .q_local_body = quat_from_yaw(c->compass_rad + c->compass_swing_rad * sin(phase_rad))};
+    reading.p_local_m.z -= c->height_sink_mps * t_s;
+    if (c->barometer != BAROMETER_STUCK) {
+        reading.pressure_height_m = (c->barometer == BAROMETER_LIVE ? p_m.z : 0) +
+                                    (t_s > 30 ? c->pressure_step_m : 0) +
+                                    fmax(c->pressure_noise_m, 0.02) * rng_normal(random);
+    }
     return reading;
 }
 
+/* At 5 Hz and 0.15 s late, with 1.5 m of wander. For its last 3 s it runs off unannounced. */
+static void add_gps(const trial *c, double t_s, rng *random, tango_vec3 *wander_m,
+                    witness_reading *reading) {
+    const double kept = exp(-0.2 / 60);
+    *wander_m =
+        vec3_add_scaled(rng_normal_vec3(random, 1.06 * sqrt(1 - kept * kept)), *wander_m, kept);
+    const double fading_s = c->gps_lost_s > 0 && t_s < c->gps_lost_s ? t_s - c->gps_lost_s + 3 : 0;
+    const tango_vec3 pull_mps = vec3(0, fading_s > 0 ? 0.6 : 0, 0);
+    reading->has_gps = true;
+    reading->p_gps_local_m =
+        vec3_add_scaled(vec3_add(true_position_m(c, t_s - 0.15), *wander_m), pull_mps, fading_s);
+    reading->gps =
+        (gps_fix){.has_fix = t_s < c->gps_lost_s || t_s >= c->gps_back_s,
+                  .v_enu_mps = vec3_add(vec3_add(true_velocity_mps(c, t_s - 0.15), pull_mps),
+                                        rng_normal_vec3(random, 0.08)),
+                  .sigma_level_m = 1.5,
+                  .sigma_up_m = 2};
+}
+
+static witness_check check;
+
 /* When it fails, in seconds from the start; infinite if it never does. */
 static double failure_s(const trial *c) {
-    static witness_check check;
     check = (witness_check){0};
     witness w = witness_start();
-    const witness_limits limits = {3.2, 1.5, 0};
-    const double heading_rad = 2;
+    rng random = rng_seeded(c->gps_seed, 0);
+    tango_vec3 wander_m = rng_normal_vec3(&random, 1.06);
+    const witness_limits limits = {3.2, 1.5, c->gps_seed ? AIDED_POSITION | AIDED_HEIGHT : 0};
     for (int k = 0; k * STEP_S < c->duration_s; k++) {
         const double t_s = k * STEP_S;
-        const witness_reading reading = witnessed(c, t_s);
+        witness_reading reading = witnessed(c, t_s, &random);
+        if (c->gps_seed && k % 4 == 0) {
+            add_gps(c, t_s, &random, &wander_m, &reading);
+        }
         witness_add(&w, &reading, t_s);
         const tango_pose pose = {.t_s = t_s,
-                                 .p_world_m =
-                                     vec3_rotate_z(estimated_position_m(c, t_s), heading_rad),
-                                 .q_world_body = quat_from_yaw(heading_rad + true_yaw_rad(c, t_s))};
-        const tango_vec3 v_mps = vec3_rotate_z(true_velocity_mps(c, t_s), heading_rad);
+                                 .p_world_m = estimated_position_m(c, t_s),
+                                 .q_world_body = quat_from_yaw(HEADING_RAD)};
+        const tango_vec3 v_mps = vec3_rotate_z(true_velocity_mps(c, t_s), HEADING_RAD);
         if (witness_check_add(&check, &w, &limits, &pose, v_mps, t_s)) {
             return t_s;
         }
@@ -94,88 +122,102 @@ static double failure_s(const trial *c) {
     return INFINITY;
 }
 
-static double error_at_rest_m(double speed_mps, tango_vec3 drift_mps) {
-    const trial c = {.speed_mps = speed_mps,
-                     .drift_mps = drift_mps,
-                     .wander_period_s = 1,
-                     .compass_rad = 2 * PI / 180,
-                     .duration_s = 90};
+static double error_at_rest_m(trial c, tango_vec3 drift_mps) {
+    c.drift_mps = drift_mps;
+    c.compass_rad = 2 * DEGREES;
+    c.duration_s = 120;
     const double failed_s = failure_s(&c);
-    assert_true(failed_s > FAULT_S);
-    return vec3_norm(drift_mps) * (failed_s - FAULT_S + STOPPING_S);
+    assert_true(failed_s > fault_s(&c));
+    return vec3_norm(drift_mps) * (failed_s - fault_s(&c) + STOPPING_S);
 }
 
 static void a_drift_is_stopped_within_5_m_across_and_2_m_below(void **state) {
     (void)state;
     const double speeds_mps[] = {0, 1, 3, 8};
     for (size_t i = 0; i < COUNT_OF(speeds_mps); i++) {
-        for (int eighth = 0; eighth < 8; eighth++) {
+        trial c = {.speed_mps = speeds_mps[i]};
+        for (int eighth = 0; eighth < 16; eighth++) {
             const tango_vec3 drift_mps = vec3_rotate_z(vec3(1, 0, 0), eighth * PI / 4);
-            assert_between(error_at_rest_m(speeds_mps[i], drift_mps), 2, 5);
-            assert_between(error_at_rest_m(speeds_mps[i], vec3_scale(drift_mps, 2)), 2, 5);
+            c.gps_seed = eighth < 8 ? 0 : (uint64_t)eighth;
+            assert_between(error_at_rest_m(c, drift_mps), 2, 5);
+            assert_between(error_at_rest_m(c, vec3_scale(drift_mps, 2)), 2, 5);
         }
-        assert_between(error_at_rest_m(speeds_mps[i], vec3(0, 0, 0.5)), 1, 2);
-        assert_between(error_at_rest_m(speeds_mps[i], vec3(0, 0, 1)), 1, 2);
-        assert_between(error_at_rest_m(speeds_mps[i], vec3(0, 0, -0.5)), 2, 5);
+        c.gps_seed = 0;
+        for (c.barometer = BAROMETER_LIVE; c.barometer <= BAROMETER_NONE; c.barometer++) {
+            assert_between(error_at_rest_m(c, vec3(0, 0, 0.5)), 1, 2);
+            assert_between(error_at_rest_m(c, vec3(0, 0, 1)), 1, 2);
+            assert_between(error_at_rest_m(c, vec3(0, 0, -0.5)), 2, 5);
+        }
     }
 }
 
 static void so_is_a_slow_one_in_a_hover(void **state) {
     (void)state;
-    assert_between(error_at_rest_m(0, vec3(0.1, 0, 0)), 2, 5);
-    assert_between(error_at_rest_m(0, vec3(0, 0, 0.05)), 1, 2);
+    assert_between(error_at_rest_m((trial){0}, vec3(0.1, 0, 0)), 2, 5);
+    assert_between(error_at_rest_m((trial){0}, vec3(0, 0, 0.05)), 1, 2);
 }
 
-static void and_as_soon_high_up(void **state) {
+static void and_one_without_a_compass(void **state) {
     (void)state;
-    trial c = {.speed_mps = 3, .drift_mps.z = 0.5, .wander_period_s = 1, .duration_s = 30};
-    const double low_s = failure_s(&c);
-    c.height_m = 120;
-    assert_between(low_s, FAULT_S, FAULT_S + 3);
-    assert_near(failure_s(&c), low_s, 1e-9);
+    const trial c = {.speed_mps = 3, .no_attitude = true};
+    assert_between(error_at_rest_m(c, vec3(0, 1, 0)), 2, 5);
+    assert_between(error_at_rest_m((trial){.no_attitude = true}, vec3(0, 1, 0)), 2, 6);
 }
 
-static void a_tilt_may_be_corrected_in_the_first_turn_and_only_there(void **state) {
+static void a_side_drift_just_after_the_first_acceleration_is_no_heading(void **state) {
     (void)state;
-    const trial flights[] = {{.speed_mps = 2.5, .tilt_rad = 0.02},
-                             {.speed_mps = 2.5, .tilt_rad = -0.02},
-                             {.climb_mps = 2, .tilt_rad = 0.02}};
-    for (size_t i = 0; i < COUNT_OF(flights); i++) {
-        trial c = flights[i];
-        c.wander_period_s = 1;
-        c.duration_s = 90;
-        c.turn_s = 70;
-        c.corrected_s = 70.5;
-        assert_true(isinf(failure_s(&c)));
-        c.turn_s = 20;
-        assert_between(failure_s(&c), 70.5, 73);
+    for (uint64_t seed = 0; seed < 10; seed++) {
+        const trial c = {.speed_mps = 8,
+                         .fault_s = 4.3,
+                         .drift_mps.y = seed % 2 ? 1 : -1,
+                         .gps_seed = seed / 2,
+                         .duration_s = 40};
+        assert_between(failure_s(&c) - c.fault_s, 1, 8);
     }
 }
 
-static void a_scale_may_be_corrected_as_a_descent_ends_and_only_there(void **state) {
+static void a_dead_barometer_has_no_veto(void **state) {
     (void)state;
-    trial c = {.height_m = 100,
-               .climb_mps = -1.5,
-               .scale_error = 0.015,
-               .corrected_s = 60,
-               .wander_period_s = 1,
-               .duration_s = 90};
-    assert_true(isinf(failure_s(&c)));
-    c.corrected_s = 55;
-    assert_between(failure_s(&c), 55, 57);
+    const tango_vec3 sinking_mps = vec3(0, 0, 0.2);
+    assert_between(error_at_rest_m((trial){.barometer = BAROMETER_STUCK}, sinking_mps), 1, 2);
+    const trial on_gps = {.barometer = BAROMETER_STUCK, .gps_seed = 1};
+    assert_between(error_at_rest_m(on_gps, sinking_mps), 1, 3.5);
+
+    /* The autopilot's height sinks while the estimate and the blocked barometer stay level. */
+    trial blocked = {.barometer = BAROMETER_BLOCKED, .duration_s = 120, .height_sink_mps = 0.2};
+    assert_between(0.2 * failure_s(&blocked), 5, 11);
+    blocked.climb_mps = 2;
+    blocked.height_sink_mps = 0;
+    assert_true(isinf(failure_s(&blocked)));
+    assert_true(check.height.pressure_is_dead);
+}
+
+static void a_barometer_that_steps_or_sticks_stops_nothing(void **state) {
+    (void)state;
+    const trial flights[] = {{.pressure_step_m = -3, .pressure_noise_m = 0.3},
+                             {.pressure_step_m = 40},
+                             {.barometer = BAROMETER_STUCK, .climb_mps = 0.5}};
+    for (size_t i = 0; i < COUNT_OF(flights); i++) {
+        trial c = flights[i];
+        c.gps_seed = 1;
+        c.gps_back_s = INFINITY;
+        c.duration_s = 60;
+        assert_true(isinf(failure_s(&c)));
+    }
 }
 
 static void healthy_errors_stop_nothing(void **state) {
     (void)state;
-    const double degree = PI / 180;
     const trial healthy[] = {
-        {.gps_sink_mps = 0.1, .wander_period_s = 1},
+        {.height_sink_mps = 0.1},
         /* PX4 in a hover: 1.3 m, 0.75 m/s and 19 degrees. */
-        {.wander_m = 1.3, .wander_period_s = 11, .compass_swing_rad = 19 * degree},
-        {.speed_mps = 3, .wander_m = 1, .wander_period_s = 11, .compass_swing_rad = 19 * degree},
-        {.speed_mps = 3, .wander_m = 0.5, .wander_period_s = 20, .compass_rad = 9 * degree},
-        {.speed_mps = 15, .wander_m = 0.5, .wander_period_s = 7, .compass_rad = -2 * degree},
-        {.speed_mps = 0.5, .wander_m = 1.5, .wander_period_s = 60, .compass_rad = 5 * degree}};
+        {.wander_m = 1.3, .wander_period_s = 11, .compass_swing_rad = 19 * DEGREES},
+        {.speed_mps = 3, .wander_m = 1, .wander_period_s = 11, .compass_swing_rad = 19 * DEGREES},
+        {.speed_mps = 3, .wander_m = 0.5, .wander_period_s = 20, .compass_rad = 9 * DEGREES},
+        {.speed_mps = 3, .wander_m = 0.5, .wander_period_s = 20, .compass_rad = -11 * DEGREES},
+        {.speed_mps = 15, .wander_m = 0.5, .wander_period_s = 7, .compass_rad = -2 * DEGREES},
+        {.speed_mps = 0.5, .wander_m = 1.5, .wander_period_s = 60, .compass_rad = 5 * DEGREES},
+        {.speed_mps = 8, .climb_mps = 3, .scale_error = -0.04}};
     for (size_t i = 0; i < COUNT_OF(healthy); i++) {
         trial c = healthy[i];
         c.duration_s = 150;
@@ -183,26 +225,47 @@ static void healthy_errors_stop_nothing(void **state) {
     }
 }
 
-static void the_pressure_height_does_not_lag_a_climb(void **state) {
+static void a_long_leg_is_not_stopped_and_keeps_north_without_gps(void **state) {
     (void)state;
-    witness w = witness_start();
-    for (int k = 0; k <= 100; k++) {
-        const witness_reading reading = {.has_pressure_height = true,
-                                         .pressure_height_m = 2 * k * STEP_S};
-        witness_add(&w, &reading, k * STEP_S);
+    for (uint64_t seed = 1; seed <= 12; seed++) {
+        const trial c = {.speed_mps = 1 + (double)seed,
+                         .compass_rad = 5 * DEGREES,
+                         .pressure_noise_m = 0.3,
+                         .gps_seed = seed,
+                         .gps_lost_s = 500 / (1 + (double)seed),
+                         .gps_back_s = INFINITY,
+                         .duration_s = 2000 / (1 + (double)seed)};
+        assert_true(isinf(failure_s(&c)));
+        const gps_alignment a = witness_check_alignment(&check);
+        const double error_m =
+            level_norm(vec3_sub(a.p_local_m, true_position_m(&c, check.last.at_s)));
+        assert_true(a.known && !a.current);
+        assert_near(wrap_angle(a.heading_rad + HEADING_RAD), 0, 0.4 * DEGREES);
+        assert_between(error_m, 0, fmin(3 * a.sigma_m, 12));
     }
-    assert_near(witness_pressure_height_m(&w, 2, 5.1), 10.2, 0.06);
-    assert_true(isnan(witness_pressure_height_m(&w, 2, 6)));
+}
+
+static void gps_that_returns_is_judged_by_how_long_it_was_away(void **state) {
+    (void)state;
+    trial c = {.speed_mps = 8, .gps_seed = 3, .gps_lost_s = 60, .fault_s = 60, .duration_s = 330};
+    c.gps_back_s = 300;
+    c.drift_mps.y = 0.05; /* 12 m in 2 km */
+    assert_true(isinf(failure_s(&c)));
+    c.gps_back_s = 80;
+    c.drift_mps.y = 0.6; /* 12 m in 160 m */
+    assert_between(failure_s(&c), 80, 83);
 }
 
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_drift_is_stopped_within_5_m_across_and_2_m_below),
         cmocka_unit_test(so_is_a_slow_one_in_a_hover),
-        cmocka_unit_test(and_as_soon_high_up),
-        cmocka_unit_test(a_tilt_may_be_corrected_in_the_first_turn_and_only_there),
-        cmocka_unit_test(a_scale_may_be_corrected_as_a_descent_ends_and_only_there),
-        cmocka_unit_test(the_pressure_height_does_not_lag_a_climb),
-        cmocka_unit_test(healthy_errors_stop_nothing)};
+        cmocka_unit_test(and_one_without_a_compass),
+        cmocka_unit_test(a_side_drift_just_after_the_first_acceleration_is_no_heading),
+        cmocka_unit_test(a_dead_barometer_has_no_veto),
+        cmocka_unit_test(a_barometer_that_steps_or_sticks_stops_nothing),
+        cmocka_unit_test(healthy_errors_stop_nothing),
+        cmocka_unit_test(a_long_leg_is_not_stopped_and_keeps_north_without_gps),
+        cmocka_unit_test(gps_that_returns_is_judged_by_how_long_it_was_away)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
