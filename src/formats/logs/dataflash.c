@@ -22,11 +22,21 @@ static const field_type field_types[] = {
     {'g', 2, false, NAN},  {'n', 4, false, NAN}, {'N', 16, false, NAN}, {'Z', 64, false, NAN},
     {'a', 64, false, NAN}};
 
-enum { TIME_US_FIELD, TIME_MS_FIELD, INSTANCE, NORTH, LATITUDE = NORTH + 3, ROLL = LATITUDE + 3 };
+enum {
+    TIME_US_FIELD,
+    TIME_MS_FIELD,
+    INSTANCE,
+    NORTH,
+    LATITUDE = NORTH + 3,
+    ROLL = LATITUDE + 3,
+    STATUS = ROLL + 3
+};
+enum { GPS_OK_FIX_3D = 3 };
 
 /* In an old GPS message, TimeMS is the time of the week and T that from boot. */
-static const char *const field_names[] = {"TimeUS", "T|TimeMS", "C|I", "PN",   "PE",    "PD",
-                                          "Lat",    "Lng",      "Alt", "Roll", "Pitch", "Yaw"};
+static const char *const field_names[] = {"TimeUS", "T|TimeMS", "C|I",   "PN",  "PE",
+                                          "PD",     "Lat",      "Lng",   "Alt", "Roll",
+                                          "Pitch",  "Yaw",      "Status"};
 
 typedef struct {
     const field_type *type; /* null if the message has no such field */
@@ -108,6 +118,10 @@ static bool take_data(dataflash *log, byte_span body, fault *f) {
         v[i] = value_of(body, log->fields[i]);
     }
     if ((isnan(v[INSTANCE]) ? 0 : v[INSTANCE]) != log->samples->instance) {
+        return true;
+    }
+    /* Without a fix a receiver's message repeats its last place, or holds a guess. */
+    if (strncmp(log->samples->message, "GPS", strlen("GPS")) == 0 && v[STATUS] < GPS_OK_FIX_3D) {
         return true;
     }
     const double t_s = isnan(v[TIME_US_FIELD]) ? v[TIME_MS_FIELD] / 1e3 : v[TIME_US_FIELD] / 1e6;
