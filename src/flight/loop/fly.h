@@ -42,7 +42,7 @@ static inline bool fly_uses_sticks(const fly_config *config) {
 
 /* A line on each of the autopilot's parameters that this flight depends on. */
 typedef struct {
-    char lines[32][80];
+    char lines[40][80];
     size_t count;
     size_t failed; /* unsafe, or not read */
 } fly_verdicts;

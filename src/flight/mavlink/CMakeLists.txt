@@ -15,20 +15,21 @@ if(NOT python)
 endif()
 
 set(messages
-  ATTITUDE ATTITUDE_QUATERNION COMMAND_ACK COMMAND_LONG CURRENT_MODE EXTENDED_SYS_STATE
-  GLOBAL_POSITION_INT HEARTBEAT HIGHRES_IMU LOCAL_POSITION_NED NAMED_VALUE_FLOAT ODOMETRY
-  PARAM_REQUEST_READ PARAM_VALUE RC_CHANNELS SCALED_IMU SCALED_PRESSURE SET_POSITION_TARGET_LOCAL_NED
-  SIMSTATE SIM_STATE STATUSTEXT SYS_STATUS TIMESYNC)
+  ATTITUDE ATTITUDE_QUATERNION COMMAND_ACK COMMAND_LONG CURRENT_MODE EKF_STATUS_REPORT
+  ESTIMATOR_STATUS EXTENDED_SYS_STATE GLOBAL_POSITION_INT GPS_GLOBAL_ORIGIN GPS_RAW_INT HEARTBEAT
+  HIGHRES_IMU LOCAL_POSITION_NED NAMED_VALUE_FLOAT ODOMETRY PARAM_REQUEST_READ PARAM_VALUE RC_CHANNELS
+  SCALED_IMU SCALED_PRESSURE SET_POSITION_TARGET_LOCAL_NED SIMSTATE SIM_STATE STATUSTEXT SYS_STATUS
+  TIMESYNC)
 set(generated ${PROJECT_BINARY_DIR}/mavlink)
 add_custom_command(
   OUTPUT ${generated}/tango_dialect/mavlink.h
   COMMAND ${CMAKE_COMMAND} -E env PYTHONHASHSEED=0
           ${python} -B ${CMAKE_CURRENT_SOURCE_DIR}/make_dialect.py ${generated} ${messages}
-  DEPENDS make_dialect.py
+  DEPENDS make_dialect.py CMakeLists.txt
   COMMENT "Generating the MAVLink headers")
 
 tango_module(mavlink
-  SOURCES autopilot.c autopilot_send.c channel.c preflight.c telemetry.c transport.c
+  SOURCES autopilot.c autopilot_send.c channel.c preflight.c receiver.c telemetry.c transport.c
           ${generated}/tango_dialect/mavlink.h
   LIBRARIES tango_supervisor tango_formats)
 target_include_directories(tango_mavlink SYSTEM PUBLIC ${generated})

@@ -9,7 +9,9 @@
 
 static const double ALIVE_S = 3;
 static const double ASK_AGAIN_S = 2;
-enum { COPTER_GUIDED = 4, PX4_OFFBOARD = 6, USUAL_SYSTEM = 1 };
+static const double POLL_EVERY_S = 0.1;
+enum { COPTER_AUTO = 3, COPTER_GUIDED = 4, USUAL_SYSTEM = 1 };
+enum { PX4_OFFBOARD = 6, PX4_MISSION = 4 | 4 << 8 }; /* the main mode, and the sub-mode above it */
 
 bool autopilot_open(autopilot *a, const char *address, fault *f) {
     *a = (autopilot){.channel = channel_open(address, f),
@@ -20,8 +22,7 @@ bool autopilot_open(autopilot *a, const char *address, fault *f) {
                      .greeted_s = -INFINITY,
                      .heard_at_s = -INFINITY,
                      .landed_at_s = -INFINITY};
-    /* PX4 sends CURRENT_MODE on each change, if its rate allows. Before v1.15 it has none, and only
-     * quick heartbeats show a short failsafe. */
+    /* PX4 sends CURRENT_MODE on each change, if its rate allows. */
     static const struct {
         uint32_t id;
         autopilot_kind only;
@@ -36,7 +37,9 @@ bool autopilot_open(autopilot *a, const char *address, fault *f) {
                                     {MAVLINK_MSG_ID_SCALED_IMU, AUTOPILOT_ARDUPILOT, 50},
                                     {MAVLINK_MSG_ID_HIGHRES_IMU, AUTOPILOT_PX4, 50},
                                     {MAVLINK_MSG_ID_CURRENT_MODE, AUTOPILOT_PX4, 50},
-                                    {MAVLINK_MSG_ID_HEARTBEAT, AUTOPILOT_PX4, 10}};
+                                    {MAVLINK_MSG_ID_GPS_RAW_INT, AUTOPILOT_NONE, 5},
+                                    {MAVLINK_MSG_ID_EKF_STATUS_REPORT, AUTOPILOT_ARDUPILOT, 5},
+                                    {MAVLINK_MSG_ID_ESTIMATOR_STATUS, AUTOPILOT_PX4, 5}};
     for (size_t i = 0; i < AUTOPILOT_STREAMS; i++) {
         a->streams[i].id = streams[i].id;
         a->streams[i].only = streams[i].only;
@@ -68,6 +71,7 @@ autopilot_status autopilot_report(const autopilot *a) {
                               .px4 = a->kind == AUTOPILOT_PX4 && a->multicopter,
                               .armed = a->armed,
                               .in_mode = a->guided,
+                              .own_mission = a->own_mission,
                               .failsafe = a->failsafe,
                               .landed =
                                   now_s - a->landed_at_s <= ALIVE_S ? a->landed : LANDED_UNKNOWN,
@@ -105,6 +109,13 @@ static void keep_talking(autopilot *a) {
     }
     if (alive && wall_s - a->asked_s >= ASK_AGAIN_S) {
         ask_for_streams(a, false);
+    }
+    /* Many builds of PX4 lack CURRENT_MODE, and it refuses to stream heartbeats faster. One a
+     * second would miss a short failsafe, so in Offboard we ask for each. */
+    if (alive && a->kind == AUTOPILOT_PX4 && a->armed && a->guided && !a->tells_current_mode &&
+        fabs(autopilot_now_s(a) - a->polled_s) >= POLL_EVERY_S) {
+        a->polled_s = autopilot_now_s(a);
+        autopilot_command(a, MAV_CMD_REQUEST_MESSAGE, MAVLINK_MSG_ID_HEARTBEAT, 0);
     }
 }
 
@@ -148,6 +159,8 @@ static void take_heartbeat(autopilot *a, const mavlink_message_t *message, doubl
     a->multicopter = is_multicopter(beat.type);
     a->guided = a->multicopter && (a->kind == AUTOPILOT_PX4 ? is_offboard(beat.custom_mode)
                                                             : beat.custom_mode == COPTER_GUIDED);
+    a->own_mission = a->kind == AUTOPILOT_PX4 ? beat.custom_mode >> 16 == PX4_MISSION
+                                              : beat.custom_mode == COPTER_AUTO;
     a->failsafe = beat.system_status >= MAV_STATE_CRITICAL;
     count_failsafe(a, a->failsafe);
     /* Outside a failsafe the mode is the one selected, and CURRENT_MODE may lag behind. */
@@ -162,6 +175,7 @@ static void take_current_mode(autopilot *a, const mavlink_message_t *message) {
     if (a->kind != AUTOPILOT_PX4 || mode.intended_custom_mode == 0) {
         return;
     }
+    a->tells_current_mode = true;
     a->guided = is_offboard(mode.custom_mode);
     a->selected = is_offboard(mode.intended_custom_mode) ? SELECTED_OURS : SELECTED_OTHER;
     count_failsafe(a, a->selected == SELECTED_OURS && !a->guided);
@@ -186,7 +200,12 @@ static landed_state landed_state_of(const mavlink_message_t *message) {
 static void answer_timesync(autopilot *a, const mavlink_message_t *message, double now_s) {
     mavlink_timesync_t sync;
     mavlink_msg_timesync_decode(message, &sync);
-    if (sync.tc1 == 0) {
+    const bool for_us =
+        (sync.target_system == 0 || sync.target_system == a->system) &&
+        (sync.target_component == 0 || sync.target_component == AUTOPILOT_OUR_COMPONENT);
+    if (sync.tc1 == 0 && for_us) {
+        sync.target_system = message->sysid;
+        sync.target_component = message->compid;
         sync.tc1 = (int64_t)(now_s * 1e9);
         mavlink_message_t answer;
         mavlink_msg_timesync_encode(a->system, AUTOPILOT_OUR_COMPONENT, &answer, &sync);

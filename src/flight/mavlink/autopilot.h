@@ -7,7 +7,7 @@
 #include "flight/mavlink/telemetry.h"
 #include "flight/supervisor/autopilot_status.h"
 
-enum { AUTOPILOT_STREAMS = 11 };
+enum { AUTOPILOT_STREAMS = 13 };
 
 typedef enum { AUTOPILOT_NONE = 0, AUTOPILOT_ARDUPILOT, AUTOPILOT_PX4 } autopilot_kind;
 
@@ -27,7 +27,8 @@ typedef struct {
     double uptime_s; /* its own clock; 0 until it has told */
     bool multicopter;
     bool armed;
-    bool guided; /* a multicopter in GUIDED or Offboard */
+    bool guided;      /* a multicopter in GUIDED or Offboard */
+    bool own_mission; /* in AUTO, or PX4's Mission */
     bool failsafe;
     selected_mode selected;
     uint32_t failsafes;
@@ -37,8 +38,8 @@ typedef struct {
     telemetry telemetry;
 
     /* Private. */
-    bool overridden;
-    double started_s, greeted_s, asked_s; /* clock_monotonic_s() */
+    bool overridden, tells_current_mode;
+    double started_s, greeted_s, asked_s, polled_s; /* clock_monotonic_s() */
     struct {
         uint32_t id;
         autopilot_kind only; /* AUTOPILOT_NONE: both */
@@ -81,6 +82,9 @@ void autopilot_want(autopilot *a, uint32_t message_id, double rate_hz);
 
 /* That, and SET_MESSAGE_INTERVAL at once, for any message. */
 bool autopilot_request(autopilot *a, uint32_t message_id, double rate_hz);
+
+/* COMMAND_LONG with its first two parameters. */
+bool autopilot_command(autopilot *a, uint16_t command, double first, double second);
 
 /* The component id for messages of the caller's own; the system id is a->system. */
 #define AUTOPILOT_OUR_COMPONENT MAV_COMP_ID_ONBOARD_COMPUTER

@@ -105,14 +105,18 @@ void autopilot_want(autopilot *a, uint32_t message_id, double rate_hz) {
     }
 }
 
-bool autopilot_request(autopilot *a, uint32_t message_id, double rate_hz) {
-    autopilot_want(a, message_id, rate_hz);
+bool autopilot_command(autopilot *a, uint16_t command, double first, double second) {
     const mavlink_command_long_t request = {.target_system = a->system,
                                             .target_component = a->component,
-                                            .command = MAV_CMD_SET_MESSAGE_INTERVAL,
-                                            .param1 = (float)message_id,
-                                            .param2 = (float)(1e6 / rate_hz)};
+                                            .command = command,
+                                            .param1 = (float)first,
+                                            .param2 = (float)second};
     mavlink_message_t message;
     mavlink_msg_command_long_encode(a->system, AUTOPILOT_OUR_COMPONENT, &message, &request);
     return channel_send(a->channel, &message);
+}
+
+bool autopilot_request(autopilot *a, uint32_t message_id, double rate_hz) {
+    autopilot_want(a, message_id, rate_hz);
+    return autopilot_command(a, MAV_CMD_SET_MESSAGE_INTERVAL, message_id, 1e6 / rate_hz);
 }

@@ -15,12 +15,23 @@ DEFINITIONS = Path(mavgen.__file__).parent.parent / "dialects" / "v20"
 SOURCES = ("minimal", "standard", "common", "development", "ardupilotmega")
 
 
+def address_timesync(message: ElementTree.Element) -> None:
+    """MAVLink's TIMESYNC names its target in two extensions, which pymavlink's copy lacks."""
+    if message.find("extensions") is None:
+        ElementTree.SubElement(message, "extensions")
+        for name in ("target_system", "target_component"):
+            ElementTree.SubElement(message, "field", type="uint8_t", name=name).text = name
+
+
 def cut_dialect(names: set[str]) -> ElementTree.Element:
     """The named messages, with the enumerations that they use."""
     roots = [ElementTree.parse(DEFINITIONS / f"{name}.xml").getroot() for name in SOURCES]
     messages = [m for root in roots for m in root.iter("message") if m.get("name") in names]
     if unknown := names - {m.attrib["name"] for m in messages}:
         sys.exit(f"no such MAVLink message: {', '.join(sorted(unknown))}")
+    for message in messages:
+        if message.get("name") == "TIMESYNC":
+            address_timesync(message)
     used = {field.get("enum") for m in messages for field in m.iter("field")} | {"MAV_COMPONENT"}
     enums: dict[str, ElementTree.Element] = {}
     for enum in (e for root in roots for e in root.iter("enum") if e.get("name") in used):

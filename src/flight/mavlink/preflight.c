@@ -8,58 +8,167 @@
 
 static const double RETRY_S = 1;
 static const double REFRESH_S = 10; /* a pilot mends a parameter while we run */
-enum { TRIES = 3, NAME_SIZE = 16, EXTERNAL_NAV = 6 };
+enum { TRIES = 3, NAME_SIZE = 16, SOURCE_SETS = 3 };
+/* ArduPilot's EK3_SRC values, and the bits of PX4's EKF2_EV_CTRL. */
+enum {
+    SOURCE_NONE = 0,
+    SOURCE_BAROMETER = 1,
+    SOURCE_COMPASS = 1,
+    SOURCE_GPS = 3,
+    SOURCE_VISION = 6
+};
+enum { EV_POSITION = 1, EV_HEIGHT = 2, EV_VELOCITY = 4, EV_YAW = 8 };
 
 typedef enum { ALWAYS, WITH_STICKS, WITH_ODOMETRY } relevance;
 
-/* A parameter is safe from `low` to `high`, or with the bits `set` set and `clear` clear. One
- * without advice is only read. */
-typedef struct {
+typedef struct parameter_rule parameter_rule;
+
+/* Returns what to set, or null if the value is safe. */
+typedef const char *parameter_judge(const preflight *p, const parameter_rule *rule, int value);
+
+/* A parameter is safe if its judge says so. Without one it is safe with the bits `set` set and
+ * `clear` clear, or else from `low` to `high`. One with neither judge nor advice is only read. */
+struct parameter_rule {
     const char *name;
     const char *advice;
+    parameter_judge *judge;
     double low, high;
     int set, clear;
     autopilot_kind kind;
     relevance when;
-    bool optional; /* some versions lack it */
-    unsigned aids; /* ArduPilot: what a source of EXTERNAL_NAV here is used for */
-} parameter_rule;
+    bool optional;  /* some versions lack it */
+    int source_set; /* ArduPilot: 1 to 3 for an EK3_SRC parameter */
+    unsigned aids;  /* and what it takes from us if it names vision */
+};
+
+static parameter_judge judge_position_source, judge_velocity_source, judge_height_source,
+    judge_yaw_source, judge_vision_control, judge_fence_action;
 
 #define COPTER(name_, ...)                                                                         \
     { .kind = AUTOPILOT_ARDUPILOT, .name = name_, __VA_ARGS__ }
 #define PX4(name_, ...)                                                                            \
     { .kind = AUTOPILOT_PX4, .name = name_, __VA_ARGS__ }
-#define SOURCE(name, part) COPTER(name, .optional = true, .aids = (part))
-#define SOURCE_SET(prefix)                                                                         \
-    SOURCE(prefix "POSXY", AIDED_POSITION), SOURCE(prefix "VELXY", AIDED_POSITION),                \
-        SOURCE(prefix "POSZ", AIDED_HEIGHT), SOURCE(prefix "VELZ", AIDED_HEIGHT),                  \
-        SOURCE(prefix "YAW", AIDED_HEADING)
+#define SOURCE(n, name, part, judge_)                                                              \
+    COPTER("EK3_SRC" #n "_" name, .optional = true, .when = WITH_ODOMETRY, .source_set = (n),      \
+           .aids = (part), .judge = (judge_))
+#define SOURCE_SET(n)                                                                              \
+    SOURCE(n, "POSXY", AIDED_POSITION, judge_position_source),                                     \
+        SOURCE(n, "VELXY", AIDED_POSITION, judge_velocity_source),                                 \
+        SOURCE(n, "POSZ", AIDED_HEIGHT, judge_height_source),                                      \
+        SOURCE(n, "VELZ", AIDED_HEIGHT, judge_velocity_source),                                    \
+        SOURCE(n, "YAW", AIDED_HEADING, judge_yaw_source)
 
 static const parameter_rule rules[] = {
     COPTER("GUID_TIMEOUT", .advice = "set 0.5", .low = 0.2, .high = 1),
     COPTER("FS_THR_ENABLE", .advice = "enable it", .low = 1, .high = INFINITY),
     COPTER("FENCE_ENABLE", .advice = "set a geofence", .low = 1, .high = INFINITY),
+    COPTER("FENCE_ACTION", .advice = "set 1; 0 only reports", .low = 1, .high = INFINITY,
+           .optional = true),
     COPTER("GUID_OPTIONS", .advice = "add 4", .set = 4, .when = WITH_STICKS),
     COPTER("VISO_TYPE", .advice = "set 1", .low = 1, .high = 1, .when = WITH_ODOMETRY),
-    SOURCE_SET("EK3_SRC1_"),
-    SOURCE_SET("EK3_SRC2_"),
-    SOURCE_SET("EK3_SRC3_"),
+    /* With 1 it fuses our velocity even while it flies on GPS. */
+    COPTER("EK3_SRC_OPTIONS", .advice = "take away 1", .clear = 1, .when = WITH_ODOMETRY,
+           .optional = true),
+    SOURCE_SET(1), SOURCE_SET(2), SOURCE_SET(3),
     PX4("COM_OF_LOSS_T", .advice = "set 0.5", .low = 0.3, .high = 1),
     PX4("COM_OBL_RC_ACT", .advice = "set 5, Hold", .low = 3, .high = 5),
     PX4("COM_RCL_EXCEPT", .advice = "take away 4", .clear = 4),
     PX4("NAV_RCL_ACT", .advice = "set 1, 2 or 3", .low = 1, .high = 3),
     PX4("MAV_FWDEXTSP", .advice = "set 1", .low = 1, .high = 1),
-    PX4("GF_ACTION", .advice = "set a geofence", .low = 2, .high = INFINITY),
+    PX4("GF_ACTION", .judge = judge_fence_action),
+    PX4("GF_MAX_HOR_DIST", .advice = "set a radius", .low = 1, .high = INFINITY, .optional = true),
     PX4("COM_RC_OVERRIDE", .advice = "take away 2", .clear = 2, .when = WITH_STICKS,
         .optional = true),
     PX4("MAN_OVERRIDE_SPD", .advice = "set -1", .low = -INFINITY, .high = -1e-6,
         .when = WITH_STICKS, .optional = true),
-    PX4("EKF2_EV_CTRL", .advice = "odometry is ignored", .low = 1, .high = INFINITY,
-        .when = WITH_ODOMETRY),
+    PX4("EKF2_EV_CTRL", .judge = judge_vision_control, .when = WITH_ODOMETRY),
+    PX4("EKF2_GPS_CTRL", .optional = true),
     PX4("EKF2_EV_QMIN", .advice = "set 0 to 50", .low = 0, .high = 50, .when = WITH_ODOMETRY,
         .optional = true)};
 
 _Static_assert(COUNT_OF(rules) <= PREFLIGHT_PARAMETERS, "each rule has a value");
+
+static double position_source(const preflight *p, int set) {
+    char name[NAME_SIZE + 1];
+    snprintf(name, sizeof name, "EK3_SRC%c_POSXY", '0' + set);
+    return preflight_value(p, name);
+}
+
+static int first_set_with(const preflight *p, int source) {
+    for (int set = 1; set <= SOURCE_SETS; set++) {
+        if (position_source(p, set) == source) {
+            return set;
+        }
+    }
+    return 0;
+}
+
+int preflight_gps_set(const preflight *p) { return first_set_with(p, SOURCE_GPS); }
+int preflight_vision_set(const preflight *p) { return first_set_with(p, SOURCE_VISION); }
+
+bool preflight_uses_gps(const preflight *p) {
+    if (p->kind == AUTOPILOT_ARDUPILOT) {
+        return preflight_gps_set(p) || (isnan(position_source(p, 1)) && p->has_receiver);
+    }
+    const double control = preflight_value(p, "EKF2_GPS_CTRL");
+    return isnan(control) ? p->has_receiver : control != 0;
+}
+
+/* The set that takes odometry, or that should. Only its parameters are judged. */
+static int judged_set(const preflight *p) {
+    const int vision = preflight_vision_set(p);
+    if (vision) {
+        return vision;
+    }
+    return preflight_gps_set(p) == 1 ? 2 : 1;
+}
+
+static const char *judge_position_source(const preflight *p, const parameter_rule *rule,
+                                         int value) {
+    (void)rule;
+    if (value != SOURCE_VISION) {
+        return "set 6";
+    }
+    return p->switches_source && !preflight_gps_set(p) ? "no set has GPS" : NULL;
+}
+
+static const char *judge_velocity_source(const preflight *p, const parameter_rule *rule,
+                                         int value) {
+    (void)p;
+    const char *advice = rule->aids == AIDED_HEIGHT ? "set 0" : "set 6";
+    return value == SOURCE_NONE || value == SOURCE_VISION ? NULL : advice;
+}
+
+/* A change of set resets the height and the heading to the new set's source. So a set that takes
+ * over from GPS keeps the barometer and the compass, which then also go on checking us. */
+static const char *judge_height_source(const preflight *p, const parameter_rule *rule, int value) {
+    (void)rule;
+    const bool unsafe = value == SOURCE_NONE || value == SOURCE_GPS ||
+                        (value == SOURCE_VISION && preflight_uses_gps(p));
+    return unsafe ? "set 1, barometer" : NULL;
+}
+
+static const char *judge_yaw_source(const preflight *p, const parameter_rule *rule, int value) {
+    (void)rule;
+    return value == SOURCE_COMPASS || (value == SOURCE_VISION && !preflight_uses_gps(p))
+               ? NULL
+               : "set 1, compass";
+}
+
+static const char *judge_vision_control(const preflight *p, const parameter_rule *rule, int value) {
+    (void)rule;
+    if (!(value & (EV_POSITION | EV_VELOCITY))) {
+        return "set 5";
+    }
+    return (value & EV_YAW) && preflight_uses_gps(p) ? "set 5, or EKF2_GPS_CTRL 0" : NULL;
+}
+
+/* Hold, Return or Land. 4 stops the motors. */
+static const char *judge_fence_action(const preflight *p, const parameter_rule *rule, int value) {
+    (void)p;
+    (void)rule;
+    return value == 2 || value == 3 || value == 5 ? NULL : "set 2, 3 or 5";
+}
 
 static void request(autopilot *a, const char *name) {
     mavlink_param_request_read_t read = {
@@ -76,6 +185,7 @@ void preflight_ask(preflight *p, autopilot *a) {
         p->rounds = 0;
         return;
     }
+    p->has_receiver = a->telemetry.gps.fitted;
     const bool retrying = p->rounds <= TRIES;
     if (p->rounds > 0 && fabs(now_s - p->asked_s) < (retrying ? RETRY_S : REFRESH_S)) {
         return;
@@ -119,16 +229,23 @@ void preflight_take(preflight *p, const mavlink_message_t *message) {
 }
 
 static bool applies(const preflight *p, const parameter_rule *rule) {
-    return rule->kind == p->kind && rule->advice &&
+    return rule->kind == p->kind && (rule->advice || rule->judge) &&
+           (!rule->source_set || rule->source_set == judged_set(p)) &&
            (rule->when == ALWAYS ||
             (rule->when == WITH_STICKS ? p->uses_sticks : p->sends_odometry));
+}
+
+/* What is only read bears on the verdicts on odometry. */
+static bool is_needed(const preflight *p, const parameter_rule *rule) {
+    const bool only_read = rule->source_set || (!rule->advice && !rule->judge);
+    return applies(p, rule) || (rule->kind == p->kind && only_read && p->sends_odometry);
 }
 
 bool preflight_is_complete(const preflight *p) {
     bool lacking = p->rounds == 0;
     for (size_t i = 0; i < COUNT_OF(rules); i++) {
         const bool awaited = !rules[i].optional || p->rounds < 2;
-        lacking = lacking || (applies(p, &rules[i]) && awaited && !p->known[i]);
+        lacking = lacking || (is_needed(p, &rules[i]) && awaited && !p->known[i]);
     }
     return !lacking || p->rounds > TRIES;
 }
@@ -152,12 +269,15 @@ parameter_verdict preflight_verdict(const preflight *p, size_t index,
         snprintf(text, PREFLIGHT_TEXT_SIZE, "could not read %s", rule->name);
         return PARAMETER_UNREAD;
     }
-    if (is_safe(rule, p->values[index])) {
-        snprintf(text, PREFLIGHT_TEXT_SIZE, "ok %s %g", rule->name, p->values[index]);
+    const double value = p->values[index];
+    const char *advice = rule->judge            ? rule->judge(p, rule, (int)value)
+                         : is_safe(rule, value) ? NULL
+                                                : rule->advice;
+    if (!advice) {
+        snprintf(text, PREFLIGHT_TEXT_SIZE, "ok %s %g", rule->name, value);
         return PARAMETER_SAFE;
     }
-    snprintf(text, PREFLIGHT_TEXT_SIZE, "unsafe %s %g: %s", rule->name, p->values[index],
-             rule->advice);
+    snprintf(text, PREFLIGHT_TEXT_SIZE, "unsafe %s %g: %s", rule->name, value, advice);
     return PARAMETER_UNSAFE;
 }
 
@@ -173,7 +293,6 @@ double preflight_value(const preflight *p, const char *name) {
 unsigned preflight_aided(const preflight *p) {
     const unsigned all = AIDED_POSITION | AIDED_HEIGHT | AIDED_HEADING;
     if (p->kind != AUTOPILOT_ARDUPILOT) {
-        enum { EV_POSITION = 1, EV_HEIGHT = 2, EV_VELOCITY = 4, EV_YAW = 8 };
         const double control = preflight_value(p, "EKF2_EV_CTRL");
         if (isnan(control)) {
             return p->sends_odometry ? all : 0;
@@ -186,10 +305,10 @@ unsigned preflight_aided(const preflight *p) {
     /* A switch may choose any of the three sets of sources, and telemetry does not say which. */
     unsigned aided = 0;
     for (size_t i = 0; i < COUNT_OF(rules); i++) {
-        const bool first_set = strncmp(rules[i].name, "EK3_SRC1", strlen("EK3_SRC1")) == 0;
-        const bool external = p->known[i]
-                                  ? p->values[i] == EXTERNAL_NAV && (first_set || p->sends_odometry)
-                                  : first_set && p->sends_odometry;
+        const bool first_set = rules[i].source_set == 1;
+        const bool external =
+            p->known[i] ? p->values[i] == SOURCE_VISION && (first_set || p->sends_odometry)
+                        : first_set && p->sends_odometry;
         aided |= external ? rules[i].aids : 0;
     }
     return aided;

@@ -4,13 +4,14 @@
 
 #include "flight/mavlink/autopilot.h"
 
-enum { PREFLIGHT_PARAMETERS = 32, PREFLIGHT_TEXT_SIZE = 80 };
+enum { PREFLIGHT_PARAMETERS = 40, PREFLIGHT_TEXT_SIZE = 80 };
 
-/* Start from {0} with the first two set. */
+/* Start from {0} with the first three set. */
 typedef struct {
-    bool uses_sticks, sends_odometry;
+    bool uses_sticks, sends_odometry, switches_source;
 
     autopilot_kind kind;
+    bool has_receiver;
     int rounds; /* of requests, since the link came up */
     double asked_s;
     bool known[PREFLIGHT_PARAMETERS];
@@ -39,6 +40,13 @@ parameter_verdict preflight_verdict(const preflight *p, size_t index,
 
 /* NaN if it has not been read. */
 double preflight_value(const preflight *p, const char *name);
+
+/* Whether it navigates by GPS when it has a fix. */
+bool preflight_uses_gps(const preflight *p);
+
+/* ArduPilot's first set of sources, from 1 to 3, with its position from there; 0 if none has. */
+int preflight_gps_set(const preflight *p);
+int preflight_vision_set(const preflight *p);
 
 /* What the autopilot may take from odometry, as a sum of aided_part. While we send odometry, that
  * is everything until the parameters say otherwise. */

@@ -122,14 +122,14 @@ static void take_force(telemetry *t, tango_vec3 force_body_mps2) {
     t->reading.specific_force_body_mps2 = force_body_mps2;
 }
 
-/* By the International Standard Atmosphere. */
 static void take_pressure(telemetry *t, double pressure_hpa) {
     t->reading.has_pressure_height = pressure_hpa > 0;
-    t->reading.pressure_height_m = 44330.8 * (1 - pow(pressure_hpa / 1013.25, 0.190263));
+    t->reading.pressure_height_m = aid_pressure_height_m(100 * pressure_hpa);
 }
 
 void telemetry_take(telemetry *t, const mavlink_message_t *message, double now_s) {
     t->reading = (witness_reading){0};
+    receiver_take(&t->gps, message, now_s, &t->reading);
     switch (message->msgid) {
     case MAVLINK_MSG_ID_LOCAL_POSITION_NED:
         take_local_position(t, message, now_s);

@@ -3,8 +3,7 @@
 #define TANGO_FLIGHT_MAVLINK_TELEMETRY_H
 
 #include "base/geo.h"
-#include "flight/mavlink/channel.h"
-#include "flight/supervisor/witness.h"
+#include "flight/mavlink/receiver.h"
 
 enum { AUTOPILOT_RC_CHANNELS = 18 };
 
@@ -17,6 +16,7 @@ typedef struct {
     geo_point place;
     double above_home_m;
     double place_at_s;
+    receiver gps;
 
     uint16_t rc_us[AUTOPILOT_RC_CHANNELS]; /* 0 for a channel that is not there */
     double rc_at_s;

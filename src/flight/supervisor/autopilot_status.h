@@ -19,8 +19,9 @@ typedef struct {
     bool linked; /* its heartbeat is recent; if not, the rest is ignored */
     bool px4;    /* it needs setpoints before Offboard, and returns to Offboard when they do */
     bool armed;
-    bool in_mode;  /* GUIDED or Offboard */
-    bool failsafe; /* its system status is CRITICAL or worse */
+    bool in_mode;     /* GUIDED or Offboard */
+    bool own_mission; /* AUTO or Mission: it flies a mission of its own */
+    bool failsafe;    /* its system status is CRITICAL or worse */
     landed_state landed;
 
     /* Optional. The first four apply to PX4 alone. */

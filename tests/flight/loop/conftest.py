@@ -13,14 +13,15 @@ ALLOWED = {
     "STATUSTEXT",
     "TIMESYNC",
 }
-SET_MESSAGE_INTERVAL = 511
+SET_MESSAGE_INTERVAL, REQUEST_MESSAGE, SET_EKF_SOURCE_SET = 511, 512, 42007
 
 
-def check_message(message):
+def check_message(message, switches_source):
     assert message.get_type() in ALLOWED
     assert message.get_msgbuf()[0] == 0xFD
     assert message.get_srcComponent() == 191
-    assert getattr(message, "command", SET_MESSAGE_INTERVAL) == SET_MESSAGE_INTERVAL
+    commands = {SET_MESSAGE_INTERVAL, REQUEST_MESSAGE, *[SET_EKF_SOURCE_SET] * switches_source}
+    assert getattr(message, "command", SET_MESSAGE_INTERVAL) in commands
     for value in message.to_dict().values():
         numbers = value if isinstance(value, list) else [value]
         assert all(math.isfinite(number) for number in numbers if isinstance(number, float))
@@ -31,7 +32,7 @@ def finish(flights):
         flight.close()
     for flight in flights:
         for message in flight.heard:
-            check_message(message)
+            check_message(message, "--switch-source" in flight.process.args)
 
 
 @pytest.fixture
