@@ -1,4 +1,4 @@
-"""Whole sorties from the ground: the named ones, random ones, and injected faults."""
+"""Whole sorties from the ground: the named ones, drawn ones, and injected faults."""
 
 import argparse
 import math
@@ -16,8 +16,6 @@ REMEDIES = {
     "nothing": ["--mode", "nominal"],
 }
 UNCHECKED = ["--set", "supervisor.checks=off"]
-# A stop was needless if the same flight, left alone, lands this near.
-HEALTHY_LANDING_M = 2
 
 FAULTS = {
     "Drift, 1 m/s to the side": "fault.kind=drift",
@@ -40,13 +38,14 @@ def spread(flights: Sequence[Figures], key: str, decimals: int = 2) -> str:
     return f"{statistics.median(values):.{decimals}f} ({max(values):.{decimals}f})"
 
 
-def has_landed(flight: Figures, within_m: float = math.inf) -> bool:
-    return flight["landing_error_m"] is not None and bool(flight["landing_error_m"] <= within_m)
+def has_landed(flight: Figures) -> bool:
+    """It touched down unstopped, within 2 m and 1 % of the distance flown without GPS."""
+    return bool(flight["lands"])
 
 
 def name_the_worst(title: str, flights: Sequence[Figures]) -> None:
     def outcome(flight: Figures) -> str:
-        if has_landed(flight):
+        if flight["landing_error_m"] is not None:
             return f"{flight['landing_error_m']:.2f} m"
         return " ".join([flight["ending"], *flight["stop_reasons"]])
 
@@ -68,8 +67,9 @@ class Campaign:
         return range(first, first + (self.options.seeds or usual))
 
     def needless(self, arguments: Sequence[str], stopped: Sequence[int]) -> int:
+        """How many of the stopped flights land when they are left alone."""
         left_alone = self.fly([*arguments, *UNCHECKED], stopped)
-        return sum(has_landed(flight, HEALTHY_LANDING_M) for flight in left_alone)
+        return sum(has_landed(flight) for flight in left_alone)
 
     def landings(self, scenarios: Sequence[str], seeds: range) -> None:
         figures = ["Landed", "Stopped", "Needlessly", "Landing error, m", "ATE, m"]
@@ -98,6 +98,12 @@ class Campaign:
     def random(self) -> None:
         self.landings(["random"], self.seeds(100))
 
+    def transit(self) -> None:
+        self.landings(["transit"], self.seeds(20))
+
+    def denied(self) -> None:
+        self.landings(["denied"], self.seeds(100))
+
     def faults(self) -> None:
         figures = ["Stopped", "After, s", "Flown, m", "From the path, m", "Below it, m"]
         print_header(["Fault", "Reason"], figures)
@@ -119,8 +125,10 @@ class Campaign:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tango", help="the program")
-    parser.add_argument("table", choices=["named", "random", "faults"])
-    parser.add_argument("--seeds", type=int, help="by default 20, 100 and 10")
+    parser.add_argument("table", choices=["named", "random", "transit", "denied", "faults"])
+    parser.add_argument(
+        "--seeds", type=int, help="by default 100 for drawn sorties, 10 for faults, else 20"
+    )
     parser.add_argument("--first-seed", type=int, default=1)
     parser.add_argument("--remedies", nargs="+", choices=list(REMEDIES), default=list(REMEDIES))
     parser.add_argument("--jobs", type=int, default=os.cpu_count())

@@ -7,13 +7,13 @@
 #include "analysis/report/run_folders.h"
 #include "base/array.h"
 #include "base/setting_text.h"
-#include "cli/compare_random.h"
+#include "cli/compare_sorties.h"
 #include "cli/report_output.h"
 #include "cli/sim_options.h"
 #include "cli/workers.h"
 #include "formats/run_log/run_columns.h"
 #include "sim/run/run.h"
-#include "sim/scenario/random_sortie.h"
+#include "sim/scenario/drawn_sortie.h"
 
 extern const command compare_command;
 
@@ -139,8 +139,11 @@ static int load_and_fly(comparison *c, const sim_options *chosen, const argument
         char builtin[16];
         choice_word(SCENARIO_NAMES, (int)i, builtin, sizeof builtin);
         const char *name = args->operand_count > 0 ? args->operands[i] : builtin;
-        if (strcmp(name, RANDOM_SORTIE_NAME) == 0 && !file_path_exists(name)) {
-            return command_misused(&compare_command, "random sorties are flown with --random N");
+        if (scenario_is_drawn(name)) {
+            return command_misused(&compare_command,
+                                   "%s is drawn anew for each seed, and is flown "
+                                   "without other scenarios",
+                                   name);
         }
         const int status = sim_options_load(chosen, args, name, c->first_seed, &c->scenarios[i]);
         if (status != EXIT_DONE) {
@@ -188,11 +191,19 @@ static int run(int argc, char **argv) {
     if (!sim_options_parse(&chosen, &args, argc, argv)) {
         return args.exit_status;
     }
-    if (random_count > 0 ? args.operand_count > 0 : !c.out) {
-        return command_misused(&compare_command, random_count > 0 ? "--random takes no SCENARIO"
-                                                                  : "--out is required");
+    if (random_count > 0 && args.operand_count > 0) {
+        return command_misused(&compare_command, "--random takes no SCENARIO");
     }
-    const char *usual_modes = random_count > 0 ? "nominal,guard" : "nominal,hard,soft,guard";
+    const char *drawn = random_count > 0 ? RANDOM_SORTIE_NAME : NULL;
+    if (args.operand_count == 1 && scenario_is_drawn(args.operands[0])) {
+        drawn = args.operands[0];
+    }
+    if (!drawn && !c.out) {
+        return command_misused(&compare_command, "--out is required");
+    }
+    const char *usual_modes = !drawn                                   ? "nominal,hard,soft,guard"
+                              : strcmp(drawn, RANDOM_SORTIE_NAME) == 0 ? "nominal,guard"
+                                                                       : "guard";
     if (!modes && arguments_gave(&args, "mode")) {
         c.modes[c.mode_count++] = settings.mode;
     } else if (!read_modes(&c, modes ? modes : usual_modes)) {
@@ -203,10 +214,10 @@ static int run(int argc, char **argv) {
     if (c.out && !can_write(c.out, &f)) {
         return command_failed(&compare_command, &f);
     }
-    if (random_count > 0) {
-        return compare_random(&(random_campaign){&chosen, &args, c.modes, c.mode_count,
-                                                 c.first_seed, random_count, c.jobs, c.out,
-                                                 c.as_json});
+    if (drawn) {
+        const int count = random_count > 0 ? random_count : c.seed_count;
+        return compare_sorties(&(sortie_campaign){drawn, &chosen, &args, c.modes, c.mode_count,
+                                                  c.first_seed, count, c.jobs, c.out, c.as_json});
     }
     c.scenario_count = args.operand_count > 0 ? args.operand_count : BUILTIN_SCENARIOS;
     if (run_count(&c) > REPORT_MAX_RUNS) {
@@ -229,8 +240,10 @@ const command compare_command = {
         "Without a SCENARIO or a mission it flies the five in the air. Each run is what\n"
         "`tango sim` gives for the same flags, in OUT/NAME-MODE-SEED. The table has medians\n"
         "over the seeds, and OUT/report.html has the figures.\n"
-        "--random prints how many sorties landed or were stopped, the landing error and the worst\n"
-        "seeds. It needs no --out, and writes no report.\n",
+        "`denied` and `random` are drawn from each seed. For them it prints how many landed, why\n"
+        "the others did not, the landing error and the worst seeds. They need no --out, and get "
+        "no\n"
+        "report. `denied` is flown in guard, and `random` in nominal too.\n",
     .example = "tango compare hover climb --modes nominal,guard --seeds 5 --out out/compare",
     .run = run,
 };

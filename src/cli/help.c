@@ -1,6 +1,7 @@
 #include "cli/help.h"
 
 #include <stdio.h>
+#include <string.h>
 
 #include "base/setting_text.h"
 
@@ -42,13 +43,22 @@ static void print_option(const option *o) {
     print_flag(o->name, value, o->help, o->required ? "required" : preset);
 }
 
-static void print_filter_flags(const tango_settings *settings) {
+static void print_filter_flags(const arguments *args) {
     puts("\nfilter flags:");
     print_flag("config", "FILE", "the same settings from YAML; flags win", "");
     const tango_setting_info *info = NULL;
     for (size_t i = 0; (info = tango_setting_at(i)) != NULL; i++) {
-        char preset[64];
-        setting_to_text(settings, info, preset, sizeof preset);
+        char usual[64];
+        char other[64];
+        char preset[192];
+        setting_to_text(args->settings, info, usual, sizeof usual);
+        setting_to_text(args->other_defaults ? args->other_defaults : args->settings, info, other,
+                        sizeof other);
+        if (strcmp(usual, other) == 0) {
+            snprintf(preset, sizeof preset, "%s", usual);
+        } else {
+            snprintf(preset, sizeof preset, "%s %s, else %s", other, args->other_case, usual);
+        }
         const char *number = info->kind == TANGO_SETTING_INTEGER ? "N" : "X";
         print_flag(info->key, info->choices[0] ? info->choices : number, info->help, preset);
     }
@@ -67,7 +77,7 @@ void help_print(const arguments *args) {
         print_option(&args->options[i]);
     }
     if (args->settings) {
-        print_filter_flags(args->settings);
+        print_filter_flags(args);
     }
     printf("\nexample:\n  %s\n", c->example);
 }

@@ -25,6 +25,10 @@ static void print_summary(const scenario *s, int seed, const sim_summary *summar
     print_figure("final distance from the goal", summary->final_error_m, 2, "m");
     print_figure("landing error", summary->landing_error_m, 2, "m");
     print_figure("final error of the estimate", summary->final_estimate_error_m, 2, "m");
+    print_figure("its error at touchdown", summary->touchdown_estimate_error_m, 2, "m");
+    if (summary->distance_without_gps_m > 0) {
+        print_figure("distance flown without GPS", summary->distance_without_gps_m, 1, "m");
+    }
     for (int reason = 0; reason < REASON_COUNT; reason++) {
         if (summary->stops.by_reason[reason] > 0) {
             printf("  %-32s %9u (%s)\n", "stops", summary->stops.by_reason[reason],
@@ -95,8 +99,9 @@ const command sim_command = {
     .summary = "fly a simulated drone with an estimator and the filter in the loop",
     .details =
         "SCENARIO is square, climb, high, hover or yaw, flown in the air; inspect or survey,\n"
-        "flown from take-off to landing on rough sensors; random, a sortie drawn from the\n"
-        "seed; or a YAML file. Flags override it.\n"
+        "flown from take-off to landing on rough sensors; transit, 2 km during which GPS is\n"
+        "lost; random or denied, sorties drawn from the seed, with and without GPS; or a YAML\n"
+        "file. Flags override it.\n"
         "OUT gets truth.txt, estimate.txt, log.csv, summary.json and report.html.\n"
         "A flight that ends badly is still a result: `ending` in the figures says how.\n",
     .example = "tango sim hover --mode guard --seed 1 --out out/hover",

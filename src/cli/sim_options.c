@@ -4,8 +4,7 @@
 
 #include "base/array.h"
 #include "base/setting_text.h"
-#include "formats/files/file_path.h"
-#include "sim/scenario/random_sortie.h"
+#include "sim/scenario/drawn_sortie.h"
 
 /* Each flag sets one key of the scenario. */
 static const struct {
@@ -46,6 +45,9 @@ void sim_options_table(sim_options *chosen, option rows[SIM_OPTION_COUNT]) {
 }
 
 bool sim_options_parse(sim_options *chosen, arguments *args, int argc, char **argv) {
+    chosen->from_ground = supervisor_filter_default();
+    args->other_defaults = &chosen->from_ground;
+    args->other_case = "from the ground";
     if (!arguments_parse(args, argc, argv)) {
         return false;
     }
@@ -98,10 +100,7 @@ int sim_options_load(const sim_options *chosen, const arguments *args, const cha
         return command_misused(args->command, "give --mission or --follow, not both");
     }
     fault f;
-    if (strcmp(name_or_path, RANDOM_SORTIE_NAME) == 0 &&
-        (!file_path_exists(name_or_path) || file_path_is_folder(name_or_path))) {
-        random_sortie_draw((uint64_t)seed, s);
-    } else if (!scenario_load(name_or_path, s, &f)) {
+    if (!scenario_open(name_or_path, (uint64_t)seed, s, &f)) {
         return command_failed(args->command, &f);
     }
     for (size_t i = 0; i < COUNT_OF(FLAGS); i++) {

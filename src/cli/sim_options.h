@@ -12,6 +12,7 @@ enum { SIM_OPTION_COUNT = 18 };
 typedef struct {
     const char *texts[SIM_OPTION_COUNT];
     char keys[8 * SCENARIO_MAX_PATH]; /* of every --set */
+    tango_settings from_ground;       /* the filter's defaults there, for the help */
 } sim_options;
 
 /* Empties `chosen` and fills the rows, which point into it. */
@@ -20,7 +21,7 @@ void sim_options_table(sim_options *chosen, option rows[SIM_OPTION_COUNT]);
 /* As arguments_parse, but --set may be given more than once. */
 bool sim_options_parse(sim_options *chosen, arguments *args, int argc, char **argv);
 
-/* After that: loads a scenario, or draws `random` from the seed, then applies these
+/* After that: loads a scenario, or draws a sortie from the seed, then applies these
  * flags and the filter's. Returns EXIT_DONE, or prints the message and returns the command's exit
  * status. */
 int sim_options_load(const sim_options *chosen, const arguments *args, const char *name_or_path,

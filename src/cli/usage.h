@@ -36,6 +36,9 @@ typedef struct {
     size_t min_operands, max_operands;
     /* If set, the filter flags and --config are taken too, over the defaults that it holds. */
     tango_settings *settings;
+    /* Optional, for the help: other defaults, and when they apply. */
+    const tango_settings *other_defaults;
+    const char *other_case;
 
     /* Set by arguments_parse. */
     char **operands;

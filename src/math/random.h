@@ -29,6 +29,14 @@ static inline double rng_uniform(rng *r, double low, double high) {
     return low + (high - low) * (double)(rng_next(r) >> 11U) * 0x1p-53;
 }
 
+static inline bool rng_chance(rng *r, double probability) {
+    return rng_uniform(r, 0, 1) < probability;
+}
+
+static inline double rng_either_sign(rng *r, double value) {
+    return rng_chance(r, 0.5) ? value : -value;
+}
+
 static inline double rng_normal(rng *r) {
     const double radius = sqrt(-2 * log(1 - rng_uniform(r, 0, 1)));
     return radius * cos(rng_uniform(r, 0, 2 * PI));

@@ -1,6 +1,6 @@
 # The built-in scenarios are the files of scenarios/, as C strings.
 set(builtin "")
-foreach(name square climb high hover yaw inspect survey)
+foreach(name square climb high hover yaw inspect survey transit)
   set(file ${PROJECT_SOURCE_DIR}/scenarios/${name}.yaml)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${file})
   file(READ ${file} text)
@@ -17,13 +17,14 @@ tango_module(sim
           onboard/companion.c onboard/frame_queue.c onboard/injection.c
           onboard/planner.c onboard/rig_feed.c
           results/recorder.c results/run_files.c results/true_metric.c results/score.c results/summary.c
-          scenario/gazebo_keys.c scenario/random_sortie.c
+          scenario/denied_sortie.c scenario/drawn_sortie.c scenario/gazebo_keys.c
+          scenario/random_sortie.c
           scenario/scenario_complete.c scenario/scenario_defaults.c
           scenario/scenario_file.c scenario/scenario_keys.c
           sensors/aid_models.c sensors/image_camera.c sensors/imu_model.c sensors/imu_roughness.c
           sensors/imu_stream.c sensors/track_camera.c
           vehicle/autopilot_model.c vehicle/multicopter.c vehicle/pose_spline.c vehicle/recorded_flight.c vehicle/vehicle.c
-          vehicle/witness_model.c
+          vehicle/navigator.c vehicle/witness_model.c
           world/terrain.c world/wind.c
   LIBRARIES tango_report tango_eval tango_perception tango_render tango_onboard
             tango_frame_stream tango_missions tango_trajectory_file)
@@ -38,4 +39,4 @@ else()
 endif()
 
 tango_command(sim SOURCES sim_options.c LIBRARIES tango_sim)
-tango_command(compare SOURCES compare_random.c workers.c LIBRARIES tango_sim tango_report)
+tango_command(compare SOURCES compare_sorties.c workers.c LIBRARIES tango_sim tango_report)

@@ -49,7 +49,7 @@ rig *rig_create(vehicle *craft, const scenario *s, const terrain *ground, uint64
                .roughness = imu_roughness_make(&s->imu_roughness, sensor_hz, seed),
                .stream = imu_stream_make(&s->imu_stream, sensor_hz, seed),
                .oversampling = oversampling,
-               .aids = aid_models_make(s->witness.errors, s->gps_outage, ground, seed),
+               .aids = aid_models_make(s->autopilot.witness.errors, s->gps_outage, ground, seed),
                .jitter = rng_seeded(seed, STREAM_STAMPS),
                .true_camera = scenario_true_camera(s, seed),
                .history = calloc(history_size, sizeof *r->history),

@@ -24,7 +24,7 @@ static vehicle_state state_at(vehicle *craft, int tick) {
 static void check_step(tango_vec3 from_mps, tango_vec3 to_mps, const double measured_s[3]) {
     static const double shares[3] = {0.1, 0.63, 0.9};
     vehicle *craft = airborne(from_mps, 0);
-    craft->command(craft, &(vehicle_command){to_mps, 0, false});
+    craft->command(craft, &(vehicle_command){.v_world_mps = to_mps, .yaw_rate_radps = 0});
     const tango_vec3 step_mps = vec3_sub(to_mps, from_mps);
     int reached = 0;
     for (int tick = 1; tick < 6000; tick++) {
@@ -52,7 +52,7 @@ static void steps_take_as_long_as_on_arducopter(void **unused) {
 static void tilts_to_accelerate_and_saturates(void **unused) {
     (void)unused;
     vehicle *craft = airborne(vec3(0, 0, 0), 0);
-    craft->command(craft, &(vehicle_command){vec3(0, 12, 5), 0, false});
+    craft->command(craft, &(vehicle_command){.v_world_mps = vec3(0, 12, 5), .yaw_rate_radps = 0});
     const vehicle_state s = state_at(craft, 900);
     assert_between(s.a_world_mps2.y, 2.1, 2.6); /* the drag that grows takes a little */
     assert_near(s.a_world_mps2.z, 1, 0.1);
@@ -95,7 +95,8 @@ static void rates_integrate_to_the_pose(void **unused) {
     for (int tick = 1; tick <= 3000; tick++) {
         const double t_s = tick * DT_S;
         craft->command(craft,
-                       &(vehicle_command){vec3(4 * cos(t_s), 3 * sin(2 * t_s), 1), 0.5, false});
+                       &(vehicle_command){.v_world_mps = vec3(4 * cos(t_s), 3 * sin(2 * t_s), 1),
+                                          .yaw_rate_radps = 0.5});
         const vehicle_state now = state_at(craft, tick);
         sum.a_world_mps2 = vec3_lerp(before.a_world_mps2, now.a_world_mps2, 0.5);
         sum.rate_body_radps = vec3_lerp(before.rate_body_radps, now.rate_body_radps, 0.5);

@@ -75,7 +75,7 @@ static void a_parked_vehicle_is_still_and_shows_its_biases(void **unused) {
 static double worst_miss_px(scenario s, bool model_is_true) {
     airfield field;
     hover(&field, &s);
-    rig_command(field.rig, &(vehicle_command){vec3(3, 0, 0), 1, false});
+    rig_command(field.rig, &(vehicle_command){.v_world_mps = vec3(3, 0, 0), .yaw_rate_radps = 1});
     rig_reading frame = next_frame(&field);
     while (frame.frame_t_s < 1) {
         frame = next_frame(&field);

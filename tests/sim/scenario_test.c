@@ -1,7 +1,7 @@
 #include "base/setting_text.h"
 #include "math/rotation.h"
 #include "sim/route.h"
-#include "sim/scenario/random_sortie.h"
+#include "sim/scenario/drawn_sortie.h"
 #include "sim/set_up.h"
 
 static void camera_looks_where_it_is_pitched(void **unused) {

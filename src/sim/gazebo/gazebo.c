@@ -87,7 +87,8 @@ static void steer(gazebo *g, tango_vec3 to_go_m, tango_vec3 v_mps, double yaw_ra
     const tango_vec3 toward_mps =
         vec3_limit(vec3_scale(to_go_m, HOLD_GAIN_PER_S), fmin(braking_mps, TRANSIT_MPS));
     const double turn_rad = wrap_angle(yaw_rad - quat_yaw(g->now.truth.q_world_body));
-    g->command = (vehicle_command){vec3_add(v_mps, toward_mps), clamp(turn_rad, -1, 1), false};
+    g->command = (vehicle_command){.v_world_mps = vec3_add(v_mps, toward_mps),
+                                   .yaw_rate_radps = clamp(turn_rad, -1, 1)};
 }
 
 static bool tick_until(gazebo *g, double deadline_s, fault *f) {

@@ -19,6 +19,7 @@ struct companion {
     autopilot_status status; /* as last heard */
     double heard_at_s;
 
+    bool on_own; /* the autopilot flies on its own estimate, and ties the mission */
     bool tied, has_pose, refused;
     mission_tie tie;
     mission_tie true_tie; /* of the frame delivered last */
@@ -83,6 +84,7 @@ companion *companion_create(const scenario *s, route *plan, fault *f) {
     }
     *c = (companion){.setup = s,
                      .plan = plan,
+                     .on_own = s->autopilot.flies_on == FLIES_ON_OWN,
                      .planner = planner_make(&s->mission, plan),
                      .onboard = onboard_for(s, plan, f)};
     if (!c->onboard || !frame_queue_init(&c->frames, s, f)) {
@@ -101,10 +103,12 @@ void companion_destroy(companion *c) {
     }
 }
 
+/* With an autopilot on its own estimate, a survey serves only the results until that has a
+ * position. */
 static void survey(companion *c, mission_tie tie) {
     c->tied = true;
     c->tie = tie;
-    if (c->plan) {
+    if (c->plan && !c->on_own) {
         onboard_set_tie(c->onboard, tie);
     }
 }
@@ -128,7 +132,7 @@ static void deliver(companion *c, const queued_frame *next, double t_s) {
         c->has_pose = true;
         c->true_tie = next->tie;
     }
-    if (supervisor_jumps(s) != jumps && c->progress_m == 0) {
+    if (supervisor_jumps(s) != jumps && c->progress_m == 0 && !c->on_own) {
         survey(c, next->tie);
     }
 }
@@ -178,9 +182,23 @@ static follower_command ask_planner(companion *c, double t_s, const vehicle_stat
         tie.heading_rad, tie.origin_world_m);
 }
 
+/* Until the handover. From then on the stage on board has the tie, or an outside planner keeps
+ * this. */
+static void tie_by_autopilot(companion *c, double t_s, const witness_reading *reading) {
+    tango_pose pose;
+    if (c->on_own && c->plan->from_ground && !c->status.in_mode && c->progress_m == 0 &&
+        reading->has_position && onboard_pose_at(c->onboard, t_s, &pose)) {
+        const tango_pose in_mission = {.p_world_m =
+                                           vec3_add(reading->p_local_m, route_home_m(c->plan)),
+                                       .q_world_body = reading->q_local_body};
+        c->tie = mission_tie_between(&pose, &in_mission);
+    }
+}
+
 static void hear_autopilot(companion *c, double t_s, autopilot_status status,
                            const witness_reading *reading) {
     if (reading) {
+        tie_by_autopilot(c, t_s, reading);
         c->status = status;
         c->heard_at_s = t_s;
         onboard_add_reading(c->onboard, reading, t_s);
@@ -217,9 +235,13 @@ static onboard_output step_on_board(companion *c, double t_s, const vehicle_stat
         .supervisor = {.now_s = t_s,
                        .handover = commands ? HANDOVER_OURS : HANDOVER_PILOT,
                        .autopilot = &c->status},
+        .aided = c->on_own && c->setup->autopilot.takes_odometry ? AIDED_POSITION : 0,
         .follows_mission = flies_mission(c),
         .steer_by = c->setup->navigate == NAVIGATE_TRUTH ? &by_truth : NULL};
     onboard_output out = onboard_step(c->onboard, &input);
+    if (c->on_own && out.mission.tied) {
+        c->tie = out.mission.tie;
+    }
     if (!input.follows_mission) {
         out.mission = (mission_status){.progress_m = asked.progress_m, .finished = asked.finished};
     }
@@ -239,7 +261,7 @@ control_outcome companion_step(companion *c, const vehicle_state *truth, autopil
         out.result.v_world_mps = step.nominal.v_mps;
         out.yaw_rate_radps = step.nominal.yaw_rate_radps;
     }
-    if (leads_in || (out.send && c->setup->supervisor.unchecked)) {
+    if (leads_in || (out.send && c->setup->supervisor.unchecked && !c->on_own)) {
         send_in_world_axes(c, truth, &out);
     } else if (c->plan) {
         out.result.v_world_mps = out.v_world_mps; /* what was sent is what is logged */

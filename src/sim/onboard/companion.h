@@ -32,7 +32,8 @@ void companion_destroy(companion *c);
 void companion_receive(companion *c, const estimate_frame *estimate, const tango_pose *truth);
 
 /* What lays the mission into the estimator's frame. From the ground it is taken at the first
- * estimate, as if the vehicle had been put on a surveyed spot. */
+ * estimate, as if the vehicle had been put on a surveyed spot. An autopilot that flies on its own
+ * estimate gives it instead, by its position and compass. */
 mission_tie companion_tie(const companion *c);
 
 /* Call it at the IMU's rate. It takes the frames that have arrived, and says whether a control step

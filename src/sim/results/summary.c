@@ -17,11 +17,21 @@ static const struct {
     [SIM_STOPPED] = {"stopped", "the supervisor stopped the flight"},
     [SIM_NOT_STARTED] = {"not_started", "the estimator had not started"},
     [SIM_WORLD_FAILED] = {"world_failed", "the outside simulator failed"},
+    [SIM_FAILSAFE] = {"failsafe", "the autopilot lost its position and landed in its failsafe"},
 };
 
 const char *sim_ending_name(sim_ending ending) { return ENDINGS[ending].name; }
 
 const char *sim_ending_text(sim_ending ending) { return ENDINGS[ending].text; }
+
+double sim_landing_allowance_m(double distance_without_gps_m) {
+    return 2 + 0.01 * distance_without_gps_m;
+}
+
+bool sim_summary_lands(const sim_summary *summary) {
+    return summary->ending != SIM_FAILSAFE && summary->stops.count == 0 &&
+           summary->landing_error_m <= sim_landing_allowance_m(summary->distance_without_gps_m);
+}
 
 static void put_choice(json_writer *w, const char *key, const char *choices, int index) {
     char word[16];
@@ -50,6 +60,7 @@ static void put_stops(json_writer *w, const stop_figures *stops) {
 void sim_summary_put_figures(json_writer *w, const sim_summary *summary) {
     json_put_text(w, "ending", sim_ending_name(summary->ending));
     json_put_bool(w, "arrived", summary->ending == SIM_ARRIVED);
+    json_put_bool(w, "lands", sim_summary_lands(summary));
     PUT_NUMBER(w, summary, duration_s);
     put_stops(w, &summary->stops);
 
@@ -63,6 +74,8 @@ void sim_summary_put_figures(json_writer *w, const sim_summary *summary) {
     PUT_NUMBER(w, summary, final_error_m);
     PUT_NUMBER(w, summary, landing_error_m);
     PUT_NUMBER(w, summary, final_estimate_error_m);
+    PUT_NUMBER(w, summary, touchdown_estimate_error_m);
+    PUT_NUMBER(w, summary, distance_without_gps_m);
     PUT_NUMBER(w, summary, min_altitude_m);
     PUT_NUMBER(w, summary, max_altitude_m);
 
@@ -100,7 +113,10 @@ void sim_summary_print_ending(FILE *out, const sim_summary *summary) {
                 flight_reason_text(stops->last_reason), stops->estimate_error_m);
         return;
     }
-    if (isnan(summary->landing_error_m)) {
+    if (summary->ending == SIM_FAILSAFE) {
+        fprintf(out, "%s, %.0f m from its goal,", sim_ending_text(summary->ending),
+                summary->final_error_m);
+    } else if (isnan(summary->landing_error_m)) {
         fputs(sim_ending_text(summary->ending), out);
     } else {
         fprintf(out, "the vehicle landed %.2f m from its spot", summary->landing_error_m);

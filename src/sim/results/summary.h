@@ -16,9 +16,11 @@ typedef enum {
     SIM_ESTIMATOR_FAILED,
     SIM_STRAYED, /* the hold has passed, but the vehicle is elsewhere */
     SIM_FLEW_AWAY,
-    SIM_STOPPED,     /* by the supervisor */
-    SIM_NOT_STARTED, /* the estimator, on the ground or in the rise */
-    SIM_WORLD_FAILED /* an outside simulator did */
+    SIM_STOPPED,      /* by the supervisor */
+    SIM_NOT_STARTED,  /* the estimator, on the ground or in the rise */
+    SIM_WORLD_FAILED, /* an outside simulator did */
+    SIM_FAILSAFE,     /* the autopilot lost its position, and landed */
+    SIM_ENDING_COUNT
 } sim_ending;
 
 /* A stop that ended again, as after a short gap in the frames, counts too. */
@@ -44,6 +46,8 @@ typedef struct {
     double final_error_m;          /* true distance from the goal */
     double landing_error_m;        /* true distance from the intended spot; NaN unless it landed */
     double final_estimate_error_m; /* of its position, without alignment */
+    double touchdown_estimate_error_m; /* the same, as the legs touched; NaN unless they did */
+    double distance_without_gps_m;
     double min_altitude_m, max_altitude_m;
 
     double max_speed_mps, max_nominal_speed_mps; /* as flown, and as asked for */
@@ -57,6 +61,12 @@ typedef struct {
     stop_figures stops;
     sim_ending ending;
 } sim_summary;
+
+/* How far from its spot a sortie may touch down: 2 m, and 1 % of the distance without GPS. */
+double sim_landing_allowance_m(double distance_without_gps_m);
+
+/* It touched down within that allowance, with no stop and no failsafe on the way. */
+bool sim_summary_lands(const sim_summary *summary);
 
 /* As in JSON: "arrived", "time_limit" and so on. */
 const char *sim_ending_name(sim_ending ending);

@@ -85,6 +85,11 @@ bool airfield_create(airfield *a, const scenario *s, const sim_job *job, fault *
     if (s->world != WORLD_BUILTIN && (job->link || s->mission.recording[0])) {
         return FAIL(f, "Gazebo flies its own vehicle, so it takes neither --link nor --follow");
     }
+    if (s->autopilot.flies_on == FLIES_ON_OWN &&
+        (s->world != WORLD_BUILTIN || job->link || s->mission.recording[0])) {
+        return FAIL(f, "only the built-in vehicle flies on its own estimate: with Gazebo, --link "
+                       "or --follow, add --set autopilot.flies_on=truth");
+    }
     vehicle *craft =
         s->mission.recording[0] ? follow_recording(a, s, job, f) : fly_mission(a, s, job, f);
     a->rig = craft ? rig_create(craft, s, &a->ground, job->seed, f) : NULL;

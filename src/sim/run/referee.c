@@ -14,6 +14,8 @@ static const double GOAL_RADIUS_PER_HEIGHT = 0.25;
 static const double LANDING_CALL_HEIGHT_M = 1.5;
 static const double DESCENT_LAG_S = 1;
 static const double DESCENT_BRAKE_MPS2 = 1;
+/* Unloaded legs are so much longer. */
+static const double LEG_REACH_M = 0.02;
 /* At the first waypoint, for an estimator that has not started. */
 static const double START_PATIENCE_S = 30;
 /* A stopped vehicle is watched for so long, to see that it stays stopped. */
@@ -24,6 +26,7 @@ referee referee_make(const scenario *s, const airfield *field) {
                      .field = field,
                      .landing_error_m = NAN,
                      .estimate_error_m = NAN,
+                     .touchdown_estimate_error_m = NAN,
                      .stopped_at_s = NAN,
                      .stops = {.first_s = NAN,
                                .estimate_error_m = NAN,
@@ -40,7 +43,7 @@ void referee_end(referee *r, sim_ending ending) {
 
 void referee_check_estimate(referee *r, const tango_pose *estimate, const tango_pose *truth) {
     r->estimate_error_m = vec3_distance(estimate->p_world_m, truth->p_world_m);
-    if (r->estimate_error_m >= DIVERGED_M) {
+    if (r->estimate_error_m >= DIVERGED_M && !r->in_failsafe) {
         warn_user("the estimator stopped at %.2f s: it is %g m from the truth", truth->t_s,
                   DIVERGED_M);
         referee_end(r, SIM_ESTIMATOR_FAILED);
@@ -92,8 +95,9 @@ bool referee_calls_landing(const referee *r, const vehicle_state *truth,
     const double sink_mps = fmax(0, -truth->v_world_mps.z);
     const double braking_m = sink_mps * (DESCENT_LAG_S + sink_mps / (2 * DESCENT_BRAKE_MPS2));
     const bool fenced = shown->has_position && !r->setup->supervisor.unchecked;
+    const double floor_m = fmin(0, r->setup->supervisor.fence.floor_m);
     const double height_m = fmin(terrain_clearance_m(&field->ground, truth->p_world_m),
-                                 fenced ? shown->p_local_m.z : INFINITY);
+                                 fenced ? shown->p_local_m.z - floor_m : INFINITY);
     return step->finished || (route_is_flown(field->plan, step->progress_m) &&
                               height_m - braking_m < LANDING_CALL_HEIGHT_M);
 }
@@ -117,7 +121,36 @@ static void finish_in_the_air(referee *r, const vehicle_state *truth) {
 static void finish_on_the_ground(referee *r, const vehicle_state *truth) {
     const tango_vec3 miss_m = vec3_sub(truth->p_world_m, route_goal_m(r->field->plan));
     r->landing_error_m = vec3_norm(vec3_level(miss_m));
-    referee_end(r, r->landing_error_m <= GOAL_RADIUS_M ? SIM_ARRIVED : SIM_STRAYED);
+    const bool on_own = r->setup->autopilot.flies_on == FLIES_ON_OWN;
+    const double radius_m =
+        fmax(GOAL_RADIUS_M, on_own ? sim_landing_allowance_m(r->distance_without_gps_m) : 0);
+    referee_end(r, r->landing_error_m <= radius_m ? SIM_ARRIVED : SIM_STRAYED);
+}
+
+/* A vehicle that started in the air has no legs, so its failsafe ends where it meets the ground. */
+static void watch_failsafe(referee *r, sortie_phase phase, bool touches) {
+    if (phase == SORTIE_LANDED || (touches && !r->field->start.on_ground)) {
+        referee_end(r, SIM_FAILSAFE);
+    }
+}
+
+static void measure_flight(referee *r, const vehicle_state *truth, sortie_phase phase,
+                           bool touches) {
+    const scenario *s = r->setup;
+    const route *plan = r->field->plan;
+    const double flown_m = vec3_norm(truth->v_world_mps) / s->imu_rate_hz;
+    if (truth->t_s >= s->injected.at_s) {
+        r->stops.flown_after_fault_m += flown_m;
+    }
+    if ((!s->autopilot.witness.gps || gps_is_out(s->gps_outage, truth->t_s)) &&
+        (!plan || plan->phase == ROUTE_SCORED)) {
+        r->distance_without_gps_m += flown_m;
+    }
+    r->in_failsafe |= phase == SORTIE_FAILSAFE;
+    if (touches && (phase == SORTIE_LANDING || r->in_failsafe) &&
+        isnan(r->touchdown_estimate_error_m)) {
+        r->touchdown_estimate_error_m = r->estimate_error_m;
+    }
 }
 
 static bool has_waited_for_a_start(const referee *r, double t_s) {
@@ -130,19 +163,20 @@ void referee_check(referee *r, const vehicle_state *truth, sortie_phase phase,
                    const control_outcome *step, const sim_summary *so_far) {
     const airfield *field = r->field;
     const double touching_m = field->start.on_ground ? field->start.rest_height_m : 0;
-    if (truth->t_s >= r->setup->injected.at_s) {
-        r->stops.flown_after_fault_m += vec3_norm(truth->v_world_mps) / r->setup->imu_rate_hz;
-    }
+    const double gap_m = terrain_clearance_m(&field->ground, truth->p_world_m) - touching_m;
+    const bool touches = gap_m <= 0;
+    measure_flight(r, truth, phase, gap_m <= LEG_REACH_M);
     if (!field->plan) {
         if (truth->t_s >= field->duration_s) {
             referee_end(r, SIM_ARRIVED);
         }
+    } else if (r->in_failsafe) {
+        watch_failsafe(r, phase, touches);
     } else if (phase == SORTIE_LANDED) {
         finish_on_the_ground(r, truth);
     } else if (phase == SORTIE_TAKING_OFF && has_waited_for_a_start(r, truth->t_s)) {
         referee_end(r, SIM_NOT_STARTED);
-    } else if (phase == SORTIE_GUIDED &&
-               terrain_clearance_m(&field->ground, truth->p_world_m) <= touching_m) {
+    } else if (phase == SORTIE_GUIDED && touches) {
         referee_end(r, SIM_HIT_GROUND);
     } else if (has_stayed_stopped(r, truth->t_s)) {
         referee_end(r, SIM_STOPPED);
@@ -158,6 +192,8 @@ void referee_check(referee *r, const vehicle_state *truth, sortie_phase phase,
 void referee_report(const referee *r, sim_summary *summary) {
     summary->ending = r->ending;
     summary->final_estimate_error_m = r->estimate_error_m;
+    summary->touchdown_estimate_error_m = r->touchdown_estimate_error_m;
+    summary->distance_without_gps_m = r->distance_without_gps_m;
     summary->stops = r->stops;
     summary->landing_error_m = r->landing_error_m;
 }

@@ -14,7 +14,9 @@ typedef struct {
     const scenario *setup;
     const airfield *field;
     double landing_error_m;
-    double estimate_error_m;
+    double estimate_error_m, touchdown_estimate_error_m;
+    double distance_without_gps_m;
+    bool in_failsafe;
     stop_figures stops;
     double stopped_at_s; /* NaN unless a stop is in force */
 } referee;

@@ -18,7 +18,6 @@ typedef struct {
     const scenario *setup;
     airfield field;
     autopilot_model autopilot;
-    witness_model witness;
     perception *sensing;
     injection injected;
     companion *computer;
@@ -64,14 +63,20 @@ static void take_frame(flight *run, double stamp_s, flown_frame *frame) {
 }
 
 static void control(flight *run, const vehicle_state *truth) {
-    if (!companion_poll(run->computer, truth->t_s)) {
+    const bool is_due = companion_poll(run->computer, truth->t_s);
+    const bool linked = !injection_cuts_link(&run->setup->injected, truth->t_s);
+    const odometry_sample *odometry = companion_take_odometry(run->computer);
+    if (odometry && linked) {
+        autopilot_model_odometry(&run->autopilot, odometry);
+    }
+    if (!is_due) {
         return;
     }
-    const bool linked = !injection_cuts_link(&run->setup->injected, truth->t_s);
     const vehicle_state earlier =
         rig_truth_at(run->field.rig, fmax(0, truth->t_s - WITNESS_MODEL_DELAY_S));
-    witness_reading reading = witness_model_read(&run->witness, &earlier);
-    if (gps_is_out(run->setup->gps_outage, truth->t_s)) {
+    witness_reading reading = autopilot_model_report(&run->autopilot, &earlier);
+    if (run->setup->autopilot.flies_on == FLIES_ON_TRUTH &&
+        gps_is_out(run->setup->gps_outage, truth->t_s)) {
         reading.has_position = reading.has_velocity = false;
     }
     run->latest = companion_step(run->computer, truth, autopilot_model_status(&run->autopilot),
@@ -120,6 +125,8 @@ static bool tick(flight *run, const rig_reading *reading, fault *f) {
         frame.image = reading->view.image;
         take_frame(run, reading->frame_t_s, &frame);
     }
+    autopilot_model_sense(&run->autopilot, &reading->truth, &reading->imu, reading->aids,
+                          reading->aid_count);
     control(run, &reading->truth);
     if (has_frame && !write_frame(run, &frame, f)) {
         return false;
@@ -138,9 +145,9 @@ static bool prepare(flight *run, const sim_job *job, fault *f) {
         !true_metric_init(&run->metric, s, f)) {
         return false;
     }
-    run->autopilot = autopilot_model_make(&field->start, field->planned.takeoff);
     const tango_vec3 home_m = field->plan ? route_home_m(field->plan) : vec3(0, 0, 0);
-    run->witness = witness_model_make(s->witness, home_m, job->seed);
+    run->autopilot = autopilot_model_make(&s->autopilot, &field->start, field->planned.takeoff,
+                                          home_m, job->seed);
     run->judge = referee_make(s, field);
     run->score = score_start(field->plan);
     run->sensing = perception_create((estimator_kind)s->estimator_kind, &s->estimator, f);

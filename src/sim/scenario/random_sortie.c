@@ -1,4 +1,4 @@
-#include "sim/scenario/random_sortie.h"
+#include "sim/scenario/drawn_sortie.h"
 
 #include "sim/scenario/scenario_keys.h"
 #include "sim/world/streams.h"
@@ -16,14 +16,6 @@ static const double LONGEST_HOLD_S = 120;
 static const double STRONGEST_WIND_MPS = 8;
 static const double HIGHEST_HILLS_M = 10;
 
-static bool chance(rng *random, double probability) {
-    return rng_uniform(random, 0, 1) < probability;
-}
-
-static double either_sign(rng *random, double value) {
-    return chance(random, 0.5) ? value : -value;
-}
-
 /* Even in its logarithm, so that slow legs are as common as fast ones. */
 static double draw_speed(rng *random, double fastest_mps) {
     return exp(rng_uniform(random, log(SLOWEST_MPS), log(fastest_mps)));
@@ -32,31 +24,32 @@ static double draw_speed(rng *random, double fastest_mps) {
 /* A quarter are clean, a quarter are fully rough, and the rest lie between. */
 static void draw_rig(rng *random, scenario *s) {
     scenario_set_roughness(s, clamp(rng_uniform(random, -0.5, 1.5), 0, 1));
-    s->errors.time_shift_s = either_sign(random, s->errors.time_shift_s);
-    s->errors.focal = either_sign(random, s->errors.focal);
+    s->errors.time_shift_s = rng_either_sign(random, s->errors.time_shift_s);
+    s->errors.focal = rng_either_sign(random, s->errors.focal);
     s->wind.speed_mps = rng_uniform(random, 0, STRONGEST_WIND_MPS);
     s->wind.from_deg = rng_uniform(random, 0, 360);
     s->terrain.hills_m = fmax(0, rng_uniform(random, -HIGHEST_HILLS_M, HIGHEST_HILLS_M));
 }
 
 static waypoint draw_leg(rng *random, tango_vec3 from_m, double lowest_m, double highest_m) {
-    const bool vertical = chance(random, 0.25);
+    const bool vertical = rng_chance(random, 0.25);
     waypoint to = {.speed_mps = draw_speed(random, vertical ? FASTEST_VERTICAL_MPS : FASTEST_MPS)};
     const double duration_s = rng_uniform(random, SHORTEST_LEG_S, LONGEST_LEG_S);
     const double length_m = to.speed_mps * duration_s;
-    tango_vec3 leg_m = vec3(0, 0, either_sign(random, length_m));
+    tango_vec3 leg_m = vec3(0, 0, rng_either_sign(random, length_m));
     if (!vertical) {
         leg_m = vec3_rotate_z(vec3(length_m, 0, 0), rng_uniform(random, -PI, PI));
-        if (chance(random, 0.3)) {
+        if (rng_chance(random, 0.3)) {
             leg_m.z = rng_uniform(random, -1, 1) * fmin(length_m / 3, duration_s);
         }
     }
     const tango_vec3 end_m = vec3_add(from_m, leg_m);
     to.p_world_m = vec3_limit(vec3_level(end_m), FURTHEST_M);
     to.p_world_m.z = clamp(end_m.z, lowest_m, highest_m);
-    if (chance(random, 0.35)) {
+    if (rng_chance(random, 0.35)) {
         to.hold_s = rng_uniform(random, 0, LONGEST_HOLD_S);
-        to.hold_yaw_rate_radps = chance(random, 0.3) ? rng_uniform(random, -20, 20) * PI / 180 : 0;
+        to.hold_yaw_rate_radps =
+            rng_chance(random, 0.3) ? rng_uniform(random, -20, 20) * PI / 180 : 0;
     }
     return to;
 }

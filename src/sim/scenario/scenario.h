@@ -9,11 +9,11 @@
 #include "sim/sensors/camera_setup.h"
 #include "sim/sensors/imu_roughness.h"
 #include "sim/sensors/imu_stream.h"
-#include "sim/vehicle/witness_model.h"
+#include "sim/vehicle/autopilot_model.h"
 #include "sim/world/terrain.h"
 #include "sim/world/wind.h"
 
-#define SCENARIO_NAMES "square|climb|high|hover|yaw|inspect|survey"
+#define SCENARIO_NAMES "square|climb|high|hover|yaw|inspect|survey|transit"
 enum { SCENARIO_MAX_WAYPOINTS = 256, SCENARIO_MAX_STICK_MOVES = 64 };
 
 #define NAVIGATE_CHOICES "truth|estimate"
@@ -131,7 +131,7 @@ typedef struct {
     supervisor_settings supervisor;
     int checks;            /* CHECKS_...; decides supervisor.unchecked */
     bool supervisor_given; /* the user chose one of its settings */
-    witness_setup witness;
+    autopilot_setup autopilot;
 
     uint64_t keys_given[4]; /* bit i: key i of scenario_key_at was set, so no rig changes it */
 } scenario;

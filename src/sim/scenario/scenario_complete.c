@@ -49,13 +49,20 @@ static void complete_distortion(scenario *s) {
     }
 }
 
-/* An aid that is to be fused is fitted, unless the scenario says that it is not. */
+/* An aid that is to be fused is fitted, unless the scenario says that it is not. An
+ * autopilot that flies on its own estimate always has a barometer. */
 static void complete_aids(scenario *s) {
     static const char *const fitted[AID_KINDS] = {"aids.barometer", "aids.rangefinder", "aids.gps"};
     for (aid_kind kind = 0; kind < AID_KINDS; kind++) {
         s->carries[kind] |= s->fuses[kind] && !scenario_key_given(s, fitted[kind]);
     }
-    s->carries[AID_GPS] &= s->witness.gps;
+    if (s->autopilot.flies_on == FLIES_ON_OWN) {
+        s->carries[AID_BAROMETER] = true;
+        s->carries[AID_GPS] |= !scenario_key_given(s, "aids.gps");
+        s->autopilot.witness.gps &= s->carries[AID_GPS];
+    }
+    s->autopilot.witness.gps &= s->gps_outage.from_s > 0 || isfinite(s->gps_outage.until_s);
+    s->carries[AID_GPS] &= s->autopilot.witness.gps;
     for (aid_kind kind = 0; kind < AID_KINDS; kind++) {
         s->fuses[kind] &= s->carries[kind];
     }
@@ -200,6 +207,9 @@ bool scenario_complete(scenario *s, fault *f) {
     }
     if (s->world == WORLD_GAZEBO && !gazebo_adapt(s, f)) {
         return false;
+    }
+    if (s->autopilot.flies_on == FLIES_ON_OWN && !scenario_key_given(s, "navigate")) {
+        s->navigate = NAVIGATE_ESTIMATE;
     }
     complete_aids(s);
     complete_estimator(s);

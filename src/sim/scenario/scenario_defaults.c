@@ -29,7 +29,7 @@ void scenario_set_defaults(scenario *s) {
                     .estimator = estimator_config_default(&lens),
                     .filter = tango_settings_default(),
                     .supervisor = supervisor_settings_default(),
-                    .witness = {.errors = 1, .gps = true}};
+                    .autopilot = {.takes_odometry = true, .witness = {.errors = 1, .gps = true}}};
     s->estimator.pixel_sigma_px = NAN;
     scenario_set_roughness(s, 0);
 }

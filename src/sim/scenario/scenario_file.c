@@ -158,9 +158,13 @@ static bool check_top(const yml_node *root, fault *f) {
 
 /* Everything but the base. */
 static bool read_keys(const yml_node *root, scenario *s, fault *f) {
-    const yml_node *rig = yml_get(root, "rig");
-    if (rig && !read_key(rig, &(scenario_key){.name = "rig", .kind = KEY_CHOICE}, s, f)) {
-        return false;
+    static const scenario_key choices[] = {
+        {.name = "rig"}, {.name = "navigate"}, {.name = "world"}};
+    for (const scenario_key *key = choices; key < choices + COUNT_OF(choices); key++) {
+        const yml_node *node = yml_get(root, key->name);
+        if (node && !read_key(node, key, s, f)) {
+            return false;
+        }
     }
     char section[16];
     for (int i = 0; choice_word(SECTIONS, i, section, sizeof section), section[0]; i++) {
@@ -178,8 +182,6 @@ static bool read_keys(const yml_node *root, scenario *s, fault *f) {
     }
     return read_waypoints(yml_get(root, "mission"), s, f) &&
            read_sticks(yml_get(yml_get(root, "mission"), "sticks"), &s->mission, f) &&
-           yml_choice(yml_get(root, "navigate"), NAVIGATE_CHOICES, &s->navigate, f) &&
-           yml_choice(yml_get(root, "world"), WORLD_CHOICES, &s->world, f) &&
            settings_from_yml(yml_get(root, "filter"), &s->filter, &s->filter_given, f);
 }
 

@@ -125,8 +125,11 @@ static const scenario_key KEYS[] = {
     REAL("estimator.max_condition", estimator.max_condition, 10, 1e9),
 
     CHOICE("supervisor.checks", checks, CHECKS_CHOICES),
-    REAL("autopilot.errors", witness.errors, 0, 20),
-    SWITCH("autopilot.gps", witness.gps),
+    REAL("autopilot.errors", autopilot.witness.errors, 0, 20),
+    SWITCH("autopilot.gps", autopilot.witness.gps),
+    CHOICE("autopilot.flies_on", autopilot.flies_on, FLIES_ON_CHOICES),
+    CHOICE("autopilot.switches", autopilot.switches, SWITCHES_CHOICES),
+    SWITCH("autopilot.odometry", autopilot.takes_odometry),
     REAL("autopilot.gps_until", gps_outage.from_s, 0, INFINITY),
     REAL("autopilot.gps_back", gps_outage.until_s, 0, INFINITY),
 

@@ -52,7 +52,8 @@ static bool steer(const launch *l, tango_vec3 v_mps) {
     const double turn_rad = wrap_angle(l->start->yaw_rad - quat_yaw(now->q_world_body));
     const double rate_radps =
         clamp(YAW_GAIN_PER_S * turn_rad, -MAX_YAW_RATE_RADPS, MAX_YAW_RATE_RADPS);
-    sitl_peer_command(l->peer, &(vehicle_command){v_mps, rate_radps, false});
+    sitl_peer_command(l->peer,
+                      &(vehicle_command){.v_world_mps = v_mps, .yaw_rate_radps = rate_radps});
     /* The error of the autopilot's compass turns the velocity by some degrees. */
     const double tolerance_mps = 0.3 + 0.15 * vec3_norm(v_mps);
     return fabs(turn_rad) < 0.05 && vec3_distance(now->v_world_mps, v_mps) < tolerance_mps;

@@ -169,9 +169,15 @@ static void stand(multicopter *m, double dt_s) {
 
 static void steer(multicopter *m, double dt_s) {
     const tango_vec3 wanted_mps = m->command.v_world_mps;
-    const tango_vec3 v_mps = m->state.v_world_mps;
-    const tango_vec3 across_mps2 =
-        velocity_loop_step(&m->across, vec3_level(wanted_mps), vec3_level(v_mps), dt_s);
+    const tango_vec3 v_mps = vec3_add(m->state.v_world_mps, m->command.v_error_mps);
+    tango_vec3 across_mps2 = vec3(0, 0, 0);
+    if (m->command.stays_level) {
+        m->across = (velocity_loop){.tuning = &ACROSS, .v_target_mps = vec3_level(v_mps)};
+    } else {
+        across_mps2 = vec3_rotate_z(
+            velocity_loop_step(&m->across, vec3_level(wanted_mps), vec3_level(v_mps), dt_s),
+            -m->command.yaw_error_rad);
+    }
     const tango_vec3 upward_mps2 =
         velocity_loop_step(&m->upward, vertical(wanted_mps), vertical(v_mps), dt_s);
     shape_yaw(m, dt_s);

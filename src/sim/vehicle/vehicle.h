@@ -27,6 +27,11 @@ typedef struct {
     tango_vec3 v_world_mps;
     double yaw_rate_radps; /* positive to the left */
     bool motors_off;
+    /* For the model alone: by how much the autopilot's estimate, on which its loops close, is
+     * wrong. */
+    tango_vec3 v_error_mps;
+    double yaw_error_rad;
+    bool stays_level; /* it has no position, and steers only its height */
 } vehicle_command;
 
 /* At time zero: steady level flight, or parked. */

@@ -49,9 +49,9 @@ witness_reading witness_model_read(witness_model *w, const vehicle_state *truth)
     r.p_local_m = vec3_add(p_m, error_after(w, &w->position, &POSITION_M, dt_s));
     r.v_local_mps = vec3_add_scaled(error_after(w, &w->velocity, &VELOCITY_MPS, dt_s),
                                     truth->v_world_mps, w->scale);
-    tango_vec3 turn_rad = error_after(w, &w->attitude, &ATTITUDE_RAD, dt_s);
-    turn_rad.z += w->compass_rad;
-    r.q_local_body = quat_mul(quat_exp(turn_rad), truth->q_world_body);
+    w->attitude_error_rad = error_after(w, &w->attitude, &ATTITUDE_RAD, dt_s);
+    w->attitude_error_rad.z += w->compass_rad;
+    r.q_local_body = quat_mul(quat_exp(w->attitude_error_rad), truth->q_world_body);
     r.rate_body_radps =
         vec3_add(truth->rate_body_radps, rng_normal_vec3(&w->random, errors * GYRO_NOISE_RADPS));
     r.specific_force_body_mps2 =

@@ -19,6 +19,7 @@ typedef struct {
     tango_vec3 origin_m;
     double t_s;
     double scale, compass_rad;
+    tango_vec3 attitude_error_rad; /* about the world's axes, at the last reading */
     tango_vec3 accel_bias_mps2;
     wander position, velocity, attitude, pressure;
     rng random;

@@ -1,10 +1,11 @@
-/* `tango compare --random`: many drawn sorties, and how they ended. */
-#ifndef TANGO_CLI_COMPARE_RANDOM_H
-#define TANGO_CLI_COMPARE_RANDOM_H
+/* `tango compare denied` and `random`: many drawn sorties, and how they ended. */
+#ifndef TANGO_CLI_COMPARE_SORTIES_H
+#define TANGO_CLI_COMPARE_SORTIES_H
 
 #include "cli/sim_options.h"
 
 typedef struct {
+    const char *name; /* of a drawn sortie */
     const sim_options *chosen;
     const arguments *args;
     const int *modes;
@@ -13,9 +14,9 @@ typedef struct {
     int jobs;
     const char *out; /* null: no files are kept */
     bool as_json;
-} random_campaign;
+} sortie_campaign;
 
 /* Flies every seed in every mode, prints the results, and returns the exit status. */
-int compare_random(const random_campaign *c);
+int compare_sorties(const sortie_campaign *c);
 
 #endif
