@@ -108,7 +108,8 @@ static inline void call(runner *r) {
             transcription_step(&r->window, &r->settings, V_MPS, &r->result.metric);
     } else if (r->row->kind == STREAMING) {
         r->request.t_s += FRAME_S;
-        tango_frame frame = {r->flight->poses[0], r->flight->features, r->window.feature_count};
+        tango_frame frame = {r->flight->poses[0], r->flight->features, r->window.feature_count,
+                             false};
         frame.pose.t_s = r->request.t_s;
         frame.pose.p_world_m.x = 10 * sin(0.3 * r->request.t_s);
         r->error |= tango_control_add_frame(r->control, &frame);

@@ -24,6 +24,7 @@ typedef struct {
     tango_pose pose;
     const tango_feature *features;
     size_t feature_count;
+    bool needs_no_parallax; /* as in tango_window; it holds until the next frame */
 } tango_frame;
 
 /* Input that was dropped, by cause, since tango_control_init. */

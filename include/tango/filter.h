@@ -33,6 +33,9 @@ typedef struct {
                                  measured if there are bearings */
     const double *weights;    /* [feature], for the robust metric; optional */
     const tango_pose *latest; /* the newest pose, if later than the window's; optional */
+    /* The estimator can replace its landmarks without parallax at present, because it has their
+     * depth from elsewhere. guard then adds no motion, unless its threshold is fixed. */
+    bool needs_no_parallax;
 } tango_window;
 
 /* A feature's weight, quality / (1 + (sigma / (0.1 range))^2), from the quality of its track in
@@ -60,11 +63,28 @@ typedef struct {
     double hold_left_s;
 } tango_path_point;
 
+#define TANGO_MAX_CONSTRAINTS 16
+
+/* The half-space a . v >= b on the command v. `a` may have any length. */
+typedef struct {
+    tango_vec3 a;
+    double b_mps;
+} tango_constraint;
+
+/* Borrowed for one call, so constraints and obstacles hold for that step alone. */
 typedef struct {
     double t_s; /* now, on the clock of the poses */
     tango_vec3 v_nom_mps;
-    tango_axes axes;              /* of v_nom_mps */
+    tango_axes axes;              /* of v_nom_mps and the constraints */
     const tango_path_point *path; /* null for a bare velocity stream, such as a pilot's */
+    /* They outrank parallax, and yield to the speed limits, the floor and the ceiling. If they
+     * cannot all be met the status is INFEASIBLE, and the command has a . v >= min(b, 0) for each.
+     * More than TANGO_MAX_CONSTRAINTS is TANGO_ERROR_ARGUMENT. */
+    const tango_constraint *constraints;
+    size_t constraint_count;
+    /* Points that range sensors have hit. guard keeps `clearance` from them, as from landmarks. */
+    const tango_vec3 *obstacles_world_m;
+    size_t obstacle_count;
 } tango_request;
 
 /* The command is always finite and no faster than max_speed. Other undefined values are NaN. */

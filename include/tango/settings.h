@@ -87,6 +87,8 @@ typedef struct {
     double gate_baseline; /* the estimator rejects a range of more baselines than this; 0: none */
     double gate_range_m;  /* and a landmark further away than this; 0: none */
     double ground_m;      /* world z of the start; the height above it stands in for landmarks */
+
+    double clearance_m; /* guard adds no motion toward anything this near; 0: it does not look */
 } tango_settings;
 
 TANGO_API tango_settings tango_settings_default(void);

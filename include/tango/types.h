@@ -53,17 +53,19 @@ typedef enum {
     TANGO_ERROR_CAPACITY, /* more poses or features than the object was made for */
     TANGO_ERROR_POSE,     /* a pose is not finite, or its quaternion is zero */
     TANGO_ERROR_TIME,     /* a frame is not later than the one before */
-    TANGO_ERROR_NOMINAL   /* the nominal command is not finite */
+    TANGO_ERROR_NOMINAL   /* a number of the request is not finite */
 } tango_error;
 
 typedef enum {
-    TANGO_STATUS_INACTIVE = 0,     /* the nominal command needed no change */
-    TANGO_STATUS_CORRECTED,        /* changed, and the barrier condition holds */
-    TANGO_STATUS_RELAXED,          /* the barrier condition is missed by `slack`, as allowed */
-    TANGO_STATUS_LIMITED,          /* a limit decided the command; the guarantee may be lost */
-    TANGO_STATUS_TOO_FEW_FEATURES, /* fewer usable features than min_features */
-    TANGO_STATUS_NO_PARALLAX,      /* the window is singular, so g has no direction */
-    TANGO_STATUS_STALE_DATA        /* no window, an old one, or one that is not valid */
+    TANGO_STATUS_INACTIVE = 0,        /* the nominal command needed no change */
+    TANGO_STATUS_CORRECTED,           /* changed, and the barrier condition holds */
+    TANGO_STATUS_RELAXED,             /* the barrier condition is missed by `slack`, as allowed */
+    TANGO_STATUS_LIMITED,             /* a limit decided the command; the guarantee may be lost */
+    TANGO_STATUS_TOO_FEW_FEATURES,    /* fewer usable features than min_features */
+    TANGO_STATUS_NO_PARALLAX,         /* the window is singular, so g has no direction */
+    TANGO_STATUS_STALE_DATA,          /* no window, an old one, or one that is not valid */
+    TANGO_STATUS_PARALLAX_NOT_NEEDED, /* the metric is low, and this estimator can do without */
+    TANGO_STATUS_INFEASIBLE /* constraints conflict with each other or with a higher limit */
 } tango_status;
 
 /* What a pilot should be told. Each is a bit of tango_result.warnings. */

@@ -178,7 +178,22 @@ static decision law_with_memory(tango_filter *filter, const law_input *in, tango
                                        .advised_s = result->advised_interval_s};
     result->warnings =
         tango_warnings_update(&filter->warnings, settings, &filter->parallax, &to_warnings);
+    if (w && w->needs_no_parallax) {
+        result->warnings &= ~(unsigned)(TANGO_WARNING_MOTION_NEEDED | TANGO_WARNING_PACE_IGNORED);
+    }
     return d;
+}
+
+/* A fault of the window comes before what the law decided. A lack of parallax is no fault if the
+ * estimator needs none. */
+static tango_status outcome(tango_status of_window, const law_input *in, const decision *d) {
+    if (in->usable && in->fresh->needs_no_parallax) {
+        const bool low = in->barrier->metric < d->min_metric;
+        const bool unchanged =
+            d->status == TANGO_STATUS_INACTIVE || d->status == TANGO_STATUS_NO_PARALLAX;
+        return low && unchanged ? TANGO_STATUS_PARALLAX_NOT_NEEDED : d->status;
+    }
+    return of_window == TANGO_STATUS_INACTIVE ? d->status : of_window;
 }
 
 /* Of the newest pose. Without one, guard keeps a command in body axes inside its limits by the last
@@ -237,7 +252,7 @@ tango_error tango_filter_step(tango_filter *filter, const tango_window *window,
     const law_input in = {status == TANGO_STATUS_STALE_DATA ? NULL : w,
                           &b,
                           status == TANGO_STATUS_INACTIVE || status == TANGO_STATUS_NO_PARALLAX,
-                          {request->t_s, v_nom_world, TANGO_AXES_WORLD, request->path}};
+                          {.t_s = request->t_s, .v_nom_mps = v_nom_world, .path = request->path}};
     const decision d = settings->mode == TANGO_MODE_GUARD || tango_pace_is_on(settings)
                            ? law_with_memory(filter, &in, result)
                            : memoryless_law(settings, &in);
@@ -247,7 +262,7 @@ tango_error tango_filter_step(tango_filter *filter, const tango_window *window,
     const double gamma = settings->gamma_per_s;
     result->v_body_mps = unchanged ? v_nom : mat3_apply_transposed(r, d.v_mps);
     result->v_world_mps = d.v_mps;
-    result->status = status == TANGO_STATUS_INACTIVE ? d.status : status;
+    result->status = outcome(status, &in, &d);
     result->slack = d.slack;
     result->metric = b.metric;
     result->min_metric = d.min_metric;

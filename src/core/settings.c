@@ -31,7 +31,8 @@ tango_settings tango_settings_default(void) {
                             .hold_motion = true,
                             .max_interval_s = 0.4,
                             .gate_baseline = 300,
-                            .gate_range_m = 200};
+                            .gate_range_m = 200,
+                            .clearance_m = 5};
 }
 
 bool tango_pace_is_on(const tango_settings *settings) {
@@ -88,6 +89,7 @@ static const tango_setting_info table[] = {
          "the estimator's most range over baseline; 0 for none"),
     REAL("gate_range", gate_range_m, 0, UNBOUNDED, "the estimator's range gate, m; 0 for none"),
     REAL("ground", ground_m, -1e6, 1e6, "world z of the ground, until there are landmarks, m"),
+    REAL("clearance", clearance_m, 0, 1e6, "guard: add no motion toward anything this near, m"),
 };
 
 enum { ROWS = sizeof table / sizeof table[0] };

@@ -30,6 +30,7 @@ static void empty(feature_columns *table) {
 
 void tango_sliding_clear(sliding_window *t) {
     t->pose_count = 0;
+    t->needs_no_parallax = false;
     empty(&t->tables[t->current]);
 }
 
@@ -157,6 +158,7 @@ void tango_sliding_add(sliding_window *t, const tango_frame *frame, tango_drops 
         memmove(t->poses, t->poses + 1, t->pose_count * sizeof *t->poses);
     }
     t->poses[t->pose_count++] = frame->pose;
+    t->needs_no_parallax = frame->needs_no_parallax;
     empty(x.to);
     add_listed(&x, frame, drops);
     keep_omitted(&x);
@@ -172,5 +174,6 @@ tango_window tango_sliding_window(const sliding_window *t) {
                           .landmarks_world_m = t->landmarks_world_m,
                           .bearings_body = table->any_measured ? table->bearings_body : NULL,
                           .sights = table->any_measured ? table->sights : NULL,
-                          .weights = t->weights};
+                          .weights = t->weights,
+                          .needs_no_parallax = t->needs_no_parallax};
 }

@@ -22,6 +22,7 @@ typedef struct {
     size_t window, capacity, index_size;
     tango_pose *poses;
     size_t pose_count;
+    bool needs_no_parallax; /* as the newest frame said */
     double *landmarks_world_m, *weights;
     /* Each frame is copied from one table into the other, which shifts and reorders in one go. */
     feature_columns tables[2];

@@ -27,7 +27,7 @@ static int free_control(void **memory) {
 /* Pose j with the features that it saw, listed from a different one each time. */
 static tango_error add(size_t j) {
     tango_feature features[FEATURES];
-    tango_frame frame = {s.poses[j], features, 0};
+    tango_frame frame = {.pose = s.poses[j], .features = features};
     for (size_t k = 0; k < FEATURES; k++) {
         const size_t i = (k + 7 * j) % FEATURES;
         if (!s.window.sights || s.sights[j][i]) {
@@ -115,7 +115,7 @@ static void bad_frames_are_dropped_and_counted(void **state) {
     many[2].p_world_m.z = INFINITY;
     many[3].sigma_m = NAN;
     many[4].quality = NAN;
-    const tango_frame frame = {s.poses[WINDOW + 1], many, 2 * FEATURES + 5};
+    const tango_frame frame = {s.poses[WINDOW + 1], many, 2 * FEATURES + 5, false};
     assert_int_equal(tango_control_add_frame(control, &frame), TANGO_OK);
     const tango_drops drops = tango_control_drops(control);
     const tango_drops expected = {1, 1, 3, 1, 1};

@@ -212,6 +212,32 @@ static void a_late_frame_does_not_restart_it(void **state) {
     assert_between(flight.result.metric, -2.55, -2.1);
 }
 
+static void an_estimator_that_needs_no_parallax_gets_no_motion_and_no_alarm(void **state) {
+    (void)state;
+    const tango_settings settings = guard_with(TANGO_THRESHOLD_ADAPTIVE);
+    const tango_vec3 commands_mps[] = {STILL, {0.5, 0, 0}};
+    for (size_t k = 0; k < 2; k++) {
+        toy_start(&flight, &settings, 30, commands_mps[k]);
+        flight.needs_no_parallax = true;
+        toy_step(&flight, commands_mps[k], NULL);
+        toy_fly(&flight, commands_mps[k], 2);
+        for (int i = 0; i < MINUTE / 2; i++) {
+            flight.feature_count = 10; /* so few would call for motion otherwise */
+            flight.blind = true;
+            flight.loss = 0;
+            toy_step(&flight, commands_mps[k], NULL);
+            assert_vec3_near(flight.result.v_world_mps, commands_mps[k], 0);
+            assert_int_equal(flight.result.status, TANGO_STATUS_PARALLAX_NOT_NEEDED);
+            assert_true(flight.result.metric < flight.result.min_metric);
+            assert_true(flight.result.slack == 0 && flight.result.warnings == 0);
+            assert_true(flight.result.advised_interval_s > 0.2);
+        }
+        flight.needs_no_parallax = false;
+        toy_fly(&flight, commands_mps[k], 1);
+        assert_between(vec3_distance(flight.result.v_world_mps, commands_mps[k]), 0.5, 10);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_command_with_enough_parallax_is_untouched),
@@ -221,6 +247,7 @@ int main(void) {
         cmocka_unit_test(a_hold_ends_on_its_point),
         cmocka_unit_test(a_zero_command_goes_back_to_its_point_and_stays),
         cmocka_unit_test(the_demand_follows_the_height_once_every_feature_is_lost),
+        cmocka_unit_test(an_estimator_that_needs_no_parallax_gets_no_motion_and_no_alarm),
         cmocka_unit_test(a_late_frame_does_not_restart_it),
         cmocka_unit_test(the_hold_radius_wins_and_says_so),
         cmocka_unit_test(motion_at_a_zero_command_can_be_forbidden),

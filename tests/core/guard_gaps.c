@@ -44,7 +44,7 @@ static void a_bad_pose_does_not_break_the_ramp_in_either_axes(void **state) {
         for (int i = 0; i < 20; i++) {
             s.poses[0] = (tango_pose){
                 0.05 * i, {i % 5 == 3 ? NAN : 0, 0, 60}, quat_exp(vec3(0, 0, 2)), STILL, true};
-            const tango_request request = {0.05 * i, {8, 0, 0}, (tango_axes)axes, NULL};
+            const tango_request request = {0.05 * i, {8, 0, 0}, .axes = (tango_axes)axes};
             assert_int_equal(tango_filter_step(filter, &s.window, &request, &out), TANGO_OK);
             assert_vec3_near(axes == TANGO_AXES_BODY ? out.v_body_mps : out.v_world_mps,
                              vec3(2 + 0.125 * i, 0, 0), 1e-9);
@@ -53,7 +53,7 @@ static void a_bad_pose_does_not_break_the_ramp_in_either_axes(void **state) {
 }
 
 static void repeat_step(void) {
-    const tango_request request = {flight.t_s, STILL, TANGO_AXES_WORLD, NULL};
+    const tango_request request = {flight.t_s, STILL, .axes = TANGO_AXES_WORLD};
     tango_result first;
     tango_result second;
     assert_int_equal(tango_control_step(flight.control, &request, &first), TANGO_OK);

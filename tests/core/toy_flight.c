@@ -29,7 +29,8 @@ static void advance(toy_flight *flight) {
                                 quat_unrotate(flight->attitude, flight->v_mps),
                                 !flight->omits_velocity},
                                flight->features,
-                               flight->feature_count};
+                               flight->feature_count,
+                               flight->needs_no_parallax};
     if (flight->follows_pace &&
         flight->t_s - flight->keyframe_t_s < flight->result.advised_interval_s - 1e-3) {
         assert_int_equal(tango_control_add_pose(flight->control, &frame.pose), TANGO_OK);
@@ -69,7 +70,8 @@ void toy_start(toy_flight *flight, const tango_settings *settings, double height
 }
 
 void toy_step(toy_flight *flight, tango_vec3 v_nom_mps, const tango_path_point *path) {
-    const tango_request request = {flight->t_s + flight->age_s, v_nom_mps, flight->axes, path};
+    const tango_request request = {flight->t_s + flight->age_s, v_nom_mps, flight->axes,
+                                   .path = path};
     assert_int_equal(tango_control_step(flight->control, &request, &flight->result), TANGO_OK);
     for (size_t i = flight->feature_count; i-- > 0;) {
         const tango_vec3 apart_m = vec3_sub(flight->features[i].p_world_m, flight->p_m);
@@ -78,7 +80,7 @@ void toy_step(toy_flight *flight, tango_vec3 v_nom_mps, const tango_path_point *
             flight->features[i] = flight->features[--flight->feature_count];
         }
     }
-    if (!flight->blind && has_parallax(flight)) {
+    if (!flight->blind && (flight->needs_no_parallax || has_parallax(flight))) {
         refill(flight);
     }
     advance(flight);

@@ -22,6 +22,7 @@ typedef struct {
     bool follows_pace; /* frames enter the window as advised, with poses between them */
     bool silent;       /* the estimator gives nothing */
     bool omits_velocity;
+    bool needs_no_parallax;
     tango_quat attitude;
     tango_axes axes; /* of the commands */
 

@@ -139,6 +139,7 @@ decision tango_guard_solve(guard_memory *memory, const guard_step *now, const gu
     memory->has_landmarks = memory->has_landmarks || in->usable;
     const bool acts =
         parallax_is_known(p) &&
+        !(now->window && now->window->needs_no_parallax && !is_fixed(now)) &&
         (memory->has_landmarks || (in->full && tango_demand_trusts_height(now, p, in->advised_s)));
     const demand d = tango_demand_find(now, p, acts);
     target t = choose_target(memory, now, &d);

@@ -136,6 +136,7 @@ bool tango_window_check(const tango_window *window, const tango_settings *settin
     out->interval_s = newest > 0 ? (out->t_s - poses[0].t_s) / (double)newest : 0;
     out->newest_interval_s = newest > 0 ? out->t_s - poses[newest - 1].t_s : 0;
     out->fed_poses = latest != NULL;
+    out->needs_no_parallax = window->needs_no_parallax;
     out->p_world_m = poses[newest].p_world_m;
     out->v_world_mps = cameras[newest].v_world_mps;
     out->has_velocity = newest > 0 || poses[newest].has_velocity;

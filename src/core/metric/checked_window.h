@@ -9,7 +9,8 @@ typedef struct {
     kernel_input input;
     double interval_s;        /* mean, between the window's frames; 0 for a single one */
     double newest_interval_s; /* between the last two */
-    bool fed_poses;           /* the caller gives poses between the frames */
+    bool needs_no_parallax;
+    bool fed_poses; /* the caller gives poses between the frames */
 
     /* The body at the newest pose, which may be later than the newest frame. */
     double t_s;

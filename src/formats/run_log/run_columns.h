@@ -14,7 +14,7 @@ typedef struct {
     int digits;       /* significant ones */
 } run_column;
 
-enum { RUN_COLUMN_COUNT = 38, RUN_STATUS_COUNT = TANGO_STATUS_STALE_DATA + 1 };
+enum { RUN_COLUMN_COUNT = 38, RUN_STATUS_COUNT = TANGO_STATUS_INFEASIBLE + 1 };
 extern const run_column run_columns[RUN_COLUMN_COUNT];
 
 /* Columns of words. They follow the numeric ones, and come before the status. */

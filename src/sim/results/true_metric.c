@@ -26,7 +26,7 @@ double true_metric_add(true_metric *m, const rig *source, const tango_pose *trut
     if (!estimate->keyframe) {
         return m->value;
     }
-    tango_frame frame = {*truth, m->features, 0};
+    tango_frame frame = {.pose = *truth, .features = m->features};
     for (size_t i = 0; i < estimate->persistent_count; i++) {
         tango_feature *feature = &m->features[frame.feature_count];
         feature->id = estimate->persistent[i].id;

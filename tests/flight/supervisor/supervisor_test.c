@@ -66,7 +66,7 @@ static void add_frame(bench *b) {
                 b->pose.q_world_body, vec3_add(ray, rng_normal_vec3(&b->noise, 2 / 381.0)));
         }
     }
-    supervisor_add_frame(b->s, &(tango_frame){b->pose, features, FEATURES}, b->input.now_s);
+    supervisor_add_frame(b->s, &(tango_frame){b->pose, features, FEATURES, false}, b->input.now_s);
 }
 
 static void add_fix(bench *b) {
