@@ -3,8 +3,8 @@ set(sources closed_forms.c continuity.c control.c filter.c names.c published.c s
             metric/backend.c metric/barrier.c metric/checked_window.c metric/feature_weight.c
             metric/kernel_portable.c
             pace/pace.c pace/parallax.c pace/warnings.c
-            guard/command_limits.c guard/demand.c guard/discs.c guard/guard.c guard/hold.c
-            guard/lookahead.c guard/on_path.c guard/on_stream.c guard/steering.c guard/travel.c)
+            limits/command_limits.c limits/discs.c limits/half_spaces.c
+            guard/demand.c guard/fixed.c guard/guard.c guard/hold.c guard/on_path.c guard/on_stream.c)
 
 # Each vector back end is one file, compiled for its own instruction set and chosen at run time.
 if(CMAKE_C_COMPILER_ID MATCHES "GNU|Clang")

@@ -2,6 +2,7 @@
 
 #include "core/filter_state.h"
 #include "core/sliding_window.h"
+#include "core/supervised.h"
 
 struct tango_control {
     tango_filter *filter;
@@ -114,12 +115,17 @@ tango_error tango_control_add_pose(tango_control *control, const tango_pose *pos
 
 tango_error tango_control_step(tango_control *control, const tango_request *request,
                                tango_result *result) {
+    return tango_control_step_supervised(control, request, NULL, result);
+}
+
+tango_error tango_control_step_supervised(tango_control *control, const tango_request *request,
+                                          const supervision *vehicle, tango_result *result) {
     if (!control) {
         return tango_filter_step(NULL, NULL, request, result);
     }
     tango_window window = tango_sliding_window(&control->frames);
     window.latest = control->has_latest && control->fed_poses ? &control->latest : NULL;
-    return tango_filter_step(control->filter, &window, request, result);
+    return tango_filter_step_supervised(control->filter, &window, request, vehicle, result);
 }
 
 tango_error tango_control_configure(tango_control *control, const tango_settings *settings) {

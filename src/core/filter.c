@@ -91,11 +91,19 @@ static tango_error check_call(const tango_filter *filter, const tango_window *wi
     if (!filter || !window || !request || (unsigned)request->axes > TANGO_AXES_WORLD ||
         (window->pose_count > 0 && !window->poses) ||
         (window->feature_count > 0 && !window->landmarks_world_m) ||
-        (window->stride > 0 && window->stride < window->feature_count)) {
+        (window->stride > 0 && window->stride < window->feature_count) ||
+        (request->constraint_count > 0 && !request->constraints) ||
+        request->constraint_count > TANGO_MAX_CONSTRAINTS ||
+        (request->obstacle_count > 0 && !request->obstacles_world_m)) {
         return TANGO_ERROR_ARGUMENT;
     }
     if (!vec3_is_finite(request->v_nom_mps) || (request->path && !is_usable(request->path))) {
         return TANGO_ERROR_NOMINAL;
+    }
+    for (size_t i = 0; i < request->constraint_count; i++) {
+        if (!vec3_is_usable(request->constraints[i].a) || isnan(request->constraints[i].b_mps)) {
+            return TANGO_ERROR_NOMINAL;
+        }
     }
     if (window->pose_count > filter->max_poses || window->feature_count > TANGO_MAX_FEATURES) {
         return TANGO_ERROR_CAPACITY;
@@ -125,18 +133,46 @@ static double standing_advice_s(const tango_filter *filter) {
 typedef struct {
     const checked_window *fresh; /* null when the window is stale */
     const barrier *barrier;
-    bool usable; /* the window has enough frames and features */
-    tango_request in_world;
+    bool usable;                /* the window has enough frames and features */
+    tango_request in_world;     /* with constraints from half_space() */
+    const supervision *vehicle; /* null unless it is supervised */
 } law_input;
 
-/* Every mode but guard. */
-static decision memoryless_law(const tango_settings *settings, const law_input *in) {
-    return settings->mode != TANGO_MODE_NOMINAL && in->usable
-               ? tango_published_solve(settings, in->barrier, in->in_world.v_nom_mps)
-               : tango_pass_through(settings, in->in_world.v_nom_mps);
+static decision published_law(const tango_settings *settings, const law_input *in) {
+    return tango_published_solve(settings, in->usable ? in->barrier : NULL, &in->in_world);
 }
 
-/* A step of guard, or of any mode with the pace on. Fills the pace's part of the result. */
+/* Every mode but guard, when no vehicle is supervised. The only limits are max_speed and the
+ * constraints. */
+static decision memoryless_law(const tango_settings *settings, const law_input *in) {
+    decision made = published_law(settings, in);
+    if (in->in_world.constraint_count > 0) {
+        const double any = (double)INFINITY;
+        const command_limits limits = {.max_speed_mps = settings->max_speed_mps,
+                                       .rates_mps = {-any, any},
+                                       .constraints = in->in_world.constraints,
+                                       .constraint_count = in->in_world.constraint_count,
+                                       .max_correction_mps = any,
+                                       .step_mps = any,
+                                       .step_z_mps = any};
+        bool feasible = true;
+        const tango_vec3 v_mps = tango_limits_solve(&limits, made.v_mps, &feasible);
+        if (!feasible || !vec3_equal(v_mps, made.v_mps)) {
+            made.status = feasible ? TANGO_STATUS_LIMITED : TANGO_STATUS_INFEASIBLE;
+        }
+        made.v_mps = v_mps;
+    }
+    return made;
+}
+
+/* Every mode but guard, on a supervised vehicle. */
+static decision limited_law(tango_filter *filter, const guard_step *now, const law_input *in) {
+    return tango_guard_limit(&filter->guard, now, published_law(&filter->settings, in),
+                             in->in_world.v_nom_mps);
+}
+
+/* A step of guard, of a supervised vehicle, or with the pace on. Fills the pace's part of the
+ * result. */
 static decision law_with_memory(tango_filter *filter, const law_input *in, tango_result *result) {
     const tango_settings *settings = &filter->settings;
     const checked_window *w = in->fresh;
@@ -146,8 +182,11 @@ static decision law_with_memory(tango_filter *filter, const law_input *in, tango
         forget_scene(filter);
     }
     guard_step now = {0};
-    if (guarding) {
-        now = tango_guard_begin(&filter->guard, settings, w, &c, &in->in_world);
+    if (guarding || in->vehicle) {
+        now = tango_guard_begin(&filter->guard, settings, w, &c, &in->in_world, in->vehicle);
+    }
+    if (!guarding && !tango_pace_is_on(settings)) {
+        return limited_law(filter, &now, in);
     }
     const bool full = w && w->input.pose_count >= filter->min_poses;
     if (w) {
@@ -168,7 +207,8 @@ static decision law_with_memory(tango_filter *filter, const law_input *in, tango
         &filter->parallax, in->barrier->unconfirmed,   full,
         in->usable,        result->advised_interval_s, in->in_world.v_nom_mps};
     const decision d = guarding ? tango_guard_solve(&filter->guard, &now, &to_guard, &will_move)
-                                : memoryless_law(settings, in);
+                       : in->vehicle ? limited_law(filter, &now, in)
+                                     : memoryless_law(settings, in);
     const warning_input to_warnings = {.dt_s = w ? c.dt_s : 0,
                                        .nominal_mps = in->in_world.v_nom_mps,
                                        .command_mps = d.v_mps,
@@ -187,6 +227,9 @@ static decision law_with_memory(tango_filter *filter, const law_input *in, tango
 /* A fault of the window comes before what the law decided. A lack of parallax is no fault if the
  * estimator needs none. */
 static tango_status outcome(tango_status of_window, const law_input *in, const decision *d) {
+    if (d->status == TANGO_STATUS_INFEASIBLE) {
+        return d->status;
+    }
     if (in->usable && in->fresh->needs_no_parallax) {
         const bool low = in->barrier->metric < d->min_metric;
         const bool unchanged =
@@ -211,8 +254,28 @@ static mat3 attitude(tango_filter *filter, const checked_window *w, bool in_body
     return w->r_world_body;
 }
 
+/* A supervised vehicle that is asked to stay where it is takes from a constraint only what it
+ * forbids, and none of the motion that it demands. `r` turns the request's axes into the world's.
+ */
+static void take_constraints(const tango_request *request, mat3 r, bool supervised,
+                             tango_constraint *in_world) {
+    const bool stays = supervised && (command_is_zero(request->v_nom_mps) ||
+                                      (request->path && request->path->to_stop_m <= 0));
+    for (size_t i = 0; i < request->constraint_count; i++) {
+        const tango_constraint *c = &request->constraints[i];
+        in_world[i] = half_space(mat3_apply(r, c->a), c->b_mps);
+        in_world[i].b_mps = clamp(in_world[i].b_mps, -MAX_MAGNITUDE, stays ? 0 : MAX_MAGNITUDE);
+    }
+}
+
 tango_error tango_filter_step(tango_filter *filter, const tango_window *window,
                               const tango_request *request, tango_result *result) {
+    return tango_filter_step_supervised(filter, window, request, NULL, result);
+}
+
+tango_error tango_filter_step_supervised(tango_filter *filter, const tango_window *window,
+                                         const tango_request *request, const supervision *vehicle,
+                                         tango_result *result) {
     if (!result) {
         return TANGO_ERROR_ARGUMENT;
     }
@@ -249,11 +312,16 @@ tango_error tango_filter_step(tango_filter *filter, const tango_window *window,
     const mat3 r = attitude(filter, w, in_body);
     const tango_vec3 v_nom = vec3_limit(request->v_nom_mps, MAX_MAGNITUDE);
     const tango_vec3 v_nom_world = in_body ? mat3_apply(r, v_nom) : v_nom;
-    const law_input in = {status == TANGO_STATUS_STALE_DATA ? NULL : w,
-                          &b,
-                          status == TANGO_STATUS_INACTIVE || status == TANGO_STATUS_NO_PARALLAX,
-                          {.t_s = request->t_s, .v_nom_mps = v_nom_world, .path = request->path}};
-    const decision d = settings->mode == TANGO_MODE_GUARD || tango_pace_is_on(settings)
+    tango_constraint constraints[TANGO_MAX_CONSTRAINTS];
+    if (request->constraint_count > 0) {
+        take_constraints(request, in_body ? r : mat3_identity(), vehicle != NULL, constraints);
+    }
+    law_input in = {status == TANGO_STATUS_STALE_DATA ? NULL : w, &b,
+                    status == TANGO_STATUS_INACTIVE || status == TANGO_STATUS_NO_PARALLAX, *request,
+                    vehicle};
+    in.in_world.v_nom_mps = v_nom_world;
+    in.in_world.constraints = constraints;
+    const decision d = settings->mode == TANGO_MODE_GUARD || vehicle || tango_pace_is_on(settings)
                            ? law_with_memory(filter, &in, result)
                            : memoryless_law(settings, &in);
 

@@ -25,6 +25,11 @@ struct tango_filter {
 /* For settings that tango_settings_check accepted. */
 void tango_filter_adopt(tango_filter *filter, const tango_settings *settings);
 
+/* tango_filter_step, for a vehicle as in core/supervised.h. `vehicle` may be null. */
+tango_error tango_filter_step_supervised(tango_filter *filter, const tango_window *window,
+                                         const tango_request *request, const supervision *vehicle,
+                                         tango_result *result);
+
 /* Forgets guard's commands and holds, and keeps the pace. */
 void tango_filter_release(tango_filter *filter);
 

@@ -1,15 +1,15 @@
-/* The paper's closed-form filters, `hard` and `soft`. */
+/* The paper's filters, `hard` and `soft`, and the mode `nominal`. */
 #ifndef TANGO_CORE_PUBLISHED_H
 #define TANGO_CORE_PUBLISHED_H
 
 #include "core/decision.h"
 #include "core/metric/barrier.h"
 
-/* The nominal command, scaled down to max_speed if need be. */
-decision tango_pass_through(const tango_settings *settings, tango_vec3 v_nom_mps);
-
-/* For a barrier with at least one feature. */
+/* The optimum of the paper's QP, with the request's constraints added, and scaled down to max_speed
+ * if need be. `b` is null if there is no barrier to keep. The request is in the world's axes, and
+ * its constraints are from half_space(). Scaling may break a constraint, and constraints that
+ * conflict are left out, so the limits must follow. */
 decision tango_published_solve(const tango_settings *settings, const barrier *b,
-                               tango_vec3 v_nom_world_mps);
+                               const tango_request *in_world);
 
 #endif

@@ -1,4 +1,4 @@
-#include "core/guard/discs.h"
+#include "core/limits/discs.h"
 
 #include "math/random.h"
 #include "unit.h"

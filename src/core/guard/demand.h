@@ -1,5 +1,6 @@
 /* The speed that parallax demands at the observed spacing. It comes from the steady metric, which
- * needs no motion and has none of the window's own dynamics to ring with. */
+ * needs no motion and has none of the window's own dynamics to ring with. Also the commands that
+ * reach that speed, and keep it through a turn. */
 #ifndef TANGO_CORE_GUARD_DEMAND_H
 #define TANGO_CORE_GUARD_DEMAND_H
 
@@ -36,5 +37,11 @@ double tango_demand_creep_mps(const demand *d);
 
 /* The metric that steady flight at a command would lack. */
 double tango_demand_lack(const parallax *p, double min_metric, tango_vec3 command_mps);
+
+/* Adds speed along `direction` only, so that a planner's steering keeps its gain and damping. */
+tango_vec3 tango_steer_faster(tango_vec3 level_mps, tango_vec3 direction, double speed_mps);
+
+/* The command nearest to `wanted` in direction that does not slow the vehicle below a speed. */
+tango_vec3 tango_steer_round(const guard_step *now, tango_vec3 wanted_mps, double speed_mps);
 
 #endif

@@ -1,8 +1,5 @@
 #include "core/guard/guard.h"
 
-#include "core/guard/command_limits.h"
-#include "core/guard/on_path.h"
-
 /* How many lags the model takes to accept the measured velocity. Steering by that directly would
  * close a fast loop round the vehicle's delay, and ring. */
 #define MODEL_LAGS 2.0
@@ -25,26 +22,33 @@ static void restart(guard_memory *memory, const guard_step *now, const continuit
 
 guard_step tango_guard_begin(guard_memory *memory, const tango_settings *settings,
                              const checked_window *w, const continuity *c,
-                             const tango_request *in_world) {
+                             const tango_request *in_world, const supervision *vehicle) {
     const double lag_s = settings->vehicle_lag_s;
     /* At an unknown height, any floor forbids descent and any ceiling a climb. */
     guard_step now = {.settings = settings,
                       .window = w,
                       .path = in_world->path,
-                      .slew_s = lag_s,
+                      .constraints = in_world->constraints,
+                      .constraint_count = in_world->constraint_count,
+                      .supervised = vehicle != NULL,
                       .nominal_mps = tango_limits_bound(settings, in_world->v_nom_mps),
                       .lowest_m = -MAX_MAGNITUDE,
                       .highest_m = MAX_MAGNITUDE};
-    if (memory->running && c->follows) {
-        now.dt_s = now.slew_s = c->dt_s;
+    const bool follows = memory->running && c->follows;
+    if (follows) {
+        now.dt_s = c->dt_s;
     } else {
         restart(memory, &now, c);
     }
+    const supervision alone = {.fence_rates_mps = {-(double)INFINITY, (double)INFINITY},
+                               .last_mps = memory->command_mps,
+                               .slew_s = follows ? c->dt_s : lag_s};
+    now.vehicle = vehicle ? *vehicle : alone;
     if (!c->same_world) {
         memory->hold.phase = HOLD_NONE;
         memory->stream.placed = false;
     }
-    now.command_mps = tango_limits_bound(settings, memory->command_mps);
+    now.command_mps = tango_limits_bound(settings, now.vehicle.last_mps);
     now.v_mps = vec3_lerp(memory->model_mps, now.command_mps, now.dt_s / (now.dt_s + lag_s));
     if (w) {
         const double age_s = fmax(in_world->t_s - w->t_s, 0);
@@ -101,36 +105,79 @@ static bool asks_for_rest(const guard_step *now) {
            (now->path && now->path->to_stop_m <= 0);
 }
 
-/* Without hold_motion a zero command passes at once, but for speed of guard's own, which it sheds
- * at the acceleration limit. */
-static tango_vec3 limited_command_mps(guard_memory *memory, const guard_step *now, target *t) {
+/* Outside the band it is not pushed back, which would be a take-off; it only goes no further. */
+static interval between_floor_and_ceiling(const guard_step *now, interval rates_mps) {
     const tango_settings *settings = now->settings;
-    const double shed_mps = fmax(memory->own_mps - settings->max_accel_mps2 * now->slew_s, 0);
+    const brake b = brake_vertical(settings);
+    return narrowed(rates_mps, -brake_speed_mps(b, now->lowest_m - settings->floor_m),
+                    brake_speed_mps(b, settings->ceiling_m - now->highest_m));
+}
+
+/* The commands after which the lead point can stop inside the target's radius. */
+static disc stoppable(const guard_step *now, const target *t) {
+    const double speed_mps = vec3_norm(vec3_level(now->command_mps));
+    const double span_s = brake_span_s(brake_across(now->settings), speed_mps);
+    const tango_vec3 to_centre_m = vec3_level(vec3_sub(t->centre_m, now->lead_m));
+    return (disc){vec3_scale(to_centre_m, 1 / span_s), t->radius_m / span_s};
+}
+
+static command_limits limits_of(const guard_step *now, const target *t) {
+    command_limits limits = tango_limits_from(now->settings, &now->vehicle);
+    limits.rates_mps = between_floor_and_ceiling(now, limits.rates_mps);
+    limits.constraints = now->constraints;
+    limits.constraint_count = now->constraint_count;
+    limits.nominal_mps = now->nominal_mps;
+    limits.max_correction_mps = t->max_correction_mps;
+    /* A real autopilot may not shape a step of the command: PX4 tilts as far as it can. */
+    limits.ramp_first = now->supervised;
+    /* The fence is firm in any case. As a room too, it is met within the acceleration limit. */
+    if (limits.firm_count > 0) {
+        const tango_constraint *side = &now->vehicle.fence_side;
+        limits.rooms[limits.room_count++] =
+            disc_behind(vec3_scale(side->a, -1), -side->b_mps, now->nominal_mps);
+    }
+    limits.rooms[limits.room_count++] = stoppable(now, t);
+    return limits;
+}
+
+/* Without hold_motion a zero command is not corrected. Where the cap outranks the ramp, that would
+ * drop guard's own speed in one step, so guard first sheds it at the acceleration limit. */
+static decision within_limits(guard_memory *memory, const guard_step *now, target *t,
+                              tango_vec3 request_mps) {
+    const tango_settings *settings = now->settings;
+    const double shed_mps =
+        fmax(memory->own_mps - settings->max_accel_mps2 * now->vehicle.slew_s, 0);
     const bool forbidden = !settings->hold_motion && asks_for_rest(now);
-    guard_step from = *now;
-    if (forbidden && shed_mps > 0) {
-        from.command_mps = vec3_limit(vec3_level(now->command_mps), memory->own_mps);
-        from.command_mps.z = now->nominal_mps.z;
+    const bool sheds = forbidden && shed_mps > 0 && !now->supervised;
+    if (sheds) {
         t->radius_m = (double)INFINITY;
     } else if (forbidden) {
         t->max_correction_mps = 0;
     }
-    const tango_vec3 v_mps = tango_limits_solve(&from, t);
+    command_limits limits = limits_of(now, t);
+    if (sheds) {
+        limits.last_mps = vec3_limit(vec3_level(now->command_mps), memory->own_mps);
+        limits.last_mps.z = now->nominal_mps.z;
+    }
+    bool feasible = true;
+    const tango_vec3 v_mps = tango_limits_solve(&limits, t->v_mps, &feasible);
     const double added_mps = forbidden ? 0 : level_distance_m(t->v_mps, now->nominal_mps);
     memory->own_mps = fmin(fmax(shed_mps, OWN_PER_ADDED * added_mps), vec3_norm(vec3_level(v_mps)));
-    return v_mps;
+    memory->command_mps = v_mps;
+    const bool limited = !vec3_equal(v_mps, t->v_mps) || !vec3_equal(now->nominal_mps, request_mps);
+    return (decision){.v_mps = v_mps,
+                      .status = !feasible ? TANGO_STATUS_INFEASIBLE
+                                : limited ? TANGO_STATUS_LIMITED
+                                          : TANGO_STATUS_INACTIVE};
 }
 
-static tango_status outcome(const guard_step *now, const target *t, tango_vec3 request_mps,
-                            const decision *made) {
-    if (!vec3_equal(made->v_mps, t->v_mps) || !vec3_equal(now->nominal_mps, request_mps)) {
-        return TANGO_STATUS_LIMITED;
-    }
-    if (made->slack > 0) {
+/* For a command that no limit has changed. */
+static tango_status outcome(const guard_step *now, const target *t, double slack) {
+    if (slack > 0) {
         const bool by_choice = !is_fixed(now) && t->max_correction_mps > 0;
         return by_choice ? TANGO_STATUS_RELAXED : TANGO_STATUS_LIMITED;
     }
-    return vec3_equal(made->v_mps, request_mps) ? TANGO_STATUS_INACTIVE : TANGO_STATUS_CORRECTED;
+    return vec3_equal(t->v_mps, now->nominal_mps) ? TANGO_STATUS_INACTIVE : TANGO_STATUS_CORRECTED;
 }
 
 decision tango_guard_solve(guard_memory *memory, const guard_step *now, const guard_input *in,
@@ -143,12 +190,24 @@ decision tango_guard_solve(guard_memory *memory, const guard_step *now, const gu
         (memory->has_landmarks || (in->full && tango_demand_trusts_height(now, p, in->advised_s)));
     const demand d = tango_demand_find(now, p, acts);
     target t = choose_target(memory, now, &d);
-    decision made = {.v_mps = limited_command_mps(memory, now, &t), .min_metric = d.min_metric};
+    decision made = within_limits(memory, now, &t, in->request_mps);
+    made.min_metric = d.min_metric;
     if (now->window && acts) {
         made.slack = fmax(tango_demand_lack(p, d.min_metric, made.v_mps) + in->unconfirmed, 0);
     }
-    made.status = outcome(now, &t, in->request_mps, &made);
-    memory->command_mps = made.v_mps;
+    if (made.status == TANGO_STATUS_INACTIVE) {
+        made.status = outcome(now, &t, made.slack);
+    }
     *will_move = tango_hold_can_dash(now, &d);
     return made;
+}
+
+decision tango_guard_limit(guard_memory *memory, const guard_step *now, decision of_law,
+                           tango_vec3 request_mps) {
+    target t = target_nominal(now);
+    t.v_mps = of_law.v_mps;
+    const decision made = within_limits(memory, now, &t, request_mps);
+    of_law.v_mps = made.v_mps;
+    of_law.status = made.status == TANGO_STATUS_INACTIVE ? of_law.status : made.status;
+    return of_law;
 }

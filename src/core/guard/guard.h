@@ -1,12 +1,12 @@
 /* Mode guard. Each step finds the speed that parallax demands (demand.h), forms a target that has
- * it (on_path.h, on_stream.h) and solves for the nearest command inside the limits
- * (command_limits.h). */
+ * it (target.h) and solves for the nearest command inside the limits (command_limits.h). On a
+ * supervised vehicle the other modes pass the same limits, with their own command as the target. */
 #ifndef TANGO_CORE_GUARD_GUARD_H
 #define TANGO_CORE_GUARD_GUARD_H
 
 #include "core/continuity.h"
 #include "core/decision.h"
-#include "core/guard/on_stream.h"
+#include "core/guard/target.h"
 
 /* All zero before the first step. */
 typedef struct {
@@ -19,10 +19,11 @@ typedef struct {
     stream_memory stream;
 } guard_memory;
 
-/* The first half of a step: where the vehicle is heading. `w` is null when the window is stale. */
+/* The first half of a step: where the vehicle is heading. `w` is null when the window is stale,
+ * and `vehicle` is null unless it is supervised. */
 guard_step tango_guard_begin(guard_memory *memory, const tango_settings *settings,
                              const checked_window *w, const continuity *c,
-                             const tango_request *in_world);
+                             const tango_request *in_world, const supervision *vehicle);
 
 typedef struct {
     const parallax *parallax;
@@ -35,5 +36,9 @@ typedef struct {
 /* The second half. *will_move is whether it may, and can, fetch new features as they run short. */
 decision tango_guard_solve(guard_memory *memory, const guard_step *now, const guard_input *in,
                            bool *will_move);
+
+/* The second half for any other mode. */
+decision tango_guard_limit(guard_memory *memory, const guard_step *now, decision of_law,
+                           tango_vec3 request_mps);
 
 #endif

@@ -7,17 +7,21 @@
 
 #include "core/guard/manoeuvre.h"
 #include "core/input_checks.h"
+#include "core/limits/command_limits.h"
 #include "core/metric/checked_window.h"
 
 typedef struct {
     const tango_settings *settings;
     const checked_window *window; /* null when it is stale */
     const tango_path_point *path; /* null for a bare stream */
-    double dt_s;                  /* since the last step; 0 in the first */
-    double slew_s;                /* over which the command may have changed */
-    tango_vec3 nominal_mps;       /* already inside the speed and vertical limits */
-    tango_vec3 command_mps;       /* the last one */
-    tango_vec3 v_mps;             /* from the model of the vehicle */
+    const tango_constraint *constraints;
+    size_t constraint_count;
+    bool supervised;        /* it flies a real vehicle */
+    supervision vehicle;    /* otherwise this has no fence, and guard's own last command */
+    double dt_s;            /* since the last step; 0 in the first */
+    tango_vec3 nominal_mps; /* already inside the speed and vertical limits */
+    tango_vec3 command_mps; /* the last one */
+    tango_vec3 v_mps;       /* from the model of the vehicle */
     tango_vec3 lead_m;
     /* The lead point's height from the model's velocity and from the measured one, sorted. The
      * floor is kept on the lower and the ceiling on the higher. */

@@ -1,8 +1,5 @@
 #include "core/guard/hold.h"
 
-#include "core/guard/steering.h"
-#include "tango/tuning.h"
-
 /* Shares of the estimator's capacity: a dash has worked, and features are hardly being lost. */
 #define SUPPLY_RESTORED 0.7
 #define SUPPLY_LASTING 0.9
@@ -12,7 +9,6 @@
 #define EFFORT_STEP 1.12
 /* Half a dash, over the baseline of steady flight. With 0.5 the dash would just equal it. */
 #define REACH_PER_BASELINE 0.55
-#define GENTLE_SINE 0.2  /* of the most that a climbing leg is left by, to join an orbit */
 #define MIN_RADIUS_M 1.0 /* a derived radius is never so tight that a gust reaches it */
 /* After a rest this long it goes back to the centre; sooner if features are lasting. */
 #define LONGEST_REST_S 15.0
@@ -63,42 +59,6 @@ static void enter(hold_memory *memory, hold_phase phase) {
     memory->phase = phase;
     memory->phase_s = 0;
     memory->arrived_s = 0;
-}
-
-/* A field of directions that winds onto the circle from inside and outside. */
-static tango_vec3 orbit(hold_memory *memory, const guard_step *now, const demand *d,
-                        tango_vec3 offset_m, tango_vec3 drift_mps, double most_m) {
-    const tango_settings *settings = now->settings;
-    if (memory->phase != HOLD_ORBIT) {
-        enter(memory, HOLD_ORBIT);
-        memory->turn = vec3_dot(vec3_left(offset_m), now->v_mps) < 0 ? -1 : 1;
-    }
-    /* In too small a disc it flies the fastest orbit that fits. The radius goes as speed^2. */
-    double speed_mps = d->speed_mps;
-    for (int i = 0; i < 4; i++) {
-        speed_mps *=
-            fmin(sqrt(most_m / (RADIUS_SHARE * tango_hold_room_m(settings, speed_mps))), 1);
-    }
-    const double command_mps = turning_command_mps(settings, speed_mps);
-    const double radius_m = orbit_radius_m(settings, command_mps);
-    const double distance_m = vec3_norm(offset_m);
-    tango_vec3 outward =
-        vec3_unit(distance_m > 0.01 * radius_m ? offset_m : vec3_level(now->v_mps));
-    if (vec3_dot(outward, outward) == 0) {
-        outward = vec3(1, 0, 0);
-    }
-    tango_vec3 direction = vec3_unit(vec3_add_scaled(vec3_scale(vec3_left(outward), memory->turn),
-                                                     outward, 1.5 * (1 - distance_m / radius_m)));
-    if (now->path && memory->gentle) {
-        /* A swerve would bank the camera off its features, and that asks for yet more speed. */
-        const tango_vec3 tangent = vec3_unit(vec3_level(now->path->tangent_world));
-        const double left =
-            clamp(vec3_dot(direction, vec3_left(tangent)), -GENTLE_SINE, GENTLE_SINE);
-        direction =
-            vec3_add_scaled(vec3_scale(tangent, sqrt(1 - square(left))), vec3_left(tangent), left);
-    }
-    const tango_vec3 wanted_mps = vec3_add_scaled(drift_mps, direction, speed_mps);
-    return tango_steer_round(now, tango_steer_faster(wanted_mps, direction, speed_mps), speed_mps);
 }
 
 /* The point of the rim whose run gives the most parallax. The square of the speed that a run
@@ -241,7 +201,7 @@ void tango_hold_step(hold_memory *memory, const guard_step *now, const demand *d
     }
     tango_vec3 v_mps;
     if (is_fixed(now)) {
-        v_mps = orbit(memory, now, d, offset_m, drift_mps, t->radius_m);
+        v_mps = tango_fixed_orbit(memory, now, d, offset_m, drift_mps, t->radius_m);
     } else {
         choose_phase(memory, now, d, offset_m);
         if (settings->hold_radius_m == 0) {

@@ -39,4 +39,13 @@ bool tango_hold_can_dash(const guard_step *now, const demand *d);
 /* A corridor or hold radius that the user set, less a margin, or else the one that a hold takes. */
 double tango_hold_radius_m(const guard_step *now, const demand *d, double set_m);
 
+/* The horizontal command of an orbit round a centre at -offset_m, of at most most_m in radius. */
+tango_vec3 tango_fixed_orbit(hold_memory *memory, const guard_step *now, const demand *d,
+                             tango_vec3 offset_m, tango_vec3 drift_mps, double most_m);
+
+/* Whether to leave the path now for an orbit round its stop. It joins the orbit at a tangent, since
+ * flying through the stop and turning back takes twice the radius. */
+bool tango_fixed_joins_orbit(hold_memory *hold, const guard_step *now, const demand *d,
+                             tango_vec3 *stop_m);
+
 #endif

@@ -1,6 +1,7 @@
-#include "core/guard/on_stream.h"
-
-#include "core/guard/steering.h"
+/* guard on a bare stream of velocities, from a pilot or from a planner that keeps its goal to
+ * itself. Added speed multiplies such a planner's gain, and would swing the vehicle round the goal.
+ * So a command that decays, or turns against the motion, is taken for an arrival. */
+#include "core/guard/target.h"
 #include "math/low_pass.h"
 
 /* A command that decays at k per second settles at 1 - k x DECAY_WINDOW_S of its recent speed. The

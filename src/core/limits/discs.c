@@ -1,4 +1,4 @@
-#include "core/guard/discs.h"
+#include "core/limits/discs.h"
 
 /* Points computed on a rim miss it by rounding. */
 #define RIM_TOLERANCE 1e-12

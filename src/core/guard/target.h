@@ -1,8 +1,6 @@
-/* guard on a bare stream of velocities, from a pilot or from a planner that keeps its goal to
- * itself. Added speed multiplies such a planner's gain, and would swing the vehicle round the goal.
- * So a command that decays, or turns against the motion, is taken for an arrival. */
-#ifndef TANGO_CORE_GUARD_ON_STREAM_H
-#define TANGO_CORE_GUARD_ON_STREAM_H
+/* The command that guard aims for, with a planner's path or without. Both need a fresh window. */
+#ifndef TANGO_CORE_GUARD_TARGET_H
+#define TANGO_CORE_GUARD_TARGET_H
 
 #include "core/guard/hold.h"
 
@@ -15,7 +13,7 @@ typedef struct {
     double steadiness;     /* share of the demanded speed that is added: 0 on arrival, up to 1 */
 } stream_memory;
 
-/* For a fresh window. */
+target tango_on_path_target(hold_memory *hold, const guard_step *now, const demand *d);
 target tango_on_stream_target(stream_memory *memory, hold_memory *hold, const guard_step *now,
                               const demand *d);
 
