@@ -110,6 +110,7 @@ const command step_command = {
         "  out: {\"metric\",\"f\",\"g\":[3],\"v\":[3],\"slack\",\"status\"}\n\n"
         "Poses come oldest first, and all are used. p is in the world, q is x y z w from body to\n"
         "world, and other vectors are in the body frame. \"v\" and \"bearings\" are optional.\n"
+        "\"constraints\":[{\"a\":[3],\"b\"}, ...] adds up to 16 half-spaces a . v >= b.\n"
         "A bad line is answered with {\"error\":\"...\"}, and the exit status is then 1.\n",
     .example = "tango step --mode soft < examples/windows.jsonl",
     .run = run,

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/array.h"
-#include "formats/text/json.h"
+#include "formats/window_line.h"
 #include "math/vec3.h"
 
 #define MAX_EXACT_INTEGER 9007199254740992.0
@@ -76,6 +76,7 @@ static bool parse_frame(const cJSON *root, tango_feature *features, stream_line 
     if (!json_pose(root, &line->estimate.frame.pose, f) ||
         !json_optional_number(root, "resets", 0, UINT32_MAX, &resets, f) ||
         !parse_errors(root, &line->estimate, f) ||
+        !window_line_read_no_parallax(root, &line->estimate.frame.needs_no_parallax, f) ||
         !parse_health(json_get(root, "health"), &line->estimate.health, f)) {
         return false;
     }
@@ -110,10 +111,12 @@ static bool parse_object(const cJSON *root, tango_feature *features, stream_line
     const cJSON *v_nom = json_get(root, "v_nom");
     line->has_nominal = v_nom != NULL;
     line->has_yaw_rate = json_get(root, "yaw_rate") != NULL;
-    line->has_frame = !(v_nom || line->has_yaw_rate) || json_get(root, "p") ||
-                      json_get(root, "q") || json_get(root, "features");
+    line->has_constraints = json_get(root, "constraints") != NULL;
+    line->has_frame = !(v_nom || line->has_yaw_rate || line->has_constraints) ||
+                      json_get(root, "p") || json_get(root, "q") || json_get(root, "features");
     return (!line->has_frame || parse_frame(root, features, line, f)) &&
            (!v_nom || json_vec3(v_nom, "v_nom", &line->v_nom_body_mps, f)) &&
+           window_line_read_constraints(root, &line->constraints, f) &&
            json_optional_number(root, "yaw_rate", -INFINITY, INFINITY, &line->yaw_rate_radps, f);
 }
 
@@ -163,6 +166,20 @@ static void write_features(json_writer *w, const tango_frame *frame) {
         if (vec3_is_finite(frame->features[i].p_world_m)) {
             write_feature(w, &frame->features[i]);
         }
+    }
+    json_close_array(w);
+    if (frame->needs_no_parallax) {
+        json_put_bool(w, "needs_no_parallax", true);
+    }
+}
+
+static void write_constraints(json_writer *w, const constraint_set *set) {
+    json_open_array(w, "constraints");
+    for (size_t i = 0; i < set->count; i++) {
+        json_open_object(w, NULL);
+        json_put_vec3(w, "a", set->items[i].a);
+        json_put_number(w, "b", set->items[i].b_mps);
+        json_close_object(w);
     }
     json_close_array(w);
 }
@@ -219,6 +236,9 @@ void frame_stream_write(FILE *out, const stream_line *line) {
     }
     if (line->has_nominal || line->has_yaw_rate) {
         json_put_number(&w, "yaw_rate", line->yaw_rate_radps);
+    }
+    if (line->has_constraints) {
+        write_constraints(&w, &line->constraints);
     }
     json_end(&w);
 }

@@ -4,8 +4,7 @@
 #include <string.h>
 
 #include "base/array.h"
-#include "formats/text/json.h"
-#include "math/vec3.h"
+#include "core/input_checks.h"
 
 /* Rows of `numbers`, each with a value for every feature. */
 enum { ROW_LANDMARKS = 0, ROW_WEIGHTS = 3, ROW_BEARINGS = 4 };
@@ -19,7 +18,6 @@ static bool count_items(const cJSON *list, const char *name, int limit, size_t *
            FAIL(f, "%s has %zu items, more than the limit of %d", name, *count, limit);
 }
 
-/* Leaves `value` if the key is absent. */
 static bool read_poses(window_line *line, const cJSON *poses, fault *f) {
     if (!count_items(poses, "poses", TANGO_MAX_POSES, &line->window.pose_count, f)) {
         return false;
@@ -123,16 +121,16 @@ static bool read_features(window_line *line, const cJSON *features, fault *f) {
     return true;
 }
 
-static bool read_ahead(const cJSON *points, tango_path_point *path, fault *f) {
-    if (!count_items(points, "ahead", TANGO_PATH_AHEAD, &path->ahead_count, f)) {
+static bool read_points(const cJSON *list, const char *name, int limit, tango_vec3 *points_m,
+                        size_t *count, fault *f) {
+    if (!count_items(list, name, limit, count, f)) {
         return false;
     }
-    tango_vec3 *ahead_m = path->ahead_world_m;
-    for (const cJSON *item = points->child; item; item = item->next, ahead_m++) {
-        if (!json_vec3(item, "each point ahead", ahead_m, f)) {
-            return false;
+    size_t i = 0;
+    for (const cJSON *item = list->child; item; item = item->next, i++) {
+        if (!json_vec3(item, "", &points_m[i], f)) {
+            return FAIL(f, "%s[%zu]%s", name, i, f->text);
         }
-        *ahead_m = vec3_sub(*ahead_m, path->p_world_m);
     }
     return true;
 }
@@ -146,18 +144,57 @@ static bool read_path(const cJSON *object, tango_path_point *path, fault *f) {
     path->tangent_world = vec3_unit(path->tangent_world);
     path->to_stop_m = vec3_norm(path->tangent_world) > 0 ? INFINITY : 0;
     const cJSON *ahead = json_get(object, "ahead");
-    return json_optional_number(object, "to_stop", 0, INFINITY, &path->to_stop_m, f) &&
-           (!ahead || read_ahead(ahead, path, f));
+    if (ahead && !read_points(ahead, "ahead", TANGO_PATH_AHEAD, path->ahead_world_m,
+                              &path->ahead_count, f)) {
+        return false;
+    }
+    for (size_t i = 0; i < path->ahead_count; i++) {
+        path->ahead_world_m[i] = vec3_sub(path->ahead_world_m[i], path->p_world_m);
+    }
+    return json_optional_number(object, "to_stop", 0, INFINITY, &path->to_stop_m, f);
+}
+
+bool window_line_read_constraints(const cJSON *root, constraint_set *set, fault *f) {
+    const cJSON *list = json_get(root, "constraints");
+    set->count = 0;
+    if (!list || !count_items(list, "constraints", TANGO_MAX_CONSTRAINTS, &set->count, f)) {
+        return !list;
+    }
+    size_t i = 0;
+    for (const cJSON *item = list->child; item; item = item->next, i++) {
+        tango_constraint *c = &set->items[i];
+        if (!json_vec3(json_get(item, "a"), "a", &c->a, f) ||
+            !json_number(json_get(item, "b"), "b", &c->b_mps, f) ||
+            !(vec3_is_usable(c->a) || FAIL(f, "a is longer than %g", MAX_MAGNITUDE))) {
+            return FAIL(f, "constraints[%zu]: %s", i, f->text);
+        }
+    }
+    return true;
+}
+
+bool window_line_read_no_parallax(const cJSON *root, bool *needs_no_parallax, fault *f) {
+    const cJSON *item = json_get(root, "needs_no_parallax");
+    *needs_no_parallax = cJSON_IsTrue(item);
+    return !item || cJSON_IsBool(item) || FAIL(f, "needs_no_parallax must be true or false");
 }
 
 static bool read_request(window_line *line, const cJSON *root, fault *f) {
     const size_t poses = line->window.pose_count;
     const cJSON *path = json_get(root, "path");
+    const cJSON *obstacles = json_get(root, "obstacles");
+    if (!window_line_read_constraints(root, &line->constraints, f)) {
+        return false;
+    }
     tango_request *request = &line->request;
     *request = (tango_request){.t_s = poses > 0 ? line->poses[poses - 1].t_s : 0,
-                               .path = path ? &line->path : NULL};
+                               .path = path ? &line->path : NULL,
+                               .constraints = line->constraints.items,
+                               .constraint_count = line->constraints.count,
+                               .obstacles_world_m = line->obstacles_world_m};
     return json_vec3(json_get(root, "v_nom"), "v_nom", &request->v_nom_mps, f) &&
            json_optional_number(root, "t", -INFINITY, INFINITY, &request->t_s, f) &&
+           (!obstacles || read_points(obstacles, "obstacles", WINDOW_LINE_MAX_OBSTACLES,
+                                      line->obstacles_world_m, &request->obstacle_count, f)) &&
            (!path || read_path(path, &line->path, f) || FAIL(f, "path: %s", f->text));
 }
 
@@ -168,7 +205,8 @@ bool window_line_parse(window_line *line, const char *text, fault *f) {
         root &&
         (cJSON_IsObject(root) || FAIL(f, "expected an object with poses, features and v_nom")) &&
         read_poses(line, json_get(root, "poses"), f) &&
-        read_features(line, json_get(root, "features"), f) && read_request(line, root, f);
+        read_features(line, json_get(root, "features"), f) && read_request(line, root, f) &&
+        window_line_read_no_parallax(root, &line->window.needs_no_parallax, f);
     cJSON_Delete(root);
     return is_read;
 }

@@ -2,10 +2,10 @@
 #ifndef TANGO_FORMATS_WINDOW_LINE_H
 #define TANGO_FORMATS_WINDOW_LINE_H
 
-#include "base/fault.h"
-#include "tango/filter.h"
+#include "base/constraint_set.h"
+#include "formats/text/json.h"
 
-enum { WINDOW_LINE_MAX_BYTES = 64 << 20 };
+enum { WINDOW_LINE_MAX_BYTES = 64 << 20, WINDOW_LINE_MAX_OBSTACLES = 1000 };
 
 /* Start from {0} and use it for every line, so that its memory is reused. It must not be moved. */
 typedef struct {
@@ -14,6 +14,8 @@ typedef struct {
 
     tango_pose poses[TANGO_MAX_POSES];
     tango_path_point path;
+    constraint_set constraints;
+    tango_vec3 obstacles_world_m[WINDOW_LINE_MAX_OBSTACLES];
     double *numbers; /* landmarks, weights and bearings */
     size_t number_capacity;
     uint8_t *sights;
@@ -23,5 +25,10 @@ typedef struct {
 /* Fills `window` and `request`, until the next call. The caller adds where to the fault. */
 bool window_line_parse(window_line *line, const char *text, fault *f);
 void window_line_free(window_line *line);
+
+/* The keys that the frame stream shares: "constraints" and "needs_no_parallax". Either may be
+ * absent. */
+bool window_line_read_constraints(const cJSON *root, constraint_set *set, fault *f);
+bool window_line_read_no_parallax(const cJSON *root, bool *needs_no_parallax, fault *f);
 
 #endif

@@ -20,7 +20,9 @@ static void a_line_reads_back_exactly(void **state) {
     size_t size = 0;
     FILE *out = open_memstream(&text, &size);
     frame_stream_write(out, &(stream_line){.has_frame = true,
-                                           .estimate.frame = {pose, seen, 3},
+                                           .estimate.frame = {pose, seen, 3, true},
+                                           .has_constraints = true,
+                                           .constraints = {{{{1, 0, 0.1}, -2}}, 1},
                                            .estimate.resets = 2,
                                            .has_nominal = true,
                                            .v_nom_body_mps = {1, -2, 3},
@@ -37,6 +39,10 @@ static void a_line_reads_back_exactly(void **state) {
     assert_vec3_near(line.v_nom_body_mps, vec3(1, -2, 3), 0);
     assert_near(line.yaw_rate_radps, 0.3, 0);
     assert_int_equal(line.estimate.resets, 2);
+    assert_true(line.estimate.frame.needs_no_parallax && line.has_constraints);
+    assert_int_equal(line.constraints.count, 1);
+    assert_vec3_near(line.constraints.items[0].a, vec3(1, 0, 0.1), 0);
+    assert_near(line.constraints.items[0].b_mps, -2, 0);
     assert_int_equal(line.estimate.frame.feature_count, 2);
     assert_int_equal(features[0].id, 7);
     assert_vec3_near(features[0].bearing_body, seen[0].bearing_body, 0);
@@ -82,6 +88,8 @@ static void faults_name_their_cause(void **state) {
     (void)state;
     const char *const cases[][2] = {
         {"[]", "object"},
+        {"{\"constraints\":[{\"a\":[1,0,0]}]}", "constraints[0]: b"},
+        {"{" POSE ",\"needs_no_parallax\":1}", "true or false"},
         {"{" POSE ",\"features\":3}", "features must be a list"},
         {"{" POSE ",\"health\":\"fine\"}", "health must be"},
         {"{" POSE ",\"features\":[{\"id\":1.5,\"p\":[0,0,0]}]}", "features[0]: id is 1.5"},
