@@ -28,8 +28,10 @@ tango_frame estimator_frame(const estimator_output *out) {
     const nav_state *x = &out->state;
     const tango_pose pose = {x->t_s, x->p_world_m, x->q_world_body,
                              quat_unrotate(x->q_world_body, x->v_world_mps), true};
-    return (tango_frame){
-        .pose = pose, .features = out->persistent, .feature_count = out->persistent_count};
+    return (tango_frame){.pose = pose,
+                         .features = out->persistent,
+                         .feature_count = out->persistent_count,
+                         out->needs_no_parallax};
 }
 
 bool estimator_set_interval(estimator *e, double interval_s) {
