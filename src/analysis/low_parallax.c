@@ -8,11 +8,20 @@ bool low_parallax_end(low_interval *current, low_interval *ended) {
     return ended->is_open && ended->end_s - ended->start_s >= LOW_PARALLAX_MIN_S;
 }
 
+static double metric_of(const run_row *row) {
+    return isnan(row->true_metric) ? row->metric : row->true_metric;
+}
+
+bool low_parallax_in(const run_row *row) {
+    return !(metric_of(row) >= row->min_metric) && !isnan(row->min_metric) &&
+           row->status != TANGO_STATUS_PARALLAX_NOT_NEEDED;
+}
+
 bool low_parallax_add(low_interval *current, const run_row *row, double max_spacing_s,
                       low_interval *ended) {
     const double t_s = row->t_s;
-    const double metric = isnan(row->true_metric) ? row->metric : row->true_metric;
-    if (metric >= row->min_metric || isnan(row->min_metric)) {
+    const double metric = metric_of(row);
+    if (!low_parallax_in(row)) {
         return t_s - current->end_s >= LOW_PARALLAX_GAP_S && low_parallax_end(current, ended);
     }
     if (!current->is_open) {

@@ -16,8 +16,11 @@ typedef struct {
     bool is_open;
 } low_interval;
 
-/* True if this frame has ended an interval, which is then in *ended. A frame without a metric has
- * no features, and is low; one without a threshold was not judged, and is not. */
+/* A frame without a metric has no features, and is low. One without a threshold was not judged, and
+ * is not; nor is one whose estimator needs no parallax. */
+bool low_parallax_in(const run_row *row);
+
+/* True if this frame has ended an interval, which is then in *ended. */
 bool low_parallax_add(low_interval *current, const run_row *row, double max_spacing_s,
                       low_interval *ended);
 

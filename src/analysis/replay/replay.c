@@ -153,7 +153,7 @@ bool replay_run(const frame_source *source, const replay_options *options, FILE 
         return false;
     }
     run_info info = run_info_make(RUN_SOURCE_REPLAY, options->name, options->settings.mode, 0);
-    info.pace = run_pace_of(&options->settings);
+    run_info_set_filter(&info, &options->settings);
     run_log_write_header(log, &info);
     replay r = {.control = heap.control,
                 .settings = options->settings,

@@ -13,7 +13,8 @@ function(join_files variable)
 endfunction()
 join_files(PAGE_STYLE ${DYGRAPHS_DIR}/dygraph.min.css page/page.css)
 join_files(PAGE_LIBRARY ${DYGRAPHS_DIR}/dygraph.min.js)
-join_files(PAGE_SCRIPT page/elements.js page/charts.js page/paths.js page/frames.js page/page.js)
+join_files(PAGE_SCRIPT page/elements.js page/figures.js page/charts.js page/timeline.js
+           page/paths.js page/frames.js page/page.js)
 set(page ${CMAKE_CURRENT_BINARY_DIR}/page.html)
 configure_file(page/page.html ${page} @ONLY)
 
@@ -23,7 +24,8 @@ set_source_files_properties(report.c PROPERTIES
   COMPILE_DEFINITIONS "REPORT_PAGE=\"${page}\";REPORT_PAGE_HASH=\"${page_hash}\"")
 
 tango_module(report
-  SOURCES campaign.c camera_frames.c digest.c report.c results.c run_folders.c series.c verdict.c
+  SOURCES campaign.c camera_frames.c digest.c report.c results.c run_facts.c run_folders.c series.c
+          timeline.c verdict.c
   LIBRARIES tango_low_parallax tango_supervisor tango_formats tango_base)
 
 tango_command(report SOURCES report_output.c LIBRARIES tango_report)

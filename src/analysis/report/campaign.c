@@ -21,7 +21,8 @@ const char *const campaign_figure_keys[FIGURE_COUNT] = {
     [FIGURE_METRIC_KEPT] = "metric_kept_fraction",
     [FIGURE_DURATION] = "duration_s",
     [FIGURE_ESTIMATOR_TIME] = "estimator_ms_per_frame",
-    [FIGURE_LANDING_ERROR] = "landing_error_m"};
+    [FIGURE_LANDING_ERROR] = "landing_error_m",
+    [FIGURE_WITHOUT_GPS] = "distance_without_gps_m"};
 
 const char *const campaign_setup_keys[SETUP_COUNT] = {"navigate", "camera", "estimator"};
 

@@ -27,6 +27,7 @@ typedef enum {
     FIGURE_DURATION,
     FIGURE_ESTIMATOR_TIME,
     FIGURE_LANDING_ERROR,
+    FIGURE_WITHOUT_GPS,
     FIGURE_COUNT
 } campaign_figure;
 

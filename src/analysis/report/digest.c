@@ -4,20 +4,17 @@
 #include <string.h>
 
 #include "analysis/low_parallax.h"
+#include "analysis/report/report_files.h"
 #include "analysis/report/series.h"
 #include "analysis/report/verdict.h"
+#include "formats/files/file_path.h"
 #include "formats/run_log/run_columns.h"
 #include "formats/run_log/run_reader.h"
 #include "math/vec3.h"
 
-enum { MAX_INTERVALS = 5000, MAX_STATES = 200 };
+enum { MAX_INTERVALS = 5000 };
 
-static const double RATE_SMOOTHING_S = 0.5;
-
-typedef struct {
-    double t_s;
-    char word[96];
-} state_change;
+static const double SMOOTHING_S = 0.5;
 
 typedef struct {
     series series;
@@ -26,13 +23,12 @@ typedef struct {
     double elapsed_s;  /* a clock that steps back adds nothing */
     size_t statuses[RUN_STATUS_COUNT];
     bool has_estimate;
-    double triangulated_per_s;
+    double triangulated_per_s, rejected;
     low_interval current;
     low_interval intervals[MAX_INTERVALS];
     size_t interval_count; /* may be more than are kept */
-    verdict_facts facts;
-    state_change states[MAX_STATES];
-    size_t state_count;
+    run_facts facts;
+    timeline timeline;
 } digest;
 
 static void keep_interval(digest *d, const low_interval *ended) {
@@ -40,18 +36,12 @@ static void keep_interval(digest *d, const low_interval *ended) {
         d->intervals[d->interval_count] = *ended;
     }
     d->interval_count++;
-    verdict_add_low(&d->facts, ended);
+    run_facts_add_low(&d->facts, ended);
 }
 
-static void note_state(digest *d, const run_row *row) {
-    if (!row->state || d->state_count == MAX_STATES) {
-        return;
-    }
-    state_change *change = &d->states[d->state_count];
-    change->t_s = row->t_s;
-    snprintf(change->word, sizeof change->word, row->reason ? "%s (%s)" : "%s", row->state,
-             row->reason);
-    d->state_count += d->state_count == 0 || strcmp(change->word, change[-1].word) != 0;
+static double smooth(double *mean, double value, double share) {
+    *mean += isnan(value) ? 0 : share * (value - *mean);
+    return isnan(value) ? value : *mean;
 }
 
 static void add_row(digest *d, run_row *row) {
@@ -63,16 +53,15 @@ static void add_row(digest *d, run_row *row) {
     d->last_raw_s = row->t_s;
     row->t_s = d->elapsed_s;
 
-    /* Features come in bursts, which frame by frame draw as a solid block. This is a fading mean of
-     * the time so far, which needs no run-up. */
-    if (!isnan(row->triangulated) && dt_s > 0) {
-        const double share =
-            expm1(-dt_s / RATE_SMOOTHING_S) / expm1(-d->elapsed_s / RATE_SMOOTHING_S);
-        d->triangulated_per_s += share * (row->triangulated / dt_s - d->triangulated_per_s);
-    }
-    row->triangulated = isnan(row->triangulated) ? NAN : d->triangulated_per_s;
+    /* Features come in bursts, which frame by frame draw as a solid block. These are fading means
+     * of the time so far, which need no run-up. */
+    const double share =
+        dt_s > 0 ? expm1(-dt_s / SMOOTHING_S) / expm1(-d->elapsed_s / SMOOTHING_S) : 0;
+    row->triangulated =
+        smooth(&d->triangulated_per_s, row->triangulated / (dt_s > 0 ? dt_s : 1), share);
+    row->rejected = smooth(&d->rejected, row->rejected, share);
 
-    verdict_add_row(&d->facts, row, dt_s);
+    run_facts_add_row(&d->facts, row, dt_s, &d->timeline);
     series_add(&d->series, row);
     if (row->status >= 0) {
         d->statuses[row->status]++;
@@ -84,7 +73,7 @@ static void add_row(digest *d, run_row *row) {
         low_parallax_add(&d->current, row, tango_settings_default().max_interval_s, &ended)) {
         keep_interval(d, &ended);
     }
-    note_state(d, row);
+    timeline_add_row(&d->timeline, row);
 }
 
 static bool read_log(digest *d, const char *folder, fault *f) {
@@ -120,21 +109,36 @@ static void put_lists(json_writer *w, const digest *d) {
         json_close_array(w);
     }
     json_close_array(w);
-    json_open_array(w, "states");
-    for (size_t i = 0; i < d->state_count; i++) {
-        json_open_array(w, NULL);
-        json_put_number(w, NULL, d->states[i].t_s);
-        json_put_text(w, NULL, d->states[i].word);
-        json_close_array(w);
+    timeline_put_json(w, &d->timeline);
+}
+
+/* What `tango vio` found of the sensors, in its own sentences. */
+static bool put_findings(json_writer *w, const campaign_run *run, fault *f) {
+    file_path file;
+    if (!file_path_join(&file, run->folder, REPORT_SUMMARY_FILE, f)) {
+        return false;
+    }
+    if (run->info.source != RUN_SOURCE_VIO || !file_path_exists(file.text)) {
+        return true;
+    }
+    cJSON *summary = json_load(file.text, f);
+    const cJSON *finding = NULL;
+    json_open_array(w, "findings");
+    cJSON_ArrayForEach(finding, json_get(summary, "findings")) {
+        json_put_text(w, NULL, cJSON_GetStringValue(finding));
     }
     json_close_array(w);
-    json_put_bool(w, "more_states", d->state_count == MAX_STATES);
+    const bool ok = summary != NULL;
+    cJSON_Delete(summary);
+    return ok;
 }
 
 bool digest_put_log(json_writer *w, const campaign_run *run, fault *f) {
     digest *d = calloc(1, sizeof *d);
-    const bool ok = d ? read_log(d, run->folder, f) : FAIL(f, "out of memory");
+    const bool ok =
+        d ? read_log(d, run->folder, f) && put_findings(w, run, f) : FAIL(f, "out of memory");
     if (ok) {
+        json_put_text(w, "settings", run->info.settings);
         json_put_count(w, "rows", d->series.rows);
         json_put_number(w, "start_s", d->start_s);
         json_put_number(w, "duration_s", d->elapsed_s);

@@ -1,7 +1,7 @@
 /* A run folder holds log.csv (formats/run_log/run_log.h), and may hold:
  *
  *   summary.json  one JSON object: what `tango sim --json` prints, for the table. A simulated
- *                 run must have it.
+ *                 run must have it. From `tango vio` it has "findings", a list of sentences.
  *   frames.jsonl  a few camera frames, from report_write_frame. */
 #ifndef TANGO_ANALYSIS_REPORT_REPORT_FILES_H
 #define TANGO_ANALYSIS_REPORT_REPORT_FILES_H

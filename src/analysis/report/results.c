@@ -23,6 +23,7 @@ static const result_row rows[] = {
     {"", ROW_HEADING, FIGURE_COUNT, 0},
     {"Distance flown, m", ROW_MEDIAN, FIGURE_DISTANCE, 1},
     {"  over nominal, %", ROW_OVER_NOMINAL, FIGURE_DISTANCE, 1},
+    {"  without GPS, m", ROW_MEDIAN, FIGURE_WITHOUT_GPS, 1},
     {"Drift, %", ROW_MEDIAN, FIGURE_DRIFT, 3},
     {"RPE over 1 s, m", ROW_MEDIAN, FIGURE_RPE, 3},
     {"ATE, m", ROW_MEDIAN, FIGURE_ATE, 3},
@@ -55,6 +56,11 @@ static bool shows_row(const campaign_scene *scene, const result_row *row) {
         }
         /* A nominal flight that was cut short is no measure of extra distance. */
         return filtered > 0 && campaign_arrivals(scene->variants[VARIANT_NOMINAL]) > 0;
+    }
+    if (row->figure == FIGURE_WITHOUT_GPS) { /* it says something only if a part had GPS */
+        const double *figures = scene->first->figures;
+        return figures[FIGURE_WITHOUT_GPS] > 0 &&
+               figures[FIGURE_WITHOUT_GPS] < 0.95 * figures[FIGURE_DISTANCE];
     }
     size_t landings = 0;
     for (size_t variant = 0; variant < VARIANT_COUNT; variant++) {

@@ -31,6 +31,7 @@ static bool keeps_ends(size_t channel) {
     }
     const size_t at = run_columns[channel].offset;
     return at == offsetof(run_row, t_s) ||
+           (at >= offsetof(run_row, p_autopilot_m) && at < offsetof(run_row, mismatch)) ||
            (at >= offsetof(run_row, p_m) && at < offsetof(run_row, path_error_m));
 }
 

@@ -3,87 +3,15 @@
 #include <stdarg.h>
 #include <string.h>
 
-#include "flight/supervisor/flight_state.h"
 #include "math/vec3.h"
 
-/* The estimate is astray beyond this, and a smaller correction is only the limit on acceleration.
- */
-static const double ASTRAY_M = 2;
-static const double NOTICEABLE_MPS = 0.1;
-/* A pilot would notice neither a shorter episode nor less extra flight. */
-static const double NOTICEABLE_S = 1;
+/* A pilot would not notice less extra flight. */
 static const double NOTICEABLE_M = 3;
 
 enum { MOTION_NEEDED, OUT_OF_RANGE, PACE_IGNORED };
 
-static void note(episode *e, bool holds, const run_row *row, double dt_s) {
-    if (holds && e->rows++ == 0) {
-        e->first_s = row->t_s;
-        e->height_m = isnan(row->p_true_m.z) ? row->p_m.z : row->p_true_m.z;
-        e->speed_mps = vec3_norm(row->v_mps);
-    }
-    e->seconds += holds ? dt_s : 0;
-}
-
-static bool is(const char *word, const char *other) { return word && strcmp(word, other) == 0; }
-
-/* A later release may log reasons that this one does not know. */
-static const char *reason_in_words(const char *name) {
-    for (int reason = 0; reason < REASON_COUNT; reason++) {
-        if (is(name, flight_reason_name((flight_reason)reason))) {
-            return flight_reason_text((flight_reason)reason);
-        }
-    }
-    return name ? name : "";
-}
-
-void verdict_add_row(verdict_facts *facts, const run_row *row, double dt_s) {
-    const double error_m = vec3_distance(row->p_m, row->p_true_m);
-    facts->max_error_m = fmax(facts->max_error_m, error_m);
-    note(&facts->astray, error_m > ASTRAY_M, row, dt_s);
-    note(&facts->lost, row->health == 2, row, dt_s);
-    for (unsigned i = 0; i < VERDICT_WARNINGS; i++) {
-        note(&facts->warnings[i], is(row->warning, tango_warning_name((tango_warning)(1U << i))),
-             row, dt_s);
-    }
-
-    const bool is_filtering = !row->state || is(row->state, "filtering");
-    const bool stops = facts->was_flying && is(row->state, "braking");
-    if (stops && facts->stopped.rows == 0) {
-        snprintf(facts->stop_reason, sizeof facts->stop_reason, "%s", reason_in_words(row->reason));
-    }
-    note(&facts->stopped, stops, row, dt_s);
-    facts->was_flying = is_filtering || is(row->state, "passing") || is(row->state, "bypass");
-
-    /* In standby nothing but zeros is sent, so any other command is that of --monitor-only. */
-    const bool monitors = is(row->state, "standby") && vec3_norm(row->v_cmd_mps) > 0;
-    facts->monitored = facts->monitored || monitors;
-    const double correction_mps =
-        is_filtering || monitors ? vec3_distance(row->v_cmd_mps, row->v_nom_mps) : (double)NAN;
-    facts->max_correction_mps = fmax(facts->max_correction_mps, correction_mps);
-    if (correction_mps > NOTICEABLE_MPS) {
-        note(&facts->corrected, true, row, dt_s);
-        facts->extra_flight_m += (vec3_norm(row->v_cmd_mps) - vec3_norm(row->v_nom_mps)) * dt_s;
-    }
-    facts->max_pace_s = fmax(facts->max_pace_s, row->pace_s);
-    if (row->spacing_s > 0) {
-        facts->max_spacing_s = fmax(facts->max_spacing_s, row->spacing_s);
-        facts->min_spacing_s =
-            fmin(facts->min_spacing_s > 0 ? facts->min_spacing_s : INFINITY, row->spacing_s);
-    }
-}
-
-void verdict_add_low(verdict_facts *facts, const low_interval *interval) {
-    const double length_s = interval->end_s - interval->start_s;
-    facts->low.rows++;
-    facts->low.seconds += length_s;
-    if (length_s > facts->longest_low.end_s - facts->longest_low.start_s) {
-        facts->longest_low = *interval;
-    }
-}
-
 typedef struct {
-    char text[1000];
+    char text[2000];
 } paragraph;
 
 PRINTF_LIKE(2) static void say(paragraph *p, const char *format, ...) {
@@ -106,39 +34,121 @@ static void say_where(paragraph *p, const episode *e) {
 
 static bool lasted(const episode *e) { return e->seconds > NOTICEABLE_S; }
 
-/* A simulated estimate that stayed true has not suffered from low parallax. */
-static bool suffered(const verdict_facts *facts, const campaign_run *run) {
-    return facts->astray.rows > 0 || lasted(&facts->lost) ||
-           (run->info.source != RUN_SOURCE_SIM && lasted(&facts->low));
+/* From low parallax. A simulated estimate that stayed true has not. */
+static bool suffered(const run_facts *facts, const campaign_run *run) {
+    const bool starved = run->info.source != RUN_SOURCE_SIM && lasted(&facts->low);
+    return starved || run_facts_show(facts, SIGN_LOW_PARALLAX);
 }
 
-static void say_what_happened(paragraph *p, const verdict_facts *facts, const campaign_run *run) {
+static void say_stop(paragraph *p, const char *verb, const stop_record *stop) {
+    if (stop->count.rows == 0) {
+        return;
+    }
+    say(p, "The supervisor %s the vehicle ", verb);
+    say_where(p, &stop->count);
+    say(p, stop->reason[0] ? " (%s)" : "%s", stop->reason);
+    if (stop->count.rows > 1) {
+        say(p, ", and %zu times in all", stop->count.rows);
+    }
+    say(p, ". ");
+}
+
+static void say_gps(paragraph *p, const run_facts *facts) {
+    if (facts->gps_lost.rows == 0) {
+        return;
+    }
+    say(p, "GPS was lost ");
+    say_where(p, &facts->gps_lost);
+    if (facts->gps_back.rows > 0) {
+        say(p, ", and came back at %.0f s", facts->gps_back.first_s);
+    }
+    say(p, ". The vehicle flew %.0f m without it. ", facts->without_gps_m);
+}
+
+static const char *aid_title(int kind) {
+    return kind == AID_GPS ? "GPS receiver" : aid_name((aid_kind)kind);
+}
+
+static void say_aids(paragraph *p, const run_facts *facts) {
+    for (int kind = 0; kind < AID_KINDS; kind++) {
+        const episode *e = &facts->aid_faults[kind];
+        const aid_state state = facts->aid_fault[kind];
+        if (e->rows > 0) {
+            say(p, "The estimator did without the %s for %.0f s, first at %.0f s, because it %s. ",
+                aid_title(kind), e->seconds, e->first_s,
+                state == AID_STUCK      ? "was stuck"
+                : state == AID_STEPPED  ? "made a step"
+                : state == AID_DRIFTING ? "drifted from the estimate"
+                                        : "fell silent");
+        }
+    }
+}
+
+static void say_cause(paragraph *p, const run_facts *facts) {
+    static const char *const signs[SIGN_KINDS] = {
+        [SIGN_LOW_PARALLAX] = "parallax was low",
+        [SIGN_FEW_LANDMARKS] = "the estimator had hardly any landmarks",
+        [SIGN_REJECTIONS] = "many tracks were rejected",
+        [SIGN_OUT_OF_RANGE] = "the scene was beyond the range gate"};
+    int count = 0;
+    for (sign_kind kind = 0; kind < SIGN_KINDS; kind++) {
+        if (run_facts_show(facts, kind)) {
+            say(p, "%s %s from %.0f s", count++ ? ", and" : "Before that,", signs[kind],
+                facts->signs[kind].lasted_from_s);
+        }
+    }
+    say(p,
+        count ? ". " : "Parallax and tracks, as far as the log has them, show no cause for that. ");
+}
+
+static void say_estimate(paragraph *p, const run_facts *facts) {
     if (facts->astray.rows > 0) {
-        say(p, "The estimate went %g m astray ", ASTRAY_M);
+        say(p, "The estimate went %.0f m astray ", facts->astray_m);
         say_where(p, &facts->astray);
         say(p, ", and up to %.1f m. ", facts->max_error_m);
-    } else if (facts->max_error_m > 0) {
-        say(p, "The estimate stayed within %.2f m of the truth. ", facts->max_error_m);
     }
     if (facts->lost.rows > 0) {
         say(p, "The estimator said that it was lost ");
         say_where(p, &facts->lost);
         say(p, ". ");
     }
+}
+
+static void say_parallax(paragraph *p, const run_facts *facts) {
     if (facts->low.rows > 0) {
         say(p, "Parallax was low for %.1f s in all, longest from %.1f to %.1f s. ",
             facts->low.seconds, facts->longest_low.start_s, facts->longest_low.end_s);
-    } else {
+    }
+    if (lasted(&facts->not_needed)) {
+        say(p, "For %.0f s the landmarks had little parallax, which this estimator does not need. ",
+            facts->not_needed.seconds);
+    } else if (facts->low.rows == 0) {
         say(p, "Parallax was never low for long. ");
     }
-    if (facts->stopped.rows > 0) {
-        say(p, "The supervisor stopped the vehicle ");
-        say_where(p, &facts->stopped);
-        say(p, facts->stop_reason[0] ? " (%s)" : "%s", facts->stop_reason);
-        if (facts->stopped.rows > 1) {
-            say(p, ", and %zu times in all", facts->stopped.rows);
-        }
-        say(p, ". ");
+}
+
+static void say_what_happened(paragraph *p, const run_facts *facts, const campaign_run *run) {
+    say_stop(p, "stopped", &facts->stopped);
+    say_stop(p, "would have stopped", &facts->would_stop);
+    say_estimate(p, facts);
+    if (facts->has_trouble) {
+        say_cause(p, facts);
+    }
+    say_gps(p, facts);
+    say_aids(p, facts);
+    if (facts->astray.rows == 0 && facts->max_error_m > 0) {
+        say(p, "The estimate stayed within %.2f m of the truth. ", facts->max_error_m);
+    } else if (facts->max_mismatch > 0 && !facts->has_trouble) {
+        say(p, "The mismatch with the autopilot reached %.0f %% of what stops the vehicle. ",
+            100 * facts->max_mismatch);
+    }
+    if (run->info.source != RUN_SOURCE_VIO) {
+        say_parallax(p, facts);
+    } else {
+        say(p, "The estimate covers %.1f m", facts->distance_m);
+        say(p,
+            facts->last_sigma_m > 0 ? ", and by its own account ends uncertain by %.2f m. " : ". ",
+            facts->last_sigma_m);
     }
     if (isfinite(run->figures[FIGURE_LANDING_ERROR])) {
         say(p, "It landed %.2f m from the intended spot. ", run->figures[FIGURE_LANDING_ERROR]);
@@ -147,8 +157,7 @@ static void say_what_happened(paragraph *p, const verdict_facts *facts, const ca
     }
 }
 
-static void say_what_the_filter_did(paragraph *p, const verdict_facts *facts,
-                                    const campaign_run *run) {
+static void say_what_the_filter_did(paragraph *p, const run_facts *facts, const campaign_run *run) {
     const bool is_replay = run->info.source == RUN_SOURCE_REPLAY;
     const bool is_advice = is_replay || facts->monitored;
     const bool was_spaced =
@@ -176,7 +185,7 @@ static void say_what_the_filter_did(paragraph *p, const verdict_facts *facts,
     }
 }
 
-static void say_what_to_change(paragraph *p, const verdict_facts *facts, const campaign_run *run) {
+static void say_what_to_change(paragraph *p, const run_facts *facts, const campaign_run *run) {
     const bool is_published =
         run->info.mode == TANGO_MODE_HARD || run->info.mode == TANGO_MODE_SOFT;
     const bool is_paced = run->info.pace == RUN_PACE_AUTO && run->info.source != RUN_SOURCE_REPLAY;
@@ -210,24 +219,37 @@ static void say_what_to_change(paragraph *p, const verdict_facts *facts, const c
         say(p, "At a standstill only motion gives parallax: keep holds short, or let guard move in "
                "them (hold_motion). ");
     }
-    if (facts->stopped.rows > 0) {
-        say(p, "Find the cause of the stop before the next flight; the flying guide lists them. ");
+    for (int kind = 0; kind < AID_KINDS; kind++) {
+        if (lasted(&facts->aid_faults[kind])) {
+            say(p, "Check the %s. ", aid_title(kind));
+        }
+    }
+    if (facts->would_stop.count.rows > 0) {
+        say(p, "Do not hand over control until a watched flight shows no such stop. ");
+    } else if (facts->stopped.count.rows > 0) {
+        say(p, "Look up the stop's reason in the flying guide before the next flight. ");
     }
     if (!p->text[0]) {
-        say(p, suffered(facts, run) ? "Check the calibration, the IMU's vibration and the ground's "
-                                      "texture: tango vio names many such faults. "
-                                    : "Nothing needs changing. ");
+        say(p, facts->has_trouble || suffered(facts, run)
+                   ? "The log points to no setting. Record the flight with --record: tango vio "
+                     "then names faults of the sensors. "
+                   : "Nothing needs changing. ");
     }
 }
 
-void verdict_put_json(json_writer *w, const verdict_facts *facts, const campaign_run *run) {
+void verdict_put_json(json_writer *w, const run_facts *facts, const campaign_run *run) {
     paragraph paragraphs[3] = {{""}, {""}, {""}};
     say_what_happened(&paragraphs[0], facts, run);
-    say_what_the_filter_did(&paragraphs[1], facts, run);
-    say_what_to_change(&paragraphs[2], facts, run);
+    if (run->info.source != RUN_SOURCE_VIO) {
+        say_what_the_filter_did(&paragraphs[1], facts, run);
+        say_what_to_change(&paragraphs[2], facts, run);
+    }
     json_open_array(w, "verdict");
     for (int i = 0; i < 3; i++) {
-        paragraphs[i].text[strlen(paragraphs[i].text) - 1] = '\0'; /* the last space */
+        char *last_space = strrchr(paragraphs[i].text, ' ');
+        if (last_space) {
+            *last_space = '\0';
+        }
         json_put_text(w, NULL, paragraphs[i].text);
     }
     json_close_array(w);

@@ -4,7 +4,7 @@
 
 #include "formats/run_log/run_row.h"
 
-#define RUN_SOURCE_CHOICES "sim|replay|fly"
+#define RUN_SOURCE_CHOICES "sim|replay|fly|vio"
 #define RUN_PACE_CHOICES "unknown|auto|off"
 
 typedef struct {
@@ -14,11 +14,11 @@ typedef struct {
     int digits;       /* significant ones */
 } run_column;
 
-enum { RUN_COLUMN_COUNT = 38, RUN_STATUS_COUNT = TANGO_STATUS_INFEASIBLE + 1 };
+enum { RUN_COLUMN_COUNT = 56, RUN_STATUS_COUNT = TANGO_STATUS_INFEASIBLE + 1 };
 extern const run_column run_columns[RUN_COLUMN_COUNT];
 
 /* Columns of words. They follow the numeric ones, and come before the status. */
-enum { RUN_WORD_COLUMN_COUNT = 3 };
+enum { RUN_WORD_COLUMN_COUNT = 4 };
 extern const run_column run_word_columns[RUN_WORD_COLUMN_COUNT];
 
 const char *run_row_get_word(const run_row *row, const run_column *column);

@@ -1,7 +1,9 @@
 #include "formats/run_log/run_log.h"
 
 #include <stdarg.h>
+#include <string.h>
 
+#include "base/setting_text.h"
 #include "formats/run_log/run_columns.h"
 #include "math/rotation.h"
 
@@ -40,10 +42,64 @@ void run_row_set_pose(run_row *row, const tango_pose *pose) {
     }
 }
 
+void run_row_set_estimate(run_row *row, const estimator_output *out) {
+    const double(*covariance)[6] = out->pose_covariance;
+    const double variance_m2 = covariance[3][3] + covariance[4][4] + covariance[5][5];
+    row->persistent = (double)out->persistent_count;
+    row->triangulated = (double)out->triangulated;
+    row->health = out->health;
+    row->position_sigma_m = variance_m2 > 0 ? sqrt(variance_m2) : NAN;
+    row->rejected = out->tested > 0 ? (double)out->rejected / (double)out->tested : NAN;
+    for (int kind = 0; kind < AID_KINDS; kind++) {
+        const aid_status *aid = &out->aids[kind];
+        const bool is_tested =
+            aid->sigma_m > 0 && (aid->state == AID_FUSED || aid_is_dropped(aid->state));
+        row->aids[kind].state = aid->state == AID_ABSENT ? NAN : (double)aid->state;
+        row->aids[kind].innovation_m = is_tested ? aid->innovation_m : NAN;
+        row->aids[kind].sigma_m = is_tested ? aid->sigma_m : NAN;
+    }
+}
+
 run_info run_info_make(run_source source, const char *name, int mode, int seed) {
     run_info info = {.source = source, .mode = mode, .seed = seed};
     snprintf(info.name, sizeof info.name, "%s", name);
     return info;
+}
+
+void run_info_add(run_info *info, const char *key, const char *format, ...) {
+    char value[200];
+    va_list values;
+    va_start(values, format);
+    vsnprintf(value, sizeof value, format, values);
+    va_end(values);
+    for (char *c = value; *c; c++) { /* what would end the value, the comment or a cell */
+        *c = *c <= ' ' || strchr(",;\"\x7f", *c) ? '_' : *c;
+    }
+    const size_t used = strlen(info->settings);
+    const size_t room = sizeof info->settings - used;
+    if ((size_t)snprintf(info->settings + used, room, "%s%s=%s", used ? " " : "", key, value) >=
+        room) {
+        info->settings[used] = '\0';
+    }
+}
+
+void run_info_add_table(run_info *info, const tango_setting_info *(*row_at)(size_t index),
+                        const void *values) {
+    const tango_setting_info *row = NULL;
+    for (size_t i = 0; (row = row_at(i)) != NULL; i++) {
+        const void *at = (const char *)values + row->offset;
+        const double value = row->kind == TANGO_SETTING_REAL     ? *(const double *)at
+                             : row->kind == TANGO_SETTING_SWITCH ? *(const bool *)at
+                                                                 : *(const int *)at;
+        char text[64];
+        value_to_text(row->kind, row->choices, value, text, sizeof text);
+        run_info_add(info, row->key, "%s", text);
+    }
+}
+
+void run_info_set_filter(run_info *info, const tango_settings *settings) {
+    info->pace = run_pace_of(settings);
+    run_info_add_table(info, tango_setting_at, settings);
 }
 
 run_pace run_pace_of(const tango_settings *settings) {
@@ -85,12 +141,18 @@ size_t run_log_format_header(const run_info *info, char text[RUN_LOG_TEXT_SIZE])
     append(&out, "# tango log %d\n# source: %s\n# name: ", RUN_LOG_VERSION,
            run_source_word(info->source).text);
     append_name(&out, info->name);
-    append(&out, "\n# mode: %s\n", run_mode_word(info->mode).text);
+    append(&out, "\n");
+    if (info->source != RUN_SOURCE_VIO) {
+        append(&out, "# mode: %s\n", run_mode_word(info->mode).text);
+    }
     if (info->source == RUN_SOURCE_SIM) {
         append(&out, "# seed: %d\n", info->seed);
     }
     if (info->pace != RUN_PACE_UNKNOWN) {
         append(&out, "# pace: %s\n", info->pace == RUN_PACE_AUTO ? "auto" : "off");
+    }
+    if (info->settings[0]) {
+        append(&out, "# settings: %s\n", info->settings);
     }
     for (size_t i = 0; i < RUN_COLUMN_COUNT; i++) {
         if (source_has(info->source, &run_columns[i])) {

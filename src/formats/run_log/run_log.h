@@ -1,4 +1,4 @@
-/* log.csv, as sim, replay and fly write it:
+/* log.csv, as sim, replay, fly and vio write it:
  *
  *     # tango log 1
  *     # source: sim            and the other fields of run_info that are known
@@ -10,7 +10,7 @@
 
 #include <stdio.h>
 
-#include "base/fault.h"
+#include "estimator/estimator.h"
 #include "formats/run_log/run_row.h"
 #include "tango/filter.h"
 
@@ -18,7 +18,7 @@
 #define RUN_LOG_FILE "log.csv"
 
 /* Room for any header or row, with its newline and terminator. */
-#define RUN_LOG_TEXT_SIZE 2048
+#define RUN_LOG_TEXT_SIZE 4096
 
 /* Whether the pace was advised. Logs from before there was a pace do not say. */
 typedef enum { RUN_PACE_UNKNOWN = 0, RUN_PACE_AUTO, RUN_PACE_OFF } run_pace;
@@ -29,6 +29,7 @@ typedef struct {
     int mode;       /* tango_mode */
     int seed;       /* sim only */
     run_pace pace;
+    char settings[2048]; /* "key=value key=value" */
 } run_info;
 
 /* Every other value undefined. */
@@ -41,8 +42,18 @@ void run_row_set_result(run_row *row, const tango_result *result);
 /* Fills p_m, yaw_rad and, if the pose has one, v_mps. */
 void run_row_set_pose(run_row *row, const tango_pose *pose);
 
+/* Fills what an estimator says of itself: its features, health, uncertainty and aids. */
+void run_row_set_estimate(run_row *row, const estimator_output *out);
+
 /* Cuts a name that is too long. */
 run_info run_info_make(run_source source, const char *name, int mode, int seed);
+
+/* These note the settings that were used, for the report. What does not fit is left out. */
+void run_info_set_filter(run_info *info, const tango_settings *settings); /* also sets the pace */
+PRINTF_LIKE(3) void run_info_add(run_info *info, const char *key, const char *format, ...);
+/* Every row of a table of settings, whose offsets are into `values`. */
+void run_info_add_table(run_info *info, const tango_setting_info *(*row_at)(size_t index),
+                        const void *values);
 
 run_pace run_pace_of(const tango_settings *settings);
 

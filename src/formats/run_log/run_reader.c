@@ -11,6 +11,8 @@
 
 enum { STATUS = RUN_COLUMN_COUNT, WORDS, COLUMN_COUNT = WORDS + RUN_WORD_COLUMN_COUNT };
 
+_Static_assert((int)COLUMN_COUNT <= (int)TABLE_MAX_COLUMNS, "raise TABLE_MAX_COLUMNS");
+
 struct run_reader {
     table_column columns[COLUMN_COUNT];
     table_format format;
@@ -45,6 +47,10 @@ static bool read_comment(char *line, run_info *info, fault *f) {
     const char *mode = after(line, "# mode: ");
     const char *source = after(line, "# source: ");
     const char *pace = after(line, "# pace: ");
+    const char *settings = after(line, "# settings: ");
+    if (settings) {
+        snprintf(info->settings, sizeof info->settings, "%s", settings);
+    }
     if (name) {
         decode_name(name, info->name, sizeof info->name);
     }

@@ -3,14 +3,38 @@
 #include <stdlib.h>
 
 #include "analysis/report/report.h"
+#include "base/setting_text.h"
 #include "formats/frame_stream.h"
 #include "formats/image_file.h"
+#include "sim/scenario/scenario_keys.h"
 
 enum { PICTURES = 4 };
 
 static const char *const NAMES[RUN_FILE_COUNT] = {RUN_LOG_FILE,       "truth.txt",
                                                   "estimate.txt",     REPORT_SUMMARY_FILE,
                                                   REPORT_FRAMES_FILE, "stream.jsonl"};
+
+/* The keys that the scenario or the user set. The others are those of its rig. */
+static void note_scenario(run_info *info, const scenario *s) {
+    scenario_key key;
+    for (size_t i = 0; scenario_key_at(i, &key); i++) {
+        const void *at = (const char *)s + key.offset;
+        char word[32];
+        if (!scenario_key_given(s, key.name)) {
+            continue;
+        }
+        if (key.kind == KEY_REAL || key.kind == KEY_INTEGER) {
+            run_info_add(info, key.name, "%.15g",
+                         key.kind == KEY_REAL ? *(const double *)at : *(const int *)at);
+        } else if (key.kind == KEY_CHOICE || key.kind == KEY_SWITCH) {
+            choice_word(key.choices, key.kind == KEY_CHOICE ? *(const int *)at : !*(const bool *)at,
+                        word, sizeof word);
+            run_info_add(info, key.name, "%s", word);
+        } else {
+            run_info_add(info, key.name, "%s", (const char *)at);
+        }
+    }
+}
 
 bool run_files_open(run_files *files, const scenario *s, const sim_job *job, double duration_s,
                     fault *f) {
@@ -29,7 +53,8 @@ bool run_files_open(run_files *files, const scenario *s, const sim_job *job, dou
         }
     }
     run_info info = run_info_make(RUN_SOURCE_SIM, s->name, s->filter.mode, (int)job->seed);
-    info.pace = run_pace_of(&s->filter);
+    note_scenario(&info, s);
+    run_info_set_filter(&info, &s->filter);
     run_log_write_header(files->streams[RUN_FILE_LOG], &info);
     return true;
 }

@@ -80,9 +80,7 @@ static bool score_estimate(score *s, const flown_frame *frame, run_row *row, fau
     const tango_pose estimate = mission_tie_undo(frame->tie, estimator_frame(out).pose);
     run_row_set_pose(row, &estimate);
     row->true_metric = frame->true_metric;
-    row->persistent = (double)out->persistent_count;
-    row->triangulated = (double)out->triangulated;
-    row->health = out->health;
+    run_row_set_estimate(row, out);
     if (frame->phase == SORTIE_GUIDED) {
         s->frames_guided++;
         s->frames_kept +=
@@ -100,6 +98,12 @@ bool score_frame(score *s, const flown_frame *frame, run_row *row, fault *f) {
     run_row_set_result(row, &frame->step->out.result);
     row->state = flight_state_name(frame->step->out.state);
     row->reason = flight_reason_name(frame->step->out.reason);
+    row->mismatch = frame->step->out.mismatch;
+    if (frame->own) {
+        row->gps = frame->own->gps_trusted;
+        row->p_autopilot_m =
+            navigator_has_position(frame->own) ? frame->own->p_local_m : row->p_autopilot_m;
+    }
     if (frame->seen.estimate.started && !score_estimate(s, frame, row, f)) {
         return false;
     }

@@ -7,6 +7,7 @@
 #include "onboard/perception.h"
 #include "sim/onboard/companion.h"
 #include "sim/results/summary.h"
+#include "sim/vehicle/navigator.h"
 
 /* Fewer cannot be aligned. */
 enum { MIN_SCORED_FRAMES = 3 };
@@ -20,6 +21,7 @@ typedef struct {
     mission_tie tie; /* results are given in the true world's axes */
     sortie_phase phase;
     const control_outcome *step; /* the latest */
+    const navigator *own;        /* null unless the autopilot flies on its own estimate */
 } flown_frame;
 
 typedef struct {

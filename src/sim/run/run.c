@@ -108,6 +108,8 @@ static bool write_frame(flight *run, flown_frame *frame, fault *f) {
     }
     frame->phase = run->autopilot.phase;
     frame->step = &run->latest;
+    frame->own =
+        run->setup->autopilot.flies_on == FLIES_ON_TRUTH ? NULL : &run->autopilot.navigation;
     run_row row;
     return score_frame(&run->score, frame, &row, f) && run_files_add(&run->files, frame, &row, f);
 }

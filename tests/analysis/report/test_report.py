@@ -45,7 +45,7 @@ def test_a_short_log_is_drawn_in_full(tango, tmp_path):
     assert run["series"]["barrier"][39:41] == [1.5, -1.5]
     assert run["series"]["triangulated"][-1] == pytest.approx(40)
     assert run["low_parallax"] == [pytest.approx([2, 4.95])]
-    assert run["states"] == [[0, "flying"]]
+    assert run["lanes"]["state"] == [[0, "flying"]]
     assert run["statuses"]["inactive"] == 201
 
 

@@ -95,5 +95,5 @@ def test_spacing_alone_has_a_column_of_its_own(tango, tmp_path):
     (scene,) = page_data(tmp_path / "report.html")["scenes"]
     assert scene["table"][0] == ["", "nominal", "spacing", "guard"]
     happened = scene["groups"][0]["runs"][0]["verdict"][0]
-    assert happened.startswith("The estimate went 2 m astray at 10 s, 30 m up")
+    assert happened.startswith("The estimate went 2 m astray at 12 s, 30 m up")  # and 1 % of 35 m
     assert happened.endswith("It landed 6.00 m from the intended spot.")

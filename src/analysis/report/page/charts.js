@@ -1,76 +1,4 @@
-// The figures over time, drawn by dygraphs: a row for each figure and a column for each mode.
-
-const AXES = [["x", "east", COLORS.red], ["y", "north", COLORS.green], ["z", "up", COLORS.blue]];
-
-// A figure appears if a run has one of its lines. Its columns share a scale, unless it has
-// `ownScale`, which also leaves the highest and lowest hundredth of each line off the chart.
-const FIGURES = [
-  {
-    title: "Speed, m/s",
-    lines: [
-      { key: "speed", label: "flown", color: COLORS.sky },
-      { key: "speed_cmd", label: "corrected", color: COLORS.blue },
-      { key: "speed_nom", label: "nominal", color: COLORS.black, dashed: true },
-    ],
-  },
-  {
-    title: "Nominal and corrected velocity, m/s",
-    lines: AXES.flatMap(([axis, name, color]) => [
-      { key: `v_cmd_${axis}`, label: `${name}, corrected`, color },
-      { key: `v_nom_${axis}`, label: `${name}, nominal`, color, dashed: true },
-    ]),
-  },
-  {
-    title: "Interval between the window's frames, s",
-    text: "Wider spacing gives parallax without changing the flight.",
-    lines: [
-      { key: "spacing", label: "observed", color: COLORS.sky },
-      { key: "pace", label: "advised", color: COLORS.black, dashed: true },
-    ],
-  },
-  {
-    title: "Barrier",
-    text: "The parallax metric less its threshold. Below zero there is less parallax than was asked for.",
-    ownScale: true,
-    lines: [
-      { key: "barrier", label: "as the filter saw it", color: COLORS.blue },
-      { key: "true_barrier", label: "from true poses and landmarks", color: COLORS.black, dashed: true },
-    ],
-  },
-  {
-    title: "Residual and slack",
-    text: "The barrier condition holds where the residual f + g·v + γh, in 1/s, is not negative. " +
-      "Slack is what the filter gave up: in 1/s for soft, and in units of the metric for guard.",
-    ownScale: true,
-    lines: [
-      { key: "residual_nom", label: "residual, nominal", color: COLORS.grey },
-      { key: "residual", label: "residual, corrected", color: COLORS.blue },
-      { key: "slack", label: "slack", color: COLORS.red },
-    ],
-  },
-  {
-    title: "Newly triangulated features",
-    shaded: true,
-    lines: [{ key: "triangulated", label: "per second, smoothed over 0.5 s", color: COLORS.green }],
-  },
-  {
-    title: "Persistent features",
-    shaded: true,
-    lines: [
-      { key: "features", label: "in the metric", color: COLORS.sky },
-      { key: "persistent", label: "persistent", color: COLORS.black },
-    ],
-  },
-  {
-    title: "Timing, ms",
-    lines: [
-      { key: "frame_age_ms", label: "age of the frame", color: COLORS.grey },
-      { key: "latency_ms", label: "frame to setpoint", color: COLORS.blue },
-      { key: "tick_late_ms", label: "lateness of the loop", color: COLORS.red },
-      { key: "step_ms", label: "control step", color: COLORS.green },
-    ],
-  },
-];
+// Draws the figures over time with dygraphs: a row for each figure and a column for each mode.
 
 function valueRange(columns, trim) {
   const ends = columns.flatMap((column) => {
@@ -83,14 +11,26 @@ function valueRange(columns, trim) {
   return [low - margin, high + margin];
 }
 
-function drawUnderlay(context, area, chart, intervals) {
-  context.fillStyle = SHADE;
-  for (const [start, end] of intervals) {
+// Bands are [start, end, color], and marks [time, text].
+function drawUnderlay(context, area, chart, { bands = [], marks = [], limit = null }) {
+  for (const [start, end, color] of bands) {
     const left = Math.max(area.x, chart.toDomXCoord(start));
-    context.fillRect(left, area.y, Math.max(0, chart.toDomXCoord(end) - left), area.h);
+    context.fillStyle = color;
+    context.fillRect(left, area.y, Math.max(0, Math.min(area.x + area.w, chart.toDomXCoord(end)) - left), area.h);
+  }
+  for (const [t, text] of marks) {
+    const x = chart.toDomXCoord(t);
+    context.fillStyle = markColor(text);
+    if (x >= area.x && x <= area.x + area.w) {
+      context.fillRect(x - 0.75, area.y, 1.5, area.h);
+    }
   }
   context.fillStyle = COLORS.grey;
   context.fillRect(area.x, chart.toDomYCoord(0) - 0.5, area.w, 1);
+  if (limit !== null) {
+    context.fillStyle = COLORS.red;
+    context.fillRect(area.x, chart.toDomYCoord(limit) - 0.5, area.w, 1);
+  }
 }
 
 // Charts that zoom together. They are drawn once their elements are on the page.
@@ -101,7 +41,7 @@ class ChartSet {
     this.charts = [];
   }
 
-  add(rows, lines, range, options = {}, intervals = []) {
+  add(rows, lines, range, options = {}, underlay = {}) {
     const element = html("div", { class: "chart" });
     const style = (line) => [line.label, { color: line.color, strokePattern: line.dashed ? DASHES : null }];
     this.pending.push(() => new Dygraph(element, rows, {
@@ -117,7 +57,7 @@ class ChartSet {
       xLabelHeight: 14,
       rightGap: 12,
       axes: { x: { pixelsPerLabel: 50, valueFormatter: (t) => `${t.toFixed(2)} s` }, y: { axisLabelWidth: 36, pixelsPerLabel: 15 } },
-      underlayCallback: (context, area, chart) => drawUnderlay(context, area, chart, intervals),
+      underlayCallback: (context, area, chart) => drawUnderlay(context, area, chart, underlay),
       drawCallback: (chart, first) => first || this.follow(chart),
       ...options,
     }));
@@ -159,23 +99,27 @@ function shading(scene, runs) {
 
 function figureRow(figure, scene, runs, charts) {
   const linesOf = (run) => figure.lines.filter((line) => run.series[line.key]);
-  const columnsOf = (run) => linesOf(run).map((line) => run.series[line.key]);
+  const columnsOf = (run) =>
+    linesOf(run).map((line) => run.series[line.key].map((value) => (value === null ? null : value * (line.times ?? 1))));
   if (runs.flatMap(linesOf).length === 0) {
     return null;
   }
   const scale = figure.ownScale && runs.length > 1 && "Each chart has its own scale.";
-  const shade = (figure.shaded || scene.source !== "sim") && shading(scene, runs);
+  const shade = scene.source !== "vio" && (figure.shaded || scene.source === "replay") && shading(scene, runs);
   const column = (run) => {
     const lines = linesOf(run);
     const title = html("div", { class: "column-title", style: `color: ${MODE_COLORS[run.mode]}` }, run.mode);
     if (lines.length === 0) {
       return html("div", {}, title, note("Not in this log."));
     }
-    const range = valueRange((figure.ownScale ? [run] : runs).flatMap(columnsOf), figure.ownScale);
-    const rows = run.series.t.map((t, i) => [t, ...lines.map((line) => run.series[line.key][i])]);
-    return html("div", {}, runs.length > 1 && title, charts.add(rows, lines, range, {}, shade ? shade.intervals(run) : []));
+    const limit = figure.limit ?? null;
+    const range = valueRange([...(figure.ownScale ? [run] : runs).flatMap(columnsOf), [limit ?? 0]], figure.ownScale);
+    const columns = columnsOf(run);
+    const rows = run.series.t.map((t, i) => [t, ...columns.map((values) => values[i])]);
+    const bands = shade ? shade.intervals(run).map(([start, end]) => [start, end, SHADE]) : stateBands(run);
+    return html("div", {}, runs.length > 1 && title, charts.add(rows, lines, range, {}, { bands, marks: run.marks, limit }));
   };
-  const key = figure.lines.filter((line) => runs.some((run) => run.series[line.key]));
+  const key = figure.lines.filter((line) => !line.unlisted && runs.some((run) => run.series[line.key]));
   if (shade) {
     key.push({ label: shade.label, color: SHADE, width: 12 });
   }
@@ -196,5 +140,6 @@ function overlay(title, key, allRuns, charts) {
   const lines = runs.map((run) => ({ label: run.mode, color: MODE_COLORS[run.mode] }));
   const range = valueRange(runs.map((run) => run.series[key]));
   return html("div", {}, html("h3", {}, title), runs.length > 1 && html("div", { class: "key" }, lines.map(keyEntry)),
-    charts.add(rows, lines, range, { connectSeparatedPoints: true, strokeWidth: 1.8 }));
+    charts.add(rows, lines, range, { connectSeparatedPoints: true, strokeWidth: 1.8 },
+      { bands: runs.length > 1 ? [] : stateBands(runs[0]), marks: runs.flatMap((run) => run.marks) }));
 }

@@ -1,10 +1,17 @@
 // Lays the page out: a section for each scenario, recording or mission.
 
-const SOURCES = { sim: "simulated", replay: "replay of a recording: the commands were not flown", fly: "flight log" };
+const SOURCES = {
+  sim: "simulated", replay: "replay of a recording: the commands were not flown", fly: "flight log",
+  vio: "estimated from a recording",
+};
 
 function factsTable(scene, runs) {
   const share = (part, whole) => (whole > 0 ? `${((100 * part) / whole).toFixed(1)} %` : "-");
   const row = (label, cell) => [label, ...runs.map(cell)];
+  if (scene.source === "vio") {
+    return modeTable([row("Starts at, s", (run) => run.start_s.toFixed(2)), row("Duration, s", (run) => run.duration_s.toFixed(1)),
+      row("Frames estimated", (run) => String(run.rows))]);
+  }
   const statuses = Object.keys(runs[0].statuses).filter((name) => runs.some((run) => run.statuses[name] > 0));
   return modeTable([
     row("", (run) => run.mode),
@@ -23,7 +30,7 @@ function eventLists(scene, runs) {
   return runs.flatMap((run) => [
     scene.source !== "sim" && list(`Low-parallax intervals, ${run.mode}`,
       run.low_parallax.map(([start, end]) => `${start.toFixed(1)} to ${end.toFixed(1)} s`), run.low_parallax_count > run.low_parallax.length),
-    list(`States, ${run.mode}`, run.states.map(([t, word]) => `${t.toFixed(1)} s ${word}`), run.more_states),
+    list(`States, ${run.mode}`, run.lanes.state.map(([t, word]) => `${t.toFixed(1)} s ${word}`), run.more_states),
   ]);
 }
 
@@ -32,12 +39,27 @@ const VARIANTS = {
   motion: "guard without frame spacing", guard: "spacing first, then motion",
 };
 
-function verdicts(runs) {
+function verdicts(scene, runs) {
   const labels = ["What happened", "What the filter did", "What to change"];
   const column = (run) => html("div", {},
-    html("div", { class: "column-title", style: `color: ${MODE_COLORS[run.mode]}` }, `${run.mode}: ${VARIANTS[run.mode]}`),
-    run.verdict.map((text, i) => html("p", {}, html("b", {}, `${labels[i]}. `), text)));
+    scene.source !== "vio" &&
+      html("div", { class: "column-title", style: `color: ${MODE_COLORS[run.mode]}` }, `${run.mode}: ${VARIANTS[run.mode]}`),
+    (run.findings ?? []).map((text) => html("p", {}, text)),
+    run.verdict.map((text, i) => text && html("p", {}, html("b", {}, `${labels[i]}. `), text)));
   return html("div", { class: "columns verdicts", style: `--count: ${runs.length}` }, runs.map(column));
+}
+
+// The settings in which the runs differ come first.
+function settingsList(runs) {
+  const tables = runs.map((run) => new Map(run.settings.split(" ").filter(Boolean).map((pair) => pair.split(/=(.*)/, 2))));
+  const keys = [...new Set(tables.flatMap((table) => [...table.keys()]))];
+  const values = (key) => tables.map((table) => table.get(key) ?? "-");
+  const differs = (key) => new Set(values(key)).size > 1;
+  const entry = (key) => html("div", {}, html("span", {}, key),
+    differs(key) ? html("b", {}, values(key).join(", ")) : html("span", {}, values(key)[0]));
+  return keys.length > 0 && html("div", {}, html("h3", {}, "Settings"),
+    keys.some(differs) && note(`Those that differ are in bold, for ${runs.map((run) => run.mode).join(", ")} in turn.`),
+    html("div", { class: "settings" }, [...keys.filter(differs), ...keys.filter((key) => !differs(key))].map(entry)));
 }
 
 function runChooser(scene, index, choose) {
@@ -67,7 +89,8 @@ function showScene(section, scene, index) {
   section.replaceChildren();
   fill(section, {}, [
     html("h2", {}, scene.name || "unnamed", html("small", {}, about)),
-    verdicts(runs),
+    verdicts(scene, runs),
+    timelines(runs),
     html("div", { class: "overview" },
       html("div", {}, scene.table ? [modeTable(scene.table), note(scene.note)] : facts, runChooser(scene, index, choose)),
       pathsFigure(scene, runs)),
@@ -78,6 +101,7 @@ function showScene(section, scene, index) {
     FIGURES.map((figure) => figureRow(figure, scene, runs, charts)),
     framesFigure(runs),
     scene.table && html("div", {}, html("h3", {}, "The runs drawn above"), facts),
+    settingsList(runs),
   ]);
   charts.draw();
 }

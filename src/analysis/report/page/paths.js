@@ -1,6 +1,7 @@
 // The paths in three dimensions, to scale, in a parallel projection that the reader can turn.
 
 const PATHS_SIZE = { width: 680, height: 390, margin: 48 };
+const ALIGNING_M = 20;
 const VIEWS = { "3D": { turn: -0.55, tilt: 0.45 }, Top: { turn: 0, tilt: Math.PI / 2 }, Side: { turn: 0, tilt: 0 } };
 
 function pointsOf(run, prefix) {
@@ -8,16 +9,53 @@ function pointsOf(run, prefix) {
   return x && y && z ? x.map((_, i) => [x[i], y[i], z[i]]).filter((point) => !point.includes(null)) : [];
 }
 
+// In a real flight the autopilot has a frame of its own. The first stretch that both tracks share
+// gives the heading and the offset between them, so that later drift shows.
+function alignedAutopilot(run) {
+  const place = (prefix, i) => ["x", "y", "z"].map((axis) => run.series[prefix + axis]?.[i] ?? null);
+  const pairs = (run.series.t ?? []).map((_, i) => [place("autopilot_", i), place("", i)]).filter((pair) => !pair.flat().includes(null));
+  if (pairs.length === 0) {
+    return [];
+  }
+  const [from, to] = pairs[0];
+  const relative = (point, origin) => point.map((value, axis) => value - origin[axis]);
+  let [sine, cosine] = [0, 0];
+  for (const pair of pairs) {
+    const [a, b] = [relative(pair[0], from), relative(pair[1], to)];
+    sine += a[0] * b[1] - a[1] * b[0];
+    cosine += a[0] * b[0] + a[1] * b[1];
+    if (Math.hypot(a[0], a[1]) > ALIGNING_M) {
+      break;
+    }
+  }
+  const turn = Math.atan2(sine, cosine);
+  return pointsOf(run, "autopilot_").map((point) => relative(point, from)).map(([x, y, z]) =>
+    [to[0] + x * Math.cos(turn) - y * Math.sin(turn), to[1] + x * Math.sin(turn) + y * Math.cos(turn), to[2] + z]);
+}
+
+function marksAlong(run, prefix) {
+  return run.marks.flatMap(([t, text]) => {
+    const i = run.series.t.findIndex((time) => time >= t);
+    const point = ["x", "y", "z"].map((axis) => run.series[prefix + axis]?.[i] ?? null);
+    return point.includes(null) ? [] : [{ point, text }];
+  });
+}
+
 function tracesOf(scene, runs) {
-  const isReplay = scene.source === "replay";
-  const flown = (isReplay ? [runs[0]] : runs).map((run) => {
-    const truth = pointsOf(run, "true_");
-    return { label: isReplay ? "recorded" : run.mode, color: MODE_COLORS[run.mode], points: truth.length ? truth : pointsOf(run, ""), shown: true };
+  const single = { replay: "recorded", vio: "estimate" }[scene.source];
+  const flown = (single ? [runs[0]] : runs).map((run) => {
+    const prefix = run.series.true_x ? "true_" : "";
+    const label = single ?? (scene.source === "fly" && runs.length === 1 ? "our estimate" : run.mode);
+    return { label, color: MODE_COLORS[run.mode], points: pointsOf(run, prefix), marks: marksAlong(run, prefix), shown: true };
   });
   const planned = { label: "planned", color: COLORS.black, dashed: true, width: 1, points: pointsOf(runs[0], "path_"), shown: true };
   const estimates = runs.filter((run) => run.series.true_x).map((run) =>
     ({ color: MODE_COLORS[run.mode], dashed: true, width: 1, points: pointsOf(run, ""), estimateOf: run.mode }));
-  return [...flown, planned, ...estimates].filter((trace) => trace.points.length > 0);
+  const autopilots = runs.map((run) => ({
+    label: runs.length > 1 ? `autopilot, ${run.mode}` : "autopilot's estimate", color: COLORS.orange, width: 1.3, shown: runs.length === 1,
+    points: scene.source === "fly" ? alignedAutopilot(run) : pointsOf(run, "autopilot_"),
+  }));
+  return [...flown, planned, ...autopilots, ...estimates].filter((trace) => trace.points.length > 0);
 }
 
 // A little larger than the points, and never thin.
@@ -91,7 +129,7 @@ function axisLabels(axis, ticks, ends, corner, project) {
   if (out[0] * (middle[0] - PATHS_SIZE.width / 2) + out[1] * (middle[1] - PATHS_SIZE.height / 2) < 0) {
     out = out.map((value) => -value);
   }
-  const label = ([x, y], gap, text, more) => svg("text", { x: x + gap * out[0], y: y + gap * out[1], ...more }, text);
+  const label = (at, gap, text, more) => svg("text", { x: at[0] + gap * out[0], y: at[1] + gap * out[1], ...more }, text);
   const stride = Math.ceil((20 * ticks.length) / length);
   const [x, y] = [middle[0] + 38 * out[0], middle[1] + 38 * out[1]];
   const angle = axis === 2 ? -90 : (Math.atan((to[1] - from[1]) / (to[0] - from[0] || -1e-9)) * 180) / Math.PI;
@@ -120,6 +158,12 @@ function drawPaths(traces, view) {
     const [cx, cy] = project(point);
     return svg("circle", { cx, cy, r: 4, stroke: color, "stroke-width": 1.5, fill: fillColor });
   };
+  const mark = ({ point, text }) => {
+    const [x, y] = project(point);
+    const color = markColor(text);
+    return svg("g", {}, svg("title", {}, text), svg("path", { d: `M${x} ${y}l-5 -11h10z`, fill: color }),
+      svg("text", { x, y: y - 19, style: `fill: ${color}` }, text.split(":")[0]));
+  };
   const solid = traces.filter((trace) => !trace.dashed);
   return [
     gridLines(ticks, box, far, project),
@@ -127,6 +171,7 @@ function drawPaths(traces, view) {
     solid.map(shadow),
     traces.map(line),
     solid.flatMap((trace) => [dot(trace.points[0], COLORS.black, "#fff"), dot(trace.points.at(-1), "#fff", trace.color)]),
+    traces.flatMap((trace) => (trace.marks ?? []).slice(0, 6)).map(mark),
   ].flat();
 }
 
@@ -165,5 +210,6 @@ function pathsFigure(scene, runs) {
   redraw();
   return html("div", {}, html("h3", {}, "Paths", html("span", { class: "views" }, Object.entries(VIEWS).map(button))),
     html("div", { class: "key" }, toggles.map(toggle)),
-    picture, note("To scale, from the ring to the dot, with shadows on the floor. Drag to turn."));
+    picture, note("To scale, from the ring to the dot, with shadows on the floor. Drag to turn." +
+      (scene.source === "fly" && runs[0].series.autopilot_x ? ` The autopilot's track is turned to match ours over its first ${ALIGNING_M} m.` : "")));
 }

@@ -1,0 +1,80 @@
+/* What a log shows, gathered row by row, for the sentences that open a report. */
+#ifndef TANGO_ANALYSIS_REPORT_RUN_FACTS_H
+#define TANGO_ANALYSIS_REPORT_RUN_FACTS_H
+
+#include "analysis/low_parallax.h"
+#include "analysis/report/timeline.h"
+
+/* The estimate is astray beyond this much, plus this share of the distance flown without GPS. */
+#define ASTRAY_M 2.0
+#define ASTRAY_SHARE 0.01
+/* A pilot would not notice a shorter episode. */
+#define NOTICEABLE_S 1.0
+/* Signs of a cause are sought for this long before the first trouble. */
+#define CAUSE_SPAN_S 15.0
+
+/* Something that held for some of the rows, and where the vehicle was when it began. */
+typedef struct {
+    size_t rows;
+    double seconds;
+    double first_s, height_m, speed_mps;
+} episode;
+
+/* What a log can show of why an estimate went wrong. */
+typedef enum {
+    SIGN_LOW_PARALLAX,
+    SIGN_FEW_LANDMARKS,
+    SIGN_REJECTIONS,
+    SIGN_OUT_OF_RANGE,
+    SIGN_KINDS
+} sign_kind;
+
+/* A sign's newest unbroken stretch, and the last that was long enough to matter. */
+typedef struct {
+    double since_s, last_s;
+    bool has_begun, has_lasted;
+    double lasted_from_s, lasted_to_s;
+} sign;
+
+typedef struct {
+    episode count;   /* a row for each time that it began */
+    char reason[48]; /* of the first */
+    double last_s;   /* at which it still held */
+} stop_record;
+
+enum { FACTS_WARNINGS = 3 };
+
+/* Start from {0}. */
+typedef struct {
+    episode low, not_needed, astray, lost, corrected;
+    episode warnings[FACTS_WARNINGS]; /* by the bit of tango_warning */
+    stop_record stopped, would_stop;
+    low_interval longest_low;
+
+    episode gps_lost, gps_back;
+    bool has_gps, had_gps;
+    double gps_changed_s; /* when the log began to say otherwise; zero while it agrees */
+    double without_gps_m;
+    episode aid_faults[AID_KINDS];
+    aid_state aid_fault[AID_KINDS]; /* the first of each */
+
+    sign signs[SIGN_KINDS]; /* as they stood at the first trouble */
+    bool has_trouble;
+    double trouble_s;
+
+    bool was_flying;
+    bool monitored;  /* its commands were worked out, and not sent */
+    double astray_m; /* the limit that was passed */
+    double max_error_m, max_correction_mps, extra_flight_m, max_mismatch;
+    double min_spacing_s, max_spacing_s, max_pace_s;
+    double distance_m, last_sigma_m;
+} run_facts;
+
+/* Rows are timed from the first, and `dt_s` after the one before. Events go to `marks`. */
+void run_facts_add_row(run_facts *facts, const run_row *row, double dt_s, timeline *marks);
+void run_facts_add_low(run_facts *facts, const low_interval *interval);
+
+/* Whether the log shows this sign shortly before the first trouble. */
+bool run_facts_show(const run_facts *facts, sign_kind kind);
+
+#endif
