@@ -12,18 +12,20 @@
 #include "cli/sim_options.h"
 #include "cli/workers.h"
 #include "formats/run_log/run_columns.h"
+#include "sim/law/law_program.h"
 #include "sim/run/run.h"
 #include "sim/scenario/drawn_sortie.h"
 
 extern const command compare_command;
 
-enum { BUILTIN_SCENARIOS = 5, MODES = TANGO_MODE_GUARD + 1 };
+enum { BUILTIN_SCENARIOS = 5 };
 
 typedef struct {
+    const sim_options *chosen;
     const char *out;
     scenario *scenarios;
     size_t scenario_count;
-    int modes[MODES];
+    int modes[SIM_MODE_COUNT];
     size_t mode_count;
     int first_seed, seed_count;
     int jobs;
@@ -51,8 +53,8 @@ static bool fly(size_t index, const void *context, fault *f) {
     const comparison *c = context;
     const planned_run planned = run_at(c, index);
     scenario s = *planned.scenario;
-    s.filter.mode = planned.mode;
-    const sim_job job = {.seed = (uint64_t)planned.seed, .folder = c->folders.paths[index]};
+    sim_job job = {.seed = (uint64_t)planned.seed, .folder = c->folders.paths[index]};
+    sim_options_set_mode(c->chosen, planned.mode, &s, &job);
     sim_summary summary;
     return sim_run(&s, &job, &summary, f);
 }
@@ -60,7 +62,7 @@ static bool fly(size_t index, const void *context, fault *f) {
 static bool add_folder(comparison *c, planned_run planned, fault *f) {
     char name[sizeof planned.scenario->name + 32];
     snprintf(name, sizeof name, "%s-%s-%d", planned.scenario->name,
-             run_mode_word(planned.mode).text, planned.seed);
+             sim_mode_word(planned.mode).text, planned.seed);
     for (char *letter = name; *letter; letter++) {
         const bool is_plain = isalnum((unsigned char)*letter) || (unsigned char)*letter > 0x7f ||
                               (letter > name && strchr("-.", *letter));
@@ -119,14 +121,16 @@ static bool read_modes(comparison *c, const char *list) {
         char word[16];
         const size_t length = strcspn(list, ",");
         snprintf(word, sizeof word, "%.*s", (int)length, list);
-        const int mode = choice_index(run_mode_choices(), word);
+        const int mode = c->chosen->law && strcmp(word, LAW_MODE_NAME) == 0
+                             ? SIM_MODE_LAW
+                             : choice_index(run_mode_choices(), word);
         if (mode < 0) {
             return false;
         }
         chosen |= 1U << (unsigned)mode;
         list += length;
     } while (*list++ == ',');
-    for (int mode = 0; mode < MODES; mode++) {
+    for (int mode = 0; mode < SIM_MODE_LAW; mode++) {
         if (chosen >> (unsigned)mode & 1U) {
             c->modes[c->mode_count++] = mode;
         }
@@ -185,6 +189,7 @@ static int run(int argc, char **argv) {
     };
     sim_options chosen;
     sim_options_table(&chosen, options + OWN_OPTIONS);
+    c.chosen = &chosen;
     tango_settings settings = tango_settings_default();
     arguments args = {&compare_command, options, COUNT_OF(options), .max_operands = REPORT_MAX_RUNS,
                       .settings = &settings};
@@ -209,6 +214,12 @@ static int run(int argc, char **argv) {
     } else if (!read_modes(&c, modes ? modes : usual_modes)) {
         return command_misused(&compare_command, "--modes takes %s between commas, not '%s'",
                                run_mode_choices(), modes);
+    }
+    if (chosen.law && strcmp(chosen.law, LAW_ON_STDIO) == 0) {
+        return command_misused(&compare_command, "--law - serves one flight only; give a command");
+    }
+    if (chosen.law) {
+        c.modes[c.mode_count++] = SIM_MODE_LAW;
     }
     fault f;
     if (c.out && !can_write(c.out, &f)) {
@@ -243,7 +254,8 @@ const command compare_command = {
         "`denied` and `random` are drawn from each seed. For them it prints how many landed, why\n"
         "the others did not, the landing error and the worst seeds. They need no --out, and get "
         "no\n"
-        "report. `denied` is flown in guard, and `random` in nominal too.\n",
+        "report. `denied` is flown in guard, and `random` in nominal too. A law is flown beside\n"
+        "the modes, or alone with --modes law.\n",
     .example = "tango compare hover climb --modes nominal,guard --seeds 5 --out out/compare",
     .run = run,
 };

@@ -58,9 +58,9 @@ static bool fly(size_t index, const void *context, fault *f) {
     if (sim_options_load(c->chosen, c->args, c->name, one->seed, &s) != EXIT_DONE) {
         return FAIL(f, "the flags do not suit this sortie");
     }
-    s.filter.mode = one->mode;
     file_path folder;
-    const sim_job job = {.seed = (uint64_t)one->seed, .folder = c->out ? folder.text : NULL};
+    sim_job job = {.seed = (uint64_t)one->seed, .folder = c->out ? folder.text : NULL};
+    sim_options_set_mode(c->chosen, one->mode, &s, &job);
     one->flown = (!c->out || file_path_join(&folder, c->out, one->name, f)) &&
                  sim_run(&s, &job, &one->summary, f);
     /* `random` keeps its released rule, which allows 5 m and a stop that passes. */
@@ -162,9 +162,8 @@ static tally count_up(const sortie *worst_first, size_t count, double *scratch) 
 }
 
 static void print_command(FILE *out, const sortie_campaign *c, const sortie *one) {
-    fprintf(out, "tango sim %s --seed %d --mode %s", c->name, one->seed,
-            run_mode_word(one->mode).text);
-    sim_options_print(out, c->chosen, c->args);
+    fprintf(out, "tango sim %s --seed %d", c->name, one->seed);
+    sim_options_print(out, c->chosen, c->args, one->mode);
     fprintf(out, " --out out/%s", one->name);
 }
 
@@ -177,7 +176,7 @@ static void print_spread(const char *name, spread s, const char *unit) {
 
 static void print_tally(const sortie_campaign *c, const tally *t) {
     printf("%s: %zu of %zu sorties landed, %zu were stopped, %zu ended otherwise\n",
-           run_mode_word(t->worst_first->mode).text, t->landed, t->count, t->stopped,
+           sim_mode_word(t->worst_first->mode).text, t->landed, t->count, t->stopped,
            t->count - t->landed - t->stopped);
     for (const cause *why = t->causes; why < t->causes + t->cause_count; why++) {
         printf("  %zu did not land: %s\n", why->count, why->text);
@@ -236,7 +235,7 @@ static void put_spread(json_writer *w, const char *name, spread s) {
 }
 
 static void put_tally(json_writer *w, const sortie_campaign *c, const tally *t) {
-    json_open_object(w, run_mode_word(t->worst_first->mode).text);
+    json_open_object(w, sim_mode_word(t->worst_first->mode).text);
     json_put_count(w, "landed", t->landed);
     json_put_count(w, "stopped", t->stopped);
     json_open_object(w, "causes");
@@ -285,7 +284,7 @@ static bool fly_and_print(const sortie_campaign *c, sortie *sorties, size_t coun
         sortie *one = &sorties[i];
         one->mode = c->modes[i % c->mode_count];
         one->seed = c->first_seed + (int)(i / c->mode_count);
-        snprintf(one->name, sizeof one->name, "%s-%s-%d", c->name, run_mode_word(one->mode).text,
+        snprintf(one->name, sizeof one->name, "%s-%s-%d", c->name, sim_mode_word(one->mode).text,
                  one->seed);
         names[i] = one->name;
     }

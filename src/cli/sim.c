@@ -1,10 +1,11 @@
 #include <limits.h>
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "base/array.h"
 #include "cli/sim_options.h"
-#include "formats/run_log/run_columns.h"
+#include "sim/law/law_program.h"
 #include "sim/run/run.h"
 
 extern const command sim_command;
@@ -15,8 +16,8 @@ static void print_figure(const char *name, double value, int decimals, const cha
     }
 }
 
-static void print_summary(const scenario *s, int seed, const sim_summary *summary) {
-    printf("%s, %s, seed %d: ", s->name, run_mode_word(s->filter.mode).text, seed);
+static void print_summary(const scenario *s, int mode, int seed, const sim_summary *summary) {
+    printf("%s, %s, seed %d: ", s->name, sim_mode_word(mode).text, seed);
     sim_summary_print_ending(stdout, summary);
     putchar('\n');
     print_figure("distance flown", summary->errors.distance_m, 1, "m");
@@ -26,6 +27,9 @@ static void print_summary(const scenario *s, int seed, const sim_summary *summar
     print_figure("landing error", summary->landing_error_m, 2, "m");
     print_figure("final error of the estimate", summary->final_estimate_error_m, 2, "m");
     print_figure("its error at touchdown", summary->touchdown_estimate_error_m, 2, "m");
+    if (isfinite(summary->min_wall_distance_m)) {
+        print_figure("least distance from the wall", summary->min_wall_distance_m, 2, "m");
+    }
     if (summary->distance_without_gps_m > 0) {
         print_figure("distance flown without GPS", summary->distance_without_gps_m, 1, "m");
     }
@@ -74,6 +78,11 @@ static int run(int argc, char **argv) {
         return status;
     }
 
+    if (chosen.law && arguments_gave(&args, "mode") && settings.mode != TANGO_MODE_NOMINAL) {
+        return command_misused(&sim_command, "--law flies in place of a mode, so leave out --mode");
+    }
+    const int mode = chosen.law ? SIM_MODE_LAW : s.filter.mode;
+    sim_options_set_mode(&chosen, mode, &s, &job);
     arguments_warn_if_idle(&args, &s.filter);
     job.seed = (uint64_t)seed;
     job.report = !no_report;
@@ -82,10 +91,13 @@ static int run(int argc, char **argv) {
     if (!sim_run(&s, &job, &summary, &f)) {
         return command_failed(&sim_command, &f);
     }
+    if (job.law && strcmp(job.law, LAW_ON_STDIO) == 0) {
+        return EXIT_DONE; /* standard output was the law's, and summary.json has the figures */
+    }
     if (json) {
-        sim_summary_write_json(stdout, &s, job.seed, &summary);
+        sim_summary_write_json(stdout, &s, &job, &summary);
     } else {
-        print_summary(&s, seed, &summary);
+        print_summary(&s, mode, seed, &summary);
     }
     if (json && summary.ending != SIM_ARRIVED) {
         warn_user("%s", sim_ending_text(summary.ending));
@@ -98,10 +110,10 @@ const command sim_command = {
     .arguments = "SCENARIO --out OUT",
     .summary = "fly a simulated drone with an estimator and the filter in the loop",
     .details =
-        "SCENARIO is square, climb, high, hover or yaw, flown in the air; inspect or survey,\n"
-        "flown from take-off to landing on rough sensors; transit, 2 km during which GPS is\n"
-        "lost; random or denied, sorties drawn from the seed, with and without GPS; or a YAML\n"
-        "file. Flags override it.\n"
+        "SCENARIO is square, climb, high, hover or yaw, flown in the air; inspect, survey or\n"
+        "facade, flown from take-off to landing on rough sensors; transit, 2 km during which\n"
+        "GPS is lost; random or denied, sorties drawn from the seed, with and without GPS; or a\n"
+        "YAML file. Flags override it.\n"
         "OUT gets truth.txt, estimate.txt, log.csv, summary.json and report.html.\n"
         "A flight that ends badly is still a result: `ending` in the figures says how.\n",
     .example = "tango sim hover --mode guard --seed 1 --out out/hover",

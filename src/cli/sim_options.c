@@ -31,17 +31,26 @@ static const struct {
     {"delay", "S", "estimator.delay", "from a frame to its estimate (default 0)"},
 };
 
-/* The last row is --set. */
-_Static_assert(COUNT_OF(FLAGS) + 1 == SIM_OPTION_COUNT, "SIM_OPTION_COUNT is out of date");
-enum { SET_ROW = SIM_OPTION_COUNT - 1 };
+/* The last rows are --set, --law and --law-timeout. */
+_Static_assert(COUNT_OF(FLAGS) + 3 == SIM_OPTION_COUNT, "SIM_OPTION_COUNT is out of date");
+enum { SET_ROW = COUNT_OF(FLAGS), LAW_ROW, LAW_TIMEOUT_ROW };
 
 void sim_options_table(sim_options *chosen, option rows[SIM_OPTION_COUNT]) {
-    *chosen = (sim_options){0};
+    *chosen = (sim_options){.law_timeout_s = 15};
     for (size_t i = 0; i < COUNT_OF(FLAGS); i++) {
         rows[i] = (option){FLAGS[i].flag, FLAGS[i].value, FLAGS[i].help, .text = &chosen->texts[i]};
     }
     rows[SET_ROW] = (option){"set", "KEY=VALUE,...", "any keys of a scenario: mission.hold=20",
                              .text = &chosen->texts[SET_ROW]};
+    rows[LAW_ROW] =
+        (option){"law", "COMMAND", "fly a program that speaks the lines of `tango step`",
+                 .text = &chosen->law};
+    rows[LAW_TIMEOUT_ROW] = (option){"law-timeout",
+                                     "S",
+                                     "the time that it has for an answer",
+                                     .real = &chosen->law_timeout_s,
+                                     .min = 0.01,
+                                     .max = 1e6};
 }
 
 bool sim_options_parse(sim_options *chosen, arguments *args, int argc, char **argv) {
@@ -116,6 +125,16 @@ int sim_options_load(const sim_options *chosen, const arguments *args, const cha
     return scenario_complete(s, &f) ? EXIT_DONE : command_failed(args->command, &f);
 }
 
+void sim_options_set_mode(const sim_options *chosen, int mode, scenario *s, sim_job *job) {
+    s->filter.mode = mode == SIM_MODE_LAW ? TANGO_MODE_NOMINAL : mode;
+    job->law = mode == SIM_MODE_LAW ? chosen->law : NULL;
+    job->law_timeout_s = chosen->law_timeout_s;
+}
+
+run_word sim_mode_word(int mode) {
+    return mode == SIM_MODE_LAW ? (run_word){LAW_MODE_NAME} : run_mode_word(mode);
+}
+
 static void print_flag(FILE *out, const char *name, const char *value) {
     fputs(" --", out);
     for (; *name; name++) {
@@ -129,8 +148,13 @@ static void print_flag(FILE *out, const char *name, const char *value) {
     fputs(quote, out);
 }
 
-void sim_options_print(FILE *out, const sim_options *chosen, const arguments *args) {
-    for (size_t i = 0; i < SIM_OPTION_COUNT; i++) {
+void sim_options_print(FILE *out, const sim_options *chosen, const arguments *args, int mode) {
+    if (mode == SIM_MODE_LAW) {
+        print_flag(out, "law", chosen->law);
+    } else {
+        print_flag(out, "mode", run_mode_word(mode).text);
+    }
+    for (size_t i = 0; i <= SET_ROW; i++) {
         if (chosen->texts[i]) {
             print_flag(out, i == SET_ROW ? "set" : FLAGS[i].flag, chosen->texts[i]);
         }

@@ -5,12 +5,19 @@
 #include <stdio.h>
 
 #include "cli/command.h"
+#include "formats/run_log/run_columns.h"
 #include "sim/scenario/scenario.h"
+#include "sim/sim_job.h"
 
-enum { SIM_OPTION_COUNT = 18 };
+enum { SIM_OPTION_COUNT = 20 };
+
+/* After the filter's modes comes the law of --law. */
+enum { SIM_MODE_LAW = TANGO_MODE_GUARD + 1, SIM_MODE_COUNT };
 
 typedef struct {
     const char *texts[SIM_OPTION_COUNT];
+    const char *law;
+    double law_timeout_s;
     char keys[8 * SCENARIO_MAX_PATH]; /* of every --set */
     tango_settings from_ground;       /* the filter's defaults there, for the help */
 } sim_options;
@@ -27,7 +34,11 @@ bool sim_options_parse(sim_options *chosen, arguments *args, int argc, char **ar
 int sim_options_load(const sim_options *chosen, const arguments *args, const char *name_or_path,
                      int seed, scenario *s);
 
-/* These flags and the filter's but --mode, each after a space, as a shell would read them. */
-void sim_options_print(FILE *out, const sim_options *chosen, const arguments *args);
+/* Makes a run fly in a tango_mode, or SIM_MODE_LAW. */
+void sim_options_set_mode(const sim_options *chosen, int mode, scenario *s, sim_job *job);
+run_word sim_mode_word(int mode);
+
+/* The flags that repeat a run in that mode, each after a space, as a shell would read them. */
+void sim_options_print(FILE *out, const sim_options *chosen, const arguments *args, int mode);
 
 #endif

@@ -207,7 +207,11 @@ onboard_output onboard_step(onboard *o, const onboard_input *input) {
     } else {
         out.nominal = o->nominal;
     }
-    supervisor_set_nominal(o->supervisor, isnan(made_s) ? NULL : &out.nominal, made_s);
+    nominal_command nominal = out.nominal;
+    if (input->law && !isnan(made_s)) {
+        input->law(input->law_context, &nominal);
+    }
+    supervisor_set_nominal(o->supervisor, isnan(made_s) ? NULL : &nominal, made_s);
     supervisor_set_aided(o->supervisor, input->aided);
     out.flight = supervisor_step(o->supervisor, &input->supervisor);
     out.mission = o->mission.status;

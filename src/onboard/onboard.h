@@ -78,11 +78,15 @@ typedef struct {
     bool rehearses; /* it also advances while a pilot has the vehicle, as in a monitored flight */
     /* Optional, for experiments: the mission steers by this tie, and the limits keep their own. */
     const mission_tie *steer_by;
+    /* Optional, for experiments too: a law that may change the nominal command before the
+     * supervisor gets it. */
+    void (*law)(void *context, nominal_command *nominal);
+    void *law_context;
 } onboard_input;
 
 typedef struct {
     supervisor_output flight; /* the command, the state and the pace */
-    nominal_command nominal;  /* as the supervisor got it; zero for none */
+    nominal_command nominal;  /* as it was before any law; zero for none */
     mission_status mission;
 } onboard_output;
 

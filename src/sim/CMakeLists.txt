@@ -1,6 +1,6 @@
 # The built-in scenarios are the files of scenarios/, as C strings.
 set(builtin "")
-foreach(name square climb high hover yaw inspect survey transit)
+foreach(name square climb high hover yaw inspect survey transit facade)
   set(file ${PROJECT_SOURCE_DIR}/scenarios/${name}.yaml)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${file})
   file(READ ${file} text)
@@ -14,6 +14,7 @@ add_subdirectory(render)
 tango_module(sim
   SOURCES rig.c route.c
           run/airfield.c run/referee.c run/run.c
+          law/law.c law/law_program.c
           onboard/companion.c onboard/frame_queue.c onboard/injection.c
           onboard/planner.c onboard/rig_feed.c
           results/recorder.c results/run_files.c results/true_metric.c results/score.c results/summary.c

@@ -13,6 +13,11 @@ typedef struct {
     bool record;        /* and recording/: the sensors, for `tango vio` */
     bool progress;      /* shown on standard error, if that is a terminal */
     const char *link;   /* optional: an ArduCopter SITL flies in place of the model */
+    const char *law;    /* optional: as for law_program_start. The mode must be nominal. */
+    double law_timeout_s;
 } sim_job;
+
+/* Stands for the mode in the results of a run with a law. */
+#define LAW_MODE_NAME "law"
 
 #endif

@@ -15,7 +15,7 @@ static control_outcome step_at(scenario s, double t_s, double yaw_error_rad) {
     route plan;
     fault f;
     assert_true(route_create(&plan, &s, &ground, &f));
-    companion *c = companion_create(&s, &plan, &f);
+    companion *c = companion_create(&s, &plan, NULL, &f);
     const tango_feature landmark = {.id = 1};
     control_outcome outcome = {0};
     for (int tick = 0; outcome.t_s < t_s; tick++) {

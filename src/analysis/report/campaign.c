@@ -33,6 +33,16 @@ static void copy_word(const cJSON *summary, const char *key, char *word, size_t 
     snprintf(word, size, "%.*s", (int)strspn(text, "abcdefghijklmnopqrstuvwxyz0123456789_-"), text);
 }
 
+static campaign_variant variant_of(const run_info *info) {
+    if (info->mode == TANGO_MODE_NOMINAL) {
+        return info->pace == RUN_PACE_AUTO ? VARIANT_SPACING : VARIANT_NOMINAL;
+    }
+    if (info->mode == TANGO_MODE_GUARD) {
+        return info->pace == RUN_PACE_OFF ? VARIANT_MOTION : VARIANT_GUARD;
+    }
+    return info->mode == TANGO_MODE_HARD ? VARIANT_HARD : VARIANT_SOFT;
+}
+
 static bool read_summary(campaign_run *run, fault *f) {
     file_path file;
     if (!file_path_join(&file, run->folder, REPORT_SUMMARY_FILE, f)) {
@@ -53,23 +63,16 @@ static bool read_summary(campaign_run *run, fault *f) {
         copy_word(summary, campaign_setup_keys[i], run->setup[i], sizeof run->setup[i]);
     }
     copy_word(summary, "ending", run->ending, sizeof run->ending);
+    const char *mode = cJSON_GetStringValue(json_get(summary, "mode"));
+    const bool is_law = mode && strcmp(mode, campaign_variant_name(VARIANT_LAW)) == 0;
+    run->variant = is_law ? VARIANT_LAW : variant_of(&run->info);
     cJSON_Delete(summary);
     return true;
 }
 
-static campaign_variant variant_of(const run_info *info) {
-    if (info->mode == TANGO_MODE_NOMINAL) {
-        return info->pace == RUN_PACE_AUTO ? VARIANT_SPACING : VARIANT_NOMINAL;
-    }
-    if (info->mode == TANGO_MODE_GUARD) {
-        return info->pace == RUN_PACE_OFF ? VARIANT_MOTION : VARIANT_GUARD;
-    }
-    return info->mode == TANGO_MODE_HARD ? VARIANT_HARD : VARIANT_SOFT;
-}
-
 const char *campaign_variant_name(campaign_variant variant) {
-    static const char *const names[VARIANT_COUNT] = {"nominal", "spacing", "hard",
-                                                     "soft",    "motion",  "guard"};
+    static const char *const names[VARIANT_COUNT] = {"nominal", "spacing", "hard", "soft",
+                                                     "motion",  "guard",   "law"};
     return names[variant];
 }
 
@@ -137,7 +140,6 @@ bool campaign_load(campaign *c, const char *const *folders, size_t count, fault 
         if (!run_info_read(run->folder, &run->info, f) || !read_summary(run, f)) {
             return false;
         }
-        run->variant = variant_of(&run->info);
         run->scene = find_scene(c, run);
     }
     form_groups(c);

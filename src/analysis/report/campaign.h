@@ -12,6 +12,7 @@ typedef enum {
     VARIANT_SOFT,
     VARIANT_MOTION,
     VARIANT_GUARD,
+    VARIANT_LAW, /* of `tango sim --law`, whose log says nominal */
     VARIANT_COUNT
 } campaign_variant;
 
@@ -72,7 +73,7 @@ typedef struct {
 bool campaign_load(campaign *c, const char *const *folders, size_t count, fault *f);
 void campaign_free(campaign *c);
 
-/* Its mode, or "spacing" or "motion". */
+/* Its mode, or "spacing", "motion" or "law". */
 const char *campaign_variant_name(campaign_variant variant);
 
 /* Over the runs in which the figure is defined; NaN if there are none. */

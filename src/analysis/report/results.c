@@ -185,7 +185,9 @@ void results_put_table(json_writer *w, const campaign_scene *scene) {
 
 static void put_identity(json_writer *w, const campaign_run *run) {
     json_put_text(w, "scenario", run->info.name);
-    json_put_text(w, "mode", run_mode_word(run->info.mode).text);
+    json_put_text(w, "mode",
+                  run->variant == VARIANT_LAW ? campaign_variant_name(VARIANT_LAW)
+                                              : run_mode_word(run->info.mode).text);
     json_put_text(w, "variant", campaign_variant_name(run->variant));
     for (size_t i = 0; i < SETUP_COUNT; i++) {
         json_put_text(w, campaign_setup_keys[i], run->setup[i][0] ? run->setup[i] : NULL);

@@ -170,7 +170,9 @@ static void say_what_the_filter_did(paragraph *p, const run_facts *facts, const 
             facts->max_spacing_s);
     }
     const char *subject = p->text[0] ? "It" : "The filter";
-    if (run->info.mode == TANGO_MODE_NOMINAL && !was_spaced && !is_replay) {
+    if (run->variant == VARIANT_LAW) {
+        say(p, "Your own law steered, and the filter only measured. ");
+    } else if (run->info.mode == TANGO_MODE_NOMINAL && !was_spaced && !is_replay) {
         say(p, "The filter only measured. ");
     } else if (facts->corrected.rows == 0 || run->info.mode == TANGO_MODE_NOMINAL) {
         say(p, "%s %s the command as it was. ", subject, is_advice ? "would have left" : "left");

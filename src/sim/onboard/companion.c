@@ -14,6 +14,8 @@ struct companion {
     planner planner;
     frame_queue frames;
     onboard *onboard;
+    law_window *law;   /* optional */
+    fault law_failure; /* empty until then */
     uint64_t steps;
     double progress_m;
     autopilot_status status; /* as last heard */
@@ -76,7 +78,7 @@ static onboard *onboard_for(const scenario *s, const route *plan, fault *f) {
     return onboard_create(&config, f);
 }
 
-companion *companion_create(const scenario *s, route *plan, fault *f) {
+companion *companion_create(const scenario *s, route *plan, law_program *law, fault *f) {
     companion *c = malloc(sizeof *c);
     if (!c) {
         fault_set(f, "out of memory");
@@ -87,7 +89,11 @@ companion *companion_create(const scenario *s, route *plan, fault *f) {
                      .on_own = s->autopilot.flies_on == FLIES_ON_OWN,
                      .planner = planner_make(&s->mission, plan),
                      .onboard = onboard_for(s, plan, f)};
-    if (!c->onboard || !frame_queue_init(&c->frames, s, f)) {
+    if (law && c->onboard) {
+        c->law = law_window_create(law, (size_t)s->filter.window,
+                                   (size_t)s->estimator.max_persistent, f);
+    }
+    if (!c->onboard || (law && !c->law) || !frame_queue_init(&c->frames, s, f)) {
         companion_destroy(c);
         return NULL;
     }
@@ -98,6 +104,7 @@ companion *companion_create(const scenario *s, route *plan, fault *f) {
 void companion_destroy(companion *c) {
     if (c) {
         onboard_destroy(c->onboard);
+        law_window_destroy(c->law);
         frame_queue_free(&c->frames);
         free(c);
     }
@@ -128,7 +135,14 @@ mission_tie companion_tie(const companion *c) { return c->tie; }
 static void deliver(companion *c, const queued_frame *next, double t_s) {
     const supervisor *s = onboard_supervisor(c->onboard);
     const uint32_t jumps = supervisor_jumps(s);
-    if (onboard_add_estimate(c->onboard, &next->estimate, t_s)) {
+    const bool taken = onboard_add_estimate(c->onboard, &next->estimate, t_s);
+    if (c->law && supervisor_jumps(s) != jumps) {
+        law_window_reset(c->law);
+    }
+    if (c->law && taken && !next->estimate.between_keyframes) {
+        law_window_add(c->law, &next->estimate.frame);
+    }
+    if (taken) {
         c->has_pose = true;
         c->true_tie = next->tie;
     }
@@ -216,6 +230,20 @@ static void send_in_world_axes(const companion *c, const vehicle_state *truth,
                                      -c->true_tie.heading_rad - quat_yaw(truth->q_world_body));
 }
 
+/* A law that has failed is not asked again. */
+static void apply_law(void *context, nominal_command *nominal) {
+    companion *c = context;
+    fault cause;
+    if (!c->law_failure.text[0] && !law_window_ask(c->law, c->tie, &nominal->v_mps, &cause)) {
+        fault_set(&c->law_failure, "the law failed at %.2f s: %s",
+                  (double)(c->steps - 1) / c->setup->filter.rate_hz, cause.text);
+    }
+}
+
+const fault *companion_law_failure(const companion *c) {
+    return c->law_failure.text[0] ? &c->law_failure : NULL;
+}
+
 /* Runs the stage on board. The progress of an outside planner is given as the mission's. */
 static onboard_output step_on_board(companion *c, double t_s, const vehicle_state *truth) {
     const bool guided = c->status.in_mode;
@@ -236,6 +264,8 @@ static onboard_output step_on_board(companion *c, double t_s, const vehicle_stat
                        .handover = commands ? HANDOVER_OURS : HANDOVER_PILOT,
                        .autopilot = &c->status},
         .aided = c->on_own && c->setup->autopilot.takes_odometry ? AIDED_POSITION : 0,
+        .law = c->law && commands && guided ? apply_law : NULL,
+        .law_context = c,
         .follows_mission = flies_mission(c),
         .steer_by = c->setup->navigate == NAVIGATE_TRUTH ? &by_truth : NULL};
     onboard_output out = onboard_step(c->onboard, &input);

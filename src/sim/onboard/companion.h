@@ -5,6 +5,7 @@
 #define TANGO_SIM_ONBOARD_COMPANION_H
 
 #include "onboard/onboard.h"
+#include "sim/law/law.h"
 #include "sim/route.h"
 
 typedef struct companion companion;
@@ -22,8 +23,9 @@ typedef struct {
     supervisor_output out; /* `send`, `v_level_mps` and `yaw_rate_radps` are for the autopilot */
 } control_outcome;
 
-/* Without a route it only scores the flight. Null on failure. Both must outlive it. */
-companion *companion_create(const scenario *s, route *plan, fault *f);
+/* Without a route it only scores the flight. The law is optional. Null on failure. All three must
+ * outlive it. */
+companion *companion_create(const scenario *s, route *plan, law_program *law, fault *f);
 
 /* Safe on null. */
 void companion_destroy(companion *c);
@@ -42,6 +44,9 @@ bool companion_poll(companion *c, double t_s);
 
 /* What the newest frame has for the autopilot, once; or null. */
 const odometry_sample *companion_take_odometry(companion *c);
+
+/* Why the law failed, or null. The nominal command is flown from then on. */
+const fault *companion_law_failure(const companion *c);
 
 /* The step that is due. `reading` is null while the link is cut. */
 control_outcome companion_step(companion *c, const vehicle_state *truth, autopilot_status status,

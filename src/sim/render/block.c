@@ -51,7 +51,7 @@ static void fill_sky_corners(const block *b, ray_hit corners[4]) {
     for (int i = 0; i < 4; i++) {
         const ray_hit *c = &b->corners[i];
         if (c->inverse_depth > 0 && c->inverse_depth < farthest.inverse_depth) {
-            farthest = (ray_hit){c->p_world_m, c->inverse_depth, 0, 1};
+            farthest = (ray_hit){c->p_world_m, c->inverse_depth, 0, 1, 0};
         }
     }
     for (int i = 0; i < 4; i++) {

@@ -8,10 +8,11 @@
 enum { BLOCK_MAX_SIDE = 16 };
 
 typedef struct {
-    tango_vec3 p_world_m;
+    tango_vec3 p_world_m; /* where the texture is read: a wall is laid flat toward the east */
     double inverse_depth; /* zero in the sky, where nothing else is set */
     double clarity;       /* what the haze leaves of the ground's contrast */
     double light;         /* scales the ground's grey */
+    double laid_flat_m;   /* by how much that moved the point */
 } ray_hit;
 
 typedef struct {

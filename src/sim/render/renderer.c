@@ -33,6 +33,7 @@ typedef struct {
 struct renderer {
     camera_model camera;
     ground_shape ground;
+    wall_shape wall;
     ground_texture *texture;
     image_sensor sensor;
     int padded_width_px, padded_height_px; /* to whole blocks */
@@ -101,6 +102,7 @@ renderer *renderer_create(const renderer_config *config, fault *f) {
     if (r != NULL) {
         r->camera = config->camera;
         r->ground = config->ground;
+        r->wall = config->wall;
         r->weather = weather_make(config->track_life_s, config->seed);
         image_sensor_init(&r->sensor, config->noise_grey, config->seed);
     }
@@ -131,13 +133,27 @@ static viewpoint viewpoint_of(const renderer *r, tango_vec3 p_body_m, tango_quat
 
 static ray_hit look(const renderer *r, const viewpoint *from, tango_vec3 ray_camera) {
     const tango_vec3 ray = mat3_apply(from->world_from_camera, ray_camera);
-    double range_m = 0;
-    if (ray_camera.z < MIN_RAY_Z ||
-        !ray_cast(&r->ground, from->p_world_m, from->clearance_m, ray, &range_m)) {
+    if (ray_camera.z < MIN_RAY_Z) {
         return (ray_hit){.inverse_depth = 0};
     }
-    return (ray_hit){vec3_add_scaled(from->p_world_m, ray, range_m), 1 / (range_m * ray_camera.z),
-                     square(1 - range_m / RAY_MAX_RANGE_M), 1};
+    const double wall_m =
+        r->wall.range_m ? r->wall.range_m(r->wall.context, from->p_world_m, ray) : INFINITY;
+    double range_m = 0;
+    const bool on_wall = !ray_cast(&r->ground, from->p_world_m, from->clearance_m, ray, &range_m) ||
+                         wall_m < range_m;
+    if (on_wall && wall_m >= RAY_MAX_RANGE_M) {
+        return (ray_hit){.inverse_depth = 0};
+    }
+    range_m = on_wall ? wall_m : range_m;
+    tango_vec3 p_m = vec3_add_scaled(from->p_world_m, ray, range_m);
+    const double laid_flat_m = on_wall ? p_m.z : 0;
+    p_m.x += laid_flat_m;
+    return (ray_hit){p_m, 1 / (range_m * ray_camera.z), square(1 - range_m / RAY_MAX_RANGE_M), 1,
+                     laid_flat_m};
+}
+
+static tango_vec3 point_of(const ray_hit *seen) {
+    return vec3_sub(seen->p_world_m, vec3(seen->laid_flat_m, 0, 0));
 }
 
 static ray_hit hit_at(renderer *r, int left_px, int top_px) {
@@ -146,7 +162,8 @@ static ray_hit hit_at(renderer *r, int left_px, int top_px) {
         n->frame = r->frame;
         n->seen = look(r, &r->rows[top_px / NODE_PX], n->ray_camera);
         n->seen.light = weather_light(&r->weather, n->seen.p_world_m);
-        n->gust = weather_gust(&r->weather, n->seen.p_world_m);
+        n->gust = n->seen.laid_flat_m == 0 ? weather_gust(&r->weather, n->seen.p_world_m)
+                                           : (gust_effect){0};
     }
     return n->seen;
 }
@@ -162,8 +179,8 @@ static pixel motion_of(const renderer *r, const ray_hit *seen) {
     if (seen->inverse_depth == 0) {
         return (pixel){0, 0};
     }
-    const pixel from = pixel_of(r, &r->open, seen->p_world_m);
-    const pixel to = pixel_of(r, &r->close, seen->p_world_m);
+    const pixel from = pixel_of(r, &r->open, point_of(seen));
+    const pixel to = pixel_of(r, &r->close, point_of(seen));
     return (pixel){to.u_px - from.u_px, to.v_px - from.v_px};
 }
 
@@ -250,6 +267,6 @@ bool renderer_ground_point(const renderer *r, const tango_pose *body, pixel at,
     }
     const viewpoint from = viewpoint_of(r, body->p_world_m, body->q_world_body);
     const ray_hit seen = look(r, &from, ray_camera);
-    *p_world_m = seen.p_world_m;
+    *p_world_m = point_of(&seen);
     return seen.inverse_depth > 0;
 }

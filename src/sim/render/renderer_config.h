@@ -16,6 +16,12 @@ typedef struct {
 } blank_patch;
 
 typedef struct {
+    /* Along a unit ray to a wall that faces east and west; INFINITY for a miss. Null: no wall. */
+    double (*range_m)(const void *context, tango_vec3 from_m, tango_vec3 ray);
+    const void *context; /* must outlive the renderer */
+} wall_shape;
+
+typedef struct {
     camera_model camera;
     ground_shape ground;
     const char *photograph;     /* a PNG or JPEG file, mirrored at its edges. Null: procedural */
@@ -26,13 +32,15 @@ typedef struct {
     size_t patch_count;
     uint64_t seed;       /* of the procedural ground and the noise */
     double track_life_s; /* vegetation and light move enough to end tracks so soon; 0: still */
+    wall_shape wall;
 } renderer_config;
 
 /* A usual exposure in daylight, for callers that have no other. */
 #define RENDERER_EXPOSURE_S 0.004
 
 static inline renderer_config renderer_config_default(const camera_model *camera, uint64_t seed) {
-    const renderer_config config = {*camera, {NULL, NULL}, NULL, 120, 1, 2, NULL, 0, seed, 0};
+    const renderer_config config = {*camera, {NULL, NULL}, NULL, 120,         1, 2, NULL,
+                                    0,       seed,         0,    {NULL, NULL}};
     return config;
 }
 

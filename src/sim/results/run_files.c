@@ -136,7 +136,7 @@ bool run_files_finish(run_files *files, const score *flight, const sim_summary *
     }
     trajectory_write(files->streams[RUN_FILE_TRUTH], &flight->truth);
     trajectory_write(files->streams[RUN_FILE_ESTIMATE], &flight->estimate);
-    sim_summary_write_json(files->streams[RUN_FILE_SUMMARY], files->setup, job->seed, summary);
+    sim_summary_write_json(files->streams[RUN_FILE_SUMMARY], files->setup, job, summary);
     file_path page;
     if (!job->report && file_path_join(&page, job->folder, REPORT_FILE, f) &&
         file_path_exists(page.text)) {

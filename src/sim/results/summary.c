@@ -1,6 +1,7 @@
 #include "sim/results/summary.h"
 
 #include "base/setting_text.h"
+#include "formats/run_log/run_columns.h"
 #include "formats/text/json.h"
 
 enum { SUMMARY_VERSION = 1 };
@@ -18,6 +19,8 @@ static const struct {
     [SIM_NOT_STARTED] = {"not_started", "the estimator had not started"},
     [SIM_WORLD_FAILED] = {"world_failed", "the outside simulator failed"},
     [SIM_FAILSAFE] = {"failsafe", "the autopilot lost its position and landed in its failsafe"},
+    [SIM_HIT_WALL] = {"hit_wall", "the vehicle hit the wall"},
+    [SIM_LAW_FAILED] = {"law_failed", "the law failed"},
 };
 
 const char *sim_ending_name(sim_ending ending) { return ENDINGS[ending].name; }
@@ -76,6 +79,7 @@ void sim_summary_put_figures(json_writer *w, const sim_summary *summary) {
     PUT_NUMBER(w, summary, final_estimate_error_m);
     PUT_NUMBER(w, summary, touchdown_estimate_error_m);
     PUT_NUMBER(w, summary, distance_without_gps_m);
+    PUT_NUMBER(w, summary, min_wall_distance_m);
     PUT_NUMBER(w, summary, min_altitude_m);
     PUT_NUMBER(w, summary, max_altitude_m);
 
@@ -92,13 +96,13 @@ void sim_summary_put_figures(json_writer *w, const sim_summary *summary) {
     PUT_NUMBER(w, summary, estimator_ms_per_frame);
 }
 
-void sim_summary_write_json(FILE *out, const scenario *s, uint64_t seed,
+void sim_summary_write_json(FILE *out, const scenario *s, const sim_job *job,
                             const sim_summary *summary) {
     json_writer w = json_begin(out);
     json_put_count(&w, "version", SUMMARY_VERSION);
     json_put_text(&w, "scenario", s->name);
-    put_choice(&w, "mode", setting_find("mode")->choices, s->filter.mode);
-    json_put_count(&w, "seed", seed);
+    json_put_text(&w, "mode", job->law ? LAW_MODE_NAME : run_mode_word(s->filter.mode).text);
+    json_put_count(&w, "seed", job->seed);
     put_choice(&w, "navigate", NAVIGATE_CHOICES, s->navigate);
     put_choice(&w, "camera", CAMERA_CHOICES, s->camera.kind);
     put_choice(&w, "estimator", ESTIMATOR_CHOICES, s->estimator_kind);

@@ -8,6 +8,7 @@
 #include "analysis/eval/eval.h"
 #include "formats/text/json.h"
 #include "sim/scenario/scenario.h"
+#include "sim/sim_job.h"
 
 typedef enum {
     SIM_ARRIVED,    /* the path was flown, the hold has passed, and the vehicle is at its goal */
@@ -20,6 +21,8 @@ typedef enum {
     SIM_NOT_STARTED,  /* the estimator, on the ground or in the rise */
     SIM_WORLD_FAILED, /* an outside simulator did */
     SIM_FAILSAFE,     /* the autopilot lost its position, and landed */
+    SIM_HIT_WALL,
+    SIM_LAW_FAILED,
     SIM_ENDING_COUNT
 } sim_ending;
 
@@ -48,6 +51,7 @@ typedef struct {
     double final_estimate_error_m; /* of its position, without alignment */
     double touchdown_estimate_error_m; /* the same, as the legs touched; NaN unless they did */
     double distance_without_gps_m;
+    double min_wall_distance_m; /* infinite without a wall */
     double min_altitude_m, max_altitude_m;
 
     double max_speed_mps, max_nominal_speed_mps; /* as flown, and as asked for */
@@ -81,7 +85,7 @@ void sim_summary_print_ending(FILE *out, const sim_summary *summary);
 void sim_summary_put_figures(json_writer *w, const sim_summary *summary);
 
 /* One line, with what was flown. Write errors show in ferror(out). */
-void sim_summary_write_json(FILE *out, const scenario *s, uint64_t seed,
+void sim_summary_write_json(FILE *out, const scenario *s, const sim_job *job,
                             const sim_summary *summary);
 
 #endif

@@ -46,6 +46,9 @@ static bool plan_mission(airfield *a, const scenario *s, uint64_t seed, fault *f
         return false;
     }
     a->start = route_start(a->plan);
+    if (!isnan(s->mission.facing_deg)) {
+        a->start.yaw_rad = wrap_angle((90 - s->mission.facing_deg) * PI / 180);
+    }
     a->duration_s = route_duration_s(a->plan);
     for (size_t i = 0; i < s->mission.stick_count; i++) {
         a->duration_s += s->mission.sticks[i].duration_s;

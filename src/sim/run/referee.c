@@ -14,6 +14,7 @@ static const double GOAL_RADIUS_PER_HEIGHT = 0.25;
 static const double LANDING_CALL_HEIGHT_M = 1.5;
 static const double DESCENT_LAG_S = 1;
 static const double DESCENT_BRAKE_MPS2 = 1;
+static const double ROTOR_REACH_M = 0.4;
 /* Unloaded legs are so much longer. */
 static const double LEG_REACH_M = 0.02;
 /* At the first waypoint, for an estimator that has not started. */
@@ -27,6 +28,7 @@ referee referee_make(const scenario *s, const airfield *field) {
                      .landing_error_m = NAN,
                      .estimate_error_m = NAN,
                      .touchdown_estimate_error_m = NAN,
+                     .min_wall_distance_m = INFINITY,
                      .stopped_at_s = NAN,
                      .stops = {.first_s = NAN,
                                .estimate_error_m = NAN,
@@ -146,6 +148,8 @@ static void measure_flight(referee *r, const vehicle_state *truth, sortie_phase 
         (!plan || plan->phase == ROUTE_SCORED)) {
         r->distance_without_gps_m += flown_m;
     }
+    r->min_wall_distance_m =
+        fmin(r->min_wall_distance_m, terrain_wall_distance_m(&r->field->ground, truth->p_world_m));
     r->in_failsafe |= phase == SORTIE_FAILSAFE;
     if (touches && (phase == SORTIE_LANDING || r->in_failsafe) &&
         isnan(r->touchdown_estimate_error_m)) {
@@ -170,6 +174,8 @@ void referee_check(referee *r, const vehicle_state *truth, sortie_phase phase,
         if (truth->t_s >= field->duration_s) {
             referee_end(r, SIM_ARRIVED);
         }
+    } else if (r->min_wall_distance_m < ROTOR_REACH_M) {
+        referee_end(r, SIM_HIT_WALL);
     } else if (r->in_failsafe) {
         watch_failsafe(r, phase, touches);
     } else if (phase == SORTIE_LANDED) {
@@ -194,6 +200,7 @@ void referee_report(const referee *r, sim_summary *summary) {
     summary->final_estimate_error_m = r->estimate_error_m;
     summary->touchdown_estimate_error_m = r->touchdown_estimate_error_m;
     summary->distance_without_gps_m = r->distance_without_gps_m;
+    summary->min_wall_distance_m = r->min_wall_distance_m;
     summary->stops = r->stops;
     summary->landing_error_m = r->landing_error_m;
 }

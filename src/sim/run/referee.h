@@ -15,7 +15,7 @@ typedef struct {
     const airfield *field;
     double landing_error_m;
     double estimate_error_m, touchdown_estimate_error_m;
-    double distance_without_gps_m;
+    double distance_without_gps_m, min_wall_distance_m;
     bool in_failsafe;
     stop_figures stops;
     double stopped_at_s; /* NaN unless a stop is in force */

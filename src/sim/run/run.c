@@ -20,6 +20,7 @@ typedef struct {
     autopilot_model autopilot;
     perception *sensing;
     injection injected;
+    law_program *law; /* optional */
     companion *computer;
     control_outcome latest;
 
@@ -133,6 +134,12 @@ static bool tick(flight *run, const rig_reading *reading, fault *f) {
     if (has_frame && !write_frame(run, &frame, f)) {
         return false;
     }
+    /* After a failure in the lead-in it flies on until there is a log to keep. */
+    const fault *law_failure = companion_law_failure(run->computer);
+    if (law_failure && run->score.truth.count >= MIN_SCORED_FRAMES) {
+        *f = *law_failure;
+        referee_end(&run->judge, SIM_LAW_FAILED);
+    }
     if (run->score.truth.count >= MIN_SCORED_FRAMES || !run->latest.finished) {
         referee_check(&run->judge, &reading->truth, run->autopilot.phase, &run->latest,
                       &run->score.summary);
@@ -150,10 +157,16 @@ static bool prepare(flight *run, const sim_job *job, fault *f) {
     const tango_vec3 home_m = field->plan ? route_home_m(field->plan) : vec3(0, 0, 0);
     run->autopilot = autopilot_model_make(&s->autopilot, &field->start, field->planned.takeoff,
                                           home_m, job->seed);
+    if (job->law && !field->plan) {
+        return FAIL(f, "no law can steer a recorded flight");
+    }
+    if (job->law && (run->law = law_program_start(job->law, job->law_timeout_s, f)) == NULL) {
+        return false;
+    }
     run->judge = referee_make(s, field);
     run->score = score_start(field->plan);
     run->sensing = perception_create((estimator_kind)s->estimator_kind, &s->estimator, f);
-    run->computer = run->sensing ? companion_create(s, field->plan, f) : NULL;
+    run->computer = run->sensing ? companion_create(s, field->plan, run->law, f) : NULL;
     const double scored_s = field->plan ? path_duration_s(field->plan->path) : field->duration_s;
     if (!run->computer || !run_files_open(&run->files, s, job, scored_s, f)) {
         return false;
@@ -216,7 +229,7 @@ static bool publish(flight *run, sim_summary *summary, fault *f) {
         !run_files_finish(&run->files, &run->score, summary, f)) {
         return false;
     }
-    return summary->ending != SIM_WORLD_FAILED ||
+    return (summary->ending != SIM_WORLD_FAILED && summary->ending != SIM_LAW_FAILED) ||
            FAIL(f, "%s%s", run->files.folder ? "the flight so far was kept, but " : "", cause.text);
 }
 
@@ -231,6 +244,7 @@ bool sim_run(const scenario *s, const sim_job *job, sim_summary *summary, fault 
     score_free(&run.score);
     true_metric_free(&run.metric);
     companion_destroy(run.computer);
+    law_program_stop(run.law);
     injection_free(&run.injected);
     perception_destroy(run.sensing);
     airfield_destroy(&run.field);

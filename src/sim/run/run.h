@@ -8,7 +8,7 @@
 
 /* Flies a completed scenario in the mode of s->filter. It touches no global state and prints only
  * warnings and progress. A run that gets past the lead-in is a result, however it ends. If an
- * outside simulator fails, so does the run, but its files are kept. */
+ * outside simulator or a law fails, so does the run, but its files are kept. */
 bool sim_run(const scenario *s, const sim_job *job, sim_summary *summary, fault *f);
 
 #endif

@@ -71,6 +71,7 @@ static void drop_unhonoured(scenario *s, key_list *list) {
             "the distortion, centre and aspect of camera.calibration");
     name_if(list, own_sensors && s->errors.mount_deg != 0, "errors.mount");
     name_if(list, own_sensors && s->errors.focal != 0, "errors.focal");
+    name_if(list, s->terrain.wall_height_m > 0, "terrain.wall_height");
     name_if(list, s->camera.compressed, "camera.compressed");
     name_if(list, s->errors.k1 != 0, "errors.k1");
     name_if(list, s->camera.leg_clearance_m > 0, "camera.clearance");
@@ -78,7 +79,7 @@ static void drop_unhonoured(scenario *s, key_list *list) {
     name_if(list, own_world && s->camera.texture[0], "terrain.texture");
     name_if(list, own_world && s->camera.contrast != 1, "terrain.contrast");
     name_if(list, own_world && s->terrain.blank_radius_m > 0, "terrain.blank_radius");
-    s->terrain.hills_m = s->errors.k1 = s->camera.leg_clearance_m = 0;
+    s->terrain.hills_m = s->terrain.wall_height_m = s->errors.k1 = s->camera.leg_clearance_m = 0;
     s->camera.readout_s = s->camera.track_life_s = 0;
     if (own_sensors) {
         s->errors.mount_deg = s->errors.focal = 0;

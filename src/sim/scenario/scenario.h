@@ -13,7 +13,7 @@
 #include "sim/world/terrain.h"
 #include "sim/world/wind.h"
 
-#define SCENARIO_NAMES "square|climb|high|hover|yaw|inspect|survey|transit"
+#define SCENARIO_NAMES "square|climb|high|hover|yaw|inspect|survey|transit|facade"
 enum { SCENARIO_MAX_WAYPOINTS = 256, SCENARIO_MAX_STICK_MOVES = 64 };
 
 #define NAVIGATE_CHOICES "truth|estimate"
@@ -52,8 +52,9 @@ typedef struct {
     double speed_mps;
     double hold_s;
     double hold_yaw_rate_dps;
-    int heading; /* mission_heading */
-    int start;   /* START_... */
+    int heading;       /* mission_heading */
+    double facing_deg; /* compass bearing of the nose at the start; NaN: along the first leg */
+    int start;         /* START_... */
     double lead_in_m;
 
     /* from the ground */

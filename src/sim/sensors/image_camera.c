@@ -59,6 +59,10 @@ static double ground_height_m(const void *ground, double x_m, double y_m) {
     return terrain_height_m(ground, x_m, y_m);
 }
 
+static double wall_range_m(const void *ground, tango_vec3 from_m, tango_vec3 ray) {
+    return terrain_wall_range_m(ground, from_m, ray);
+}
+
 renderer *image_camera_scene(const scenario_camera *setup, const terrain *ground, uint64_t seed,
                              fault *f) {
     const terrain_shape *shape = &ground->shape;
@@ -66,6 +70,9 @@ renderer *image_camera_scene(const scenario_camera *setup, const terrain *ground
     renderer_config config = renderer_config_default(&setup->model, seed);
     if (shape->hills_m > 0 || shape->level_m != 0) {
         config.ground = (ground_shape){ground_height_m, ground};
+    }
+    if (shape->wall_height_m > 0) {
+        config.wall = (wall_shape){wall_range_m, ground};
     }
     config.photograph = setup->texture[0] ? setup->texture : NULL;
     config.photograph_width_m = setup->texture_width_m;

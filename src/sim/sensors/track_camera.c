@@ -60,6 +60,13 @@ static bool observe(const camera_model *model, const viewpoint *eye, const landm
     return camera_project(model, vec3_add_scaled(p_m, passing_mps, -late_s), at);
 }
 
+static bool is_behind_wall(const terrain *ground, const viewpoint *eye, const landmark *l) {
+    const tango_vec3 sight_m = vec3_sub(l->p_world_m, eye->p_world_m);
+    return ground->shape.wall_height_m > 0 &&
+           terrain_wall_range_m(ground, eye->p_world_m, vec3_unit(sight_m)) <
+               0.999 * vec3_norm(sight_m);
+}
+
 static void follow_tracks(track_camera *c, const viewpoint *eye) {
     const scenario_camera *setup = c->setup;
     const double loss =
@@ -67,7 +74,8 @@ static void follow_tracks(track_camera *c, const viewpoint *eye) {
     size_t kept = 0;
     for (size_t i = 0; i < c->count; i++) {
         const bool lost = rng_uniform(&c->placing, 0, 1) < loss;
-        if (!lost && observe(&setup->model, eye, &c->landmarks[i], &c->tracks[i].at)) {
+        if (!lost && !is_behind_wall(c->ground, eye, &c->landmarks[i]) &&
+            observe(&setup->model, eye, &c->landmarks[i], &c->tracks[i].at)) {
             c->tracks[kept] = c->tracks[i];
             c->landmarks[kept++] = c->landmarks[i];
         }
@@ -82,7 +90,8 @@ static bool place_landmark(track_camera *c, const viewpoint *eye, pixel at, land
     }
     ray = mat3_apply(eye->r_world_camera, ray);
     double range_m = terrain_range_m(c->ground, eye->p_world_m, ray);
-    if (-ray.z < SCENERY_MAX_DIP_SINE) {
+    const bool meets_wall = isfinite(terrain_wall_range_m(c->ground, eye->p_world_m, ray));
+    if (-ray.z < SCENERY_MAX_DIP_SINE && !meets_wall) {
         const terrain_shape *shape = &c->ground->shape;
         range_m =
             fmin(range_m, rng_uniform(&c->placing, shape->scenery_near_m, shape->scenery_far_m));

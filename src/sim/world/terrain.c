@@ -4,6 +4,7 @@
 #include "sim/world/streams.h"
 
 static const double MAX_RANGE_M = 5000;
+static const double TOUCHING_M = 1e-3;
 enum { MAX_MARCH_STEPS = 500 };
 
 terrain terrain_make(const terrain_shape *shape, uint64_t seed) {
@@ -48,13 +49,13 @@ static double fastest_closing(const terrain *ground, tango_vec3 ray) {
     return closing;
 }
 
-double terrain_range_m(const terrain *ground, tango_vec3 origin_m, tango_vec3 ray) {
+static double ground_range_m(const terrain *ground, tango_vec3 origin_m, tango_vec3 ray) {
     const double closing = fastest_closing(ground, ray);
     double range_m = 0;
     for (int step = 0; step < MAX_MARCH_STEPS && closing > 0 && range_m < MAX_RANGE_M; step++) {
         const tango_vec3 p_m = vec3_add_scaled(origin_m, ray, range_m);
         const double clearance_m = terrain_clearance_m(ground, p_m);
-        if (clearance_m < 1e-3) {
+        if (clearance_m < TOUCHING_M) {
             return range_m;
         }
         range_m += clearance_m / closing;
@@ -62,7 +63,30 @@ double terrain_range_m(const terrain *ground, tango_vec3 origin_m, tango_vec3 ra
     return INFINITY;
 }
 
+double terrain_wall_distance_m(const terrain *ground, tango_vec3 p_m) {
+    const terrain_shape *shape = &ground->shape;
+    if (shape->wall_height_m == 0) {
+        return INFINITY;
+    }
+    return vec3_norm(vec3(p_m.x - shape->wall_x_m,
+                          fmax(0, fabs(p_m.y - shape->wall_y_m) - shape->wall_width_m / 2),
+                          fmax(0, p_m.z - shape->level_m - shape->wall_height_m)));
+}
+
+double terrain_wall_range_m(const terrain *ground, tango_vec3 origin_m, tango_vec3 ray) {
+    const double range_m = (ground->shape.wall_x_m - origin_m.x) / ray.x;
+    const bool meets =
+        range_m >= 0 && range_m < MAX_RANGE_M &&
+        terrain_wall_distance_m(ground, vec3_add_scaled(origin_m, ray, range_m)) < TOUCHING_M;
+    return meets ? range_m : INFINITY;
+}
+
+double terrain_range_m(const terrain *ground, tango_vec3 origin_m, tango_vec3 ray) {
+    return fmin(ground_range_m(ground, origin_m, ray), terrain_wall_range_m(ground, origin_m, ray));
+}
+
 bool terrain_is_blank(const terrain *ground, tango_vec3 p_m) {
     const terrain_shape *shape = &ground->shape;
-    return hypot(p_m.x - shape->blank_x_m, p_m.y - shape->blank_y_m) < shape->blank_radius_m;
+    return hypot(p_m.x - shape->blank_x_m, p_m.y - shape->blank_y_m) < shape->blank_radius_m &&
+           terrain_wall_distance_m(ground, p_m) >= TOUCHING_M;
 }

@@ -7,6 +7,7 @@ const COLORS = {
 };
 const MODE_COLORS = {
   nominal: COLORS.grey, spacing: COLORS.green, hard: COLORS.red, soft: COLORS.orange, motion: COLORS.purple, guard: COLORS.blue,
+  law: COLORS.sky,
 };
 const SHADE = "rgba(204, 121, 167, 0.16)";
 const DASHES = [5, 3];

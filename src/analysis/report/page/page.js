@@ -36,7 +36,7 @@ function eventLists(scene, runs) {
 
 const VARIANTS = {
   nominal: "no filter", spacing: "frame spacing alone", hard: "the paper's law", soft: "the paper's law with slack",
-  motion: "guard without frame spacing", guard: "spacing first, then motion",
+  motion: "guard without frame spacing", guard: "spacing first, then motion", law: "your own law",
 };
 
 function verdicts(scene, runs) {
