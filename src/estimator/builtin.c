@@ -45,7 +45,7 @@ static bool start(estimator *self, const nav_state *state, fault *f) {
         return FAIL(f, "the estimator's first state is not finite, or its quaternion is zero");
     }
     nav_belief first = builtin_first_belief(state);
-    self_start_given(&b->starter, &first);
+    self_start_given(&b->starter, &first, &b->filter);
     msckf_start(&b->filter, &first);
     propagation_begin(&b->since_frame, &first.state);
     b->started = true;
@@ -123,18 +123,14 @@ static void follow_imu_noise(builtin *b, double t_s) {
     b->filter.imu_noise = now;
 }
 
-static bool step(builtin *b, double t_s, const track_point *tracks, size_t count) {
-    msckf *filter = &b->filter;
-    imu_queue_propagate(&b->imu, t_s, &filter->imu_noise, &b->since_frame);
-    return hindsight_step(&b->starter.recent, &b->since_frame, tracks, count, filter) &&
-           self_start_watch(&b->starter, tracks, count, filter);
-}
-
 /* The poses' times increase, however the learnt time shift moves. */
 static void report(builtin *b, double frame_exposure_s, estimator_output *out) {
     const double t_s = fmax(frame_exposure_s, b->smooth.last.t_s + MIN_STEP_S);
     propagation_begin(&b->since_frame, &b->filter.state.nav);
     msckf_output(&b->filter, out);
+    if (b->starter.recent.lags) { /* its landmarks were not seen in this frame */
+        out->persistent_count = 0;
+    }
     out->resets = b->starter.resets + b->breakdowns;
     if (t_s > out->state.t_s) {
         propagation ahead = b->since_frame;
@@ -169,7 +165,7 @@ static bool add_tracks(estimator *self, double t_s, const track_point *tracks, s
     if (!b->started) {
         b->started = filter->imu_silence_s <= MAX_START_GAP_S &&
                      self_start_try(&b->starter, clone_s, tracks, count, filter);
-    } else if (!step(b, clone_s, tracks, count)) {
+    } else if (!self_start_step(&b->starter, &b->since_frame, clone_s, tracks, count, filter)) {
         b->started = false;
         b->breakdowns++;
         filter->health.status = HEALTH_LOST;
@@ -191,7 +187,7 @@ static void add_aid(estimator *self, const aid_sample *sample) {
     if ((unsigned)sample->kind < AID_KINDS && b->filter.config.fuses[sample->kind] &&
         isfinite(sample->t_s)) {
         aid_queue_push(&b->starter.recent.aid_samples, sample,
-                       b->started ? b->filter.state.nav.t_s : -INFINITY);
+                       b->started ? b->smooth.last.t_s : -INFINITY);
     }
 }
 

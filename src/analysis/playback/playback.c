@@ -264,11 +264,6 @@ static bool play(playback *p, fault *f) {
 static void read_intake(const playback *p) {
     playback_summary *summary = p->summary;
     summary->intake = perception_report(p->sensing, true);
-    intake_entry *shift = &summary->intake.entries[INTAKE_TIME_SHIFT];
-    const double learnt_s = summary->camera.timeshift_s - p->source->camera.timeshift_s;
-    if (p->options->config.calibrate && fabs(shift->size - learnt_s) < INTAKE_SHIFT_ERROR_S) {
-        *shift = (intake_entry){0};
-    }
     perception_warn(&summary->intake, p->source->first_frame_s);
 }
 

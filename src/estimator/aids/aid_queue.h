@@ -4,8 +4,8 @@
 
 #include "base/aid_sample.h"
 
-/* The 4 s that a rerun can span, at 250 samples a second. */
-enum { AID_QUEUE_CAPACITY = 1024 };
+/* The 6 s that a rerun can span, at 250 samples a second. */
+enum { AID_QUEUE_CAPACITY = 1536 };
 
 /* Start from {0}. */
 typedef struct {

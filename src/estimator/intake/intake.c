@@ -12,6 +12,8 @@
 
 /* Until the estimator knows the gyro's bias, the mean rate over about this long stands in. */
 static const double BIAS_SMOOTHING_S = 3;
+/* A time shift that is named is good to this. */
+static const double SHIFT_ERROR_S = 0.02;
 
 typedef struct {
     estimator interface;
@@ -34,6 +36,7 @@ typedef struct {
     double last_frame_s;
     tango_quat q_turned_camera;
     rig_check rig;
+    double learnt_shift_s;
 } intake;
 
 static bool start(estimator *self, const nav_state *state, fault *f) {
@@ -88,8 +91,13 @@ static bool add_tracks(estimator *self, double t_s, const track_point *tracks, s
     if (!in->inner->add_tracks(in->inner, t_s, in->kept, in->kept_count, out, f)) {
         return false;
     }
-    if (out->started && out->health == HEALTH_GOOD && intake_found_wrong_rig(&in->report)) {
+    /* Without tracks nothing could contradict the estimate, so nothing vouches for it. */
+    if (out->started && out->health == HEALTH_GOOD &&
+        (in->kept_count == 0 || intake_found_wrong_rig(&in->report))) {
         out->health = HEALTH_DEGRADED;
+    }
+    if (out->started && out->camera.width_px > 0) {
+        in->learnt_shift_s = out->camera.timeshift_s - in->config.camera.timeshift_s;
     }
     in->knows_bias = out->started && out->health != HEALTH_LOST;
     if (in->knows_bias) {
@@ -196,6 +204,12 @@ intake_report intake_read(estimator *e, bool finished) {
         rig_check_finish(&in->rig, &sensors, &in->report);
     }
     intake_report report = in->report;
+    intake_entry *shift = &report.entries[INTAKE_TIME_SHIFT];
+    if (in->config.calibrate) {
+        report.shift_is_tested = true;
+        *shift =
+            fabs(shift->size - in->learnt_shift_s) < SHIFT_ERROR_S ? (intake_entry){0} : *shift;
+    }
     intake_keep_causes(&report);
     return report;
 }

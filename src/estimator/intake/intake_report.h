@@ -33,9 +33,6 @@ typedef enum {
     INTAKE_KIND_COUNT
 } intake_kind;
 
-/* The size of INTAKE_TIME_SHIFT is good to this. */
-#define INTAKE_SHIFT_ERROR_S 0.015
-
 typedef struct {
     size_t count;
     double first_s;   /* on the IMU's clock */

@@ -1,9 +1,11 @@
 #include "estimator/intake/shift_check.h"
+#include <stdlib.h>
+
 enum { NO_SHIFT = SHIFT_CHECK_SHIFTS / 2 };
 
 /* Misfits are compared above this floor, so that differences far below a pixel do not count. */
 static const double FLOOR_PX = 0.1;
-/* Each pair must favour another shift by this much, or chance would add up over a long flight. */
+/* Each pair must favour another shift by this much, or chance would add up to a step. */
 static const double SLACK = 0.05;
 static const double SURE_RATIO = 20;
 /* In steps. A smaller error is not named, and a larger one must be ruled out to pass the test. */
@@ -16,20 +18,35 @@ static double misfit_cost(tango_vec3 misfit_px) {
                      (floor + square(misfit_px.z)));
 }
 
-static void judge(const shift_check *c, intake_report *report) {
+/* Near the ground, a multicopter's acceleration passes for a large shift, but for one of either
+ * sign alike. So a shift must also beat its opposite. */
+static int opposite(int shift) { return 2 * NO_SHIFT - shift; }
+
+static int largest(const double ratios[SHIFT_CHECK_SHIFTS]) {
     int best = NO_SHIFT;
     for (int i = 0; i < SHIFT_CHECK_SHIFTS; i++) {
-        best = c->recent[i] > c->recent[best] ? i : best;
+        best = ratios[i] > ratios[best] ? i : best;
     }
-    if (c->recent[best] > SURE_RATIO &&
-        (best <= NO_SHIFT - LEAST_NAMED || best >= NO_SHIFT + LEAST_NAMED)) {
-        intake_entry *entry = &report->entries[INTAKE_TIME_SHIFT];
-        *entry = (intake_entry){.count = 1,
-                                .first_s = entry->count ? entry->first_s : c->recent_since_s[best],
-                                .size = (best - NO_SHIFT) * SHIFT_CHECK_STEP_S};
+    return best;
+}
+
+static void judge(const shift_check *c, intake_report *report) {
+    /* The whole flight gives the better size, unless the clock has stepped. */
+    const int overall = largest(c->total);
+    const int lately = largest(c->recent);
+    const bool lasts = c->total[overall] > SURE_RATIO && c->total[opposite(overall)] < 0;
+    const bool stepped = c->recent[lately] > fmax(SURE_RATIO, c->total[overall]);
+    const int steps = (stepped ? lately : overall) - NO_SHIFT;
+    const bool is_found = lasts || stepped;
+    intake_entry *entry = &report->entries[INTAKE_TIME_SHIFT];
+    if (is_found) {
+        const intake_entry found = {.count = 1,
+                                    .first_s = stepped ? c->recent_since_s[lately] : c->began_s,
+                                    .size = steps * SHIFT_CHECK_STEP_S};
+        *entry = abs(steps) >= LEAST_NAMED ? found : (intake_entry){0};
     }
     report->shift_is_tested =
-        report->shift_is_tested || c->recent[best] > SURE_RATIO ||
+        report->shift_is_tested || is_found ||
         fmax(c->total[NO_SHIFT - RULED_OUT], c->total[NO_SHIFT + RULED_OUT]) < -SURE_RATIO;
 }
 
@@ -71,12 +88,13 @@ void shift_check_add(shift_check *c, const frame_pair *pair, const camera_model 
     const bool follows = pair->from_s == c->last_to_s && isfinite(costs[NO_SHIFT]);
     for (int i = 0; i < SHIFT_CHECK_SHIFTS; i++) {
         if (follows) {
-            const double ratio = costs[NO_SHIFT] - costs[i];
-            c->total[i] += ratio;
+            c->total[i] += costs[NO_SHIFT] - costs[i];
+            const double ratio = fmin(costs[NO_SHIFT], costs[opposite(i)]) - costs[i];
             c->recent_since_s[i] = c->recent[i] > 0 ? c->recent_since_s[i] : pair->from_s;
             c->recent[i] = fmax(c->recent[i] + ratio - SLACK, 0);
         }
     }
+    c->began_s = c->last_to_s == 0 ? pair->from_s : c->began_s;
     c->last_to_s = pair->to_s;
     judge(c, report);
 }

@@ -18,6 +18,7 @@ enum { SHIFT_CHECK_SHIFTS = 21 };
 
 /* Start from {0}. The arrays have an entry for each shift that is tried. */
 typedef struct {
+    double began_s;
     double last_to_s;                          /* the end of the pair before */
     tango_vec3 last_radps[SHIFT_CHECK_SHIFTS]; /* what the shift adds to that pair's rate of turn */
     /* Log-likelihood ratios against the given shift: in all, and since each was last zero. The

@@ -2,32 +2,20 @@
 
 #include <string.h>
 
-#include "estimator/start/linear_motion.h"
 #include "math/cholesky.h"
 #include "math/dense.h"
 
-enum { MIN_POINTS = 20, MAX_TRIALS = 30, UNKNOWNS = BUNDLE_UNKNOWNS };
+enum { MIN_POINTS = 20, MAX_ROUNDS = 12, UNKNOWNS = BUNDLE_UNKNOWNS };
 static const double MIN_FITTING_FRACTION = 0.7;
 /* The pixel noise is taken as this many times the residuals, since errors of tracks persist. */
 static const double NOISE_MARGIN = 1.3;
+/* A step that would lower the cost by less is not taken. */
+static const double SETTLED_COST = 0.1;
 static const double MIN_SIGMA_PX = 0.25;
 static const double MAX_SPEED_SIGMA_MPS = 1.5;
 
-typedef struct {
-    nav_state first;
-    double kicks[BUNDLE_KICKS * KICK_SIZE]; /* in standard deviations */
-} motion;
-
-/* The cost of a motion, and its quadratic model. */
-typedef struct {
-    motion at;
-    double cost;
-    int fitting;             /* points in front of the camera, with residuals that noise explains */
-    int behind;              /* points that are clearly behind it */
-    double squares, degrees; /* of those points' residuals */
-    double information[UNKNOWNS][UNKNOWNS];
-    double descent[UNKNOWNS];
-} trial;
+typedef bundle_motion motion;
+typedef bundle_trial trial;
 
 bool bundle_init(bundle *b) { return constraint_init(&b->sum, BUNDLE_FRAMES, BUNDLE_POINTS); }
 
@@ -40,7 +28,7 @@ static void follow(bundle *b, const past_frame *const *frames, int first, uint64
     for (int k = first; k < BUNDLE_FRAMES; k++) {
         const track_point *seen = past_frame_find(frames[k], id);
         if (!seen ||
-            !observation_from_pixel(b->problem.camera, seen->at, &point->observations[k])) {
+            !observation_from_pixel(&b->problem.camera, seen->at, &point->observations[k])) {
             return;
         }
         list->clones[list->count] = k;
@@ -50,12 +38,11 @@ static void follow(bundle *b, const past_frame *const *frames, int first, uint64
 }
 
 /* Evenly spaced frames, and the tracks that are longest in them. */
-static void gather(bundle *b) {
-    const history *past = b->problem.past;
-    const int steps = past->count - 1 - b->problem.first;
+static void gather(bundle *b, const history *past, int first) {
+    const int steps = past->count - 1 - first;
     const past_frame *frames[BUNDLE_FRAMES];
     for (int k = 0; k < BUNDLE_FRAMES; k++) {
-        frames[k] = history_at(past, b->problem.first + k * steps / (BUNDLE_FRAMES - 1));
+        frames[k] = history_at(past, first + k * steps / (BUNDLE_FRAMES - 1));
         b->times_s[k] = frames[k]->t_s;
     }
     b->point_count = 0;
@@ -109,7 +96,7 @@ static void propagate_poses(bundle *b, const motion *m) {
         }
         memcpy(slopes, carried, sizeof carried);
         memcpy(b->slopes[k * POSE_SIZE], slopes, POSE_SIZE * sizeof b->slopes[0]);
-        b->poses[k] = window_pose_at(state.q_world_body, state.p_world_m, b->problem.camera);
+        b->poses[k] = window_pose_at(state.q_world_body, state.p_world_m, &b->problem.camera);
         b->poses[k].t_s = b->times_s[k];
         if (k % 2 == 1) {
             kick(b, k, m, &state, slopes);
@@ -117,13 +104,53 @@ static void propagate_poses(bundle *b, const motion *m) {
     }
 }
 
+/* Least squares of the distances between a point and its rays, in the unknowns: the point, then a
+ * change of velocity and a constant acceleration. The point is then eliminated. */
+static void add_to_linear(double sum[7][7], const observation_list *list, double first_s) {
+    double gram[10][10] = {0};
+    for (int k = 0; k < list->count; k++) {
+        const window_pose *pose = list->poses[k];
+        const double t = pose->t_s - first_s;
+        const mat3 across = mat3_skew(vec3_unit(observation_ray(list->observations[k], pose)));
+        for (int axis = 0; axis < 3; axis++) {
+            double row[10] = {[9] = vec3_dot(vec3_at(across.m[axis]), pose->p_camera_m)};
+            for (int i = 0; i < 3; i++) {
+                row[i] = across.m[axis][i];
+                row[3 + i] = -t * row[i];
+                row[6 + i] = -t * t / 2 * row[i];
+            }
+            dense_add_outer(&gram[0][0], 10, 10, row);
+        }
+    }
+    if (!cholesky_factor(&gram[0][0], 3, 10)) {
+        return;
+    }
+    for (int i = 3; i < 10; i++) {
+        cholesky_solve_lower(&gram[0][0], 3, 10, gram[i]);
+        for (int j = 3; j <= i; j++) {
+            sum[i - 3][j - 3] += gram[i][j] - dense_dot(gram[i], gram[j], 3);
+        }
+    }
+}
+
+/* A linear solution for the velocity and gravity that make the tracks' rays meet. It takes the
+ * rotations as right. The acceleration that the tracks ask for is the error of gravity's direction.
+ */
 static bool seed(bundle *b, motion *m) {
     propagate_poses(b, m);
-    linear_motion linear = {0};
+    double sum[7][7] = {0};
     for (int i = 0; i < b->point_count; i++) {
-        linear_motion_add(&linear, &b->points[i].list, b->times_s[0]);
+        add_to_linear(sum, &b->points[i].list, b->times_s[0]);
     }
-    return linear_motion_solve(&linear, &m->first);
+    if (!cholesky_factor(&sum[0][0], 6, 7)) {
+        return false;
+    }
+    cholesky_solve(&sum[0][0], 6, 7, sum[6]);
+    const tango_quat level =
+        quat_levelling(vec3_sub(vec3(0, 0, GRAVITY_MPS2), vec3_at(sum[6] + 3)));
+    m->first.q_world_body = quat_mul(level, m->first.q_world_body);
+    m->first.v_world_mps = quat_rotate(level, vec3_add(m->first.v_world_mps, vec3_at(sum[6])));
+    return true;
 }
 
 static void drop_observation(observation_list *list, int at) {
@@ -211,36 +238,42 @@ static void evaluate(bundle *b, const motion *m, trial *t) {
     }
 }
 
-/* Levenberg-Marquardt. */
-static void adjust(bundle *b, motion from, trial *best) {
-    evaluate(b, &from, best);
-    double damping = 1e-5;
-    for (int round = 0; round < MAX_TRIALS; round++) {
-        trial next = *best;
-        double *root = &next.information[0][0];
-        double *step = next.descent;
-        for (int i = 0; i < UNKNOWNS; i++) {
-            next.information[i][i] *= 1 + damping;
-        }
-        if (!cholesky_factor(root, UNKNOWNS, UNKNOWNS)) {
-            return;
-        }
-        cholesky_solve_lower(root, UNKNOWNS, UNKNOWNS, step);
-        if (dense_dot(step, step, UNKNOWNS) < 0.01) {
-            return;
-        }
-        cholesky_solve_upper(root, UNKNOWNS, UNKNOWNS, step);
-        motion moved = best->at;
-        nav_state_correct(&moved.first, step);
-        for (int i = NAV_SIZE; i < UNKNOWNS; i++) {
-            moved.kicks[i - NAV_SIZE] += step[i];
-        }
-        evaluate(b, &moved, &next);
-        damping *= next.cost < best->cost ? 0.1 : 20;
-        if (next.cost < best->cost) {
-            *best = next;
-        }
+static void begin_stage(bundle *b, bundle_stage stage, motion from) {
+    b->stage = stage;
+    b->next = from;
+    b->round = 0;
+    b->damping = 1e-4;
+}
+
+/* A round of Levenberg-Marquardt: tries b->next, and chooses the one after. False once settled. */
+static bool adjust(bundle *b) {
+    trial t;
+    evaluate(b, &b->next, &t);
+    const bool better = b->round++ == 0 || t.cost < b->best.cost;
+    b->damping *= better ? 0.1 : 20;
+    if (better) {
+        b->best = t;
     }
+    t = b->best;
+    double *root = &t.information[0][0];
+    double *step = t.descent;
+    for (int i = 0; i < UNKNOWNS; i++) {
+        t.information[i][i] *= 1 + b->damping;
+    }
+    if (b->round > MAX_ROUNDS || !cholesky_factor(root, UNKNOWNS, UNKNOWNS)) {
+        return false;
+    }
+    cholesky_solve_lower(root, UNKNOWNS, UNKNOWNS, step);
+    if (dense_dot(step, step, UNKNOWNS) < SETTLED_COST) {
+        return false;
+    }
+    cholesky_solve_upper(root, UNKNOWNS, UNKNOWNS, step);
+    b->next = b->best.at;
+    nav_state_correct(&b->next.first, step);
+    for (int i = NAV_SIZE; i < UNKNOWNS; i++) {
+        b->next.kicks[i - NAV_SIZE] += step[i];
+    }
+    return true;
 }
 
 /* The relative uncertainty of the size of the path, from the factor of the information. */
@@ -305,38 +338,48 @@ static motion reversed(bundle *b, const motion *m) {
     return opposite;
 }
 
-/* Far from the ground the parallax is small, and only tracks that prove better than was assumed can
- * show the scale. So the fit is repeated with the noise that its residuals show. */
-static bool solve_from(bundle *b, motion from, nav_belief *belief) {
-    trial best;
-    b->sigma_px = b->problem.sigma_px;
-    adjust(b, from, &best);
-    if (2 * best.behind > b->point_count) {
-        adjust(b, reversed(b, &best.at), &best);
+bundle_status bundle_try(bundle *b, nav_belief *found) {
+    trial *best = &b->best;
+    if (adjust(b)) {
+        return BUNDLE_WORKING;
     }
-    if (fits(b, &best) && !b->problem.fixed_sigma) {
-        const double shown_px = NOISE_MARGIN * b->sigma_px * sqrt(best.squares / best.degrees);
+    if (b->stage == BUNDLE_SEEDED && 2 * best->behind > b->point_count) {
+        begin_stage(b, BUNDLE_REVERSED, reversed(b, &best->at));
+        return BUNDLE_WORKING;
+    }
+    /* Far from the ground the parallax is small, and only tracks that prove better than was assumed
+     * can show the scale. So the fit is repeated with the noise that its residuals show. */
+    if (b->stage != BUNDLE_REWEIGHTED && fits(b, best) && !b->problem.fixed_sigma) {
+        const double shown_px = NOISE_MARGIN * b->sigma_px * sqrt(best->squares / best->degrees);
         b->sigma_px = fmin(fmax(shown_px, MIN_SIGMA_PX), b->sigma_px);
-        adjust(b, best.at, &best);
+        begin_stage(b, BUNDLE_REWEIGHTED, best->at);
+        return BUNDLE_WORKING;
     }
-    return accept(b, &best, belief);
+    if (accept(b, best, found)) {
+        return BUNDLE_SOLVED;
+    }
+    /* The linear solution shrinks a path that has little parallax, and then the prior is nearer. */
+    if (b->from_prior || vec3_norm(b->prior.v_world_mps) == 0) {
+        return BUNDLE_FAILED;
+    }
+    b->from_prior = true;
+    b->sigma_px = b->problem.sigma_px;
+    begin_stage(b, BUNDLE_SEEDED, (motion){.first = b->prior});
+    return BUNDLE_WORKING;
 }
 
-bool bundle_solve(bundle *b, const bundle_problem *problem, nav_belief *belief) {
-    nav_matrix covariance = belief->covariance;
-    if (problem->past->count - problem->first < BUNDLE_FRAMES ||
+bool bundle_begin(bundle *b, const bundle_problem *problem, const history *past, int first,
+                  const nav_belief *prior) {
+    nav_matrix covariance = prior->covariance;
+    if (past->count - first < BUNDLE_FRAMES ||
         !cholesky_invert(&covariance.m[0][0], NAV_SIZE, &b->prior_information.m[0][0])) {
         return false;
     }
     b->problem = *problem;
-    b->prior = belief->state;
-    gather(b);
-    const motion prior = {.first = b->prior};
-    motion seeded = prior;
-    if (b->point_count < MIN_POINTS || !seed(b, &seeded)) {
-        return false;
-    }
-    /* The linear solution shrinks a path that has little parallax, and then the prior is nearer. */
-    return solve_from(b, seeded, belief) ||
-           (vec3_norm(b->prior.v_world_mps) > 0 && solve_from(b, prior, belief));
+    b->prior = prior->state;
+    b->from_prior = false;
+    b->sigma_px = problem->sigma_px;
+    gather(b, past, first);
+    begin_stage(b, BUNDLE_SEEDED, (motion){.first = b->prior});
+    return b->point_count >= MIN_POINTS && seed(b, &b->next);
 }

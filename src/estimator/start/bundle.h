@@ -13,16 +13,13 @@
 enum {
     BUNDLE_FRAMES = 9,
     BUNDLE_POINTS = 100,
-    BUNDLE_MIN_TRACKS = 10,           /* in a frame that is worth taking */
     BUNDLE_KICKS = BUNDLE_FRAMES / 2, /* one after each odd frame */
     KICK_SIZE = 6,
     BUNDLE_UNKNOWNS = NAV_SIZE + BUNDLE_KICKS * KICK_SIZE
 };
 
 typedef struct {
-    const history *past;
-    int first; /* the frames from this one on are used */
-    const camera_model *camera;
+    camera_model camera;
     const imu_queue *imu;
     imu_noise noise;
     double sigma_px; /* the most that is believed; the tracks may show less, unless it is fixed */
@@ -34,6 +31,25 @@ typedef struct {
     observation observations[BUNDLE_FRAMES];
     observation_list list;
 } bundle_point;
+
+typedef struct {
+    nav_state first;
+    double kicks[BUNDLE_KICKS * KICK_SIZE]; /* in standard deviations */
+} bundle_motion;
+
+/* The cost of a motion, and its quadratic model. */
+typedef struct {
+    bundle_motion at;
+    double cost;
+    int fitting;             /* points in front of the camera, with residuals that noise explains */
+    int behind;              /* points that are clearly behind it */
+    double squares, degrees; /* of those points' residuals */
+    double information[BUNDLE_UNKNOWNS][BUNDLE_UNKNOWNS];
+    double descent[BUNDLE_UNKNOWNS];
+} bundle_trial;
+
+/* A solution is adjusted up to three times, each from a motion of its own. */
+typedef enum { BUNDLE_SEEDED, BUNDLE_REVERSED, BUNDLE_REWEIGHTED } bundle_stage;
 
 /* Working memory. */
 typedef struct {
@@ -47,14 +63,29 @@ typedef struct {
     bundle_point points[BUNDLE_POINTS];
     int point_count;
     constraint_sum sum;
+
+    bundle_stage stage;
+    bool from_prior; /* the linear seed has failed */
+    int round;       /* of this stage */
+    double damping;
+    bundle_motion next; /* to try */
+    bundle_trial best;
 } bundle;
 
 /* False when out of memory; call bundle_free either way. */
 bool bundle_init(bundle *b);
 void bundle_free(bundle *b);
 
-/* Improves a belief about the first frame. False if the tracks do not fit, or leave the scale too
- * uncertain, as they do at a steady velocity. */
-bool bundle_solve(bundle *b, const bundle_problem *problem, nav_belief *belief);
+/* Begins to improve a belief about frame `first`, from the frames since. It copies what it needs of
+ * them. False if they hold too few tracks. */
+bool bundle_begin(bundle *b, const bundle_problem *problem, const history *past, int first,
+                  const nav_belief *prior);
+
+typedef enum { BUNDLE_WORKING, BUNDLE_SOLVED, BUNDLE_FAILED } bundle_status;
+
+/* Tries one motion, which costs about as much as a frame of the filter with a window update. It
+ * fails if the tracks do not fit, or leave the scale too uncertain, as they do at a steady
+ * velocity. `found` is set once it is solved. */
+bundle_status bundle_try(bundle *b, nav_belief *found);
 
 #endif

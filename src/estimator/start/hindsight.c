@@ -1,50 +1,34 @@
 #include "estimator/start/hindsight.h"
 
-static const double MIN_SPAN_S = 1.45;
-static const double SHORT_SPAN_S = 1.99;
-static const double RETRY_S = 0.24;
-
-void hindsight_clear(hindsight *h) {
-    history_clear(&h->past);
-    h->solved_s = -INFINITY;
-}
+/* The work that one call may do, in frames that triangulate nothing, since it is paused or the
+ * window is not yet full. Others cost more. */
+enum { BUDGET = 32, FULL_FRAME_COST = 7 };
+/* An unknown bias is taken to have walked for this long, up to a limit. */
+static const double BIAS_WALK_S = 1000;
+static const double MAX_ACCEL_BIAS_MPS2 = 0.5;
 
 double hindsight_sigma_px(const msckf *filter) {
     return clamp(filter->sigma_px, filter->config.pixel_sigma_px,
                  2 * filter->config.pixel_sigma_px);
 }
 
-int hindsight_next_span(hindsight *h) {
-    const history *past = &h->past;
-    const double t_s = history_newest(past)->t_s;
-    if (t_s - h->solved_s < RETRY_S) {
-        return -1;
-    }
-    const int short_first = history_back(past, SHORT_SPAN_S);
-    const int earliest = h->long_span && short_first > 0 ? short_first : 0;
-    int first = past->count - 1;
-    while (first > earliest && history_at(past, first - 1)->count >= BUNDLE_MIN_TRACKS) {
-        first--;
-    }
-    if (t_s - history_at(past, first)->t_s < MIN_SPAN_S) {
-        return -1;
-    }
-    h->solved_s = t_s;
-    h->long_span = first < short_first;
-    return first;
+double hindsight_accel_bias_sigma(const msckf *filter) {
+    return clamp(filter->config.imu.accel_walk * sqrt(BIAS_WALK_S), USUAL_ACCEL_BIAS_MPS2,
+                 MAX_ACCEL_BIAS_MPS2);
 }
 
-bool hindsight_solve(hindsight *h, int first, const msckf *filter, double max_scale_sigma,
-                     nav_belief *belief) {
-    const bundle_problem problem = {.past = &h->past,
-                                    .first = first,
-                                    .camera = &filter->state.camera,
-                                    .imu = h->imu,
-                                    .noise = filter->imu_noise,
-                                    .sigma_px = hindsight_sigma_px(filter),
-                                    .fixed_sigma = filter->config.fixed_pixel_sigma,
-                                    .max_scale_sigma = max_scale_sigma};
-    return bundle_solve(&h->bundle, &problem, belief);
+imu_sample hindsight_mean_motion(const hindsight *h, double from_s, double to_s,
+                                 tango_vec3 gyro_bias_radps) {
+    propagation r;
+    propagation_begin(&r, &(nav_state){.t_s = from_s,
+                                       .q_world_body = quat_identity(),
+                                       .gyro_bias_radps = gyro_bias_radps});
+    imu_queue_propagate(h->imu, to_s, NULL, &r);
+    const double per_s = 1 / (to_s - from_s);
+    return (imu_sample){.t_s = from_s,
+                        .gyro_radps = vec3_scale(quat_log(r.state.q_world_body), per_s),
+                        .accel_mps2 =
+                            vec3_add_scaled(vec3(0, 0, GRAVITY_MPS2), r.state.v_world_mps, per_s)};
 }
 
 bool hindsight_step(hindsight *h, propagation *r, const track_point *points, size_t count,
@@ -61,7 +45,8 @@ void hindsight_keep(const hindsight *h, const msckf *filter, past_frame *frame) 
     frame->aids = h->aids;
 }
 
-void hindsight_rewind(hindsight *h, int first, const nav_belief *belief, msckf *filter) {
+void hindsight_rerun(hindsight *h, int first, const nav_belief *belief, rerun_hook *each,
+                     msckf *filter) {
     const past_frame *frame = history_at(&h->past, first);
     msckf_start(filter, belief);
     h->aids = frame->has_belief ? frame->aids : (aid_fusion){0};
@@ -71,28 +56,38 @@ void hindsight_rewind(hindsight *h, int first, const nav_belief *belief, msckf *
     for (int i = 0; i < h->past.count; i++) {
         history_edit(&h->past, i)->has_belief = false;
     }
+    h->lags = true;
+    h->next_s = frame->t_s;
+    h->each = each;
 }
 
-bool hindsight_replay(hindsight *h, int i, bool (*each)(msckf *), msckf *filter) {
-    past_frame *frame = history_edit(&h->past, i);
+static bool replay(hindsight *h, past_frame *frame, msckf *filter) {
     propagation r;
     propagation_begin(&r, &filter->state.nav);
     imu_queue_propagate(h->imu, frame->t_s, &filter->imu_noise, &r);
     filter->state.frame_shift_s = frame->shift_s;
-    if (!hindsight_step(h, &r, frame->points, frame->count, filter) || (each && !each(filter))) {
+    if (!hindsight_step(h, &r, frame->points, frame->count, filter) ||
+        (h->each && !h->each(filter))) {
         return false;
     }
     hindsight_keep(h, filter, frame);
     return true;
 }
 
-bool hindsight_rerun(hindsight *h, int first, const nav_belief *belief, bool (*each)(msckf *),
-                     msckf *filter) {
-    hindsight_rewind(h, first, belief, filter);
-    for (int i = first; i < h->past.count; i++) {
-        if (!hindsight_replay(h, i, each, filter)) {
+bool hindsight_catch_up(hindsight *h, msckf *filter) {
+    int i = 0;
+    while (i < h->past.count && history_at(&h->past, i)->t_s < h->next_s) {
+        i++;
+    }
+    for (int spent = 0; i < h->past.count && spent < BUDGET; i++) {
+        if (!replay(h, history_edit(&h->past, i), filter)) {
+            h->lags = false;
             return false;
         }
+        const vio_state *s = &filter->state;
+        spent += filter->paused || state_keyframe_count(s) <= s->window ? 1 : FULL_FRAME_COST;
     }
+    h->lags = i < h->past.count;
+    h->next_s = h->lags ? history_at(&h->past, i)->t_s : INFINITY;
     return true;
 }

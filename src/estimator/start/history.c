@@ -52,3 +52,11 @@ int history_back(const history *h, double age_s) {
     }
     return i;
 }
+
+int history_find(const history *h, double t_s) {
+    int i = h->count;
+    while (i > 0 && history_at(h, i - 1)->t_s >= t_s) {
+        i--;
+    }
+    return i < h->count && (i > 0 || history_at(h, 0)->t_s == t_s) ? i : -1;
+}

@@ -5,8 +5,9 @@
 #include "estimator/aids/aid_fusion.h"
 #include "estimator/filter/aid_belief.h"
 
-#define HISTORY_SPAN_S 4.0
-enum { HISTORY_CAPACITY = 140 };
+/* The longest bundle adjustment, and the time that it takes to solve. */
+#define HISTORY_SPAN_S 6.0
+enum { HISTORY_CAPACITY = 208 };
 
 typedef struct {
     double t_s;
@@ -52,6 +53,9 @@ static inline const past_frame *history_newest(const history *h) {
 /* The index of the newest frame that is at least `age_s` older than the newest of all. -1 if the
  * history is not that long. */
 int history_back(const history *h, double age_s);
+
+/* The index of the oldest frame at or after a time. -1 if the history does not hold that time. */
+int history_find(const history *h, double t_s);
 
 /* Null if the frame lacks it. */
 const track_point *past_frame_find(const past_frame *frame, uint64_t id);

@@ -53,10 +53,26 @@ static void steady_motion_is_not_taken_for_rest(void **unused) {
     }
 }
 
-static void blank_ground_gives_a_late_start(void **unused) {
+static void it_starts_on_blank_ground_and_coasts_up_to_the_texture(void **unused) {
     (void)unused;
     const hop plan = {.height_m = 0.2,
-                      .ramps = {{1, 1, {0, 0, 2.5}}, {5, 2, {0, 0, -2.5}}},
+                      .ramps = {{3, 1, {0, 0, 2.5}}, {6, 2, {0, 0, -2.5}}},
+                      .duration_s = 9,
+                      .rough = true,
+                      .blank_m = 3,
+                      .track_life_s = 5};
+    const hop_result r = hop_fly(&plan, 3);
+    assert_between(r.started_s, 4.6, 5.4); /* the texture appears at 4.6 s */
+    assert_between(r.first_velocity_error_mps, 0, 0.15);
+    assert_between(r.worst_error_m, 0, 0.5);
+    assert_between(r.final_velocity_error_mps, 0, 0.1);
+    assert_int_equal(r.resets, 0);
+}
+
+static void leaving_blank_ground_at_once_gives_a_late_start(void **unused) {
+    (void)unused;
+    const hop plan = {.height_m = 0.2,
+                      .ramps = {{0.3, 1, {0, 0, 2.5}}, {5, 2, {0, 0, -2.5}}},
                       .duration_s = 8,
                       .rough = true,
                       .blank_m = 3,
@@ -124,7 +140,8 @@ int main(void) {
         cmocka_unit_test(it_keeps_its_place_and_heading_through_a_long_wait),
         cmocka_unit_test(a_gentle_start_is_not_taken_for_rest),
         cmocka_unit_test(steady_motion_is_not_taken_for_rest),
-        cmocka_unit_test(blank_ground_gives_a_late_start),
+        cmocka_unit_test(it_starts_on_blank_ground_and_coasts_up_to_the_texture),
+        cmocka_unit_test(leaving_blank_ground_at_once_gives_a_late_start),
         cmocka_unit_test(it_starts_in_motion_high_above_the_ground),
         cmocka_unit_test(it_stays_where_it_has_landed),
         cmocka_unit_test(it_recovers_when_the_tracks_contradict_it),
