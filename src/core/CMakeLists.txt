@@ -4,7 +4,8 @@ set(sources closed_forms.c continuity.c control.c filter.c names.c published.c s
             metric/kernel_portable.c
             pace/pace.c pace/parallax.c pace/warnings.c
             limits/command_limits.c limits/discs.c limits/half_spaces.c
-            guard/demand.c guard/fixed.c guard/guard.c guard/hold.c guard/on_path.c guard/on_stream.c)
+            guard/demand.c guard/fixed.c guard/guard.c guard/hold.c guard/on_path.c guard/on_stream.c
+            guard/walls.c)
 
 # Each vector back end is one file, compiled for its own instruction set and chosen at run time.
 if(CMAKE_C_COMPILER_ID MATCHES "GNU|Clang")

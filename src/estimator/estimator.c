@@ -31,7 +31,7 @@ tango_frame estimator_frame(const estimator_output *out) {
     return (tango_frame){.pose = pose,
                          .features = out->persistent,
                          .feature_count = out->persistent_count,
-                         out->needs_no_parallax};
+                         .needs_no_parallax = out->needs_no_parallax};
 }
 
 bool estimator_set_interval(estimator *e, double interval_s) {

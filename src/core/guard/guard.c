@@ -5,6 +5,8 @@
 #define MODEL_LAGS 2.0
 /* Once guard has added a tenth of a command, it ramps all of it down. */
 #define OWN_PER_ADDED 10.0
+/* A constraint whose normal is nearer to the vertical than this leaves a hold every direction. */
+#define UPRIGHT_SINE 0.5
 
 static void restart(guard_memory *memory, const guard_step *now, const continuity *c) {
     const checked_window *w = now->window;
@@ -47,6 +49,7 @@ guard_step tango_guard_begin(guard_memory *memory, const tango_settings *setting
     if (!c->same_world) {
         memory->hold.phase = HOLD_NONE;
         memory->stream.placed = false;
+        memory->wall = (wall){0};
     }
     now.command_mps = tango_limits_bound(settings, now.vehicle.last_mps);
     now.v_mps = vec3_lerp(memory->model_mps, now.command_mps, now.dt_s / (now.dt_s + lag_s));
@@ -60,6 +63,12 @@ guard_step tango_guard_begin(guard_memory *memory, const tango_settings *setting
         now.lead_m = vec3_add_scaled(p_m, now.v_mps, lag_s);
         now.lowest_m = fmin(now.lead_m.z, p_m.z + lag_s * measured_mps.z);
         now.highest_m = fmax(now.lead_m.z, p_m.z + lag_s * measured_mps.z);
+    }
+    if (w && settings->mode == TANGO_MODE_GUARD && settings->clearance_m > 0) {
+        const double top_mps = settings->max_speed_mps;
+        const double stop_m = top_mps * (lag_s + brake_span_s(brake_across(settings), top_mps));
+        tango_walls_find(&memory->wall, w, in_world, settings->clearance_m,
+                         settings->clearance_m + stop_m, &now.near);
     }
     memory->model_mps = now.v_mps;
     return now;
@@ -87,6 +96,31 @@ static void settle_radius(const guard_memory *memory, const guard_step *now, tar
     }
 }
 
+/* A hold that could reach a wall's clearance, or be slowed by a constraint, moves along the
+ * tightest of them. */
+static tango_vec3 free_lane(const guard_step *now, const demand *d) {
+    const tango_settings *settings = now->settings;
+    tango_vec3 across = {0, 0, 0};
+    double least_m =
+        settings->clearance_m + 2 * tango_hold_radius_m(now, d, settings->hold_radius_m);
+    for (const wall *w = now->near.walls; w < now->near.walls + now->near.count; w++) {
+        if (wall_distance_m(w, now->lead_m) < least_m) {
+            least_m = wall_distance_m(w, now->lead_m);
+            across = w->toward;
+        }
+    }
+    double least_mps = vec3_dot(across, across) > 0 ? 0 : dash_command_mps(settings, d->speed_mps);
+    for (size_t i = 0; i < now->constraint_count; i++) {
+        const tango_vec3 level = vec3_level(now->constraints[i].a);
+        const double allowed_mps = fmax(-now->constraints[i].b_mps, 0) / vec3_norm(level);
+        if (vec3_norm(level) > UPRIGHT_SINE && allowed_mps < least_mps) {
+            least_mps = allowed_mps;
+            across = vec3_unit(level);
+        }
+    }
+    return vec3_left(across);
+}
+
 static target choose_target(guard_memory *memory, const guard_step *now, const demand *d) {
     target t = target_nominal(now);
     if (now->window) {
@@ -94,6 +128,8 @@ static target choose_target(guard_memory *memory, const guard_step *now, const d
         t = now->path ? tango_on_path_target(&memory->hold, now, d)
                       : tango_on_stream_target(&memory->stream, &memory->hold, now, d);
         settle_radius(memory, now, &t);
+        t.v_mps.z = clamp(t.v_mps.z, now->near.below ? now->nominal_mps.z : t.v_mps.z,
+                          now->near.above ? now->nominal_mps.z : (double)INFINITY);
     } else if (!now->path && !command_is_zero(vec3_level(now->nominal_mps))) {
         memory->hold.phase = HOLD_NONE; /* it is being flown away from the centre, unseen */
     }
@@ -121,6 +157,16 @@ static disc stoppable(const guard_step *now, const target *t) {
     return (disc){vec3_scale(to_centre_m, 1 / span_s), t->radius_m / span_s};
 }
 
+/* Within its clearance, guard adds nothing toward a wall. From further away it may add what it can
+ * shed before then. */
+static disc clear_of(const guard_step *now, const wall *w) {
+    const double free_m = wall_distance_m(w, now->lead_m) - now->settings->clearance_m;
+    const double asked_mps = vec3_dot(w->toward, now->nominal_mps);
+    const double spare_mps =
+        brake_speed_mps(brake_across(now->settings), free_m) - fmax(asked_mps, 0);
+    return disc_behind(w->toward, asked_mps + fmax(spare_mps, 0), now->nominal_mps);
+}
+
 static command_limits limits_of(const guard_step *now, const target *t) {
     command_limits limits = tango_limits_from(now->settings, &now->vehicle);
     limits.rates_mps = between_floor_and_ceiling(now, limits.rates_mps);
@@ -135,6 +181,10 @@ static command_limits limits_of(const guard_step *now, const target *t) {
         const tango_constraint *side = &now->vehicle.fence_side;
         limits.rooms[limits.room_count++] =
             disc_behind(vec3_scale(side->a, -1), -side->b_mps, now->nominal_mps);
+    }
+    _Static_assert(LIMITS_MAX_ROOMS >= MAX_WALLS + 2, "the fence, each wall and the radius");
+    for (size_t i = 0; i < now->near.count; i++) {
+        limits.rooms[limits.room_count++] = clear_of(now, &now->near.walls[i]);
     }
     limits.rooms[limits.room_count++] = stoppable(now, t);
     return limits;
@@ -180,7 +230,7 @@ static tango_status outcome(const guard_step *now, const target *t, double slack
     return vec3_equal(t->v_mps, now->nominal_mps) ? TANGO_STATUS_INACTIVE : TANGO_STATUS_CORRECTED;
 }
 
-decision tango_guard_solve(guard_memory *memory, const guard_step *now, const guard_input *in,
+decision tango_guard_solve(guard_memory *memory, guard_step *now, const guard_input *in,
                            bool *will_move) {
     const parallax *p = in->parallax;
     memory->has_landmarks = memory->has_landmarks || in->usable;
@@ -189,6 +239,7 @@ decision tango_guard_solve(guard_memory *memory, const guard_step *now, const gu
         !(now->window && now->window->needs_no_parallax && !is_fixed(now)) &&
         (memory->has_landmarks || (in->full && tango_demand_trusts_height(now, p, in->advised_s)));
     const demand d = tango_demand_find(now, p, acts);
+    now->lane = free_lane(now, &d);
     target t = choose_target(memory, now, &d);
     decision made = within_limits(memory, now, &t, in->request_mps);
     made.min_metric = d.min_metric;

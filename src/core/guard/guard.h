@@ -17,6 +17,7 @@ typedef struct {
     double own_mps;       /* how much of the command guard must ramp down as its own doing */
     hold_memory hold;
     stream_memory stream;
+    wall wall;
 } guard_memory;
 
 /* The first half of a step: where the vehicle is heading. `w` is null when the window is stale,
@@ -34,7 +35,7 @@ typedef struct {
 } guard_input;
 
 /* The second half. *will_move is whether it may, and can, fetch new features as they run short. */
-decision tango_guard_solve(guard_memory *memory, const guard_step *now, const guard_input *in,
+decision tango_guard_solve(guard_memory *memory, guard_step *now, const guard_input *in,
                            bool *will_move);
 
 /* The second half for any other mode. */

@@ -6,6 +6,7 @@
 #define TANGO_CORE_GUARD_GUARD_STEP_H
 
 #include "core/guard/manoeuvre.h"
+#include "core/guard/walls.h"
 #include "core/input_checks.h"
 #include "core/limits/command_limits.h"
 #include "core/metric/checked_window.h"
@@ -26,6 +27,9 @@ typedef struct {
     /* The lead point's height from the model's velocity and from the measured one, sorted. The
      * floor is kept on the lower and the ceiling on the higher. */
     double lowest_m, highest_m;
+    surroundings near;
+    /* The one level direction that walls or constraints leave a hold to move in; zero for any. */
+    tango_vec3 lane;
 } guard_step;
 
 /* The command that guard aims for, before the limits. */
@@ -57,9 +61,12 @@ static inline bool is_fixed(const guard_step *now) {
     return now->settings->threshold == TANGO_THRESHOLD_FIXED;
 }
 
-/* A fixed threshold that may move at a zero command never lets the vehicle slow down. */
+static inline bool has_lane(const guard_step *now) { return vec3_dot(now->lane, now->lane) > 0; }
+
+/* A fixed threshold that may move at a zero command never lets the vehicle slow down, unless it
+ * has no room to turn. */
 static inline bool never_rests(const guard_step *now) {
-    return is_fixed(now) && now->settings->hold_motion;
+    return is_fixed(now) && now->settings->hold_motion && !has_lane(now);
 }
 
 #endif

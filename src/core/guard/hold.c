@@ -66,10 +66,10 @@ static void enter(hold_memory *memory, hold_phase phase) {
 static tango_vec3 best_spot_m(const guard_step *now, tango_vec3 offset_m, double reach_m) {
     enum { CHOICES = 8 };
     /* A run along a slope would drag the path's point up or down it. */
-    const tango_vec3 left =
-        now->path ? vec3_left(vec3_unit(now->path->tangent_world)) : vec3(0, 0, 0);
-    if (vec3_norm(left) > 0.1) {
-        return vec3_scale(vec3_unit(left), vec3_dot(offset_m, left) > 0 ? -reach_m : reach_m);
+    const tango_vec3 line =
+        has_lane(now) || !now->path ? now->lane : vec3_left(vec3_unit(now->path->tangent_world));
+    if (vec3_norm(line) > 0.1) {
+        return vec3_scale(vec3_unit(line), vec3_dot(offset_m, line) > 0 ? -reach_m : reach_m);
     }
     tango_vec3 spoke =
         vec3_norm(offset_m) > 0 ? vec3_unit(vec3_scale(offset_m, -1)) : vec3(1, 0, 0);
@@ -200,10 +200,16 @@ void tango_hold_step(hold_memory *memory, const guard_step *now, const demand *d
         return;
     }
     tango_vec3 v_mps;
-    if (is_fixed(now)) {
+    if (never_rests(now)) {
         v_mps = tango_fixed_orbit(memory, now, d, offset_m, drift_mps, t->radius_m);
     } else {
-        choose_phase(memory, now, d, offset_m);
+        /* A fixed threshold with no room to orbit dashes to and fro, as if it had no features. */
+        demand need = *d;
+        if (is_fixed(now)) {
+            need.supply = 0;
+            memory->effort = LEAST_EFFORT;
+        }
+        choose_phase(memory, now, &need, offset_m);
         if (settings->hold_radius_m == 0) {
             t->radius_m = fmax(t->radius_m, vec3_norm(memory->spot_m));
         }

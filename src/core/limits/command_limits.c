@@ -5,6 +5,9 @@
  * nominal or the last command breaks a higher limit itself. */
 #include "core/limits/command_limits.h"
 
+/* A command that is cut down to this is exactly zero. */
+#define ROUNDING_MPS 1e-9
+
 static double other_side(double hypotenuse, double side) {
     return sqrt(fmax(square(hypotenuse) - square(side), 0));
 }
@@ -140,5 +143,6 @@ tango_vec3 tango_limits_reduce(const tango_settings *settings, const supervision
         limits.firm[limits.firm_count++] = segment[i];
     }
     bool feasible = true;
-    return tango_limits_solve(&limits, wanted_mps, &feasible);
+    const tango_vec3 v_mps = tango_limits_solve(&limits, wanted_mps, &feasible);
+    return vec3_dot(v_mps, ahead) > ROUNDING_MPS ? v_mps : vec3(0, 0, v_mps.z);
 }

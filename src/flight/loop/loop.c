@@ -10,6 +10,7 @@
 #include "flight/loop/pace_pipe.h"
 #include "flight/loop/signals.h"
 #include "flight/loop/status.h"
+#include "flight/mavlink/proximity.h"
 #include "math/vec3.h"
 
 static const double COMPLAIN_EVERY_S = 1;
@@ -75,6 +76,10 @@ static void take_message(flight *fl, const mavlink_message_t *message) {
     onboard_add_reading(fl->onboard, &t->reading, a->heard_at_s);
     onboard_add_place(fl->onboard, t->place, t->above_home_m, t->place_at_s);
     preflight_take(&fl->preflight, message);
+    range_scan scan;
+    if (proximity_decode(message, &scan)) {
+        supervisor_add_ranges(fl->supervisor, &scan, a->heard_at_s);
+    }
 }
 
 static bool take_line(flight *fl) {
@@ -91,6 +96,11 @@ static bool take_line(flight *fl) {
         complain(fl, item->why.text, arrived_s);
     } else if (!fl->autopilot.on_its_clock || fl->autopilot.uptime_s > 0) {
         nominal_source_take_line(&fl->source, &item->line, arrived_s);
+        /* A new command ends the constraints of the last, even if it brings none. */
+        if (item->line.has_constraints || item->line.has_nominal) {
+            supervisor_set_constraints(fl->supervisor, &item->line.constraints,
+                                       (nominal_axes)fl->config->stream_axes, arrived_s);
+        }
         if (item->line.has_frame) {
             take_frame(fl, &item->line.estimate, arrived_s);
         }

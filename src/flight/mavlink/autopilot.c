@@ -39,7 +39,9 @@ bool autopilot_open(autopilot *a, const char *address, fault *f) {
                                     {MAVLINK_MSG_ID_CURRENT_MODE, AUTOPILOT_PX4, 50},
                                     {MAVLINK_MSG_ID_GPS_RAW_INT, AUTOPILOT_NONE, 5},
                                     {MAVLINK_MSG_ID_EKF_STATUS_REPORT, AUTOPILOT_ARDUPILOT, 5},
-                                    {MAVLINK_MSG_ID_ESTIMATOR_STATUS, AUTOPILOT_PX4, 5}};
+                                    {MAVLINK_MSG_ID_ESTIMATOR_STATUS, AUTOPILOT_PX4, 5},
+                                    {MAVLINK_MSG_ID_DISTANCE_SENSOR, AUTOPILOT_NONE, 10},
+                                    {MAVLINK_MSG_ID_OBSTACLE_DISTANCE, AUTOPILOT_PX4, 5}};
     for (size_t i = 0; i < AUTOPILOT_STREAMS; i++) {
         a->streams[i].id = streams[i].id;
         a->streams[i].only = streams[i].only;

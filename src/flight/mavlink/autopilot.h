@@ -7,7 +7,7 @@
 #include "flight/mavlink/telemetry.h"
 #include "flight/supervisor/autopilot_status.h"
 
-enum { AUTOPILOT_STREAMS = 13 };
+enum { AUTOPILOT_STREAMS = 15 };
 
 typedef enum { AUTOPILOT_NONE = 0, AUTOPILOT_ARDUPILOT, AUTOPILOT_PX4 } autopilot_kind;
 

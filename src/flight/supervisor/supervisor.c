@@ -5,7 +5,7 @@
 #include "base/array.h"
 #include "base/control_heap.h"
 #include "core/input_checks.h"
-#include "flight/supervisor/command_ramp.h"
+#include "core/supervised.h"
 #include "flight/supervisor/estimate_monitor.h"
 #include "flight/supervisor/position_hold.h"
 #include "flight/supervisor/state_machine.h"
@@ -14,7 +14,6 @@
 static const double FIX_TIMEOUT_S = 2;
 static const double NEAR_GROUND_M = 2;
 static const double MAX_YAW_RATE_RADPS = 2 * PI;
-static const double SAME_COMMAND_MPS = 1e-6;
 static const double PILOT_SPEED_MPS = 20; /* the most that a vehicle which is not ours may fly */
 static const double COMMAND_ERROR_MPS = 1;
 
@@ -30,16 +29,20 @@ struct supervisor {
     unsigned aided;
     nominal_command nominal;
     double nominal_at_s;
+    constraint_set constraints;
+    nominal_axes constraint_axes;
+    double constraints_at_s;
+    obstacle_map obstacles;
     flight_reason end, fault;
 
     state_machine machine;
     bool started, bypass, bypass_read;
     bool was_above_floor;
     bool turned_blind; /* a turn was commanded while no heading was known */
-    command_ramp ramp;
     position_hold hold;
     supervisor_output last;
-    double last_step_s, last_yaw_rad;
+    bool commanded; /* the last step sent a command, and not a brake or nothing */
+    double last_step_s;
 };
 
 supervisor *supervisor_create(const tango_settings *filter, const supervisor_settings *settings,
@@ -91,6 +94,7 @@ void supervisor_note_jump(supervisor *s) {
         s->estimate.track.delay_s = 0; /* the estimator's clock may have started anew too */
         s->keyframe_t_s = NAN;
         s->jump_pending = true;
+        s->obstacles = (obstacle_map){0};
     }
 }
 
@@ -183,6 +187,20 @@ void supervisor_set_nominal(supervisor *s, const nominal_command *nominal, doubl
     s->nominal_at_s = nominal ? now_s : (double)NAN;
 }
 
+void supervisor_set_constraints(supervisor *s, const constraint_set *constraints, nominal_axes axes,
+                                double now_s) {
+    s->constraints = *constraints;
+    s->constraint_axes = axes;
+    s->constraints_at_s = now_s;
+}
+
+void supervisor_add_ranges(supervisor *s, const range_scan *scan, double now_s) {
+    const tango_pose *pose = supervisor_pose(s, now_s);
+    if (pose) {
+        obstacle_map_add(&s->obstacles, scan, pose, s->witness.fix.yaw_rad, now_s);
+    }
+}
+
 void supervisor_add_witness(supervisor *s, const witness_reading *reading, double now_s) {
     witness_add(&s->witness, reading, now_s);
     if (s->witness.stepped) {
@@ -205,7 +223,7 @@ void supervisor_end(supervisor *s, flight_reason reason) {
 /* The inputs of one step, in common axes and checked for age. */
 typedef struct {
     double now_s;
-    bool fresh;
+    bool fresh, bypass;
     tango_quat q_world_body; /* level, unless fresh */
     double yaw_rad;
     bool knows_yaw;
@@ -213,7 +231,7 @@ typedef struct {
     tango_vec3 v_nom_world_mps; /* zero with a fault */
     vehicle_fix fix;
     bool has_fix, lacks_position;
-    unsigned fence_sides;
+    fence_approach fence;
 } step_inputs;
 
 static void read_attitude(supervisor *s, step_inputs *in) {
@@ -228,6 +246,12 @@ static void read_attitude(supervisor *s, step_inputs *in) {
     in->knows_yaw = in->fresh || by_autopilot || !s->turned_blind;
 }
 
+static tango_vec3 in_world(const step_inputs *in, nominal_axes axes, tango_vec3 v) {
+    return axes == NOMINAL_BODY    ? quat_rotate(in->q_world_body, v)
+           : axes == NOMINAL_LEVEL ? vec3_rotate_z(v, in->yaw_rad)
+                                   : v;
+}
+
 static void read_nominal(const supervisor *s, step_inputs *in) {
     const nominal_command *n = &s->nominal;
     if (!is_recent(s->nominal_at_s, in->now_s, s->settings.nominal_timeout_s)) {
@@ -235,10 +259,7 @@ static void read_nominal(const supervisor *s, step_inputs *in) {
     } else if (!vec3_is_finite(n->v_mps) || !isfinite(n->yaw_rate_radps)) {
         in->nominal_fault = REASON_BAD_NOMINAL;
     } else {
-        const tango_vec3 v_mps = vec3_limit(n->v_mps, s->filter.max_speed_mps);
-        in->v_nom_world_mps = n->axes == NOMINAL_BODY    ? quat_rotate(in->q_world_body, v_mps)
-                              : n->axes == NOMINAL_LEVEL ? vec3_rotate_z(v_mps, in->yaw_rad)
-                                                         : v_mps;
+        in->v_nom_world_mps = in_world(in, n->axes, vec3_limit(n->v_mps, s->filter.max_speed_mps));
     }
 }
 
@@ -250,6 +271,7 @@ static void read_fence(supervisor *s, authority who, step_inputs *in) {
     const pose_track *track = &s->estimate.track;
     fence limits = s->settings.fence;
     double lag_s = s->filter.vehicle_lag_s;
+    in->fence = fence_far_away();
     in->has_fix = is_recent(s->witness.position_at_s, in->now_s, FIX_TIMEOUT_S);
     if (in->has_fix) {
         in->fix = s->witness.fix;
@@ -260,7 +282,7 @@ static void read_fence(supervisor *s, authority who, step_inputs *in) {
         if (!s->was_above_floor && limits.floor_m <= NEAR_GROUND_M) {
             limits.floor_m = -INFINITY;
         }
-    } else if (fence_is_on_estimate(s) && in->fresh) {
+    } else if (fence_is_on_estimate(s) && in->fresh && !in->bypass) {
         in->fix = (vehicle_fix){vec3_sub(track->pose.p_world_m, track->p_first_m),
                                 track->v_world_mps, in->yaw_rad};
         limits.floor_m = -INFINITY; /* the height of the first frame is not known */
@@ -268,50 +290,67 @@ static void read_fence(supervisor *s, authority who, step_inputs *in) {
         in->lacks_position = !fence_is_on_estimate(s);
         return;
     }
-    const tango_vec3 at_rest_m =
-        fence_stopping_point(&in->fix, lag_s, s->filter.max_accel_mps2, s->filter.max_accel_z_mps2);
-    in->fence_sides = fence_crossed(&limits, in->fix.p_local_m) | fence_crossed(&limits, at_rest_m);
+    in->fence = fence_approach_of(&limits, &in->fix, lag_s, &s->filter);
 }
 
-/* hard and soft know neither of hold_motion nor of max_correction, and guard may put its own
- * limits before the latter. */
-static tango_vec3 restrain(const supervisor *s, tango_vec3 v_nom_mps, tango_vec3 v_mps) {
-    const bool holds =
-        s->filter.mode != TANGO_MODE_GUARD && s->nominal.has_path && s->nominal.path.to_stop_m <= 0;
-    if (!s->filter.hold_motion && (holds || command_is_zero(v_nom_mps))) {
-        return v_nom_mps;
+/* What the limits need to know of the vehicle, in the axes in which its nose points at yaw_rad.
+ * After a pause the ramp starts from that part of the vehicle's velocity which is wanted, so that
+ * no motion is commanded merely because an estimate claims it. */
+static supervision supervision_of(const supervisor *s, const step_inputs *in, double yaw_rad,
+                                  tango_vec3 wanted_mps, tango_vec3 last_mps, tango_vec3 v_mps) {
+    const double period_s = 1 / s->filter.rate_hz;
+    supervision vehicle = {.last_mps = last_mps,
+                           .slew_s = clamp(in->now_s - s->last_step_s, period_s, 2 * period_s)};
+    if (!s->commanded) {
+        const double share = vec3_dot(v_mps, wanted_mps) / vec3_dot(wanted_mps, wanted_mps);
+        vehicle.last_mps = vec3_scale(wanted_mps, share > 0 ? fmin(share, 1) : 0);
+        vehicle.slew_s = period_s;
     }
-    return vec3_add(v_nom_mps,
-                    vec3_limit(vec3_sub(v_mps, v_nom_mps), s->filter.max_correction_mps));
+    fence_limit(&in->fence, &s->filter, yaw_rad, wanted_mps, &vehicle);
+    return vehicle;
 }
 
-/* False if the result is not the filter's own. */
-static bool run_filter(supervisor *s, step_inputs *in, tango_result *result) {
+/* By the autopilot, in level axes. NaN or zero if it does not say. */
+static tango_vec3 witnessed_mps(const step_inputs *in) {
+    return vec3_rotate_z(in->fix.v_local_mps, -in->fix.yaw_rad);
+}
+
+static void run_filter(supervisor *s, authority who, step_inputs *in, tango_result *result) {
     const pose_track *track = &s->estimate.track;
     const bool has_path = s->nominal.has_path && !in->nominal_fault;
+    const bool binds =
+        !in->bypass && is_recent(s->constraints_at_s, in->now_s, s->settings.nominal_timeout_s);
+    constraint_set constraints = s->constraints;
+    for (size_t i = 0; i < constraints.count; i++) {
+        constraints.items[i].a = in_world(in, s->constraint_axes, constraints.items[i].a);
+    }
+    tango_vec3 obstacles_m[OBSTACLE_MAP_SIZE];
     const tango_request request = {.t_s = track->pose.t_s + (in->now_s - track->made_s),
                                    .v_nom_mps = in->v_nom_world_mps,
                                    .axes = TANGO_AXES_WORLD,
-                                   .path = has_path ? &s->nominal.path : NULL};
-    if (tango_control_step(s->heap.control, &request, result) != TANGO_OK) {
+                                   .path = has_path ? &s->nominal.path : NULL,
+                                   .constraints = constraints.items,
+                                   .constraint_count = binds ? constraints.count : 0,
+                                   .obstacles_world_m = obstacles_m,
+                                   .obstacle_count =
+                                       obstacle_map_list(&s->obstacles, in->now_s, obstacles_m)};
+    /* Only the filter's own commands are in the world's axes; that world may since have jumped. */
+    const bool filtered = s->last.state == FLIGHT_FILTERING || s->last.state == FLIGHT_PASSING;
+    supervision vehicle = supervision_of(
+        s, in, in->yaw_rad, request.v_nom_mps,
+        filtered ? s->last.v_world_mps : vec3_rotate_z(s->last.v_level_mps, in->yaw_rad),
+        in->fresh ? track->v_world_mps : vec3_rotate_z(witnessed_mps(in), in->yaw_rad));
+    if (who != AUTHORITY_OURS) {
+        /* Nothing is flown. The log should show where the filter would go, and not its first step.
+         */
+        vehicle.slew_s = s->filter.vehicle_lag_s;
+    }
+    if (tango_control_step_supervised(s->heap.control, &request,
+                                      s->settings.unchecked ? NULL : &vehicle,
+                                      result) != TANGO_OK) {
         in->nominal_fault = REASON_BAD_NOMINAL;
-        return false;
     }
-    const tango_vec3 v_mps = s->settings.unchecked
-                                 ? result->v_world_mps
-                                 : restrain(s, request.v_nom_mps, result->v_world_mps);
-    const bool own = vec3_distance(v_mps, result->v_world_mps) <= SAME_COMMAND_MPS;
-    const tango_vec3 v_body_mps = quat_unrotate(in->q_world_body, v_mps);
-    if (!own) {
-        result->residual_per_s +=
-            vec3_dot(result->g_body_per_m, vec3_sub(v_body_mps, result->v_body_mps));
-        if (result->status < TANGO_STATUS_LIMITED) {
-            result->status = TANGO_STATUS_LIMITED;
-        }
-    }
-    result->v_world_mps = v_mps;
-    result->v_body_mps = v_body_mps;
-    return own;
+    result->v_body_mps = quat_unrotate(in->q_world_body, result->v_world_mps);
 }
 
 static flight_reason fence_reason(unsigned sides) {
@@ -354,11 +393,11 @@ static flight_reason find_fault(const supervisor *s, const step_inputs *in) {
                                                                       : REASON_NONE,
                                     witness_fault(s, in->now_s),
                                     unseen ? REASON_UNSEEN_MOTION : REASON_NONE,
-                                    s->machine.flew ? fence_reason(in->fence_sides) : REASON_NONE,
+                                    s->machine.flew ? fence_reason(in->fence.sides) : REASON_NONE,
                                     in->fresh || passes ? REASON_NONE : stale_reason(s, in->now_s),
                                     in->nominal_fault,
                                     in->lacks_position ? REASON_NO_POSITION : REASON_NONE,
-                                    fence_reason(in->fence_sides)};
+                                    fence_reason(in->fence.sides)};
     for (size_t i = 0; i < COUNT_OF(faults); i++) {
         if (faults[i]) {
             return faults[i];
@@ -413,44 +452,29 @@ static machine_output decide(supervisor *s, const supervisor_input *input, const
     return decision;
 }
 
-static tango_vec3 flown_command(supervisor *s, const step_inputs *in,
-                                const supervisor_output *out) {
-    tango_vec3 v_world_mps =
-        out->state == FLIGHT_FILTERING ? out->result.v_world_mps : in->v_nom_world_mps;
-    if (s->jump_pending) {
-        /* The world has turned under a vehicle in bypass, and the last command must turn too. */
-        s->ramp.v_world_mps = vec3_rotate_z(s->ramp.v_world_mps, in->yaw_rad - s->last_yaw_rad);
-    }
-    if (!s->settings.unchecked) {
-        const tango_vec3 v_vehicle_mps =
-            in->fresh ? s->estimate.track.v_world_mps
-                      : vec3_rotate_z(in->fix.v_local_mps, in->yaw_rad - in->fix.yaw_rad);
-        v_world_mps =
-            command_ramp_step(&s->ramp, &s->filter, v_world_mps, v_vehicle_mps, in->now_s);
-    }
-    const tango_vec3 v_level_mps =
-        fence_turn_back(s->settings.unchecked ? 0 : in->fence_sides, &in->fix,
-                        vec3_rotate_z(v_world_mps, -in->yaw_rad));
-    s->ramp.v_world_mps = vec3_rotate_z(v_level_mps, in->yaw_rad);
-    return v_level_mps;
+/* The bypass and the hold, in level axes. They must work however wrong the estimate is, so they
+ * pass only the limits that need none, and those only reduce them. */
+static tango_vec3 reduced(const supervisor *s, const step_inputs *in, tango_vec3 wanted_mps) {
+    const supervision vehicle = supervision_of(s, in, 0, wanted_mps, s->last.v_level_mps,
+                                               in->has_fix ? witnessed_mps(in) : vec3(0, 0, 0));
+    return s->settings.unchecked ? wanted_mps
+                                 : tango_limits_reduce(&s->filter, &vehicle, wanted_mps);
 }
 
 static void set_command(supervisor *s, const step_inputs *in, setpoint_kind send,
                         supervisor_output *out) {
-    s->ramp.running = s->ramp.running && send == SEND_COMMAND;
     s->hold.running = s->hold.running && send == SEND_HOLD;
     out->send = send != SEND_NOTHING;
     if (send == SEND_COMMAND) {
-        out->v_level_mps = flown_command(s, in, out);
+        out->v_level_mps = out->state == FLIGHT_BYPASS
+                               ? reduced(s, in, out->v_nom_level_mps)
+                               : vec3_rotate_z(out->result.v_world_mps, -in->yaw_rad);
         out->yaw_rate_radps =
             clamp(s->nominal.yaw_rate_radps, -MAX_YAW_RATE_RADPS, MAX_YAW_RATE_RADPS);
-    } else if (send == SEND_HOLD) {
-        const bool sound = !s->aided && s->machine.stop != REASON_POSITION_FROZEN;
-        out->v_level_mps =
-            sound ? position_hold_step(&s->hold, &s->witness, in->now_s) : vec3(0, 0, 0);
-    } else {
-        return;
+    } else if (send == SEND_HOLD && !s->aided && s->machine.stop != REASON_POSITION_FROZEN) {
+        out->v_level_mps = reduced(s, in, position_hold_step(&s->hold, &s->witness, in->now_s));
     }
+    s->commanded = send == SEND_COMMAND || send == SEND_HOLD;
     out->v_world_mps = vec3_rotate_z(out->v_level_mps, in->yaw_rad);
     out->v_body_mps = quat_unrotate(in->q_world_body, out->v_world_mps);
 }
@@ -489,25 +513,27 @@ static void extend_reach(supervisor *s, const supervisor_output *out, double now
 
 supervisor_output supervisor_step(supervisor *s, const supervisor_input *input) {
     const autopilot_status status = status_of(input);
-    step_inputs in = {.now_s = input->now_s, .fresh = supervisor_pose(s, input->now_s) != NULL};
+    step_inputs in = {.now_s = input->now_s,
+                      .fresh = supervisor_pose(s, input->now_s) != NULL,
+                      .bypass = input->bypass};
     read_attitude(s, &in);
     read_nominal(s, &in);
     read_fence(s, authority_of(&status), &in);
 
     supervisor_output out = {.fence_on_estimate = fence_is_on_estimate(s)};
-    const bool filters_own = run_filter(s, &in, &out.result);
+    run_filter(s, authority_of(&status), &in, &out.result);
     out.v_nom_world_mps = in.nominal_fault ? vec3(NAN, NAN, NAN) : in.v_nom_world_mps;
     out.v_nom_level_mps = vec3_rotate_z(out.v_nom_world_mps, -in.yaw_rad);
 
     const machine_output decision = decide(s, input, &in);
     out.state = decision.state;
-    out.reason = out.state == FLIGHT_BYPASS ? fence_reason(in.fence_sides) : decision.reason;
+    out.reason = out.state == FLIGHT_BYPASS ? fence_reason(in.fence.sides) : decision.reason;
     out.changed = out.state != s->last.state || out.reason != s->last.reason;
     out.stopped = s->machine.stop != REASON_NONE;
     out.engaged = out.stopped || s->machine.flew;
     set_command(s, &in, decision.send, &out);
     describe_estimate(s, &in, &out);
-    if (out.state != FLIGHT_FILTERING || !filters_own) {
+    if (out.state != FLIGHT_FILTERING) {
         tango_control_release(s->heap.control);
     }
 
@@ -515,6 +541,5 @@ supervisor_output supervisor_step(supervisor *s, const supervisor_input *input) 
     s->jump_pending = s->witness.stepped = false;
     s->last = out;
     s->last_step_s = in.now_s;
-    s->last_yaw_rad = in.yaw_rad;
     return out;
 }

@@ -11,14 +11,16 @@
 #ifndef TANGO_FLIGHT_SUPERVISOR_SUPERVISOR_H
 #define TANGO_FLIGHT_SUPERVISOR_SUPERVISOR_H
 
+#include "base/constraint_set.h"
 #include "base/estimate_frame.h"
 #include "base/fault.h"
 #include "flight/supervisor/autopilot_status.h"
+#include "flight/supervisor/obstacle_map.h"
 #include "flight/supervisor/witness_check.h"
 #include "tango/control.h"
 
-/* Frames are stale after the filter's max_age. Its max_correction, hold_motion and limits of
- * acceleration are enforced here in every mode. */
+/* Frames are stale after the filter's max_age. Its limits hold in every mode, and not only in
+ * guard. */
 typedef struct {
     double nominal_timeout_s;
     double brake_s;
@@ -147,6 +149,15 @@ const tango_pose *supervisor_pose(const supervisor *s, double now_s);
 
 /* The command holds until nominal_timeout after `now_s`. Null withdraws it at once. */
 void supervisor_set_nominal(supervisor *s, const nominal_command *nominal, double now_s);
+
+/* Half-spaces on the filtered command, whatever its source. They replace the last ones, and hold
+ * until nominal_timeout after `now_s`. They do not bind the bypass. Those that are not finite count
+ * as a bad nominal command. */
+void supervisor_set_constraints(supervisor *s, const constraint_set *constraints, nominal_axes axes,
+                                double now_s);
+
+/* What a range sensor has just hit, for guard to keep clear of. Ignored without a fresh pose. */
+void supervisor_add_ranges(supervisor *s, const range_scan *scan, double now_s);
 
 /* The autopilot's own measurements, for the fence and for checking the estimate. Pass each once,
  * with the time when it was made or else when it arrived. */

@@ -1,6 +1,6 @@
 tango_python_test(test_usage)
 if(TARGET tango_mavlink)
-  foreach(file test_commands test_faults test_links test_log test_nominal test_preflight
+  foreach(file test_commands test_faults test_limits test_links test_log test_nominal test_preflight
                test_sitl test_stops test_wrong_estimate)
     tango_python_test(${file})
   endforeach()

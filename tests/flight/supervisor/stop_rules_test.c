@@ -133,7 +133,13 @@ static void check_rules(episode *e, const supervisor_output *out) {
     /* Only a person ends a stop. `resume` never ends one for a wrong estimate. */
     assert_false(flies(out->state) && e->must_stay_stopped);
     assert_false(flies(out->state) && e->handed_back && !e->settings.resume);
-    if (flies(out->state) && flies(e->last.state)) {
+    if (out->state == FLIGHT_BYPASS) {
+        /* The bypass is never more than the sticks, so it ramps up but not down. */
+        assert_between(speed_mps, 0, vec3_norm(out->v_nom_level_mps) + 1e-9);
+        assert_true(!flies(e->last.state) || vec3_norm(vec3_level(out->v_level_mps)) <=
+                                                 vec3_norm(vec3_level(e->last.v_level_mps)) +
+                                                     e->filter.max_accel_mps2 * STEP_S + 1e-6);
+    } else if (flies(out->state) && flies(e->last.state)) {
         const tango_vec3 change_mps = vec3_sub(out->v_level_mps, e->last.v_level_mps);
         assert_between(vec3_norm(vec3_level(change_mps)), 0,
                        e->filter.max_accel_mps2 * STEP_S + 1e-6);

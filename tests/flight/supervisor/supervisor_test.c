@@ -257,7 +257,7 @@ static void no_mode_moves_at_a_hold_or_passes_the_cap(void **state) {
     assert_vec3_near(run(b, 1).v_world_mps, b->nominal.v_mps, 1e-12);
 }
 
-static void guard_starts_from_the_vehicles_velocity_after_the_bypass(void **state) {
+static void the_ramp_goes_on_from_the_bypass_and_starts_afresh_at_a_handover(void **state) {
     bench *b = *state;
     b->filter.mode = TANGO_MODE_GUARD;
     apply(b);
@@ -265,10 +265,12 @@ static void guard_starts_from_the_vehicles_velocity_after_the_bypass(void **stat
     b->input.bypass = true;
     assert_vec3_near(run(b, 3).v_world_mps, b->nominal.v_mps, 1e-12);
     b->input.bypass = false;
-    const supervisor_output after_bypass = run(b, STEP_S);
+    const double step_mps = b->filter.max_accel_mps2 * STEP_S;
+    assert_vec3_near(run(b, STEP_S).v_world_mps, b->nominal.v_mps, step_mps);
     hand_back_and_over(b);
-    assert_between(after_bypass.result.v_world_mps.x, 0.3, 3);
-    assert_vec3_near(run(b, STEP_S).result.v_world_mps, after_bypass.result.v_world_mps, 0.05);
+    const supervisor_output out = run(b, STEP_S);
+    assert_vec3_near(out.v_world_mps, vec3(b->pose.v_body_mps.x + step_mps, 0, 0), 1e-3);
+    assert_vec3_near(out.v_world_mps, out.result.v_world_mps, 1e-12);
 }
 
 static void unseen_motion_is_flagged_and_true_motion_in_noise_is_not(void **state) {
@@ -349,7 +351,7 @@ int main(void) {
         TEST(a_low_floor_binds_once_above_it_and_a_high_one_always),
         TEST(the_estimate_stands_in_only_until_the_first_position),
         TEST(no_mode_moves_at_a_hold_or_passes_the_cap),
-        TEST(guard_starts_from_the_vehicles_velocity_after_the_bypass),
+        TEST(the_ramp_goes_on_from_the_bypass_and_starts_afresh_at_a_handover),
         TEST(unseen_motion_is_flagged_and_true_motion_in_noise_is_not),
         TEST(a_bad_setting_is_named),
         TEST(no_input_gives_a_command_that_is_unbounded_or_not_ours_to_send)};
