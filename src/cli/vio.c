@@ -2,7 +2,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "analysis/playback/playback.h"
+#include "analysis/playback/playback_log.h"
 #include "base/array.h"
 #include "cli/command.h"
 #include "formats/text/json.h"
@@ -105,16 +105,21 @@ static bool estimate(const char *path, const vio_flags *flags, fault *f) {
                                 flags->init == INIT_TRUTH,
                                 NULL,
                                 flags->realtime,
-                                flags->pace == PACE_AUTO};
+                                flags->pace == PACE_AUTO,
+                                NULL};
 
     output_folder *out = output_open(flags->out, f);
-    bool ok = out != NULL;
+    options.log = out ? playback_log_open(out, &source, &options, f) : NULL;
+    bool ok = options.log != NULL;
     if (ok && flags->frames) {
         options.stream = streams_to_stdout(flags) ? stdout : fopen(flags->frames, "w");
         ok = options.stream || FAIL_AT(f, flags->frames, 0, "cannot write: %s", strerror(errno));
     }
     playback_summary summary;
-    ok = ok && playback_run(&source, &options, out, &summary, f) && output_commit(out, f);
+    ok = ok && playback_run(&source, &options, out, &summary, f);
+    const playback_verdict verdict =
+        ok ? playback_judge(&summary.health, &summary.intake) : (playback_verdict){0};
+    ok = ok && playback_log_report(out, &source, &summary, &verdict, f) && output_commit(out, f);
     if (options.stream && options.stream != stdout) {
         fclose(options.stream);
     }
@@ -122,7 +127,6 @@ static bool estimate(const char *path, const vio_flags *flags, fault *f) {
     if (!ok) {
         return false;
     }
-    const playback_verdict verdict = playback_judge(&summary.health, &summary.intake);
     print_summary(flags, &source, &summary, &verdict);
     if (verdict.health == HEALTH_DEGRADED && summary.health.frames[HEALTH_LOST] > 0) {
         warn_user("the estimate was lost for a while: %s", verdict.text);
@@ -214,7 +218,7 @@ const command vio_command = {
         "DIR holds imu.csv, tracks.csv and camchain.yaml, or is a EuRoC or TUM-VI folder of\n"
         "images, or a ROS bag (ROS 1, sqlite3 or MCAP). A bag's calibration is --camera, else\n"
         "the camchain.yaml beside it, else its own camera_info and transforms.\n"
-        "OUT gets estimate.txt (TUM), and the files that `tango replay OUT` reads.\n"
+        "OUT gets estimate.txt (TUM), report.html, and the files that `tango replay OUT` reads.\n"
         "Faults of the sensors are repaired or named. A lost estimate gives exit status 1.\n",
     .example = "tango vio MH_01_easy/mav0 --out mh01",
     .run = run};

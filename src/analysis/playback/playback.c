@@ -12,6 +12,7 @@
 #include "formats/frame_stream.h"
 #include "formats/image_file.h"
 #include "formats/kalibr.h"
+#include "formats/run_log/run_log.h"
 #include "formats/trajectory.h"
 #include "onboard/onboard.h"
 #include "onboard/perception.h"
@@ -191,6 +192,12 @@ static bool publish(playback *p, const track_frame *tracks, const estimator_outp
     trajectory_write_pose(p->estimate, &line.estimate.frame.pose);
     trajectory_write_pose(p->poses, &line.estimate.frame.pose);
     tracks_write_frame(p->tracks, tracks);
+    if (p->options->log) {
+        run_row row = run_row_at(out->state.t_s);
+        run_row_set_pose(&row, &line.estimate.frame.pose);
+        run_row_set_estimate(&row, out);
+        run_log_write_row(p->options->log, RUN_SOURCE_VIO, &row);
+    }
     p->summary->estimated++;
     health_tally_add(&p->summary->health, out, out->state.t_s - p->source->first_frame_s);
     if (p->options->config.calibrate && out->camera.width_px > 0) {

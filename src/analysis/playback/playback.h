@@ -14,6 +14,7 @@ typedef struct {
     FILE *stream;  /* optional: gets the frames that `tango fly` reads */
     bool realtime; /* waits for each frame's time */
     bool paced;    /* spaces the keyframes as the filter advises */
+    FILE *log;     /* optional: gets the rows of log.csv */
 } playback_options;
 
 typedef struct {

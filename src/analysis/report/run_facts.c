@@ -7,6 +7,7 @@
 
 /* A smaller correction is only the limit on acceleration. */
 static const double NOTICEABLE_MPS = 0.1;
+static const double MAX_HEADING_ERROR_RAD = 0.2;
 static const double FEW_LANDMARKS = 5;
 /* The tests are made to fail one good track in twenty. */
 static const double MANY_REJECTED = 0.4;
@@ -127,14 +128,33 @@ static bool blames_estimate(const char *name) {
     return false;
 }
 
+/* The small turn about the start that removes most of the error, or zero if there is none. */
+static double wrong_heading_rad(tango_vec3 estimate_m, tango_vec3 truth_m) {
+    const double turn_rad =
+        wrap_angle(atan2(truth_m.y, truth_m.x) - atan2(estimate_m.y, estimate_m.x));
+    const double left_m = vec3_distance(vec3_rotate_z(estimate_m, turn_rad), truth_m);
+    return fabs(turn_rad) < MAX_HEADING_ERROR_RAD && left_m < vec3_distance(estimate_m, truth_m) / 3
+               ? fabs(turn_rad)
+               : 0;
+}
+
 static void note_estimate(run_facts *facts, const run_row *row, double dt_s) {
     const double flown_m = fmax(0, vec3_norm(row->v_mps) * dt_s);
     facts->distance_m += flown_m;
     facts->without_gps_m += facts->has_gps ? 0 : flown_m;
     const double error_m = vec3_distance(row->p_m, row->p_true_m);
-    const double limit_m = ASTRAY_M + ASTRAY_SHARE * facts->without_gps_m;
+    const double limit_m =
+        ASTRAY_M + ASTRAY_GPS_M * facts->had_gps + ASTRAY_SHARE * facts->without_gps_m;
     facts->astray_m = facts->astray.rows == 0 ? limit_m : facts->astray_m;
-    facts->max_error_m = fmax(facts->max_error_m, error_m);
+    if (!facts->has_start && !isnan(error_m)) {
+        facts->has_start = true;
+        facts->start_m = row->p_true_m;
+    }
+    if (error_m > facts->max_error_m) {
+        facts->max_error_m = error_m;
+        facts->wrong_heading_rad = wrong_heading_rad(vec3_sub(row->p_m, facts->start_m),
+                                                     vec3_sub(row->p_true_m, facts->start_m));
+    }
     facts->max_mismatch = fmax(facts->max_mismatch, row->mismatch);
     facts->last_sigma_m = row->position_sigma_m;
     note(&facts->astray, error_m > limit_m, row, dt_s);

@@ -5,9 +5,11 @@
 #include "analysis/low_parallax.h"
 #include "analysis/report/timeline.h"
 
-/* The estimate is astray beyond this much, plus this share of the distance flown without GPS. */
+/* The estimate is astray beyond this much, plus this share of the distance flown without GPS. Once
+ * it has followed GPS, it has that much more of the receiver's own wander. */
 #define ASTRAY_M 2.0
 #define ASTRAY_SHARE 0.01
+#define ASTRAY_GPS_M 3.0
 /* A pilot would not notice a shorter episode. */
 #define NOTICEABLE_S 1.0
 /* Signs of a cause are sought for this long before the first trouble. */
@@ -65,6 +67,9 @@ typedef struct {
     bool was_flying;
     bool monitored;  /* its commands were worked out, and not sent */
     double astray_m; /* the limit that was passed */
+    bool has_start;
+    tango_vec3 start_m;
+    double wrong_heading_rad; /* zero unless a turn about the start explains the largest error */
     double max_error_m, max_correction_mps, extra_flight_m, max_mismatch;
     double min_spacing_s, max_spacing_s, max_pace_s;
     double distance_m, last_sigma_m;

@@ -84,6 +84,10 @@ static void say_aids(paragraph *p, const run_facts *facts) {
     }
 }
 
+static bool is_turned(const run_facts *facts) {
+    return facts->astray.rows > 0 && facts->wrong_heading_rad > 0;
+}
+
 static void say_cause(paragraph *p, const run_facts *facts) {
     static const char *const signs[SIGN_KINDS] = {
         [SIGN_LOW_PARALLAX] = "parallax was low",
@@ -97,8 +101,13 @@ static void say_cause(paragraph *p, const run_facts *facts) {
                 facts->signs[kind].lasted_from_s);
         }
     }
-    say(p,
-        count ? ". " : "Parallax and tracks, as far as the log has them, show no cause for that. ");
+    say(p, "%s", count ? ". " : "");
+    if (is_turned(facts)) {
+        say(p, "Most of that error is a heading that is wrong by %.1f degrees. ",
+            facts->wrong_heading_rad * 180 / PI);
+    } else if (count == 0) {
+        say(p, "The log shows no cause for that. ");
+    }
 }
 
 static void say_estimate(paragraph *p, const run_facts *facts) {
@@ -225,6 +234,9 @@ static void say_what_to_change(paragraph *p, const run_facts *facts, const campa
         if (lasted(&facts->aid_faults[kind])) {
             say(p, "Check the %s. ", aid_title(kind));
         }
+    }
+    if (is_turned(facts)) {
+        say(p, "If the mission needs a truer north, fly its first leg with GPS. ");
     }
     if (facts->would_stop.count.rows > 0) {
         say(p, "Do not hand over control until a watched flight shows no such stop. ");

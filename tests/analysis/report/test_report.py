@@ -113,14 +113,29 @@ def test_a_folder_without_runs_is_named(tango, tmp_path):
     assert f"{tmp_path}: has no log.csv" in tango("report", tmp_path, status=1).stderr
 
 
+def write_watched_flight(folder):
+    """It goes east in our frame and north in the autopilot's, loses GPS, and drifts."""
+    columns = "t,x,y,z,autopilot_x,autopilot_y,autopilot_z,gps,mismatch,barometer_state,"
+    columns += "barometer_innovation,barometer_sigma,state,would_stop\n"
+    rows = [
+        f"{t},{5 * t},{max(0, t - 5)},30,7,{5 * t},31,{int(t < 5)},{t / 8},1,0.2,0.3,standby,"
+        f"{'wrong_displacement' * (t >= 8)}\n"
+        for t in (i / 10 for i in range(120))
+    ]
+    folder.mkdir()
+    heading = "# tango log 1\n# source: fly\n# name: watched\n# mode: guard\n"
+    (folder / "log.csv").write_text(heading + columns + "".join(rows))
+
+
 def test_a_browser_draws_every_figure_and_keeps_names_as_text(tango, tmp_path):
     if not shutil.which("chromium"):
         pytest.skip("needs chromium")
     flags = ["--modes", "nominal,soft", "--seeds", 1, "--set", "mission.hold=1"]
     tango("compare", "hover", *flags, "--out", tmp_path / "sim")
     write_run(tmp_path / "fly", flight_rows(200), name=HOSTILE_NAME)
+    write_watched_flight(tmp_path / "watched")
     page = tmp_path / "page.html"
-    tango("report", tmp_path / "sim", tmp_path / "fly", "--out", page)
+    tango("report", *(tmp_path / name for name in ("sim", "fly", "watched")), "--out", page)
 
     browser = ["chromium", "--headless", "--no-sandbox", "--disable-gpu", "--enable-logging=stderr"]
     browser += [f"--user-data-dir={tmp_path / 'profile'}", "--host-resolver-rules=MAP * ~NOTFOUND"]
@@ -128,10 +143,33 @@ def test_a_browser_draws_every_figure_and_keeps_names_as_text(tango, tmp_path):
     shown = subprocess.run(browser, capture_output=True, text=True, check=True)
     assert "CONSOLE" not in shown.stderr
     body = re.search(r"<main>(.*)</main>", shown.stdout, re.DOTALL)[1]
-    simulated, flown = body.split("</section>")[:2]
+    simulated, flown, watched = body.split("</section>")[:3]
     titles = ["Paths", "corrected velocity", "Barrier", "Residual and slack", "Newly triangulated"]
     titles += ["Persistent features", "Camera frames", "low parallax in the nominal run", "Drift"]
+    titles += ["Timeline", "Settings", "Uncertainty"]
     assert [title for title in titles if title not in simulated] == []
     assert simulated.count("<canvas") == 2 * simulated.count('class="chart"') > 20
     assert html.escape(HOSTILE_NAME, quote=False) in flown
     assert "<img" not in body
+    titles = ["Mismatch with the autopilot", "Barometer innovation", "autopilot's estimate"]
+    titles += ["5.0 s: GPS lost", "8.0 s: Would have stopped"]
+    assert [title for title in titles if title not in watched] == []
+
+
+def test_the_settings_of_a_run_reach_its_report(tango, tmp_path):
+    tango("sim", "hover", "--set", "mission.hold=1", "--gamma", 1.25, "--out", tmp_path)
+    settings = page_data(tmp_path / "report.html")["scenes"][0]["groups"][0]["runs"][0]["settings"]
+    assert {"mission.hold=1", "gamma=1.25", "mode=guard"} <= set(settings.split())
+
+
+def test_vio_writes_a_report_that_opens_with_its_verdict(tango, tmp_path):
+    tango("sim", "hover", "--set", "mission.hold=1", "--record", "--out", tmp_path)
+    out = tmp_path / "vio"
+    said = tango.json("vio", tmp_path / "recording", "--init", "truth", "--window", 9, "--out", out)
+    (scene,) = page_data(out / "report.html")["scenes"]
+    run = scene["groups"][0]["runs"][0]
+    assert (scene["source"], run["rows"]) == ("vio", said["estimated_frames"])
+    assert run["findings"][0].startswith(f"the verdict is {said['verdict']}")
+    assert "window=9" in run["settings"].split()
+    assert min(run["series"]["position_sigma"]) >= 0
+    assert only_run(tango, out) == run

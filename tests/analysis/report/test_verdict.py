@@ -1,5 +1,6 @@
 """The sentences that open a report."""
 
+import pytest
 from test_report import only_run, page_data
 
 FLIGHT = {"metric": -1, "min_metric": -2.5, "v_nom_x": 3, "v_cmd_x": 3, "v_x": 3, "z": 30}
@@ -97,3 +98,71 @@ def test_spacing_alone_has_a_column_of_its_own(tango, tmp_path):
     happened = scene["groups"][0]["runs"][0]["verdict"][0]
     assert happened.startswith("The estimate went 2 m astray at 12 s, 30 m up")  # and 1 % of 35 m
     assert happened.endswith("It landed 6.00 m from the intended spot.")
+
+
+def test_a_watched_flight_opens_with_the_stop_that_it_would_have_made(tango, tmp_path):
+    def change(t):
+        fault = "wrong_displacement" * (12 <= t < 14 or 15 <= t < 16 or t >= 28)
+        return {"state": "standby", "would_stop": fault, "mismatch": t / 12}
+
+    run = only_run(tango, write_log(tmp_path / "run", change))
+    happened, _, advice = run["verdict"]
+    assert happened.startswith("The supervisor would have stopped the vehicle at 12 s, 30 m up")
+    assert "(estimate drifts from" in happened
+    assert "2 times in all. The log shows no cause for that." in happened
+    assert advice.startswith("Do not hand over control")
+    assert [t for t, _ in run["marks"]] == pytest.approx([12, 28])
+    assert max(run["series"]["mismatch"]) > 2
+
+
+@pytest.mark.parametrize(
+    ("span", "sign", "cause"),
+    [
+        ((14, 19), {"metric": -5}, "Before that, parallax was low from 14 s."),
+        ((14, 19), {"persistent": 1}, "the estimator had hardly any landmarks from 14 s."),
+        ((14, 19), {"rejected": 0.8}, "Before that, many tracks were rejected from 14 s."),
+        ((0, 4), {"metric": -5}, "The log shows no cause"),  # long before
+        ((22, 29), {"metric": -5}, "The log shows no cause"),  # afterwards
+        ((14, 19), {"metric": -5, "status": "parallax_not_needed"}, "The log shows no cause"),
+    ],
+)
+def test_a_cause_is_named_only_if_it_came_shortly_before(tango, tmp_path, span, sign, cause):
+    def change(t):
+        usual = {"persistent": 40, "rejected": 0.05, "health": 2 * (t >= 20), "status": "inactive"}
+        return {**usual, **(sign if span[0] <= t < span[1] else {})}
+
+    assert cause in verdict(tango, tmp_path, change)[0]
+
+
+def test_a_wrong_heading_is_told_from_a_wrong_scale(tango, tmp_path):
+    def truth(scale, side):
+        return lambda t: {"x": 9 * t, "true_x": scale * 9 * t, "true_y": side * 9 * t, "true_z": 30}
+
+    turned = only_run(tango, write_log(tmp_path / "turned", truth(1, 0.0524), "sim"))
+    assert "a heading that is wrong by 3.0 degrees" in turned["verdict"][0]
+    scaled = only_run(tango, write_log(tmp_path / "scaled", truth(1.05, 0), "sim"))
+    assert "The log shows no cause" in scaled["verdict"][0]
+
+
+def test_parallax_that_is_not_needed_is_no_alarm(tango, tmp_path):
+    hover = {"metric": -9, "status": "parallax_not_needed"}
+    run = only_run(tango, write_log(tmp_path / "run", lambda t: hover))
+    assert run["low_parallax"] == []
+    assert run["lanes"]["parallax"] == [[0, "not needed"]]
+    assert "which this estimator does not need" in run["verdict"][0]
+    assert run["verdict"][2] == "Nothing needs changing."
+
+
+def test_the_loss_of_gps_and_a_dropped_aid_are_named(tango, tmp_path):
+    def change(t):
+        blink = 3 <= t < 3.3
+        return {"gps": int(not (blink or 10 <= t < 25)), "barometer_state": 4 if t >= 18 else 1}
+
+    run = only_run(tango, write_log(tmp_path / "run", change))
+    happened, _, advice = run["verdict"]
+    assert "GPS was lost at 10 s, 30 m up at 3.0 m/s, and came back at 25 s." in happened
+    assert "flew 45 m without it" in happened
+    assert "without the barometer for 12 s, first at 18 s, because it was stuck" in happened
+    assert advice == "Check the barometer."
+    assert run["marks"] == [[pytest.approx(10), "GPS lost"], [pytest.approx(25), "GPS back"]]
+    assert [word for _, word in run["lanes"]["autopilot_gps"]] == ["good", "none", "good"]

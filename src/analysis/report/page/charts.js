@@ -1,8 +1,17 @@
 // Draws the figures over time with dygraphs: a row for each figure and a column for each mode.
 
+function sortedValues(column) {
+  return Float64Array.from(column.filter((value) => value !== null)).sort();
+}
+
+function median(column) {
+  const sorted = sortedValues(column);
+  return sorted[sorted.length >> 1];
+}
+
 function valueRange(columns, trim) {
   const ends = columns.flatMap((column) => {
-    const sorted = Float64Array.from(column.filter((value) => value !== null)).sort();
+    const sorted = sortedValues(column);
     const cut = trim ? Math.floor(0.01 * sorted.length) : 0;
     return [sorted[cut], sorted[sorted.length - 1 - cut]];
   });
@@ -113,7 +122,9 @@ function figureRow(figure, scene, runs, charts) {
       return html("div", {}, title, note("Not in this log."));
     }
     const limit = figure.limit ?? null;
-    const range = valueRange([...(figure.ownScale ? [run] : runs).flatMap(columnsOf), [limit ?? 0]], figure.ownScale);
+    const scaled = (figure.ownScale ? [run] : runs).flatMap((each) =>
+      columnsOf(each).map((values, i) => (linesOf(each)[i].times ? [median(values)] : values)));
+    const range = valueRange([...scaled, [limit ?? 0]], figure.ownScale);
     const columns = columnsOf(run);
     const rows = run.series.t.map((t, i) => [t, ...columns.map((values) => values[i])]);
     const bands = shade ? shade.intervals(run).map(([start, end]) => [start, end, SHADE]) : stateBands(run);

@@ -16,6 +16,7 @@ function aidFigure(aid, name) {
 
 // A figure appears if a run has one of its lines. Its columns share a scale, unless it has
 // `ownScale`, which also leaves the highest and lowest hundredth of each line off the chart.
+// A line with `times` is a bound: that multiple of its column. Only its median affects the scale.
 const FIGURES = [
   {
     title: "Mismatch with the autopilot, as a share of its limit",

@@ -44,7 +44,7 @@ function verdicts(scene, runs) {
   const column = (run) => html("div", {},
     scene.source !== "vio" &&
       html("div", { class: "column-title", style: `color: ${MODE_COLORS[run.mode]}` }, `${run.mode}: ${VARIANTS[run.mode]}`),
-    (run.findings ?? []).map((text) => html("p", {}, text)),
+    (run.findings ?? []).filter(Boolean).map((text) => html("p", {}, `${text[0].toUpperCase()}${text.slice(1)}.`)),
     run.verdict.map((text, i) => text && html("p", {}, html("b", {}, `${labels[i]}. `), text)));
   return html("div", { class: "columns verdicts", style: `--count: ${runs.length}` }, runs.map(column));
 }
