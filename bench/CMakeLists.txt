@@ -10,7 +10,8 @@ set_target_properties(bench-filter PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT
 add_executable(bench-estimators EXCLUDE_FROM_ALL estimators.c)
 tango_hosted(bench-estimators)
 target_link_libraries(bench-estimators PRIVATE tango_sim tango_playback)
-target_link_options(bench-estimators PRIVATE LINKER:--wrap=estimator_create)
+target_link_options(bench-estimators PRIVATE LINKER:--wrap=estimator_create
+                    LINKER:--wrap=perception_add_frame)
 set_target_properties(bench-estimators PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 add_executable(bench-track-images EXCLUDE_FROM_ALL track_images.c)

@@ -1,13 +1,15 @@
 /* Runs the built-in estimator beside OpenVINS on identical input, and prints their time and ATE.
  *
- * The linker sends every call of estimator_create here. What it returns gives each sample and frame
- * to both estimators; the built-in one's answer flies the vehicle.
+ * For a scenario, the linker sends every call of estimator_create here. What it returns gives each
+ * sample and frame to both estimators; the built-in one's answer flies the vehicle.
  *
- * A recording of images is played to each in turn instead, since each has its own tracker. Its time
- * runs from the decoded image to the estimate, and is the median of SEEDS rounds.
+ * A recording is played to each in turn, SEEDS times, since on images each has its own tracker. A
+ * frame's time runs from the decoded image to the estimate, and is its median over those rounds.
+ * TANGO_RIVAL_MODULE may name the module of one more estimator, which takes its turn too.
  *
  * Usage: bench-estimators OUT MODE SEEDS INPUT..., where an input is a scenario or a recording's
  * folder. */
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -17,9 +19,10 @@
 #include "base/clock.h"
 #include "base/setting_text.h"
 #include "base/stats.h"
+#include "onboard/perception.h"
 #include "sim/run/run.h"
 
-enum { KINDS = 2, MAX_SEEDS = 100 };
+enum { KINDS = 2, MAX_SEEDS = 100, MAX_FRAMES = 20000 };
 
 typedef struct {
     estimator *inner;
@@ -31,6 +34,7 @@ static contender contenders[KINDS];
 static imu_sample samples[100000];
 static size_t sample_count, frames;
 static bool in_turn;
+static double *frame_ms; /* where a recording's times go */
 
 static bool both_start(estimator *self, const nav_state *state, fault *f) {
     (void)self;
@@ -92,7 +96,16 @@ static void both_destroy(estimator *self) {
 // NOLINTBEGIN(bugprone-reserved-identifier)
 estimator *__real_estimator_create(estimator_kind kind, const estimator_config *config, fault *f);
 estimator *__wrap_estimator_create(estimator_kind kind, const estimator_config *config, fault *f);
+void __real_perception_add_frame(perception *p, const camera_frame *frame, perceived *seen);
+void __wrap_perception_add_frame(perception *p, const camera_frame *frame, perceived *seen);
 // NOLINTEND(bugprone-reserved-identifier)
+
+void __wrap_perception_add_frame(perception *p, const camera_frame *frame, perceived *seen) {
+    __real_perception_add_frame(p, frame, seen);
+    if (in_turn && frames < MAX_FRAMES) {
+        frame_ms[frames++] = 1000 * (seen->estimator_s + seen->tracker_s);
+    }
+}
 
 estimator *__wrap_estimator_create(estimator_kind kind, const estimator_config *config, fault *f) {
     static estimator both = {.start = both_start,
@@ -139,15 +152,15 @@ static bool score(const char *truth_path, table_row *row, fault *f) {
     return ok;
 }
 
-static void print_row(const char *name, table_row *row) {
-    double ms[KINDS];
-    double ate_m[KINDS];
-    for (int kind = 0; kind < KINDS; kind++) {
-        ms[kind] = stats_quantile(row->ms[kind], row->runs, 0.5);
-        ate_m[kind] = stats_quantile(row->ate_m[kind], row->runs, 0.5);
+/* `worst_ms` is not finite where it was not measured. */
+static void print_row(const char *input, const char *name, double ms, double worst_ms,
+                      double builtin_ms, double ate_m) {
+    char worst[32] = "";
+    if (isfinite(worst_ms)) {
+        snprintf(worst, sizeof worst, "%.1f", worst_ms);
     }
-    printf("| `%s` | %.2f | %.2f | %.1f | %.4f | %.4f | %.2f |\n", name, ms[0], ms[1],
-           ms[1] / ms[0], ate_m[0], ate_m[1], ate_m[0] / ate_m[1]);
+    printf("| `%s` | %s | %.2f | %s | %.1f | %.1f |\n", input, name, ms, worst, ms / builtin_ms,
+           1000 * ate_m);
     fflush(stdout);
 }
 
@@ -181,52 +194,95 @@ static bool fly(const plan *p, const char *name, fault *f) {
             return FAIL(f, "an estimator failed in %s", run);
         }
     }
-    print_row(s.name, &row);
+    for (int kind = 0; kind < KINDS; kind++) {
+        print_row(s.name, kind == ESTIMATOR_BUILTIN ? "Built-in" : "OpenVINS",
+                  stats_quantile(row.ms[kind], row.runs, 0.5), NAN,
+                  stats_quantile(row.ms[0], row.runs, 0.5),
+                  stats_quantile(row.ate_m[kind], row.runs, 0.5));
+    }
     return true;
 }
 
-static bool play_tracks(const plan *p, const recording *source, table_row *row, fault *f) {
-    const playback_options options = {.config = estimator_config_default(&source->camera),
-                                      .from_truth = true};
-    output_folder *discarded = output_open(p->out, f);
-    playback_summary summary;
-    const bool ok = discarded && playback_run(source, &options, discarded, &summary, f) &&
-                    score(source->truth.text, row, f);
-    output_close(discarded);
-    return ok;
+typedef struct {
+    const char *name;
+    estimator_kind kind;
+    bool from_truth, is_rival;
+} player;
+
+static const player PLAYERS[] = {{"Built-in", ESTIMATOR_BUILTIN, true, false},
+                                 {"Built-in, starting by itself", ESTIMATOR_BUILTIN, false, false},
+                                 {"OpenVINS", ESTIMATOR_OPENVINS, true, false},
+                                 {"Rival", ESTIMATOR_OPENVINS, true, true}};
+
+/* The rival's module stands in for OpenVINS's during its turn. */
+static void swap_modules(void) {
+    static char own[PATH_MAX];
+    const char *named = getenv("TANGO_OPENVINS_MODULE");
+    const char *rival = getenv("TANGO_RIVAL_MODULE");
+    snprintf(own, sizeof own, "%s", named ? named : "");
+    setenv("TANGO_OPENVINS_MODULE", rival ? rival : "", 1);
+    setenv("TANGO_RIVAL_MODULE", own, 1);
 }
 
-/* Fills in a contender as both_add_tracks would have. */
-static bool play_images(const plan *p, const recording *source, estimator_kind kind, fault *f) {
-    const playback_options options = {
-        .kind = kind, .config = estimator_config_default(&source->camera), .from_truth = true};
+static bool play_once(const plan *p, const recording *source, const player *who, double *ate_m,
+                      fault *f) {
+    const playback_options options = {.kind = who->kind,
+                                      .config = estimator_config_default(&source->camera),
+                                      .from_truth = who->from_truth};
+    const eval_options scoring = eval_options_default();
     output_folder *folder = output_open(p->out, f);
-    playback_summary summary = {0};
+    playback_summary summary;
     file_path estimate;
-    trajectory_free(&contenders[kind].path);
+    trajectory path = {0};
+    trajectory truth = {0};
+    eval_result result = {0};
+    frames = 0;
+    if (who->is_rival) {
+        swap_modules();
+    }
     const bool ok = folder && playback_run(source, &options, folder, &summary, f) &&
                     output_commit(folder, f) &&
                     file_path_join(&estimate, p->out, "estimate.txt", f) &&
-                    trajectory_read(estimate.text, NULL, &contenders[kind].path, f);
+                    trajectory_read(estimate.text, NULL, &path, f) &&
+                    trajectory_read(source->truth.text, NULL, &truth, f) &&
+                    eval_trajectories(&truth, &path, &scoring, &result, f);
+    if (who->is_rival) {
+        swap_modules();
+    }
+    *ate_m = result.ate_rmse_m;
     output_close(folder);
-    contenders[kind].cpu_s = summary.estimator_s + summary.tracker_s;
-    frames = summary.frames;
+    trajectory_free(&path);
+    trajectory_free(&truth);
     return ok;
 }
 
 static bool play(const plan *p, const char *folder, fault *f) {
     static recording source;
-    table_row row = {0};
-    bool ok = recording_find(folder, &(recording_options){0}, &source, f) &&
-              (source.has_images || play_tracks(p, &source, &row, f));
+    static double ms[COUNT_OF(PLAYERS)][MAX_SEEDS][MAX_FRAMES];
+    double ate_m[COUNT_OF(PLAYERS)] = {0};
+    const size_t players = COUNT_OF(PLAYERS) - (getenv("TANGO_RIVAL_MODULE") == NULL);
+    bool ok = recording_find(folder, &(recording_options){0}, &source, f);
     in_turn = true;
-    for (long round = 0; ok && source.has_images && round < p->seeds; round++) {
-        ok = play_images(p, &source, ESTIMATOR_BUILTIN, f) &&
-             play_images(p, &source, ESTIMATOR_OPENVINS, f) && score(source.truth.text, &row, f);
+    for (size_t turn = 0; ok && turn < players * (size_t)p->seeds; turn++) {
+        frame_ms = ms[turn % players][turn / players];
+        ok = play_once(p, &source, &PLAYERS[turn % players], &ate_m[turn % players], f);
     }
     in_turn = false;
-    if (ok) {
-        print_row(basename(folder), &row);
+    double builtin_ms = 0;
+    for (size_t who = 0; ok && who < players; who++) {
+        double mean_ms = 0;
+        double worst_ms = 0;
+        for (size_t frame = 0; frame < frames; frame++) {
+            double rounds_ms[MAX_SEEDS];
+            for (long round = 0; round < p->seeds; round++) {
+                rounds_ms[round] = ms[who][round][frame];
+            }
+            const double median_ms = stats_quantile(rounds_ms, (size_t)p->seeds, 0.5);
+            mean_ms += median_ms / (double)frames;
+            worst_ms = fmax(worst_ms, median_ms);
+        }
+        builtin_ms = who == 0 ? mean_ms : builtin_ms;
+        print_row(basename(folder), PLAYERS[who].name, mean_ms, worst_ms, builtin_ms, ate_m[who]);
     }
     return ok;
 }
@@ -238,9 +294,8 @@ int main(int argc, char **argv) {
         return 2;
     }
     const plan p = {argv[1], argv[2], seeds};
-    puts("| Input | Built-in ms | OpenVINS ms | Speed-up | Built-in ATE m | OpenVINS ATE m | Ratio "
-         "|\n"
-         "|---|---|---|---|---|---|---|");
+    puts("| Input | Estimator | Mean frame, ms | Worst frame, ms | Times the built-in | ATE, mm |\n"
+         "|---|---|--:|--:|--:|--:|");
     fault f;
     bool ok = true;
     for (int i = 4; ok && i < argc; i++) {
