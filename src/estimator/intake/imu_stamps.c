@@ -14,6 +14,10 @@ static const double MAX_BURST_S = 0.25;
 static const double MAX_BURST_JITTER_S = 0.025;
 static const double DRIFT = 0.02;
 
+/* An autopilot's stream loses a few samples and stamps them a little late. That is not reported. */
+static const double USUAL_GAP_S = 0.02;
+static const double USUAL_LATENESS_S = 0.004;
+
 enum { FIRST_INTERVALS = 8, LEARN_EVERY = 64, MAX_OUT_OF_ORDER = 50 };
 
 /* From the start of the first burst to the start of the last, so that no burst counts in part. */
@@ -167,11 +171,12 @@ bool imu_stamps_take(imu_stamps *s, double max_delay_s, double needed_s, imu_sam
     *sample = s->held[0];
     sample->t_s = time_on_grid_s(s);
     const double late_s = s->held[0].t_s - sample->t_s;
-    if (fabs(late_s) > 2 * ON_TIME * s->period_s) {
+    if (fabs(late_s) > fmax(2 * ON_TIME * s->period_s, USUAL_LATENESS_S)) {
         intake_note(report, INTAKE_IMU_RESTAMPED, sample->t_s, fabs(late_s));
     }
     const double missing_s = sample->t_s - s->released_s - s->period_s;
-    if (s->has_released && s->period_s > 0 && missing_s > AFTER_GAP * s->period_s) {
+    if (s->has_released && s->period_s > 0 &&
+        missing_s > fmax(AFTER_GAP * s->period_s, USUAL_GAP_S)) {
         intake_note(report, INTAKE_IMU_GAP, s->released_s, missing_s);
     }
     s->released = s->held[0];

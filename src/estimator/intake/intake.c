@@ -37,6 +37,7 @@ typedef struct {
     tango_quat q_turned_camera;
     rig_check rig;
     double learnt_shift_s;
+    bool aid_was_dropped[AID_KINDS];
 } intake;
 
 static bool start(estimator *self, const nav_state *state, fault *f) {
@@ -81,6 +82,29 @@ static void screen_tracks(intake *in, double t_s, const track_point *tracks, siz
     rig_check_add_frame(&in->rig, &sensors, &in->memory, t_s, &in->report);
 }
 
+/* GPS and a rangefinder fall silent in the ordinary course of a flight, but a barometer does not.
+ */
+static void note_aids(intake *in, const estimator_output *out) {
+    static const intake_kind KINDS[AID_KINDS] = {[AID_BAROMETER] = INTAKE_BAROMETER_DROPPED,
+                                                 [AID_RANGEFINDER] = INTAKE_RANGEFINDER_DROPPED,
+                                                 [AID_GPS] = INTAKE_GPS_DROPPED};
+    for (int kind = 0; kind < AID_KINDS; kind++) {
+        const aid_state state = out->aids[kind].state;
+        const bool dropped =
+            aid_is_dropped(state) || (kind == AID_BAROMETER && state == AID_SILENT);
+        if (dropped && !in->aid_was_dropped[kind]) {
+            intake_entry *entry = &in->report.entries[KINDS[kind]];
+            intake_note(&in->report, KINDS[kind], out->state.t_s, 0);
+            entry->hint = entry->hint            ? entry->hint
+                          : state == AID_SILENT  ? "it fell silent"
+                          : state == AID_STUCK   ? "it stuck"
+                          : state == AID_STEPPED ? "it stepped"
+                                                 : "it drifted";
+        }
+        in->aid_was_dropped[kind] = dropped;
+    }
+}
+
 static bool add_tracks(estimator *self, double t_s, const track_point *tracks, size_t count,
                        estimator_output *out, fault *f) {
     intake *in = (intake *)self;
@@ -98,6 +122,9 @@ static bool add_tracks(estimator *self, double t_s, const track_point *tracks, s
     }
     if (out->started && out->camera.width_px > 0) {
         in->learnt_shift_s = out->camera.timeshift_s - in->config.camera.timeshift_s;
+    }
+    if (out->started) {
+        note_aids(in, out);
     }
     in->knows_bias = out->started && out->health != HEALTH_LOST;
     if (in->knows_bias) {
