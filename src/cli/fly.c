@@ -42,6 +42,8 @@ static void list_own_flags(flag_list *list, fly_config *config, typed_flags *typ
         {"out", "DIR", "for the flight log [out/flight-DATE-TIME]", .text = &config->log_folder},
         {"monitor-only", NULL, "send no setpoints", .flag = &config->monitor_only},
         {"odometry", NULL, "forward the estimate as ODOMETRY", .flag = &config->odometry},
+        {"switch-source", NULL, "ArduPilot: change to odometry when GPS is lost, and back",
+         .flag = &config->switch_source},
         {"check", NULL, "read the autopilot's parameters, name the unsafe ones, and exit",
          .flag = &typed->check},
         {"pace-out", "FILE", "write the advised frame interval there; a pipe will do, or -",
@@ -119,6 +121,9 @@ static bool complete(fly_config *config, const typed_flags *typed, const argumen
     if (typed->tie && config->nominal != FLY_MISSION) {
         return FAIL(f, "--tie needs a mission: --nominal FILE");
     }
+    if (config->switch_source && !config->odometry) {
+        return FAIL(f, "--switch-source needs --odometry");
+    }
     if (typed->json && config->pace_file && strcmp(config->pace_file, "-") == 0) {
         return FAIL(f, "--json and --pace-out - cannot share standard output");
     }
@@ -150,18 +155,29 @@ static void print_summary(const fly_summary *s, bool as_json) {
                   {"steps", s->steps},
                   {"setpoints", s->setpoints},
                   {"stops", s->stops},
+                  {"would_have_stopped", s->would_stops},
                   {"log_rows_lost", s->log_rows_lost}};
     if (!as_json) {
-        for (size_t i = 0; i < COUNT_OF(counts); i++) {
-            printf("%-15s %" PRIu64 "\n", counts[i].key, counts[i].count);
+        if (s->would_stops > 0) {
+            printf("would have stopped at %.1f s: %s\n", s->first_would_stop_s,
+                   flight_reason_text(s->first_would_stop));
         }
-        printf("%-15s %s\n", "log", s->log_file[0] ? s->log_file : "none");
+        for (size_t i = 0; i < COUNT_OF(counts); i++) {
+            printf("%-18s %" PRIu64 "\n", counts[i].key, counts[i].count);
+        }
+        printf("%-18s %.2f\n", "max_mismatch", s->largest_mismatch);
+        printf("%-18s %s\n", "log", s->log_file[0] ? s->log_file : "none");
         return;
     }
     json_writer w = json_begin(stdout);
     for (size_t i = 0; i < COUNT_OF(counts); i++) {
         json_put_count(&w, counts[i].key, counts[i].count);
     }
+    json_put_number(&w, "would_have_stopped_at_s",
+                    s->would_stops ? s->first_would_stop_s : (double)NAN);
+    json_put_text(&w, "would_have_stopped_for",
+                  s->would_stops ? flight_reason_name(s->first_would_stop) : NULL);
+    json_put_number(&w, "max_mismatch", s->largest_mismatch);
     json_put_text(&w, "log", s->log_file[0] ? s->log_file : NULL);
     json_end(&w);
 }

@@ -1,5 +1,7 @@
 #include "onboard/mission_run.h"
 
+#include "onboard/odometry_frame.h"
+
 static const double TIE_MAX_AGE_S = 1;
 
 bool mission_run_init(mission_run *run, const mission_setup *setup, fault *f) {
@@ -75,7 +77,8 @@ static const char *locate(const mission_run *run, double now_s, tango_pose *in_m
         p_m = geo_to_world(run->plan.origin, run->place);
         p_m.z = run->above_home_m;
     }
-    *home_m = vec3_sub(p_m, run->local.p_world_m);
+    *home_m = vec3_sub(vec3_add_scaled(p_m, run->v_local_mps, run->position_at_s - at_s),
+                       run->local.p_world_m);
     *in_mission = run->local;
     in_mission->p_world_m = vec3_add_scaled(p_m, run->v_local_mps, now_s - at_s);
     return NULL;
@@ -114,9 +117,23 @@ bool mission_run_prepare(mission_run *run, const tango_pose *pose, const fence *
     run->fits_fence = underway;
     if (underway && !status->tied) {
         status->tied = true;
+        run->local_origin_m = home_m;
+        run->followed_s = now_s;
         status->tie = mission_tie_between(pose, &in_mission);
     }
     return true;
+}
+
+void mission_run_follow_gps(mission_run *run, const gps_alignment *gps, const tango_pose *pose,
+                            double now_s) {
+    const double dt_s = clamp(now_s - run->followed_s, 0, TIE_MAX_AGE_S);
+    run->followed_s = now_s;
+    if (run->status.tied && !run->surveyed) {
+        /* The autopilot's map projection is not ours, so its origin seems to move as it flies. */
+        tango_pose unused;
+        locate(run, now_s, &unused, &run->local_origin_m);
+        run->status.tie = tie_toward_gps(run->status.tie, gps, run->local_origin_m, pose, dt_s);
+    }
 }
 
 tango_settings mission_run_limits(const mission_run *run, tango_settings filter) {

@@ -30,6 +30,8 @@ typedef struct {
     bool starts_on_path;
     path *path; /* made when the mission first advances */
     follower follower;
+    double followed_s;
+    tango_vec3 local_origin_m; /* in the mission's frame */
     bool surveyed;
     bool fits_fence; /* checked since it last got underway */
 
@@ -59,6 +61,11 @@ void mission_run_pause(mission_run *run);
  * also tied. Null `limits` allow any mission. */
 bool mission_run_prepare(mission_run *run, const tango_pose *pose, const fence *limits,
                          bool underway, double now_s);
+
+/* Moves a tie that the autopilot made toward what raw GPS shows, whose north is better than a
+ * compass's. Call it at each step. */
+void mission_run_follow_gps(mission_run *run, const gps_alignment *gps, const tango_pose *pose,
+                            double now_s);
 
 /* `filter` with its heights, taken as those of the mission's frame, moved into the estimator's.
  * Without a floor it is the height of home, or of the lowest waypoint if that is lower. */

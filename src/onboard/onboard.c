@@ -5,6 +5,7 @@
 #include "core/input_checks.h"
 #include "flight/supervisor/state_machine.h"
 #include "onboard/clock_offset.h"
+#include "onboard/watched_flight.h"
 
 struct onboard {
     tango_settings filter; /* with the heights as they were given */
@@ -21,7 +22,8 @@ struct onboard {
     double pose_at_s;
 
     odometry_relay odometry;
-    bool trusted, has_odometry;
+    bool has_odometry;
+    watched_flight watched;
 
     nominal_command nominal;
     double nominal_at_s; /* NaN for none */
@@ -117,8 +119,8 @@ bool onboard_add_estimate(onboard *o, const estimate_frame *estimate, double arr
 
     estimate_frame newest = *estimate;
     newest.frame.pose = o->pose;
-    o->has_odometry = o->trusted && supervisor_pose(s, arrived_s) &&
-                      odometry_relay_add(&o->odometry, &newest, o->pose_at_s, o->jumps);
+    o->has_odometry =
+        supervisor_pose(s, arrived_s) && odometry_relay_add(&o->odometry, &newest, o->pose_at_s, s);
     return true;
 }
 
@@ -191,6 +193,8 @@ static bool follow_mission(onboard *o, const onboard_input *input, nominal_comma
         run->status.lacking = "the mission's floor is unusable";
         return false;
     }
+    const gps_alignment gps = supervisor_alignment(o->supervisor);
+    mission_run_follow_gps(run, &gps, &pose, now_s);
     const mission_tie tie = input->steer_by ? *input->steer_by : run->status.tie;
     return !underway || mission_run_step(run, tie, &pose, now_s, command);
 }
@@ -215,6 +219,13 @@ onboard_output onboard_step(onboard *o, const onboard_input *input) {
     supervisor_set_aided(o->supervisor, input->aided);
     out.flight = supervisor_step(o->supervisor, &input->supervisor);
     out.mission = o->mission.status;
-    o->trusted = out.flight.trusted;
+    out.odometry = odometry_relay_step(&o->odometry, input->odometry_frame, input->aided,
+                                       o->supervisor, &input->supervisor, &out.flight);
+    const witness_track *fused = &supervisor_witness(o->supervisor)->fused;
+    out.p_autopilot_m =
+        witness_track_is_current(fused, input->supervisor.now_s) ? fused->p_m : vec3(NAN, NAN, NAN);
+    if (input->rehearses) {
+        out.would_stop = watched_flight_step(&o->watched, &input->supervisor, &out.flight);
+    }
     return out;
 }

@@ -72,6 +72,7 @@ bool onboard_pose_at(const onboard *o, double now_s, tango_pose *pose);
 typedef struct {
     supervisor_input supervisor;
     unsigned aided; /* what the autopilot takes from our odometry, as a sum of aided_part */
+    frame_choice odometry_frame;
     /* The mission gives the nominal command. It advances while the vehicle is ours, and is tied
      * anew each time that begins. */
     bool follows_mission;
@@ -88,6 +89,9 @@ typedef struct {
     supervisor_output flight; /* the command, the state and the pace */
     nominal_command nominal;  /* as it was before any law; zero for none */
     mission_status mission;
+    odometry_status odometry;
+    tango_vec3 p_autopilot_m; /* its own position in its local frame; NaN without one */
+    flight_reason would_stop; /* while it rehearses */
 } onboard_output;
 
 /* Call it at the filter's rate. */

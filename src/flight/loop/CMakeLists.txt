@@ -1,7 +1,7 @@
 if(TARGET tango_mavlink)
   find_package(Threads REQUIRED)
   tango_module(flight_loop
-    SOURCES console.c engagement.c flight_log.c frame_feed.c loop.c nominal_source.c
+    SOURCES console.c engagement.c flight_log.c frame_feed.c loop.c nominal_source.c odometry_link.c
             pace_pipe.c parameter_check.c signals.c spool.c status.c
     LIBRARIES tango_mavlink tango_onboard tango_frame_stream tango_missions tango_run_log Threads::Threads)
 else()

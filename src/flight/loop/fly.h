@@ -23,6 +23,7 @@ typedef struct {
     const char *log_folder;  /* null: a new one, named by the time */
     bool monitor_only;
     bool odometry;
+    bool switch_source;    /* ArduPilot: between GPS and odometry */
     const char *pace_file; /* null: none */
     int clock;             /* fly_clock */
     tango_settings filter;
@@ -32,6 +33,10 @@ typedef struct {
 typedef struct {
     uint64_t frames, poses, frames_dropped, bad_lines;
     uint64_t steps, setpoints, stops;
+    /* In a flight that is only watched. */
+    uint64_t would_stops;
+    flight_reason first_would_stop;
+    double first_would_stop_s, largest_mismatch;
     uint64_t log_rows_lost;
     char log_file[4096]; /* empty without a log */
 } fly_summary;

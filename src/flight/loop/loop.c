@@ -16,7 +16,6 @@
 static const double COMPLAIN_EVERY_S = 1;
 static const double CLOCK_STOPPED_S = 5; /* of the computer's, without a tick of the autopilot's */
 static const double CLOCK_RATE_HZ = 50;
-enum { QUALITY_GOOD = 100, QUALITY_DEGRADED = 50 };
 
 typedef struct {
     fly_config *config;
@@ -30,6 +29,7 @@ typedef struct {
     frame_feed *feed;
     status_reporter status;
     preflight preflight;
+    source_command source_command;
     engagement engagement;
     pace_pipe pace;
 
@@ -64,9 +64,7 @@ static void take_frame(flight *fl, const estimate_frame *estimate, double arrive
     }
     const odometry_sample *sample = onboard_take_odometry(fl->onboard);
     if (sample && fl->config->odometry && autopilot_is_alive(&fl->autopilot)) {
-        autopilot_send_odometry(&fl->autopilot, &sample->pose, sample->rate_body_radps,
-                                sample->at_s, sample->resets,
-                                sample->health == HEALTH_GOOD ? QUALITY_GOOD : QUALITY_DEGRADED);
+        autopilot_send_odometry(&fl->autopilot, sample);
     }
 }
 
@@ -80,6 +78,7 @@ static void take_message(flight *fl, const mavlink_message_t *message) {
     if (proximity_decode(message, &scan)) {
         supervisor_add_ranges(fl->supervisor, &scan, a->heard_at_s);
     }
+    source_command_take(&fl->source_command, message);
 }
 
 static bool take_line(flight *fl) {
@@ -170,7 +169,8 @@ static onboard_output supervise(flight *fl, double now_s) {
         supervisor_end(fl->supervisor, REASON_SHUTDOWN);
     }
     const unsigned aided = preflight_aided(&fl->preflight);
-    a->wants_imu = (aided & AIDED_POSITION) || isinf(a->telemetry.position_at_s);
+    a->wants_imu = (aided & AIDED_POSITION) || isinf(a->telemetry.position_at_s) ||
+                   (a->telemetry.gps.had_fix && !fl->last.odometry.gps_good);
 
     autopilot_status status = autopilot_report(a);
     status.linked = engagement_inherit(&fl->engagement, a, fl->supervisor) && status.linked;
@@ -184,6 +184,7 @@ static onboard_output supervise(flight *fl, double now_s) {
                        .bypass_unread = !fl->source.has_read_radio,
                        .autopilot = &status},
         .aided = aided,
+        .odometry_frame = odometry_frame_for(&fl->preflight, a),
         .follows_mission = follows_mission,
         .rehearses = monitors};
     return onboard_step(fl->onboard, &input);
@@ -212,9 +213,23 @@ static run_row describe(const flight *fl, const supervisor_output *out, double n
                     ? "unseen_motion"
                     : flight_state_name(out->state);
     row.reason = out->reason ? flight_reason_name(out->reason) : NULL;
+    row.would_stop = fl->last.would_stop ? flight_reason_name(fl->last.would_stop) : NULL;
+    row.mismatch = out->mismatch;
+    row.mismatch_level_m = out->mismatch_level_m;
+    row.mismatch_height_m = out->mismatch_height_m;
+    row.gps = fl->last.odometry.gps_good;
+    row.p_autopilot_m = fl->last.p_autopilot_m;
     row.health = pose ? (double)out->health : (double)NAN;
     row.frame_age_ms = 1e3 * out->frame_age_s;
     return row;
+}
+
+static void note_would_stop(fly_summary *summary, flight_reason before, flight_reason now,
+                            double t_s) {
+    if (now && now != before && summary->would_stops++ == 0) {
+        summary->first_would_stop = now;
+        summary->first_would_stop_s = t_s;
+    }
 }
 
 static void step(flight *fl, double due_s) {
@@ -222,6 +237,7 @@ static void step(flight *fl, double due_s) {
     const double now_s = now_of(fl);
     const double began_s = clock_monotonic_s();
     const bool was_stopped = fl->last.flight.stopped;
+    const flight_reason would_stop = fl->last.would_stop;
     fl->last = supervise(fl, now_s);
     const supervisor_output out = fl->last.flight;
     const double stepped_s = clock_monotonic_s();
@@ -238,6 +254,11 @@ static void step(flight *fl, double due_s) {
     pace_pipe_put(&fl->pace, out.result.advised_interval_s, now_s);
     flight_log_add(&fl->log, &row, &fl->console);
     preflight_ask(&fl->preflight, a);
+    if (fl->config->switch_source) {
+        source_command_step(&fl->source_command, a, &fl->preflight, &fl->last, now_s);
+    }
+    note_would_stop(fl->summary, would_stop, fl->last.would_stop, row.t_s);
+    fl->summary->largest_mismatch = fmax(fl->summary->largest_mismatch, out.mismatch);
     status_report(&fl->status, &out, now_s);
     a->faulted = out.state == FLIGHT_SILENT;
     fl->summary->steps++;
@@ -341,13 +362,15 @@ static bool start(flight *fl, fault *f) {
     if (fl->autopilot.on_its_clock) {
         autopilot_want(&fl->autopilot, MAVLINK_MSG_ID_ATTITUDE, CLOCK_RATE_HZ);
     }
-    fl->preflight =
-        (preflight){.uses_sticks = fly_uses_sticks(config), .sends_odometry = config->odometry};
+    fl->preflight = (preflight){.uses_sticks = fly_uses_sticks(config),
+                                .sends_odometry = config->odometry,
+                                .switches_source = config->switch_source};
     fl->status = (status_reporter){.console = &fl->console,
                                    .log = &fl->log,
                                    .autopilot = &fl->autopilot,
                                    .source = &fl->source,
-                                   .mission = &fl->last.mission,
+                                   .onboard = &fl->last,
+                                   .source_command = &fl->source_command,
                                    .preflight = &fl->preflight};
     signals_take_over();
     fl->feed = frame_feed_start(STDIN_FILENO, "standard input", f);

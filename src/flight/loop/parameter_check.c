@@ -30,7 +30,9 @@ bool fly_check_parameters(const fly_config *config, fly_verdicts *verdicts, faul
                        sizeof verdicts->lines[0] >= PREFLIGHT_TEXT_SIZE,
                    "every verdict fits");
     *verdicts = (fly_verdicts){0};
-    preflight p = {.uses_sticks = fly_uses_sticks(config), .sends_odometry = config->odometry};
+    preflight p = {.uses_sticks = fly_uses_sticks(config),
+                   .sends_odometry = config->odometry,
+                   .switches_source = config->switch_source};
     autopilot a;
     bool read = autopilot_open(&a, config->link, f);
     a.wanted_system = (uint8_t)config->system;

@@ -51,7 +51,10 @@ static const char *explain(const status_reporter *r, const supervisor_output *ou
     if (!a->multicopter) {
         return "not a multicopter";
     }
-    const char *lacking = r->source->lacking ? r->source->lacking : r->mission->lacking;
+    if (a->own_mission && !out->stopped) {
+        return "the autopilot flies its own mission";
+    }
+    const char *lacking = r->source->lacking ? r->source->lacking : r->onboard->mission.lacking;
     if (out->reason == REASON_STALE_NOMINAL && lacking) {
         return lacking;
     }
@@ -115,8 +118,64 @@ static void report_estimate(status_reporter *r, const supervisor_output *out) {
     if (begins(out->fence_on_estimate && out->engaged, &r->was_on_estimate)) {
         status_announce(r, MAV_SEVERITY_WARNING, "no autopilot position: fence uses estimate");
     }
-    if (begins(r->mission->finished, &r->was_finished)) {
+    if (begins(r->onboard->mission.finished, &r->was_finished)) {
         status_announce(r, MAV_SEVERITY_INFO, "mission finished, holding");
+    }
+}
+
+static void announce_reason(status_reporter *r, const char *lead, flight_reason reason) {
+    char text[96];
+    snprintf(text, sizeof text, "%s: %s", lead, flight_reason_text(reason));
+    status_announce(r, MAV_SEVERITY_CRITICAL, text);
+}
+
+static void report_witness(status_reporter *r, const supervisor_output *out) {
+    const autopilot *a = r->autopilot;
+    const bool gps_good = r->onboard->odometry.gps_good;
+    if (gps_good != r->had_gps && autopilot_is_alive(a)) {
+        r->had_gps = gps_good;
+        status_announce(r, gps_good ? MAV_SEVERITY_INFO : MAV_SEVERITY_WARNING,
+                        gps_good ? "GPS is good" : "GPS is lost");
+    }
+    const bool unwitnessed = preflight_is_complete(r->preflight) && !gps_good &&
+                             (preflight_aided(r->preflight) & AIDED_POSITION);
+    if (begins(unwitnessed, &r->was_unwitnessed)) {
+        status_announce(r, MAV_SEVERITY_WARNING, "on odometry: a level drift can go unseen");
+    }
+    if (begins(out->barometer_is_dead, &r->barometer_was_dead)) {
+        status_announce(r, MAV_SEVERITY_WARNING, "the barometer is dead: it checks nothing");
+    }
+    if (r->onboard->would_stop && r->onboard->would_stop != r->would_stop) {
+        announce_reason(r, "would stop", r->onboard->would_stop);
+    }
+    r->would_stop = r->onboard->would_stop;
+}
+
+static void report_odometry(status_reporter *r) {
+    static const char *const texts[] = {[ODOMETRY_UNALIGNED] =
+                                            "odometry in the estimator's own frame",
+                                        [ODOMETRY_BY_COMPASS] = "odometry aligned by the compass",
+                                        [ODOMETRY_BY_GPS] = "odometry aligned by GPS"};
+    const odometry_status *odometry = &r->onboard->odometry;
+    if (odometry->state != r->odometry && odometry->state == ODOMETRY_WITHHELD) {
+        announce_reason(r, "no odometry", odometry->withheld_for);
+    } else if (odometry->state != r->odometry && odometry->state != ODOMETRY_WAITING) {
+        status_announce(r, MAV_SEVERITY_INFO, texts[odometry->state]);
+    }
+    r->odometry = odometry->state;
+
+    const source_command *c = r->source_command;
+    if (c->accepted != r->source_in_use && c->accepted != SOURCE_UNCHOSEN) {
+        status_announce(r, MAV_SEVERITY_WARNING,
+                        c->accepted == SOURCE_IS_GPS ? "switched the source back to GPS"
+                                                     : "switched the source to odometry");
+    }
+    r->source_in_use = c->accepted;
+    if (begins(c->refused, &r->was_refused)) {
+        status_announce(r, MAV_SEVERITY_CRITICAL, "the autopilot does not change source");
+    }
+    if (begins(c->stranded, &r->was_stranded)) {
+        status_announce(r, MAV_SEVERITY_CRITICAL, "no GPS, and odometry cannot take over");
     }
 }
 
@@ -139,9 +198,6 @@ static void report_parameters(status_reporter *r) {
     }
     if (begins(safe, &r->were_safe)) {
         status_announce(r, MAV_SEVERITY_INFO, "the autopilot's parameters are safe");
-    }
-    if (begins(preflight_aided(r->preflight) & AIDED_POSITION, &r->was_aided)) {
-        status_announce(r, MAV_SEVERITY_WARNING, "on odometry: a level drift can go unseen");
     }
 }
 
@@ -176,6 +232,10 @@ void status_report(status_reporter *r, const supervisor_output *out, double now_
     report_link(r);
     report_changes(r, out, headline, now_s);
     report_estimate(r, out);
+    report_witness(r, out);
+    if (r->source->config->odometry) {
+        report_odometry(r);
+    }
     if (fabs(now_s - r->shown_s) >= SHOW_EVERY_S) {
         r->shown_s = now_s;
         report_parameters(r);

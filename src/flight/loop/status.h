@@ -4,21 +4,25 @@
 
 #include "flight/loop/flight_log.h"
 #include "flight/loop/nominal_source.h"
-#include "flight/mavlink/preflight.h"
+#include "flight/loop/odometry_link.h"
 
-/* Start from {0} with the six pointers set. */
+/* Start from {0} with the pointers set. */
 typedef struct {
     console *console;
     flight_log *log;
     autopilot *autopilot;
     const nominal_source *source;
-    const mission_status *mission;
+    const onboard_output *onboard;
+    const source_command *source_command;
     const preflight *preflight;
 
     char headline[80]; /* the last one announced */
     double announced_s, shown_s;
     bool was_alive, was_unseen, was_on_estimate, was_finished, was_degraded, was_mounted;
-    bool was_aided, were_safe;
+    bool was_unwitnessed, were_safe, barometer_was_dead, had_gps, was_refused, was_stranded;
+    odometry_state odometry;
+    position_source source_in_use;
+    flight_reason would_stop;
     unsigned warnings;
     parameter_verdict verdicts[PREFLIGHT_PARAMETERS];
     bool was_armed;

@@ -31,5 +31,5 @@ add_custom_command(
 tango_module(mavlink
   SOURCES autopilot.c autopilot_send.c channel.c preflight.c proximity.c receiver.c telemetry.c
           transport.c ${generated}/tango_dialect/mavlink.h
-  LIBRARIES tango_supervisor tango_formats)
+  LIBRARIES tango_onboard tango_formats)
 target_include_directories(tango_mavlink SYSTEM PUBLIC ${generated})

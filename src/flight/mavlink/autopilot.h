@@ -6,6 +6,7 @@
 #include "flight/mavlink/channel.h"
 #include "flight/mavlink/telemetry.h"
 #include "flight/supervisor/autopilot_status.h"
+#include "onboard/odometry_relay.h"
 
 enum { AUTOPILOT_STREAMS = 15 };
 
@@ -68,10 +69,9 @@ bool autopilot_is_alive(const autopilot *a);
  * not finite, or absurd, makes the whole setpoint zero. */
 bool autopilot_send_velocity(autopilot *a, tango_vec3 v_level_mps, double yaw_rate_radps);
 
-/* ODOMETRY in LOCAL_FRD and BODY_FRD, for a pose with a velocity, stamped `at_s`. The quality
- * is from 1 to 100: PX4 treats 0 and -1 alike, so a pose that is not trusted must not be sent. */
-bool autopilot_send_odometry(autopilot *a, const tango_pose *pose, tango_vec3 rate_body_radps,
-                             double at_s, uint32_t resets, int quality);
+/* ODOMETRY, with the velocity in BODY_FRD. PX4 treats a quality of 0 and of -1 alike, so a pose
+ * that is not trusted must not be sent. */
+bool autopilot_send_odometry(autopilot *a, const odometry_sample *sample);
 
 /* For the ground station. Text is cut at 50 bytes and a name at 10; NaN is not sent. */
 bool autopilot_send_text(autopilot *a, MAV_SEVERITY severity, const char *text);

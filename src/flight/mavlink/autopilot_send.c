@@ -7,8 +7,9 @@
 
 static const double MAX_SPEED_MPS = 1000; /* past this ArduPilot ignores the setpoint */
 static const double MAX_POSITION_M = 1e7;
-/* The stream carries no covariance. Both autopilots raise this to their own noise parameters. */
+/* For an estimator that gives none. Both autopilots raise it to their own noise parameters. */
 static const float NOMINAL_VARIANCE = 0.0025F;
+enum { QUALITY_GOOD = 100, QUALITY_DEGRADED = 50 };
 
 /* Velocity and yaw rate. Without the yaw rate ArduPilot turns the nose toward the velocity. */
 enum {
@@ -44,20 +45,56 @@ bool autopilot_send_velocity(autopilot *a, tango_vec3 v_level_mps, double yaw_ra
     return channel_send(a->channel, &message);
 }
 
-bool autopilot_send_odometry(autopilot *a, const tango_pose *pose, tango_vec3 rate_body_radps,
-                             double at_s, uint32_t resets, int quality) {
+static double variance_along(const double covariance[3][3], tango_vec3 axis) {
+    const double u[3] = {axis.x, axis.y, axis.z};
+    double sum = 0;
+    for (int i = 0; i < 9; i++) {
+        sum += u[i / 3] * covariance[i / 3][i % 3] * u[i % 3];
+    }
+    return sum;
+}
+
+/* The message holds the upper triangle, of which both autopilots read only the diagonal. */
+static void put_variances(const double variances[6], float triangle[21]) {
+    for (int row = 0, diagonal = 0; row < 6; diagonal += 6 - row++) {
+        const bool given = variances[row] > 0 && variances[row] <= MAX_POSITION_M;
+        triangle[diagonal] = given ? (float)variances[row] : NOMINAL_VARIANCE;
+    }
+}
+
+static void put_covariance(const odometry_sample *sample, mavlink_odometry_t *odometry) {
+    const estimate_covariance *c = &sample->covariance;
+    const tango_quat q = quat_unit(sample->pose.q_world_body);
+    const double tilt_rad2 = (c->pose[0][0] + c->pose[1][1]) / 2;
+    const double pose[6] = {c->pose[4][4], c->pose[3][3], c->pose[5][5],
+                            tilt_rad2,     tilt_rad2,     c->pose[2][2]};
+    const double velocity[6] = {variance_along(c->velocity, quat_rotate(q, vec3(1, 0, 0))),
+                                variance_along(c->velocity, quat_rotate(q, vec3(0, 1, 0))),
+                                variance_along(c->velocity, quat_rotate(q, vec3(0, 0, 1)))};
+    float triangles[2][21] = {{0}};
+    put_variances(pose, triangles[0]);
+    put_variances(velocity, triangles[1]);
+    memcpy(odometry->pose_covariance, triangles[0], sizeof triangles[0]);
+    memcpy(odometry->velocity_covariance, triangles[1], sizeof triangles[1]);
+}
+
+bool autopilot_send_odometry(autopilot *a, const odometry_sample *sample) {
+    const tango_pose *pose = &sample->pose;
+    const tango_vec3 rate_body_radps = sample->rate_body_radps;
     if (!(vec3_norm(pose->p_world_m) <= MAX_POSITION_M && quat_is_usable(pose->q_world_body) &&
           vec3_norm(pose->v_body_mps) <= MAX_SPEED_MPS && vec3_norm(rate_body_radps) <= 1e3)) {
         return false;
     }
-    /* The world's east-north-up becomes north-east-down, which is one LOCAL_FRD among many. It is
-     * the right one for an estimator that knows north. Each conversion is its own inverse. */
+    /* PX4 would turn LOCAL_FRD by its compass, and so undo the north that we learnt. ArduPilot
+     * takes no other frame, and turns nothing. */
+    const bool is_ned = sample->aligned && a->kind == AUTOPILOT_PX4;
+    /* East-north-up becomes north-east-down. Each conversion is its own inverse. */
     const tango_quat q = enu_flu_from_ned_frd(quat_unit(pose->q_world_body));
     const tango_vec3 p_m = enu_from_ned(pose->p_world_m);
     const tango_vec3 v_mps = to_right_down(pose->v_body_mps);
     const tango_vec3 rate_radps = to_right_down(rate_body_radps);
-    mavlink_odometry_t odometry = {.time_usec = (uint64_t)(at_s * 1e6),
-                                   .frame_id = MAV_FRAME_LOCAL_FRD,
+    mavlink_odometry_t odometry = {.time_usec = (uint64_t)(sample->at_s * 1e6),
+                                   .frame_id = is_ned ? MAV_FRAME_LOCAL_NED : MAV_FRAME_LOCAL_FRD,
                                    .child_frame_id = MAV_FRAME_BODY_FRD,
                                    .x = (float)p_m.x,
                                    .y = (float)p_m.y,
@@ -69,13 +106,11 @@ bool autopilot_send_odometry(autopilot *a, const tango_pose *pose, tango_vec3 ra
                                    .rollspeed = (float)rate_radps.x,
                                    .pitchspeed = (float)rate_radps.y,
                                    .yawspeed = (float)rate_radps.z,
-                                   .reset_counter = (uint8_t)resets,
+                                   .reset_counter = (uint8_t)sample->resets,
                                    .estimator_type = MAV_ESTIMATOR_TYPE_VIO,
-                                   .quality = (int8_t)quality};
-    for (int row = 0, diagonal = 0; row < 6; diagonal += 6 - row++) {
-        odometry.pose_covariance[diagonal] = NOMINAL_VARIANCE;
-        odometry.velocity_covariance[diagonal] = NOMINAL_VARIANCE;
-    }
+                                   .quality = sample->health == HEALTH_GOOD ? QUALITY_GOOD
+                                                                            : QUALITY_DEGRADED};
+    put_covariance(sample, &odometry);
     mavlink_message_t message;
     mavlink_msg_odometry_encode(a->system, AUTOPILOT_OUR_COMPONENT, &message, &odometry);
     return channel_send(a->channel, &message);

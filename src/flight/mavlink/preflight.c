@@ -106,6 +106,11 @@ static int first_set_with(const preflight *p, int source) {
 int preflight_gps_set(const preflight *p) { return first_set_with(p, SOURCE_GPS); }
 int preflight_vision_set(const preflight *p) { return first_set_with(p, SOURCE_VISION); }
 
+bool preflight_has_sources(const preflight *p) {
+    const char *last = p->kind == AUTOPILOT_ARDUPILOT ? "EK3_SRC3_YAW" : "EKF2_GPS_CTRL";
+    return p->rounds > 1 || !isnan(preflight_value(p, last));
+}
+
 bool preflight_uses_gps(const preflight *p) {
     if (p->kind == AUTOPILOT_ARDUPILOT) {
         return preflight_gps_set(p) || (isnan(position_source(p, 1)) && p->has_receiver);

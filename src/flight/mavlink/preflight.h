@@ -41,6 +41,9 @@ parameter_verdict preflight_verdict(const preflight *p, size_t index,
 /* NaN if it has not been read. */
 double preflight_value(const preflight *p, const char *name);
 
+/* Whether the parameters that name its sources have been read, or have gone unanswered once. */
+bool preflight_has_sources(const preflight *p);
+
 /* Whether it navigates by GPS when it has a fix. */
 bool preflight_uses_gps(const preflight *p);
 

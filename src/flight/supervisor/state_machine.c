@@ -146,9 +146,11 @@ static machine_output stopped(state_machine *m, const machine_input *in, authori
     return (machine_output){FLIGHT_SILENT, m->stop, SEND_NOTHING};
 }
 
-/* PX4 enters Offboard only while setpoints stream, so it gets zeros while all is well. */
+/* PX4 enters Offboard only while setpoints stream, so it gets zeros while all is well. In a mission
+ * of its own it gets nothing. */
 static machine_output standing_by(const machine_input *in, authority now) {
-    const bool primes = in->autopilot.px4 && now != AUTHORITY_NO_LINK && !in->fault;
+    const bool primes =
+        in->autopilot.px4 && now != AUTHORITY_NO_LINK && !in->fault && !in->autopilot.own_mission;
     return (machine_output){FLIGHT_STANDBY, in->fault, primes ? SEND_ZERO : SEND_NOTHING};
 }
 

@@ -494,7 +494,8 @@ static void describe_estimate(const supervisor *s, const step_inputs *in, superv
     out->fault = s->jump_pending                                   ? REASON_JUMP
                  : s->witness.stepped && !s->witness.step_is_reset ? REASON_POSITION_STEP
                                                                    : s->fault;
-    out->level_is_witnessed = e->check.level.witnessed;
+    out->mismatch_level_m = e->check.level_m;
+    out->mismatch_height_m = e->check.height_m;
     out->barometer_is_dead = e->check.height.pressure_is_dead;
     out->mounting = e->check.mounting;
     /* The check starts anew when it fails, perhaps before this step. */

@@ -104,10 +104,10 @@ typedef struct {
     bool trusted; /* nothing speaks against the estimate, so it may be sent as odometry */
     estimate_health health;
     mounting_state mounting;
-    double mismatch;             /* between estimate and witness; 1 or more is a fault */
-    flight_reason contradiction; /* what the witness has against the estimate */
-    flight_reason fault;         /* what would stop the vehicle now, whoever is flying it */
-    bool level_is_witnessed;     /* by a position that is independent of ours */
+    double mismatch; /* between estimate and witness; 1 or more is a fault */
+    double mismatch_level_m, mismatch_height_m; /* NaN without a witness */
+    flight_reason contradiction;                /* what the witness has against the estimate */
+    flight_reason fault; /* what would stop the vehicle now, whoever is flying it */
     bool barometer_is_dead;
 } supervisor_output;
 

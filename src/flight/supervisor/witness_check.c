@@ -69,6 +69,13 @@ static flight_reason judge(witness_check *c, const inertial_verdict *inertial) {
     const double acceleration = c->level.witnessed ? 0 : inertial->acceleration;
     c->mismatch =
         fmax(fmax(c->level.mismatch, c->height.mismatch), fmax(inertial->turn, acceleration));
+    const height_filter *height = c->height.pressure.witnessed && !c->height.pressure_is_dead
+                                      ? &c->height.pressure
+                                      : &c->height.position;
+    c->level_m = c->level.witnessed && c->level.running
+                     ? fmax(c->level.filter.worst_m[0], c->level.filter.worst_m[1])
+                     : (double)NAN;
+    c->height_m = height->witnessed ? height->filter.worst_m[0] : (double)NAN;
     if (inertial->tilt_differs) {
         return REASON_WRONG_TILT;
     }

@@ -20,7 +20,8 @@ typedef struct {
 /* Start from {0}. */
 typedef struct {
     mounting_state mounting;
-    double mismatch; /* the newest comparison's worst, as a share of its limit */
+    double mismatch;          /* the newest comparison's worst, as a share of its limit */
+    double level_m, height_m; /* the innovations behind it; NaN without a witness */
 
     witness_level level;
     witness_height height;

@@ -152,7 +152,11 @@ double witness_filter_update(witness_filter *f, const observation *reading,
     double worst = 0;
     for (int i = 0; i < WITNESS_CHECKPOINTS; i++) {
         const double mismatch = mismatch_of(&f->all[1 + i], reading, margin, now_s);
-        worst = fabs(mismatch) > fabs(worst) ? mismatch : worst;
+        if (fabs(mismatch) >= fabs(worst)) {
+            worst = mismatch;
+            f->worst_m[reading->channel] =
+                vec3_norm(f->all[1 + i].trends[reading->channel].innovation_m);
+        }
     }
     update(&f->all[0].kalman, reading);
     for (int i = 0; i < WITNESS_CHECKPOINTS; i++) {

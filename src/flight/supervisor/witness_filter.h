@@ -51,6 +51,8 @@ typedef struct {
     /* The first is the present filter. A model predicts them all alike. */
     checkpoint all[1 + WITNESS_CHECKPOINTS];
     double next_s[WITNESS_CHECKPOINTS]; /* when each is due to be replaced */
+    double worst_m[WITNESS_CHANNELS];   /* the innovation that came nearest its limit, at the last
+                                           test */
 } witness_filter;
 
 /* Makes every checkpoint a copy of the present filter, so that only what follows is tested. */

@@ -12,7 +12,6 @@ static const double SCALE_TIME_S = 400;
 static const double HEADING_WALK_RAD = 0.04 * DEGREES; /* in a second */
 static const double POSITION_WALK_M = 0.03;            /* in a second, and in a metre */
 
-static const double COMPASS_ERROR_RAD = 3 * DEGREES;
 static const double FIRST_CHORD_M = 8; /* shows the heading where no compass does */
 
 /* Standard deviations of the witness's errors, on each axis. */

@@ -7,6 +7,8 @@
 #include "flight/supervisor/witness_filter.h"
 #include "flight/supervisor/witness_step.h"
 
+#define COMPASS_ERROR_RAD (3 * DEGREES) /* a standard deviation */
+
 /* Start from {0}. */
 typedef struct {
     bool has_start; /* both tracks have a first point */

@@ -1,7 +1,7 @@
 tango_python_test(test_usage)
 if(TARGET tango_mavlink)
-  foreach(file test_commands test_faults test_limits test_links test_log test_nominal test_preflight
-               test_sitl test_stops test_wrong_estimate)
+  foreach(file test_commands test_faults test_gps_loss test_limits test_links test_log test_nominal
+               test_preflight test_sitl test_stops test_wrong_estimate)
     tango_python_test(${file})
   endforeach()
   # Skipped unless a variable names an autopilot, which then flies for minutes.
