@@ -1,4 +1,5 @@
-/* No signal that can be caught may end the process before the vehicle has been braked. */
+/* No signal that can be caught may end the process before the vehicle has been braked, but for
+ * those of a crash. */
 #ifndef TANGO_FLIGHT_LOOP_SIGNALS_H
 #define TANGO_FLIGHT_LOOP_SIGNALS_H
 
@@ -6,7 +7,7 @@
 
 void signals_take_over(void);
 
-/* Whether SIGTERM, SIGINT, SIGQUIT or SIGHUP has come since. */
+/* Whether one that would have ended the process has come since. */
 bool signals_ask_to_stop(void);
 
 #endif
