@@ -6,6 +6,7 @@
 #include <sched.h>
 #include <signal.h>
 #include <string.h>
+#include <time.h>
 
 #include "base/fault.h"
 
@@ -22,6 +23,14 @@ static inline bool thread_start(pthread_t *thread, void *(*run)(void *), void *a
     }
     pthread_setschedparam(*thread, SCHED_OTHER, &(struct sched_param){0});
     return true;
+}
+
+/* False if the thread has not ended by then. It keeps all that it uses until the process ends. */
+static inline bool thread_join_within(pthread_t thread, int seconds) {
+    struct timespec deadline;
+    clock_gettime(CLOCK_REALTIME, &deadline);
+    deadline.tv_sec += seconds;
+    return pthread_timedjoin_np(thread, NULL, &deadline) == 0;
 }
 
 #endif

@@ -1,3 +1,3 @@
-foreach(folder supervisor mavlink loop)
+foreach(folder supervisor camera mavlink loop)
   add_subdirectory(${folder})
 endforeach()

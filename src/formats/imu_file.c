@@ -71,3 +71,16 @@ read_status imu_file_next(table_reader *table, imu_sample *sample, fault *f) {
     }
     return status;
 }
+
+void imu_file_write_header(FILE *out) {
+    fputs("#timestamp [ns],w_RS_S_x [rad s^-1],w_RS_S_y [rad s^-1],w_RS_S_z [rad s^-1],"
+          "a_RS_S_x [m s^-2],a_RS_S_y [m s^-2],a_RS_S_z [m s^-2]\n",
+          out);
+}
+
+void imu_file_write(FILE *out, const imu_sample *sample) {
+    const tango_vec3 w = sample->gyro_radps;
+    const tango_vec3 a = sample->accel_mps2;
+    fprintf(out, "%lld,%.9f,%.9f,%.9f,%.9f,%.9f,%.9f\n", llround(sample->t_s * 1e9), w.x, w.y, w.z,
+            a.x, a.y, a.z);
+}

@@ -3,6 +3,8 @@
 #ifndef TANGO_FORMATS_IMU_FILE_H
 #define TANGO_FORMATS_IMU_FILE_H
 
+#include <stdio.h>
+
 #include "base/imu.h"
 #include "formats/text/table.h"
 
@@ -10,5 +12,9 @@
 table_reader *imu_file_open(const char *path, const table_hints *hints, fault *f);
 table_reader *imu_file_from_lines(line_reader *lines, const table_hints *hints, fault *f);
 read_status imu_file_next(table_reader *table, imu_sample *sample, fault *f);
+
+/* As EuRoC's. Write errors show in ferror(out). */
+void imu_file_write_header(FILE *out);
+void imu_file_write(FILE *out, const imu_sample *sample);
 
 #endif

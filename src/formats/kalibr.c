@@ -38,6 +38,13 @@ bool kalibr_read_imu(const char *path, imu_noise *noise, fault *f) {
     return kalibr_read_imu_topic(path, noise, &unused, f);
 }
 
+void kalibr_write_imu(FILE *out, const imu_noise *noise) {
+    fprintf(out,
+            "accelerometer_noise_density: %.9e\naccelerometer_random_walk: %.9e\n"
+            "gyroscope_noise_density: %.9e\ngyroscope_random_walk: %.9e\n",
+            noise->accel_noise, noise->accel_walk, noise->gyro_noise, noise->gyro_walk);
+}
+
 void kalibr_write_camera(FILE *out, const camera_model *camera) {
     const double *k = camera->coeffs;
     const bool is_plain = camera->distortion == DISTORTION_NONE;

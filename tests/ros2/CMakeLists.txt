@@ -13,10 +13,6 @@ add_executable(ros2_library library.c)
 tango_hosted(ros2_library)
 target_link_libraries(ros2_library PRIVATE tango_supervisor tango_frame_stream)
 
-add_executable(ros2_rig rig.c)
-tango_hosted(ros2_rig)
-target_link_libraries(ros2_rig PRIVATE tango_sim)
-
 set(stand_in_library stand_ins/libardupilot_msgs__rosidl_typesupport_introspection_c.so) # the last
 file(GLOB_RECURSE stand_in_sources CONFIGURE_DEPENDS stand_ins/*.msg stand_ins/*.py)
 add_custom_command(OUTPUT ${stand_in_library}

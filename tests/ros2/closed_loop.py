@@ -9,7 +9,8 @@ import numpy as np
 from autopilots import IN_AIR, ON_GROUND, TAKEOFF, Mavros
 from lockstep import CONFIG, ERROR, MAVROS, PLOTS
 from peer import Peer, linear, node_command
-from rig import IMAGE, IMU, Rig, ate_m, image_message, imu_message, orientation, position
+from rig import IMAGE, IMU, image_message, imu_message, orientation, position
+from sim_rig import Rig, ate_m
 from ros_flight import header, named, stamp, twist_stamped
 
 RATE_HZ = 20  # of the camera, and of the filter's steps

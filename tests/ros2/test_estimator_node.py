@@ -12,7 +12,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from peer import PATIENCE_S, Peer, node_command, seconds, values_of
-from rig import IMAGE, IMU, Rig, ate_m, image_message, imu_message, position
+from rig import IMAGE, IMU, image_message, imu_message, position
+from sim_rig import Rig, ate_m
 from ros_flight import header
 
 WIDTH, HEIGHT, FOCAL_PX, RATE_HZ, SAMPLES = 320, 240, 190.0, 20, 10

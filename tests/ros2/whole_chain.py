@@ -28,8 +28,9 @@ import rclpy  # noqa: E402
 from lockstep import CONFIG  # noqa: E402
 from peer import Peer, keep_to_loopback, node_command, seconds  # noqa: E402
 from pymavlink import mavutil  # noqa: E402
-from rig import IMAGE, IMU, Rig, image_message, imu_message  # noqa: E402
+from rig import IMAGE, IMU, image_message, imu_message  # noqa: E402
 from ros_flight import stamp  # noqa: E402
+from sim_rig import Rig  # noqa: E402
 
 MISSION = "x,y,z,speed\n0,0,30,3.1623\n100,0,63.33,3.1623\n"
 GOAL_M, TAKE_OFF_M, REST_S, LIMIT_S = np.array([100, 0, 63.33]), 30, 3, 100

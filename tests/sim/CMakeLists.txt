@@ -11,3 +11,7 @@ endif()
 if(TARGET tango_mavlink)
   tango_python_test(test_sitl)
 endif()
+
+add_executable(rig_pipe rig_pipe.c)
+tango_hosted(rig_pipe)
+target_link_libraries(rig_pipe PRIVATE tango_sim)

@@ -7,8 +7,7 @@
 #include "formats/run_log/run_log.h"
 
 typedef struct {
-    file_path file;
-    int descriptor;
+    file_path folder, file;
     spool *out; /* null: there is no log, and rows go nowhere */
     bool failing;
 } flight_log;

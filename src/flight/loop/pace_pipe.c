@@ -5,13 +5,19 @@
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
+
+#include "formats/files/file_path.h"
 
 static const double RESOLUTION_S = 1e-3;
 static const double REPEAT_S = 1;
 
 bool pace_pipe_open(pace_pipe *pipe, const char *path, fault *f) {
     *pipe = (pace_pipe){.written_s = -INFINITY};
+    if (file_path_has_extension(path, ".fifo") && mkfifo(path, 0666) != 0 && errno != EEXIST) {
+        return FAIL_AT(f, path, 0, "cannot make the pipe: %s", strerror(errno));
+    }
     /* Opening a named pipe for reading too spares the wait for a reader, and survives its restart.
      */
     pipe->descriptor = strcmp(path, "-") == 0

@@ -10,7 +10,8 @@ typedef struct {
     double interval_s, written_s;
 } pace_pipe;
 
-/* A file, a named pipe that need have no reader yet, or "-" for standard output. */
+/* A file, a named pipe that need have no reader yet, or "-" for standard output. A name that
+ * is free becomes a pipe if it ends in ".fifo", and otherwise a file. */
 bool pace_pipe_open(pace_pipe *pipe, const char *path, fault *f);
 void pace_pipe_close(pace_pipe *pipe); /* safe on a zeroed one */
 

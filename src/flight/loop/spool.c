@@ -1,21 +1,24 @@
 #include "flight/loop/spool.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <semaphore.h>
 #include <stdatomic.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 #include <sys/uio.h>
 #include <unistd.h>
 
 #include "base/clock.h"
 #include "base/thread.h"
+#include "formats/files/file_path.h"
 
 enum { BACKLOG_BYTES = 1 << 18, RETRY_US = 200000 }; /* about 40 s of the flight log */
 static const double SYNC_EVERY_S = 1;
 
 struct spool {
     int descriptor;
-    bool durable;
+    bool durable, owns_descriptor;
     pthread_t thread;
     sem_t work;
     atomic_size_t queued, written; /* bytes since the start */
@@ -82,6 +85,29 @@ spool *spool_start(int descriptor, bool durable, fault *f) {
     return s;
 }
 
+spool *spool_start_file(const char *path, const char *what, fault *f) {
+    struct stat found;
+    file_path kept;
+    if (stat(path, &found) == 0 && S_ISREG(found.st_mode)) {
+        if (!file_path_set_aside(path, &kept, f)) {
+            return NULL;
+        }
+        warn_user("the earlier %s is now %s", what, kept.text);
+    }
+    const int descriptor = open(path, O_WRONLY | O_CREAT | O_APPEND | O_NONBLOCK | O_CLOEXEC, 0666);
+    if (descriptor < 0) {
+        fault_set_at(f, path, 0, "cannot write: %s", strerror(errno));
+        return NULL;
+    }
+    spool *s = spool_start(descriptor, true, f);
+    if (s) {
+        s->owns_descriptor = true;
+    } else {
+        close(descriptor);
+    }
+    return s;
+}
+
 void spool_put(spool *s, const char *text, size_t length) {
     const size_t at = s->queued;
     s->dropping = length > BACKLOG_BYTES - (at - s->written);
@@ -101,27 +127,23 @@ int spool_error(const spool *s) {
     return error == 0 && s->dropping ? ENOBUFS : error;
 }
 
-static bool joins_in_a_second(pthread_t thread) {
-    struct timespec deadline;
-    clock_gettime(CLOCK_REALTIME, &deadline);
-    deadline.tv_sec++;
-    return pthread_timedjoin_np(thread, NULL, &deadline) == 0;
-}
-
 uint64_t spool_finish(spool *s) {
     if (!s) {
         return 0;
     }
     s->finishing = true;
     sem_post(&s->work);
-    const bool joined = joins_in_a_second(s->thread) ||
-                        (pthread_cancel(s->thread) == 0 && joins_in_a_second(s->thread));
+    const bool joined = thread_join_within(s->thread, 1) ||
+                        (pthread_cancel(s->thread) == 0 && thread_join_within(s->thread, 1));
     uint64_t lost = s->lines_lost;
     for (size_t at = s->written; at != s->queued; at++) {
         lost += s->ring[at % BACKLOG_BYTES] == '\n';
     }
     /* A thread that is stuck in the kernel keeps its memory until the process ends. */
     if (joined) {
+        if (s->owns_descriptor) {
+            close(s->descriptor);
+        }
         sem_destroy(&s->work);
         free(s);
     }

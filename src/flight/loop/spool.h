@@ -13,6 +13,10 @@ typedef struct spool spool;
  * Null with the fault set. */
 spool *spool_start(int descriptor, bool durable, fault *f);
 
+/* A durable one for a new file. An earlier file is renamed, with a warning that calls it `what`.
+ * A pipe or a device in its place is written to as it is. */
+spool *spool_start_file(const char *path, const char *what, fault *f);
+
 /* Queues all of the text or, if the backlog is full, none. For one thread only. */
 void spool_put(spool *s, const char *text, size_t length);
 

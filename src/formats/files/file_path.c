@@ -34,6 +34,20 @@ bool file_path_has_extension(const char *path, const char *extension) {
     return length >= ending && strcasecmp(path + length - ending, extension) == 0;
 }
 
+bool file_path_set_aside(const char *path, file_path *kept, fault *f) {
+    const char *dot = strrchr(path, '.');
+    const char *extension = dot && !strchr(dot, '/') ? dot : path + strlen(path);
+    unsigned number = 0;
+    do {
+        if (snprintf(kept->text, sizeof kept->text, "%.*s.%u%s", (int)(extension - path), path,
+                     ++number, extension) >= (int)sizeof kept->text) {
+            return FAIL(f, "%.200s...: the path is too long", path);
+        }
+    } while (file_path_exists(kept->text));
+    return rename(path, kept->text) == 0 ||
+           FAIL_AT(f, path, 0, "cannot rename the earlier one: %s", strerror(errno));
+}
+
 static bool make_folder(const char *path, fault *f) {
     if (mkdir(path, 0777) == 0) {
         return true;

@@ -4,6 +4,7 @@
 
 #include <png.h>
 #include <turbojpeg.h>
+#include <zlib.h>
 
 #include "formats/files/bytes.h"
 #include "formats/image_file.h"
@@ -125,15 +126,51 @@ bool image_decode(const void *data, size_t size, image_depth *depth, grey_image 
     return ok;
 }
 
+typedef struct {
+    uint8_t *bytes;
+    size_t size, capacity;
+} png_output;
+
+static void append_png(png_structp png, png_bytep bytes, size_t size) {
+    png_output *out = png_get_io_ptr(png);
+    if (size > out->capacity - out->size) {
+        png_error(png, "it is larger than its bound");
+    }
+    memcpy(out->bytes + out->size, bytes, size);
+    out->size += size;
+}
+
+/* A camera's noise leaves a search for repeats little to find, and a vehicle has no time for it. */
+static bool write_png(png_structp png, png_infop info, const grey_image *image, png_output *out) {
+    if (setjmp(png_jmpbuf(png))) {
+        return false;
+    }
+    png_set_write_fn(png, out, append_png, NULL);
+    png_set_filter(png, PNG_FILTER_TYPE_BASE, PNG_FILTER_SUB);
+    png_set_compression_strategy(png, Z_RLE);
+    png_set_IHDR(png, info, (png_uint_32)image->width_px, (png_uint_32)image->height_px, 8,
+                 PNG_COLOR_TYPE_GRAY, PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_BASE,
+                 PNG_FILTER_TYPE_BASE);
+    png_write_info(png, info);
+    for (size_t y = 0; y < (size_t)image->height_px; y++) {
+        png_write_row(png, image->data + y * image->stride);
+    }
+    png_write_end(png, NULL);
+    return true;
+}
+
 static bool encode_png(const grey_image *image, uint8_t **file, size_t *size) {
-    png_image png = {.version = PNG_IMAGE_VERSION,
-                     .width = (png_uint_32)image->width_px,
-                     .height = (png_uint_32)image->height_px,
-                     .format = PNG_FORMAT_GRAY};
-    *size = PNG_IMAGE_PNG_SIZE_MAX(png);
-    *file = malloc(*size);
-    return *file != NULL && png_image_write_to_memory(&png, *file, size, 0, image->data,
-                                                      (png_int_32)image->stride, NULL);
+    const png_image shape = {.width = (png_uint_32)image->width_px,
+                             .height = (png_uint_32)image->height_px,
+                             .format = PNG_FORMAT_GRAY};
+    png_output out = {.capacity = PNG_IMAGE_PNG_SIZE_MAX(shape)};
+    *file = out.bytes = malloc(out.capacity);
+    png_structp png = png_create_write_struct(PNG_LIBPNG_VER_STRING, NULL, NULL, NULL);
+    png_infop info = png ? png_create_info_struct(png) : NULL;
+    const bool written = out.bytes && info && write_png(png, info, image, &out);
+    png_destroy_write_struct(&png, &info);
+    *size = out.size;
+    return written;
 }
 
 static bool encode_jpeg(const grey_image *image, uint8_t **file, size_t *size) {

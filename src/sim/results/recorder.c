@@ -7,6 +7,7 @@
 #include "formats/aid_file.h"
 #include "formats/files/output.h"
 #include "formats/image_file.h"
+#include "formats/imu_file.h"
 #include "formats/kalibr.h"
 #include "formats/track_file.h"
 #include "formats/trajectory.h"
@@ -45,15 +46,9 @@ static bool add_imu(recorder *r, output_folder *folder, const char *samples, con
     if (!out) {
         return false;
     }
-    fputs("#timestamp [ns],w_RS_S_x [rad s^-1],w_RS_S_y [rad s^-1],w_RS_S_z [rad s^-1],"
-          "a_RS_S_x [m s^-2],a_RS_S_y [m s^-2],a_RS_S_z [m s^-2]\n",
-          r->imu);
-    const imu_noise *noise = &s->estimator.imu;
-    fprintf(out,
-            "rate_hz: %.9g\naccelerometer_noise_density: %.9e\naccelerometer_random_walk: %.9e\n"
-            "gyroscope_noise_density: %.9e\ngyroscope_random_walk: %.9e\n",
-            s->imu_rate_hz, noise->accel_noise, noise->accel_walk, noise->gyro_noise,
-            noise->gyro_walk);
+    imu_file_write_header(r->imu);
+    fprintf(out, "rate_hz: %.9g\n", s->imu_rate_hz);
+    kalibr_write_imu(out, &s->estimator.imu);
     return true;
 }
 
@@ -179,10 +174,7 @@ bool recorder_add(recorder *r, const rig_reading *reading, fault *f) {
         aid_file_write(r->aids[aid->kind], aid);
     }
     if (!reading->imu_lost) {
-        fprintf(r->imu, "%lld", stamp_ns(reading->imu.t_s));
-        write_vec3(r->imu, reading->imu.gyro_radps);
-        write_vec3(r->imu, reading->imu.accel_mps2);
-        fputc('\n', r->imu);
+        imu_file_write(r->imu, &reading->imu);
     }
     if (r->images) {
         write_euroc_truth(r->truth, &reading->truth);

@@ -27,7 +27,11 @@ def check_message(message, switches_source):
         assert all(math.isfinite(number) for number in numbers if isinstance(number, float))
 
 
-def finish(flights):
+@pytest.fixture
+def flights():
+    """Those that a test has started. Afterwards everything that they sent is checked."""
+    flights = []
+    yield flights
     for flight in flights:
         flight.close()
     for flight in flights:
@@ -36,11 +40,9 @@ def finish(flights):
 
 
 @pytest.fixture
-def fly(tango, tmp_path):
-    """Starts a Flight. Afterwards everything that it sent is checked."""
+def fly(tango, tmp_path, flights):
+    """Starts a Flight."""
     from stand_in import LENIENT, OPEN_LOOP, Autopilot, Estimator, Flight  # needs pymavlink
-
-    flights = []
 
     def start(*flags, mode="nominal", lenient=True, **parts):
         usual = ("--mode", mode, *OPEN_LOOP, *((*LENIENT, "--brake-time", 0.3) if lenient else ()))
@@ -48,21 +50,17 @@ def fly(tango, tmp_path):
         flights.append(Flight(tango.path, tmp_path, (*usual, *flags), **parts))
         return flights[-1]
 
-    yield start
-    finish(flights)
+    return start
 
 
 @pytest.fixture
-def airborne(tango, tmp_path):
+def airborne(tango, tmp_path, flights):
     """Starts a ClosedLoop, with a vehicle that hovers in the pilot's mode unless told otherwise."""
     from closed_loop import ClosedLoop
-
-    flights = []
 
     def start(vehicle, *flags, **options):
         flights.append(ClosedLoop(tango.path, tmp_path, flags, vehicle, **options))
         flights[-1].connect()
         return flights[-1]
 
-    yield start
-    finish(flights)
+    return start

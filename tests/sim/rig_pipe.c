@@ -1,4 +1,6 @@
-/* The simulator's vehicle, IMU and camera behind a pipe: rig SCENARIO SEED CAMCHAIN [KEY VALUE]...
+/* The simulator's vehicle, IMU and camera behind a pipe:
+ *
+ *     rig_pipe SCENARIO SEED CAMCHAIN [KEY VALUE]...
  *
  * It writes the camera's calibration to CAMCHAIN. Each line of input, `vx vy vz yaw_rate motors`,
  * or an empty one for a vehicle that something else flies, advances it to the next image. It

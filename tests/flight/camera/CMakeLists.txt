@@ -1,0 +1,1 @@
+tango_unit_test(camera_clock_test LIBRARIES tango_camera)
