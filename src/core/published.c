@@ -129,7 +129,12 @@ static decision constrained(const tango_settings *settings, const barrier *b,
         }
     }
     made.v_mps = stretched(y, w.axis, 1 / w.factor);
-    return vec3_is_finite(made.v_mps) ? made : alone;
+    /* Constraints that meet only beyond the speed limit are in conflict too. */
+    const double most_mps = settings->max_speed_mps;
+    const bool meet = vec3_dot(made.v_mps, made.v_mps) <= square(most_mps) ||
+                      tango_half_spaces_nearest(request->constraints, request->constraint_count,
+                                                most_mps, v_nom, &y);
+    return meet && vec3_is_finite(made.v_mps) ? made : alone;
 }
 
 decision tango_published_solve(const tango_settings *settings, const barrier *b,

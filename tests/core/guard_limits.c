@@ -55,6 +55,18 @@ static tango_path_point random_path(rng *r) {
     return path;
 }
 
+/* Returns whether the command has kept them. */
+static bool check_constraints(const tango_request *request, const tango_result *out) {
+    const tango_vec3 v = request->axes == TANGO_AXES_BODY ? out->v_body_mps : out->v_world_mps;
+    const bool feasible = out->status != TANGO_STATUS_INFEASIBLE;
+    for (size_t i = 0; i < request->constraint_count; i++) {
+        const tango_constraint *c = &request->constraints[i];
+        const double least_mps = feasible ? c->b_mps : fmin(c->b_mps, 0);
+        assert_between(vec3_dot(c->a, v), least_mps - 1e-7 * vec3_norm(c->a) - 1e-8, INFINITY);
+    }
+    return feasible;
+}
+
 static void check_step(const tango_settings *limits, const tango_request *request,
                        const tango_result *out, const tango_vec3 *last_mps, double dt_s) {
     const tango_vec3 v = out->v_world_mps;
@@ -70,6 +82,9 @@ static void check_step(const tango_settings *limits, const tango_request *reques
     assert_false(pose->p_world_m.z >= limits->ceiling_m && vz_mps >= 0 && v.z > 0 &&
                  (!last_mps || last_mps->z >= 0));
 
+    if (request->constraint_count > 0) {
+        return; /* they outrank the rest */
+    }
     tango_vec3 nominal = vec3_limit(request->v_nom_mps, limits->max_speed_mps);
     nominal.z = clamp(nominal.z, -limits->max_descent_mps, limits->max_climb_mps);
     const bool banded = isfinite(limits->floor_m);
@@ -94,7 +109,8 @@ static void check_step(const tango_settings *limits, const tango_request *reques
     }
 }
 
-static void fly_at_random(uint64_t seed) {
+/* Returns the number of steps that had constraints, and kept them. */
+static int fly_at_random(uint64_t seed) {
     rng r = rng_seeded(seed, 0);
     scene_make(&s, &r, 6, 12);
     const tango_settings settings = random_settings(&r);
@@ -105,12 +121,23 @@ static void fly_at_random(uint64_t seed) {
     tango_request request = {.axes = one_in(&r, 2) ? TANGO_AXES_WORLD : TANGO_AXES_BODY};
     tango_quat attitude = quat_identity();
     tango_vec3 last_mps;
+    tango_constraint constraints[TANGO_MAX_CONSTRAINTS];
+    tango_vec3 obstacles_m[TANGO_MAX_CONSTRAINTS];
+    request.constraints = constraints;
+    request.obstacles_world_m = obstacles_m;
+    int kept = 0;
     for (int step = 0; step < 150; step++) {
         if (one_in(&r, 12)) {
             path = random_path(&r);
             request.path = one_in(&r, 2) ? &path : NULL;
             request.v_nom_mps = random_vector(&r);
             s.window.feature_count = rng_next(&r) % 13;
+            request.constraint_count = one_in(&r, 4) ? 1U << rng_next(&r) % 5 : 0;
+            request.obstacle_count = one_in(&r, 4) ? 1U << rng_next(&r) % 5 : 0;
+            for (size_t i = 0; i < TANGO_MAX_CONSTRAINTS; i++) {
+                constraints[i] = (tango_constraint){random_vector(&r), random_vector(&r).x};
+                obstacles_m[i] = vec3_add(s.p_m, random_vector(&r));
+            }
         }
         const double dt_s = rng_uniform(&r, 0.01, 0.1);
         request.t_s += dt_s;
@@ -132,15 +159,19 @@ static void fly_at_random(uint64_t seed) {
             assert_vec3_near(quat_rotate(attitude, out.v_body_mps), out.v_world_mps, TOLERANCE);
         }
         check_step(&settings, &in_world, &out, step > 0 ? &last_mps : NULL, dt_s);
+        kept += check_constraints(&request, &out) && request.constraint_count > 0;
         last_mps = out.v_world_mps;
     }
+    return kept;
 }
 
 static void no_input_breaks_a_limit(void **state) {
     (void)state;
-    for (uint64_t seed = 0; seed < 1500; seed++) {
-        fly_at_random(seed);
+    int kept = 0;
+    for (uint64_t seed = 0; seed < 2000; seed++) {
+        kept += fly_at_random(seed);
     }
+    assert_in_range(kept, 10000, 60000);
 }
 
 int main(void) {

@@ -70,8 +70,11 @@ void toy_start(toy_flight *flight, const tango_settings *settings, double height
 }
 
 void toy_step(toy_flight *flight, tango_vec3 v_nom_mps, const tango_path_point *path) {
-    const tango_request request = {flight->t_s + flight->age_s, v_nom_mps, flight->axes,
-                                   .path = path};
+    tango_request request = flight->extras;
+    request.t_s = flight->t_s + flight->age_s;
+    request.v_nom_mps = v_nom_mps;
+    request.axes = flight->axes;
+    request.path = path;
     assert_int_equal(tango_control_step(flight->control, &request, &flight->result), TANGO_OK);
     for (size_t i = flight->feature_count; i-- > 0;) {
         const tango_vec3 apart_m = vec3_sub(flight->features[i].p_world_m, flight->p_m);

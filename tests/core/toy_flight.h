@@ -24,7 +24,8 @@ typedef struct {
     bool omits_velocity;
     bool needs_no_parallax;
     tango_quat attitude;
-    tango_axes axes; /* of the commands */
+    tango_axes axes;      /* of the commands */
+    tango_request extras; /* its constraints and obstacles go with every command */
 
     double keyframe_t_s;
     tango_vec3 commands_mps[TOY_DELAY_STEPS]; /* oldest first */

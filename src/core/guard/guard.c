@@ -136,9 +136,9 @@ static target choose_target(guard_memory *memory, const guard_step *now, const d
     return t;
 }
 
-static bool asks_for_rest(const guard_step *now) {
-    return command_is_zero(vec3_level(now->nominal_mps)) ||
-           (now->path && now->path->to_stop_m <= 0);
+static bool must_rest(const guard_step *now) {
+    return !now->settings->hold_motion && (command_is_zero(vec3_level(now->nominal_mps)) ||
+                                           (now->path && now->path->to_stop_m <= 0));
 }
 
 /* Outside the band it is not pushed back, which would be a take-off; it only goes no further. */
@@ -183,7 +183,7 @@ static command_limits limits_of(const guard_step *now, const target *t) {
             disc_behind(vec3_scale(side->a, -1), -side->b_mps, now->nominal_mps);
     }
     _Static_assert(LIMITS_MAX_ROOMS >= MAX_WALLS + 2, "the fence, each wall and the radius");
-    for (size_t i = 0; i < now->near.count; i++) {
+    for (size_t i = 0; i < now->near.count && !must_rest(now); i++) {
         limits.rooms[limits.room_count++] = clear_of(now, &now->near.walls[i]);
     }
     limits.rooms[limits.room_count++] = stoppable(now, t);
@@ -197,7 +197,7 @@ static decision within_limits(guard_memory *memory, const guard_step *now, targe
     const tango_settings *settings = now->settings;
     const double shed_mps =
         fmax(memory->own_mps - settings->max_accel_mps2 * now->vehicle.slew_s, 0);
-    const bool forbidden = !settings->hold_motion && asks_for_rest(now);
+    const bool forbidden = must_rest(now);
     const bool sheds = forbidden && shed_mps > 0 && !now->supervised;
     if (sheds) {
         t->radius_m = (double)INFINITY;

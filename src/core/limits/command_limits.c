@@ -122,10 +122,13 @@ tango_vec3 tango_limits_solve(const command_limits *limits, tango_vec3 target_mp
     *feasible = within_higher_limits(limits, &higher, &target_mps);
     if (!*feasible) {
         target_mps = give_up_demands(limits, &higher, target_mps);
-        within_higher_limits(limits, &higher, &target_mps);
+        if (!within_higher_limits(limits, &higher, &target_mps)) {
+            return vec3(0, 0, 0);
+        }
     }
     tango_vec3 v_mps = within_lower_limits(limits, target_mps);
-    return within_higher_limits(limits, &higher, &v_mps) ? v_mps : vec3(0, 0, 0);
+    /* Only rounding, in a set that is all but empty, can fail here. */
+    return within_higher_limits(limits, &higher, &v_mps) ? v_mps : target_mps;
 }
 
 tango_vec3 tango_limits_reduce(const tango_settings *settings, const supervision *vehicle,
