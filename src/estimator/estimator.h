@@ -29,6 +29,7 @@ typedef struct {
      */
     bool fixed_pixel_sigma;
     bool calibrate;        /* learn the camera's time shift, mounting, lens and readout in flight */
+    bool needs_parallax;   /* no landmark borrows its depth from its neighbours, as in OpenVINS */
     bool omits_bearings;   /* from the output, for a law that would take their noise for parallax */
     bool fuses[AID_KINDS]; /* the samples of the other aids are passed over */
 } estimator_config;

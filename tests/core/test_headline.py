@@ -9,6 +9,8 @@ import json
 import pytest
 
 LEVEL = "version: 1\nmission: {waypoints: [[0, 0, 120], [300, 0, 120]], speed: 3, hold: 8}\n"
+# As OpenVINS does. Otherwise the built-in estimator gives guard little to do.
+NEEDS_PARALLAX = ("--set", "estimator.needs_parallax=true")
 STOCK_GATES = "estimator.max_condition=10000,estimator.max_range_over_baseline=40"
 
 
@@ -31,15 +33,15 @@ def check_flown_as_asked(run, from_path_m):
 
 
 def test_spacing_keeps_the_estimate_at_120_m_where_nothing_loses_it(fly):
-    paced = fly("level")
+    paced = fly("level", *NEEDS_PARALLAX)
     check_flown_as_asked(paced, 1)
     assert paced["ate_rmse_m"] < 0.8
     assert paced["min_persistent"] >= 10
-    assert fly("level", "--mode", "nominal")["min_persistent"] == 0
+    assert fly("level", "--mode", "nominal", *NEEDS_PARALLAX)["min_persistent"] == 0
 
 
 def test_motion_alone_keeps_it_too_but_flies_much_faster(fly):
-    run = fly("level", "--pace", "off")
+    run = fly("level", "--pace", "off", *NEEDS_PARALLAX)
     assert run["ate_rmse_m"] < 0.8
     assert 6 < run["max_speed_mps"] < 10
     assert run["final_error_m"] < 1
@@ -59,7 +61,7 @@ def test_the_square_with_strict_gates(fly):
 
 @pytest.mark.parametrize("name", ["hover", "yaw"])
 def test_a_hold_costs_little_motion(fly, name):
-    run = fly(name, "--navigate", "estimate")
+    run = fly(name, "--navigate", "estimate", *NEEDS_PARALLAX)
     check_flown_as_asked(run, 0.75)
     assert run["extra_distance_m"] < 12
     assert run["ate_rmse_m"] < 0.06

@@ -100,9 +100,9 @@ static void note_count(const estimator_output *out) {
 
 static void it_recovers_from_a_hover_that_cost_every_feature(void **unused) {
     (void)unused;
-    const char *const keys[] = {"camera.track_loss=0.02",
-                                "camera.track_loss=0.02 camera.pixel_noise=2",
-                                "camera.track_loss=0.02 camera.outliers=0.05"};
+#define STARVING "estimator.needs_parallax=true camera.track_loss=0.02 "
+    const char *const keys[] = {STARVING, STARVING "camera.pixel_noise=2",
+                                STARVING "camera.outliers=0.05"};
     for (size_t i = 0; i < COUNT_OF(keys); i++) {
         trial t = trial_default(5);
         t.keys = keys[i];

@@ -45,7 +45,7 @@ static void rough_but_sound_input_is_healthy(void **unused) {
 static void coasting_degrades_and_a_recovery_counts_as_a_reset(void **unused) {
     (void)unused;
     trial t = trial_default(5);
-    t.keys = "camera.track_life=1";
+    t.keys = "estimator.needs_parallax=true camera.track_life=1";
     t.stop_s = 4;
     t.resume_s = 44;
     t.duration_s = 50;

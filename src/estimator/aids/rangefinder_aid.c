@@ -145,7 +145,7 @@ static void add_point(measurement *m, const vio_state *s, const ground_surface *
         cblas_daxpy(POSE_SIZE, by_seen[k], rows[k].observer, 1, sum.observer, 1);
         cblas_daxpy(CALIBRATION_SIZE, by_seen[k], by_calibration[k], 1, calibration, 1);
     }
-    persistent_add_row(m, 0, s, p->landmark, s->newest, &sum, calibration);
+    persistent_add_row(m, 0, s, p->landmark, s->newest, &sum, calibration, 1);
 }
 
 void rangefinder_aid_take(rangefinder_aid *r, const aid_sample *sample, vio_state *s) {

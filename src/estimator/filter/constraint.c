@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "estimator/filter/held_errors.h"
 #include "estimator/filter/state_update.h"
 #include "math/chi_square.h"
 #include "math/dense.h"
@@ -261,5 +262,10 @@ bool constraint_apply(constraint_sum *sum, vio_state *s) {
     cholesky_solve_lower(sum->information, rank, size, sum->residual);
     state_accept_dense(s, rank, pose_index(0), size, sum->jacobian, sum->residual);
     empty(sum);
-    return state_update(s);
+    if (rank == 0 || !state_weigh(s)) {
+        return rank == 0;
+    }
+    held_errors_restore(s, rank);
+    state_correct(s);
+    return true;
 }

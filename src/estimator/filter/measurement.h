@@ -6,7 +6,9 @@
 
 enum {
     MEASUREMENT_ROWS = 4,
-    MEASUREMENT_COLUMNS = POSE_SIZE * MAX_CLONES + CALIBRATION_SIZE + AID_SLOTS
+    MEASUREMENT_LANDMARKS = 32,
+    MEASUREMENT_COLUMNS = POSE_SIZE * MAX_CLONES + CALIBRATION_SIZE + AID_SLOTS +
+                          LANDMARK_SIZE * MEASUREMENT_LANDMARKS
 };
 
 /* H is kept as the columns that are not zero. It is large, so do not copy it or clear it whole. */
@@ -28,9 +30,8 @@ static inline void measurement_begin(measurement *m, int rows) {
     }
 }
 
-/* Adds to one row of H its derivatives by `count` errors of the state, from `index` on. */
-static inline void measurement_add(measurement *m, int row, int index, int count,
-                                   const double *jacobian) {
+static inline void measurement_add_scaled(measurement *m, int row, int index, int count,
+                                          const double *jacobian, double weight) {
     int column = m->columns - 1;
     while (column >= 0 && m->index[column] != index) {
         column--;
@@ -44,8 +45,14 @@ static inline void measurement_add(measurement *m, int row, int index, int count
                 m->jacobian[column][other] = 0;
             }
         }
-        m->jacobian[column][row] += jacobian[i];
+        m->jacobian[column][row] += weight * jacobian[i];
     }
+}
+
+/* Adds to one row of H its derivatives by `count` errors of the state, from `index` on. */
+static inline void measurement_add(measurement *m, int row, int index, int count,
+                                   const double *jacobian) {
+    measurement_add_scaled(m, row, index, count, jacobian, 1);
 }
 
 /* One row of H, times a vector that is laid out as the state's error. */

@@ -99,6 +99,10 @@ static bool update(msckf *m, double elapsed_s) {
         m->sigma_px = window_update_sigma_px(&m->window);
     }
     persistent_prune(s, &m->store);
+    /* With hysteresis, since guard changes its ways by it. */
+    const int target = borrowed_depth_target(&m->config);
+    m->can_borrow =
+        target >= 2 * FEW_LANDMARKS && 3 * s->landmark_count >= (m->can_borrow ? 1 : 2) * target;
     return state_is_sound(s);
 }
 
@@ -218,6 +222,7 @@ void msckf_output(msckf *m, estimator_output *out) {
                               .persistent_at = m->features_at,
                               .persistent_count = (size_t)s->landmark_count,
                               .triangulated = m->triangulated,
+                              .needs_no_parallax = m->can_borrow,
                               .keyframe = state_at_keyframe(s),
                               .health = m->health.status,
                               .tested = (size_t)m->tests.tested,

@@ -19,6 +19,7 @@ typedef struct {
     calibration_doubt doubt;
     test_count tests; /* of the last frame */
     size_t triangulated;
+    bool can_borrow; /* it has landmarks enough to lend new ones their depth */
     double sigma_px;
     double frame_period_s;              /* a running mean */
     double keyframe_s, window_update_s; /* when the last ones were */

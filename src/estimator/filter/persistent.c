@@ -3,6 +3,7 @@
 #include <cblas.h>
 #include <string.h>
 
+#include "estimator/filter/held_errors.h"
 #include "estimator/filter/state_update.h"
 #include "math/chi_square.h"
 #include "math/dense.h"
@@ -21,11 +22,14 @@ static void release(vio_state *s, track_store *store, int i) {
 }
 
 void persistent_add_row(measurement *m, int row, const vio_state *s, int i, int observer,
-                        const landmark_row *h, const double by_calibration[CALIBRATION_SIZE]) {
-    measurement_add(m, row, landmark_index(s, i), LANDMARK_SIZE, h->landmark);
-    measurement_add(m, row, pose_index(s->landmarks[i].anchor), POSE_SIZE, h->anchor);
-    measurement_add(m, row, pose_index(observer), POSE_SIZE, h->observer);
-    measurement_add(m, row, calibration_index(s), s->calibration_size, by_calibration);
+                        const landmark_row *h, const double by_calibration[CALIBRATION_SIZE],
+                        double weight) {
+    measurement_add_scaled(m, row, landmark_index(s, i), LANDMARK_SIZE, h->landmark, weight);
+    measurement_add_scaled(m, row, pose_index(s->landmarks[i].anchor), POSE_SIZE, h->anchor,
+                           weight);
+    measurement_add_scaled(m, row, pose_index(observer), POSE_SIZE, h->observer, weight);
+    measurement_add_scaled(m, row, calibration_index(s), s->calibration_size, by_calibration,
+                           weight);
 }
 
 static bool change_anchor(vio_state *s, int i) {
@@ -43,7 +47,7 @@ static bool change_anchor(vio_state *s, int i) {
     measurement m;
     measurement_begin(&m, LANDMARK_SIZE);
     for (int row = 0; row < LANDMARK_SIZE; row++) {
-        persistent_add_row(&m, row, s, i, s->newest, &h[row], by_calibration[row]);
+        persistent_add_row(&m, row, s, i, s->newest, &h[row], by_calibration[row], 1);
     }
     state_define(s, landmark_index(s, i), &m, NULL);
     l->anchor = s->newest;
@@ -93,7 +97,7 @@ static bool merge(const vio_state *s, int i, track *t, double sigma_px, measurem
         }
         for (int axis = 0; axis < 2; axis++) {
             persistent_add_row(m, axis, s, i, list.clones[k], &view.rows[axis],
-                               by_calibration[axis]);
+                               by_calibration[axis], 1);
             m->residual[axis] += view.residual[axis];
         }
     }
@@ -128,7 +132,7 @@ static bool is_clone_position(const vio_state *s, int index) {
  * Only the part of e that is new since the last update is independent of rho's error, so the term
  * is scaled by the white noise's share in the growth of the velocity's variance. */
 static void correct_second_order(vio_state *s, const landmark_measurement *taken, int count) {
-    double *error = s->cross;
+    double *error = s->innovation;
     memset(error, 0, (size_t)state_size(s) * sizeof *error);
     for (int i = 0; i < count; i++) {
         const measurement *m = &taken[i].rows;
@@ -144,7 +148,7 @@ static void correct_second_order(vio_state *s, const landmark_measurement *taken
             0.5 * fmax(s->white_growth, MIN_WHITE_GROWTH) * parallax / taken[i].inverse_depth,
             state_row(s, s->covariance, landmark_index(s, taken[i].landmark) + 2), 1, error, 1);
     }
-    state_correct(s, error);
+    cblas_daxpy(state_size(s), 1, error, 1, s->correction, 1);
 }
 
 bool persistent_update(vio_state *s, track_store *store, persistent_job *job, test_count *tests) {
@@ -178,12 +182,12 @@ bool persistent_update(vio_state *s, track_store *store, persistent_job *job, te
             taken++;
         }
     }
-    if (!state_update(s)) {
-        return false;
+    if (accepted == 0 || !state_weigh(s)) {
+        return accepted == 0;
     }
-    if (accepted > 0) {
-        correct_second_order(s, job->taken, accepted);
-    }
+    correct_second_order(s, job->taken, accepted);
+    held_errors_restore(s, 2 * accepted);
+    state_correct(s);
     return true;
 }
 

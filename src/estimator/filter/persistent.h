@@ -23,9 +23,10 @@ typedef struct {
 } persistent_job;
 
 /* Adds to a row of H the derivatives of a number that depends on landmark i and the clone that
- * sees it. */
+ * sees it, times a weight. */
 void persistent_add_row(measurement *m, int row, const vio_state *s, int i, int observer,
-                        const landmark_row *h, const double by_calibration[CALIBRATION_SIZE]);
+                        const landmark_row *h, const double by_calibration[CALIBRATION_SIZE],
+                        double weight);
 
 /* Call it before state_advance: moves the landmarks whose anchor leaves to the newest keyframe. */
 void persistent_change_anchors(vio_state *s, track_store *store);

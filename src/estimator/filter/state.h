@@ -16,9 +16,10 @@ enum { AID_SLOTS = 16 }; /* numbers that the aids keep in the state, such as the
 
 typedef struct {
     anchored_point point;
-    int anchor; /* clone */
-    int track;  /* index in the track store */
-    int misses; /* observations rejected in a row */
+    int anchor;    /* clone */
+    int track;     /* index in the track store */
+    int misses;    /* observations rejected in a row */
+    double relief; /* see borrowed_depth.h, as a share of the inverse depth; 0 if triangulated */
 } landmark;
 
 typedef struct {

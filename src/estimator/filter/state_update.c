@@ -3,7 +3,6 @@
 #include <cblas.h>
 #include <string.h>
 
-#include "estimator/filter/calibration_hold.h"
 #include "math/dense.h"
 #include "math/vectorise.h"
 
@@ -118,8 +117,8 @@ void state_define(vio_state *s, int index, const measurement *m, const double *n
     }
 }
 
-void state_correct(vio_state *s, double *error) {
-    calibration_hold_correction(s, error);
+void state_correct(vio_state *s) {
+    const double *error = s->correction;
     double nav_error[NAV_SIZE];
     for (int i = 0; i < NAV_SIZE; i++) {
         nav_error[i] = error[nav_index(s, i)];
@@ -148,12 +147,9 @@ void state_correct(vio_state *s, double *error) {
 
 /* With H P H' + I = L L' and W = L^-1 H P, the covariance loses W' W and the state gains
  * W' L^-1 residual. */
-bool state_update(vio_state *s) {
+bool state_weigh(vio_state *s) {
     const int rows = s->accepted;
     s->accepted = s->staged = 0;
-    if (rows == 0) {
-        return true;
-    }
     const int size = state_size(s);
     for (int i = 0; i < rows; i++) {
         state_row(s, s->innovation, i)[i] += 1;
@@ -169,8 +165,17 @@ bool state_update(vio_state *s) {
     cholesky_solve_upper(s->innovation, rows, s->stride, s->residual);
     cblas_dsyrk(CblasRowMajor, CblasLower, CblasTrans, size, rows, -1, s->cross, s->stride, 1,
                 s->covariance, s->stride);
-    calibration_hold_covariance(s, rows);
     dense_mirror(s->covariance, size, s->stride);
-    state_correct(s, s->correction);
     return true;
+}
+
+bool state_update(vio_state *s) {
+    if (s->accepted == 0) {
+        return true;
+    }
+    const bool positive = state_weigh(s);
+    if (positive) {
+        state_correct(s);
+    }
+    return positive;
 }

@@ -24,14 +24,14 @@ void state_accept(vio_state *s);
 void state_accept_dense(vio_state *s, int rows, int index, int columns, const double *jacobian,
                         const double *residual);
 
-/* Applies the accepted measurements. It leaves the state's change in s->correction, and
- * (H P H' + R)^-1 r, in units of each row's sigma, in s->residual. False if the covariance is no
- * longer positive. */
+/* Applies the accepted measurements. False if the covariance is no longer positive. */
 bool state_update(vio_state *s);
 
-/* Adds an error to the estimate, after taking out of it what calibration_hold.h holds. It leaves
- * the covariance. */
-void state_correct(vio_state *s, double *error);
+/* Its two halves, for a caller that mends the change in between. The first needs a row at least. It
+ * updates the covariance, and leaves the change in s->correction, and (H P H' + R)^-1 r, in units
+ * of each row's sigma, in s->residual. The second adds the change to the estimate. */
+bool state_weigh(vio_state *s);
+void state_correct(vio_state *s);
 
 /* Gives the m->rows errors from `index` on a new meaning: H times the present error, plus an
  * independent noise. `noise` is the lower triangle of its covariance, with a stride of m->rows, or

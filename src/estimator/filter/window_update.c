@@ -199,5 +199,10 @@ int window_update_run(window_update *w, vio_state *s, track_store *store, test_c
             constraints_left--;
         }
     }
-    return constraint_apply(&w->constraints, s) ? used : -1;
+    if (!constraint_apply(&w->constraints, s)) {
+        return -1;
+    }
+    borrowed_depth_fill(s, store, w->candidates, count, borrowed_depth_target(config),
+                        window_update_sigma_px(w));
+    return used;
 }

@@ -3,15 +3,11 @@
 #ifndef TANGO_ESTIMATOR_FILTER_WINDOW_UPDATE_H
 #define TANGO_ESTIMATOR_FILTER_WINDOW_UPDATE_H
 
+#include "estimator/filter/borrowed_depth.h"
 #include "estimator/filter/constraint.h"
 #include "estimator/filter/health.h"
 #include "estimator/filter/pixel_noise.h"
 #include "estimator/filter/track_store.h"
-
-typedef struct {
-    int track;
-    double merit;
-} candidate;
 
 typedef struct {
     const estimator_config *config;

@@ -119,6 +119,7 @@ static const scenario_key KEYS[] = {
     REAL("estimator.pixel_noise", estimator.pixel_sigma_px, 0.01, 50),
     SWITCH("estimator.fixed_pixel_noise", estimator.fixed_pixel_sigma),
     SWITCH("estimator.calibrate", estimator.calibrate),
+    SWITCH("estimator.needs_parallax", estimator.needs_parallax),
     SWITCH("estimator.barometer", fuses[AID_BAROMETER]),
     SWITCH("estimator.rangefinder", fuses[AID_RANGEFINDER]),
     SWITCH("estimator.gps", fuses[AID_GPS]),

@@ -1,0 +1,16 @@
+/* Keeps the camera's updates from changing what the motion does not reveal: the time shift, the
+ * focal length, or the scale of the scene. excitation.h says when, and why.
+ *
+ * What is held keeps its value and its variance, and the rest of the state keeps the dependence on
+ * it that the update found. Schmidt's filter would break that dependence: it moves the rest as if
+ * what is held had moved too, and a hovering vehicle then seems to climb. */
+#ifndef TANGO_ESTIMATOR_FILTER_HELD_ERRORS_H
+#define TANGO_ESTIMATOR_FILTER_HELD_ERRORS_H
+
+#include "estimator/filter/state.h"
+
+/* Call it between state_weigh, which took `rows`, and state_correct. It mends the covariance and
+ * s->correction. */
+void held_errors_restore(vio_state *s, int rows);
+
+#endif
