@@ -28,7 +28,9 @@ if(TANGO_PROGRAM)
   foreach(layer math base plan estimator formats onboard flight analysis sim cli)
     add_subdirectory(src/${layer})
   endforeach()
-  if(NOT CMAKE_CROSSCOMPILING) # These are built against this machine's libraries, or for its processor.
+  add_subdirectory(python)
+  # These are built against this machine's libraries, or for its processor.
+  if(NOT CMAKE_CROSSCOMPILING AND NOT SKBUILD)
     enable_language(CXX)
     foreach(folder adapters/openvins adapters/gazebo ros2 bench)
       add_subdirectory(${folder})

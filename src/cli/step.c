@@ -8,31 +8,6 @@
 
 extern const command step_command;
 
-static void print_result(const tango_result *result) {
-    json_writer w = json_begin(stdout);
-    json_put_number(&w, "metric", result->metric);
-    json_put_number(&w, "f", result->f_per_s);
-    if (result->features > 0) {
-        json_put_vec3(&w, "g", result->g_body_per_m);
-    } else {
-        json_put_text(&w, "g", NULL);
-    }
-    json_put_vec3(&w, "v", result->v_body_mps);
-    json_put_number(&w, "slack", result->slack);
-    json_put_text(&w, "status", tango_status_name(result->status));
-    json_put_number(&w, "min_metric", result->min_metric);
-    json_put_count(&w, "features", result->features);
-    json_put_number(&w, "interval", result->advised_interval_s);
-    json_open_array(&w, "warnings");
-    for (unsigned bit = 1; bit <= result->warnings; bit *= 2) {
-        if (result->warnings & bit) {
-            json_put_text(&w, NULL, tango_warning_name((tango_warning)bit));
-        }
-    }
-    json_close_array(&w);
-    json_end(&w);
-}
-
 static void print_error(const fault *f) {
     json_writer w = json_begin(stdout);
     json_put_text(&w, "error", f->text);
@@ -49,7 +24,7 @@ static bool answer(tango_filter *filter, window_line *line, const char *text, fa
     if (error != TANGO_OK) {
         return FAIL(f, "%s", tango_error_text(error));
     }
-    print_result(&result);
+    window_line_write_result(stdout, &result);
     return true;
 }
 

@@ -178,7 +178,7 @@ bool window_line_read_no_parallax(const cJSON *root, bool *needs_no_parallax, fa
     return !item || cJSON_IsBool(item) || FAIL(f, "needs_no_parallax must be true or false");
 }
 
-static bool read_request(window_line *line, const cJSON *root, fault *f) {
+bool window_line_read_request(window_line *line, const cJSON *root, fault *f) {
     const size_t poses = line->window.pose_count;
     const cJSON *path = json_get(root, "path");
     const cJSON *obstacles = json_get(root, "obstacles");
@@ -205,10 +205,36 @@ bool window_line_parse(window_line *line, const char *text, fault *f) {
         root &&
         (cJSON_IsObject(root) || FAIL(f, "expected an object with poses, features and v_nom")) &&
         read_poses(line, json_get(root, "poses"), f) &&
-        read_features(line, json_get(root, "features"), f) && read_request(line, root, f) &&
+        read_features(line, json_get(root, "features"), f) &&
+        window_line_read_request(line, root, f) &&
         window_line_read_no_parallax(root, &line->window.needs_no_parallax, f);
     cJSON_Delete(root);
     return is_read;
+}
+
+void window_line_write_result(FILE *out, const tango_result *result) {
+    json_writer w = json_begin(out);
+    json_put_number(&w, "metric", result->metric);
+    json_put_number(&w, "f", result->f_per_s);
+    if (result->features > 0) {
+        json_put_vec3(&w, "g", result->g_body_per_m);
+    } else {
+        json_put_text(&w, "g", NULL);
+    }
+    json_put_vec3(&w, "v", result->v_body_mps);
+    json_put_number(&w, "slack", result->slack);
+    json_put_text(&w, "status", tango_status_name(result->status));
+    json_put_number(&w, "min_metric", result->min_metric);
+    json_put_count(&w, "features", result->features);
+    json_put_number(&w, "interval", result->advised_interval_s);
+    json_open_array(&w, "warnings");
+    for (unsigned bit = 1; bit <= result->warnings; bit *= 2) {
+        if (result->warnings & bit) {
+            json_put_text(&w, NULL, tango_warning_name((tango_warning)bit));
+        }
+    }
+    json_close_array(&w);
+    json_end(&w);
 }
 
 void window_line_free(window_line *line) {

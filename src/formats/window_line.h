@@ -26,6 +26,12 @@ typedef struct {
 bool window_line_parse(window_line *line, const char *text, fault *f);
 void window_line_free(window_line *line);
 
+/* Fills `request` alone. Without "t", its time is that of the window's newest pose. */
+bool window_line_read_request(window_line *line, const cJSON *root, fault *f);
+
+/* The answer to a line, flushed. */
+void window_line_write_result(FILE *out, const tango_result *result);
+
 /* The keys that the frame stream shares: "constraints" and "needs_no_parallax". Either may be
  * absent. */
 bool window_line_read_constraints(const cJSON *root, constraint_set *set, fault *f);
