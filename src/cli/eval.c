@@ -1,6 +1,7 @@
 #include <math.h>
 
 #include "analysis/eval/eval.h"
+#include "analysis/eval/mismatch.h"
 #include "analysis/eval/quaternion_order.h"
 #include "base/array.h"
 #include "base/setting_text.h"
@@ -45,8 +46,29 @@ static void warn_of_few_pairs(const trajectory *reference, const trajectory *est
     if (2 * pairs < possible) {
         warn_user("only %zu of %zu poses found a partner; see --max-time-diff and --time-offset",
                   pairs, possible);
-    } else if (pairs < 3) {
-        warn_user("%zu pair%s too few to judge an estimate", pairs, pairs == 1 ? " is" : "s are");
+    }
+}
+
+/* An alignment would fit one or two positions exactly, or nearly so. */
+static bool check_pairs(const eval_options *options, size_t pairs, fault *f) {
+    fault_set(f, "%zu pair%s too few to judge an estimate", pairs, pairs == 1 ? " is" : "s are");
+    if (pairs < 3 && options->align == EVAL_ALIGN_NONE) {
+        warn_user("%s", f->text);
+    }
+    return pairs >= 3 || options->align == EVAL_ALIGN_NONE ||
+           FAIL(f,
+                "%s, as the alignment would hide its error; see --max-time-diff, --time-offset and "
+                "--align none",
+                f->text);
+}
+
+static void warn_of_coverage(const coverage *c) {
+    if (c->percent < 95 && c->missing_s > 1) {
+        warn_user(
+            "the estimate covers only %.0f %% of the reference's time, and the figures say nothing "
+            "of the other %.1f s; the longest gap is from %.1f to %.1f s after the reference's "
+            "start",
+            c->percent, c->missing_s, c->gap_from_s, c->gap_to_s);
     }
 }
 
@@ -96,6 +118,7 @@ static void print_result(const eval_options *options, const eval_result *result,
     if (options->align == EVAL_ALIGN_SIM3) {
         print_figure("scale", result->alignment.scale, "times the estimate");
     }
+    print_figure("coverage", result->covered.percent, "% of the reference's time");
     print_figure("ATE RMSE", result->ate_rmse_m, "m");
     print_figure("ATE max", result->ate_max_m, "m");
     print_figure("RPE RMSE", result->rpe_rmse_m, rpe_unit);
@@ -150,13 +173,17 @@ static int run(int argc, char **argv) {
     const bool done = read_input(&reference, times_path, &f) &&
                       read_input(&estimate, times_path, &f) &&
                       check_untimed(&reference, &estimate, &f) &&
-                      eval_trajectories(&reference.poses, &estimate.poses, &chosen, &result, &f);
+                      eval_trajectories(&reference.poses, &estimate.poses, &chosen, &result, &f) &&
+                      check_pairs(&chosen, result.pairs, &f);
     if (done) {
         warn_of_few_pairs(&reference.poses, &estimate.poses, result.pairs);
+        warn_of_coverage(&result.covered);
         const order_doubt doubt =
             quaternion_order_check(&reference.poses, &estimate.poses, &chosen, &result);
         warn_of_attitudes(&reference, doubt.reference, &doubt);
         warn_of_attitudes(&estimate, doubt.estimate, &doubt);
+        mismatch_warn(&reference.poses, &estimate.poses, &chosen,
+                      !doubt.reference && !doubt.estimate);
         if (reference.poses.untimed && chosen.rpe_distance_m == 0) {
             warn_user("the files have no times, so RPE takes their rows as 10 Hz; see --times");
         }

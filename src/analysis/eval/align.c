@@ -85,3 +85,17 @@ similarity align_pairs(const pose_pair *pairs, size_t count, eval_align kind) {
         vec3_add_scaled(reference_mean_m, quat_rotate(fit.q, estimate_mean_m), -fit.scale);
     return fit;
 }
+
+double aligned_error_m(pose_pair pair, similarity fit) {
+    const tango_vec3 turned_m = quat_rotate(fit.q, pair.estimate->p_world_m);
+    return vec3_distance(vec3_add_scaled(fit.shift_m, turned_m, fit.scale),
+                         pair.reference->p_world_m);
+}
+
+double aligned_rmse_m(const pose_pair *pairs, size_t count, similarity fit) {
+    double sum = 0;
+    for (size_t i = 0; i < count; i++) {
+        sum += square(aligned_error_m(pairs[i], fit));
+    }
+    return sqrt(sum / (double)count);
+}

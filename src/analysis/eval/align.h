@@ -15,4 +15,7 @@ typedef struct {
  * that stands still keeps the scale 1. */
 similarity align_pairs(const pose_pair *pairs, size_t count, eval_align kind);
 
+double aligned_error_m(pose_pair pair, similarity fit);
+double aligned_rmse_m(const pose_pair *pairs, size_t count, similarity fit);
+
 #endif

@@ -23,18 +23,12 @@ static double root_mean_square(errors e) {
 }
 
 static void measure_absolute(const pose_pair *pairs, eval_result *result) {
-    const similarity fit = result->alignment;
-    errors e = {0};
     for (size_t i = 0; i < result->pairs; i++) {
         const tango_vec3 p_m = pairs[i].reference->p_world_m;
-        const tango_vec3 turned_m = quat_rotate(fit.q, pairs[i].estimate->p_world_m);
-        const double error_m =
-            vec3_distance(vec3_add_scaled(fit.shift_m, turned_m, fit.scale), p_m);
-        add_error(&e, error_m);
-        result->ate_max_m = fmax(result->ate_max_m, error_m);
+        result->ate_max_m = fmax(result->ate_max_m, aligned_error_m(pairs[i], result->alignment));
         result->distance_m += i > 0 ? vec3_distance(pairs[i - 1].reference->p_world_m, p_m) : 0;
     }
-    result->ate_rmse_m = root_mean_square(e);
+    result->ate_rmse_m = aligned_rmse_m(pairs, result->pairs, result->alignment);
     result->drift_percent =
         result->distance_m > 0 ? 100 * result->ate_rmse_m / result->distance_m : (double)NAN;
 }
@@ -98,6 +92,7 @@ bool eval_trajectories(const trajectory *reference, const trajectory *estimate,
     *result = (eval_result){.pairs = count,
                             .alignment = align_pairs(pairs, count, (eval_align)options->align)};
     measure_absolute(pairs, result);
+    result->covered = coverage_of(reference, pairs, count);
     const double scale = result->alignment.scale;
     result->rpe_rmse_m = reference->position_only || estimate->position_only ? (double)NAN
                          : options->rpe_distance_m > 0
@@ -114,4 +109,5 @@ void eval_put_json(json_writer *w, const eval_result *result) {
     json_put_number(w, "rpe_rmse_m", result->rpe_rmse_m);
     json_put_number(w, "distance_m", result->distance_m);
     json_put_number(w, "drift_percent", result->drift_percent);
+    json_put_number(w, "coverage_percent", result->covered.percent);
 }

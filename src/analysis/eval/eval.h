@@ -3,6 +3,7 @@
 #define TANGO_ANALYSIS_EVAL_EVAL_H
 
 #include "analysis/eval/align.h"
+#include "analysis/eval/coverage.h"
 #include "formats/text/json.h"
 #include "formats/trajectory.h"
 
@@ -13,6 +14,7 @@ typedef struct {
     double rpe_rmse_m;    /* NaN if no two pairs are an interval apart, or attitudes are lacking */
     double distance_m;    /* along the reference's paired poses */
     double drift_percent; /* ATE over distance; NaN if the reference stands still */
+    coverage covered;
     similarity alignment;
 } eval_result;
 

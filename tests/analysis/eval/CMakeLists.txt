@@ -1,1 +1,2 @@
 tango_python_test(test_eval)
+tango_python_test(test_mismatch)
