@@ -1,10 +1,12 @@
 pkg_check_modules(YAML REQUIRED IMPORTED_TARGET GLOBAL yaml-0.1)
 pkg_check_modules(CJSON REQUIRED IMPORTED_TARGET GLOBAL libcjson)
 tango_module(formats
-  SOURCES cameras/camchain.c cameras/camera_file.c cameras/lens.c cameras/mounting.c
+  SOURCES cameras/camchain.c cameras/camera_file.c cameras/camera_info.c cameras/lens_models.c
+          cameras/lens_fit.c cameras/mounting.c cameras/tool_files.c
           files/binary_input.c files/file_path.c files/output.c files/stage_cleanup.c
           text/cells.c text/json_read.c text/json_write.c text/last_row.c text/lines.c text/table.c
           text/table_header.c text/table_layout.c text/table_time.c text/text_source.c text/utf8.c
+          text/unused_columns.c
           text/yml.c text/yml_load.c
           aid_file.c gate_file.c imu_file.c kalibr.c pose_layouts.c settings_file.c track_file.c
           trajectory.c window_line.c

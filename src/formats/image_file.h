@@ -6,10 +6,13 @@
 #include "base/camera.h"
 #include "base/fault.h"
 
-/* The bits in use in a camera's 16-bit samples: 8, 10, 12, 14 or 16. It follows the brightest
- * sample so far, so a dark frame is scaled as the others were. Start from {0}, one per camera. */
+/* How a camera's 16-bit samples become grey. It is kept from frame to frame, so that a point keeps
+ * its brightness. Start from {0}, one per camera. */
 typedef struct {
-    int bits;
+    int bits; /* in use: 8, 10, 12, 14 or 16, by the brightest sample so far */
+    /* The counts that are stretched over the greys when the scene fills little of those bits, as a
+     * thermal camera's does. The width is zero while they are not. */
+    uint32_t window_low, window_width;
 } image_depth;
 
 /* The fields of sensor_msgs/Image. */

@@ -8,6 +8,7 @@
 #include "formats/aid_file.h"
 #include "formats/camera_file.h"
 #include "formats/kalibr.h"
+#include "math/rotation.h"
 
 enum { FRAMES_FOR_RATE = 16 };
 
@@ -76,40 +77,74 @@ static void name_topic(const recording *r, const survey_topic *topic, file_path 
     snprintf(name->text, sizeof name->text, "%.3800s: %s", r->path.text, topic->name.text);
 }
 
-static bool find_in_bag(const recording_options *options, recording *r, fault *f) {
-    file_path beside = r->path;
-    const char *folder = file_path_is_folder(beside.text) ? beside.text : dirname(beside.text);
-    file_path camera;
-    file_path noise;
-    const bool has_camera =
-        !options->uncalibrated && locate(folder, "camchain.yaml", options->camera_path, &camera);
-    camera_file stated = {0};
-    short_name imu_topic = {""};
-    if ((has_camera && !camera_file_load(camera.text, &stated, f)) ||
-        (locate(folder, "imu.yaml", options->imu_path, &noise) &&
-         !kalibr_read_imu_topic(noise.text, &r->noise, &imu_topic, f)) ||
+static bool find_topics(const recording_options *options, const yml_node *camera,
+                        const char *noise_path, recording *r, fault *f) {
+    short_name images;
+    short_name imu;
+    short_name imu_of_noise = {""};
+    camera_file_topics(camera, &images, &imu);
+    if ((noise_path && !kalibr_read_imu_topic(noise_path, &r->noise, &imu_of_noise, f)) ||
         !bag_sensors_find(&r->bag, r->path.text, options->image_topic, options->imu_topic,
-                          stated.image_topic.text,
-                          imu_topic.text[0] ? imu_topic.text : stated.imu_topic.text, f) ||
+                          images.text, imu_of_noise.text[0] ? imu_of_noise.text : imu.text, f) ||
         !aid_topics_find(&r->bag.all, options->aid_topics, &r->bag_aids, f)) {
         return false;
     }
-    r->is_bag = r->has_images = true;
-    r->camera = stated.camera;
     name_topic(r, r->bag.images, &r->frames);
-    name_topic(r, r->bag.imu, &r->imu);
+    name_topic(r, r->bag.imu.gyro, &r->imu);
     for (aid_kind kind = 0; kind < AID_KINDS; kind++) {
         r->has_aid[kind] = r->bag_aids.of[kind] != NULL;
         if (r->has_aid[kind]) {
             name_topic(r, r->bag_aids.of[kind], &r->aids[kind]);
         }
     }
-    locate(folder, "", options->truth_path ? options->truth_path : r->path.text, &r->truth);
-    return options->uncalibrated ||
-           ((has_camera || bag_sensors_lens(&r->bag, &r->camera, f)) &&
+    return true;
+}
+
+/* An image that cannot be read leaves the size unknown, and fails when its turn comes. */
+static image_source images_of(const recording *r) {
+    fault ignored;
+    track_frame frame;
+    grey_image image = {0};
+    recording_reader *reader = recording_open(r, false, &ignored);
+    if (reader && recording_next_frame(reader, &frame, &ignored) == READ_OK) {
+        recording_image(reader, &image, &ignored);
+    }
+    const image_source images = {r->bag.images->name.text, image.width_px, image.height_px};
+    image_free(&image);
+    recording_close(reader);
+    return images;
+}
+
+/* What the camera file lacks comes from the bag. */
+static bool calibrate_bag(const yml_node *camera, recording *r, fault *f) {
+    const image_source images = images_of(r);
+    camera_file stated = {.camera.q_body_camera = quat_identity()};
+    if (camera && !camera_file_for(camera, images, &stated, f)) {
+        return false;
+    }
+    r->camera = stated.camera;
+    return ((camera || bag_sensors_lens(&r->bag, images, &r->camera, f)) &&
             (stated.has_mounting || bag_sensors_mounting(&r->bag, &r->camera, f))) ||
            FAIL(f, "%s; give a calibration that has the lens and the mounting with --camera FILE",
                 f->text);
+}
+
+static bool find_in_bag(const recording_options *options, recording *r, fault *f) {
+    file_path beside = r->path;
+    const char *folder = file_path_is_folder(beside.text) ? beside.text : dirname(beside.text);
+    file_path camera_path;
+    file_path noise_path;
+    const bool has_camera = !options->uncalibrated &&
+                            locate(folder, "camchain.yaml", options->camera_path, &camera_path);
+    const bool has_noise = locate(folder, "imu.yaml", options->imu_path, &noise_path);
+    locate(folder, "", options->truth_path ? options->truth_path : r->path.text, &r->truth);
+    r->is_bag = r->has_images = true;
+    yml_node *camera = has_camera ? yml_load(camera_path.text, f) : NULL;
+    const bool ok = (camera || !has_camera) &&
+                    find_topics(options, camera, has_noise ? noise_path.text : NULL, r, f) &&
+                    (options->uncalibrated || calibrate_bag(camera, r, f));
+    yml_free(camera);
+    return ok;
 }
 
 static bool measure_timing(recording *r, fault *f) {

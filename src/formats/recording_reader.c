@@ -30,7 +30,8 @@ struct recording_reader {
     tracks_reader *tracks;
     file_path image_path;
 
-    cursor imu_messages, image_messages;
+    bag_imu imu_messages;
+    cursor image_messages;
     message_names image_names;
     raw_image image;
     double last_image_s;
@@ -47,7 +48,6 @@ recording_reader *recording_open(const recording *r, bool warns, fault *f) {
     }
     reader->source = r;
     reader->warns = warns;
-    reader->imu_messages.topics[0] = r->bag.imu;
     reader->image_messages.topics[0] = r->bag.images;
     reader->last_image_s = -INFINITY;
     return reader;
@@ -72,6 +72,10 @@ void recording_close(recording_reader *reader) {
         warn_user("%s: skipped %zu samples that are not finite", reader->source->imu.text,
                   reader->imu_not_finite);
     }
+    if (reader->warns && reader->imu_messages.unjoined > 0) {
+        warn_user("%s: skipped %zu samples that fall in gaps of %s", reader->source->imu.text,
+                  reader->imu_messages.unjoined, reader->source->bag.imu.accel->name.text);
+    }
     if (reader->warns && reader->images_not_later > 0) {
         warn_user("%s: skipped %zu images with a repeated or late stamp",
                   reader->source->frames.text, reader->images_not_later);
@@ -86,19 +90,16 @@ void recording_close(recording_reader *reader) {
     }
     table_close(reader->image_rows);
     tracks_close(reader->tracks);
-    cursor_close(&reader->imu_messages);
+    bag_imu_close(&reader->imu_messages);
     cursor_close(&reader->image_messages);
     free(reader);
 }
 
-static read_status ensure_open(const recording_reader *reader, cursor *c, fault *f) {
-    return c->bag || cursor_open(c, &reader->source->bag.all, f) ? READ_OK : READ_FAILED;
-}
-
 static read_status next_imu_message(recording_reader *reader, imu_sample *sample, fault *f) {
-    cursor *c = &reader->imu_messages;
-    read_status status = ensure_open(reader, c, f);
-    while (status == READ_OK && (status = bag_next_imu(c, sample, f)) == READ_OK &&
+    const bag_sensors *bag = &reader->source->bag;
+    read_status status = READ_OK;
+    while ((status = bag_imu_next(&reader->imu_messages, &bag->all, &bag->imu, sample, f)) ==
+               READ_OK &&
            !(vec3_is_finite(sample->gyro_radps) && vec3_is_finite(sample->accel_mps2))) {
         reader->imu_not_finite++;
     }
@@ -153,7 +154,8 @@ read_status recording_next_aid(recording_reader *reader, aid_sample *sample, fau
 
 static read_status next_image_message(recording_reader *reader, double *t_s, fault *f) {
     cursor *c = &reader->image_messages;
-    read_status status = ensure_open(reader, c, f);
+    read_status status =
+        c->bag || cursor_open(c, &reader->source->bag.all, f) ? READ_OK : READ_FAILED;
     while (status == READ_OK &&
            (status = bag_next_image(c, &reader->image_names, t_s, &reader->image, f)) == READ_OK) {
         if (*t_s > reader->last_image_s) {
@@ -193,6 +195,9 @@ read_status recording_next_frame(recording_reader *reader, track_frame *frame, f
     }
     if (!reader->tracks) {
         reader->tracks = tracks_open(r->frames.text, NULL, f);
+        if (reader->tracks && reader->warns) {
+            tracks_expect_camera(reader->tracks, &r->camera);
+        }
     }
     return reader->tracks ? tracks_next(reader->tracks, frame, f) : READ_FAILED;
 }

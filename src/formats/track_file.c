@@ -37,6 +37,9 @@ struct tracks_reader {
     size_t row_capacity;
     track_point *points;
     size_t point_capacity;
+    int width_px, height_px; /* of the expected image; zero if none is */
+    size_t pixels, pixels_outside;
+    pixel least, most;
 };
 
 tracks_reader *tracks_from_lines(line_reader *lines, const table_hints *hints, fault *f) {
@@ -57,8 +60,43 @@ tracks_reader *tracks_open(const char *path, const table_hints *hints, fault *f)
 
 table_reader *tracks_table(tracks_reader *reader) { return reader->table; }
 
+void tracks_expect_camera(tracks_reader *reader, const camera_model *camera) {
+    reader->width_px = camera->width_px;
+    reader->height_px = camera->height_px;
+    reader->least = (pixel){INFINITY, INFINITY};
+}
+
+static void count_pixel(tracks_reader *reader, pixel at) {
+    reader->pixels++;
+    /* Trackers follow a corner a little past the edge. */
+    reader->pixels_outside += fabs(at.u_px / reader->width_px - 0.5) > 0.55 ||
+                              fabs(at.v_px / reader->height_px - 0.5) > 0.55;
+    reader->least = (pixel){fmin(reader->least.u_px, at.u_px), fmin(reader->least.v_px, at.v_px)};
+    reader->most = (pixel){fmax(reader->most.u_px, at.u_px), fmax(reader->most.v_px, at.v_px)};
+}
+
+/* Tracks of a smaller image reach its top and left edges, and stay far from the other two. */
+static void warn_of_size(const tracks_reader *reader) {
+    enum { ENOUGH_PIXELS = 500 };
+    const char *path = table_path(reader->table);
+    const int width_px = reader->width_px;
+    const int height_px = reader->height_px;
+    if (reader->pixels_outside > 0) {
+        warn_user("%s: %zu of %zu pixels lie outside the %d x %d image; is the calibration this "
+                  "camera's, at this image size?",
+                  path, reader->pixels_outside, reader->pixels, width_px, height_px);
+    } else if (reader->pixels >= ENOUGH_PIXELS &&
+               fmax(reader->least.u_px / width_px, reader->least.v_px / height_px) < 0.05 &&
+               fmax(reader->most.u_px / width_px, reader->most.v_px / height_px) < 0.82) {
+        warn_user("%s: the tracks reach only (%.0f, %.0f) of the %d x %d image; is the calibration "
+                  "for a larger image size?",
+                  path, reader->most.u_px, reader->most.v_px, width_px, height_px);
+    }
+}
+
 void tracks_close(tracks_reader *reader) {
     if (reader) {
+        warn_of_size(reader);
         table_close(reader->table);
         free(reader->rows);
         free(reader->points);
@@ -75,6 +113,9 @@ static bool read_ahead(tracks_reader *reader, fault *f) {
     }
     const double quality = isnan(row[TRACK_QUALITY].number) ? 0 : row[TRACK_QUALITY].number;
     const pixel at = {row[TRACK_U].number, row[TRACK_V].number};
+    if (reader->width_px > 0) {
+        count_pixel(reader, at);
+    }
     reader->ahead = (track_row){
         {row[TRACK_ID].id, at, quality}, row[TRACK_T].number, table_line(reader->table)};
     return (quality >= 0 && quality <= 1) ||

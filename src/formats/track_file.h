@@ -20,6 +20,10 @@ tracks_reader *tracks_open(const char *path, const table_hints *hints, fault *f)
 tracks_reader *tracks_from_lines(line_reader *lines, const table_hints *hints, fault *f);
 read_status tracks_next(tracks_reader *reader, track_frame *frame, fault *f);
 table_reader *tracks_table(tracks_reader *reader);
+
+/* tracks_close then warns if the tracks belong to an image of another size than this camera's. */
+void tracks_expect_camera(tracks_reader *reader, const camera_model *camera);
+
 void tracks_close(tracks_reader *reader); /* takes null */
 
 /* Write errors show in ferror(out). */

@@ -3,9 +3,9 @@
 #include <stdlib.h>
 
 #include "base/array.h"
+#include "formats/cameras/rigid.h"
 #include "formats/ned.h"
 #include "formats/pose_layouts.h"
-#include "formats/rigid.h"
 
 #define KITTI_RATE_HZ 10.0
 

@@ -1,7 +1,7 @@
 #include <stdlib.h>
 
 #include "formats/camera_file.h"
-#include "formats/cameras/lens.h"
+#include "formats/cameras/lens_models.h"
 #include "formats/kalibr.h"
 #include "formats/texts.h"
 #include "math/rotation.h"
@@ -71,7 +71,8 @@ static void other_tools_give_the_same_camera(void **state) {
 
 static void k3_is_fitted_away_or_refused(void **state) {
     (void)state;
-    stated_lens lens = {640, 480, 500, 500, 320, 240, DISTORTION_RADTAN, {-0.3, 0.14, 0, 0, -0.03}};
+    stated_lens lens = {
+        640, 480, 500, 500, 320, 240, DISTORTION_RADTAN, .coeffs = {-0.3, 0.14, 0, 0, -0.03}};
     camera_model camera = {0};
     fault f;
     assert_true(lens_apply(&lens, "file", &camera, &f));
@@ -80,9 +81,10 @@ static void k3_is_fitted_away_or_refused(void **state) {
         const double u_px = 320 + 500 * (r - 0.3 * pow(r, 3) + 0.14 * pow(r, 5) - 0.03 * pow(r, 7));
         assert_near(camera_distort(&camera, r, 0, NULL).u_px, u_px, 0.4);
     }
-    lens = (stated_lens){640, 480, 250, 250, 320, 240, DISTORTION_RADTAN, {0, 0, 0, 0, 0.1}};
+    lens = (stated_lens){
+        640, 480, 250, 250, 320, 240, DISTORTION_RADTAN, .coeffs = {0, 0, 0.05, 0, 0.1}};
     assert_false(lens_apply(&lens, "file", &camera, &f));
-    assert_says(&f, "needs k3");
+    assert_says(&f, "k3 or later radial terms fits neither");
 }
 
 static void what_is_written_reads_back(void **state) {
@@ -112,14 +114,19 @@ static void mistakes_are_named_with_their_line(void **state) {
         {"cam0:\n" MOUNT "intrinsics: [1, 1, 1, 1]\n", "file:3: 'intrinsics' must be indented"},
         {"cam0:\n" MOUNT LENS "timeshift_cam_imu: 0.1\n", "file:5: 'timeshift_cam_imu' must be"},
         {"cam0:\n" LENS "   camera_model: pinhole\n", "file:4: not valid YAML"},
-        {"cam0:\n" MOUNT "  camera_model: omni\n" LENS, "file:3: the camera_model 'omni' is not"},
-        {"cam0:\n" MOUNT LENS "  distortion_model: fov\n", "file:5: the distortion_model 'fov'"},
+        {"cam0:\n" MOUNT "  camera_model: cube\n" LENS, "file:3: the camera_model 'cube' is not"},
+        {"cam0:\n" MOUNT "  camera_model: omni\n" LENS, "file:4: intrinsics"},
+        {"cam0:\n" MOUNT
+         "  camera_model: eucm\n  intrinsics: [1.05, 0.6, 9, 9, 9, 9]\n  resolution: [18, 18]\n",
+         "alpha of the EUCM lens must be from 0 to 1, not 1.05"},
+        {"cam0:\n" MOUNT LENS "  distortion_model: wavy\n", "file:5: the distortion_model 'wavy'"},
         {"cam0:\n" MOUNT LENS "  timeshift_cam_im: 1\n", "file:5: unknown key 'timeshift_cam_im'"},
-        {"cam0:\n" MOUNT LENS "  distortion_model: radtan\n  distortion_coeffs: [1, 1, 1, 1, 1]\n",
+        {"cam0:\n" MOUNT LENS "  distortion_model: equi\n  distortion_coeffs: [1, 1, 1, 1, 1]\n",
          "file:6: distortion_coeffs: this distortion_model takes 4 coefficients, not 5"},
         {ROS_LENS "distortion_coefficients: [0, 0, 0, 0]\n", "has a lens but no mounting"},
         {ROS_LENS, "has no 'distortion_coefficients'"},
-        {"model_type: MEI\nprojection_parameters: {gamma1: 9}\n", "file:1: the lens model 'MEI'"},
+        {"model_type: MEI\nprojection_parameters: {gamma1: 9}\n", "the lens has no 'xi'"},
+        {"model_type: SCARAMUZZA\n", "file:1: the lens model 'SCARAMUZZA'"},
         {"Camera.fx: 400\nCamera.fy: 400\nCamera.cx: 1\nCamera.cy: 1\n", "no 'Camera1.width'"},
         {"cam0:\n" MOUNT LENS "  readout_time: 30\n",
          "file:5: readout_time: an image would take 30 s"},

@@ -136,7 +136,7 @@ def test_a_recording_opens_whole(tango, tmp_path):
     )
     new, old = json.loads(done.stdout), stored(SECOND / "vio.json")
     assert set(old) <= set(new) and "recording/" not in done.stderr
-    assert_holds(new, {key: old[key] for key in ("frames", "estimated_frames", "verdict")})
+    assert_holds(new, {key: old[key] for key in ("frames", "estimated_frames", "lost_frames")})
     figures = tango.json("eval", SECOND / "recording/poses.txt", tmp_path / "estimate.txt")
     assert figures["ate_rmse_m"] < 0.005 * figures["distance_m"]
 

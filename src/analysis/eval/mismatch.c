@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "analysis/eval/align.h"
-#include "analysis/eval/clock_offset.h"
+#include "analysis/eval/clock_search.h"
 #include "formats/degrees_check.h"
 #include "math/rotation.h"
 
@@ -142,7 +142,7 @@ static void warn_of_axes(const paired *p) {
 
 static bool warn_of_clock(const trajectory *reference, const trajectory *estimate,
                           const eval_options *options) {
-    const double offset_s = reference->untimed ? 0 : clock_offset_s(reference, estimate, options);
+    const double offset_s = reference->untimed ? 0 : clock_search_s(reference, estimate, options);
     if (offset_s != 0) {
         warn_user("the clocks seem to differ: the estimate's stamps are %.3f s %s, and it fits far "
                   "better with --time-offset %.3f",

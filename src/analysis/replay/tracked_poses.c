@@ -26,7 +26,7 @@ typedef struct {
     double empty_gap_s; /* a pose this far from any frame is an empty one; infinite for never */
     double first_tracks_t_s, last_t_s;
     size_t frames, frames_without_pose;
-    size_t pixels, pixels_outside;
+    size_t pixels;
 } tracked_poses;
 
 static bool read_ahead(tracked_poses *s, fault *f) {
@@ -51,16 +51,6 @@ static bool advance_tracks(tracked_poses *s, fault *f) {
     }
     s->due = memcpy(due, s->ahead.points, s->due_count * sizeof *due);
     return read_ahead(s, f);
-}
-
-static void count_pixels(tracked_poses *s) {
-    const camera_model *camera = &s->options.camera;
-    for (size_t i = 0; i < s->due_count; i++) {
-        /* Trackers follow a corner a little past the edge. */
-        s->pixels_outside += fabs(s->due[i].at.u_px / camera->width_px - 0.5) > 0.55 ||
-                             fabs(s->due[i].at.v_px / camera->height_px - 0.5) > 0.55;
-    }
-    s->pixels += s->due_count;
 }
 
 /* Whether the next pose is a frame in which nothing was tracked. */
@@ -118,7 +108,7 @@ static read_status next_frame(void *state, source_frame *frame, fault *f) {
         }
         if (pose_stream_at(&s->poses, s->due_t_s, s->options.max_gap_s, pose)) {
             s->frames++;
-            count_pixels(s);
+            s->pixels += s->due_count;
             const bool is_read = landmarks_update(&s->landmarks, s->due, s->due_count, frame, f) &&
                                  advance_tracks(s, f);
             return is_read ? READ_OK : READ_FAILED;
@@ -136,12 +126,6 @@ static void warn_of_losses(const tracked_poses *s) {
         warn_user("%s: skipped %zu of %zu frames, for which %s has no pose", path,
                   s->frames_without_pose, s->frames + s->frames_without_pose,
                   s->options.poses_path);
-    }
-    if (s->pixels_outside > 0) {
-        warn_user("%s: %zu of %zu pixels lie outside the %d x %d image; is the calibration this "
-                  "camera's?",
-                  path, s->pixels_outside, s->pixels, s->options.camera.width_px,
-                  s->options.camera.height_px);
     }
     const size_t missed = s->landmarks.rays_missed;
     if (missed > s->landmarks.rays_met && missed >= MIN_MISSED_RAYS) {
@@ -173,7 +157,11 @@ static bool start(tracked_poses *s, fault *f) {
         return false;
     }
     s->tracks = tracks_open(options->tracks_path, &options->track_hints, f);
-    if (!s->tracks || !read_ahead(s, f) || !advance_tracks(s, f)) {
+    if (!s->tracks) {
+        return false;
+    }
+    tracks_expect_camera(s->tracks, &options->camera);
+    if (!read_ahead(s, f) || !advance_tracks(s, f)) {
         return false;
     }
     s->landmarks.camera = options->camera;

@@ -1,6 +1,6 @@
 tango_module(bags
-  SOURCES bag_aids.c bag_file.c bag_frames.c bag_poses.c bag_sensors.c cursor.c frame_tree.c mcap.c
-          ros1_bag.c ros_message.c storage.c survey.c
+  SOURCES bag_aids.c bag_file.c bag_frames.c bag_imu.c bag_poses.c bag_sensors.c cursor.c
+          frame_tree.c mcap.c ros1_bag.c ros_message.c storage.c survey.c
   LIBRARIES tango_formats tango_topics)
 
 pkg_check_modules(BAG_CODECS QUIET IMPORTED_TARGET GLOBAL libzstd liblz4 zlib)

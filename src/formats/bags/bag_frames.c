@@ -78,9 +78,14 @@ static bool take_message(bag_frames *b, const cursor *c, fault *f) {
         return true;
     }
     if (type == TYPE_CAMERA_INFO) {
-        ros_camera_info info;
-        return decode_camera_info(data, &names, &info, f) &&
-               matcher_set_intrinsics(b->matcher, &info.lens, f);
+        camera_info info;
+        if (!decode_camera_info(data, &names, &info, f)) {
+            return false;
+        }
+        topic_camera_info lens = {.distortion_model = info.distortion_model};
+        memcpy(lens.k, info.k, sizeof lens.k);
+        memcpy(lens.d, info.d, sizeof lens.d);
+        return matcher_set_intrinsics(b->matcher, &lens, f);
     }
     if (type == TYPE_ODOMETRY || type == TYPE_POSE) {
         topic_odometry odometry;

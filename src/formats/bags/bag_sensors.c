@@ -1,10 +1,6 @@
 #include "formats/bags/bag_sensors.h"
 
-#include <stdlib.h>
-
-#include "base/array.h"
 #include "formats/bags/frame_tree.h"
-#include "formats/cameras/lens.h"
 #include "formats/cameras/mounting.h"
 
 enum { IMAGE_TYPES = TYPE_IMAGE | TYPE_COMPRESSED_IMAGE };
@@ -46,17 +42,8 @@ bool bag_sensors_find(bag_sensors *sensors, const char *path, bag_topic images, 
         sensors->images =
             survey_choose(s, images, IMAGE_TYPES, none, "Image or CompressedImage", f);
     }
-    sensors->imu = calibrated(s, calibrated_imu, TYPE_IMU);
-    if (sensors->images && (!sensors->imu || imu.name)) {
-        sensors->imu = survey_choose(s, imu, TYPE_IMU, none, "Imu", f);
-    }
-    return sensors->images && sensors->imu;
-}
-
-/* Stops at the first message. Close the cursor either way. */
-static bool open_at_first(cursor *c, const survey *s, fault *f) {
-    return cursor_open(c, s, f) && cursor_advance(c, f) &&
-           (c->topic || FAIL_AT(f, s->path, 0, "no message on %s", c->topics[0]->name.text));
+    return sensors->images &&
+           imu_topics_find(s, imu, calibrated(s, calibrated_imu, TYPE_IMU), &sensors->imu, f);
 }
 
 static const survey_topic *camera_info_of(const bag_sensors *sensors) {
@@ -71,40 +58,25 @@ static const survey_topic *camera_info_of(const bag_sensors *sensors) {
     return survey_beside(&sensors->all, &images, "camera_info", TYPE_CAMERA_INFO);
 }
 
-static bool lens_from_info(const cursor *c, const char *images, camera_model *camera, fault *f) {
-    message_names names;
-    ros_camera_info info;
-    if (!decode_camera_info(c->payload, &names, &info, f)) {
-        return false;
-    }
-    const double *k = info.lens.k;
-    stated_lens lens = {info.width_px, info.height_px,  k[0], k[4], k[2],
-                        k[5],          DISTORTION_NONE, {0}};
-    memcpy(lens.coeffs, info.lens.d, sizeof info.lens.d);
-    memcpy(lens.coeffs + COUNT_OF(info.lens.d), info.further_d, sizeof info.further_d);
-    if (strstr(images, "image_rect") && lens.coeffs[0] != 0) {
-        return FAIL(f, "it describes the raw images, and %s is rectified", images);
-    }
-    const char *model = info.lens.distortion_model;
-    return lens_model_named(model[0] ? model : "none", &lens.distortion, f) &&
-           lens_apply(&lens, c->topic->name.text, camera, f);
-}
-
-bool bag_sensors_lens(const bag_sensors *sensors, camera_model *camera, fault *f) {
-    const char *images = sensors->images->name.text;
+bool bag_sensors_lens(const bag_sensors *sensors, image_source images, camera_model *camera,
+                      fault *f) {
     cursor c = {.topics = {camera_info_of(sensors)}};
-    const bool ok =
-        (c.topics[0] || FAIL_AT(f, sensors->all.path, 0, "no camera_info beside %s", images)) &&
-        open_at_first(&c, &sensors->all, f) &&
-        (lens_from_info(&c, images, camera, f) || cursor_fail(&c, f));
+    message_names names;
+    camera_info info;
+    const bool ok = (c.topics[0] ||
+                     FAIL_AT(f, sensors->all.path, 0, "no camera_info beside %s", images.topic)) &&
+                    cursor_open_at_first(&c, &sensors->all, f) &&
+                    ((decode_camera_info(c.payload, &names, &info, f) &&
+                      camera_info_apply(&info, images, c.topic->name.text, camera, f)) ||
+                     cursor_fail(&c, f));
     cursor_close(&c);
     return ok;
 }
 
 static bool frame_of(const survey *s, const survey_topic *topic, message_names *names, fault *f) {
     cursor c = {.topics = {topic}};
-    const bool ok =
-        open_at_first(&c, s, f) && (decode_frame_id(c.payload, names, f) || cursor_fail(&c, f));
+    const bool ok = cursor_open_at_first(&c, s, f) &&
+                    (decode_frame_id(c.payload, names, f) || cursor_fail(&c, f));
     cursor_close(&c);
     return ok;
 }
@@ -113,7 +85,8 @@ bool bag_sensors_mounting(const bag_sensors *sensors, camera_model *camera, faul
     const survey *s = &sensors->all;
     message_names of_imu;
     message_names of_images;
-    if (!frame_of(s, sensors->imu, &of_imu, f) || !frame_of(s, sensors->images, &of_images, f)) {
+    if (!frame_of(s, sensors->imu.gyro, &of_imu, f) ||
+        !frame_of(s, sensors->images, &of_images, f)) {
         return false;
     }
     const char *body = of_imu.frame_id.text;
@@ -123,30 +96,18 @@ bool bag_sensors_mounting(const bag_sensors *sensors, camera_model *camera, faul
                        "the IMU and the images name one frame, '%s', which tells no mounting",
                        body);
     }
-    cursor c = {.topics = {survey_find(s, "tf_static", TYPE_TF), survey_find(s, "tf", TYPE_TF)}};
-    frame_tree tree = {0};
     tango_pose mount;
-    const bool has_transforms = c.topics[0] || c.topics[1];
-    const bool ok =
-        (!has_transforms || (cursor_open(&c, s, f) && frame_tree_read(&tree, &c, body, lens, f))) &&
-        (frame_tree_pose(&tree, body, lens, &mount) ||
-         FAIL_AT(f, s->path, 0, "no transform gives the mounting of '%s' on '%s'", lens, body)) &&
-        (lever_arm_check(mount.p_world_m, f) || FAIL_AT(f, s->path, 0, "%s", f->text));
-    if (ok) {
-        camera->q_body_camera = mount.q_world_body;
-        camera->p_body_camera_m = mount.p_world_m;
+    bool is_known = false;
+    if (!frame_tree_look_up(s, body, lens, &mount, &is_known, f)) {
+        return false;
     }
-    cursor_close(&c);
-    free(tree.links);
-    return ok;
-}
-
-read_status bag_next_imu(cursor *c, imu_sample *sample, fault *f) {
-    const read_status status = cursor_next(c, f);
-    message_names names;
-    return status != READ_OK || decode_imu(c->payload, &names, sample, f) || cursor_fail(c, f)
-               ? status
-               : READ_FAILED;
+    if (!is_known) {
+        return FAIL_AT(f, s->path, 0, "no transform gives the mounting of '%s' on '%s'", lens,
+                       body);
+    }
+    camera->q_body_camera = quat_mul(mount.q_world_body, camera->q_body_camera);
+    camera->p_body_camera_m = mount.p_world_m;
+    return lever_arm_check(mount.p_world_m, f) || FAIL_AT(f, s->path, 0, "%s", f->text);
 }
 
 read_status bag_next_image(cursor *c, message_names *names, double *t_s, raw_image *image,

@@ -35,3 +35,8 @@ bool cursor_advance(cursor *c, fault *f) {
 read_status cursor_next(cursor *c, fault *f) {
     return !cursor_advance(c, f) ? READ_FAILED : c->topic ? READ_OK : READ_END;
 }
+
+bool cursor_open_at_first(cursor *c, const survey *s, fault *f) {
+    return cursor_open(c, s, f) && cursor_advance(c, f) &&
+           (c->topic || FAIL_AT(f, s->path, 0, "no message on %s", c->topics[0]->name.text));
+}

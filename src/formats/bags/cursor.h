@@ -17,6 +17,7 @@ typedef struct {
 } cursor;
 
 bool cursor_open(cursor *c, const survey *s, fault *f);
+bool cursor_open_at_first(cursor *c, const survey *s, fault *f); /* close it either way */
 void cursor_close(cursor *c); /* also one that was never opened */
 
 bool cursor_advance(cursor *c, fault *f);

@@ -1,5 +1,7 @@
 #include "formats/bags/frame_tree.h"
 
+#include <stdlib.h>
+
 #include "base/array.h"
 #include "math/rotation.h"
 
@@ -103,4 +105,17 @@ bool frame_tree_pose(const frame_tree *tree, const char *parent, const char *chi
     pose->q_world_body = quat_mul(quat_inverse(base.q_world_body), pose->q_world_body);
     pose->t_s = fmax(pose->t_s, base.t_s);
     return true;
+}
+
+bool frame_tree_look_up(const survey *s, const char *parent, const char *child, tango_pose *pose,
+                        bool *is_known, fault *f) {
+    cursor c = {.topics = {survey_find(s, "tf_static", TYPE_TF), survey_find(s, "tf", TYPE_TF)}};
+    frame_tree tree = {0};
+    const bool has_transforms = c.topics[0] || c.topics[1];
+    const bool ok =
+        !has_transforms || (cursor_open(&c, s, f) && frame_tree_read(&tree, &c, parent, child, f));
+    *is_known = ok && frame_tree_pose(&tree, parent, child, pose);
+    cursor_close(&c);
+    free(tree.links);
+    return ok;
 }

@@ -34,4 +34,8 @@ const frame_link *frame_tree_link(const frame_tree *tree, const char *child);
 bool frame_tree_pose(const frame_tree *tree, const char *parent, const char *child,
                      tango_pose *pose);
 
+/* The same from a bag's /tf_static and /tf. `*is_known` says whether they join the two frames. */
+bool frame_tree_look_up(const survey *s, const char *parent, const char *child, tango_pose *pose,
+                        bool *is_known, fault *f);
+
 #endif

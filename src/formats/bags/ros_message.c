@@ -156,7 +156,8 @@ static bool is_measured(ros_payload *in) {
     return measured;
 }
 
-bool decode_imu(ros_payload in, message_names *names, imu_sample *out, fault *f) {
+bool decode_imu(ros_payload in, message_names *names, imu_sample *out, const char **lacking,
+                fault *f) {
     topic_header header;
     if (!begin(&in, names, &header, f)) {
         return false;
@@ -168,10 +169,8 @@ bool decode_imu(ros_payload in, message_names *names, imu_sample *out, fault *f)
     const bool has_gyro = is_measured(&in) || vec3_norm(out->gyro_radps) != 0;
     out->accel_mps2 = vector(&in);
     const bool has_accel = is_measured(&in) || vec3_norm(out->accel_mps2) != 0;
-    return whole(&in, f) &&
-           ((has_gyro && has_accel) ||
-            FAIL(f, "it has no %s, and the estimator needs both sensors in one message",
-                 has_gyro ? "linear acceleration" : "angular velocity"));
+    *lacking = !has_gyro ? "angular velocity" : !has_accel ? "linear acceleration" : NULL;
+    return whole(&in, f);
 }
 
 /* A reading at either limit, or an infinite one, says only that there was no return. */
@@ -246,27 +245,35 @@ bool decode_image(ros_payload in, message_names *names, topic_header *header, ra
     return whole(&in, f);
 }
 
-bool decode_camera_info(ros_payload in, message_names *names, ros_camera_info *out, fault *f) {
+static void read_numbers(ros_payload *in, size_t count, double *values, size_t capacity) {
+    for (size_t i = 0; i < count && !in->data.overrun; i++) {
+        const double value = f64(in);
+        if (i < capacity) {
+            values[i] = value;
+        }
+    }
+}
+
+bool decode_camera_info(ros_payload in, message_names *names, camera_info *out, fault *f) {
     topic_header header;
-    *out = (ros_camera_info){0};
+    *out = (camera_info){0};
     if (!begin(&in, names, &header, f)) {
         return false;
     }
-    out->height_px = u32(&in);
-    out->width_px = u32(&in);
-    out->lens.distortion_model = string(&in, &names->other);
-    const uint32_t coefficients = u32(&in);
-    for (uint32_t i = 0; i < coefficients && !in.data.overrun; i++) {
-        const double value = f64(&in);
-        if (i < COUNT_OF(out->lens.d)) {
-            out->lens.d[i] = value;
-        } else if (i - COUNT_OF(out->lens.d) < COUNT_OF(out->further_d)) {
-            out->further_d[i - COUNT_OF(out->lens.d)] = value;
-        }
-    }
-    for (size_t i = 0; i < COUNT_OF(out->lens.k); i++) {
-        out->lens.k[i] = f64(&in);
-    }
+    out->height = u32(&in);
+    out->width = u32(&in);
+    out->distortion_model = string(&in, &names->other);
+    read_numbers(&in, u32(&in), out->d, COUNT_OF(out->d));
+    read_numbers(&in, COUNT_OF(out->k), out->k, COUNT_OF(out->k));
+    read_numbers(&in, COUNT_OF(out->r), out->r, COUNT_OF(out->r));
+    read_numbers(&in, COUNT_OF(out->p), out->p, COUNT_OF(out->p));
+    out->binning_x = u32(&in);
+    out->binning_y = u32(&in);
+    out->x_offset = u32(&in);
+    out->y_offset = u32(&in);
+    out->roi_height = u32(&in);
+    out->roi_width = u32(&in);
+    out->do_rectify = u8(&in) != 0;
     return whole(&in, f);
 }
 

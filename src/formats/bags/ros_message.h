@@ -5,6 +5,7 @@
 
 #include "base/aid_sample.h"
 #include "base/imu.h"
+#include "formats/cameras/camera_info.h"
 #include "formats/files/bytes.h"
 #include "formats/image_file.h"
 #include "formats/topics/matcher.h"
@@ -54,7 +55,9 @@ bool decode_next_pose(ros_payload *in, message_names *names, topic_odometry *out
 bool decode_twist(ros_payload in, message_names *names, topic_header *header,
                   tango_vec3 *linear_mps, fault *f);
 
-bool decode_imu(ros_payload in, message_names *names, imu_sample *out, fault *f);
+/* A message that marks a sensor as absent has zeros for it, and names it in `*lacking`. */
+bool decode_imu(ros_payload in, message_names *names, imu_sample *out, const char **lacking,
+                fault *f);
 
 /* TYPE_PRESSURE, TYPE_RANGE or TYPE_GPS. A fix has no velocity. */
 bool decode_aid(ros_payload in, aid_sample *out, bool *has_reading, fault *f);
@@ -63,13 +66,7 @@ bool decode_aid(ros_payload in, aid_sample *out, bool *has_reading, fault *f);
 bool decode_image(ros_payload in, message_names *names, topic_header *header, raw_image *out,
                   fault *f);
 
-typedef struct {
-    topic_camera_info lens;
-    double further_d[10];         /* the coefficients after the fourth */
-    uint32_t width_px, height_px; /* OpenVINS leaves them zero */
-} ros_camera_info;
-
-bool decode_camera_info(ros_payload in, message_names *names, ros_camera_info *out, fault *f);
+bool decode_camera_info(ros_payload in, message_names *names, camera_info *out, fault *f);
 
 /* Adds a TYPE_CLOUD or TYPE_TRACKS message to the matcher. */
 bool decode_landmarks(ros_payload in, message_names *names, topic_header *header, matcher *m,

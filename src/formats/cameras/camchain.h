@@ -6,10 +6,11 @@
 #include "base/camera.h"
 #include "formats/text/yml.h"
 
-bool camchain_read(const yml_node *root, bool needs_mounting, camera_model *camera,
-                   bool *has_mounting, fault *f);
+/* `block` is a camera's, such as cam0, or null if its keys stand at the top of the file. */
+bool camchain_read(const yml_node *root, const yml_node *block, bool needs_mounting,
+                   camera_model *camera, bool *has_mounting, fault *f);
 
-/* A rolling shutter's time, by our key, VINS's or Kalibr's. `camera` has its height already. */
-bool readout_read(const yml_node *block, camera_model *camera, fault *f);
+/* A rolling shutter's time, by our key, VINS's or Kalibr's. */
+bool readout_read(const yml_node *block, double height_px, camera_model *camera, fault *f);
 
 #endif

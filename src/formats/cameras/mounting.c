@@ -1,7 +1,7 @@
 #include "formats/cameras/mounting.h"
 
 #include "base/array.h"
-#include "formats/rigid.h"
+#include "formats/cameras/rigid.h"
 
 static const double MAX_LEVER_ARM_M = 5;
 

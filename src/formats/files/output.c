@@ -115,12 +115,20 @@ FILE *output_file(output_folder *folder, const char *name, fault *f) {
     return stream;
 }
 
+/* A stream keeps no cause for an earlier failure, so it is made to fail again. The file is lost
+ * either way. */
+static int cause_of_failure(FILE *stream) {
+    static const char filler[1 << 16];
+    const bool fails =
+        fwrite(filler, 1, sizeof filler, stream) != sizeof filler || fflush(stream) != 0;
+    return fails ? errno : EIO;
+}
+
 bool output_flush(output_folder *folder, fault *f) {
     for (size_t i = 0; i < folder->file_count; i++) {
         const staged_file *file = &folder->files[i];
-        errno = EIO; /* stands if only an earlier write failed */
         if (fflush(file->stream) != 0 || ferror(file->stream)) {
-            return fail_to_write(folder, file->name, errno, f);
+            return fail_to_write(folder, file->name, cause_of_failure(file->stream), f);
         }
     }
     return true;

@@ -2,6 +2,7 @@
 #include "formats/images/image_pixels.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -106,9 +107,9 @@ static uint32_t luma(const raw_image *raw, const pixel_layout *layout, size_t ro
            1000;
 }
 
-static int bits_in_use(const raw_image *raw, const pixel_layout *layout, image_depth *depth) {
-    int bits = depth && depth->bits > 8 && layout->sample_bytes == 2 ? depth->bits : 8;
-    for (size_t row = 0; layout->sample_bytes == 2 && bits < 16 && row < raw->height_px; row++) {
+static int bits_in_use(const raw_image *raw, const pixel_layout *layout, int bits_so_far) {
+    int bits = bits_so_far > 8 ? bits_so_far : 8;
+    for (size_t row = 0; bits < 16 && row < raw->height_px; row++) {
         uint32_t all = 0;
         for (size_t column = 0; column < raw->width_px; column++) {
             all |= sample_at(raw, layout, row, column, layout->red) |
@@ -119,10 +120,62 @@ static int bits_in_use(const raw_image *raw, const pixel_layout *layout, image_d
             bits += 2;
         }
     }
-    if (depth && layout->sample_bytes == 2) {
-        depth->bits = bits;
-    }
     return bits;
+}
+
+typedef struct {
+    double low, high;
+} count_range;
+
+static int by_count(const void *a, const void *b) {
+    return *(const uint16_t *)a - *(const uint16_t *)b;
+}
+
+/* The counts that the scene spans, on a sparse grid. Dead pixels are left out, and so is a small
+ * hot object that would take most of the greys. */
+static count_range scene_range(const raw_image *raw, const pixel_layout *layout) {
+    enum { GRID = 64, LEAST_REACH = 512 };
+    uint16_t counts[GRID * GRID];
+    for (size_t i = 0; i < COUNT_OF(counts); i++) {
+        counts[i] = (uint16_t)luma(raw, layout, i / GRID * raw->height_px / GRID,
+                                   i % GRID * raw->width_px / GRID);
+    }
+    qsort(counts, COUNT_OF(counts), sizeof *counts, by_count);
+    const size_t last = COUNT_OF(counts) - 1;
+    const double low = counts[last / 20];
+    const double high = counts[last - last / 20];
+    const double reach = fmax(high - low, LEAST_REACH);
+    return (count_range){fmax(counts[last / 1000], low - reach),
+                         fmin(counts[last - last / 1000], high + reach)};
+}
+
+/* The window moves only when the scene leaves it or shrinks within it. */
+static void follow_scene(const raw_image *raw, const pixel_layout *layout, image_depth *depth) {
+    enum { FEW_GREYS = 64, LEAST_WIDTH = 128 }; /* more gain than that would show only noise */
+    depth->bits = bits_in_use(raw, layout, depth->bits);
+    const count_range scene = scene_range(raw, layout);
+    const double span = scene.high - scene.low;
+    const double greys = span / (1U << (unsigned)(depth->bits - 8));
+    const double width = depth->window_width;
+    if (depth->bits == 8 || greys >= (width > 0 ? 2 * FEW_GREYS : FEW_GREYS)) {
+        depth->window_width = 0;
+        return;
+    }
+    const double wanted = fmax(1.25 * span, LEAST_WIDTH);
+    const bool fits = scene.low >= depth->window_low - 0.05 * width &&
+                      scene.high <= depth->window_low + 1.05 * width && wanted > 0.5 * width;
+    if (span > 0 && !fits) {
+        depth->window_low = (uint32_t)fmax((scene.low + scene.high - wanted) / 2, 0);
+        depth->window_width = (uint32_t)wanted;
+    }
+}
+
+static uint8_t grey_of(uint32_t count, const image_depth *depth) {
+    if (depth->window_width == 0) {
+        return (uint8_t)(count >> (depth->bits - 8));
+    }
+    const uint32_t above = count > depth->window_low ? count - depth->window_low : 0;
+    return above >= depth->window_width ? UINT8_MAX : (uint8_t)(256 * above / depth->window_width);
 }
 
 static const pixel_layout *layout_of(const raw_image *raw, fault *f) {
@@ -152,14 +205,18 @@ bool image_from_raw(const raw_image *raw, image_depth *depth, grey_image *image,
     if (!pixels) {
         return false;
     }
-    const int shift = bits_in_use(raw, layout, depth) - 8;
+    image_depth own = {.bits = 8};
+    depth = depth && layout->sample_bytes == 2 ? depth : &own;
+    if (layout->sample_bytes == 2) {
+        follow_scene(raw, layout, depth);
+    }
     const bool is_grey = layout->channels * layout->sample_bytes == 1 && !layout->is_mosaic;
     for (size_t row = 0; row < raw->height_px; row++, pixels += raw->width_px) {
         if (is_grey) {
             memcpy(pixels, raw->data + row * raw->step, raw->width_px);
         }
         for (size_t column = 0; !is_grey && column < raw->width_px; column++) {
-            pixels[column] = (uint8_t)(luma(raw, layout, row, column) >> shift);
+            pixels[column] = grey_of(luma(raw, layout, row, column), depth);
         }
     }
     return true;

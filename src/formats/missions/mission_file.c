@@ -20,11 +20,16 @@ typedef enum { FORMAT_CSV, FORMAT_WPL, FORMAT_PLAN } mission_format;
     "metres, "                                                                                     \
     "or save the mission as .waypoints or .plan"
 
-static const table_column columns[] = {{"x|east|easting", COLUMN_LENGTH, false},
-                                       {"y|north|northing", COLUMN_LENGTH, false},
-                                       {"z|up|height|altitude|alt", COLUMN_LENGTH, false},
-                                       {"speed|velocity", COLUMN_SPEED, true},
-                                       {"hold", COLUMN_DURATION, true}};
+#define FORMATS                                                                                    \
+    "a mission is a CSV of x,y,z, Mission Planner's .waypoints (QGC WPL 110) or QGroundControl's " \
+    ".plan"
+
+static const table_column columns[] = {
+    {"x|east|easting", COLUMN_LENGTH, false},
+    {"y|north|northing", COLUMN_LENGTH, false},
+    {"z|up|height|altitude|alt", COLUMN_LENGTH, false},
+    {"speed|velocity", COLUMN_SPEED, true},
+    {"hold|hold_time|wait|wait_time|delay|dwell|pause|loiter", COLUMN_DURATION, true}};
 
 static const table_column degree_columns[] = {
     {"lat|latitude|lat_deg|latitude_deg", COLUMN_NUMBER, false},
@@ -38,6 +43,7 @@ static const table_format csv_format = {.columns = columns,
                                         .column_count = COUNT_OF(columns),
                                         .layouts = "x y z",
                                         .is_strict = true,
+                                        .names_unused = true,
                                         .otherwise = &degree_format};
 
 static bool read_rows(table_reader *table, mission_builder *b, fault *f) {
@@ -77,12 +83,17 @@ static bool sniff(line_reader *lines, mission_format *format, fault *f) {
         char *line = NULL;
         const read_status status = lines_next(lines, &line, f);
         if (status == READ_FAILED) {
-            return false;
+            return FAIL(f, "%s; " FORMATS, f->text);
         }
         if (status == READ_END) {
             break;
         }
         line += strspn(line, gaps);
+        if (*line == '<' &&
+            (strstr(line, "<?xml") || strcasestr(line, "<kml") || strcasestr(line, "<gpx"))) {
+            return FAIL_AT(f, lines_name(lines), 0,
+                           "is KML, GPX or other XML, which is not read; " FORMATS);
+        }
         const char *wpl = strncasecmp(line, "QGC", 3) == 0 ? strcasestr(line, "WPL") : NULL;
         if (wpl) {
             *format = FORMAT_WPL;

@@ -1,5 +1,7 @@
 #include "formats/missions/station.h"
 
+#include <string.h>
+
 #include "base/array.h"
 #include "formats/missions/station_commands.h"
 #include "math/vec3.h"
@@ -8,10 +10,17 @@
 enum { FRAME_SEA = 0, FRAME_HOME = 3, FRAME_SEA_INT = 5, FRAME_HOME_INT = 6 };
 enum { FRAME_TERRAIN = 10, FRAME_TERRAIN_INT = 11 };
 
+enum { NAV_WAYPOINT = 16, YAW_PARAM = 3 };
 enum { MAX_ITEMS_RUN = 2 * STATION_MAX_ITEMS, MAX_JUMPS = 10000, SPEED_BACK_TO_DEFAULT = -2 };
 
 /* A circle is flown as chords that stay this close to it, and are at least 24 to a turn. */
 static const double MAX_SAGITTA_M = 0.1;
+
+/* The Earth's land, with a margin. */
+static const double LOWEST_HOME_M = -500, HIGHEST_HOME_M = 9000;
+
+/* Few missions stay higher than the usual legal ceiling, or begin further from home than this. */
+static const double USUAL_CEILING_M = 120, FAR_FROM_HOME_M = 20000;
 
 typedef struct {
     station_list *list;
@@ -22,7 +31,9 @@ typedef struct {
     double speed_mps;
     double sea_level_m; /* what an altitude above sea level is measured from, in the world */
     const char *ended_by;
-    size_t jumps, above_terrain;
+    size_t jumps, above_terrain, headings;
+    double lowest_above_sea_m,
+        highest_above_sea_m; /* z of the places that are given above sea level */
     size_t passed_over[STATION_MAX_COMMANDS];
 } station_run;
 
@@ -61,6 +72,61 @@ static bool is_above_sea(const station_item *item) {
 
 static bool is_given(double param) { return param != 0 && !isnan(param); }
 
+static bool has_place(const station_item *item) {
+    const station_command *command = station_command_of(item->command);
+    const double *params = item->params;
+    return command && command->action != PASS_OVER && command->action != SET_SPEED &&
+           (is_given(params[STATION_LATITUDE]) || is_given(params[STATION_LONGITUDE]));
+}
+
+static geo_point place_of(const station_item *item) {
+    return (geo_point){item->params[STATION_LATITUDE], item->params[STATION_LONGITUDE],
+                       item->params[STATION_ALTITUDE]};
+}
+
+/* Home cannot be above itself. But a row that is higher than all that follow is more likely to be
+ * home with the wrong frame, and it must not be flown to. */
+static bool first_is_home(const station_list *list, const char *file) {
+    const station_item *first = list->items;
+    const double altitude_m = first->params[STATION_ALTITUDE];
+    if (first->number != 0 || first->command != NAV_WAYPOINT) {
+        return false;
+    }
+    if (is_above_sea(first) || !(altitude_m > 0)) {
+        return true;
+    }
+    for (const station_item *item = first + 1; item < first + list->count; item++) {
+        if (has_place(item) && !is_above_sea(item) &&
+            item->params[STATION_ALTITUDE] >= altitude_m) {
+            return false;
+        }
+    }
+    warn_user("%s:%zu: the first row is taken as home and is not flown, although its frame puts it "
+              "%g m above home; if it is a waypoint, add a row for home before it",
+              file, first->line, altitude_m);
+    return true;
+}
+
+bool station_find_home(station_list *list, const char *file, fault *f) {
+    if (first_is_home(list, file)) {
+        list->home = place_of(list->items);
+        memmove(list->items, list->items + 1, --list->count * sizeof *list->items);
+        return true;
+    }
+    for (const station_item *item = list->items; item < list->items + list->count; item++) {
+        if (has_place(item)) {
+            list->home = place_of(item);
+            list->home.altitude_m = 0;
+            list->lacks_home = true;
+            warn_user("%s: the first row is not home, so it is flown, and the place of item %g is "
+                      "taken as home",
+                      file, item->number);
+            return true;
+        }
+    }
+    return FAIL_AT(f, file, 0, "the first row is not home, and no item has a place");
+}
+
 /* A place of zero means the present one. So does NaN, for a take-off or a landing. */
 static bool read_place(const station_run *run, tango_vec3 *p_m, fault *f) {
     const double *params = run->item->params;
@@ -82,6 +148,24 @@ static bool read_place(const station_run *run, tango_vec3 *p_m, fault *f) {
     return true;
 }
 
+static bool from_sea_level(station_run *run, double altitude_m, double *z_m, fault *f) {
+    const double home_m = run->list->home.altitude_m;
+    if (run->list->lacks_home) {
+        return FAIL(f, "its altitude is above sea level, and the file has no row for home to give "
+                       "the ground's");
+    }
+    if (home_m < LOWEST_HOME_M || home_m > HIGHEST_HOME_M) {
+        return FAIL(f,
+                    "its altitude is above sea level, and home's altitude of %g m cannot be right; "
+                    "is it in another unit?",
+                    home_m);
+    }
+    *z_m = altitude_m + run->sea_level_m;
+    run->lowest_above_sea_m = fmin(run->lowest_above_sea_m, *z_m);
+    run->highest_above_sea_m = fmax(run->highest_above_sea_m, *z_m);
+    return true;
+}
+
 static bool read_target(station_run *run, tango_vec3 *p_m, fault *f) {
     const station_item *item = run->item;
     const double altitude_m = item->params[STATION_ALTITUDE];
@@ -97,9 +181,10 @@ static bool read_target(station_run *run, tango_vec3 *p_m, fault *f) {
         return false;
     }
     /* ArduCopter keeps its altitude where an item's is zero, and so does not dive to the ground. */
-    if (is_given(altitude_m)) {
-        p_m->z = altitude_m + (is_above_sea(item) ? run->sea_level_m : 0);
+    if (is_given(altitude_m) && is_above_sea(item)) {
+        return from_sea_level(run, altitude_m, &p_m->z, f);
     }
+    p_m->z = is_given(altitude_m) ? altitude_m : p_m->z;
     return is_given(altitude_m) || (altitude_m == 0 && has_started(run)) ||
            FAIL(f, "it has no altitude");
 }
@@ -234,6 +319,8 @@ static bool move(station_run *run, fault *f) {
     const double *params = run->item->params;
     switch (run->command->action) {
     case GO:
+        run->headings += run->item->command == NAV_WAYPOINT && is_given(params[YAW_PARAM]) &&
+                         run->item->visits == 1;
         return go(run, params[0], f);
     case GO_AND_STAY:
         run->ended_by = run->command->name;
@@ -294,11 +381,39 @@ static void warn_of_items(const station_run *run) {
                       run->passed_over[i] == 1 ? "" : "s");
         }
     }
+    if (run->headings > 0) {
+        warn_user("%s: the yaw of %zu waypoint%s is not used", run->builder->file, run->headings,
+                  run->headings == 1 ? "" : "s");
+    }
     if (run->above_terrain > 0) {
         warn_user(
             "%s: %zu altitudes are above the terrain, which the file does not hold; without a "
             "simulated terrain the ground is taken to be level with home",
             run->builder->file, run->above_terrain);
+    }
+}
+
+/* A station that has no terrain data saves home at an altitude of zero. */
+static void warn_of_home(const station_run *run) {
+    const char *file = run->builder->file;
+    const double home_m = run->list->home.altitude_m;
+    const double lowest_m = run->lowest_above_sea_m;
+    if (lowest_m > (home_m == 0 ? 1 : 3) * USUAL_CEILING_M) {
+        warn_user(
+            "%s: with home's altitude at %g m, the waypoints above sea level are all %.0f m or "
+            "more above home; is home's altitude right?",
+            file, home_m, lowest_m);
+    } else if (lowest_m >= 0 && run->highest_above_sea_m < 1) {
+        warn_user("%s: the waypoints above sea level are level with home's altitude of %g m; was a "
+                  "waypoint taken as home?",
+                  file, home_m);
+    }
+    const mission *m = run->builder->mission;
+    const double away_m = m->count > 0 ? vec3_norm(vec3_level(m->waypoints[0].p_world_m)) : 0;
+    if (away_m > FAR_FROM_HOME_M) {
+        warn_user(
+            "%s: the first waypoint is %.0f km from home; is home left over from another site?",
+            file, away_m / 1000);
     }
 }
 
@@ -313,6 +428,8 @@ bool station_build(station_list *list, mission_builder *builder, fault *f) {
     station_run run = {.list = list,
                        .builder = builder,
                        .speed_mps = list->speed_mps,
+                       .lowest_above_sea_m = NAN,
+                       .highest_above_sea_m = NAN,
                        .sea_level_m = -home.altitude_m};
     for (size_t items_run = 0; run.next < list->count; items_run++) {
         if (items_run == MAX_ITEMS_RUN) {
@@ -324,5 +441,6 @@ bool station_build(station_list *list, mission_builder *builder, fault *f) {
         }
     }
     warn_of_items(&run);
+    warn_of_home(&run);
     return true;
 }

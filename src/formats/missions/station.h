@@ -18,13 +18,17 @@ typedef struct {
 
 /* Start from {0}, and free `items`. */
 typedef struct {
-    geo_point home; /* becomes the origin of the world frame */
+    geo_point home;  /* becomes the origin of the world frame */
+    bool lacks_home; /* it is then the first item's place, at an unknown altitude */
     double speed_mps;
     station_item *items;
     size_t count, capacity;
 } station_list;
 
 bool station_append(station_list *list, const station_item *item, fault *f);
+
+/* For a list whose first item may be home. If it is, it leaves the list. */
+bool station_find_home(station_list *list, const char *file, fault *f);
 
 /* Runs the items as an autopilot would, and warns of those that were passed over. */
 bool station_build(station_list *list, mission_builder *builder, fault *f);

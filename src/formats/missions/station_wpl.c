@@ -1,4 +1,4 @@
-/* QGC WPL 110, which Mission Planner saves: an item a row, and home in the first. */
+/* QGC WPL 110, which Mission Planner saves: an item a row, and usually home in the first. */
 #include "formats/missions/station_files.h"
 
 #include "base/array.h"
@@ -20,18 +20,6 @@ static const table_format format = {
     .column_count = COUNT_OF(columns),
     .layouts = "index - frame command p1 p2 p3 p4 lat lon alt autocontinue",
     .is_strict = true};
-
-static bool read_home(table_reader *table, geo_point *home, fault *f) {
-    const table_value *row = NULL;
-    if (table_next(table, &row, f) != READ_OK) {
-        return false;
-    }
-    const table_value *place = row + FIRST_PARAM + STATION_LATITUDE;
-    *home = (geo_point){place[0].number, place[1].number, place[2].number};
-    return (row[INDEX].number == 0 && row[COMMAND].number == 16) ||
-           FAIL_AT(f, table_path(table), table_line(table),
-                   "the first row must be home: item 0, with command 16");
-}
 
 static bool read_items(table_reader *table, station_list *list, fault *f) {
     const table_value *row = NULL;
@@ -59,7 +47,8 @@ static bool read_items(table_reader *table, station_list *list, fault *f) {
 bool station_read_wpl(line_reader *lines, station_list *list, fault *f) {
     table_reader *table = table_from_lines(lines, &format, NULL, f);
     list->speed_mps = MISSION_DEFAULT_SPEED_MPS;
-    const bool ok = table && read_home(table, &list->home, f) && read_items(table, list, f);
+    const bool ok =
+        table && read_items(table, list, f) && station_find_home(list, table_path(table), f);
     table_close(table);
     return ok;
 }

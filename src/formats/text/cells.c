@@ -138,6 +138,10 @@ void cells_split(const char *line, char separator, cell_row *row) {
     }
 }
 
+bool cell_has_open_quote(cell c) {
+    return c.length > 0 && *c.start == '"' && !closing_quote(c.start);
+}
+
 bool cell_holds_two_numbers(cell c) {
     const char *end = c.start + c.length;
     if (strspn(c.start, "0123456789+-.,eE \t") < c.length) {

@@ -29,6 +29,9 @@ char cells_separator(const char *line);
 /* Takes '\t' too. Among blanks, a unit in brackets stays with the name before it. */
 void cells_split(const char *line, char separator, cell_row *row);
 
+/* Whether a cell opens a quote that its line does not close. */
+bool cell_has_open_quote(cell c);
+
 /* Whether two numbers share the cell, with only blanks between them. */
 bool cell_holds_two_numbers(cell c);
 

@@ -210,6 +210,10 @@ static bool copy_line(line_reader *reader, const char *start, size_t length, fau
         reader->end = LINE_ZEROED;
         length--;
     }
+    if (reader->now.number == 1 && length >= 4 && memcmp(start, "PK\3\4", 4) == 0) {
+        return FAIL_AT(f, reader->name, 0,
+                       "is a ZIP archive, such as a KMZ or an XLSX file, and not text");
+    }
     if (memchr(start, '\0', length)) {
         return FAIL_AT(f, reader->name, reader->now.number,
                        "holds a zero byte, so it is not text in UTF-8 or UTF-16");

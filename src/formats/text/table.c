@@ -6,6 +6,7 @@
 
 #include "formats/text/last_row.h"
 #include "formats/text/table_time.h"
+#include "formats/text/unused_columns.h"
 
 /* No sensor reads more, and below it squares and sums stay finite. */
 #define LARGEST_VALUE 1e30
@@ -26,7 +27,9 @@ struct table_reader {
     size_t rows;
     tally incomplete, repeated;
     row_shape shape;
-    size_t cut_line; /* 0 unless the file was cut short */
+    unused_columns unused;
+    size_t open_quote_line; /* the last row's that has one */
+    size_t cut_line;        /* 0 unless the file was cut short */
     bool is_silent;
     size_t lacking_column; /* the first that the last incomplete row lacked */
     cell_row cells;
@@ -98,6 +101,9 @@ void table_close(table_reader *table) {
     if (table) {
         warn_of(table, table->incomplete, "NaN or a missing value");
         warn_of(table, table->repeated, "a repeated time");
+        if (table->rows > 0 && table->format->names_unused && !table->is_silent) {
+            unused_columns_warn(&table->unused, &table->layout, table_path(table));
+        }
         if (table->cut_line > 0 && !table->is_silent) {
             warn_user("%s:%zu: the file is cut short in its last row, which is left out",
                       table_path(table), table->cut_line);
@@ -287,6 +293,16 @@ static row_outcome skip_incomplete(table_reader *table, fault *f) {
     return ROW_FAILED;
 }
 
+/* A spreadsheet's cell that holds a line break spoils its own row or the next. */
+static row_outcome fail_row(const table_reader *table, fault *f) {
+    if (table->open_quote_line > 0 && table->open_quote_line + 1 >= table_line(table)) {
+        fault_set_at(
+            f, table_path(table), table->open_quote_line,
+            "an open quote is not closed on its line; remove the line break from that cell");
+    }
+    return ROW_FAILED;
+}
+
 static row_outcome read_row(table_reader *table, char *line, fault *f) {
     const line_end end = lines_last_end(table->lines);
     if (end == LINE_ZEROED || (end == LINE_UNENDED && table->format->ends_every_row)) {
@@ -297,6 +313,10 @@ static row_outcome read_row(table_reader *table, char *line, fault *f) {
         return ROW_PASSED;
     }
     layout_split(&table->layout, line, &table->cells);
+    for (size_t i = 0; i < table->cells.filled; i++) {
+        table->open_quote_line =
+            cell_has_open_quote(table->cells.at[i]) ? table_line(table) : table->open_quote_line;
+    }
     bool is_complete = false;
     const bool is_read = check_width(table, f) && read_values(table, &is_complete, f);
     if (end == LINE_UNENDED && !table->format->is_strict &&
@@ -305,12 +325,15 @@ static row_outcome read_row(table_reader *table, char *line, fault *f) {
         return ROW_PASSED;
     }
     if (!is_read && (table->format->is_strict || !holds_only_nan(&table->cells))) {
-        return repeats_header(table, line) ? ROW_PASSED : ROW_FAILED;
+        return repeats_header(table, line) ? ROW_PASSED : fail_row(table, f);
     }
     if (!is_read || !is_complete) {
         return skip_incomplete(table, f);
     }
     row_shape_add(&table->shape, &table->cells);
+    if (table->format->names_unused) {
+        unused_columns_add(&table->unused, &table->cells);
+    }
     end_texts(table, line);
     return check_time(table, f);
 }

@@ -51,6 +51,7 @@ struct table_format {
     bool (*fits)(const char *row);
     bool is_subset;      /* of another's columns, so prose that holds its names is not its header */
     bool is_strict;      /* not a recording: a row that is incomplete or cut short is an error */
+    bool names_unused;   /* a column of numbers that is not read gets a warning */
     bool may_be_empty;   /* a file without rows is no error */
     bool ends_every_row; /* its writer does, so a last row without a line end was cut short */
     /* If set, a comment "# tango NAME N" with N above `version` is refused. */

@@ -16,6 +16,7 @@ typedef struct {
     bool has_header;
     bool header_is_loose; /* a comment or the user's words, which may name only the first cells */
     size_t header_line;
+    char header_text[HEADER_TEXT_BYTES];
     table_header near_header; /* the last line that reads as a header but lacks a column */
     size_t near_header_line;
     size_t title_lines;
@@ -110,6 +111,7 @@ static bool consider_header(layout_search *s, const char *text, bool is_comment)
         s->has_header = true;
         s->header_is_loose = is_comment;
         s->header_line = lines_number(s->lines);
+        snprintf(s->header_text, sizeof s->header_text, "%s", text);
         return true;
     }
     if (header.missing && resembles_header(&header, is_comment)) {
@@ -202,9 +204,23 @@ static verdict judge_without_header(layout_search *s, char **text, fault *f) {
     return LINE_PASSED;
 }
 
+/* Text in a cell may hold another separator, so the header's wins if it finds more numbers. */
+static char separator_of_row(layout_search *s, const char *line) {
+    const char own = cells_separator(line);
+    if (s->has_header && strchr(",;", s->header.separator) && s->header.separator != own) {
+        cells_split(line, own, &s->row);
+        const size_t numbers = count_numbers(&s->row);
+        cells_split(line, s->header.separator, &s->row);
+        if (count_numbers(&s->row) > numbers && s->row.filled <= s->header.width) {
+            return s->header.separator;
+        }
+    }
+    return own;
+}
+
 /* Under a comment that names the columns a title may still follow, but not one shaped as a row. */
 static verdict judge_under_header(layout_search *s, const char *line) {
-    const char separator = cells_separator(line);
+    const char separator = separator_of_row(s, line);
     cells_split(line, separator, &s->row);
     const size_t numbers = count_numbers(&s->row);
     if (header_add_units(&s->header, line) || (numbers == 0 && consider_header(s, line, false))) {
@@ -298,6 +314,7 @@ static bool settle(layout_search *s, const char *first_row, table_layout *layout
         return fail_unsettled(s, s->header_line, s->header.flaw, f);
     }
     layout->header = s->header;
+    memcpy(layout->header_text, s->header_text, sizeof s->header_text);
     layout->has_header = s->has_header || s->hints->columns;
     if (!layout->has_header && s->words_width == s->header.width) {
         fail_unsettled(s, s->words_line,
@@ -306,7 +323,7 @@ static bool settle(layout_search *s, const char *first_row, table_layout *layout
                        f);
         warn_user("%s", f->text);
     }
-    layout->separator = cells_separator(first_row);
+    layout->separator = separator_of_row(s, first_row);
     layout->width = s->header.width;
     if (s->header.separator == '\t' && split_at_tabs(first_row, layout->width, &s->row)) {
         layout->separator = ' ';

@@ -5,9 +5,12 @@
 #include "formats/text/lines.h"
 #include "formats/text/table_header.h"
 
+enum { HEADER_TEXT_BYTES = 1024 };
+
 typedef struct {
     table_header header;
     bool has_header;
+    char header_text[HEADER_TEXT_BYTES]; /* its start, for messages */
     char separator;
     size_t width; /* cells that a row may have */
 } table_layout;

@@ -8,6 +8,8 @@
 
 #define REPLACEMENT_CHARACTER "\xef\xbf\xbd"
 
+enum { MAX_ZEROS = 256 << 20 };
+
 static bool fill(text_source *source) {
     uint8_t *into = source->raw + source->raw_count;
     size_t count = sizeof source->raw - source->raw_count;
@@ -85,16 +87,17 @@ static size_t decode(iconv_t decoder, size_t unit_bytes, const void *from, size_
     return (size_t)(end - out);
 }
 
-/* A power cut can leave megabytes of zeros, which would otherwise be one overlong line. */
+/* A power cut can leave megabytes of zeros, which would otherwise be one overlong line. A longer
+ * run is passed on, so that an endless one is refused. */
 static size_t shorten_zeros(text_source *source, char *text, size_t count) {
     if (!memchr(text, 0, count)) {
-        source->after_zero = source->after_zero && count == 0;
+        source->zeros = count == 0 ? source->zeros : 0;
         return count;
     }
     size_t kept = 0;
     for (size_t i = 0; i < count; i++) {
-        const bool repeats = source->after_zero && text[i] == 0;
-        source->after_zero = text[i] == 0;
+        source->zeros = text[i] == 0 ? source->zeros + 1 : 0;
+        const bool repeats = source->zeros > 1 && source->zeros <= MAX_ZEROS;
         text[kept] = text[i];
         kept += !repeats;
     }

@@ -18,7 +18,8 @@ typedef struct {
     size_t memory_left;
     size_t unit_bytes; /* of the encoding; 0 until that is known */
     iconv_t wide, legacy;
-    bool ended, after_zero;
+    bool ended;
+    uint64_t zeros;   /* in a row, at the end of what was read */
     size_t raw_count; /* read and not yet decoded */
     uint8_t raw[TEXT_CHUNK_BYTES];
 } text_source;

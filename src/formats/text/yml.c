@@ -316,3 +316,10 @@ bool yml_file(const yml_node *node, file_path *file, fault *f) {
         snprintf(file->text, sizeof file->text, "%.*s%s", folder_length, node->path, node->text);
     return length < (int)sizeof file->text || YML_FAIL(f, node, "the file's name is too long");
 }
+
+const yml_node *yml_numbered(const yml_node *root, const char *before, size_t number,
+                             const char *after) {
+    char path[64];
+    snprintf(path, sizeof path, "%s%zu%s", before, number, after);
+    return yml_find(root, path, "");
+}

@@ -40,6 +40,10 @@ const yml_node *yml_get(const yml_node *map, const char *key);
  * if none does, or `root` or `paths` is null. */
 const yml_node *yml_find(const yml_node *root, const char *paths, const char *suffix);
 
+/* The same for one path with a number in it, such as "cam", 1, "/rostopic". */
+const yml_node *yml_numbered(const yml_node *root, const char *before, size_t number,
+                             const char *after);
+
 /* Checks of a map against keys written "a|b|c". yml_known_keys names any other key, with the
  * nearest known one; it passes a null map and fails on a node that is no map. */
 bool yml_known_keys(const yml_node *map, const char *keys, fault *f);

@@ -1,5 +1,6 @@
 tango_python_test(test_bags)
 tango_python_test(test_vio_bags)
+tango_python_test(test_bag_sensors)
 
 add_executable(print_aids print_aids.c)
 tango_hosted(print_aids)

@@ -134,7 +134,7 @@ static void names_what_it_cannot_fly(void **state) {
         {WPL TAKE_OFF "2\t0\t3\t21\t0\t0\t0\t0\t0\t0\t0\t1\n" TAKE_OFF, "after NAV_LAND"},
         {WPL TAKE_OFF "2\t0\t3\t16\t0\t0\t0\t0\t0\t10\t3", ":4: "},
         {WPL, "has no waypoints"},
-        {"QGC WPL 110\n" TAKE_OFF, "the first row must be home"},
+        {"QGC WPL 110\n" TAKE_OFF, "is not home, and no item has a place"},
         {"QGC WPL 120\n", "only version 110"},
         {PLAN("{\"type\": \"ComplexItem\", \"complexItemType\": \"StructureScan\"}"),
          "cannot fly item 1 (StructureScan)"},

@@ -8,7 +8,7 @@
 
 #include "common/messages.h"
 #include "estimator_outputs.h"
-#include "formats/cameras/lens.h"
+#include "formats/cameras/camera_info.h"
 
 enum { IMU_DEPTH = 2000, IMAGE_DEPTH = 8 };
 
@@ -19,21 +19,26 @@ static bool on_camera_info(estimator_node *n, const sensor_msgs__msg__CameraInfo
     if (n->live.setup.config.camera.width_px > 0) {
         return true;
     }
-    if (m->binning_x > 1 || m->binning_y > 1 || m->roi.x_offset > 0 || m->roi.y_offset > 0) {
-        return FAIL(f, "the camera bins or crops its images; calibrate it as it is used");
-    }
-    stated_lens lens = {m->width, m->height, m->k[0],         m->k[4],
-                        m->k[2],  m->k[5],   DISTORTION_NONE, {0}};
+    camera_info info = {m->width,
+                        m->height,
+                        m->distortion_model.size ? m->distortion_model.data : "",
+                        .binning_x = m->binning_x,
+                        .binning_y = m->binning_y,
+                        .x_offset = m->roi.x_offset,
+                        .y_offset = m->roi.y_offset,
+                        .roi_width = m->roi.width,
+                        .roi_height = m->roi.height,
+                        .do_rectify = m->roi.do_rectify};
     for (size_t i = 0; i < m->d.size && i < LENS_MAX_COEFFICIENTS; i++) {
-        lens.coeffs[i] = m->d.data[i];
+        info.d[i] = m->d.data[i];
     }
-    if (strstr(input_topic(&n->ros.inputs[IN_IMAGE]), "image_rect") && lens.coeffs[0] != 0) {
-        return FAIL(f, "it describes the raw images, and image_topic is rectified");
-    }
-    const char *model = m->distortion_model.size ? m->distortion_model.data : "none";
+    memcpy(info.k, m->k, sizeof info.k);
+    memcpy(info.r, m->r, sizeof info.r);
+    memcpy(info.p, m->p, sizeof info.p);
+    const image_source images = {.topic = input_topic(&n->ros.inputs[IN_IMAGE])};
     camera_model camera = n->live.setup.config.camera;
-    if (!lens_model_named(model, &lens.distortion, f) ||
-        !lens_apply(&lens, input_topic(&n->ros.inputs[IN_CAMERA_INFO]), &camera, f)) {
+    if (!camera_info_apply(&info, images, input_topic(&n->ros.inputs[IN_CAMERA_INFO]), &camera,
+                           f)) {
         return false;
     }
     n->live.setup.config.camera = camera;

@@ -1,6 +1,6 @@
 /* A rigid motion as files write it: the rows of [R t]. */
-#ifndef TANGO_FORMATS_RIGID_H
-#define TANGO_FORMATS_RIGID_H
+#ifndef TANGO_FORMATS_CAMERAS_RIGID_H
+#define TANGO_FORMATS_CAMERAS_RIGID_H
 
 #include "math/rotation.h"
 

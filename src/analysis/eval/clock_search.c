@@ -1,6 +1,6 @@
 /* Three signals are compared, each after its own alignment. Positions are the least noisy. The
  * displacements over a short time do not suffer from drift. Turns need no translation at all. */
-#include "analysis/eval/clock_offset.h"
+#include "analysis/eval/clock_search.h"
 
 #include "analysis/eval/align.h"
 #include "math/rotation.h"
@@ -153,7 +153,7 @@ static candidate search(const comparison *c, double reach_s) {
     return best;
 }
 
-double clock_offset_s(const trajectory *reference, const trajectory *estimate,
+double clock_search_s(const trajectory *reference, const trajectory *estimate,
                       const eval_options *options) {
     const bool has_attitudes = !reference->position_only && !estimate->position_only;
     comparison c = {reference, has_attitudes ? SIGNALS : TURNS,
