@@ -35,4 +35,10 @@ static inline imu_noise imu_noise_default(void) {
     return noise;
 }
 
+/* An autopilot's, as the paper's authors measured it over MAVLink. */
+static inline imu_noise imu_noise_of_autopilot(void) {
+    const imu_noise noise = {4.7e-3, 2.6e-4, 4.7e-4, 2.8e-5};
+    return noise;
+}
+
 #endif

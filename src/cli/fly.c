@@ -6,17 +6,20 @@
 
 #include "base/array.h"
 #include "cli/command.h"
+#include "formats/camera_file.h"
+#include "formats/kalibr.h"
 #include "formats/text/json.h"
 #include "math/vec3.h"
+#include "onboard/perception.h"
 
 extern const command fly_command;
 
 static const double PILOT_MAX_CORRECTION_MPS = 1;
-enum { MAX_FLAGS = 48 };
+enum { MAX_FLAGS = 64 };
 
 /* The flags that fly_config does not hold as they are typed. */
 typedef struct {
-    const char *nominal, *tie, *sticks;
+    const char *nominal, *tie, *sticks, *aids, *imu_file;
     int source;
     double stick_yaw_rate_degps;
     bool json, check;
@@ -30,16 +33,33 @@ typedef struct {
 
 static void list_own_flags(flag_list *list, fly_config *config, typed_flags *typed) {
     stick_settings *sticks = &config->sticks;
+    fly_camera *camera = &config->camera;
     const option rows[] = {
         {"link", "LINK", "udpin:HOST:PORT, udpout:HOST:PORT, tcp:HOST:PORT or DEVICE,BAUD",
          .required = true, .text = &config->link},
-        {"source", NULL, "where the frames come from", .choice = &typed->source,
+        {"source", NULL, "where the frames come from, without --video", .choice = &typed->source,
          .choices = "stdin"},
+        {"video", "PIPELINE",
+         "estimate from a camera: a device, or GStreamer's syntax without a sink",
+         .text = &camera->video},
+        {"camera", "FILE", "its calibration, with its mounting on the forward-left-up body",
+         .text = &camera->file},
+        {"calibrate", NULL, "refine that in flight, and write OUT/camchain.yaml",
+         .flag = &camera->estimator.calibrate},
+        {"imu", "FILE", "Kalibr file of the IMU's noise [a usual autopilot's]",
+         .text = &typed->imu_file},
+        {"aids", "LIST", "which to fuse, of those that come: " AID_LIST_HELP " [all]",
+         .text = &typed->aids},
+        {"record", NULL, "keep the sensors in OUT/recording; needs no --camera",
+         .flag = &camera->record},
+        {"preview", "PIPELINE", "send the image, its tracks and the state to a GStreamer sink",
+         .text = &camera->preview},
         {"nominal", "stream|pilot|FILE", "the stream's v_nom, the sticks or a mission",
          .text = &typed->nominal},
         {"stream-axes", NULL, "of v_nom; body tilts with the vehicle, level only turns with it",
          .choice = &config->stream_axes, .choices = "body|level|world"},
-        {"out", "DIR", "for the flight log [out/flight-DATE-TIME]", .text = &config->log_folder},
+        {"out", "DIR", "for the log and other files [out/flight-DATE-TIME]",
+         .text = &config->log_folder},
         {"monitor-only", NULL, "send no setpoints", .flag = &config->monitor_only},
         {"odometry", NULL, "forward the estimate as ODOMETRY", .flag = &config->odometry},
         {"switch-source", NULL, "ArduPilot: change to odometry when GPS is lost, and back",
@@ -106,6 +126,48 @@ static bool parse_tie(const char *text, mission_tie *tie, fault *f) {
     return true;
 }
 
+static bool check_camera_flags(fly_camera *camera, const typed_flags *typed, fault *f) {
+    const struct {
+        const char *name;
+        bool given, needs_file;
+    } flags[] = {{"camera", camera->file != NULL, false},
+                 {"record", camera->record, false},
+                 {"preview", camera->preview != NULL, false},
+                 {"calibrate", camera->estimator.calibrate, true},
+                 {"imu", typed->imu_file != NULL, false},
+                 {"aids", typed->aids != NULL, false}};
+    for (size_t i = 0; i < COUNT_OF(flags); i++) {
+        if (flags[i].given && (!camera->video || (flags[i].needs_file && !camera->file))) {
+            return FAIL(f, "--%s needs %s", flags[i].name,
+                        camera->video ? "--camera FILE" : "--video");
+        }
+    }
+    if (camera->video && !camera->file && !camera->record && !camera->preview && !typed->check) {
+        return FAIL(f, "--video needs --camera FILE; to make that file, use --record and then "
+                       "`tango calibrate`");
+    }
+    return perception_parse_aids(typed->aids ? typed->aids : "all", camera->estimator.fuses, f) ||
+           FAIL(f, "--aids: %s", f->text);
+}
+
+static bool read_calibration(fly_config *config, const typed_flags *typed, const arguments *args,
+                             fault *f) {
+    estimator_config *chosen = &config->camera.estimator;
+    chosen->window = config->filter.window;
+    chosen->camera_rate_hz = 0;
+    chosen->imu = imu_noise_of_autopilot();
+    if (config->camera.file) {
+        if (!camera_file_read(config->camera.file, &chosen->camera, f)) {
+            return false;
+        }
+        tango_settings fitted = config->filter;
+        perception_fit_filter(chosen, &fitted);
+        arguments_override(args, &fitted);
+        config->filter = fitted;
+    }
+    return !typed->imu_file || kalibr_read_imu(typed->imu_file, &chosen->imu, f);
+}
+
 static bool complete(fly_config *config, const typed_flags *typed, const arguments *args,
                      fault *f) {
     config->nominal = strcmp(typed->nominal, "stream") == 0  ? FLY_STREAM
@@ -127,7 +189,7 @@ static bool complete(fly_config *config, const typed_flags *typed, const argumen
     if (typed->json && config->pace_file && strcmp(config->pace_file, "-") == 0) {
         return FAIL(f, "--json and --pace-out - cannot share standard output");
     }
-    return fly_check_link(config->link, f) &&
+    return fly_check_link(config->link, f) && check_camera_flags(&config->camera, typed, f) &&
            (!typed->tie || parse_tie(typed->tie, &config->tie, f)) &&
            (!typed->sticks || sticks_parse_channels(typed->sticks, &config->sticks, f)) &&
            sticks_validate(&config->sticks, f) &&
@@ -144,7 +206,8 @@ static bool sets_fence(int argc, char **argv) {
     return false;
 }
 
-static void print_summary(const fly_summary *s, bool as_json) {
+static void print_summary(const fly_summary *s, bool has_camera, bool as_json) {
+    enum { CAMERA_COUNTS = 7 };
     const struct {
         const char *key;
         uint64_t count;
@@ -156,21 +219,29 @@ static void print_summary(const fly_summary *s, bool as_json) {
                   {"setpoints", s->setpoints},
                   {"stops", s->stops},
                   {"would_have_stopped", s->would_stops},
-                  {"log_rows_lost", s->log_rows_lost}};
+                  {"log_rows_lost", s->log_rows_lost},
+                  {"images", s->camera.images},
+                  {"images_dropped", s->camera.images_dropped},
+                  {"imu_samples", s->camera.imu_samples},
+                  {"camera_reopens", s->camera.camera_reopens},
+                  {"images_recorded", s->camera.images_recorded},
+                  {"images_not_recorded", s->camera.images_not_recorded},
+                  {"estimate_rows_lost", s->camera.estimate_rows_lost}};
+    const size_t shown = COUNT_OF(counts) - (has_camera ? 0 : CAMERA_COUNTS);
     if (!as_json) {
         if (s->would_stops > 0) {
             printf("would have stopped at %.1f s: %s\n", s->first_would_stop_s,
                    flight_reason_text(s->first_would_stop));
         }
-        for (size_t i = 0; i < COUNT_OF(counts); i++) {
-            printf("%-18s %" PRIu64 "\n", counts[i].key, counts[i].count);
+        for (size_t i = 0; i < shown; i++) {
+            printf("%-19s %" PRIu64 "\n", counts[i].key, counts[i].count);
         }
-        printf("%-18s %.2f\n", "max_mismatch", s->largest_mismatch);
-        printf("%-18s %s\n", "log", s->log_file[0] ? s->log_file : "none");
+        printf("%-19s %.2f\n", "max_mismatch", s->largest_mismatch);
+        printf("%-19s %s\n", "log", s->log_file[0] ? s->log_file : "none");
         return;
     }
     json_writer w = json_begin(stdout);
-    for (size_t i = 0; i < COUNT_OF(counts); i++) {
+    for (size_t i = 0; i < shown; i++) {
         json_put_count(&w, counts[i].key, counts[i].count);
     }
     json_put_number(&w, "would_have_stopped_at_s",
@@ -206,6 +277,7 @@ static int check_parameters(const fly_config *config, bool as_json) {
 
 static int run(int argc, char **argv) {
     fly_config config = {.sticks = sticks_default(),
+                         .camera.estimator = estimator_config_default(&(camera_model){0}),
                          .filter = supervisor_filter_default(),
                          .supervisor = supervisor_settings_default()};
     typed_flags typed = {.nominal = "stream",
@@ -230,19 +302,25 @@ static int run(int argc, char **argv) {
     }
     arguments_warn_if_idle(&args, &config.filter);
     fly_summary summary;
-    if (!fly_run(&config, &summary, &f)) {
+    if (!read_calibration(&config, &typed, &args, &f) || !fly_run(&config, &summary, &f)) {
         return command_failed(&fly_command, &f);
     }
-    print_summary(&summary, typed.json);
-    return summary.bad_lines > 0 || summary.log_rows_lost > 0 ? EXIT_FAILED : EXIT_DONE;
+    print_summary(&summary, config.camera.video != NULL, typed.json);
+    if (summary.failed) {
+        return command_failed(&fly_command, &summary.failure);
+    }
+    const uint64_t lost = summary.bad_lines + summary.log_rows_lost +
+                          summary.camera.images_not_recorded + summary.camera.estimate_rows_lost;
+    return lost > 0 ? EXIT_FAILED : EXIT_DONE;
 }
 
 const command fly_command = {
     .name = "fly",
-    .arguments = "--link LINK [--source stdin] [--nominal stream|pilot|FILE]",
+    .arguments = "--link LINK [--video PIPELINE --camera FILE] [--nominal stream|pilot|FILE]",
     .summary = "filter the commands of an ArduPilot or PX4 multicopter, over MAVLink",
     .details =
-        "Reads one estimator frame a line, and sends velocity setpoints while the vehicle is\n"
+        "With --video it estimates from that camera and the autopilot's sensors. Otherwise it\n"
+        "reads one estimator frame a line. It sends velocity setpoints while the vehicle is\n"
         "armed, in the air and in GUIDED or Offboard. It never arms, changes mode, takes off or\n"
         "sets a parameter. On stale input, an estimate that jumps or that the autopilot\n"
         "contradicts, the fence, a lost link, the end of its input or a signal, it says why,\n"

@@ -15,6 +15,7 @@ typedef struct {
     const char *out, *frames, *aids;
     recording_options input;
     int init, kind, pace;
+    int window; /* 0: not given */
     bool json, realtime;
     estimator_config config;
 } vio_flags;
@@ -92,11 +93,26 @@ static void print_summary(const vio_flags *flags, const recording *source,
     fprintf(out, "Verdict: %s: %s\n", estimator_health_name(verdict->health), verdict->text);
 }
 
-static bool estimate(const char *path, const vio_flags *flags, fault *f) {
+/* A recording from `tango fly` is estimated as it was in flight, where no flag says otherwise. */
+static void follow_flight(const feed_row *flown, vio_flags *flags, recording *source) {
+    estimator_config *config = &flags->config;
+    source->camera_rate_hz = flown->camera_rate_hz;
+    config->calibrate |= flown->calibrate;
+    flags->window = flags->window ? flags->window : flown->window;
+    if (!flags->aids) {
+        memcpy(config->fuses, flown->fuses, sizeof config->fuses);
+    }
+}
+
+static bool estimate(const char *path, vio_flags *flags, flight_feed *feed, fault *f) {
     recording source;
-    if (!recording_find(path, &flags->input, &source, f)) {
+    if (!recording_find(path, &flags->input, &source, f) || !flight_feed_open(feed, &source, f)) {
         return false;
     }
+    if (feed->status == READ_OK) {
+        follow_flight(&feed->row, flags, &source);
+    }
+    flags->config.window = flags->window ? flags->window : flags->config.window;
     for (size_t kind = 0; kind < AID_KINDS; kind++) {
         source.has_aid[kind] = source.has_aid[kind] && flags->config.fuses[kind];
     }
@@ -106,7 +122,8 @@ static bool estimate(const char *path, const vio_flags *flags, fault *f) {
                                 NULL,
                                 flags->realtime,
                                 flags->pace == PACE_AUTO,
-                                NULL};
+                                NULL,
+                                feed};
 
     output_folder *out = output_open(flags->out, f);
     options.log = out ? playback_log_open(out, &source, &options, f) : NULL;
@@ -143,7 +160,6 @@ static int run(int argc, char **argv) {
                                  .aid_topics = {[AID_BAROMETER].flag = "--baro-topic",
                                                 [AID_RANGEFINDER].flag = "--range-topic",
                                                 [AID_GPS].flag = "--gps-topic"}},
-                       .aids = "all",
                        .config = estimator_config_default(&(camera_model){0})};
     estimator_config *config = &flags.config;
     const option options[] = {
@@ -165,12 +181,13 @@ static int run(int argc, char **argv) {
          .text = &flags.input.image_topic.name},
         {"imu-topic", "TOPIC", "likewise", .text = &flags.input.imu_topic.name},
         {"truth-topic", "TOPIC", "likewise", .text = &flags.input.truth_topic.name},
-        {"aids", "LIST", "which of the recording's to fuse: " AID_LIST_HELP, .text = &flags.aids},
+        {"aids", "LIST", "which of the recording's to fuse: " AID_LIST_HELP " [all]",
+         .text = &flags.aids},
         {"baro-topic", "TOPIC", "in a bag that has several",
          .text = &flags.input.aid_topics[AID_BAROMETER].name},
         {"range-topic", "TOPIC", "likewise", .text = &flags.input.aid_topics[AID_RANGEFINDER].name},
         {"gps-topic", "TOPIC", "likewise", .text = &flags.input.aid_topics[AID_GPS].name},
-        {"window", "N", "pose clones", .integer = &config->window, .min = 3, .max = 63},
+        {"window", "N", "pose clones [11]", .integer = &flags.window, .min = 3, .max = 63},
         {"tracks", "N", "most tracks in one frame", .integer = &config->max_tracks, .min = 10,
          .max = 5000},
         {"persistent", "N", "most persistent features", .integer = &config->max_persistent,
@@ -204,10 +221,13 @@ static int run(int argc, char **argv) {
                                              "where it would replace camchain.yaml");
     }
     fault f;
-    if (!perception_parse_aids(flags.aids, config->fuses, &f)) {
+    if (!perception_parse_aids(flags.aids ? flags.aids : "all", config->fuses, &f)) {
         return command_misused(&vio_command, "--aids: %s", f.text);
     }
-    return estimate(args.operands[0], &flags, &f) ? EXIT_DONE : command_failed(&vio_command, &f);
+    flight_feed feed = {0};
+    const bool done = estimate(args.operands[0], &flags, &feed, &f);
+    flight_feed_close(&feed);
+    return done ? EXIT_DONE : command_failed(&vio_command, &f);
 }
 
 const command vio_command = {

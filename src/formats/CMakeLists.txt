@@ -8,8 +8,8 @@ tango_module(formats
           text/table_header.c text/table_layout.c text/table_time.c text/text_source.c text/utf8.c
           text/unused_columns.c
           text/yml.c text/yml_load.c
-          aid_file.c gate_file.c imu_file.c kalibr.c pose_layouts.c settings_file.c track_file.c
-          trajectory.c window_line.c
+          aid_file.c feed_file.c gate_file.c imu_file.c kalibr.c pose_layouts.c settings_file.c
+          track_file.c trajectory.c window_line.c
   LIBRARIES tango_base tango_plan PkgConfig::CJSON)
 target_link_libraries(tango_formats PRIVATE PkgConfig::YAML)
 tango_module(frame_stream SOURCES frame_stream.c LIBRARIES tango_formats)

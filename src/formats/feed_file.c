@@ -35,6 +35,11 @@ read_status feed_file_next(table_reader *table, feed_row *row, fault *f) {
                      cells[WINDOW].number, TANGO_MAX_POSES);
         return READ_FAILED;
     }
+    if (!(cells[RATE].number > 0 && cells[PACE].number >= 0)) {
+        fault_set_at(f, table_path(table), table_line(table),
+                     "camera_rate must be above zero, and pace not below it");
+        return READ_FAILED;
+    }
     *row = (feed_row){.t_s = cells[TIME].number,
                       .imu_s = cells[IMU].number,
                       .interval_s = cells[PACE].number,

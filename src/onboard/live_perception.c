@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "estimator/intake/intake.h"
+#include "formats/feed_file.h"
 
 #define PACE_LASTS_S 2.0
 #define MAX_SKEW_S 2.0 /* between an image's time and the IMU's newest */
@@ -143,6 +144,17 @@ double live_perception_pace_s(const live_perception *p) {
     return fabs(p->imu.newest_s - p->interval_at_s) <= PACE_LASTS_S ? p->interval_s : 0;
 }
 
+static void hand_on_aids(live_perception *p) {
+    perception_job *job = &p->job;
+    size_t kept = 0;
+    job->aid_count = 0;
+    for (size_t i = 0; i < p->aid_count; i++) {
+        const bool is_due = p->aids[i].t_s < p->run_s - FEED_SAME_TIME_S;
+        *(is_due ? &job->aids[job->aid_count++] : &p->aids[kept++]) = p->aids[i];
+    }
+    p->aid_count = kept;
+}
+
 void live_perception_dispatch(live_perception *p) {
     perception_job *job = &p->job;
     image_queue_trim(&p->queue, p->imu.newest_s, p->setup.max_backlog);
@@ -152,11 +164,9 @@ void live_perception_dispatch(live_perception *p) {
     p->run_s = job->image.t_s;
     job->config = p->setup.config;
     job->sample_count = imu_history_hand_on(&p->imu, p->run_s + INTAKE_DELAY_S, job->samples);
-    memcpy(job->aids, p->aids, p->aid_count * sizeof *p->aids);
-    job->aid_count = p->aid_count;
+    hand_on_aids(p);
     job->interval_s = live_perception_pace_s(p);
     job->restart = p->restart;
-    p->aid_count = 0;
     p->restart = false;
     worker_start(&p->worker);
 }

@@ -138,6 +138,15 @@ bool perception_parse_aids(const char *list, bool chosen[AID_KINDS], fault *f) {
     }
 }
 
+void perception_fit_filter(const estimator_config *config, tango_settings *filter) {
+    filter->window = config->window;
+    filter->feature_capacity = config->max_persistent > 0 ? config->max_persistent : 1;
+    filter->gate_condition = config->max_condition;
+    filter->gate_baseline = config->max_range_over_baseline;
+    filter->gate_range_m = config->max_range_m;
+    filter->p_body_camera_m = config->camera.p_body_camera_m;
+}
+
 void perception_set_interval(perception *p, double interval_s) { p->interval_s = interval_s; }
 
 static bool fits_calibration(const grey_image *image, const camera_model *camera, fault *f) {

@@ -29,6 +29,10 @@ void perception_add_aid(perception *p, const aid_sample *sample);
 #define AID_LIST_HELP "all, none, or some of barometer,rangefinder,gps"
 bool perception_parse_aids(const char *list, bool chosen[AID_KINDS], fault *f);
 
+/* Tells the filter the estimator's window, gates and number of landmarks, and where its camera is.
+ */
+void perception_fit_filter(const estimator_config *config, tango_settings *filter);
+
 /* The time between keyframes that the filter advises. */
 void perception_set_interval(perception *p, double interval_s);
 

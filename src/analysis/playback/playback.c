@@ -60,11 +60,7 @@ static bool open_pacer(playback *p, const estimator_config *config, fault *f) {
     tango_settings settings = tango_settings_default();
     settings.mode = TANGO_MODE_NOMINAL;
     settings.pace = TANGO_PACE_AUTO;
-    settings.window = config->window;
-    settings.gate_condition = config->max_condition;
-    settings.gate_baseline = config->max_range_over_baseline;
-    settings.gate_range_m = config->max_range_m;
-    settings.p_body_camera_m = config->camera.p_body_camera_m;
+    perception_fit_filter(config, &settings);
     settings.rate_hz = config->camera_rate_hz;
     settings.max_speed_mps = MAX_RECORDED_SPEED_MPS;
     onboard_config pacer = {.filter = settings,
@@ -109,8 +105,9 @@ static bool open_estimator(playback *p, fault *f) {
     return true;
 }
 
-static bool feed_imu(playback *p, double t_s, fault *f) {
-    while (!p->imu_ended && p->covered_s < t_s) {
+/* Until `*reached_s`, one of the playback's two IMU times, is at `t_s`. */
+static bool feed_imu(playback *p, const double *reached_s, double t_s, fault *f) {
+    while (!p->imu_ended && *reached_s < t_s) {
         imu_sample sample;
         const read_status status = recording_next_imu(p->reader, &sample, f);
         if (status == READ_FAILED) {
@@ -132,6 +129,23 @@ static bool feed_aids(playback *p, double t_s, fault *f) {
         p->aid_status = recording_next_aid(p->reader, &p->aid, f);
     }
     return p->aid_status != READ_FAILED;
+}
+
+/* All that goes before the frame with this stamp. */
+static bool feed_samples(playback *p, double stamp_s, fault *f) {
+    const double t_s = stamp_s + p->source->camera.timeshift_s;
+    const feed_row *flown = NULL;
+    if (p->options->feed && !flight_feed_find(p->options->feed, stamp_s, &flown, f)) {
+        return false;
+    }
+    if (!flown) {
+        return feed_imu(p, &p->covered_s, t_s + INTAKE_LOOK_AHEAD_S, f) && feed_aids(p, t_s, f);
+    }
+    if (!p->pacer) {
+        perception_set_interval(p->sensing, flown->interval_s);
+    }
+    return feed_imu(p, &p->imu_s, fmax(flown->imu_s, t_s) - FEED_SAME_TIME_S, f) &&
+           feed_aids(p, t_s - FEED_SAME_TIME_S, f);
 }
 
 static void list_persistent(const playback *p, const estimator_output *out, track_frame *frame) {
@@ -222,7 +236,7 @@ static bool play(playback *p, fault *f) {
     while (p->aid_status != READ_FAILED &&
            (status = recording_next_frame(p->reader, &frame, f)) == READ_OK) {
         const double t_s = frame.t_s + p->source->camera.timeshift_s;
-        if (!feed_imu(p, t_s + INTAKE_LOOK_AHEAD_S, f) || !feed_aids(p, t_s, f)) {
+        if (!feed_samples(p, frame.t_s, f)) {
             return false;
         }
         if (p->imu_ended && t_s > p->imu_s + IMU_SLACK_S) {

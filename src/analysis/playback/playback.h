@@ -2,6 +2,7 @@
 #ifndef TANGO_ANALYSIS_PLAYBACK_PLAYBACK_H
 #define TANGO_ANALYSIS_PLAYBACK_PLAYBACK_H
 
+#include "analysis/playback/flight_feed.h"
 #include "analysis/playback/playback_verdict.h"
 #include "estimator/estimator_create.h"
 #include "formats/files/output.h"
@@ -11,10 +12,11 @@ typedef struct {
     estimator_kind kind;
     estimator_config config; /* the recording gives its camera, rate, IMU noise and aids */
     bool from_truth;
-    FILE *stream;  /* optional: gets the frames that `tango fly` reads */
-    bool realtime; /* waits for each frame's time */
-    bool paced;    /* spaces the keyframes as the filter advises */
-    FILE *log;     /* optional: gets the rows of log.csv */
+    FILE *stream;      /* optional: gets the frames that `tango fly` reads */
+    bool realtime;     /* waits for each frame's time */
+    bool paced;        /* spaces the keyframes as the filter advises */
+    FILE *log;         /* optional: gets the rows of log.csv */
+    flight_feed *feed; /* optional */
 } playback_options;
 
 typedef struct {

@@ -33,6 +33,8 @@ typedef struct video_source video_source;
 video_source *video_source_open(const char *description, fault *f);
 void video_source_close(video_source *v); /* takes null */
 
+bool video_source_reads_stdin(const video_source *v);
+
 /* Readable while an event is waiting. */
 int video_source_descriptor(const video_source *v);
 

@@ -15,6 +15,11 @@ video_source *video_source_open(const char *description, fault *f) {
 
 void video_source_close(video_source *v) { (void)v; }
 
+bool video_source_reads_stdin(const video_source *v) {
+    (void)v;
+    return false;
+}
+
 int video_source_descriptor(const video_source *v) {
     (void)v;
     return -1;

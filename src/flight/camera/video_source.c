@@ -38,7 +38,7 @@ struct video_source {
     gchar *text;
     GstElement *pipeline; /* the thread's, once that has started */
     source_kind kind;
-    bool has_streamed;
+    bool reads_stdin, has_streamed;
 
     pthread_t thread;
     int events[2]; /* a pipe of pointers */
@@ -47,33 +47,44 @@ struct video_source {
     atomic_uint_fast64_t dropped;
 };
 
-static source_kind kind_of_element(GstElement *element) {
+static bool is_stdin(const struct stat *file) {
+    struct stat input;
+    return fstat(STDIN_FILENO, &input) == 0 && input.st_dev == file->st_dev &&
+           input.st_ino == file->st_ino;
+}
+
+static source_kind kind_of_element(GstElement *element, bool *reads_stdin) {
     const char *factory = GST_OBJECT_NAME(gst_element_get_factory(element));
     if (strcmp(factory, "fdsrc") == 0) {
+        gint descriptor = 0;
+        g_object_get(element, "fd", &descriptor, NULL);
+        *reads_stdin = descriptor == STDIN_FILENO;
         return SOURCE_INHERITED;
     }
     if (choice_index("filesrc|multifilesrc|splitfilesrc|imagesequencesrc", factory) >= 0) {
         gchar *location = NULL;
         g_object_get(element, "location", &location, NULL);
         struct stat found;
-        const bool is_fifo = location && stat(location, &found) == 0 && !S_ISREG(found.st_mode);
+        const bool exists = location && stat(location, &found) == 0;
         g_free(location);
-        return is_fifo ? SOURCE_FIFO : SOURCE_FILE;
+        *reads_stdin = exists && is_stdin(&found);
+        if (!exists || S_ISREG(found.st_mode)) {
+            return SOURCE_FILE;
+        }
+        return *reads_stdin ? SOURCE_INHERITED : SOURCE_FIFO;
     }
     const char *class = gst_element_get_metadata(element, GST_ELEMENT_METADATA_KLASS);
     return class && strstr(class, "Video") ? SOURCE_CAPTURE : SOURCE_STREAM;
 }
 
-static source_kind kind_of(GstElement *pipeline) {
-    source_kind kind = SOURCE_STREAM;
-    GstIterator *sources = gst_bin_iterate_sources(GST_BIN(pipeline));
+static void find_kind(video_source *v) {
+    GstIterator *sources = gst_bin_iterate_sources(GST_BIN(v->pipeline));
     GValue first = G_VALUE_INIT;
     if (gst_iterator_next(sources, &first) == GST_ITERATOR_OK) {
-        kind = kind_of_element(g_value_get_object(&first));
+        v->kind = kind_of_element(g_value_get_object(&first), &v->reads_stdin);
         g_value_unset(&first);
     }
     gst_iterator_free(sources);
-    return kind;
 }
 
 static void post(video_source *v, video_event *event) {
@@ -239,7 +250,7 @@ video_source *video_source_open(const char *description, fault *f) {
         g_strdup_printf(is_device ? "v4l2src device=\"%s\"" OUR_SINK : "%s" OUR_SINK, description);
     v->pipeline = launch_parse(v->text, f);
     if (v->pipeline) {
-        v->kind = kind_of(v->pipeline);
+        find_kind(v);
     }
     if (!v->pipeline || !thread_start(&v->thread, run, v, f)) {
         release(v);
@@ -257,6 +268,8 @@ void video_source_close(video_source *v) {
         }
     }
 }
+
+bool video_source_reads_stdin(const video_source *v) { return v->reads_stdin; }
 
 int video_source_descriptor(const video_source *v) { return v->events[0]; }
 

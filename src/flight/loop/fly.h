@@ -1,7 +1,8 @@
-/* `tango fly`: frames from standard input, through the supervisor, to an autopilot. */
+/* `tango fly`: frames from standard input or a camera, through the supervisor, to an autopilot. */
 #ifndef TANGO_FLIGHT_LOOP_FLY_H
 #define TANGO_FLIGHT_LOOP_FLY_H
 
+#include "estimator/estimator.h"
 #include "flight/supervisor/sticks.h"
 #include "onboard/mission_tie.h"
 #include "plan/mission.h"
@@ -9,6 +10,16 @@
 typedef enum { FLY_STREAM, FLY_PILOT, FLY_MISSION } fly_nominal;
 
 typedef enum { FLY_CLOCK_COMPUTER, FLY_CLOCK_AUTOPILOT } fly_clock;
+
+typedef struct {
+    const char *video;   /* a pipeline or a device; null: the frames come from standard input */
+    const char *file;    /* the calibration; null: the images are only recorded */
+    const char *preview; /* a pipeline; null: none */
+    bool record;
+    estimator_config estimator; /* with the camera of that file, whose rate is left at zero */
+} fly_camera;
+
+static inline bool fly_camera_estimates(const fly_camera *camera) { return camera->file != NULL; }
 
 typedef struct {
     const char *link;
@@ -26,9 +37,15 @@ typedef struct {
     bool switch_source;    /* ArduPilot: between GPS and odometry */
     const char *pace_file; /* null: none */
     int clock;             /* fly_clock */
+    fly_camera camera;
     tango_settings filter;
     supervisor_settings supervisor;
 } fly_config;
+
+typedef struct {
+    uint64_t images, images_dropped, imu_samples, camera_reopens;
+    uint64_t images_recorded, images_not_recorded, estimate_rows_lost;
+} fly_camera_summary;
 
 typedef struct {
     uint64_t frames, poses, frames_dropped, bad_lines;
@@ -39,6 +56,9 @@ typedef struct {
     double first_would_stop_s, largest_mismatch;
     uint64_t log_rows_lost;
     char log_file[4096]; /* empty without a log */
+    fly_camera_summary camera;
+    bool failed; /* the camera was unusable, which ended the run */
+    fault failure;
 } fly_summary;
 
 static inline bool fly_uses_sticks(const fly_config *config) {

@@ -3,10 +3,12 @@
 #include <sched.h>
 #include <unistd.h>
 
+#include "base/array.h"
 #include "base/clock.h"
 #include "flight/loop/engagement.h"
 #include "flight/loop/flight_log.h"
 #include "flight/loop/frame_feed.h"
+#include "flight/loop/own_camera.h"
 #include "flight/loop/pace_pipe.h"
 #include "flight/loop/signals.h"
 #include "flight/loop/status.h"
@@ -26,7 +28,8 @@ typedef struct {
     autopilot autopilot;
     console console;
     flight_log log;
-    frame_feed *feed;
+    frame_feed *feed;   /* null if the camera's images come on standard input */
+    own_camera *camera; /* null without --video */
     status_reporter status;
     preflight preflight;
     source_command source_command;
@@ -79,17 +82,38 @@ static void take_message(flight *fl, const mavlink_message_t *message) {
         supervisor_add_ranges(fl->supervisor, &scan, a->heard_at_s);
     }
     source_command_take(&fl->source_command, message);
+    if (fl->camera) {
+        own_camera_take_message(fl->camera, message);
+    }
+}
+
+static void end_input(flight *fl) {
+    fl->input_ended = true;
+    supervisor_end(fl->supervisor, REASON_END_OF_INPUT);
+}
+
+static void take_images(flight *fl) {
+    estimate_frame estimate;
+    if (own_camera_collect(fl->camera, fl->onboard, &estimate)) {
+        take_frame(fl, &estimate, now_of(fl));
+    }
+    own_camera_dispatch(fl->camera);
+    if (!fl->input_ended && own_camera_has_ended(fl->camera)) {
+        end_input(fl);
+    }
 }
 
 static bool take_line(flight *fl) {
-    const feed_item *item = frame_feed_take(fl->feed);
+    const feed_item *item = fl->feed ? frame_feed_take(fl->feed) : NULL;
     if (!item) {
         return false;
     }
     const double arrived_s = fl->autopilot.on_its_clock ? now_of(fl) : item->arrived_s;
     if (item->status == READ_END) {
-        fl->input_ended = true;
-        supervisor_end(fl->supervisor, REASON_END_OF_INPUT);
+        /* Beside a camera it carries only commands, and a service has none. */
+        if (!fl->camera) {
+            end_input(fl);
+        }
     } else if (item->status == READ_FAILED) {
         fl->summary->bad_lines++;
         complain(fl, item->why.text, arrived_s);
@@ -100,7 +124,9 @@ static bool take_line(flight *fl) {
             supervisor_set_constraints(fl->supervisor, &item->line.constraints,
                                        (nominal_axes)fl->config->stream_axes, arrived_s);
         }
-        if (item->line.has_frame) {
+        if (item->line.has_frame && fl->camera) {
+            complain(fl, "with --video, poses on standard input are ignored", arrived_s);
+        } else if (item->line.has_frame) {
             take_frame(fl, &item->line.estimate, arrived_s);
         }
     }
@@ -129,11 +155,25 @@ static bool take_input(flight *fl, double due_s) {
     return true;
 }
 
+static void await_input(const flight *fl, double wait_s) {
+    struct pollfd inputs[2 + OWN_CAMERA_INPUTS] = {
+        {fl->feed ? frame_feed_descriptor(fl->feed) : -1, POLLIN, 0},
+        {channel_descriptor(fl->autopilot.channel), POLLIN, 0}};
+    if (fl->camera) {
+        own_camera_inputs(fl->camera, inputs + 2);
+    }
+    ppoll(inputs, fl->camera ? COUNT_OF(inputs) : 2, &(struct timespec){0, (long)(wait_s * 1e9)},
+          NULL);
+}
+
 /* False if the program should end, and the autopilot's clock has stopped before it could. */
 static bool serve_until(flight *fl, double due_s, double period_s) {
     const double began_s = clock_monotonic_s();
     for (;;) {
         const bool more = take_input(fl, due_s);
+        if (fl->camera) {
+            take_images(fl);
+        }
         const double left_s = due_s - now_of(fl);
         /* The autopilot's clock goes back when it is restarted. */
         if (left_s <= 0 || left_s > 2 * period_s) {
@@ -143,11 +183,8 @@ static bool serve_until(flight *fl, double due_s, double period_s) {
             clock_monotonic_s() - began_s > CLOCK_STOPPED_S + period_s) {
             return false;
         }
-        struct pollfd inputs[] = {{frame_feed_descriptor(fl->feed), POLLIN, 0},
-                                  {channel_descriptor(fl->autopilot.channel), POLLIN, 0}};
         const double wait_s = fl->autopilot.on_its_clock ? 0.1 : fmin(left_s, 0.1);
-        const struct timespec timeout = {0, more ? 0 : (long)(wait_s * 1e9)};
-        ppoll(inputs, 2, &timeout, NULL);
+        await_input(fl, more ? 0 : wait_s);
     }
 }
 
@@ -197,6 +234,9 @@ static run_row describe(const flight *fl, const supervisor_output *out, double n
     if (pose) {
         run_row_set_pose(&row, pose);
         row.persistent = (double)fl->frame_features;
+        if (fl->camera) {
+            own_camera_describe(fl->camera, &row);
+        }
     } else {
         row.metric = row.features = row.residual_nom_per_s = row.residual_per_s = NAN;
     }
@@ -259,6 +299,9 @@ static void step(flight *fl, double due_s) {
     }
     note_would_stop(fl->summary, would_stop, fl->last.would_stop, row.t_s);
     fl->summary->largest_mismatch = fmax(fl->summary->largest_mismatch, out.mismatch);
+    if (fl->camera) {
+        own_camera_step(fl->camera, &out);
+    }
     status_report(&fl->status, &out, now_s);
     a->faulted = out.state == FLIGHT_SILENT;
     fl->summary->steps++;
@@ -307,14 +350,18 @@ static bool open_log(flight *fl, fault *f) {
                                                       : "stream";
     run_info info = run_info_make(RUN_SOURCE_FLY, name, config->filter.mode, 0);
     info.pace = run_pace_of(&config->filter);
+    for (aid_kind aid = 0; config->camera.video && aid < AID_KINDS; aid++) {
+        run_info_add(&info, aid_name(aid), config->camera.estimator.fuses[aid] ? "true" : "false");
+    }
     if (flight_log_open(&fl->log, config->log_folder, &info, f)) {
         snprintf(fl->summary->log_file, sizeof fl->summary->log_file, "%s", fl->log.file.text);
         return true;
     }
-    if (!config->log_folder) {
+    const bool needs_folder = config->log_folder || config->camera.video;
+    if (!needs_folder) {
         warn_user("flying without a log, since %s", f->text);
     }
-    return !config->log_folder;
+    return !needs_folder;
 }
 
 static void open_engagement(flight *fl) {
@@ -373,6 +420,12 @@ static bool start(flight *fl, fault *f) {
                                    .source_command = &fl->source_command,
                                    .preflight = &fl->preflight};
     signals_take_over();
+    if (config->camera.video) {
+        fl->camera = own_camera_open(config, fl->log.folder.text, &fl->autopilot, &fl->status, f);
+        if (!fl->camera || own_camera_reads_stdin(fl->camera)) {
+            return fl->camera != NULL;
+        }
+    }
     fl->feed = frame_feed_start(STDIN_FILENO, "standard input", f);
     return fl->feed != NULL;
 }
@@ -388,6 +441,7 @@ bool fly_run(const fly_config *config, fly_summary *summary, fault *f) {
         run(&fl);
     }
     frame_feed_stop(fl.feed);
+    own_camera_close(fl.camera, summary);
     summary->log_rows_lost = flight_log_close(&fl.log);
     pace_pipe_close(&fl.pace);
     engagement_close(&fl.engagement);

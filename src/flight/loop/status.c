@@ -18,10 +18,18 @@ static void tell_ground(autopilot *a, MAV_SEVERITY severity, const char *text) {
     }
 }
 
-static void status_announce(status_reporter *r, MAV_SEVERITY severity, const char *text) {
+void status_announce(status_reporter *r, MAV_SEVERITY severity, const char *text) {
     console_say(r->console, "%s", text);
     flight_log_note(r->log, text);
     tell_ground(r->autopilot, severity, text);
+}
+
+void status_warn(status_reporter *r, const char *finding, const char *detail) {
+    char text[sizeof(fault)];
+    snprintf(text, sizeof text, "%s: %s", finding, detail);
+    console_say(r->console, "warning: %s", text);
+    flight_log_note(r->log, text);
+    tell_ground(r->autopilot, MAV_SEVERITY_WARNING, finding);
 }
 
 static bool begins(bool is, bool *was) {
@@ -53,6 +61,9 @@ static const char *explain(const status_reporter *r, const supervisor_output *ou
     }
     if (a->own_mission && !out->stopped) {
         return "the autopilot flies its own mission";
+    }
+    if (r->frames_lacking && !out->stopped && !r->source->bypass) {
+        return r->frames_lacking;
     }
     const char *lacking = r->source->lacking ? r->source->lacking : r->onboard->mission.lacking;
     if (out->reason == REASON_STALE_NOMINAL && lacking) {

@@ -15,6 +15,7 @@ typedef struct {
     const onboard_output *onboard;
     const source_command *source_command;
     const preflight *preflight;
+    const char *frames_lacking; /* why no frames come, as static text; null if that is unknown */
 
     char headline[80]; /* the last one announced */
     double announced_s, shown_s;
@@ -30,5 +31,11 @@ typedef struct {
 
 /* Call it after each step's setpoint has left. */
 void status_report(status_reporter *r, const supervisor_output *out, double now_s);
+
+/* Says it on the terminal, in the log and to the ground station. */
+void status_announce(status_reporter *r, MAV_SEVERITY severity, const char *text);
+
+/* Likewise, but the ground station gets only the finding, since its messages are short. */
+void status_warn(status_reporter *r, const char *finding, const char *detail);
 
 #endif

@@ -19,7 +19,7 @@ set(messages
   ESTIMATOR_STATUS EXTENDED_SYS_STATE GLOBAL_POSITION_INT GPS_GLOBAL_ORIGIN GPS_RAW_INT HEARTBEAT
   HIGHRES_IMU LOCAL_POSITION_NED NAMED_VALUE_FLOAT ODOMETRY PARAM_REQUEST_READ PARAM_VALUE RC_CHANNELS
   SCALED_IMU SCALED_PRESSURE SET_POSITION_TARGET_LOCAL_NED SIMSTATE SIM_STATE STATUSTEXT SYS_STATUS
-  TIMESYNC DISTANCE_SENSOR OBSTACLE_DISTANCE)
+  RAW_IMU TIMESYNC DISTANCE_SENSOR OBSTACLE_DISTANCE)
 set(generated ${PROJECT_BINARY_DIR}/mavlink)
 add_custom_command(
   OUTPUT ${generated}/tango_dialect/mavlink.h
@@ -29,7 +29,7 @@ add_custom_command(
   COMMENT "Generating the MAVLink headers")
 
 tango_module(mavlink
-  SOURCES autopilot.c autopilot_send.c channel.c preflight.c proximity.c receiver.c telemetry.c
-          transport.c ${generated}/tango_dialect/mavlink.h
+  SOURCES autopilot.c autopilot_send.c channel.c preflight.c proximity.c receiver.c sensor_streams.c
+          telemetry.c timesync.c transport.c ${generated}/tango_dialect/mavlink.h
   LIBRARIES tango_onboard tango_formats)
 target_include_directories(tango_mavlink SYSTEM PUBLIC ${generated})
