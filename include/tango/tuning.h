@@ -35,6 +35,11 @@ TANGO_API double tango_steady_interval_s(size_t poses, double metric, double log
  * with the adaptive threshold, for an orbit with a fixed one. NaN for null settings. */
 TANGO_API double tango_hold_room_m(const tango_settings *settings, double speed_mps);
 
+/* The hold radius in which the adaptive threshold's dashes pass the gates, when the frames lie
+ * interval_s apart and steady flight would pass them at speed_mps. NaN for null settings. */
+TANGO_API double tango_dash_room_m(const tango_settings *settings, double speed_mps,
+                                   double interval_s);
+
 #ifdef __cplusplus
 }
 #endif

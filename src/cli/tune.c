@@ -1,18 +1,22 @@
 #include "base/array.h"
+#include "base/camera_aim.h"
 #include "cli/command.h"
 #include "cli/tune_print.h"
 #include "formats/camera_file.h"
 #include "formats/gate_file.h"
-#include "math/vec3.h"
 #include "tango/tuning.h"
 
 extern const command tune_command;
 
 static const double DEFAULT_RATE_HZ = 30;
+static const double STRAIGHT_DOWN_DEG = 90;
+/* Of the angle above the horizon from which a file's camera is taken to look up. */
+static const double LOOKS_UP_SINE = 0.7;
 
 typedef struct {
     const char *camera_path, *estimator_path, *mission_path;
-    double pitch_deg;
+    double pitch_deg, distance_m; /* NaN unless given */
+    double altitude_m;
 } tune_inputs;
 
 /* Flags win over the estimator's file. */
@@ -41,16 +45,45 @@ static void warn_of_other_gates(const tune_case *c) {
                   "%.2f. The intervals allow for that; for the speeds, use it as --min-metric",
                   s->gate_baseline, floor_metric);
     }
-    double highest_m = c->altitude_m;
+    double furthest_m = c->distance_m;
     for (size_t i = 0; i < c->mission.count; i++) {
-        highest_m = fmax(highest_m, c->mission.waypoints[i].p_world_m.z - s->ground_m);
+        const double height_m = c->mission.waypoints[i].p_world_m.z - s->ground_m;
+        furthest_m = fmax(furthest_m, scene_view_distance_m(&c->view, height_m));
     }
-    const double reach_m = ground_view_height_for_range_m(&c->view, s->gate_range_m);
-    if (s->gate_range_m > 0 && highest_m > reach_m) {
-        warn_user("fi_max_dist, %g m, rejects most features above %.0f m at any "
+    const double reach_m = scene_view_distance_for_range_m(&c->view, s->gate_range_m);
+    if (s->gate_range_m > 0 && furthest_m > reach_m) {
+        warn_user("fi_max_dist, %g m, rejects most features from a distance of %.0f m, at any "
                   "speed and spacing; raise it",
                   s->gate_range_m, reach_m);
     }
+}
+
+/* The mission's reader has named those below z = 0. */
+static void warn_of_buried_waypoints(const tune_case *c) {
+    for (size_t i = 0; i < c->mission.count && c->settings.ground_m != 0; i++) {
+        const double depth_m = c->settings.ground_m - c->mission.waypoints[i].p_world_m.z;
+        if (depth_m > 0) {
+            warn_user("waypoint %zu is %.4g m below the ground, which --ground puts at %g m", i + 1,
+                      depth_m, c->settings.ground_m);
+        }
+    }
+}
+
+/* A file gives the mounting on the IMU, whose axes need not be the vehicle's. A camera that looks
+ * up is the usual sign of that. */
+static tango_quat choose_mounting(const tune_inputs *in, const char *path,
+                                  const camera_file *file) {
+    const tango_quat stated = file->camera.q_body_camera;
+    if (!isnan(in->pitch_deg) || !file->has_mounting) {
+        return camera_aim(isnan(in->pitch_deg) ? STRAIGHT_DOWN_DEG : in->pitch_deg, 0);
+    }
+    if (isnan(in->distance_m) && quat_rotate(stated, vec3(0, 0, 1)).z > LOOKS_UP_SINE) {
+        warn_user("%s: on a forward-left-up body this camera would look up, so it is taken to look "
+                  "straight down; --camera-pitch says otherwise",
+                  path);
+        return camera_aim(STRAIGHT_DOWN_DEG, 0);
+    }
+    return stated;
 }
 
 static bool prepare(const arguments *args, const tune_inputs *in, estimator_gates *gates,
@@ -74,28 +107,35 @@ static bool prepare(const arguments *args, const tune_inputs *in, estimator_gate
     if (!camera_path[0]) {
         return FAIL_AT(f, in->estimator_path, 0, "names no camera file; give one with --camera");
     }
-    camera_model lens;
-    return camera_file_read_lens(camera_path, &lens, f) &&
-           ground_view_make(&c->view, &lens, in->pitch_deg, c->settings.window, c->camera_rate_hz,
-                            f) &&
+    camera_file file;
+    if (!camera_file_load(camera_path, &file, f)) {
+        return false;
+    }
+    file.camera.q_body_camera = choose_mounting(in, camera_path, &file);
+    c->distance_m = isnan(in->distance_m) ? in->altitude_m : in->distance_m;
+    return scene_view_make(&c->view, &file.camera, in->distance_m, c->settings.window,
+                           c->camera_rate_hz, f) &&
            (!in->mission_path || mission_read(in->mission_path, &c->mission, f));
 }
 
 static int run(int argc, char **argv) {
     tango_settings chosen = tango_settings_default();
-    tune_inputs in = {.pitch_deg = 90};
-    tune_case c = {.camera_rate_hz = NAN, .altitude_m = 30, .speed_mps = MISSION_DEFAULT_SPEED_MPS};
+    tune_inputs in = {.pitch_deg = NAN, .distance_m = NAN, .altitude_m = 30};
+    tune_case c = {.camera_rate_hz = NAN, .speed_mps = MISSION_DEFAULT_SPEED_MPS};
     bool as_json = false;
     const option options[] = {
-        {"camera", "FILE", "a Kalibr file, for the lens", .text = &in.camera_path},
+        {"camera", "FILE", "a calibration, for the lens and its direction",
+         .text = &in.camera_path},
         {"estimator-config", "FILE",
          "OpenVINS's estimator_config.yaml: gates, window, rate, camera",
          .text = &in.estimator_path},
         {"camera-rate", "HZ", "frames a second (default 30)", .real = &c.camera_rate_hz, .min = 0.1,
          .max = 10000},
-        {"camera-pitch", "DEG", "0 looks forward, 90 down", .real = &in.pitch_deg, .min = -90,
-         .max = 90},
-        {"altitude", "M", "above the ground", .real = &c.altitude_m, .min = 0.01, .max = 1e5},
+        {"camera-pitch", "DEG", "0 looks forward, 90 down (default: as in the file, or 90)",
+         .real = &in.pitch_deg, .min = -90, .max = 90},
+        {"altitude", "M", "above the ground", .real = &in.altitude_m, .min = 0.01, .max = 1e5},
+        {"distance", "M", "to a wall or other scene that faces the camera, in place of the ground",
+         .real = &in.distance_m, .min = 0.01, .max = 1e5},
         {"speed", "MPS", "to give the ceiling and the intervals for", .real = &c.speed_mps,
          .min = 0.01, .max = 1000},
         {"mission", "FILE", "give the spacing for its legs, and those that lack parallax",
@@ -115,7 +155,8 @@ static int run(int argc, char **argv) {
     const bool done = prepare(&args, &in, &gates, &c, &f);
     if (done) {
         warn_of_other_gates(&c);
-        c.level_speed_per_m = ground_view_speed_per_m(&c.view, 0, c.settings.min_metric);
+        warn_of_buried_waypoints(&c);
+        c.level_speed_per_m = scene_view_speed_per_m(&c.view, 0, c.settings.min_metric);
         (as_json ? tune_print_json : tune_print_text)(&c);
     }
     mission_free(&c.mission);
@@ -126,9 +167,9 @@ const command tune_command = {
     .name = "tune",
     .arguments = "--camera FILE",
     .summary = "derive the threshold, and the frame spacing, speed and room that it needs",
-    .details = "For level flight over flat ground, with features spread evenly over the image.\n"
-               "The threshold follows from --window and --gate-condition, unless --min-metric\n"
-               "gives it. The mounting comes from --camera-pitch, not from the Kalibr file.\n",
+    .details = "For level flight over flat ground, or along a scene at --distance, with features\n"
+               "spread evenly over the image. The threshold follows from --window and\n"
+               "--gate-condition, unless --min-metric gives it.\n",
     .example = "tango tune --camera camchain.yaml --camera-rate 30 --window 11 --altitude 60",
     .run = run,
 };

@@ -6,23 +6,23 @@
 #include "formats/text/json.h"
 #include "tango/tuning.h"
 
-static const double ALTITUDES_M[] = {5, 10, 20, 30, 45, 60, 90, 120};
+static const double DISTANCES_M[] = {5, 10, 20, 30, 45, 60, 90, 120};
 
 typedef struct {
-    double altitude_m, speed_mps;
+    double distance_m, speed_mps;
     double dash_radius_m, orbit_radius_m;
     spacing_outlook spacing; /* at the speed asked for */
 } need;
 
-static need need_at(const tune_case *c, double altitude_m) {
-    const double speed_mps = c->level_speed_per_m * altitude_m;
+static need need_at(const tune_case *c, double distance_m) {
+    const double speed_mps = c->level_speed_per_m * distance_m;
     tango_settings adaptive = c->settings;
     tango_settings fixed = c->settings;
     adaptive.threshold = TANGO_THRESHOLD_ADAPTIVE;
     fixed.threshold = TANGO_THRESHOLD_FIXED;
-    return (need){altitude_m, speed_mps, tango_hold_room_m(&adaptive, speed_mps),
+    return (need){distance_m, speed_mps, tango_hold_room_m(&adaptive, speed_mps),
                   tango_hold_room_m(&fixed, speed_mps),
-                  spacing_assess(&c->view, &c->settings, 0, altitude_m, c->speed_mps)};
+                  spacing_assess(&c->view, &c->settings, 0, distance_m, c->speed_mps)};
 }
 
 static leg_outlook leg_to(const tune_case *c, size_t end) {
@@ -31,7 +31,15 @@ static leg_outlook leg_to(const tune_case *c, size_t end) {
 
 static need need_to_hold(const tune_case *c, size_t at) {
     const double height_m = c->mission.waypoints[at].p_world_m.z - c->settings.ground_m;
-    return need_at(c, height_m > 0 ? height_m : 0);
+    return need_at(c, scene_view_distance_m(&c->view, height_m));
+}
+
+static const char *distance_key(const tune_case *c) {
+    return scene_view_is_ground(&c->view) ? "altitude_m" : "distance_m";
+}
+
+static const char *distance_title(const tune_case *c) {
+    return scene_view_is_ground(&c->view) ? "altitude m" : "distance m";
 }
 
 static const char *limit_note(const tune_case *c, double speed_mps) {
@@ -56,15 +64,25 @@ static void print_mission_spacing(const tune_case *c) {
     if (c->mission.count < 2) {
         return;
     }
-    printf("\n   leg  height m  speed m/s  interval s\n");
+    printf("\n   leg  %s  speed m/s  interval s\n", distance_title(c));
     for (size_t end = 1; end < c->mission.count; end++) {
         const leg_outlook leg = leg_to(c, end);
         const double speed_mps = c->mission.waypoints[end].speed_mps;
-        printf("%6zu %9.0f %10.1f %11.3f%s\n", end, leg.height_m, speed_mps, leg.spacing.interval_s,
-               spacing_note(leg.spacing, speed_mps));
+        printf("%6zu %11.0f %10.1f %11.3f%s\n", end, leg.distance_m, speed_mps,
+               leg.spacing.interval_s, spacing_note(leg.spacing, speed_mps));
     }
     printf("by hand, track_frequency %.1f serves the whole mission\n",
            mission_spacing(c).track_frequency_hz);
+}
+
+static void print_spaced_holds(const tune_case *c) {
+    for (size_t at = 0; at < c->mission.count; at++) {
+        const need hold = need_to_hold(c, at);
+        if (leg_hold_s(&c->mission, at) > 0 && hold.distance_m > 0) {
+            printf("with spacing, the %g s hold at waypoint %zu needs a radius of %.1f m\n",
+                   leg_hold_s(&c->mission, at), at + 1, hold.spacing.dash_radius_m);
+        }
+    }
 }
 
 static void print_mission(const tune_case *c) {
@@ -78,11 +96,11 @@ static void print_mission(const tune_case *c) {
             printf("leg %zu lacks parallax from %.0f to %.0f of its %.0f m: %.1f m/s planned, "
                    "%.1f needed at %.0f m%s\n",
                    at, leg.lacking_from_m, leg.lacking_to_m, leg.length_m,
-                   m->waypoints[at].speed_mps, leg.needed_speed_mps, leg.height_m,
+                   m->waypoints[at].speed_mps, leg.needed_speed_mps, leg.distance_m,
                    limit_note(c, leg.needed_speed_mps));
         }
         const need hold = need_to_hold(c, at);
-        if (leg_hold_s(m, at) > 0 && hold.altitude_m > 0) {
+        if (leg_hold_s(m, at) > 0 && hold.distance_m > 0) {
             printf("the %g s hold at waypoint %zu needs a radius of %.1f m to dash in, %.1f m to "
                    "orbit in\n",
                    leg_hold_s(m, at), at + 1, hold.dash_radius_m, hold.orbit_radius_m);
@@ -93,7 +111,7 @@ static void print_mission(const tune_case *c) {
 
 void tune_print_text(const tune_case *c) {
     const tango_settings *s = &c->settings;
-    const need here = need_at(c, c->altitude_m);
+    const need here = need_at(c, c->distance_m);
     printf("threshold  %.2f  (%d poses at %g Hz; ", s->min_metric, s->window, c->camera_rate_hz);
     if (c->from_gate) {
         printf("from a condition gate of %g)\n", s->gate_condition);
@@ -101,29 +119,35 @@ void tune_print_text(const tune_case *c) {
         printf("the gate's floor is %.2f)\n", tango_gate_metric(c->view.poses, s->gate_condition));
     }
     printf("interval   %.3f s at %g m and %g m/s (by hand, track_frequency %.1f)%s\n",
-           here.spacing.interval_s, c->altitude_m, c->speed_mps, here.spacing.track_frequency_hz,
+           here.spacing.interval_s, c->distance_m, c->speed_mps, here.spacing.track_frequency_hz,
            spacing_note(here.spacing, c->speed_mps));
     printf("slowest    %.2f m/s there, at the longest interval of %g s\n", here.spacing.slowest_mps,
            s->max_interval_s);
+    printf(
+        "hold room  a radius of %.1f m to dash in, for an estimator that needs parallax to hover\n",
+        here.spacing.dash_radius_m);
     printf("\nwith every frame in the window:\n");
-    printf("speed      %.2f m/s at %g m%s\n", here.speed_mps, c->altitude_m,
+    printf("speed      %.2f m/s at %g m%s\n", here.speed_mps, c->distance_m,
            limit_note(c, here.speed_mps));
-    printf("ceiling    %.1f m at %g m/s, %.1f m at the limit of %g m/s\n",
+    printf("%-10s %.1f m at %g m/s, %.1f m at the limit of %g m/s\n",
+           scene_view_is_ground(&c->view) ? "ceiling" : "furthest",
            c->speed_mps / c->level_speed_per_m, c->speed_mps,
            s->max_speed_mps / c->level_speed_per_m, s->max_speed_mps);
     printf("hold room  a radius of %.1f m to dash in (adaptive), %.1f m to orbit in (fixed)\n",
            here.dash_radius_m, here.orbit_radius_m);
     printf("\n%12s%-42s%s\n", "", "spaced", "every frame");
-    printf("altitude m  interval s  track_frequency  slowest  speed m/s  dash radius m  "
-           "orbit radius m\n");
-    for (size_t i = 0; i < COUNT_OF(ALTITUDES_M); i++) {
-        const need row = need_at(c, ALTITUDES_M[i]);
-        printf("%10g %11.3f %16.1f %8.2f %10.2f %14.1f %15.1f%s\n", row.altitude_m,
+    printf("%s  interval s  track_frequency  slowest  speed m/s  dash radius m  "
+           "orbit radius m\n",
+           distance_title(c));
+    for (size_t i = 0; i < COUNT_OF(DISTANCES_M); i++) {
+        const need row = need_at(c, DISTANCES_M[i]);
+        printf("%10g %11.3f %16.1f %8.2f %10.2f %14.1f %15.1f%s\n", row.distance_m,
                row.spacing.interval_s, row.spacing.track_frequency_hz, row.spacing.slowest_mps,
                row.speed_mps, row.dash_radius_m, row.orbit_radius_m, limit_note(c, row.speed_mps));
     }
     if (c->mission.count > 0) {
         print_mission_spacing(c);
+        print_spaced_holds(c);
         print_mission(c);
     }
 }
@@ -142,7 +166,7 @@ static void put_legs(json_writer *w, const tune_case *c) {
         json_open_object(w, NULL);
         json_put_count(w, "leg", end);
         json_put_number(w, "length_m", leg.length_m);
-        json_put_number(w, "altitude_m", leg.height_m);
+        json_put_number(w, distance_key(c), leg.distance_m);
         json_put_number(w, "speed_mps", speed_mps);
         put_spacing(w, leg.spacing);
         json_put_bool(w, "spacing_is_enough", speed_mps >= leg.spacing.slowest_mps);
@@ -153,9 +177,10 @@ static void put_legs(json_writer *w, const tune_case *c) {
                     c->mission.count > 1 ? mission_spacing(c).track_frequency_hz : NAN);
 }
 
-static void put_need(json_writer *w, need n) {
-    json_put_number(w, "altitude_m", n.altitude_m);
+static void put_need(json_writer *w, const tune_case *c, need n) {
+    json_put_number(w, distance_key(c), n.distance_m);
     json_put_number(w, "min_speed_mps", n.speed_mps);
+    json_put_number(w, "spaced_dash_radius_m", n.spacing.dash_radius_m);
     json_put_number(w, "dash_radius_m", n.dash_radius_m);
     json_put_number(w, "orbit_radius_m", n.orbit_radius_m);
 }
@@ -169,7 +194,7 @@ static void put_mission(json_writer *w, const tune_case *c) {
             json_put_count(w, "leg", end);
             json_put_number(w, "from_m", leg.lacking_from_m);
             json_put_number(w, "to_m", leg.lacking_to_m);
-            json_put_number(w, "altitude_m", leg.height_m);
+            json_put_number(w, distance_key(c), leg.distance_m);
             json_put_number(w, "speed_mps", c->mission.waypoints[end].speed_mps);
             json_put_number(w, "min_speed_mps", leg.needed_speed_mps);
             json_close_object(w);
@@ -182,7 +207,7 @@ static void put_mission(json_writer *w, const tune_case *c) {
             json_open_object(w, NULL);
             json_put_count(w, "waypoint", at + 1);
             json_put_number(w, "duration_s", leg_hold_s(&c->mission, at));
-            put_need(w, need_to_hold(c, at));
+            put_need(w, c, need_to_hold(c, at));
             json_close_object(w);
         }
     }
@@ -192,8 +217,8 @@ static void put_mission(json_writer *w, const tune_case *c) {
 void tune_print_json(const tune_case *c) {
     json_writer w = json_begin(stdout);
     json_put_number(&w, "min_metric", c->settings.min_metric);
-    const need here = need_at(c, c->altitude_m);
-    put_need(&w, here);
+    const need here = need_at(c, c->distance_m);
+    put_need(&w, c, here);
     put_spacing(&w, here.spacing);
     json_put_number(&w, "speed_mps", c->speed_mps);
     json_put_number(&w, "ceiling_m", c->speed_mps / c->level_speed_per_m);
@@ -202,10 +227,10 @@ void tune_print_json(const tune_case *c) {
     json_put_number(&w, "gate_condition", c->settings.gate_condition);
     json_put_count(&w, "feature_capacity", (uint64_t)c->settings.feature_capacity);
     json_open_array(&w, "altitudes");
-    for (size_t i = 0; i < COUNT_OF(ALTITUDES_M); i++) {
+    for (size_t i = 0; i < COUNT_OF(DISTANCES_M); i++) {
         json_open_object(&w, NULL);
-        const need row = need_at(c, ALTITUDES_M[i]);
-        put_need(&w, row);
+        const need row = need_at(c, DISTANCES_M[i]);
+        put_need(&w, c, row);
         put_spacing(&w, row.spacing);
         json_close_object(&w);
     }

@@ -8,10 +8,10 @@
 typedef struct {
     tango_settings settings; /* min_metric is the threshold to answer for */
     bool from_gate;          /* it was derived, not given */
-    ground_view view;
-    double level_speed_per_m; /* of height, that the threshold needs */
+    scene_view view;
+    double level_speed_per_m; /* of distance to the scene, that the threshold needs */
     double camera_rate_hz;
-    double altitude_m;
+    double distance_m; /* to the scene: the height, if that is the ground */
     double speed_mps;
     mission mission; /* may be empty */
 } tune_case;

@@ -42,3 +42,12 @@ double tango_hold_room_m(const tango_settings *settings, double speed_mps) {
                ? orbit_reach_m(settings, turning_command_mps(settings, speed_mps))
                : dash_reach_m(settings, speed_mps) / RADIUS_SHARE;
 }
+
+double tango_dash_room_m(const tango_settings *settings, double speed_mps, double interval_s) {
+    if (!settings) {
+        return (double)NAN;
+    }
+    const double span_s = interval_s * (settings->window - 1);
+    return fmax(dash_half_length_m(settings, LEAST_EFFORT * speed_mps, span_s), MIN_RADIUS_M) /
+           RADIUS_SHARE;
+}

@@ -26,7 +26,4 @@ void camera_file_topics(const yml_node *root, short_name *images, short_name *im
 /* The file must say how the camera is mounted. */
 bool camera_file_read(const char *path, camera_model *camera, fault *f);
 
-/* For uses that need only the lens: the mounting is optional. */
-bool camera_file_read_lens(const char *path, camera_model *camera, fault *f);
-
 #endif

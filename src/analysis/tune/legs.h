@@ -1,4 +1,4 @@
-/* Which legs of a mission will lack parallax, flown as planned over flat ground. */
+/* Which legs of a mission will lack parallax, flown as planned before a flat scene. */
 #ifndef TANGO_ANALYSIS_TUNE_LEGS_H
 #define TANGO_ANALYSIS_TUNE_LEGS_H
 
@@ -7,7 +7,7 @@
 
 typedef struct {
     double length_m;
-    double height_m;         /* of its higher end, above the ground */
+    double distance_m;       /* to the scene, from its higher end */
     double needed_speed_mps; /* there, along the leg */
     double lacking_from_m;   /* the part that lacks parallax; the two are equal if none does */
     double lacking_to_m;
@@ -15,7 +15,7 @@ typedef struct {
 } leg_outlook;
 
 /* Of the leg that ends at waypoint `end`, which is at least 1, against settings->min_metric. */
-leg_outlook leg_assess(const mission *m, size_t end, const ground_view *view,
+leg_outlook leg_assess(const mission *m, size_t end, const scene_view *view,
                        const tango_settings *settings);
 
 /* For how long the mission stops at a waypoint. */

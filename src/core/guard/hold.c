@@ -3,13 +3,9 @@
 /* Shares of the estimator's capacity: a dash has worked, and features are hardly being lost. */
 #define SUPPLY_RESTORED 0.7
 #define SUPPLY_LASTING 0.9
-/* A dash begins at this many times the floor's speed, and each that fails asks for more. */
-#define LEAST_EFFORT 1.1
+/* Each dash that fails asks for more speed than LEAST_EFFORT. */
 #define MOST_EFFORT 1.8
 #define EFFORT_STEP 1.12
-/* Half a dash, over the baseline of steady flight. With 0.5 the dash would just equal it. */
-#define REACH_PER_BASELINE 0.55
-#define MIN_RADIUS_M 1.0 /* a derived radius is never so tight that a gust reaches it */
 /* After a rest this long it goes back to the centre; sooner if features are lasting. */
 #define LONGEST_REST_S 15.0
 #define LASTING_REST_S 5.0
@@ -21,11 +17,8 @@ static double dash_speed_mps(const guard_step *now, const demand *d, double effo
     return fmin(d->floor_speed_mps * fmax(effort, LEAST_EFFORT), now->settings->max_speed_mps);
 }
 
-/* Half the length of a dash. A short window needs the run-up to a speed, and a long one the
- * baseline that this speed gives over its span. */
 static double needed_reach_m(const guard_step *now, const demand *d, double effort) {
-    const double speed_mps = dash_speed_mps(now, d, effort);
-    return fmax(dash_reach_m(now->settings, speed_mps), REACH_PER_BASELINE * speed_mps * d->span_s);
+    return dash_half_length_m(now->settings, dash_speed_mps(now, d, effort), d->span_s);
 }
 
 double tango_hold_radius_m(const guard_step *now, const demand *d, double set_m) {

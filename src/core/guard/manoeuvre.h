@@ -10,6 +10,12 @@
 #define BRAKE_SHARE 0.85
 #define TURN_SHARE 0.9
 #define RADIUS_SHARE 0.9
+/* A hold's first dash is this many times as fast as the speed that just passes the gates. */
+#define LEAST_EFFORT 1.1
+/* Half a dash, over the baseline of steady flight. With 0.5 the dash would just equal it. */
+#define REACH_PER_BASELINE 0.55
+/* A derived radius is never so tight that a gust reaches it. */
+#define MIN_RADIUS_M 1.0
 
 typedef struct {
     double decel_mps2;
@@ -74,6 +80,13 @@ static inline double dash_reach_m(const tango_settings *settings, double speed_m
     const double peak_mps = dash_command_mps(settings, speed_mps);
     const double ramp_s = peak_mps / (2 * settings->max_accel_mps2);
     return peak_mps * (ramp_s + brake_span_s(brake_across(settings), peak_mps)) / 2;
+}
+
+/* A short window needs only the run-up to the speed. A long one needs the baseline that this speed
+ * gives over the window's span. */
+static inline double dash_half_length_m(const tango_settings *settings, double speed_mps,
+                                        double span_s) {
+    return fmax(dash_reach_m(settings, speed_mps), REACH_PER_BASELINE * speed_mps * span_s);
 }
 
 #endif

@@ -116,17 +116,9 @@ bool camera_file_for(const yml_node *root, image_source images, camera_file *out
     return from_yml(root, images, out, false, f);
 }
 
-static bool read_camera(const char *path, bool needs_mounting, camera_model *camera, fault *f) {
+bool camera_file_read(const char *path, camera_model *camera, fault *f) {
     camera_file file = {0};
-    const bool ok = load(path, (image_source){0}, needs_mounting, &file, f);
+    const bool ok = load(path, (image_source){0}, true, &file, f);
     *camera = file.camera;
     return ok;
-}
-
-bool camera_file_read(const char *path, camera_model *camera, fault *f) {
-    return read_camera(path, true, camera, f);
-}
-
-bool camera_file_read_lens(const char *path, camera_model *camera, fault *f) {
-    return read_camera(path, false, camera, f);
 }

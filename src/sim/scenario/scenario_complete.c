@@ -1,19 +1,12 @@
 /* What follows from a scenario's keys. */
 #include "sim/scenario/scenario.h"
 
+#include "base/camera_aim.h"
 #include "base/setting_text.h"
 #include "formats/camera_file.h"
-#include "math/rotation.h"
 #include "sim/scenario/gazebo_keys.h"
 #include "sim/scenario/scenario_keys.h"
 #include "sim/world/streams.h"
-
-/* The top of the image is up for a camera that looks ahead, and ahead for one that looks down. */
-static tango_quat mounting(double pitch_deg, double yaw_deg) {
-    const tango_quat q_ahead = quat(-0.5, 0.5, -0.5, 0.5);
-    const tango_quat q_pitch = quat_exp(vec3(0, pitch_deg * PI / 180, 0));
-    return quat_mul(quat_from_yaw(yaw_deg * PI / 180), quat_mul(q_pitch, q_ahead));
-}
 
 static bool complete_camera(scenario *s, fault *f) {
     scenario_camera *camera = &s->camera;
@@ -30,7 +23,7 @@ static bool complete_camera(scenario *s, fault *f) {
     model->cu_px = (model->width_px - 1) / 2.0 + camera->off_centre.u_px;
     model->cv_px = (model->height_px - 1) / 2.0 + camera->off_centre.v_px;
     model->q_body_camera =
-        quat_mul(mounting(camera->pitch_deg, camera->yaw_deg), quat_exp(camera->askew_rad));
+        quat_mul(camera_aim(camera->pitch_deg, camera->yaw_deg), quat_exp(camera->askew_rad));
     return true;
 }
 

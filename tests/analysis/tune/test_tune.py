@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 
 import numpy as np
 import pytest
@@ -123,3 +124,71 @@ def test_a_mission_gets_an_interval_for_each_leg(tango, camera):
     assert low["interval_s"] < rising["interval_s"] <= slow["interval_s"]
     assert [leg["spacing_is_enough"] for leg in answer["legs"]] == [True, True, False]
     assert answer["mission_track_frequency_hz"] == slow["track_frequency_hz"]
+
+
+# The rows of T_cam_imu's rotation.
+MOUNTINGS = {
+    "forward": [[0, -1, 0], [0, 0, -1], [1, 0, 0]],
+    "down": [[0, -1, 0], [-1, 0, 0], [0, 0, -1]],
+    "up": [[1, 0, 0], [0, 1, 0], [0, 0, 1]],
+}
+
+
+def mounted(camera, direction):
+    rows = [*([*row, 0] for row in MOUNTINGS[direction]), [0, 0, 0, 1]]
+    path = camera.with_name(f"{direction}.yaml")
+    path.write_text(f"{CAMERA}  T_cam_imu: {rows}\n")
+    return path
+
+
+def test_the_camera_looks_where_its_file_says(tango, camera):
+    def speed(path, *flags):
+        return tango.json("tune", "--camera", path, *flags)["min_speed_mps"]
+
+    down, forward = speed(camera), speed(camera, "--camera-pitch", 0)
+    assert forward > 3 * down
+    assert speed(mounted(camera, "forward")) == pytest.approx(forward)
+    assert speed(mounted(camera, "forward"), "--camera-pitch", 90) == pytest.approx(down)
+    assert speed(mounted(camera, "down")) == pytest.approx(down)
+    assert speed(mounted(camera, "up")) == pytest.approx(down)
+    assert "would look up" in tango("tune", "--camera", mounted(camera, "up")).stderr
+
+
+def test_the_filter_scores_the_threshold_along_a_wall(tango, camera):
+    flags = ["--camera", mounted(camera, "forward"), "--distance", 4, "--min-metric", -2.5]
+    answer = tango.json("tune", *flags)
+    assert answer["distance_m"] == 4
+    speed = answer["min_speed_mps"]
+    poses = [{"t": t, "p": [0, speed * t, 10], "q": [0, 0, 0, 1]} for t in np.arange(-5, 6) / 30]
+    features = [
+        {"p": [4, u * 4 / FOCAL_PX, 10 + v * 4 / FOCAL_PX]}
+        for u in range(-310, 320, 20)
+        for v in range(-230, 240, 20)
+    ]
+    line = json.dumps({"poses": poses, "features": features, "v_nom": [0, speed, 0]})
+    result = json.loads(tango("step", "--mode", "nominal", stdin=line + "\n").stdout)
+    assert result["metric"] == pytest.approx(-2.5, abs=0.01)
+
+    mission = camera.with_name("mission.csv")
+    mission.write_text("x,y,z,speed\n0,0,10,1\n0,0,90,1\n0,20,90,0.1\n")
+    [slow] = tango.json("tune", *flags, "--mission", mission)["lacking_legs"]
+    assert (slow["leg"], slow["distance_m"], slow["from_m"], slow["to_m"]) == (2, 4, 0, 20)
+
+
+def test_a_hold_gets_its_radius_with_spacing_too(tango, camera):
+    mission = camera.with_name("mission.csv")
+    mission.write_text("0,0,100\n50,0,100\n")
+    flags = ["--camera", camera, "--mission", mission]
+    [hold] = tango.json("tune", *flags)["holds"]
+    assert 1 < hold["spaced_dash_radius_m"] <= 1.5 and hold["dash_radius_m"] > 7
+    assert "with spacing, the 8 s hold at waypoint 2" in tango("tune", *flags).stdout
+
+
+@pytest.mark.parametrize(("ground", "buried"), [(0, [1]), (20, [1, 3]), (-10, [])])
+def test_waypoints_below_the_ground_are_named(tango, camera, ground, buried):
+    mission = camera.with_name("mission.csv")
+    mission.write_text("0,0,-5\n50,0,40\n90,0,15\n")
+    said = tango("tune", "--camera", camera, "--mission", mission, "--ground", ground).stderr
+    marker = "--ground puts" if ground else "below the ground"
+    lines = [line for line in said.splitlines() if marker in line]
+    assert [int(re.search(r"waypoint (\d+)", line)[1]) for line in lines] == buried

@@ -143,11 +143,12 @@ static bool read_imu(const fuzz_input *input, fault *f) {
 }
 
 static bool read_calibration(const fuzz_input *input, fault *f) {
-    camera_model camera;
+    camera_file file;
     imu_noise noise;
-    if (!camera_file_read_lens(input->path, &camera, f)) {
+    if (!camera_file_load(input->path, &file, f)) {
         return kalibr_read_imu(input->path, &noise, f);
     }
+    const camera_model camera = file.camera;
     require(camera.fu_px > 0 && camera.width_px > 0 && is_rotation(camera.q_body_camera) &&
             vec3_is_finite(camera.p_body_camera_m));
     return true;
