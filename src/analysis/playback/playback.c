@@ -14,6 +14,7 @@
 #include "formats/kalibr.h"
 #include "formats/run_log/run_log.h"
 #include "formats/trajectory.h"
+#include "math/rotation.h"
 #include "onboard/onboard.h"
 #include "onboard/perception.h"
 
@@ -38,11 +39,15 @@ typedef struct {
     size_t restarts;
     fault first_failure;
     track_point *persistent; /* stand for the tracks of an estimator that keeps them to itself */
+    output_folder *folder;
     FILE *estimate, *poses, *tracks, *camera;
+    FILE *on_earth; /* null until GPS has shown north */
+    geo_point origin;
     double began_s; /* on the wall clock */
 } playback;
 
 static bool open_outputs(playback *p, output_folder *folder, fault *f) {
+    p->folder = folder;
     p->estimate = output_file(folder, "estimate.txt", f);
     p->poses = p->estimate ? output_file(folder, "poses.txt", f) : NULL;
     p->tracks = p->poses ? output_file(folder, "tracks.csv", f) : NULL;
@@ -201,11 +206,35 @@ static void wait_for(const playback *p, double t_s) {
     }
 }
 
+static bool write_on_earth(playback *p, const estimator_output *out, fault *f) {
+    const earth_place *earth = &out->earth;
+    if (!p->on_earth) {
+        p->on_earth = output_file(p->folder, "estimate_enu.txt", f);
+        if (!p->on_earth) {
+            return false;
+        }
+        p->origin = earth->origin;
+        fprintf(p->on_earth, "# east, north and up from latitude %.8f, longitude %.8f, %.2f m\n",
+                p->origin.latitude_deg, p->origin.longitude_deg, p->origin.altitude_m);
+        trajectory_write_header(p->on_earth);
+    }
+    /* An estimator that starts again takes another fix for its origin. */
+    const tango_pose pose = {
+        .t_s = out->state.t_s,
+        .p_world_m = vec3_add(geo_to_world(p->origin, earth->origin), earth->p_enu_m),
+        .q_world_body = quat_mul(quat_from_yaw(earth->yaw_enu_world_rad), out->state.q_world_body)};
+    trajectory_write_pose(p->on_earth, &pose);
+    return true;
+}
+
 static bool publish(playback *p, const track_frame *tracks, const estimator_output *out, fault *f) {
     const stream_line line = {.has_frame = true, .estimate = perception_frame(out)};
     trajectory_write_pose(p->estimate, &line.estimate.frame.pose);
     trajectory_write_pose(p->poses, &line.estimate.frame.pose);
     tracks_write_frame(p->tracks, tracks);
+    if (out->earth.known && !write_on_earth(p, out, f)) {
+        return false;
+    }
     if (p->options->log) {
         run_row row = run_row_at(out->state.t_s);
         run_row_set_pose(&row, &line.estimate.frame.pose);

@@ -29,7 +29,8 @@ typedef struct {
 } playback_summary;
 
 /* Stages estimate.txt, and the poses.txt, tracks.csv and camchain.yaml that `tango replay` reads.
- * It fails if no frame could be estimated. It warns of what the intake stage found, even then. */
+ * Once GPS has shown north, it stages estimate_enu.txt too. It fails if no frame could be
+ * estimated. It warns of what the intake stage found, even then. */
 bool playback_run(const recording *source, const playback_options *options, output_folder *folder,
                   playback_summary *summary, fault *f);
 

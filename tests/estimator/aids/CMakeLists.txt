@@ -1,1 +1,2 @@
 tango_unit_test(aids_test LIBRARIES tango_estimator_trial)
+tango_python_test(test_earth)

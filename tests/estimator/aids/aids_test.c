@@ -169,12 +169,26 @@ static void gps_shows_north_and_that_outlasts_it(void **unused) {
     }
 }
 
+static void the_return_of_gps_makes_no_step(void **unused) {
+    (void)unused;
+    watch_for(AID_GPS, AID_FUSED);
+    const trial t = leg("estimator.gps=true autopilot.gps_until=15 autopilot.gps_back=100 "
+                        "imu.vibration=2 imu.gyro_vibration=0.07",
+                        2, 115);
+    const trial_result r = flown(&t);
+    assert_true(isinf(watch.named_s));
+    assert_int_equal(r.output.aids[AID_GPS].state, AID_FUSED);
+    assert_between(watch.largest_correction_m, 0, 0.1);
+    assert_int_equal(r.output.resets, 0);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_faulty_aid_is_named_and_does_not_drag_the_estimate),
         cmocka_unit_test(a_dropped_aid_comes_back_once_it_agrees),
         cmocka_unit_test(sound_aids_stay_fused_through_turns),
         cmocka_unit_test(gps_shows_north_and_that_outlasts_it),
+        cmocka_unit_test(the_return_of_gps_makes_no_step),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
