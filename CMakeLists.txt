@@ -32,7 +32,7 @@ if(TANGO_PROGRAM)
   # These are built against this machine's libraries, or for its processor.
   if(NOT CMAKE_CROSSCOMPILING AND NOT SKBUILD)
     enable_language(CXX)
-    foreach(folder adapters/openvins adapters/gazebo ros2 bench)
+    foreach(folder adapters ros2 bench)
       add_subdirectory(${folder})
     endforeach()
   endif()

@@ -5,8 +5,8 @@ if(NOT TANGO_INSTALL)
 endif()
 include(CMakePackageConfigHelpers)
 
-# The OpenVINS module, which is GPL, installs itself outside this component and so stays out of
-# the package.
+# The estimator modules, which are GPL, install themselves outside this component and so stay out
+# of the package.
 set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME tango)
 set(docs ${CMAKE_INSTALL_DATAROOTDIR}/doc/tango-vio)
 
@@ -45,7 +45,7 @@ install(FILES ${DYGRAPHS_DIR}/../../doc/libjs-dygraphs/copyright DESTINATION ${d
         RENAME copyright.dygraphs OPTIONAL)
 
 file(RELATIVE_PATH program_to_modules ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/tango)
-set_property(SOURCE src/estimator/openvins_loader.c src/sim/gazebo/gazebo_server.c
+set_property(SOURCE src/estimator/module_loader.c src/sim/gazebo/gazebo_server.c
              TARGET_DIRECTORY tango_estimator tango_sim APPEND
              PROPERTY COMPILE_DEFINITIONS "TANGO_MODULE_FOLDER=\"${program_to_modules}\"")
 

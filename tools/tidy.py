@@ -18,7 +18,11 @@ from pathlib import Path
 BUILD = Path("build")
 PASSED = BUILD / "tidy-passed"
 PLAIN = ["cc", "-std=c11", "-D_GNU_SOURCE", "-Iinclude", "-Isrc"]
-ADAPTERS = {"adapters/openvins/": "OpenVINS", "adapters/gazebo/": "Gazebo"}
+ADAPTERS = {
+    "adapters/openvins/": "OpenVINS",
+    "adapters/vins-fusion/": "VINS-Fusion",
+    "adapters/gazebo/": "Gazebo",
+}
 
 
 def compile_commands() -> dict[Path, list[str]]:

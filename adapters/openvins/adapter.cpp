@@ -11,11 +11,11 @@
 #include <state/StateHelper.h>
 #include <track/TrackSIM.h>
 
+#include "module.h"
 #include "options.h"
 #include "printing.h"
 
 extern "C" {
-#include "estimator/estimator_module.h"
 #include "estimator/filter/health.h"
 }
 
@@ -24,10 +24,6 @@ namespace {
 using Eigen::Vector3d;
 using ov_msckf::StateHelper;
 
-Vector3d to_eigen(tango_vec3 v) { return {v.x, v.y, v.z}; }
-tango_vec3 to_tango(const Vector3d &v) { return {v.x(), v.y(), v.z()}; }
-
-constexpr double INTERVAL_TOLERANCE_S = 1e-3;
 constexpr double MAX_HELD_S = 5;
 constexpr double MAX_RESTING_HEIGHT_M = 3;
 
@@ -39,14 +35,15 @@ struct track_feed : ov_core::TrackSIM {
     }
 };
 
-class adapter : public estimator, ov_msckf::VioManager {
+class adapter : public module_estimator, ov_msckf::VioManager {
   public:
-    adapter(ov_msckf::VioManagerOptions options, const estimator_config &config)
-        : estimator(), VioManager(options), given_camera(config.camera),
-          omits_bearings(config.omits_bearings) {}
+    static constexpr const char *NAME = "OpenVINS";
+    using call_scope = openvins_call;
 
-    bool failed = false; /* after an exception, OpenVINS's state may be half updated */
-    double interval_s = 0;
+    explicit adapter(const estimator_config &config) : adapter(openvins_options(config), config) {}
+
+    adapter(ov_msckf::VioManagerOptions options, const estimator_config &config)
+        : VioManager(options), given_camera(config.camera), omits_bearings(config.omits_bearings) {}
 
     void start_from(const nav_state &s) {
         const tango_quat q = s.q_world_body; /* the same numbers as JPL's from world to body */
@@ -121,8 +118,7 @@ class adapter : public estimator, ov_msckf::VioManager {
     health_monitor monitor{};
     std::unordered_map<size_t, int> failures; /* of each landmark's chi-square tests */
     std::shared_ptr<ov_core::TrackSIM> given_tracks;
-    std::unordered_map<uint64_t, size_t> numbers; /* of the latest frame's tracks, by id */
-    size_t next_number = 0;
+    track_numbers numbers;
     std::unordered_map<size_t, track_point> seen; /* in the latest frame, by OpenVINS's id */
     std::vector<tango_feature> persistent;
     std::vector<pixel> persistent_at;
@@ -194,13 +190,9 @@ class adapter : public estimator, ov_msckf::VioManager {
         at_keyframe = {t_s + learnt_shift_s(), to_tango(imu.pos()),    {q.x(), q.y(), q.z(), q.w()},
                        to_tango(imu.vel()),    to_tango(imu.bias_g()), to_tango(imu.bias_a())};
         /* Its first estimates are the propagated values, before any update. */
-        const auto add = [](tango_vec3 &sum, const Vector3d &more) {
-            sum = to_tango(to_eigen(sum) + more);
-        };
         if (!did_zupt_update) { /* which does not propagate, and so keeps older ones */
-            add(corrected.turn_world_rad, ov_core::log_so3(imu.Rot().transpose() * imu.Rot_fej()));
-            add(corrected.p_world_m, imu.pos() - imu.pos_fej());
-            add(corrected.v_world_mps, imu.vel() - imu.vel_fej());
+            add_correction(corrected, imu.Rot().transpose() * imu.Rot_fej(),
+                           imu.pos() - imu.pos_fej(), imu.vel() - imu.vel_fej());
         }
         restart_propagation();
         has_output = true;
@@ -267,22 +259,15 @@ class adapter : public estimator, ov_msckf::VioManager {
         return out;
     }
 
-    /* OpenVINS casts ids to int in places, so it gets small ones, to which it adds one. */
+    /* OpenVINS adds one to the ids that it is given. */
     std::vector<std::pair<size_t, Eigen::VectorXf>> renumber(const track_point *tracks,
                                                              size_t count) {
-        std::unordered_map<uint64_t, size_t> before;
-        before.swap(numbers);
         seen.clear();
         std::vector<std::pair<size_t, Eigen::VectorXf>> pixels;
-        for (size_t i = 0; i < count; i++) {
-            const Eigen::Vector2f at =
-                Eigen::Vector2d(tracks[i].at.u_px, tracks[i].at.v_px).cast<float>();
-            const auto known = before.find(tracks[i].id);
-            const size_t number = known != before.end() ? known->second : next_number++;
-            if (at.allFinite() && numbers.emplace(tracks[i].id, number).second) {
-                seen[number + 1] = tracks[i];
-                pixels.emplace_back(number, at);
-            }
+        for (const auto &[number, track] : numbers.assign(tracks, count)) {
+            seen[number + 1] = track;
+            pixels.emplace_back(number,
+                                Eigen::Vector2d(track.at.u_px, track.at.v_px).cast<float>());
         }
         return pixels;
     }
@@ -329,62 +314,6 @@ class adapter : public estimator, ov_msckf::VioManager {
     }
 };
 
-/* No exception may cross into C. */
-template <typename Work> bool guarded(fault *f, Work work) {
-    try {
-        const openvins_call call;
-        work();
-        return true;
-    } catch (const std::exception &error) {
-        std::snprintf(f->text, sizeof f->text, "OpenVINS failed: %s", error.what());
-        return false;
-    }
-}
-
-template <typename Work> bool with_adapter(estimator *self, fault *f, Work work) {
-    adapter &a = *static_cast<adapter *>(self);
-    a.failed = !guarded(f, [&] {
-        if (a.failed) {
-            throw std::runtime_error("it cannot go on after its earlier failure");
-        }
-        work(a);
-    });
-    return !a.failed;
-}
-
-bool start(estimator *self, const nav_state *state, fault *f) {
-    return with_adapter(self, f, [&](adapter &a) { a.start_from(*state); });
-}
-
-bool add_imu(estimator *self, const imu_sample *sample, fault *f) {
-    return with_adapter(self, f, [&](adapter &a) { a.take_imu(*sample); });
-}
-
-bool add_tracks(estimator *self, double t_s, const track_point *tracks, size_t count,
-                estimator_output *out, fault *f) {
-    return with_adapter(self, f, [&](adapter &a) { *out = a.take_tracks(t_s, tracks, count); });
-}
-
-bool add_image(estimator *self, double t_s, const grey_image *image, estimator_output *out,
-               fault *f) {
-    return with_adapter(self, f, [&](adapter &a) { *out = a.take_image(t_s, *image); });
-}
-
-void destroy(estimator *self) { delete static_cast<adapter *>(self); }
-
-void set_interval(estimator *self, double interval_s) {
-    static_cast<adapter *>(self)->interval_s = interval_s;
-}
-
-estimator *create(const estimator_config *config, fault *f) {
-    estimator *self = nullptr;
-    if (guarded(f, [&] { self = new adapter(openvins_options(*config), *config); })) {
-        *self = {start, add_imu, add_tracks, add_image, destroy, set_interval, nullptr};
-    }
-    return self;
-}
-
 } // namespace
 
-extern "C" const estimator_module tango_estimator_module = {ESTIMATOR_MODULE_VERSION,
-                                                            ESTIMATOR_MODULE_LAYOUT, create};
+extern "C" const estimator_module tango_estimator_module = module_of<adapter>::exported;

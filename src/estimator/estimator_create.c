@@ -1,9 +1,10 @@
 #include "estimator/estimator_create.h"
 
 #include "base/array.h"
+#include "base/setting_text.h"
 #include "estimator/builtin.h"
 #include "estimator/filter/state.h"
-#include "estimator/openvins_loader.h"
+#include "estimator/module_loader.h"
 
 static bool check_config(const estimator_config *c, fault *f) {
     const struct {
@@ -43,5 +44,10 @@ estimator *estimator_create(estimator_kind kind, const estimator_config *config,
     if (!check_config(config, f)) {
         return NULL;
     }
-    return kind == ESTIMATOR_OPENVINS ? openvins_load(config, f) : builtin_create(config, f);
+    if (kind == ESTIMATOR_BUILTIN) {
+        return builtin_create(config, f);
+    }
+    char name[sizeof ESTIMATOR_CHOICES];
+    choice_word(ESTIMATOR_CHOICES, (int)kind, name, sizeof name);
+    return estimator_module_load(name, config, f);
 }

@@ -48,7 +48,7 @@ def test_the_program_looks_for_the_openvins_module_beside_the_libraries(prefix, 
     module.write_text("no library")
     command = [prefix / "bin/tango", "sim", "hover", "--estimator", "openvins", "--out", tmp_path]
     done = subprocess.run(command, capture_output=True, text=True, check=False, env={})
-    assert "cannot load the OpenVINS module" in done.stderr
+    assert "cannot load the openvins module" in done.stderr
 
 
 def test_the_shared_library_exports_the_headers_functions_and_no_more(prefix):

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "estimator/openvins_loader.h"
+#include "estimator/module_loader.h"
 #include "sim/render/rendered_scene.h"
 
 static void a_negative_variance_is_an_error_and_the_last_word(void **state) {
@@ -16,7 +16,7 @@ static void a_negative_variance_is_an_error_and_the_last_word(void **state) {
     estimator_config config = estimator_config_default(&camera);
     config.pixel_sigma_px = 1e-9; /* far more trust than double precision can carry */
     fault f;
-    estimator *e = openvins_load(&config, &f);
+    estimator *e = estimator_module_load("openvins", &config, &f);
     if (e == NULL) {
         fail_msg("%s", f.text);
         return;

@@ -15,7 +15,7 @@
 static const tango_setting_info rows[] = {
     ROW(SWITCH, use_sim_time, use_sim_time, 0, 1, "stamp the diagnostics by /clock"),
     PARAMETER(estimator_node_config, CHOICE, estimator, kind, ESTIMATOR_CHOICES, 0,
-              ESTIMATOR_OPENVINS, "the built-in MSCKF, or the OpenVINS module"),
+              ESTIMATOR_KINDS - 1, "the built-in MSCKF, or the module of an outside estimator"),
     TEXT(image_topic, "Image or CompressedImage"),
     PARAMETER(estimator_node_config, CHOICE, image_type, image_type, "auto|raw|compressed", 0,
               IMAGES_COMPRESSED, "auto is compressed if the topic ends in /compressed"),
