@@ -168,5 +168,6 @@ odometry_status odometry_relay_step(odometry_relay *relay, frame_choice choice, 
         status.state = ODOMETRY_WITHHELD;
         status.withheld_for = REASON_STALE_FRAMES;
     }
+    status.can_take_over = status.state == ODOMETRY_BY_GPS && flight->health == HEALTH_GOOD;
     return status;
 }

@@ -33,7 +33,8 @@ typedef struct {
     odometry_state state;
     flight_reason withheld_for;
     bool gps_good;
-    double lag_m; /* behind what GPS shows */
+    bool can_take_over; /* from GPS: it flows, is healthy, and has north from GPS */
+    double lag_m;       /* behind what GPS shows; the autopilot's position would step by this */
 } odometry_status;
 
 /* Start from {0}. */

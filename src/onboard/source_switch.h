@@ -3,7 +3,7 @@
 #ifndef TANGO_ONBOARD_SOURCE_SWITCH_H
 #define TANGO_ONBOARD_SOURCE_SWITCH_H
 
-#include <stdbool.h>
+#include "onboard/odometry_relay.h"
 
 typedef enum { SOURCE_UNCHOSEN = 0, SOURCE_IS_GPS, SOURCE_IS_ODOMETRY } position_source;
 
@@ -14,14 +14,6 @@ typedef struct {
     double since_s; /* it has been so */
 } source_switch;
 
-typedef struct {
-    double now_s;
-    bool gps_good;
-    bool odometry_flows;
-    bool odometry_ready; /* it is also healthy, and has north from GPS */
-    double lag_m;        /* by which the autopilot's position would step, on going back to GPS */
-} switch_input;
-
-position_source source_switch_step(source_switch *s, const switch_input *in);
+position_source source_switch_step(source_switch *s, const odometry_status *odometry, double now_s);
 
 #endif

@@ -3,6 +3,7 @@ foreach(test multicopter_test sensors_test scenario_test companion_test rig_test
 endforeach()
 
 tango_python_test(test_flight)
+tango_python_test(test_gps_loss)
 tango_python_test(test_scenario_file)
 tango_python_test(test_sortie)
 if(TANGO_HAS_IMAGES)

@@ -25,21 +25,14 @@ void source_command_step(source_command *c, autopilot *a, const preflight *p,
         return;
     }
     const odometry_status *odometry = &out->odometry;
-    const switch_input input = {.now_s = now_s,
-                                .gps_good = odometry->gps_good,
-                                .odometry_flows = odometry->state == ODOMETRY_BY_GPS ||
-                                                  odometry->state == ODOMETRY_BY_COMPASS,
-                                .odometry_ready = odometry->state == ODOMETRY_BY_GPS &&
-                                                  out->flight.health == HEALTH_GOOD,
-                                .lag_m = odometry->lag_m};
-    const position_source chosen = source_switch_step(&c->choice, &input);
-    c->stranded = a->armed && a->telemetry.gps.had_fix && !input.gps_good &&
-                  !input.odometry_ready && chosen != SOURCE_IS_ODOMETRY;
+    const position_source chosen = source_switch_step(&c->choice, odometry, now_s);
+    c->stranded = a->armed && a->telemetry.gps.had_fix && !odometry->gps_good &&
+                  !odometry->can_take_over && chosen != SOURCE_IS_ODOMETRY;
     if (chosen != c->asked) {
         *c = (source_command){.choice = c->choice, .asked = chosen, .asked_s = -INFINITY};
     }
     /* An unanswered command is not repeated for an estimate that has since failed. */
-    const bool allowed = chosen == SOURCE_IS_GPS || input.odometry_ready;
+    const bool allowed = chosen == SOURCE_IS_GPS || odometry->can_take_over;
     if (chosen != c->accepted && allowed && fabs(now_s - c->asked_s) >= RETRY_S) {
         c->refused = c->refused || c->tries >= TRIES_BEFORE_WARNING;
         c->tries += !c->refused;

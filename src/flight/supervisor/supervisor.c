@@ -444,10 +444,15 @@ static machine_output decide(supervisor *s, const supervisor_input *input, const
                                 (who != AUTHORITY_GROUNDED || event.autopilot.landed));
     const bool had_flown = s->machine.flew;
     const machine_output decision = state_machine_step(&s->machine, &event);
-    /* What went before a handover moves nothing, and near the ground a barometer is far off. */
+    /* What went before a handover moves nothing. When someone else takes off or lands, the rotors'
+     * wash puts the barometer out by a metre or two. */
     const landed_state landed = event.autopilot.landed;
     if ((s->machine.flew && !had_flown) || landed == LANDED_ON_GROUND) {
         witness_check_forget_past(&s->estimate.check);
+    } else if (who != AUTHORITY_OURS &&
+               (landed == LANDED_IN_TRANSITION ||
+                (in->has_fix && fabs(in->fix.p_local_m.z) < NEAR_GROUND_M))) {
+        witness_check_forget_height(&s->estimate.check);
     }
     return decision;
 }

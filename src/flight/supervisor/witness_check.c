@@ -1,19 +1,33 @@
 #include "flight/supervisor/witness_check.h"
 
 static const double COMPARE_EVERY_S = 0.095;
-static const double LARGEST_CORRECTION_M = 1; /* an estimator cannot excuse more at one time */
+/* An estimator's error moves by as much as its variance grows, or shrinks in a correction. The
+ * witness allows for that only up to these limits, so that no covariance can excuse a fault. */
+static const double LARGEST_CORRECTION_M = 1;
+static const double LARGEST_LEVEL_WALK_M2PS = 0.04;
+static const double LARGEST_UP_WALK_M2PS = 0.015;
+static const double VARIANCE_SMOOTHING_S = 2; /* it also rises and falls between keyframes */
 static const double CHORD_M = 4;
 static const double MOUNTING_DIFFERS_RAD = 45 * DEGREES;
 
 void witness_check_expect(witness_check *c, const estimate_frame *estimate) {
-    const double variance_m2 =
-        (estimate->covariance.pose[3][3] + estimate->covariance.pose[4][4]) / 2;
+    const double(*pose)[6] = estimate->covariance.pose;
+    const double level_m2 = (pose[3][3] + pose[4][4]) / 2;
     if (estimate->tells_corrections && vec3_is_finite(estimate->corrected.p_world_m)) {
         c->told.corrected_m = estimate->corrected.p_world_m;
     }
-    if (variance_m2 > 0 && isfinite(variance_m2)) {
-        c->told.variance_m2 = variance_m2;
+    if (level_m2 > 0 && pose[5][5] > 0 && isfinite(level_m2 + pose[5][5])) {
+        c->told.level_m2 = level_m2;
+        c->told.up_m2 = pose[5][5];
     }
+}
+
+/* Moves `*allowed_m2` toward the variance that was told, and returns by how much. */
+static double walk_m2(double *allowed_m2, double told_m2, double largest_m2ps, double dt_s) {
+    const double gap_m2 = told_m2 - *allowed_m2;
+    const double moved_m2 = fmin(fabs(gap_m2) / (VARIANCE_SMOOTHING_S + dt_s), largest_m2ps) * dt_s;
+    *allowed_m2 += copysign(moved_m2, gap_m2);
+    return moved_m2;
 }
 
 static witness_step step_to(const witness_check *c, const witness *w, const tango_pose *pose,
@@ -33,7 +47,7 @@ static witness_step step_to(const witness_check *c, const witness *w, const tang
         step.moved_world_m = vec3_sub(pose->p_world_m, c->last.p_world_m);
         step.corrected_world_m = vec3_limit(vec3_sub(c->told.corrected_m, c->last_told.corrected_m),
                                             LARGEST_CORRECTION_M);
-        step.grown_m2 = c->told.variance_m2 - c->last_told.variance_m2;
+        step.grown_m2 = c->told.level_m2 - c->last_told.level_m2;
         step.v_before_world_mps = c->last.v_world_mps;
         step.turned_rad =
             quat_log(quat_mul(pose->q_world_body, quat_inverse(c->last.q_world_body))).z;
@@ -104,7 +118,14 @@ flight_reason witness_check_add(witness_check *c, const witness *w, const witnes
     } else if (c->has_last && dt_s < COMPARE_EVERY_S) {
         return REASON_NONE;
     }
-    const witness_step step = step_to(c, w, pose, v_world_mps, at_s);
+    witness_step step = step_to(c, w, pose, v_world_mps, at_s);
+    if (!c->has_last) {
+        c->allowed_level_m2 = c->told.level_m2;
+        c->allowed_up_m2 = c->told.up_m2;
+    }
+    step.level_walk_m2 =
+        walk_m2(&c->allowed_level_m2, c->told.level_m2, LARGEST_LEVEL_WALK_M2PS, step.dt_s);
+    step.up_walk_m2 = walk_m2(&c->allowed_up_m2, c->told.up_m2, LARGEST_UP_WALK_M2PS, step.dt_s);
     c->has_last = true;
     c->last = step;
     c->last_told = c->told;
@@ -155,8 +176,12 @@ void witness_check_forget_past(witness_check *c) {
     if (c->level.running && c->level.witnessed) {
         witness_filter_forget_past(&c->level.filter, c->last.at_s);
     }
-    witness_height_forget_past(&c->height, c->last.at_s);
+    witness_check_forget_height(c);
     witness_inertial_forget_past(&c->inertial);
+}
+
+void witness_check_forget_height(witness_check *c) {
+    witness_height_forget_past(&c->height, c->last.at_s);
 }
 
 void witness_check_note_step(witness_check *c) {

@@ -31,9 +31,10 @@ typedef struct {
     witness_step last;
     struct {
         tango_vec3 corrected_m;
-        double variance_m2;
-    } told, last_told; /* by the estimator */
-    bool has_chord;    /* a stretch of both tracks, whose directions show the mounting */
+        double level_m2, up_m2;
+    } told, last_told;                      /* by the estimator */
+    double allowed_level_m2, allowed_up_m2; /* those variances, followed at a limited rate */
+    bool has_chord; /* a stretch of both tracks, whose directions show the mounting */
     tango_vec3 chord_world_m, chord_local_m;
 } witness_check;
 
@@ -53,6 +54,7 @@ bool witness_check_denies_gap(const witness_check *c, const witness *w,
 
 /* Compares from now on only, as at a handover. Keeps the heading and the offset. */
 void witness_check_forget_past(witness_check *c);
+void witness_check_forget_height(witness_check *c);
 
 /* Forgets what was learnt from the autopilot's own position, which has been reset. */
 void witness_check_note_step(witness_check *c);

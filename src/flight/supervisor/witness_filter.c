@@ -93,13 +93,16 @@ static tango_vec3 steady_growth_mps(innovation_trend *trend, tango_vec3 innovati
 /* The Mahalanobis length of the innovation, with the gate and the margin in its covariance. An
  * axis that the reading lacks is zero throughout. */
 static double mismatch_of(checkpoint *c, const observation *reading, innovation_margin margin,
-                          double now_s) {
+                          double now_s, double *unexplained_m) {
     const kalman *k = &c->kalman;
     const double(*h)[KALMAN_STATES] = reading->jacobian;
     const tango_vec3 now_m =
         vec3(reading->value_m[0] - dot(h[0], k->x), reading->value_m[1] - dot(h[1], k->x), 0);
-    const tango_vec3 e_m = vec3_add_scaled(
-        now_m, steady_growth_mps(&c->trends[reading->channel], now_m, now_s), STOPPING_S);
+    const tango_vec3 seen_mps = steady_growth_mps(&c->trends[reading->channel], now_m, now_s);
+    const double speed_mps = vec3_norm(seen_mps);
+    const double real_share =
+        speed_mps > reading->noise_mps ? 1 - square(reading->noise_mps / speed_mps) : 0;
+    const tango_vec3 e_m = vec3_add_scaled(now_m, seen_mps, real_share * STOPPING_S);
 
     double cross[2][KALMAN_STATES];
     cross_covariance(k, h[0], cross[0]);
@@ -110,8 +113,10 @@ static double mismatch_of(checkpoint *c, const observation *reading, innovation_
     const double xx = gate * dot(h[0], cross[0]) + fixed_m2;
     const double yy = gate * dot(h[1], cross[1]) + fixed_m2;
     const double xy = gate * dot(h[0], cross[1]);
-    const double length = sqrt((yy * square(e_m.x) - 2 * xy * e_m.x * e_m.y + xx * square(e_m.y)) /
-                               (xx * yy - square(xy)));
+    const tango_vec3 weighted = vec3_scale(
+        vec3(yy * e_m.x - xy * e_m.y, xx * e_m.y - xy * e_m.x, 0), 1 / (xx * yy - square(xy)));
+    const double length = sqrt(fmax(vec3_dot(e_m, weighted), 0));
+    *unexplained_m = fixed_m2 * vec3_norm(weighted);
     return reading->axes == 1 ? copysign(length, e_m.x) : length;
 }
 
@@ -151,11 +156,11 @@ double witness_filter_update(witness_filter *f, const observation *reading,
                              innovation_margin margin, double now_s) {
     double worst = 0;
     for (int i = 0; i < WITNESS_CHECKPOINTS; i++) {
-        const double mismatch = mismatch_of(&f->all[1 + i], reading, margin, now_s);
+        double unexplained_m = 0;
+        const double mismatch = mismatch_of(&f->all[1 + i], reading, margin, now_s, &unexplained_m);
         if (fabs(mismatch) >= fabs(worst)) {
             worst = mismatch;
-            f->worst_m[reading->channel] =
-                vec3_norm(f->all[1 + i].trends[reading->channel].innovation_m);
+            f->worst_m[reading->channel] = unexplained_m;
         }
     }
     update(&f->all[0].kalman, reading);

@@ -9,7 +9,7 @@
 
 #include "tango/types.h"
 
-enum { KALMAN_STATES = 9, WITNESS_CHECKPOINTS = 12, WITNESS_CHANNELS = 2 };
+enum { KALMAN_STATES = 11, WITNESS_CHECKPOINTS = 12, WITNESS_CHANNELS = 2 };
 
 /* A state that a model does not use stays zero. */
 typedef struct {
@@ -33,6 +33,7 @@ typedef struct {
     double value_m[2];
     double jacobian[2][KALMAN_STATES];
     double sigma_m;
+    double noise_mps; /* its noise alone can make an innovation seem to grow so fast */
 } observation;
 
 /* How fast an innovation grows. */
@@ -51,8 +52,8 @@ typedef struct {
     /* The first is the present filter. A model predicts them all alike. */
     checkpoint all[1 + WITNESS_CHECKPOINTS];
     double next_s[WITNESS_CHECKPOINTS]; /* when each is due to be replaced */
-    double worst_m[WITNESS_CHANNELS];   /* the innovation that came nearest its limit, at the last
-                                           test */
+    /* Of the innovation that came nearest its limit, the part that the states cannot explain. */
+    double worst_m[WITNESS_CHANNELS];
 } witness_filter;
 
 /* Makes every checkpoint a copy of the present filter, so that only what follows is tested. */

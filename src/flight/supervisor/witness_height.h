@@ -11,8 +11,10 @@ typedef struct {
     bool running, witnessed;
     witness_filter filter;
     double started_s, read_at_s;
-    double excess_m, noise_m2; /* the sensor's height less the estimate's, smoothed; its scatter */
-    double mismatch;           /* negative if the vehicle is lower than estimated */
+    double excess_m;  /* the sensor's height less the estimate's, smoothed */
+    double slow_m[2]; /* what two high-pass filters in a row take away from that */
+    double noise_m2;  /* of the excess, from what they let through */
+    double mismatch;  /* negative if the vehicle is lower than estimated */
 } height_filter;
 
 /* Start from {0}. */

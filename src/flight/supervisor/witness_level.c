@@ -2,13 +2,29 @@
 
 /* The first two are the vehicle's true position in the autopilot's frame. A reported position is
  * that plus WANDER, and the integral of the reported velocity is that plus PATH. Both are DELAY
- * late. Velocity from GPS is by Doppler, so over a minute its integral is the sharper witness. */
-enum { EAST, NORTH, HEADING, SCALE, DELAY, WANDER_EAST, WANDER_NORTH, PATH_EAST, PATH_NORTH };
+ * late. Velocity from GPS is by Doppler, so over a minute its integral is the sharper witness.
+ * A TILT of the estimator's world turns part of a climb into level travel. */
+enum {
+    EAST,
+    NORTH,
+    HEADING,
+    SCALE,
+    DELAY,
+    WANDER_EAST,
+    WANDER_NORTH,
+    PATH_EAST,
+    PATH_NORTH,
+    TILT_EAST,
+    TILT_NORTH
+};
 enum { POSITION_CHANNEL, PATH_CHANNEL };
 
 /* Standard deviations of a healthy estimator's errors. */
 static const double SCALE_ERROR = 0.02;
 static const double SCALE_TIME_S = 400;
+static const double TILT_RAD =
+    1.5 * DEGREES; /* until it turns, this looks like accelerometer bias */
+static const double TILT_TIME_S = 100;
 static const double HEADING_WALK_RAD = 0.04 * DEGREES; /* in a second */
 static const double POSITION_WALK_M = 0.03;            /* in a second, and in a metre */
 
@@ -37,10 +53,13 @@ static void predict(kalman *k, const position_model *model, double wander_m, dou
     const double moved[2] = {moved_m.x, moved_m.y};
     const double across[2] = {-moved_m.y, moved_m.x};
     const double walk_m2 = square(POSITION_WALK_M) * (step->dt_s + vec3_norm(moved_m)) +
-                           square(level_norm(step->corrected_world_m));
+                           square(level_norm(step->corrected_world_m)) + step->level_walk_m2;
+    const double climb_m = step->moved_world_m.z;
     const double path_walk_m = model->path_walk_m * wander_m / model->least_wander_m;
     for (int axis = 0; axis < 2; axis++) {
-        k->x[EAST + axis] += (1 + k->x[SCALE]) * moved[axis];
+        k->x[EAST + axis] += (1 + k->x[SCALE]) * moved[axis] + k->x[TILT_EAST + axis] * climb_m;
+        kalman_couple(k, EAST + axis, TILT_EAST + axis, climb_m);
+        kalman_wander(k, TILT_EAST + axis, TILT_RAD, TILT_TIME_S, step->dt_s);
         kalman_couple(k, EAST + axis, SCALE, moved[axis]);
         kalman_couple(k, EAST + axis, HEADING, across[axis]);
         k->covariance[EAST + axis][EAST + axis] += walk_m2;
@@ -76,6 +95,8 @@ static void start(witness_level *l, const observation *position, double heading_
     kalman_set(k, HEADING, heading_rad, sigma_heading_rad);
     kalman_set(k, SCALE, 0, SCALE_ERROR);
     kalman_set(k, DELAY, 0, WITNESS_DELAY_S);
+    kalman_set(k, TILT_EAST, 0, TILT_RAD);
+    kalman_set(k, TILT_NORTH, 0, TILT_RAD);
     kalman_set(k, WANDER_EAST, 0, l->wander_m);
     kalman_set(k, WANDER_NORTH, 0, l->wander_m);
     witness_filter_forget_past(&l->filter, at_s);

@@ -20,10 +20,10 @@ typedef struct {
     double turned_rad; /* about the vertical */
     /* The estimator's x axis in the autopilot's frame, by their two attitudes. NaN without one. */
     double heading_rad;
-    /* By the estimator's own account, and zero if it gives none: the part of the move that was a
-     * correction, and how much the variance of its level position grew. */
-    tango_vec3 corrected_world_m;
-    double grown_m2;
+    /* The rest is by the estimator's own account, and zero if it gives none. */
+    tango_vec3 corrected_world_m;     /* the part of the move that was a correction */
+    double grown_m2;                  /* the change in the variance of its level position */
+    double level_walk_m2, up_walk_m2; /* the variance by which its error may have moved */
 } witness_step;
 
 static inline double level_norm(tango_vec3 v) { return vec3_norm(vec3_level(v)); }

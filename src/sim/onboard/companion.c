@@ -14,6 +14,7 @@ struct companion {
     planner planner;
     frame_queue frames;
     onboard *onboard;
+    source_switch source;
     law_window *law;   /* optional */
     fault law_failure; /* empty until then */
     uint64_t steps;
@@ -311,5 +312,6 @@ control_outcome companion_step(companion *c, const vehicle_state *truth, autopil
                              .v_nom_mps = step.nominal.v_mps,
                              .point = step.nominal.path,
                              .nominal_yaw_rate_radps = step.nominal.yaw_rate_radps,
-                             .out = out};
+                             .out = out,
+                             .source = source_switch_step(&c->source, &step.odometry, t_s)};
 }

@@ -5,6 +5,7 @@
 #define TANGO_SIM_ONBOARD_COMPANION_H
 
 #include "onboard/onboard.h"
+#include "onboard/source_switch.h"
 #include "sim/law/law.h"
 #include "sim/route.h"
 
@@ -20,7 +21,8 @@ typedef struct {
     tango_vec3 v_nom_mps;
     tango_path_point point;
     double nominal_yaw_rate_radps;
-    supervisor_output out; /* `send`, `v_level_mps` and `yaw_rate_radps` are for the autopilot */
+    supervisor_output out;  /* `send`, `v_level_mps` and `yaw_rate_radps` are for the autopilot */
+    position_source source; /* for an autopilot that changes source only when it is told to */
 } control_outcome;
 
 /* Without a route it only scores the flight. The law is optional. Null on failure. All three must

@@ -99,6 +99,8 @@ bool score_frame(score *s, const flown_frame *frame, run_row *row, fault *f) {
     row->state = flight_state_name(frame->step->out.state);
     row->reason = flight_reason_name(frame->step->out.reason);
     row->mismatch = frame->step->out.mismatch;
+    row->mismatch_level_m = frame->step->out.mismatch_level_m;
+    row->mismatch_height_m = frame->step->out.mismatch_height_m;
     if (frame->own) {
         row->gps = frame->own->gps_trusted;
         row->p_autopilot_m =

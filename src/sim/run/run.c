@@ -89,6 +89,11 @@ static void control(flight *run, const vehicle_state *truth) {
     if (out->send && linked) {
         autopilot_model_setpoint(&run->autopilot, truth, out->v_level_mps, out->yaw_rate_radps);
     }
+    if (step->source && linked) {
+        navigator_select(&run->autopilot.navigation, step->source == SOURCE_IS_GPS
+                                                         ? POSITION_FROM_GPS
+                                                         : POSITION_FROM_ODOMETRY);
+    }
     if (out->send && !out->stopped && is_scored(run)) {
         score_command(&run->score, step);
     }

@@ -18,7 +18,7 @@ static const double STANDING_S = 1.5;
 
 autopilot_model autopilot_model_make(const autopilot_setup *setup, const vehicle_start *start,
                                      takeoff_plan takeoff, tango_vec3 home_m, uint64_t seed) {
-    const position_source first = setup->witness.gps ? POSITION_FROM_GPS : POSITION_FROM_ODOMETRY;
+    const navigator_source first = setup->witness.gps ? POSITION_FROM_GPS : POSITION_FROM_ODOMETRY;
     return (autopilot_model){.phase = start->on_ground ? SORTIE_PARKED : SORTIE_GUIDED,
                              .navigation = navigator_make(
                                  vec3_sub(start->p_world_m, home_m), start->v_world_mps,

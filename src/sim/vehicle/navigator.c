@@ -23,12 +23,12 @@ static const double LOST_AFTER_S = 10;
 
 /* What a source says, carried on to the present. */
 typedef struct {
-    position_source source;
+    navigator_source source;
     tango_vec3 p_m, v_mps;
     double sigma_m, sigma_mps;
 } source_report;
 
-navigator navigator_make(tango_vec3 p_local_m, tango_vec3 v_local_mps, position_source selected) {
+navigator navigator_make(tango_vec3 p_local_m, tango_vec3 v_local_mps, navigator_source selected) {
     const axis_covariance first = {{{0.01, 0, 0}, {0, 0.01, 0}, {0, 0, 0.04}}};
     return (navigator){.p_local_m = p_local_m,
                        .v_local_mps = v_local_mps,
@@ -209,7 +209,7 @@ void navigator_add_odometry(navigator *n, const odometry_sample *odometry) {
          n->t_s - odometry->at_s);
 }
 
-void navigator_select(navigator *n, position_source source) {
+void navigator_select(navigator *n, navigator_source source) {
     if (n->selected != POSITION_FROM_NONE && source != n->selected) {
         n->selected = source;
         n->position_agreed_at_s = -INFINITY;

@@ -8,7 +8,7 @@
 #include "math/rotation.h"
 #include "onboard/odometry_relay.h"
 
-typedef enum { POSITION_FROM_NONE, POSITION_FROM_GPS, POSITION_FROM_ODOMETRY } position_source;
+typedef enum { POSITION_FROM_NONE, POSITION_FROM_GPS, POSITION_FROM_ODOMETRY } navigator_source;
 
 /* Of position, velocity and the accelerometer's bias, along one axis. */
 typedef struct {
@@ -18,14 +18,14 @@ typedef struct {
 typedef struct {
     /* These may be read. */
     tango_vec3 p_local_m, v_local_mps;
-    tango_vec3 shifted_m;   /* the sum of all resets of the position */
-    position_source source; /* none while it dead-reckons */
+    tango_vec3 shifted_m;    /* the sum of all resets of the position */
+    navigator_source source; /* none while it dead-reckons */
     bool gps_trusted;
 
     tango_vec3 bias_mps2, a_smooth_mps2;
     axis_covariance level, up;
     double t_s;
-    position_source selected; /* none: it chooses by itself */
+    navigator_source selected; /* none: it chooses by itself */
     bool parked;
     bool has_had_position;
     double corrected_at_s, position_agreed_at_s, source_heard_at_s;
@@ -39,7 +39,7 @@ typedef struct {
     uint32_t odometry_resets;
 } navigator;
 
-navigator navigator_make(tango_vec3 p_local_m, tango_vec3 v_local_mps, position_source selected);
+navigator navigator_make(tango_vec3 p_local_m, tango_vec3 v_local_mps, navigator_source selected);
 
 /* Call it with every IMU sample, turned into the local frame. While parked it knows that it is. */
 void navigator_predict(navigator *n, double t_s, tango_vec3 specific_force_mps2, bool parked);
@@ -50,7 +50,7 @@ void navigator_add_aid(navigator *n, const aid_sample *sample);
 void navigator_add_odometry(navigator *n, const odometry_sample *odometry);
 
 /* Changes source as ArduPilot does on a command: the position is reset to the new one. */
-void navigator_select(navigator *n, position_source source);
+void navigator_select(navigator *n, navigator_source source);
 
 /* The estimate as it was a tenth of a second or so ago. */
 void navigator_look_back(const navigator *n, double ago_s, tango_vec3 *p_local_m,
