@@ -1,7 +1,6 @@
 """Whole sorties from the ground: the named ones, drawn ones, and injected faults."""
 
 import argparse
-import math
 import os
 import statistics
 import sys
@@ -15,7 +14,6 @@ REMEDIES = {
     "spacing": ["--mode", "nominal", "--pace", "auto"],
     "nothing": ["--mode", "nominal"],
 }
-UNCHECKED = ["--set", "supervisor.checks=off"]
 
 FAULTS = {
     "Drift, 1 m/s to the side": "fault.kind=drift",
@@ -38,20 +36,20 @@ def spread(flights: Sequence[Figures], key: str, decimals: int = 2) -> str:
     return f"{statistics.median(values):.{decimals}f} ({max(values):.{decimals}f})"
 
 
-def has_landed(flight: Figures) -> bool:
-    """It touched down unstopped, within 2 m and 1 % of the distance flown without GPS."""
-    return bool(flight["lands"])
+def with_share(flight: Figures) -> Figures:
+    error_m, distance_m = flight["landing_error_m"], flight["distance_without_gps_m"]
+    share = 100 * error_m / distance_m if error_m is not None and distance_m > 0 else None
+    return {**flight, "landing_error_percent": share}
 
 
-def name_the_worst(title: str, flights: Sequence[Figures]) -> None:
-    def outcome(flight: Figures) -> str:
-        if flight["landing_error_m"] is not None:
-            return f"{flight['landing_error_m']:.2f} m"
-        return " ".join([flight["ending"], *flight["stop_reasons"]])
-
-    worst = sorted(flights, key=lambda f: -f["landing_error_m"] if has_landed(f) else -math.inf)
-    seeds = ", ".join(f"{flight['seed']} ({outcome(flight)})" for flight in worst[:8])
-    print(f"{title}: the worst seeds are {seeds}", file=sys.stderr)
+def name_the_failures(title: str, flights: Sequence[Figures]) -> None:
+    """A sortie lands if it is down unstopped, within 2 m and 1 % of the distance without GPS."""
+    for flight in flights:
+        if not flight["lands"]:
+            words = [flight["ending"], *flight["stop_reasons"]]
+            if flight["landing_error_m"] is not None:
+                words.append(f"{flight['landing_error_m']:.1f} m from its spot")
+            print(f"{title}, seed {flight['seed']}: {', '.join(words)}", file=sys.stderr)
 
 
 class Campaign:
@@ -59,37 +57,29 @@ class Campaign:
         self.options = options
 
     def fly(self, arguments: Sequence[str], seeds: Sequence[int]) -> list[Figures]:
-        flights = ([*arguments, "--seed", str(seed)] for seed in seeds)
+        flights = ([*arguments, *self.options.flags.split(), "--seed", str(seed)] for seed in seeds)
         return fly_all(self.options.tango, flights, self.options.jobs)
 
     def seeds(self, usual: int) -> range:
         first = self.options.first_seed
         return range(first, first + (self.options.seeds or usual))
 
-    def needless(self, arguments: Sequence[str], stopped: Sequence[int]) -> int:
-        """How many of the stopped flights land when they are left alone."""
-        left_alone = self.fly([*arguments, *UNCHECKED], stopped)
-        return sum(has_landed(flight) for flight in left_alone)
-
     def landings(self, scenarios: Sequence[str], seeds: range) -> None:
-        figures = ["Landed", "Stopped", "Needlessly", "Landing error, m", "ATE, m"]
-        print_header(["Sortie", "Remedy"], [*figures, "Extra flight, m"])
+        errors = ["Landing error, m", "Of the distance without GPS, %"]
+        print_header(["Sortie", "Remedy"], ["Landed", "Stopped", *errors])
         for scenario in scenarios:
             for remedy in self.options.remedies:
-                flags = REMEDIES[remedy]
-                flights = self.fly([scenario, *flags], seeds)
-                landed = [flight for flight in flights if has_landed(flight)]
-                stopped = [flight["seed"] for flight in flights if flight["ending"] == "stopped"]
-                name_the_worst(f"{scenario}, {remedy}", flights)
+                flights = self.fly([scenario, *REMEDIES[remedy]], seeds)
+                name_the_failures(f"{scenario}, {remedy}", flights)
+                # One that misses its spot counts too, or the errors would flatter.
+                down = [with_share(f) for f in flights if f["ending"] in ("arrived", "strayed")]
                 print_row(
                     f"`{scenario}`",
                     remedy,
-                    f"{len(landed)} of {len(flights)}",
-                    len(stopped),
-                    self.needless([scenario, *flags], stopped) if remedy == "guard" else "",
-                    spread(landed, "landing_error_m"),
-                    spread(landed, "ate_rmse_m"),
-                    spread(landed, "extra_distance_m", 0),
+                    f"{sum(flight['lands'] for flight in flights)} of {len(flights)}",
+                    sum(flight["stops"] > 0 for flight in flights),
+                    spread(down, "landing_error_m"),
+                    spread(down, "landing_error_percent"),
                 )
 
     def named(self) -> None:
@@ -131,6 +121,7 @@ def main() -> None:
     )
     parser.add_argument("--first-seed", type=int, default=1)
     parser.add_argument("--remedies", nargs="+", choices=list(REMEDIES), default=list(REMEDIES))
+    parser.add_argument("--flags", default="", help="more flags for `tango sim`")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     options = parser.parse_args()
     getattr(Campaign(options), options.table)()
