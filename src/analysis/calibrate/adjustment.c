@@ -43,28 +43,34 @@ typedef struct {
     double damping;
 } adjustment;
 
+/* Holds from one of the rig's unknowns up to the next span's. */
+typedef struct {
+    int from;
+    double sigma;
+} sigma_span;
+
+static double sigma_in(const sigma_span *spans, size_t count, int index) {
+    while (spans[count - 1].from > index) {
+        count--;
+    }
+    return spans[count - 1].sigma;
+}
+
 /* Wide enough for any rig that the recording can tell. They hold what it cannot. */
 static double prior_sigma(const adjustment *a, int index) {
     static const double fisheye[4] = {0.3, 0.15, 0.06, 0.03};
     static const double radtan[4] = {0.3, 0.15, 0.002, 0.002};
-    static const struct {
-        int from;
-        double sigma;
-    } spans[] = {{RIG_FOCAL, 0.5},      {RIG_ASPECT, 0.01},   {RIG_MOUNTING, 1},
-                 {RIG_LEVER, 0.3},      {RIG_SHIFT, 0.2},     {RIG_READOUT, 0.03},
-                 {RIG_NEARNESS, 2},     {RIG_GYRO_BIAS, 0.1}, {RIG_ACCEL_BIAS, 0.5},
-                 {RIG_GYRO_GAIN, 0.007}};
+    static const sigma_span spans[] = {
+        {RIG_FOCAL, 0.5},      {RIG_ASPECT, 0.01},    {RIG_MOUNTING, 1}, {RIG_LEVER, 0.3},
+        {RIG_SHIFT, 0.2},      {RIG_READOUT, 0.03},   {RIG_NEARNESS, 2}, {RIG_GYRO_BIAS, 0.1},
+        {RIG_ACCEL_BIAS, 0.5}, {RIG_GYRO_GAIN, 0.007}};
     if (index == RIG_CENTRE || index == RIG_CENTRE + 1) {
         return 0.05 * a->model.width_px;
     }
     if (index >= RIG_COEFFS && index < RIG_MOUNTING) {
         return (a->state.distortion == DISTORTION_RADTAN ? radtan : fisheye)[index - RIG_COEFFS];
     }
-    size_t i = COUNT_OF(spans) - 1;
-    while (spans[i].from > index) {
-        i--;
-    }
-    return spans[i].sigma;
+    return sigma_in(spans, COUNT_OF(spans), index);
 }
 
 static void add_to_diagonal(arrow_system *system, int index, double weight, double gradient) {
@@ -177,21 +183,13 @@ static void make_trial(adjustment *a, double share) {
  * in which real lenses and IMUs depart from their models. These are the typical differences from
  * the published calibrations of real rigs. */
 static double unseen_sigma(const adjustment *a, int index) {
-    static const double sigmas[RIG_SIZE] = {[RIG_FOCAL] = 0.003,
-                                            [RIG_ASPECT] = 0.002,
-                                            [RIG_CENTRE] = 0.004,
-                                            0.004,
-                                            [RIG_COEFFS] = 0.004,
-                                            [RIG_MOUNTING] = 0.004,
-                                            0.004,
-                                            0.004,
-                                            [RIG_LEVER] = 0.004,
-                                            0.004,
-                                            0.004,
-                                            [RIG_SHIFT] = 2e-4,
-                                            [RIG_READOUT] = 3e-4};
+    static const sigma_span spans[] = {
+        {RIG_FOCAL, 0.003}, {RIG_CENTRE, 0.007}, {RIG_COEFFS, 0.004}, {RIG_MOUNTING, 0.006},
+        {RIG_LEVER, 0.006}, {RIG_SHIFT, 2e-4},   {RIG_READOUT, 3e-4}, {RIG_NEARNESS, 0}};
     const bool is_pixels = index == RIG_CENTRE || index == RIG_CENTRE + 1;
-    return sigmas[index] * (is_pixels ? exp(a->state.rig[RIG_FOCAL]) : 1);
+    const bool is_higher_order = index > RIG_COEFFS && index < RIG_MOUNTING;
+    const double sigma = is_higher_order ? 0 : sigma_in(spans, COUNT_OF(spans), index);
+    return sigma * (is_pixels ? exp(a->state.rig[RIG_FOCAL]) : 1);
 }
 
 /* The errors of real tracks persist from frame to frame, so the inverse of the normal equations is
@@ -292,7 +290,7 @@ static bool descend(adjustment *a, const stage *plan) {
             learn_pixel_noise(a);
         }
         const double changed = plan->learns_noise ? learn_noises(a, energies + SIDE_PROBES) : 0;
-        if ((moved < 0.2 || share == 0) && changed < 0.25 && a->tally.cost > 0.99 * before) {
+        if ((moved < 0.1 || share == 0) && changed < 0.25 && a->tally.cost > 0.99 * before) {
             break;
         }
     }

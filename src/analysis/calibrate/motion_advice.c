@@ -111,7 +111,7 @@ bool motion_check_imu(const imu_span *imu, fault *f) {
 
 static double largest(tango_vec3 v) { return fmax(v.x, fmax(v.y, v.z)); }
 
-/* The limits are about half of the errors that calibration in flight is there to remove. */
+/* Calibration in flight can remove errors within these limits. */
 static void list_uncertain(const camera_sigmas *sigma, phrase_list *list) {
     const struct {
         const char *name, *unit;
@@ -144,15 +144,18 @@ bool motion_check_result(const imu_span *imu, const adjustment_result *result, f
             result->pixel_sigma_px, result->gyro_noise * DEGREES, ALIGNMENT_MAX_SHIFT_S);
     }
     /* A mirrored view travels against the accelerometer. The fit then puts the scene behind the
-     * camera, or shrinks it until the camera need not accelerate at all. */
-    if (result->parallax_rad < -NO_PARALLAX_RAD || result->distance_m < MIN_DISTANCE_M) {
+     * camera, or shrinks it until the camera need not accelerate at all. It may do the same to a
+     * scene that showed too little parallax, whose distance is arbitrary. */
+    const bool has_no_scene =
+        result->parallax_rad < NO_PARALLAX_RAD || result->distance_m < MIN_DISTANCE_M;
+    if (has_no_scene && fabs(result->parallax_rad) >= AMPLE_PARALLAX_RAD) {
         return FAIL(
             f, "the camera's travel contradicts the accelerometer. Probably the image is mirrored, "
                "or the accelerometer's sign is reversed: it must read +9.8 upward at rest");
     }
     phrase_list uncertain = {""};
     list_uncertain(&result->sigma, &uncertain);
-    if (result->parallax_rad < NO_PARALLAX_RAD && !uncertain.text[0]) {
+    if (has_no_scene && !uncertain.text[0]) {
         list_add(&uncertain, ", ", "the scene's distance and the camera's position");
     }
     if (!uncertain.text[0]) {

@@ -66,6 +66,7 @@ def refusal(tango, folder, rig=None):
         (Walk(10, turn_rad=(0, 0, 0)), ["roll", "pitch", "yaw"], ["translation"]),
         (Walk(10, turn_rad=(0, 0, 0.6)), ["roll", "pitch"], ["yaw", "translation"]),
         (Walk(10, sway_m=(0, 0, 0), room_m=(400, 400, 400)), ["translation"], ["yaw"]),
+        (Walk(10, room_m=(400, 400, 400)), ["translation"], ["yaw"]),
     ],
 )
 def test_refuses_and_names_the_missing_motion(tango, tmp_path, walk, missing, present):
