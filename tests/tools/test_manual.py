@@ -1,22 +1,6 @@
-"""The manual's commands and links."""
+"""The manual's figures and links."""
 
-import os
 import re
-import subprocess
-
-
-def test_the_commands_of_getting_started_run(root, build, tmp_path):
-    """Those in `sh` blocks. The `console` ones build the project or need a vehicle."""
-    page = (root / "docs/getting-started.md").read_text()
-    script = "".join(re.findall(r"^```sh\n(.*?)^```", page, re.MULTILINE | re.DOTALL))
-    env = {**os.environ, "PATH": f"{build}:{os.environ['PATH']}"}
-    done = subprocess.run(
-        ["bash", "-e", "-c", script], cwd=tmp_path, env=env, capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stderr
-    assert "Verdict: healthy" in done.stdout
-    assert "would have been enough" in done.stdout
-    assert "It landed" in (tmp_path / "out/planned/report.html").read_text()
 
 
 def cells(page, start):

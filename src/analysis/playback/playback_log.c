@@ -34,10 +34,20 @@ static void note_settings(run_info *info, const recording *source,
     run_info_add(info, "imu.gyro_noise", "%.3g", source->noise.gyro_noise);
 }
 
+/* Many recordings are called `recording` or `mav0`, so those take the name of their parent. */
+static const char *name_of(char *full_path) {
+    char *slash = strrchr(full_path, '/');
+    if (slash > full_path && (strcmp(slash, "/recording") == 0 || strcmp(slash, "/mav0") == 0)) {
+        *slash = '\0';
+        slash = strrchr(full_path, '/');
+    }
+    return slash + 1;
+}
+
 FILE *playback_log_open(output_folder *folder, const recording *source,
                         const playback_options *options, fault *f) {
     char *full_path = realpath(source->path.text, NULL);
-    const char *name = full_path ? strrchr(full_path, '/') + 1 : source->path.text;
+    const char *name = full_path ? name_of(full_path) : source->path.text;
     run_info info = run_info_make(RUN_SOURCE_VIO, name, TANGO_MODE_NOMINAL, 0);
     free(full_path);
     note_settings(&info, source, options);

@@ -343,16 +343,30 @@ static void run(flight *fl) {
                 flight_reason_text(signals_ask_to_stop() ? REASON_SHUTDOWN : REASON_END_OF_INPUT));
 }
 
+static void note_settings(run_info *info, const fly_config *config) {
+    static const char *const truth[] = {"false", "true"};
+    run_info_add(info, "monitor_only", "%s", truth[config->monitor_only]);
+    run_info_add(info, "odometry", "%s", truth[config->odometry]);
+    run_info_add(info, "switch_source", "%s", truth[config->switch_source]);
+    run_info_set_filter(info, &config->filter);
+    run_info_add_table(info, supervisor_setting_at, &config->supervisor);
+    if (config->camera.video) {
+        const estimator_config *setup = &config->camera.estimator;
+        run_info_add(info, "calibrate", "%s", truth[setup->calibrate]);
+        for (aid_kind aid = 0; aid < AID_KINDS; aid++) {
+            run_info_add(info, aid_name(aid), "%s", truth[setup->fuses[aid]]);
+        }
+        run_info_add(info, "camera", "%s", config->camera.file ? config->camera.file : "none");
+    }
+}
+
 static bool open_log(flight *fl, fault *f) {
     const fly_config *config = fl->config;
     const char *name = config->nominal == FLY_MISSION ? config->mission_file
                        : config->nominal == FLY_PILOT ? "pilot"
                                                       : "stream";
     run_info info = run_info_make(RUN_SOURCE_FLY, name, config->filter.mode, 0);
-    info.pace = run_pace_of(&config->filter);
-    for (aid_kind aid = 0; config->camera.video && aid < AID_KINDS; aid++) {
-        run_info_add(&info, aid_name(aid), config->camera.estimator.fuses[aid] ? "true" : "false");
-    }
+    note_settings(&info, config);
     if (flight_log_open(&fl->log, config->log_folder, &info, f)) {
         snprintf(fl->summary->log_file, sizeof fl->summary->log_file, "%s", fl->log.file.text);
         return true;

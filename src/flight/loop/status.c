@@ -26,8 +26,8 @@ void status_announce(status_reporter *r, MAV_SEVERITY severity, const char *text
 
 void status_warn(status_reporter *r, const char *finding, const char *detail) {
     char text[sizeof(fault)];
-    snprintf(text, sizeof text, "%s: %s", finding, detail);
-    console_say(r->console, "warning: %s", text);
+    snprintf(text, sizeof text, "warning: %s: %s", finding, detail);
+    console_say(r->console, "%s", text);
     flight_log_note(r->log, text);
     tell_ground(r->autopilot, MAV_SEVERITY_WARNING, finding);
 }
