@@ -24,8 +24,8 @@ set_source_files_properties(report.c PROPERTIES
   COMPILE_DEFINITIONS "REPORT_PAGE=\"${page}\";REPORT_PAGE_HASH=\"${page_hash}\"")
 
 tango_module(report
-  SOURCES campaign.c camera_frames.c digest.c report.c results.c run_facts.c run_folders.c series.c
-          timeline.c verdict.c
+  SOURCES advice.c campaign.c camera_frames.c digest.c flight_messages.c paragraph.c report.c
+          results.c run_facts.c run_folders.c series.c timeline.c verdict.c
   LIBRARIES tango_low_parallax tango_supervisor tango_formats tango_base)
 
 tango_command(report SOURCES report_output.c LIBRARIES tango_report)

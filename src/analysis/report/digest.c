@@ -15,6 +15,7 @@
 enum { MAX_INTERVALS = 5000 };
 
 static const double SMOOTHING_S = 0.5;
+static const double LEFT_START_M = 1;
 
 typedef struct {
     series series;
@@ -22,13 +23,15 @@ typedef struct {
     double last_raw_s; /* likewise */
     double elapsed_s;  /* a clock that steps back adds nothing */
     size_t statuses[RUN_STATUS_COUNT];
-    bool has_estimate;
+    bool has_start, has_left;
+    tango_vec3 start_m;
     double triangulated_per_s, rejected;
     low_interval current;
     low_interval intervals[MAX_INTERVALS];
     size_t interval_count; /* may be more than are kept */
     run_facts facts;
     timeline timeline;
+    message_list messages;
 } digest;
 
 static void keep_interval(digest *d, const low_interval *ended) {
@@ -44,6 +47,19 @@ static double smooth(double *mean, double value, double share) {
     return isnan(value) ? value : *mean;
 }
 
+/* There is never parallax while the estimator starts, or while the vehicle stands on the ground
+ * before its flight, and that is no fault. */
+static bool has_left_start(digest *d, const run_row *row) {
+    if (!d->has_start && (!isnan(row->p_m.z) || !isnan(row->metric))) {
+        d->has_start = true;
+        d->start_m = row->p_m;
+    }
+    const bool is_parked = row->state && strcmp(row->state, "standby") == 0 &&
+                           !(vec3_distance(row->p_m, d->start_m) > LEFT_START_M);
+    d->has_left = d->has_left || (d->has_start && !is_parked);
+    return d->has_left;
+}
+
 static void add_row(digest *d, run_row *row) {
     if (d->series.rows == 0) {
         d->start_s = d->last_raw_s = row->t_s;
@@ -53,8 +69,8 @@ static void add_row(digest *d, run_row *row) {
     d->last_raw_s = row->t_s;
     row->t_s = d->elapsed_s;
 
-    /* Features come in bursts, which frame by frame draw as a solid block. These are fading means
-     * of the time so far, which need no run-up. */
+    /* Features come in bursts, which would draw as a solid block, so they are smoothed. The weights
+     * are normalised over the time so far, so that the mean does not start from zero. */
     const double share =
         dt_s > 0 ? expm1(-dt_s / SMOOTHING_S) / expm1(-d->elapsed_s / SMOOTHING_S) : 0;
     row->triangulated =
@@ -66,10 +82,9 @@ static void add_row(digest *d, run_row *row) {
     if (row->status >= 0) {
         d->statuses[row->status]++;
     }
-    /* The wait for the estimator to start is no lack of parallax. */
-    d->has_estimate = d->has_estimate || !isnan(row->p_m.z) || !isnan(row->metric);
+    messages_set_time(&d->messages, d->series.rows, row->t_s);
     low_interval ended;
-    if (d->has_estimate &&
+    if (has_left_start(d, row) &&
         low_parallax_add(&d->current, row, tango_settings_default().max_interval_s, &ended)) {
         keep_interval(d, &ended);
     }
@@ -92,6 +107,8 @@ static bool read_log(digest *d, const char *folder, fault *f) {
     if (low_parallax_end(&d->current, &ended)) {
         keep_interval(d, &ended);
     }
+    messages_set_time(&d->messages, SIZE_MAX, d->elapsed_s);
+    run_facts_add_messages(&d->facts, &d->messages);
     return status == READ_END;
 }
 
@@ -110,6 +127,7 @@ static void put_lists(json_writer *w, const digest *d) {
     }
     json_close_array(w);
     timeline_put_json(w, &d->timeline);
+    messages_put_json(w, &d->messages);
 }
 
 /* What `tango vio` found of the sensors, in its own sentences. */
@@ -135,8 +153,12 @@ static bool put_findings(json_writer *w, const campaign_run *run, fault *f) {
 
 bool digest_put_log(json_writer *w, const campaign_run *run, fault *f) {
     digest *d = calloc(1, sizeof *d);
+    if (!d) {
+        return FAIL(f, "out of memory");
+    }
     const bool ok =
-        d ? read_log(d, run->folder, f) && put_findings(w, run, f) : FAIL(f, "out of memory");
+        (run->info.source != RUN_SOURCE_FLY || messages_read(&d->messages, run->folder, f)) &&
+        read_log(d, run->folder, f) && put_findings(w, run, f);
     if (ok) {
         json_put_text(w, "settings", run->info.settings);
         json_put_count(w, "rows", d->series.rows);

@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "flight/supervisor/flight_state.h"
 #include "math/vec3.h"
 
 /* A smaller correction is only the limit on acceleration. */
@@ -11,6 +10,8 @@ static const double MAX_HEADING_ERROR_RAD = 0.2;
 static const double FEW_LANDMARKS = 5;
 /* The tests are made to fail one good track in twenty. */
 static const double MANY_REJECTED = 0.4;
+/* A fault may be named this long after the stop that it caused. */
+static const double NAMED_LATE_S = 3;
 /* A fault that comes back within this long is the same one. */
 static const double SAME_FAULT_S = 10;
 
@@ -25,20 +26,22 @@ static void note(episode *e, bool holds, const run_row *row, double dt_s) {
 
 static bool is(const char *word, const char *other) { return word && strcmp(word, other) == 0; }
 
-/* A later release may log reasons that this one does not know. */
-static const char *reason_in_words(const char *name) {
+/* A later release may log reasons that this one does not know. They give REASON_NONE. */
+static flight_reason reason_named(const char *name) {
     for (int reason = 0; reason < REASON_COUNT; reason++) {
         if (is(name, flight_reason_name((flight_reason)reason))) {
-            return flight_reason_text((flight_reason)reason);
+            return (flight_reason)reason;
         }
     }
-    return name ? name : "";
+    return REASON_NONE;
 }
 
 static void note_stop(stop_record *stop, const char *title, const char *reason, const run_row *row,
                       timeline *marks) {
-    const char *words = reason_in_words(reason);
+    const flight_reason known = reason_named(reason);
+    const char *words = known == REASON_NONE && reason ? reason : flight_reason_text(known);
     if (stop->count.rows == 0) {
+        stop->known_reason = known;
         snprintf(stop->reason, sizeof stop->reason, "%s", words);
     }
     note(&stop->count, true, row, 0);
@@ -96,8 +99,8 @@ static void note_aids(run_facts *facts, const run_row *row, double dt_s) {
 static void note_signs(run_facts *facts, const run_row *row) {
     const bool holds[SIGN_KINDS] = {
         [SIGN_LOW_PARALLAX] = !isnan(row->p_m.z) && low_parallax_in(row),
-        [SIGN_FEW_LANDMARKS] =
-            row->persistent<FEW_LANDMARKS, [SIGN_REJECTIONS] = row->rejected> MANY_REJECTED,
+        [SIGN_FEW_LANDMARKS] = (row->persistent < FEW_LANDMARKS),
+        [SIGN_REJECTIONS] = (row->rejected > MANY_REJECTED),
         [SIGN_OUT_OF_RANGE] = is(row->warning, tango_warning_name(TANGO_WARNING_OUT_OF_RANGE))};
     for (int kind = 0; kind < SIGN_KINDS && !facts->has_trouble; kind++) {
         sign *s = &facts->signs[kind];
@@ -118,14 +121,9 @@ static void note_signs(run_facts *facts, const run_row *row) {
 }
 
 static bool blames_estimate(const char *name) {
-    for (int reason = 0; reason < REASON_COUNT; reason++) {
-        if (is(name, flight_reason_name((flight_reason)reason))) {
-            return reason == REASON_JUMP || reason == REASON_ESTIMATE_LOST ||
-                   reason == REASON_UNSEEN_MOTION ||
-                   flight_reason_has((flight_reason)reason, STOP_BLAMES_ESTIMATE);
-        }
-    }
-    return false;
+    const flight_reason reason = reason_named(name);
+    return reason == REASON_JUMP || reason == REASON_ESTIMATE_LOST ||
+           reason == REASON_UNSEEN_MOTION || flight_reason_has(reason, STOP_BLAMES_ESTIMATE);
 }
 
 /* The small turn about the start that removes most of the error, or zero if there is none. */
@@ -208,6 +206,26 @@ void run_facts_add_low(run_facts *facts, const low_interval *interval) {
     if (length_s > facts->longest_low.end_s - facts->longest_low.start_s) {
         facts->longest_low = *interval;
     }
+}
+
+const stop_record *run_facts_first_stop(const run_facts *facts) {
+    if (facts->stopped.count.rows > 0) {
+        return &facts->stopped;
+    }
+    return facts->would_stop.count.rows > 0 ? &facts->would_stop : NULL;
+}
+
+void run_facts_add_messages(run_facts *facts, const message_list *messages) {
+    const stop_record *stop = run_facts_first_stop(facts);
+    facts->warnings_said = messages->warnings;
+    if (stop || facts->has_trouble) {
+        const double t_s = stop ? stop->count.first_s : facts->trouble_s;
+        facts->warning = messages_warning_near(messages, t_s, CAUSE_SPAN_S, NAMED_LATE_S);
+    }
+}
+
+bool run_facts_show_wrong_heading(const run_facts *facts) {
+    return facts->astray.rows > 0 && facts->wrong_heading_rad > 0;
 }
 
 bool run_facts_show(const run_facts *facts, sign_kind kind) {

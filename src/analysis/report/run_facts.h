@@ -3,15 +3,18 @@
 #define TANGO_ANALYSIS_REPORT_RUN_FACTS_H
 
 #include "analysis/low_parallax.h"
+#include "analysis/report/flight_messages.h"
 #include "analysis/report/timeline.h"
+#include "flight/supervisor/flight_state.h"
 
-/* The estimate is astray beyond this much, plus this share of the distance flown without GPS. Once
- * it has followed GPS, it has that much more of the receiver's own wander. */
+/* An estimate is astray once its error passes ASTRAY_M plus ASTRAY_SHARE of the distance flown
+ * without GPS. One that has followed GPS is allowed ASTRAY_GPS_M more, for the receiver's error. */
 #define ASTRAY_M 2.0
 #define ASTRAY_SHARE 0.01
 #define ASTRAY_GPS_M 3.0
-/* A pilot would not notice a shorter episode. */
+/* A pilot would not notice a shorter episode, or less extra flight. */
 #define NOTICEABLE_S 1.0
+#define NOTICEABLE_M 3.0
 /* Signs of a cause are sought for this long before the first trouble. */
 #define CAUSE_SPAN_S 15.0
 
@@ -21,6 +24,8 @@ typedef struct {
     double seconds;
     double first_s, height_m, speed_mps;
 } episode;
+
+static inline bool episode_lasted(const episode *e) { return e->seconds > NOTICEABLE_S; }
 
 /* What a log can show of why an estimate went wrong. */
 typedef enum {
@@ -39,9 +44,10 @@ typedef struct {
 } sign;
 
 typedef struct {
-    episode count;   /* a row for each time that it began */
-    char reason[48]; /* of the first */
-    double last_s;   /* at which it still held */
+    episode count;              /* a row for each time that it began */
+    char reason[48];            /* of the first, in words */
+    flight_reason known_reason; /* REASON_NONE if this release does not know it */
+    double last_s;              /* at which it still held */
 } stop_record;
 
 enum { FACTS_WARNINGS = 3 };
@@ -52,6 +58,8 @@ typedef struct {
     episode warnings[FACTS_WARNINGS]; /* by the bit of tango_warning */
     stop_record stopped, would_stop;
     low_interval longest_low;
+    size_t warnings_said;
+    const message *warning; /* that came with the first stop or trouble; borrowed, or null */
 
     episode gps_lost, gps_back;
     bool has_gps, had_gps;
@@ -78,6 +86,14 @@ typedef struct {
 /* Rows are timed from the first, and `dt_s` after the one before. Events go to `marks`. */
 void run_facts_add_row(run_facts *facts, const run_row *row, double dt_s, timeline *marks);
 void run_facts_add_low(run_facts *facts, const low_interval *interval);
+
+/* After the last row. */
+void run_facts_add_messages(run_facts *facts, const message_list *messages);
+
+/* The first stop that was made, or else that would have been. Null if there was neither. */
+const stop_record *run_facts_first_stop(const run_facts *facts);
+
+bool run_facts_show_wrong_heading(const run_facts *facts);
 
 /* Whether the log shows this sign shortly before the first trouble. */
 bool run_facts_show(const run_facts *facts, sign_kind kind);

@@ -42,7 +42,9 @@ void timeline_add_row(timeline *t, const run_row *row) {
         [LANE_GPS] = row->gps > 0    ? "good"
                      : row->gps == 0 ? "none"
                                      : "",
-        [LANE_PARALLAX] = row->status == TANGO_STATUS_PARALLAX_NOT_NEEDED ? "not needed" : ""};
+        [LANE_PARALLAX] = row->status == TANGO_STATUS_PARALLAX_NOT_NEEDED ? "not needed"
+                          : row->metric >= row->min_metric                ? "enough"
+                                                                          : ""};
     for (int kind = 0; kind < AID_KINDS; kind++) {
         texts[LANE_AIDS + kind] =
             run_row_aid(row, kind) ? aid_state_name(run_row_aid(row, kind)) : "";

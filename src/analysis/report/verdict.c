@@ -1,44 +1,9 @@
 #include "analysis/report/verdict.h"
 
-#include <stdarg.h>
 #include <string.h>
 
+#include "analysis/report/advice.h"
 #include "math/vec3.h"
-
-/* A pilot would not notice less extra flight. */
-static const double NOTICEABLE_M = 3;
-
-enum { MOTION_NEEDED, OUT_OF_RANGE, PACE_IGNORED };
-
-typedef struct {
-    char text[2000];
-} paragraph;
-
-PRINTF_LIKE(2) static void say(paragraph *p, const char *format, ...) {
-    const size_t length = strlen(p->text);
-    va_list values;
-    va_start(values, format);
-    vsnprintf(p->text + length, sizeof p->text - length, format, values);
-    va_end(values);
-}
-
-static void say_where(paragraph *p, const episode *e) {
-    say(p, "at %.0f s", e->first_s);
-    if (isfinite(e->height_m)) {
-        say(p, e->height_m >= 0 ? ", %.0f m up" : ", %.0f m below the origin", fabs(e->height_m));
-    }
-    if (isfinite(e->speed_mps)) {
-        say(p, " at %.1f m/s", e->speed_mps);
-    }
-}
-
-static bool lasted(const episode *e) { return e->seconds > NOTICEABLE_S; }
-
-/* From low parallax. A simulated estimate that stayed true has not. */
-static bool suffered(const run_facts *facts, const campaign_run *run) {
-    const bool starved = run->info.source != RUN_SOURCE_SIM && lasted(&facts->low);
-    return starved || run_facts_show(facts, SIGN_LOW_PARALLAX);
-}
 
 static void say_stop(paragraph *p, const char *verb, const stop_record *stop) {
     if (stop->count.rows == 0) {
@@ -53,7 +18,7 @@ static void say_stop(paragraph *p, const char *verb, const stop_record *stop) {
     say(p, ". ");
 }
 
-static void say_gps(paragraph *p, const run_facts *facts) {
+static void say_gps(paragraph *p, const run_facts *facts, const campaign_run *run) {
     if (facts->gps_lost.rows == 0) {
         return;
     }
@@ -62,11 +27,8 @@ static void say_gps(paragraph *p, const run_facts *facts) {
     if (facts->gps_back.rows > 0) {
         say(p, ", and came back at %.0f s", facts->gps_back.first_s);
     }
-    say(p, ". The vehicle flew %.0f m without it. ", facts->without_gps_m);
-}
-
-static const char *aid_title(int kind) {
-    return kind == AID_GPS ? "GPS receiver" : aid_name((aid_kind)kind);
+    const double true_m = run->figures[FIGURE_WITHOUT_GPS];
+    say(p, ". The vehicle flew %.0f m without it. ", isnan(true_m) ? facts->without_gps_m : true_m);
 }
 
 static void say_aids(paragraph *p, const run_facts *facts) {
@@ -84,11 +46,30 @@ static void say_aids(paragraph *p, const run_facts *facts) {
     }
 }
 
-static bool is_turned(const run_facts *facts) {
-    return facts->astray.rows > 0 && facts->wrong_heading_rad > 0;
+/* Says so if the simulator's scenario spoilt the estimate or the link on purpose. */
+static bool say_injected_fault(paragraph *p, const campaign_run *run) {
+    static const char key[] = "fault.kind=";
+    const char *found = strstr(run->info.settings, key);
+    const char *kind = found ? found + strlen(key) : "none";
+    if (strncmp(kind, "none", strlen("none")) == 0) {
+        return false;
+    }
+    say(p, "The scenario injects a fault (%.*s). ", (int)strcspn(kind, " "), kind);
+    return true;
 }
 
-static void say_cause(paragraph *p, const run_facts *facts) {
+static void say_warnings(paragraph *p, const run_facts *facts) {
+    if (facts->warning) {
+        say(p, "At %.0f s the program warned: \"%s\". ", facts->warning->t_s, facts->warning->text);
+    }
+    const size_t rest = facts->warnings_said - (facts->warning != NULL);
+    if (rest > 0) {
+        say(p, "The messages below hold %zu%s warning%s. ", rest, facts->warning ? " more" : "",
+            rest > 1 ? "s" : "");
+    }
+}
+
+static void say_cause(paragraph *p, const run_facts *facts, bool has_other_lead) {
     static const char *const signs[SIGN_KINDS] = {
         [SIGN_LOW_PARALLAX] = "parallax was low",
         [SIGN_FEW_LANDMARKS] = "the estimator had hardly any landmarks",
@@ -102,19 +83,19 @@ static void say_cause(paragraph *p, const run_facts *facts) {
         }
     }
     say(p, "%s", count ? ". " : "");
-    if (is_turned(facts)) {
+    if (run_facts_show_wrong_heading(facts)) {
         say(p, "Most of that error is a heading that is wrong by %.1f degrees. ",
             facts->wrong_heading_rad * 180 / PI);
-    } else if (count == 0) {
+    } else if (count == 0 && !has_other_lead) {
         say(p, "The log shows no cause for that. ");
     }
 }
 
 static void say_estimate(paragraph *p, const run_facts *facts) {
     if (facts->astray.rows > 0) {
-        say(p, "The estimate went %.0f m astray ", facts->astray_m);
+        say(p, "The estimate's error passed %.0f m ", facts->astray_m);
         say_where(p, &facts->astray);
-        say(p, ", and up to %.1f m. ", facts->max_error_m);
+        say(p, ", and grew to %.1f m. ", facts->max_error_m);
     }
     if (facts->lost.rows > 0) {
         say(p, "The estimator said that it was lost ");
@@ -128,7 +109,7 @@ static void say_parallax(paragraph *p, const run_facts *facts) {
         say(p, "Parallax was low for %.1f s in all, longest from %.1f to %.1f s. ",
             facts->low.seconds, facts->longest_low.start_s, facts->longest_low.end_s);
     }
-    if (lasted(&facts->not_needed)) {
+    if (episode_lasted(&facts->not_needed)) {
         say(p, "For %.0f s the landmarks had little parallax, which this estimator does not need. ",
             facts->not_needed.seconds);
     } else if (facts->low.rows == 0) {
@@ -136,14 +117,26 @@ static void say_parallax(paragraph *p, const run_facts *facts) {
     }
 }
 
+static void say_ending(paragraph *p, const campaign_run *run) {
+    if (isfinite(run->figures[FIGURE_LANDING_ERROR])) {
+        say(p, "The vehicle landed %.2f m from the intended spot. ",
+            run->figures[FIGURE_LANDING_ERROR]);
+    } else if (run->figures[FIGURE_FINAL_ERROR] > ASTRAY_M) {
+        say(p, "The vehicle ended %.0f m from its goal. ", run->figures[FIGURE_FINAL_ERROR]);
+    }
+}
+
 static void say_what_happened(paragraph *p, const run_facts *facts, const campaign_run *run) {
     say_stop(p, "stopped", &facts->stopped);
     say_stop(p, "would have stopped", &facts->would_stop);
     say_estimate(p, facts);
+    const bool is_injected = say_injected_fault(p, run);
     if (facts->has_trouble) {
-        say_cause(p, facts);
+        say_cause(p, facts, is_injected || facts->warning);
     }
-    say_gps(p, facts);
+    say_warnings(p, facts);
+    say_ending(p, run);
+    say_gps(p, facts, run);
     say_aids(p, facts);
     if (facts->astray.rows == 0 && facts->max_error_m > 0) {
         say(p, "The estimate stayed within %.2f m of the truth. ", facts->max_error_m);
@@ -154,15 +147,11 @@ static void say_what_happened(paragraph *p, const run_facts *facts, const campai
     if (run->info.source != RUN_SOURCE_VIO) {
         say_parallax(p, facts);
     } else {
-        say(p, "The estimate covers %.1f m", facts->distance_m);
+        say(p, "The estimated path is %.1f m long", facts->distance_m);
         say(p,
-            facts->last_sigma_m > 0 ? ", and by its own account ends uncertain by %.2f m. " : ". ",
+            facts->last_sigma_m > 0 ? ", and the estimator puts its final uncertainty at %.2f m. "
+                                    : ". ",
             facts->last_sigma_m);
-    }
-    if (isfinite(run->figures[FIGURE_LANDING_ERROR])) {
-        say(p, "It landed %.2f m from the intended spot. ", run->figures[FIGURE_LANDING_ERROR]);
-    } else if (run->figures[FIGURE_FINAL_ERROR] > ASTRAY_M) {
-        say(p, "It ended %.0f m from its goal. ", run->figures[FIGURE_FINAL_ERROR]);
     }
 }
 
@@ -196,67 +185,12 @@ static void say_what_the_filter_did(paragraph *p, const run_facts *facts, const 
     }
 }
 
-static void say_what_to_change(paragraph *p, const run_facts *facts, const campaign_run *run) {
-    const bool is_published =
-        run->info.mode == TANGO_MODE_HARD || run->info.mode == TANGO_MODE_SOFT;
-    const bool is_paced = run->info.pace == RUN_PACE_AUTO && run->info.source != RUN_SOURCE_REPLAY;
-    if (lasted(&facts->warnings[OUT_OF_RANGE])) {
-        say(p, "Fly lower, or raise the estimator's range gate: the scene passed it ");
-        say_where(p, &facts->warnings[OUT_OF_RANGE]);
-        say(p, ", and then neither spacing nor motion helps. ");
-    }
-    /* A row holds one warning, so a more urgent one may have hidden this. */
-    const bool never_spaced = suffered(facts, run) && facts->max_spacing_s > 0 &&
-                              facts->max_spacing_s < facts->max_pace_s / 2;
-    if (is_paced && (lasted(&facts->warnings[PACE_IGNORED]) || never_spaced)) {
-        say(p, "Make the estimator follow the pace, or set its frame rate from tango tune. ");
-    }
-    if (is_published && facts->extra_flight_m > NOTICEABLE_M) {
-        say(p, "Use guard, which spaces the estimator's frames before it adds motion. ");
-    } else if (!is_paced && suffered(facts, run) &&
-               low_parallax_spaced_share(&facts->longest_low) > 0.25) {
-        say(p,
-            "Space the estimator's frames (--pace auto): %.2f s apart would have been enough for "
-            "%.0f %% of the longest stretch. ",
-            facts->longest_low.needed_spacing_s,
-            floor(100 * low_parallax_spaced_share(&facts->longest_low)));
-    } else if (!is_paced && run->info.source != RUN_SOURCE_REPLAY &&
-               (suffered(facts, run) || facts->extra_flight_m > NOTICEABLE_M)) {
-        say(p, "Use guard with the pace on, as it is by default. ");
-    }
-    const bool stood = facts->low.rows > 0 && low_parallax_spaced_share(&facts->longest_low) < 0.5;
-    if (lasted(&facts->warnings[MOTION_NEEDED]) ||
-        (stood && suffered(facts, run) && run->info.source == RUN_SOURCE_REPLAY)) {
-        say(p, "At a standstill only motion gives parallax: keep holds short, or let guard move in "
-               "them (hold_motion). ");
-    }
-    for (int kind = 0; kind < AID_KINDS; kind++) {
-        if (lasted(&facts->aid_faults[kind])) {
-            say(p, "Check the %s. ", aid_title(kind));
-        }
-    }
-    if (is_turned(facts)) {
-        say(p, "If the mission needs a truer north, fly its first leg with GPS. ");
-    }
-    if (facts->would_stop.count.rows > 0) {
-        say(p, "Do not hand over control until a watched flight shows no such stop. ");
-    } else if (facts->stopped.count.rows > 0) {
-        say(p, "Look up the stop's reason in the flying guide before the next flight. ");
-    }
-    if (!p->text[0]) {
-        say(p, facts->has_trouble || suffered(facts, run)
-                   ? "The log points to no setting. Record the flight with --record: tango vio "
-                     "then names faults of the sensors. "
-                   : "Nothing needs changing. ");
-    }
-}
-
 void verdict_put_json(json_writer *w, const run_facts *facts, const campaign_run *run) {
     paragraph paragraphs[3] = {{""}, {""}, {""}};
     say_what_happened(&paragraphs[0], facts, run);
     if (run->info.source != RUN_SOURCE_VIO) {
         say_what_the_filter_did(&paragraphs[1], facts, run);
-        say_what_to_change(&paragraphs[2], facts, run);
+        advice_say(&paragraphs[2], facts, run);
     }
     json_open_array(w, "verdict");
     for (int i = 0; i < 3; i++) {

@@ -96,8 +96,8 @@ def test_spacing_alone_has_a_column_of_its_own(tango, tmp_path):
     (scene,) = page_data(tmp_path / "report.html")["scenes"]
     assert scene["table"][0] == ["", "nominal", "spacing", "guard"]
     happened = scene["groups"][0]["runs"][0]["verdict"][0]
-    assert happened.startswith("The estimate went 2 m astray at 12 s, 30 m up")  # and 1 % of 35 m
-    assert happened.endswith("It landed 6.00 m from the intended spot.")
+    assert happened.startswith("The estimate's error passed 2 m at 12 s")  # and 1 % of 35 m
+    assert "The vehicle landed 6.00 m from the intended spot." in happened
 
 
 def test_a_watched_flight_opens_with_the_stop_that_it_would_have_made(tango, tmp_path):
@@ -166,3 +166,46 @@ def test_the_loss_of_gps_and_a_dropped_aid_are_named(tango, tmp_path):
     assert advice == "Check the barometer."
     assert run["marks"] == [[pytest.approx(10), "GPS lost"], [pytest.approx(25), "GPS back"]]
     assert [word for _, word in run["lanes"]["autopilot_gps"]] == ["good", "none", "good"]
+
+
+def test_standing_on_the_ground_is_no_lack_of_parallax(tango, tmp_path):
+    def change(t):
+        return {"state": "standby", "z": max(0, t - 10), "metric": -9 if t < 10 or t > 25 else -1}
+
+    assert "low for 4.8 s in all" in verdict(tango, tmp_path, change)[0]
+
+
+@pytest.mark.parametrize(
+    ("warned_s", "words"),
+    [
+        (21, 'At 21 s the program warned: "camera lost, reopening it: no image for 1 s".'),
+        (2, "The messages below hold 1 warning."),
+    ],
+)
+def test_a_warning_is_quoted_only_if_it_came_with_the_stop(tango, tmp_path, warned_s, words):
+    def change(t):
+        return {
+            "state": "braking" if t >= 20 else "filtering",
+            "reason": "stale_frames" * (t >= 20),
+        }
+
+    log = write_log(tmp_path / "run", change) / "log.csv"
+    warning = "camera lost, reopening it: no image for 1 s"
+    next_row = f"\n{warned_s}.1,"
+    said = f"\n# said: mounting confirmed\n# said: warning: {warning}"
+    log.write_text(log.read_text().replace(next_row, said + next_row))
+    run = only_run(tango, log.parent)
+    assert words in run["verdict"][0]
+    assert "Check that the camera delivers" in run["verdict"][2]
+    assert run["messages"] == [
+        {"t": pytest.approx(warned_s), "text": "mounting confirmed", "warning": False},
+        {"t": pytest.approx(warned_s), "text": warning, "warning": True},
+    ]
+
+
+def test_an_injected_fault_is_named_in_place_of_no_cause(tango, tmp_path):
+    log = write_log(tmp_path / "run", lambda t: {"health": 2 * (t >= 20)}, "sim") / "log.csv"
+    log.write_text(log.read_text().replace("# pace", "# settings: fault.kind=drift a=1\n# pace"))
+    happened = only_run(tango, log.parent)["verdict"][0]
+    assert "The scenario injects a fault (drift)." in happened
+    assert "no cause" not in happened

@@ -1,5 +1,7 @@
 // Draws the figures over time with dygraphs: a row for each figure and a column for each mode.
 
+const BOUND_HEADROOM = 1.3;
+
 function sortedValues(column) {
   return Float64Array.from(column.filter((value) => value !== null)).sort();
 }
@@ -117,18 +119,18 @@ function figureRow(figure, scene, runs, charts) {
   const shade = scene.source !== "vio" && (figure.shaded || scene.source === "replay") && shading(scene, runs);
   const column = (run) => {
     const lines = linesOf(run);
-    const title = html("div", { class: "column-title", style: `color: ${MODE_COLORS[run.mode]}` }, run.mode);
+    const title = columnTitle(run, runs);
     if (lines.length === 0) {
       return html("div", {}, title, note("Not in this log."));
     }
     const limit = figure.limit ?? null;
     const scaled = (figure.ownScale ? [run] : runs).flatMap((each) =>
-      columnsOf(each).map((values, i) => (linesOf(each)[i].times ? [median(values)] : values)));
+      columnsOf(each).map((values, i) => (linesOf(each)[i].times ? [BOUND_HEADROOM * median(values)] : values)));
     const range = valueRange([...scaled, [limit ?? 0]], figure.ownScale);
     const columns = columnsOf(run);
     const rows = run.series.t.map((t, i) => [t, ...columns.map((values) => values[i])]);
     const bands = shade ? shade.intervals(run).map(([start, end]) => [start, end, SHADE]) : stateBands(run);
-    return html("div", {}, runs.length > 1 && title, charts.add(rows, lines, range, {}, { bands, marks: run.marks, limit }));
+    return html("div", {}, title, charts.add(rows, lines, range, {}, { bands, marks: run.marks, limit }));
   };
   const key = figure.lines.filter((line) => !line.unlisted && runs.some((run) => run.series[line.key]));
   if (shade) {

@@ -32,6 +32,10 @@ function note(text) {
   return text && html("p", { class: "note" }, text);
 }
 
+function columnTitle(run, runs) {
+  return runs.length > 1 && html("div", { class: "column-title", style: `color: ${MODE_COLORS[run.mode]}` }, run.mode);
+}
+
 function keyEntry({ label, color, dashed, width = 2 }) {
   const dashes = dashed ? DASHES.join(" ") : "none";
   const line = svg("path", { d: "M0 6H22", stroke: color, "stroke-width": width, "stroke-dasharray": dashes });

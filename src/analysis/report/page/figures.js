@@ -5,11 +5,11 @@ const AXES = [["x", "east", COLORS.red], ["y", "north", COLORS.green], ["z", "up
 function aidFigure(aid, name) {
   return {
     title: `${name} innovation, m`,
-    text: "The reading less what the estimator expected. A healthy sensor stays within about three standard deviations.",
+    text: "The reading minus what the estimator expected. A healthy sensor stays within about three standard deviations.",
     lines: [
       { key: `${aid}_innovation`, label: "innovation", color: COLORS.blue },
       { key: `${aid}_sigma`, label: "three standard deviations", color: COLORS.grey, dashed: true, times: 3 },
-      ...(aid === "gps" ? [] : [{ key: `${aid}_sigma`, label: "the same, below", color: COLORS.grey, dashed: true, times: -3, unlisted: true }]),
+      { key: `${aid}_sigma`, label: "the same, below", color: COLORS.grey, dashed: true, times: -3, unlisted: true },
     ],
   };
 }
@@ -19,6 +19,14 @@ function aidFigure(aid, name) {
 // A line with `times` is a bound: that multiple of its column. Only its median affects the scale.
 const FIGURES = [
   {
+    title: "Height, m",
+    lines: [
+      { key: "autopilot_z", label: "autopilot's estimate", color: COLORS.orange },
+      { key: "z", label: "our estimate", color: COLORS.blue },
+      { key: "true_z", label: "true", color: COLORS.black, dashed: true },
+    ],
+  },
+  {
     title: "Mismatch with the autopilot, as a share of its limit",
     text: "The worst of the comparisons between our estimate and the autopilot's own sensors. At 1 the supervisor stops the vehicle.",
     limit: 1,
@@ -26,6 +34,7 @@ const FIGURES = [
   },
   {
     title: "Mismatch with the autopilot, m",
+    text: "How far the motion that we estimate differs from the motion that the autopilot measures.",
     lines: [
       { key: "mismatch_level", label: "level", color: COLORS.blue },
       { key: "mismatch_height", label: "height", color: COLORS.green },
@@ -41,6 +50,7 @@ const FIGURES = [
   },
   {
     title: "Speed, m/s",
+    text: "Nominal is what the planner or pilot asked for, and corrected is what the filter made of it.",
     lines: [
       { key: "speed", label: "flown", color: COLORS.sky },
       { key: "speed_cmd", label: "corrected", color: COLORS.blue },
@@ -64,7 +74,7 @@ const FIGURES = [
   },
   {
     title: "Barrier",
-    text: "The parallax metric less its threshold. Below zero there is less parallax than was asked for, " +
+    text: "The parallax metric minus its threshold. Below zero there is less parallax than was asked for, " +
       "which is normal for moments, and for as long as the estimator needs none.",
     shaded: true,
     ownScale: true,
@@ -91,6 +101,7 @@ const FIGURES = [
   },
   {
     title: "Persistent features",
+    text: "The landmarks that the estimator keeps in its state. It drifts quickly once they are gone.",
     shaded: true,
     lines: [
       { key: "features", label: "in the metric", color: COLORS.sky },

@@ -5,6 +5,9 @@ const SOURCES = {
   vio: "estimated from a recording",
 };
 
+const TABLE_TERMS = "ATE is the RMS error of the position after a rigid fit to the truth, and drift is ATE over the distance flown. " +
+  "RPE is the error of the displacement over one second.";
+
 function factsTable(scene, runs) {
   const share = (part, whole) => (whole > 0 ? `${((100 * part) / whole).toFixed(1)} %` : "-");
   const row = (label, cell) => [label, ...runs.map(cell)];
@@ -30,8 +33,21 @@ function eventLists(scene, runs) {
   return runs.flatMap((run) => [
     scene.source !== "sim" && list(`Low-parallax intervals, ${run.mode}`,
       run.low_parallax.map(([start, end]) => `${start.toFixed(1)} to ${end.toFixed(1)} s`), run.low_parallax_count > run.low_parallax.length),
-    list(`States, ${run.mode}`, run.lanes.state.map(([t, word]) => `${t.toFixed(1)} s ${word}`), run.more_states),
+    run.messages.length === 0 &&
+      list(`States, ${run.mode}`, run.lanes.state.map(([t, word]) => `${t.toFixed(1)} s ${word}`), run.more_states),
   ]);
+}
+
+function messageList(run) {
+  const row = ({ t, text, warning }) =>
+    html("li", warning ? { class: "warning" } : {}, html("span", {}, `${t.toFixed(1)} s`), warning ? `warning: ${text}` : text);
+  return run.messages.length > 0 && html("div", {}, html("h3", {}, "Messages"), html("ul", { class: "messages" }, run.messages.map(row)),
+    note(run.more_messages > 0 && `${run.more_messages} more are in log.csv.`));
+}
+
+// So that no line ends between a number and its unit.
+function withUnitsJoined(text) {
+  return text.replace(/(\d) (?=(m|s|degrees)\b|%)/g, "$1\u00a0");
 }
 
 const VARIANTS = {
@@ -45,7 +61,7 @@ function verdicts(scene, runs) {
     scene.source !== "vio" &&
       html("div", { class: "column-title", style: `color: ${MODE_COLORS[run.mode]}` }, `${run.mode}: ${VARIANTS[run.mode]}`),
     (run.findings ?? []).filter(Boolean).map((text) => html("p", {}, `${text[0].toUpperCase()}${text.slice(1)}.`)),
-    run.verdict.map((text, i) => text && html("p", {}, html("b", {}, `${labels[i]}. `), text)));
+    run.verdict.map((text, i) => text && html("p", {}, html("b", {}, `${labels[i]}. `), withUnitsJoined(text))));
   return html("div", { class: "columns verdicts", style: `--count: ${runs.length}` }, runs.map(column));
 }
 
@@ -92,8 +108,9 @@ function showScene(section, scene, index) {
     verdicts(scene, runs),
     timelines(runs),
     html("div", { class: "overview" },
-      html("div", {}, scene.table ? [modeTable(scene.table), note(scene.note)] : facts, runChooser(scene, index, choose)),
+      html("div", {}, scene.table ? [modeTable(scene.table), note(`${scene.note} ${TABLE_TERMS}`)] : facts, runChooser(scene, index, choose)),
       pathsFigure(scene, runs)),
+    runs.map(messageList),
     html("div", { class: "overview" },
       overlay("Error of the estimated position, m", "estimate_error", runs, charts) ??
         overlay("Parallax metric", "metric", runs, charts),
@@ -110,8 +127,11 @@ function showReport({ version, scenes }) {
   document.title = `${scenes.slice(0, 5).map((scene) => scene.name).join(", ")} · TANGO-VIO`;
   document.querySelector("footer").append(
     `Made by tango ${version}; charts by dygraphs (MIT licence). Drag across a chart to zoom, and double-click to go back. ` +
-    "Long logs are thinned to the extremes of each stretch; rare spikes may leave a chart; the tables use every row.");
+    "The charts of a long log keep the highest and lowest value of each stretch. The tables use every row.");
   scenes.forEach((scene, i) => {
+    if (scene.source === "fly") {
+      scene.groups.flatMap((group) => group.runs).forEach(alignAutopilot);
+    }
     const section = html("section", { id: `scene-${i + 1}` });
     document.querySelector("main").append(section);
     if (scenes.length > 1) {

@@ -9,13 +9,14 @@ function pointsOf(run, prefix) {
   return x && y && z ? x.map((_, i) => [x[i], y[i], z[i]]).filter((point) => !point.includes(null)) : [];
 }
 
-// In a real flight the autopilot has a frame of its own. The first stretch that both tracks share
-// gives the heading and the offset between them, so that later drift shows.
-function alignedAutopilot(run) {
+// In a real flight the autopilot has a frame of its own, so this moves its track into ours. The
+// heading and the offset come from the first stretch that both tracks share, so that later drift shows.
+function alignAutopilot(run) {
   const place = (prefix, i) => ["x", "y", "z"].map((axis) => run.series[prefix + axis]?.[i] ?? null);
-  const pairs = (run.series.t ?? []).map((_, i) => [place("autopilot_", i), place("", i)]).filter((pair) => !pair.flat().includes(null));
+  const places = (run.series.t ?? []).map((_, i) => [place("autopilot_", i), place("", i)]);
+  const pairs = places.filter((pair) => !pair.flat().includes(null));
   if (pairs.length === 0) {
-    return [];
+    return;
   }
   const [from, to] = pairs[0];
   const relative = (point, origin) => point.map((value, axis) => value - origin[axis]);
@@ -29,8 +30,14 @@ function alignedAutopilot(run) {
     }
   }
   const turn = Math.atan2(sine, cosine);
-  return pointsOf(run, "autopilot_").map((point) => relative(point, from)).map(([x, y, z]) =>
-    [to[0] + x * Math.cos(turn) - y * Math.sin(turn), to[1] + x * Math.sin(turn) + y * Math.cos(turn), to[2] + z]);
+  const aligned = places.map(([point]) => {
+    const [x, y, z] = relative(point, from);
+    return point.includes(null) ? [null, null, null] :
+      [to[0] + x * Math.cos(turn) - y * Math.sin(turn), to[1] + x * Math.sin(turn) + y * Math.cos(turn), to[2] + z];
+  });
+  ["x", "y", "z"].forEach((axis, i) => {
+    run.series[`autopilot_${axis}`] = aligned.map((point) => point[i]);
+  });
 }
 
 function marksAlong(run, prefix) {
@@ -41,21 +48,23 @@ function marksAlong(run, prefix) {
   });
 }
 
+// A trace that is `of` a mode has no box of its own: it is shown with that mode and its `kind`.
 function tracesOf(scene, runs) {
-  const single = { replay: "recorded", vio: "estimate" }[scene.source];
-  const flown = (single ? [runs[0]] : runs).map((run) => {
+  const alone = runs.length === 1 || scene.source === "replay" || scene.source === "vio";
+  const title = { replay: "recorded", vio: "our estimate", fly: "our estimate", sim: "true" }[scene.source];
+  const flown = (alone ? [runs[0]] : runs).map((run) => {
     const prefix = run.series.true_x ? "true_" : "";
-    const label = single ?? (scene.source === "fly" && runs.length === 1 ? "our estimate" : run.mode);
-    return { label, color: MODE_COLORS[run.mode], points: pointsOf(run, prefix), marks: marksAlong(run, prefix), shown: true };
+    const color = alone ? (prefix ? COLORS.green : COLORS.blue) : MODE_COLORS[run.mode];
+    return { label: alone ? title : run.mode, color, points: pointsOf(run, prefix), marks: marksAlong(run, prefix), shown: true };
   });
   const planned = { label: "planned", color: COLORS.black, dashed: true, width: 1, points: pointsOf(runs[0], "path_"), shown: true };
-  const estimates = runs.filter((run) => run.series.true_x).map((run) =>
-    ({ color: MODE_COLORS[run.mode], dashed: true, width: 1, points: pointsOf(run, ""), estimateOf: run.mode }));
-  const autopilots = runs.map((run) => ({
-    label: runs.length > 1 ? `autopilot, ${run.mode}` : "autopilot's estimate", color: COLORS.orange, width: 1.3, shown: runs.length === 1,
-    points: scene.source === "fly" ? alignedAutopilot(run) : pointsOf(run, "autopilot_"),
-  }));
-  return [...flown, planned, ...autopilots, ...estimates].filter((trace) => trace.points.length > 0);
+  const beside = (run, kind, color, points) =>
+    (alone ? { label: kind, color, width: 1.3, points, shown: true } : { of: run.mode, kind, color: MODE_COLORS[run.mode], dashed: true, width: 1, points });
+  const others = runs.flatMap((run) => [
+    beside(run, "autopilot's estimate", COLORS.orange, pointsOf(run, "autopilot_")),
+    beside(run, "our estimate", COLORS.blue, run.series.true_x ? pointsOf(run, "") : []),
+  ]);
+  return [...flown, planned, ...others].filter((trace) => trace.points.length > 0);
 }
 
 // A little larger than the points, and never thin.
@@ -182,9 +191,11 @@ function pathsFigure(scene, runs) {
   }
   const { width, height } = PATHS_SIZE;
   const picture = svg("svg", { class: "paths", viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": "The paths in three dimensions" });
-  const estimates = { label: "estimates", color: COLORS.grey, dashed: true, width: 1, shown: false };
-  const isShown = (trace) =>
-    trace.estimateOf ? estimates.shown && traces.some((other) => other.label === trace.estimateOf && other.shown) : trace.shown;
+  const kinds = [...new Set(traces.map((trace) => trace.kind).filter(Boolean))];
+  const toggles = [...traces.filter((trace) => trace.label),
+    ...kinds.map((label) => ({ label, color: COLORS.grey, dashed: true, width: 1, shown: false }))];
+  const isTicked = (label) => toggles.some((toggle) => toggle.label === label && toggle.shown);
+  const isShown = (trace) => (trace.of ? isTicked(trace.of) && isTicked(trace.kind) : trace.shown);
   let view = VIEWS["3D"];
   const redraw = (next = view) => {
     view = next;
@@ -206,10 +217,9 @@ function pathsFigure(scene, runs) {
     return html("label", {}, box, keyEntry(trace));
   };
   const button = ([name, next]) => Object.assign(html("button", {}, name), { onclick: () => redraw(next) });
-  const toggles = [...traces.filter((trace) => trace.label), ...(traces.some((trace) => trace.estimateOf) ? [estimates] : [])];
   redraw();
   return html("div", {}, html("h3", {}, "Paths", html("span", { class: "views" }, Object.entries(VIEWS).map(button))),
     html("div", { class: "key" }, toggles.map(toggle)),
-    picture, note("To scale, from the ring to the dot, with shadows on the floor. Drag to turn." +
+    picture, note("Each path runs from the ring to the dot, and casts a shadow on the floor. Drag to turn." +
       (scene.source === "fly" && runs[0].series.autopilot_x ? ` The autopilot's track is turned to match ours over its first ${ALIGNING_M} m.` : "")));
 }

@@ -2,7 +2,7 @@
 
 const TONES = { good: "#bfe5d8", calm: "#cfe6f5", idle: "#e4e7eb", care: "#f8dfa6", bad: "#f1b58f" };
 const WORDS_BY_TONE = {
-  good: ["filtering", "healthy", "good", "fused"],
+  good: ["filtering", "healthy", "good", "fused", "enough"],
   calm: ["not needed", "bypass"],
   care: ["waiting", "passing", "unseen_motion", "degraded", "none", "low"],
   bad: ["braking", "holding", "silent", "lost", "stuck", "stepped", "drifting"],
@@ -46,7 +46,7 @@ function timelines(runs) {
   const event = ([t, text]) => html("li", { style: `color: ${markColor(text)}` }, `${t.toFixed(1)} s: ${text}`);
   const ticks = ticksInside([[0, duration]])[0].filter((_, i) => runs.length === 1 || i % 2 === 0);
   const lanes = Object.keys(LANES).filter((lane) => runs.some((run) => stretches(run, lane).length > 0));
-  const column = (run) => html("div", {},
+  const column = (run) => html("div", {}, columnTitle(run, runs),
     lanes.map((lane) => row(LANES[lane], stretches(run, lane).map(band), run.marks.map(mark))),
     row("time, s", ticks.map((t) => html("span", { class: "tick", style: `left: ${percent(t)}` }, String(t)))),
     html("ul", { class: "events" }, run.marks.slice(0, 8).map(event), run.marks.length > 8 && html("li", {}, "and more")),
