@@ -168,7 +168,8 @@ class CameraFlight(Flight):
         self.now = self.rig.step(self.v_world, self.yaw_rate, motors=self.autopilot.armed)
 
     def estimates(self):
-        lines = (self.folder / "estimate.txt").read_text().split("\n")[:-1]
+        file = self.folder / "estimate.txt"
+        lines = file.read_text().split("\n")[:-1] if file.exists() else []
         return np.loadtxt([line for line in lines if line[0] != "#"] or ["0 " * 8], ndmin=2)
 
     def take_off(self, height_m):

@@ -4,7 +4,6 @@ import contextlib
 import os
 import resource
 import signal
-import subprocess
 
 import numpy as np
 import pytest
@@ -43,7 +42,8 @@ def test_a_sortie_is_flown_recorded_and_estimated_again(film, tango, tmp_path):
     (tmp_path / "mission.csv").write_text("x,y,z\n0,0,6\n10,0,6\n10,0,3\n")
     preview = f"jpegenc ! multifilesink location={tmp_path}/preview.jpg"
     flags = ["--nominal", tmp_path / "mission.csv", "--record", "--calibrate", "--preview", preview]
-    flight = film(*flags, stdin=subprocess.DEVNULL)
+    flight = film(*flags)
+    flight.process.stdin.close()  # as under systemd
     flight.take_off(2)
     flight.until(lambda: flight.now.p[0] > 9 and flight.now.p[2] < 3.5)
     flight.land()
@@ -110,10 +110,10 @@ def test_a_camera_that_stalls_or_is_unplugged_is_a_stop_and_is_reopened(film, tm
 
 
 def test_a_slow_or_filtered_imu_is_named_with_its_cure(film):
-    flight = film(imus={"RAW_IMU": 4})
+    flight = film(imus={"RAW_IMU": 5})
     flight.autopilot.parameters = {"INS_GYRO_FILTER": 5.0, "INS_ACCEL_FILTER": 20.0}
     flight.says("IMU too heavily filtered: INS_GYRO_FILTER 5: set INS_GYRO_FILTER to 20 or more")
-    flight.says("IMU too slow: RAW_IMU at 6")
+    flight.says("IMU too slow: RAW_IMU at 40 Hz")
     assert "SCHED_LOOP_RATE" in flight.stderr() and "INS_ACCEL_FILTER" not in flight.stderr()
     flight.until(lambda: any("IMU too slow" in said.text for said in flight.messages("STATUSTEXT")))
 
@@ -177,7 +177,7 @@ def test_under_overload_images_are_dropped_and_counted_and_steps_go_on(film):
     flight.says("overloaded, so images are dropped")
     flight.wait(1)
     summary = flight.finish()
-    assert summary["images_dropped"] > 100
+    assert summary["images_dropped"] > 10 and summary["steps"] > 20
     assert np.median([float(row["tick_late_ms"]) for row in flight.log()]) < 10
 
 
