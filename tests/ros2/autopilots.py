@@ -38,6 +38,9 @@ class Autopilot:
         self.folder = build / "tests/ros2/stand_ins"
         self.environment = os.environ | {"LD_LIBRARY_PATH": str(self.folder)}
 
+    def latched(self):
+        return {}
+
 
 class Mavros(Autopilot):
     connected, armed, mode, landed, status = True, True, "GUIDED", IN_AIR, ACTIVE
@@ -65,3 +68,16 @@ class ArduPilot(Autopilot):
     def messages(self):
         fields = bytes([COPTER, self.armed, self.mode, self.flying, True])
         return {"/ap/status": sized(HEADER + fields, bytes(self.failsafes))}
+
+
+class OlderArduPilot(ArduPilot):
+    """It latches its status, and sends it only when it changes."""
+
+    sent = None
+
+    def latched(self):
+        return self.messages()
+
+    def messages(self):
+        before, self.sent = self.sent, super().messages()
+        return {} if self.sent == before else self.sent

@@ -79,6 +79,7 @@ class Lockstep(Peer):
             hears[self.command_topic] = "geometry_msgs/msg/TwistStamped"
         command = node_command(program, parameters | {"use_sim_time": True}, file)
         options = {"stdout": stdout, "stderr": stderr, "env": state and state.environment}
+        options["latched"] = state.latched() if state else {}
         super().__init__({"tango_vio": command}, publishes, hears, best_effort, **options)
 
     def connect(self):

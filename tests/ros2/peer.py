@@ -19,7 +19,7 @@ import numpy as np
 import rclpy
 from rcl_interfaces.srv import SetParameters
 from rclpy.parameter import Parameter
-from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 PATIENCE_S = 60
 
@@ -73,18 +73,24 @@ def node_command(program, parameters, *files):
 
 class Peer:
     """`publishes` and `hears` map topics to types. It hears /diagnostics as well. `commands` maps
-    the name of each node to its command line; the methods are about the first unless told."""
+    the name of each node to its command line; the methods are about the first unless told.
+    `latched` maps topics to a message that is published before the nodes start."""
 
-    def __init__(self, commands, publishes, hears, best_effort=False, **process_options):
+    def __init__(self, commands, publishes, hears, best_effort=False, latched=(), **options):
         self.node = rclpy.create_node("peer", enable_rosout=False, start_parameter_services=False)
         reliable = QoSProfile(depth=100)
         lossy = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
+        kept = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         self.publishers = {
             topic: self.node.create_publisher(
-                message_class(kind), topic, lossy if best_effort else reliable
+                message_class(kind),
+                topic,
+                kept if topic in latched else lossy if best_effort else reliable,
             )
             for topic, kind in publishes.items()
         }
+        for topic in latched:
+            self.publish(topic, latched[topic])
         self.heard = defaultdict(list)
         # Last, so that once it is matched the others are.
         hears = hears | {"/diagnostics": "diagnostic_msgs/msg/DiagnosticArray"}
@@ -98,7 +104,7 @@ class Peer:
             for topic, kind in hears.items()
         }
         self.processes = {
-            name: subprocess.Popen(command, **process_options) for name, command in commands.items()
+            name: subprocess.Popen(command, **options) for name, command in commands.items()
         }
         self.name, self.process = next(iter(self.processes.items()))
 

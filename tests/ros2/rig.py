@@ -9,10 +9,10 @@ from sim_rig import rotation_of
 IMU, IMAGE = "sensor_msgs/msg/Imu", "sensor_msgs/msg/Image"
 
 
-def imu_message(row):
+def imu_message(row, variance=0):
     """Encoded here, since rclpy takes longer to fill one than the estimator takes to use it."""
     start = struct.pack("<iII4s", *stamp(row[0]).values(), 4, b"imu")
-    no_attitude, unknown = [0, 0, 0, 1, -1, *[0] * 8], [0] * 9
+    no_attitude, unknown = [0, 0, 0, 1, -1, *[0] * 8], [variance, *[0] * 8]
     numbers = struct.pack("<37d", *no_attitude, *row[1:4], *unknown, *row[4:], *unknown)
     return b"\0\1\0\0" + start + numbers
 

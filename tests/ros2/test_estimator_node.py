@@ -13,8 +13,8 @@ import pytest
 from numpy.testing import assert_allclose
 from peer import PATIENCE_S, Peer, node_command, seconds, values_of
 from rig import IMAGE, IMU, image_message, imu_message, position
-from sim_rig import Rig, ate_m
 from ros_flight import header
+from sim_rig import Rig, ate_m
 
 WIDTH, HEIGHT, FOCAL_PX, RATE_HZ, SAMPLES = 320, 240, 190.0, 20, 10
 ODOMETRY, POSE, CLOUD, HEALTH = (
@@ -50,13 +50,13 @@ def recording(build, tmp_path_factory):
 
 
 class Drivers(Peer):
-    def __init__(self, build, kind=IMAGE, **parameters):
+    def __init__(self, build, kind=IMAGE, best_effort=False, **parameters):
         self.topic = parameters.get("image_topic", "/image")
         publishes = {self.topic: kind, "/imu": IMU, PACE: "std_msgs/msg/Float64"}
         if "camera_info_topic" in parameters:
             publishes["/camera_info"] = INFO
         command = node_command(build / "tango_estimator_node", parameters | {"reliable": True})
-        super().__init__({"tango_estimator": command}, publishes, HEARS)
+        super().__init__({"tango_estimator": command}, publishes, HEARS, best_effort)
 
     def send(self, reading, encode=image_message):
         for row in reading.imu:
@@ -197,6 +197,14 @@ def test_bad_messages_are_named_and_the_flight_goes_on(start, recording):
     assert (counts["messages_refused"], counts["images_late"], counts["resets"]) == ("3", "1", "0")
     assert peer.ate_m(readings) < 0.1
     assert np.abs(np.diff([position(m) for m in peer.heard[ODOMETRY]], axis=0)).max() < 0.2
+
+
+def test_an_imu_at_best_effort_with_ardupilots_covariances_is_taken(start, recording):
+    peer, rows = start(best_effort=True), recording[1][0].imu
+    peer.publish("/imu", imu_message([*rows[0, :4], 0, 0, 0], variance=-1))
+    for row in rows:
+        peer.publish("/imu", imu_message(row, variance=-1))
+    assert peer.counts(imu_samples=len(rows))["messages_refused"] == "1"
 
 
 def test_odometry_ends_with_the_images_and_a_new_recording_is_a_reset(start, recording):

@@ -1,5 +1,6 @@
 """tango_vio_node on real ROS 2."""
 
+import array
 import json
 import math
 import subprocess
@@ -27,7 +28,9 @@ from peer import PATIENCE_S, Peer, linear, node_command
 from rcl_interfaces import srv
 from rclpy.parameter import Parameter
 from ros_flight import Flight, rotation, stamp, twist_stamped
+from sim_rig import rotation_of
 
+CONSTRAINTS, NUMBERS = "/tango_vio/constraints", "std_msgs/msg/Float64MultiArray"
 SLOW = np.array([0.8, 0.5, 0.1])  # too slow for parallax from 30 m
 TILT = (15, -20)
 # The node applies these limits in every mode, and the library only in guard.
@@ -245,6 +248,45 @@ def test_the_frame_stream_for_tango_fly(start, tmp_path, name):
     command = [line for line in lines if "v_nom" in line][-1]
     assert_allclose(command["v_nom"], flight.in_map(flight.t)[1].T @ SLOW, atol=1e-6)
     assert command["yaw_rate"] == 0.1
+
+
+def fly_constrained(peer, numbers, seconds):
+    steps = []
+    for _ in range(round(seconds / STEP_S)):
+        peer.publish(CONSTRAINTS, (NUMBERS, {"data": array.array("d", numbers)}))
+        steps.append(peer.step(np.array([3.0, 1, 0])))
+    return steps
+
+
+def test_constraints_bind_in_the_planners_axes_until_they_expire(start):
+    options = {"also": ({CONSTRAINTS: NUMBERS}, {}), "brake_time": 0.3, **UNLIMITED}
+    peer = start(Flight(v=SLOW, tilt=TILT), MAVROS, mode="nominal", **options)
+    assert_allclose(fly_constrained(peer, [-2, 0, 0, -1], 0.5)[-1].v, [0.5, 1, 0], atol=1e-6)
+    assert_allclose(peer.fly(0.7, np.array([3.0, 1, 0]))[-1].v, [3, 1, 0], atol=1e-6)
+    assert_stops(fly_constrained(peer, [1, 0, 0], 0.8), within_s=0, brake_s=0.3)
+    peer.status_of("expected four numbers for each of up to 16 constraints, not 3")
+
+
+def test_constraints_and_covariance_reach_the_frame_stream(start, tmp_path):
+    def uncertain(topic, fields):
+        if topic == ODOMETRY:
+            fields["pose"]["covariance"] = np.diag([1.0, 2, 3, 4, 5, 6]).ravel()
+            fields["twist"]["covariance"] = np.diag([1.0, 0, 0, 0, 0, 0]).ravel()
+        return 0
+
+    flight, stream = Flight(v=SLOW, tilt=TILT), tmp_path / "stream"
+    peer = start(flight, MAVROS, frame_stream=str(stream), also=({CONSTRAINTS: NUMBERS}, {}))
+    fly_constrained(peer, [-2, 0, 0, -1], 0.3)
+    peer.fly(0.1, SLOW, post=uncertain)
+    lines = [json.loads(line) for line in stream.read_text().splitlines()]
+    (constraint,) = [line for line in lines if "v_nom" in line][-1]["constraints"]
+    assert_allclose(constraint["a"], flight.in_map(flight.t)[1].T @ [-2, 0, 0], atol=1e-6)
+    assert constraint["b"] == -1
+    frame = [line for line in lines if "features" in line][-1]
+    assert_allclose(frame["pose_covariance"], np.diag([4, 5, 6, 1, 2, 3])[np.triu_indices(6)])
+    ahead = rotation_of(frame["q"])[:, 0]
+    along = np.outer(ahead, ahead)[np.triu_indices(3)]
+    assert_allclose(frame["velocity_covariance"], along, atol=1e-5)
 
 
 def test_real_time_and_a_signal_that_brakes_first(connect, program):

@@ -168,6 +168,28 @@ def test_with_ardupilots_dds_a_take_off_in_guided_is_left_alone(build, start):
     assert silent(peer.fly(0.3, SLOW, "map"))
 
 
+def test_a_status_that_comes_only_on_change_lasts_as_long_as_the_pose(build, start):
+    flight, state = Flight(v=SLOW), autopilots.OlderArduPilot(build)
+    state.mode = autopilots.LOITER
+    peer = start(flight, ARDUPILOT, state=state)
+    peer.fly(0.3, SLOW, "map")
+    peer.status_of("standby, not in GUIDED")
+    state.mode = autopilots.GUIDED
+    assert peer.fly(4, SLOW, "map", follow=True)[-1].v.any()
+    assert silent(peer.fly(4, SLOW, "map", autopilot=False)[-5:])
+
+
+def test_guided_is_known_by_its_number_and_is_not_a_planes(build, start):
+    state = Mavros(build)
+    state.mode = "CMODE(5)"
+    peer = start(Flight(v=SLOW), MAVROS, state=state)
+    assert silent(peer.fly(0.3, SLOW))
+    state.mode = "CMODE(4)"
+    assert peer.fly(0.3, SLOW)[-1].v.any()
+    for state.mode in ("FBWA", "GUIDED"):
+        assert silent(peer.fly(0.3, SLOW))
+
+
 @pytest.mark.parametrize("enabled", [True, False])
 def test_a_frozen_dds_position_or_the_ekf_failsafe_stops_the_vehicle(build, hand_over, enabled):
     flight, state = Flight(v=SLOW), ArduPilot(build)

@@ -43,7 +43,7 @@
     nominal_timeout: 0.5   # s
     brake_time: 3.0        # s
     resume: false          # true goes on whenever stale input comes back
-    fence_radius: 300.0    # m, from the autopilot's origin
+    fence_radius: 300.0    # m, from home, which /ap/pose/filtered counts from
     fence_floor: 1.0
     fence_ceiling: 120.0
     fence_strict: true     # never fly without the autopilot's pose

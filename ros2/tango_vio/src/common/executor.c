@@ -105,6 +105,11 @@ static rcl_ret_t fill_wait_set(executor *e) {
 }
 
 bool executor_wait(executor *e, double wait_s, fault *f) {
+    for (size_t i = 0; i < MAX_INPUTS; i++) {
+        if (!input_adapt(&e->inputs[i], f)) {
+            return false;
+        }
+    }
     rcl_ret_t code = fill_wait_set(e);
     if (code == RCL_RET_OK) {
         code = rcl_wait(&e->waiting, (int64_t)(fmax(fmin(wait_s, EXECUTOR_MAX_WAIT_S), 0) * 1e9));

@@ -53,6 +53,32 @@ static inline geometry_msgs__msg__Pose pose_message(tango_vec3 p_m, tango_quat q
     return (geometry_msgs__msg__Pose){{p_m.x, p_m.y, p_m.z}, {q.x, q.y, q.z, q.w}};
 }
 
+/* ROS orders a pose's covariance position first, and the estimator rotation first. This gives the
+ * place in ROS's array of the estimator's element. */
+static inline size_t pose_covariance_index(size_t row, size_t column) {
+    return (row + 3) % 6 * 6 + (column + 3) % 6;
+}
+
+/* u' C v, for the 3 x 3 block of C that starts at `covariance` and has rows `stride` apart. */
+static inline double covariance_between(const double *covariance, size_t stride, tango_vec3 u,
+                                        tango_vec3 v) {
+    const double *c = covariance;
+    return u.x * vec3_dot(vec3(c[0], c[1], c[2]), v) +
+           u.y * vec3_dot(vec3(c[stride], c[stride + 1], c[stride + 2]), v) +
+           u.z * vec3_dot(vec3(c[2 * stride], c[2 * stride + 1], c[2 * stride + 2]), v);
+}
+
+/* The covariance of a vector after it has been turned by `q`. */
+static inline void covariance_turn(const double *from, size_t from_stride, tango_quat q, double *to,
+                                   size_t to_stride) {
+    const tango_vec3 rows[] = {quat_unrotate(q, vec3(1, 0, 0)), quat_unrotate(q, vec3(0, 1, 0)),
+                               quat_unrotate(q, vec3(0, 0, 1))};
+    for (size_t i = 0; i < 9; i++) {
+        to[i / 3 * to_stride + i % 3] =
+            covariance_between(from, from_stride, rows[i / 3], rows[i % 3]);
+    }
+}
+
 /* Roll, pitch and yaw as in URDF's `rpy`, but in degrees. */
 static inline tango_quat quat_from_rpy_deg(tango_vec3 rpy_deg) {
     const tango_vec3 rad = vec3_scale(rpy_deg, PI / 180);

@@ -1,11 +1,13 @@
 #include "common/topic.h"
 
 #include <rcl/error_handling.h>
+#include <rcl/graph.h>
 #include <string.h>
 
 #include "base/clock.h"
 
 #define REFUSAL_SHOWN_S 3.0
+#define ADAPT_EVERY_S 0.1
 
 bool input_open(topic_input *in, ros_node *node, const input_spec *spec, fault *f) {
     if (!spec->topic || !spec->topic[0]) {
@@ -14,8 +16,12 @@ bool input_open(topic_input *in, ros_node *node, const input_spec *spec, fault *
     *in = (topic_input){.node = node, .spec = *spec};
     in->spec.depth = spec->depth ? spec->depth : INPUT_DEPTH;
     rcl_subscription_options_t options = rcl_subscription_get_default_options();
-    options.qos = spec->reliable ? rmw_qos_profile_default : rmw_qos_profile_sensor_data;
+    options.qos =
+        spec->reliable || spec->latched ? rmw_qos_profile_default : rmw_qos_profile_sensor_data;
     options.qos.depth = in->spec.depth;
+    if (spec->latched) {
+        options.qos.durability = RMW_QOS_POLICY_DURABILITY_TRANSIENT_LOCAL;
+    }
     return node_check(
                rcl_subscription_init(&in->handle, &node->handle, spec->type, spec->topic, &options),
                "subscribing", f) ||
@@ -39,6 +45,42 @@ size_t input_publishers(const topic_input *in) {
         rcl_reset_error();
     }
     return count;
+}
+
+static bool publishers_offer_less(const topic_input *in) {
+    rcutils_allocator_t allocator = rcutils_get_default_allocator();
+    rcl_topic_endpoint_info_array_t found = rcl_get_zero_initialized_topic_endpoint_info_array();
+    if (rcl_get_publishers_info_by_topic(&in->node->handle, &allocator, input_topic(in), false,
+                                         &found) != RCL_RET_OK) {
+        rcl_reset_error();
+        return false;
+    }
+    bool less = found.size > 0;
+    for (size_t i = 0; i < found.size; i++) {
+        const rmw_qos_profile_t *qos = &found.info_array[i].qos_profile;
+        less =
+            less && (qos->reliability == RMW_QOS_POLICY_RELIABILITY_BEST_EFFORT ||
+                     (in->spec.latched && qos->durability == RMW_QOS_POLICY_DURABILITY_VOLATILE));
+    }
+    node_check_closed(rcl_topic_endpoint_info_array_fini(&found, &allocator));
+    return less;
+}
+
+bool input_adapt(topic_input *in, fault *f) {
+    if (!(in->spec.reliable || in->spec.latched) ||
+        clock_monotonic_s() - in->adapted_s < ADAPT_EVERY_S) {
+        return true;
+    }
+    in->adapted_s = clock_monotonic_s();
+    if (input_publishers(in) > 0 || !publishers_offer_less(in)) {
+        return true;
+    }
+    node_log(in->node, LOG_INFO, "%s is not published %s, so it is read at best effort",
+             input_topic(in), in->spec.latched ? "latched" : "reliably");
+    input_spec plain = in->spec;
+    plain.reliable = plain.latched = false;
+    input_close(in);
+    return input_open(in, in->node, &plain, f);
 }
 
 static void count_lost(topic_input *in, const rmw_message_info_t *info) {

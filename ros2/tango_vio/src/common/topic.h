@@ -20,8 +20,10 @@ typedef struct {
     const char *topic; /* null or empty: not subscribed */
     const rosidl_message_type_support_t *type;
     input_reader *read;
-    size_t depth;  /* 0: INPUT_DEPTH */
-    bool reliable; /* otherwise best effort, which matches a publisher of either kind */
+    size_t depth; /* 0: INPUT_DEPTH */
+    /* These two are wishes. Without them an input matches any publisher. */
+    bool reliable;
+    bool latched;  /* reliable, and the last message before it subscribed comes too */
     bool optional; /* the diagnostics do not ask for a publisher */
 } input_spec;
 
@@ -32,7 +34,8 @@ struct topic_input {
     double sent_s;     /* when the last message taken was published, by its sender's system clock */
     uint64_t sequence; /* its number at that sender */
     rmw_gid_t sender;
-    uint64_t lost; /* on the way, or from a full queue; where the middleware numbers messages */
+    uint64_t lost;    /* on the way, or from a full queue; where the middleware numbers messages */
+    double adapted_s; /* by the monotonic clock */
     uint64_t refused;
     fault refusal;
     double refusal_until_s; /* how long the diagnostics show it, by the monotonic clock */
@@ -42,6 +45,9 @@ bool input_open(topic_input *in, ros_node *node, const input_spec *spec, fault *
 void input_close(topic_input *in);
 const char *input_topic(const topic_input *in); /* after remapping */
 size_t input_publishers(const topic_input *in);
+
+/* Subscribes again without the wishes, if the topic's publishers do not offer them. */
+bool input_adapt(topic_input *in, fault *f);
 
 /* Reads the messages that wait, up to the input's depth. */
 void input_drain(topic_input *in, void *owner);

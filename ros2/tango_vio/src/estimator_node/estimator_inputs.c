@@ -56,8 +56,14 @@ static bool carry_state_to(estimator_node *n, double t_s) {
     return n->state.t_s > before_s && n->state.t_s == t_s;
 }
 
+/* A covariance of -1 marks a reading as absent, but ArduPilot's DDS client marks real ones so. */
+static bool is_absent(const double *covariance, geometry_msgs__msg__Vector3 reading) {
+    return covariance[0] < 0 && vec3_norm(vector_of(reading)) == 0;
+}
+
 static bool on_imu(estimator_node *n, const sensor_msgs__msg__Imu *m, fault *f) {
-    if (m->angular_velocity_covariance[0] < 0 || m->linear_acceleration_covariance[0] < 0) {
+    if (is_absent(m->angular_velocity_covariance, m->angular_velocity) ||
+        is_absent(m->linear_acceleration_covariance, m->linear_acceleration)) {
         return FAIL(f, "it marks its angular velocity or its acceleration as absent");
     }
     const imu_sample sample = {.t_s = stamp_to_s(m->header.stamp),

@@ -18,25 +18,27 @@ bool outputs_open(estimator_node *n, fault *f) {
     return executor_advertise(&n->ros, specs, COUNT_OF(specs), f);
 }
 
-/* ROS orders a covariance position first, and the estimator rotation first. */
 static geometry_msgs__msg__PoseWithCovariance pose_with_covariance(const nav_state *x,
                                                                    const live_perception *s) {
     geometry_msgs__msg__PoseWithCovariance m = {.pose =
                                                     pose_message(x->p_world_m, x->q_world_body)};
     for (size_t i = 0; i < COUNT_OF(m.covariance); i++) {
-        m.covariance[i] = s->estimate.pose_covariance[(i / 6 + 3) % 6][(i + 3) % 6];
+        m.covariance[pose_covariance_index(i / 6, i % 6)] =
+            s->estimate.pose_covariance[i / 6][i % 6];
     }
     return m;
 }
 
 void outputs_publish_odometry(const estimator_node *n, const imu_sample *sample) {
     const nav_state *x = &n->state;
-    const nav_msgs__msg__Odometry m = {
+    nav_msgs__msg__Odometry m = {
         .header = borrowed_header(x->t_s, n->config.world_frame.text),
         .child_frame_id = borrowed_string(n->config.imu_frame.text),
         .pose = pose_with_covariance(x, &n->live),
         .twist.twist = {vector_message(quat_unrotate(x->q_world_body, x->v_world_mps)),
                         vector_message(vec3_sub(sample->gyro_radps, x->gyro_bias_radps))}};
+    covariance_turn((const double *)n->live.estimate.velocity_covariance, 3,
+                    quat_inverse(x->q_world_body), m.twist.covariance, 6);
     output_publish(&n->ros.outputs[OUT_ODOMETRY], &m);
 }
 
@@ -104,7 +106,8 @@ void outputs_publish_frame(const estimator_node *n, const estimator_output *out)
     const status_summary summary = outputs_health(s);
     const status_value values[] = {
         {"resets", .number = out->resets},
-        {"keyframe", .text = estimated && out->keyframe ? "true" : "false"}};
+        {"keyframe", .text = estimated && out->keyframe ? "true" : "false"},
+        {"needs_no_parallax", .text = estimated && out->needs_no_parallax ? "true" : "false"}};
     status_publish(&n->ros.outputs[OUT_HEALTH], stamp_from_s(s->run_s), "health", &summary, values,
                    COUNT_OF(values));
 }

@@ -21,7 +21,7 @@ static const tango_setting_info rows[] = {
               IMAGES_COMPRESSED, "auto is compressed if the topic ends in /compressed"),
     TEXT(imu_topic, "Imu, with gravity"),
     TEXT(pace_topic, "Float64: the advised interval between keyframes, s; optional"),
-    ROW(SWITCH, reliable, reliable, 0, 1, "subscribe reliably; the drivers must publish so"),
+    ROW(SWITCH, reliable, reliable, 0, 1, "subscribe reliably where the driver publishes so"),
     ROW(INTEGER, max_backlog, max_backlog, 1, 16, "older images are dropped when more wait"),
     TEXT(calibration, "a camera file, such as Kalibr's camchain"),
     TEXT(imu_calibration, "Kalibr's IMU file: noise; optional"),

@@ -99,7 +99,8 @@ bool autopilot_topics_describe(filter_node *n, input_spec *specs, fault *f) {
     }
     specs[IN_MODE] = (input_spec){.topic = n->mode_topic.text,
                                   .type = n->mode_type.support,
-                                  .read = mavros ? read_state : read_dds_status};
+                                  .read = mavros ? read_state : read_dds_status,
+                                  .latched = !mavros};
     specs[IN_LANDED] = (input_spec){.topic = mavros ? n->landed_topic.text : NULL,
                                     .type = n->landed_type.support,
                                     .read = read_landed};

@@ -37,12 +37,21 @@ static bool is_px4_mode(const char *mode) {
            choice_index("MANUAL|ALTCTL|POSCTL|OFFBOARD|STABILIZED|RATTITUDE", mode) >= 0;
 }
 
+/* Nor does it name the vehicle, and a plane, a rover and a submarine have a GUIDED too. */
+static bool is_mode_of_other_vehicle(const char *mode) {
+    return choice_index("TRAINING|FBWA|FBWB|CRUISE|QSTABILIZE|QHOVER|QLOITER|QLAND|QRTL|STEERING|"
+                        "HOLD|SURFACE",
+                        mode) >= 0;
+}
+
 void autopilot_watch_mavros_state(autopilot_watch *a, bool connected, bool armed, const char *mode,
                                   uint8_t system_status, double now_s) {
     autopilot_status *r = &a->reported;
     r->linked = connected;
     if (connected) {
-        r->in_mode = choice_index("GUIDED|OFFBOARD", mode) >= 0;
+        a->is_no_multicopter = a->is_no_multicopter || is_mode_of_other_vehicle(mode);
+        /* MAVROS gives only the number for a helicopter, a decarotor or a dodecarotor. */
+        r->in_mode = !a->is_no_multicopter && choice_index("GUIDED|CMODE(4)|OFFBOARD", mode) >= 0;
         r->px4 = is_px4_mode(mode) || (r->px4 && !r->in_mode);
         r->armed = armed;
         set_failsafe(a, system_status >= MAV_STATE_CRITICAL);
@@ -60,27 +69,34 @@ void autopilot_watch_mavros_landed(autopilot_watch *a, uint8_t mav_landed_state,
 
 /* The message says `flying` from the start of a take-off in GUIDED, and any velocity would end
  * that. So the take-off is taken to last while the vehicle rises. */
-void autopilot_watch_dds_status(autopilot_watch *a, const dds_status *status, double now_s) {
+static void renew_dds_status(autopilot_watch *a, double now_s) {
     autopilot_status *r = &a->reported;
-    const bool copter =
-        status->vehicle_type == DDS_COPTER || status->vehicle_type == DDS_HELICOPTER;
-    r->linked = true;
-    r->armed = status->armed;
-    r->in_mode = copter && status->mode == COPTER_GUIDED;
-    if (r->landed == LANDED_ON_GROUND && status->flying) {
+    if (r->landed == LANDED_ON_GROUND && a->flying) {
         a->taking_off = true;
         a->rose_at_s = now_s;
         a->rose_to_m = a->p_local_m.z;
     }
-    a->taking_off =
-        a->taking_off && status->flying && r->in_mode && fabs(now_s - a->rose_at_s) < RISE_S;
-    r->landed = a->taking_off    ? LANDED_IN_TRANSITION
-                : status->flying ? LANDED_IN_AIR
-                                 : LANDED_ON_GROUND;
+    a->taking_off = a->taking_off && a->flying && r->in_mode && fabs(now_s - a->rose_at_s) < RISE_S;
+    r->landed = a->taking_off ? LANDED_IN_TRANSITION : a->flying ? LANDED_IN_AIR : LANDED_ON_GROUND;
+    a->mode_at_s = a->landed_at_s = a->heard_at_s = now_s;
+}
+
+void autopilot_watch_dds_status(autopilot_watch *a, const dds_status *status, double now_s) {
+    autopilot_status *r = &a->reported;
+    const bool copter =
+        status->vehicle_type == DDS_COPTER || status->vehicle_type == DDS_HELICOPTER;
+    const uint64_t digest = (uint64_t)status->failsafe_count << 16 | (unsigned)status->mode << 8 |
+                            (unsigned)status->armed << 2 | (unsigned)status->flying << 1 | 1;
+    a->repeats_status = a->repeats_status || digest == a->status_digest;
+    a->status_digest = digest;
+    a->flying = status->flying;
+    r->linked = true;
+    r->armed = status->armed;
+    r->in_mode = copter && status->mode == COPTER_GUIDED;
     set_failsafe(a, status->failsafe_count > 0);
     a->ekf_failsafe = status->failsafe_count > 0 &&
                       memchr(status->failsafes, DDS_FAILSAFE_EKF, status->failsafe_count);
-    a->mode_at_s = a->landed_at_s = a->heard_at_s = now_s;
+    renew_dds_status(a, now_s);
 }
 
 void autopilot_watch_add_pose(autopilot_watch *a, const tango_pose *pose, node_time time) {
@@ -97,6 +113,9 @@ void autopilot_watch_add_pose(autopilot_watch *a, const tango_pose *pose, node_t
     if (a->p_local_m.z > a->rose_to_m + RISE_M) {
         a->rose_to_m = a->p_local_m.z;
         a->rose_at_s = time.now_s;
+    }
+    if (a->status_digest != 0 && !a->repeats_status) {
+        renew_dds_status(a, time.now_s);
     }
 }
 

@@ -14,7 +14,12 @@
 typedef struct {
     autopilot_status reported;
     double mode_at_s, landed_at_s;
-    bool ekf_failsafe;
+    bool is_no_multicopter; /* MAVROS has named a mode that only other vehicles have */
+    /* Older ArduPilot sends its DDS status only when that changes. So until a status is repeated,
+     * each pose counts as repeating it. */
+    uint64_t status_digest; /* zero before the first */
+    bool repeats_status;
+    bool flying, ekf_failsafe;
     bool taking_off;
     double rose_at_s, rose_to_m;
 

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "common/messages.h"
+#include "core/input_checks.h"
 #include "formats/frame_stream.h"
 
 static bool open_onboard(commander *c, fault *f) {
@@ -26,10 +27,22 @@ static bool open_onboard(commander *c, fault *f) {
     return c->onboard != NULL;
 }
 
+static bool has_autopilot(const commander *c) {
+    return c->config.autopilot_pose_topic.text[0] != 0;
+}
+
+/* Without the autopilot's pose, the map is the estimator's world. */
+static command_axes resolved(const commander *c, int axes) {
+    return axes == AXES_MAP && !has_autopilot(c) ? AXES_ESTIMATOR : (command_axes)axes;
+}
+
 bool commander_open(commander *c, fault *f) {
     const filter_config *config = &c->config;
     const char *stream_path = config->frame_stream.text;
-    c->nominal_at_s = NAN;
+    c->nominal_at_s = c->constraints_at_s = NAN;
+    /* For constraints that come without a planner's command. */
+    c->nominal_axes =
+        resolved(c, config->nominal_frame == AXES_AUTO ? AXES_MAP : config->nominal_frame);
     c->autopilot = autopilot_watch_start();
     c->released = !config->engaged;
     if (!open_onboard(c, f)) {
@@ -76,10 +89,6 @@ void commander_engage(commander *c, bool engaged) {
     c->released = c->released || !engaged;
 }
 
-static bool has_autopilot(const commander *c) {
-    return c->config.autopilot_pose_topic.text[0] != 0;
-}
-
 const char *commander_pose_fault(const commander *c) {
     return has_autopilot(c) ? autopilot_watch_pose_fault(&c->autopilot, c->time.now_s) : NULL;
 }
@@ -100,22 +109,42 @@ bool commander_add_autopilot_pose(commander *c, const topic_odometry *pose) {
     return true;
 }
 
-/* Without the autopilot's pose, the map is the estimator's world. */
-static command_axes resolved(const commander *c, int axes) {
-    return axes == AXES_MAP && !has_autopilot(c) ? AXES_ESTIMATOR : (command_axes)axes;
+static nominal_axes supervisor_axes(const commander *c) {
+    return c->nominal_axes == AXES_BODY        ? NOMINAL_BODY
+           : c->nominal_axes == AXES_ESTIMATOR ? NOMINAL_WORLD
+                                               : NOMINAL_LEVEL;
 }
 
-/* The map is reached through level axes and the autopilot's heading, on the way in and on the way
- * out, so a command that the filter leaves alone comes out exactly as it went in. */
-static nominal_command nominal_for_supervisor(const commander *c) {
-    nominal_command nominal = c->nominal;
-    nominal.axes = c->nominal_axes == AXES_BODY        ? NOMINAL_BODY
-                   : c->nominal_axes == AXES_ESTIMATOR ? NOMINAL_WORLD
-                                                       : NOMINAL_LEVEL;
-    if (c->nominal_axes == AXES_MAP) {
-        nominal.v_mps = vec3_rotate_z(nominal.v_mps, -c->autopilot.yaw_rad);
+/* From the planner's axes. The map is reached through level axes and the autopilot's heading, on
+ * the way in and on the way out, so a command that the filter leaves alone comes out unchanged. */
+static tango_vec3 in_supervisor_axes(const commander *c, tango_vec3 v) {
+    return c->nominal_axes == AXES_MAP ? vec3_rotate_z(v, -c->autopilot.yaw_rad) : v;
+}
+
+static tango_vec3 in_body_axes(const commander *c, tango_vec3 v) {
+    const tango_pose *pose = supervisor_pose(c->supervisor, c->time.now_s);
+    if (!pose || c->nominal_axes == AXES_BODY) {
+        return in_supervisor_axes(c, v);
     }
-    return nominal;
+    const double yaw_rad = supervisor_axes(c) == NOMINAL_LEVEL ? quat_yaw(pose->q_world_body) : 0;
+    return quat_unrotate(pose->q_world_body, vec3_rotate_z(in_supervisor_axes(c, v), yaw_rad));
+}
+
+static constraint_set constraints_in(const commander *c,
+                                     tango_vec3 (*in_axes)(const commander *, tango_vec3)) {
+    constraint_set set = c->constraints;
+    for (size_t i = 0; i < set.count; i++) {
+        set.items[i].a = in_axes(c, set.items[i].a);
+    }
+    return set;
+}
+
+static bool is_current(const commander *c, double at_s) {
+    return c->time.now_s - at_s <= c->config.supervisor.nominal_timeout_s;
+}
+
+static bool has_bad_constraints(const commander *c) {
+    return c->constraints_are_bad && is_current(c, c->constraints_at_s);
 }
 
 static bool lacks_map(const commander *c, bool needs_map) {
@@ -132,22 +161,37 @@ static bool headings_known(const commander *c, command_axes output) {
            supervisor_pose(c->supervisor, c->time.now_s);
 }
 
-static void stream_nominal(const commander *c) {
-    if (!headings_known(c, AXES_BODY) ||
-        c->time.now_s - c->nominal_at_s > c->config.supervisor.nominal_timeout_s) {
-        return;
+/* In the frame stream a command ends the constraints of the last, so each carries them again. */
+static void stream_request(const commander *c, bool with_nominal) {
+    const stream_line line = {.has_nominal = with_nominal,
+                              .v_nom_body_mps = in_body_axes(c, c->nominal.v_mps),
+                              .yaw_rate_radps = c->nominal.yaw_rate_radps,
+                              .has_constraints = is_current(c, c->constraints_at_s),
+                              .constraints = constraints_in(c, in_body_axes)};
+    if (c->stream && headings_known(c, AXES_BODY) && !has_bad_constraints(c)) {
+        frame_stream_write(c->stream, &line);
     }
-    const nominal_command nominal = nominal_for_supervisor(c);
-    const tango_pose *pose = supervisor_pose(c->supervisor, c->time.now_s);
-    stream_line line = {.has_nominal = true,
-                        .v_nom_body_mps = nominal.v_mps,
-                        .yaw_rate_radps = nominal.yaw_rate_radps};
-    if (pose && nominal.axes != NOMINAL_BODY) {
-        const double yaw_rad = nominal.axes == NOMINAL_LEVEL ? quat_yaw(pose->q_world_body) : 0;
-        line.v_nom_body_mps =
-            quat_unrotate(pose->q_world_body, vec3_rotate_z(nominal.v_mps, yaw_rad));
+}
+
+bool commander_add_constraints(commander *c, const double *numbers, size_t count, fault *f) {
+    c->constraints_at_s = c->time.now_s;
+    c->constraints_are_bad = true;
+    c->constraints.count = 0;
+    if (count % 4 != 0 || count / 4 > TANGO_MAX_CONSTRAINTS) {
+        return FAIL(f, "expected four numbers for each of up to %d constraints, not %zu in all",
+                    TANGO_MAX_CONSTRAINTS, count);
     }
-    frame_stream_write(c->stream, &line);
+    for (size_t i = 0; i < count / 4; i++) {
+        const double *row = numbers + 4 * i;
+        c->constraints.items[i] = (tango_constraint){vec3(row[0], row[1], row[2]), row[3]};
+        if (!vec3_is_usable(c->constraints.items[i].a) || !isfinite(row[3])) {
+            return FAIL(f, "constraint %zu is not finite, or is absurd", i);
+        }
+    }
+    c->constraints.count = count / 4;
+    c->constraints_are_bad = false;
+    stream_request(c, false);
+    return true;
 }
 
 bool commander_add_nominal(commander *c, topic_header header, tango_vec3 v_mps,
@@ -169,8 +213,8 @@ bool commander_add_nominal(commander *c, topic_header header, tango_vec3 v_mps,
     c->nominal_at_s = at_s;
     c->nominal_axes = axes;
     c->nominal = (nominal_command){.v_mps = v_mps, .yaw_rate_radps = yaw_rate_radps};
-    if (c->stream) {
-        stream_nominal(c);
+    if (is_current(c, at_s)) {
+        stream_request(c, true);
     }
     return true;
 }
@@ -183,8 +227,13 @@ bool commander_step(commander *c, commander_output *out, fault *f) {
     autopilot_status status = autopilot_watch_status(&c->autopilot, c->time.now_s);
     status.fallback_unsafe = config->hold_after_stop;
     const command_axes output = resolved(c, config->output_frame);
-    const nominal_command nominal = nominal_for_supervisor(c);
-    const bool usable = !isnan(c->nominal_at_s) && headings_known(c, output);
+    const nominal_command nominal = {.v_mps = in_supervisor_axes(c, c->nominal.v_mps),
+                                     .axes = supervisor_axes(c),
+                                     .yaw_rate_radps = c->nominal.yaw_rate_radps};
+    const constraint_set constraints = constraints_in(c, in_supervisor_axes);
+    supervisor_set_constraints(c->supervisor, &constraints, nominal.axes, c->constraints_at_s);
+    const bool usable =
+        !isnan(c->nominal_at_s) && headings_known(c, output) && !has_bad_constraints(c);
     onboard_set_nominal(c->onboard, usable ? &nominal : NULL, c->nominal_at_s);
     const bool has_mission = config->mission.text[0] != 0;
     if (has_mission && !has_autopilot(c) && !c->mission.tied) {
@@ -197,7 +246,8 @@ bool commander_step(commander *c, commander_output *out, fault *f) {
                        .bypass = !config->enabled,
                        .autopilot = c->needs_state ? &status : NULL},
         .aided = config->autopilot_aided ? AIDED_POSITION | AIDED_HEIGHT | AIDED_HEADING : 0,
-        .follows_mission = has_mission && !lacks_map(c, output == AXES_MAP)};
+        .follows_mission =
+            has_mission && !lacks_map(c, output == AXES_MAP) && !has_bad_constraints(c)};
     const onboard_output step = onboard_step(c->onboard, &input);
     out->flight = step.flight;
     c->mission = step.mission;

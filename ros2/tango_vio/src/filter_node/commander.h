@@ -30,7 +30,10 @@ typedef struct {
     stamp_clock nominal_clock;
     double nominal_at_s; /* when it was made; NaN for none */
     command_axes nominal_axes;
-    nominal_command nominal; /* in nominal_axes, whatever its own field says */
+    nominal_command nominal;    /* in nominal_axes, whatever its own field says */
+    constraint_set constraints; /* in nominal_axes too */
+    double constraints_at_s;    /* NaN for none */
+    bool constraints_are_bad;
 } commander;
 
 /* Start from zeros, with `config` filled. commander_close is safe after a failure. */
@@ -44,6 +47,10 @@ void commander_engage(commander *c, bool engaged);
 /* Fails, and withdraws the last command, if the axes are not known. */
 bool commander_add_nominal(commander *c, topic_header header, tango_vec3 v_mps,
                            double yaw_rate_radps, fault *f);
+
+/* Four numbers for each. After a failure no command is followed until good ones come, or until they
+ * would have expired. */
+bool commander_add_constraints(commander *c, const double *numbers, size_t count, fault *f);
 
 /* False if it is not finite. */
 bool commander_add_autopilot_pose(commander *c, const topic_odometry *pose);

@@ -8,11 +8,13 @@
 
 static void pass_on(estimate_feed *e, const tango_frame *frame, bool between_keyframes,
                     double made_s) {
-    const stream_line line = {.has_frame = true,
-                              .estimate = {.frame = *frame,
-                                           .between_keyframes = between_keyframes,
-                                           .health = e->health,
-                                           .resets = e->resets}};
+    stream_line line = {.has_frame = true,
+                        .estimate = {.frame = *frame,
+                                     .between_keyframes = between_keyframes,
+                                     .health = e->health,
+                                     .resets = e->resets,
+                                     .covariance = e->covariance}};
+    line.estimate.frame.needs_no_parallax = e->needs_no_parallax;
     const double t_s = frame->pose.t_s;
     if (onboard_add_estimate(e->onboard, &line.estimate, made_s) && e->stream &&
         (!between_keyframes || fabs(t_s - e->streamed_t_s) >= STREAM_PERIOD_S)) {

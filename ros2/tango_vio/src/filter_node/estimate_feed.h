@@ -17,6 +17,10 @@ typedef struct {
     onboard *onboard;
     FILE *stream; /* optional */
 
+    /* The caller keeps these two as the estimator last gave them. */
+    estimate_covariance covariance;
+    bool needs_no_parallax;
+
     /* Of the odometry, which is not delayed by image processing and so shows the clock's offset. */
     stamp_clock clock;
     uint64_t frames_stale;

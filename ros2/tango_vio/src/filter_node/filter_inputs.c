@@ -9,6 +9,7 @@
 #include <sensor_msgs/msg/point_cloud.h>
 #include <sensor_msgs/msg/point_cloud2.h>
 #include <std_msgs/msg/bool.h>
+#include <std_msgs/msg/float64_multi_array.h>
 #include <stdlib.h>
 
 #include "autopilot_topics.h"
@@ -32,17 +33,23 @@ static bool on_autopilot(filter_node *n, const geometry_msgs__msg__PoseStamped *
 }
 INPUT_READER(on_autopilot, geometry_msgs, PoseStamped)
 
+static const char *value_of(const diagnostic_msgs__msg__DiagnosticStatus *status, const char *key) {
+    for (size_t i = 0; i < status->values.size; i++) {
+        if (strcmp(status->values.data[i].key.data, key) == 0) {
+            return status->values.data[i].value.data;
+        }
+    }
+    return "";
+}
+
 static bool on_health(filter_node *n, const diagnostic_msgs__msg__DiagnosticArray *m, fault *f) {
     if (m->status.size != 1) {
         return FAIL(f, "expected one status");
     }
     const diagnostic_msgs__msg__DiagnosticStatus *status = m->status.data;
-    uint32_t resets = 0;
-    for (size_t i = 0; i < status->values.size; i++) {
-        if (strcmp(status->values.data[i].key.data, "resets") == 0) {
-            resets = (uint32_t)strtoul(status->values.data[i].value.data, NULL, 10);
-        }
-    }
+    const uint32_t resets = (uint32_t)strtoul(value_of(status, "resets"), NULL, 10);
+    n->commander.estimate.needs_no_parallax =
+        strcmp(value_of(status, "needs_no_parallax"), "true") == 0;
     const estimate_health health = status->level == LEVEL_OK      ? HEALTH_GOOD
                                    : status->level == LEVEL_ERROR ? HEALTH_LOST
                                                                   : HEALTH_DEGRADED;
@@ -51,12 +58,37 @@ static bool on_health(filter_node *n, const diagnostic_msgs__msg__DiagnosticArra
 }
 INPUT_READER(on_health, diagnostic_msgs, DiagnosticArray)
 
+static bool is_covariance(const double matrix[36]) {
+    for (size_t i = 0; i < 36; i++) {
+        if (!isfinite(matrix[i]) || (i % 7 == 0 && matrix[i] < 0)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Zero for a part that the estimator marks as unknown. */
+static estimate_covariance covariance_of(const nav_msgs__msg__Odometry *m,
+                                         tango_quat q_world_child) {
+    estimate_covariance c = {0};
+    if (is_covariance(m->pose.covariance)) {
+        for (size_t i = 0; i < COUNT_OF(m->pose.covariance); i++) {
+            c.pose[i / 6][i % 6] = m->pose.covariance[pose_covariance_index(i / 6, i % 6)];
+        }
+    }
+    if (is_covariance(m->twist.covariance) && quat_is_usable(q_world_child)) {
+        covariance_turn(m->twist.covariance, 6, quat_unit(q_world_child), (double *)c.velocity, 3);
+    }
+    return c;
+}
+
 static bool on_odometry(filter_node *n, const nav_msgs__msg__Odometry *m, fault *f) {
     (void)f;
     topic_odometry odometry = pose_of(&m->header, &m->pose.pose);
     odometry.child_frame_id = m->child_frame_id.data;
     odometry.linear_mps = vector_of(m->twist.twist.linear);
     commander *c = &n->commander;
+    c->estimate.covariance = covariance_of(m, odometry.orientation);
     estimate_feed_add_odometry(&c->estimate, &odometry, c->time, c->config.filter.max_age_s);
     return true;
 }
@@ -152,6 +184,11 @@ static bool on_nominal(filter_node *n, const geometry_msgs__msg__TwistStamped *m
 }
 INPUT_READER(on_nominal, geometry_msgs, TwistStamped)
 
+static bool on_constraints(filter_node *n, const std_msgs__msg__Float64MultiArray *m, fault *f) {
+    return commander_add_constraints(&n->commander, m->data.data, m->data.size, f);
+}
+INPUT_READER(on_constraints, std_msgs, Float64MultiArray)
+
 static bool on_camera(filter_node *n, const sensor_msgs__msg__Image *m, fault *f) {
     (void)f;
     if (camera_relay_admit(&n->relay, stamp_to_s(m->header.stamp), n->last.pace_s)) {
@@ -182,6 +219,9 @@ bool inputs_open(filter_node *n, fault *f) {
                                 Odometry)},
         [IN_CLOUD] = {INPUT(tracks ? NULL : landmarks, on_cloud, sensor_msgs, PointCloud2)},
         [IN_TRACKS] = {INPUT(tracks ? landmarks : NULL, on_tracks, sensor_msgs, PointCloud)},
+        [IN_CONSTRAINTS] = {INPUT(c->constraints_topic.text, on_constraints, std_msgs,
+                                  Float64MultiArray),
+                            .optional = true},
         [IN_NOMINAL] = {INPUT(c->mission.text[0] ? NULL : c->nominal_topic.text, on_nominal,
                               geometry_msgs, TwistStamped),
                         .optional = c->frame_stream.text[0] != 0},

@@ -20,6 +20,7 @@ enum {
     IN_EXTRINSIC,
     IN_CLOUD,
     IN_TRACKS,
+    IN_CONSTRAINTS,
     IN_NOMINAL,
     IN_CAMERA,
     INPUTS

@@ -47,6 +47,7 @@ static const tango_setting_info at_start_rows[] = {
     TEXT(extrinsic_topic, "for tracks: the camera's pose in the odometry's child frame"),
     TEXT(openvins_config, "an estimator_config.yaml, for the window, capacity and gates"),
     TEXT(nominal_topic, "the planner's TwistStamped"),
+    TEXT(constraints_topic, "Float64MultiArray: ax, ay, az and b of each a . v >= b; optional"),
     TEXT(autopilot_pose_topic,
          "PoseStamped, for the map frame, the fence and the checks; optional"),
     ROW(CHOICE, autopilot, "auto|none|mavros|ardupilot_dds", 0, AUTOPILOT_DDS,
@@ -56,7 +57,7 @@ static const tango_setting_info at_start_rows[] = {
     TEXT(command_topic, "the filtered TwistStamped"),
     TEXT(relay_camera_topic, "Image to pass on at the pace; optional"),
     TEXT(relay_topic, "where it is passed on"),
-    SWITCH(relay_reliable, "subscribe to it reliably; the camera must publish so"),
+    SWITCH(relay_reliable, "subscribe to it reliably, if the camera publishes so"),
     TEXT(mission, "a mission file to fly instead of nominal_topic"),
     TEXT(frame_stream, "a file, or - for standard output, to feed `tango fly` instead"),
     TEXT(pace_stream, "with frame_stream: what `tango fly --pace-out` writes to"),
@@ -86,6 +87,7 @@ parameter_set filter_parameters(filter_config *config) {
                               .intrinsics_topic = {"/ov_msckf/loop_intrinsics"},
                               .extrinsic_topic = {"/ov_msckf/loop_extrinsic"},
                               .nominal_topic = {"cmd_vel_nom"},
+                              .constraints_topic = {"~/constraints"},
                               .command_topic = {"cmd_vel"},
                               .relay_topic = {"~/image"}};
     config->filter.gate_condition = STOCK_CONDITION;

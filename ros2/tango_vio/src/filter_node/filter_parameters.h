@@ -23,7 +23,8 @@ typedef struct {
     tango_vec3 sensor_rpy_deg;
     file_path odometry_topic, landmarks_topic, intrinsics_topic, extrinsic_topic;
     file_path image_pose_topic, health_topic, openvins_config;
-    file_path nominal_topic, autopilot_pose_topic, autopilot_namespace, command_topic;
+    file_path nominal_topic, constraints_topic, autopilot_pose_topic, autopilot_namespace,
+        command_topic;
     file_path relay_camera_topic, relay_topic;
     file_path mission, frame_stream, pace_stream;
 } filter_config;
