@@ -14,7 +14,7 @@ CTEST_SKIP = 77
 
 
 class Tango:
-    path = BUILD / "tango"
+    path = Path(os.environ.get("TANGO_PROGRAM", BUILD / "tango"))
 
     def __call__(self, *args, status=0, stdin="", **options):
         """Run the program and check its exit status."""

@@ -110,10 +110,12 @@ def motion_messages(out, now):
 class CameraFlight(Flight):
     """`imus` gives each message that streams, and of how many samples it sends one."""
 
-    def __init__(self, tango, folder, flags, camera=None, imus=None, answers=True, **options):
+    def __init__(
+        self, tango, build, folder, flags, camera=None, imus=None, answers=True, **options
+    ):
         self.camera_file = folder / "given.yaml"
         keys = KEYS | options.pop("keys", {})
-        self.rig = Rig(tango.path.parent, "hover", self.camera_file, keys=keys)
+        self.rig = Rig(build, "hover", self.camera_file, keys=keys)
         self.now = self.rig.step([0, 0, 0], motors=False)
         self.camera, self.imus = camera or Camera(), imus or {"HIGHRES_IMU": 1}
         self.answers, self.truth, self.reboot_s = answers, [], 0

@@ -1,4 +1,5 @@
 import math
+import re
 
 import pytest
 
@@ -35,6 +36,7 @@ def flights():
     for flight in flights:
         flight.close()
     for flight in flights:
+        assert not re.search("Sanitizer|runtime error", flight.stderr()), flight.stderr()
         for message in flight.heard:
             check_message(message, "--switch-source" in flight.process.args)
 

@@ -15,9 +15,9 @@ PATTERN = f"videotestsrc is-live=true ! video/x-raw,width={WIDTH},height={HEIGHT
 
 
 @pytest.fixture
-def film(tango, tmp_path, flights):
+def film(tango, build, tmp_path, flights):
     def start(*flags, **options):
-        flights.append(CameraFlight(tango, tmp_path, (*LENIENT, *flags), **options))
+        flights.append(CameraFlight(tango, build, tmp_path, (*LENIENT, *flags), **options))
         return flights[-1]
 
     return start
