@@ -6,7 +6,7 @@ CTEST = ctest --output-on-failure --no-tests=error -j $(shell nproc)
 
 TANGO_GAZEBO_PREFIX ?= $(CURDIR)/build/gazebo
 
-.PHONY: all full gazebo arm64 demo test-programs test lint results clean
+.PHONY: all full gazebo arm64 demo test-programs test lint results paper clean
 
 all:
 	@tools/install-deps build
@@ -51,6 +51,11 @@ lint:
 # Makes again the tables of docs/results.md that need no outside program.
 results: full
 	python3 -B bench/results.py
+
+# Flies the paper's square and climb, and writes its figures and tables to out/paper/paper.html.
+paper: all
+	@tools/install-deps paper
+	$(TANGO_VENV)/bin/python -B bench/paper.py build/tango $(PAPER_OPTIONS)
 
 clean:
 	rm -rf build

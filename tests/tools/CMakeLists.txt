@@ -1,2 +1,3 @@
 tango_python_test(test_layers)
 tango_python_test(test_manual)
+tango_python_test(test_paper)
