@@ -15,7 +15,8 @@ endif()
 find_package(OpenCV REQUIRED COMPONENTS core calib3d)
 find_package(Boost REQUIRED COMPONENTS filesystem)
 
-tango_estimator_module(openvins "${TANGO_OPENVINS_FLAGS}" adapter.cpp printing.cpp options.cpp)
+tango_estimator_module(openvins "${TANGO_OPENVINS_FLAGS}" adapter.cpp printing.cpp options.cpp
+                       user_settings.cpp)
 target_compile_definitions(tango-openvins PRIVATE ROS_AVAILABLE=0)
 target_include_directories(tango-openvins SYSTEM PRIVATE ${openvins_headers})
 target_link_libraries(tango-openvins PRIVATE ${openvins_library} ${OpenCV_LIBS} Boost::filesystem)

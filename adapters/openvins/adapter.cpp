@@ -3,6 +3,7 @@
 #include <deque>
 #include <optional>
 #include <unordered_map>
+#include <utility>
 
 #include <core/VioManager.h>
 #include <feat/FeatureDatabase.h>
@@ -17,6 +18,7 @@
 
 extern "C" {
 #include "estimator/filter/health.h"
+#include "estimator/filter/inertial_noise.h"
 }
 
 namespace {
@@ -35,6 +37,21 @@ struct track_feed : ov_core::TrackSIM {
     }
 };
 
+/* Reaches the noise of a running propagator, which has no setter. */
+struct propagator_noise : ov_msckf::Propagator {
+    static void set(Propagator &propagator, const imu_noise &level) {
+        ov_msckf::NoiseManager &n = propagator.*&propagator_noise::_noises;
+        n.sigma_a = level.accel_noise;
+        n.sigma_ab = level.accel_walk;
+        n.sigma_w = level.gyro_noise;
+        n.sigma_wb = level.gyro_walk;
+        n.sigma_a_2 = n.sigma_a * n.sigma_a;
+        n.sigma_ab_2 = n.sigma_ab * n.sigma_ab;
+        n.sigma_w_2 = n.sigma_w * n.sigma_w;
+        n.sigma_wb_2 = n.sigma_wb * n.sigma_wb;
+    }
+};
+
 class adapter : public module_estimator, ov_msckf::VioManager {
   public:
     static constexpr const char *NAME = "OpenVINS";
@@ -43,7 +60,9 @@ class adapter : public module_estimator, ov_msckf::VioManager {
     explicit adapter(const estimator_config &config) : adapter(openvins_options(config), config) {}
 
     adapter(ov_msckf::VioManagerOptions options, const estimator_config &config)
-        : VioManager(options), given_camera(config.camera), omits_bearings(config.omits_bearings) {}
+        : VioManager(options), given_camera(config.camera), given_noise(config.imu),
+          omits_bearings(config.omits_bearings),
+          blank(cv::Mat::zeros(config.camera.height_px, config.camera.width_px, CV_8UC1)) {}
 
     void start_from(const nav_state &s) {
         const tango_quat q = s.q_world_body; /* the same numbers as JPL's from world to body */
@@ -59,40 +78,47 @@ class adapter : public module_estimator, ov_msckf::VioManager {
 
     void take_imu(const imu_sample &s) {
         newest_imu_t_s = s.t_s;
+        inertial_noise_observe(&noise, &s);
         held_imu.push_back(s);
         feed_imu_through(s.t_s - MAX_HELD_S);
     }
 
     estimator_output take_tracks(double t_s, const track_point *tracks, size_t count) {
         use_given_tracks();
-        feed_imu_through(t_s);
+        const bool keyframe = begin_frame(t_s);
         const auto pixels = renumber(tracks, count);
-        const bool keyframe = is_due(t_s);
-        if (!is_initialized_vio) { /* the call below insists on a known start */
+        if (is_flying()) {
+            if (keyframe) {
+                given_tracks->feed_measurement_simulation(own_time(t_s), {0}, {pixels});
+                waiting = {t_s, {own_time(t_s), {0}, {blank}, {blank}}};
+            }
+        } else if (is_initialized_vio) {
+            feed_measurement_simulation(own_time(t_s), {0}, {pixels});
+        } else { /* the call above insists on a known start */
             given_tracks->feed_measurement_simulation(own_time(t_s), {0}, {pixels});
             is_initialized_vio = try_to_initialize({own_time(t_s), {0}, {}, {}});
-        } else if (keyframe) {
-            feed_measurement_simulation(own_time(t_s), {0}, {pixels});
         }
-        return output(t_s, keyframe);
+        return end_frame(t_s, keyframe);
     }
 
     estimator_output take_image(double t_s, const grey_image &image) {
-        ov_core::CamBase &lens = *params.camera_intrinsics.at(0);
-        if (image.width_px != lens.w() || image.height_px != lens.h()) {
+        if (image.width_px != blank.cols || image.height_px != blank.rows) {
             throw std::runtime_error("the image's size is not the calibration's");
         }
-        feed_imu_through(t_s);
+        const bool keyframe = begin_frame(t_s);
         const cv::Mat borrowed(image.height_px, image.width_px, CV_8UC1,
                                const_cast<uint8_t *>(image.data), image.stride);
-        const ov_core::CameraData frame = {
-            own_time(t_s), {0}, {borrowed.clone()}, {cv::Mat::zeros(borrowed.size(), CV_8UC1)}};
-        const bool keyframe = is_due(t_s);
-        if (keyframe) {
-            feed_measurement_camera(frame);
-        } else { /* the tracker still sees it, and so never has to follow a long move */
+        const ov_core::CameraData frame = {own_time(t_s), {0}, {borrowed.clone()}, {blank}};
+        if (is_flying()) {
+            /* The tracker sees every image, and so never has to follow a long move. */
             trackFEATS->feed_new_camera(frame);
-            trackFEATS->get_feature_database()->cleanup_measurements_exact(frame.timestamp);
+            if (keyframe) {
+                waiting = {t_s, frame};
+            } else {
+                trackFEATS->get_feature_database()->cleanup_measurements_exact(frame.timestamp);
+            }
+        } else {
+            feed_measurement_camera(frame);
         }
         const std::vector<size_t> ids = trackFEATS->get_last_ids()[0];
         const std::vector<cv::KeyPoint> points = trackFEATS->get_last_obs()[0];
@@ -100,14 +126,23 @@ class adapter : public module_estimator, ov_msckf::VioManager {
         for (size_t i = 0; i < ids.size(); i++) {
             seen[ids[i]] = {ids[i], {points[i].pt.x, points[i].pt.y}, 0};
         }
-        return output(t_s, keyframe);
+        return end_frame(t_s, keyframe);
     }
 
   private:
     using matrix6 = Eigen::Matrix<double, 6, 6, Eigen::RowMajor>;
+    struct tracked_keyframe {
+        double t_s;
+        ov_core::CameraData frame;
+    };
 
     camera_model given_camera;
+    imu_noise given_noise;
     bool omits_bearings;
+    cv::Mat blank; /* as a mask, it hides nothing */
+    inertial_noise noise{};
+    std::optional<tracked_keyframe> waiting;
+    estimator_output counts{}; /* of the updates since the last output */
     std::optional<double> first_t_s;
     std::deque<imu_sample> held_imu;
     double newest_imu_t_s = 0, fed_imu_t_s = -INFINITY;
@@ -131,10 +166,40 @@ class adapter : public module_estimator, ov_msckf::VioManager {
 
     double learnt_shift_s() const { return state->_calib_dt_CAMtoIMU->value()(0); }
 
-    /* Its start, and its test for rest, take every frame. */
-    bool is_due(double t_s) {
-        return !has_output || !has_moved_since_zupt ||
+    /* Until then, its start and its test for rest take every frame. */
+    bool is_flying() const { return has_output && has_moved_since_zupt; }
+
+    /* Returns whether this frame is a keyframe. */
+    bool begin_frame(double t_s) {
+        feed_imu_through(t_s);
+        propagator_noise::set(*propagator, inertial_noise_level(&noise, &given_noise));
+        if (waiting) {
+            update();
+        }
+        return !is_flying() ||
                own_time(t_s) - state->_timestamp >= interval_s - INTERVAL_TOLERANCE_S;
+    }
+
+    /* A learnt time shift can put a keyframe after the newest IMU sample. OpenVINS would
+     * extrapolate the samples, vibration and all, so such a keyframe waits for the next frame. */
+    estimator_output end_frame(double t_s, bool keyframe) {
+        if (waiting) {
+            if (waiting->t_s + learnt_shift_s() <= newest_imu_t_s) {
+                update();
+            }
+        } else if (keyframe) {
+            if (!is_initialized_vio || state->_timestamp != own_time(t_s)) {
+                return {};
+            }
+            read_keyframe(t_s);
+        }
+        return output(t_s, keyframe);
+    }
+
+    void update() {
+        do_feature_propagate_update(waiting->frame);
+        read_keyframe(waiting->t_s);
+        waiting.reset();
     }
 
     /* Its start takes the newest sample for the present, so until then it gets none far past the
@@ -186,6 +251,7 @@ class adapter : public module_estimator, ov_msckf::VioManager {
         if (!imu.value().allFinite()) {
             throw std::runtime_error("its state is no longer finite");
         }
+        const double elapsed_s = has_output ? t_s + learnt_shift_s() - at_keyframe.t_s : 0;
         const Eigen::Vector4d q = imu.quat();
         at_keyframe = {t_s + learnt_shift_s(), to_tango(imu.pos()),    {q.x(), q.y(), q.z(), q.w()},
                        to_tango(imu.vel()),    to_tango(imu.bias_g()), to_tango(imu.bias_a())};
@@ -195,6 +261,8 @@ class adapter : public module_estimator, ov_msckf::VioManager {
                            imu.pos() - imu.pos_fej(), imu.vel() - imu.vel_fej());
         }
         restart_propagation();
+        judge(elapsed_s);
+        counts.triangulated += good_features_MSCKF.size();
         has_output = true;
     }
 
@@ -203,21 +271,23 @@ class adapter : public module_estimator, ov_msckf::VioManager {
     }
 
     /* By the built-in estimator's rules. Only its landmarks keep count of their failed tests. */
-    void judge(estimator_output &out, double elapsed_s) {
+    void judge(double elapsed_s) {
+        test_count tests{};
         std::unordered_map<size_t, int> before;
         before.swap(failures);
         for (const auto &[id, landmark] : state->_features_SLAM) {
             failures[id] = landmark->update_fail_count;
             if (before.count(id) != 0 && !did_zupt_update) {
-                out.tested++;
-                out.rejected += landmark->update_fail_count > before[id];
+                test_record(&tests, landmark->update_fail_count <= before[id]);
             }
         }
+        counts.tested += static_cast<size_t>(tests.tested);
+        counts.rejected += static_cast<size_t>(tests.rejected);
         const double variance = velocity_covariance().trace();
         const health_evidence evidence = {
             elapsed_s,
-            {static_cast<int>(out.tested), static_cast<int>(out.rejected)},
-            static_cast<int>(out.persistent_count),
+            tests,
+            static_cast<int>(failures.size()),
             {state->_imu->vel().x(), state->_imu->vel().y(), state->_imu->vel().z()},
             std::sqrt(variance),
             std::max(0.0, at_keyframe.t_s - newest_imu_t_s),
@@ -226,28 +296,18 @@ class adapter : public module_estimator, ov_msckf::VioManager {
     }
 
     estimator_output output(double t_s, bool keyframe) {
-        estimator_output out{};
-        const bool updated = keyframe && is_initialized_vio && state->_timestamp == own_time(t_s);
-        out.started = updated || !keyframe;
-        if (!out.started) {
-            return out;
-        }
-        const size_t fresh = list_persistent();
+        estimator_output out = std::exchange(counts, {});
+        out.started = true;
+        out.keyframe = keyframe;
+        out.triangulated += list_persistent();
         out.persistent = persistent.data();
         out.persistent_at = persistent_at.data();
         out.persistent_count = persistent.size();
-        out.keyframe = keyframe;
-        if (keyframe) {
-            const double elapsed_s = has_output ? t_s + learnt_shift_s() - at_keyframe.t_s : 0;
-            read_keyframe(t_s);
-            out.triangulated = good_features_MSCKF.size() + fresh;
-            judge(out, elapsed_s);
-        } else {
-            propagate(t_s + learnt_shift_s());
-        }
+        propagate(std::min(t_s + learnt_shift_s(), std::max(newest_imu_t_s, at_keyframe.t_s)));
         out.state = propagated;
         out.health = monitor.status;
         out.camera = learnt_camera(*state, given_camera);
+        out.imu = inertial_noise_level(&noise, &given_noise);
         out.corrected = corrected;
         Eigen::Map<Eigen::Matrix3d>(out.velocity_covariance[0]) = velocity_covariance();
 

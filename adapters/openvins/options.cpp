@@ -1,5 +1,7 @@
 #include "options.h"
 
+#include "user_settings.h"
+
 namespace {
 
 using ov_msckf::VioManagerOptions;
@@ -120,6 +122,10 @@ VioManagerOptions openvins_options(const estimator_config &config) {
     set_front_end(options, config);
     set_zero_velocity_update(options);
     set_start(options);
+    const char *file = std::getenv("TANGO_OPENVINS_SETTINGS");
+    if (file != nullptr && file[0] != '\0') {
+        read_settings_file(file, options);
+    }
     return options;
 }
 
