@@ -7,6 +7,11 @@ set_source_files_properties(transcription.cpp PROPERTIES COMPILE_OPTIONS "-O3;-m
 target_link_libraries(bench-filter PRIVATE tango_base Eigen3::Eigen)
 set_target_properties(bench-filter PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
+add_executable(bench-constraints EXCLUDE_FROM_ALL constraints.c)
+tango_hosted(bench-constraints)
+target_link_libraries(bench-constraints PRIVATE tango_formats)
+set_target_properties(bench-constraints PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
 add_executable(bench-estimators EXCLUDE_FROM_ALL estimators.c)
 tango_hosted(bench-estimators)
 target_link_libraries(bench-estimators PRIVATE tango_sim tango_playback)

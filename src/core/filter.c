@@ -181,10 +181,9 @@ static decision law_with_memory(tango_filter *filter, const law_input *in, tango
     if (!c.follows && !c.same_world) {
         forget_scene(filter);
     }
-    guard_step now = {0};
-    if (guarding || in->vehicle) {
-        now = tango_guard_begin(&filter->guard, settings, w, &c, &in->in_world, in->vehicle);
-    }
+    guard_step now = guarding || in->vehicle ? tango_guard_begin(&filter->guard, settings, w, &c,
+                                                                 &in->in_world, in->vehicle)
+                                             : (guard_step){0};
     if (!guarding && !tango_pace_is_on(settings)) {
         return limited_law(filter, &now, in);
     }

@@ -14,6 +14,7 @@
 /* The landmarks and then the obstacles, as offsets from the vehicle. */
 typedef struct {
     const kernel_input *landmarks;
+    size_t landmark_count; /* zero if none of them matters */
     const tango_request *request;
     tango_vec3 p_world_m;
     size_t count;
@@ -22,9 +23,9 @@ typedef struct {
 static tango_vec3 offset_m(const point_cloud *cloud, size_t i) {
     const kernel_input *in = cloud->landmarks;
     const double *at = in->landmarks_world_m;
-    return vec3_sub(i < in->feature_count
+    return vec3_sub(i < cloud->landmark_count
                         ? vec3(at[i], at[in->stride + i], at[2 * in->stride + i])
-                        : cloud->request->obstacles_world_m[i - in->feature_count],
+                        : cloud->request->obstacles_world_m[i - cloud->landmark_count],
                     cloud->p_world_m);
 }
 
@@ -105,10 +106,24 @@ static bool look_round(const point_cloud *cloud, double clearance_m, double rang
     return beside;
 }
 
+/* True in most steps of a camera that looks down, and much cheaper than looking round. */
+static bool all_lie_below(const kernel_input *landmarks, double z_m) {
+    const double *heights_m = landmarks->landmarks_world_m + 2 * landmarks->stride;
+    for (size_t i = 0; i < landmarks->feature_count; i++) {
+        if (heights_m[i] >= z_m) {
+            return false;
+        }
+    }
+    return true;
+}
+
 void tango_walls_find(wall *remembered, const checked_window *w, const tango_request *request,
                       double clearance_m, double range_m, surroundings *out) {
-    const point_cloud cloud = {&w->input, request, w->p_world_m,
-                               w->input.feature_count + request->obstacle_count};
+    const bool clear = w->input.feature_count == 0 ||
+                       all_lie_below(&w->input, w->p_world_m.z - fmax(clearance_m, HEADROOM_M));
+    const size_t landmarks = clear ? 0 : w->input.feature_count;
+    const point_cloud cloud = {&w->input, landmarks, request, w->p_world_m,
+                               landmarks + request->obstacle_count};
     const bool beside = look_round(&cloud, clearance_m, range_m, out);
     if (beside) {
         const tango_vec3 nearest_m = nearest_exposed_m(&cloud, out, range_m);
