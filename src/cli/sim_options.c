@@ -126,7 +126,7 @@ int sim_options_load(const sim_options *chosen, const arguments *args, const cha
 }
 
 void sim_options_set_mode(const sim_options *chosen, int mode, scenario *s, sim_job *job) {
-    s->filter.mode = mode == SIM_MODE_LAW ? TANGO_MODE_NOMINAL : mode;
+    scenario_set_mode(s, mode == SIM_MODE_LAW ? TANGO_MODE_NOMINAL : mode);
     job->law = mode == SIM_MODE_LAW ? chosen->law : NULL;
     job->law_timeout_s = chosen->law_timeout_s;
 }

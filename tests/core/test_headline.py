@@ -65,6 +65,15 @@ def test_a_hold_costs_little_motion(fly, name):
     check_flown_as_asked(run, 0.75)
     assert run["extra_distance_m"] < 12
     assert run["ate_rmse_m"] < 0.06
+    # The pilot's check of docs/method.md holds, although the barrier is mostly negative.
+    assert run["min_persistent"] >= 10 and run["metric_kept_fraction"] < 0.6
+
+
+def test_an_estimator_that_needs_no_parallax_is_left_to_hover(fly):
+    run = fly("hover", "--navigate", "estimate")
+    assert run["extra_distance_m"] < 1.5
+    assert run["ate_rmse_m"] < 0.06
+    assert run["min_persistent"] >= 10
 
 
 def test_a_stiff_planner_with_only_velocities_settles(fly):

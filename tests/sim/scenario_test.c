@@ -110,6 +110,78 @@ static void random_sorties_fill_their_ranges_and_can_be_flown(void **unused) {
     assert_between(longest_hold_s, 110, 120);
 }
 
+static void a_given_value_wins_over_the_rig_in_any_order(void **unused) {
+    (void)unused;
+    assert_near(SET_UP("hover", "wind.speed", "9", "rig", "rough").wind.speed_mps, 9, 0);
+    assert_near(SET_UP("hover", "rig", "field", "wind.speed", "9").wind.speed_mps, 9, 0);
+    assert_near(SET_UP("hover", "imu.rate", "50", "rig", "field").imu_rate_hz, 50, 0);
+    assert_near(SET_UP("hover", "rig", "rough").wind.speed_mps, 4, 0);
+    assert_string_equal(SET_UP("hover", "name", "x").name, "x");
+}
+
+/* The angle across the image, from the middle of its left edge to the middle of its right. */
+static double field_of_view_deg(const camera_model *lens) {
+    tango_vec3 left;
+    tango_vec3 right;
+    assert_true(camera_unproject(lens, (pixel){0, lens->cv_px}, &left));
+    assert_true(camera_unproject(lens, (pixel){lens->width_px - 1, lens->cv_px}, &right));
+    return acos(vec3_dot(left, right)) * 180 / PI;
+}
+
+static void check_denied_flight(const scenario *s, uint64_t seed) {
+    const scenario_mission *m = &s->mission;
+    const double height_m = m->waypoints[0].p_world_m.z - s->terrain.hills_m;
+    assert_between(height_m, 5, 250);
+    assert_between(m->speed_mps, 1, fmin(15, height_m));
+    assert_true(s->autopilot.flies_on == FLIES_ON_OWN && !s->filter.hold_motion);
+    const bool one_way = s->gps_outage.from_s > 0;
+    for (size_t i = 0; i < m->waypoint_count; i++) {
+        const double out_m = vec3_norm(vec3_level(m->waypoints[i].p_world_m));
+        assert_between(out_m, 0, fmin(one_way ? 3000 : 1000, s->supervisor.fence.radius_m));
+        assert_between(m->waypoints[i].hold_s, 0, 300);
+    }
+    const terrain ground = terrain_make(&s->terrain, seed);
+    route plan;
+    fault f;
+    assert_true(route_create(&plan, s, &ground, &f));
+    assert_between(route_duration_s(&plan), s->gps_outage.from_s, 15 * 60);
+    assert_true(one_way == (vec3_distance(route_goal_m(&plan), route_start(&plan).p_world_m) > 1));
+    route_destroy(&plan);
+}
+
+static void denied_sorties_keep_their_ranges_and_shares(void **unused) {
+    (void)unused;
+    enum { SEEDS = 400 };
+    double lose = 0, regain = 0, calm = 0, tilted = 0, blank = 0, ranged = 0;
+    double narrowest_deg = 180, widest_deg = 0;
+    for (uint64_t seed = 1; seed <= SEEDS; seed++) {
+        static scenario s;
+        fault f;
+        denied_sortie_draw(seed, &s);
+        assert_true(scenario_complete(&s, &f));
+        check_denied_flight(&s, seed);
+        assert_between(s.wind.speed_mps, 0, 8);
+        assert_between(s.terrain.hills_m, 0, 20);
+        assert_true(s.fuses[AID_BAROMETER] && s.fuses[AID_GPS] == (s.gps_outage.from_s > 0));
+        narrowest_deg = fmin(narrowest_deg, field_of_view_deg(&s.camera.model));
+        widest_deg = fmax(widest_deg, field_of_view_deg(&s.camera.model));
+        lose += s.gps_outage.from_s > 0;
+        regain += isfinite(s.gps_outage.until_s) != 0;
+        calm += s.wind.speed_mps == 0;
+        tilted += s.camera.pitch_deg == 45;
+        blank += s.terrain.blank_radius_m > 0;
+        ranged += s.fuses[AID_RANGEFINDER];
+    }
+    assert_near(narrowest_deg, 60, 2);
+    assert_near(widest_deg, 160, 2);
+    const double shares[][2] = {{lose / SEEDS, 0.5},    {regain / lose, 0.25},
+                                {calm / SEEDS, 1. / 3}, {tilted / SEEDS, 0.25},
+                                {blank / SEEDS, 0.25},  {ranged / SEEDS, 0.5}};
+    for (size_t i = 0; i < sizeof shares / sizeof shares[0]; i++) {
+        assert_near(shares[i][0], shares[i][1], 0.07);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(camera_looks_where_it_is_pitched),
@@ -121,6 +193,8 @@ int main(void) {
         cmocka_unit_test(a_flight_in_the_air_is_checked_only_on_request),
         cmocka_unit_test(the_clean_rig_is_the_reference),
         cmocka_unit_test(random_sorties_fill_their_ranges_and_can_be_flown),
+        cmocka_unit_test(a_given_value_wins_over_the_rig_in_any_order),
+        cmocka_unit_test(denied_sorties_keep_their_ranges_and_shares),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -147,6 +147,9 @@ bool scenario_set(scenario *s, const char *key, const char *text, fault *f);
  * from the set-up, unless the user chose otherwise. Fails on keys that contradict each other. */
 bool scenario_complete(scenario *s, fault *f);
 
+/* Changes the mode of a completed scenario, and what follows from the mode. */
+void scenario_set_mode(scenario *s, int mode);
+
 /* How high the body of a completed scenario stands on its legs. */
 double scenario_rest_height_m(const scenario *s);
 

@@ -142,6 +142,10 @@ static void complete_supervisor(scenario *s) {
     const bool wanted =
         s->mission.start == START_GROUND || s->injected.kind != INJECT_NONE || s->supervisor_given;
     s->supervisor.unchecked = s->checks == CHECKS_OFF || (s->checks == CHECKS_AUTO && !wanted);
+}
+
+void scenario_set_mode(scenario *s, int mode) {
+    s->filter.mode = mode;
     /* With no check to use them, bearings would only bring pixel noise into the paper's metric. */
     const tango_settings *filter = &s->filter;
     s->estimator.omits_bearings =
@@ -209,6 +213,7 @@ bool scenario_complete(scenario *s, fault *f) {
     complete_filter(s);
     complete_fault(&s->injected);
     complete_supervisor(s);
+    scenario_set_mode(s, s->filter.mode);
     return check(s, f);
 }
 
