@@ -5,12 +5,22 @@ import shutil
 import subprocess
 import sys
 
-SOURCES = ["cmake", "include", "python", "scenarios", "src"]
+SOURCES = ["cmake", "deps", "docs", "include", "python", "scenarios", "src", "systemd"]
 FILES = ["CMakeLists.txt", "LICENSE", "README.md", "pyproject.toml"]
 PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
 OFFLINE = ["--no-index", "--no-deps"]
-# Compiling is most of the test's time, and nothing here needs to be fast.
-UNOPTIMISED = "--config-settings=cmake.define.CMAKE_C_FLAGS_RELEASE=-O0"
+# Compiling would be most of the test's time, so this launcher takes each object that the main build
+# has made from the same source. Generated sources are still compiled, and everything is linked.
+REUSE = """#!/bin/sh
+for word; do
+    case $before in -o) object=$word ;; -c) source=$word ;; esac
+    before=$word
+done
+if [ -f "{build}/$object" ] && cmp -s "$source" "{root}/src/${{source##*/src/}}"; then
+    exec cp "{build}/$object" "$object"
+fi
+exec "$@"
+"""
 
 USER = """
 import importlib.metadata, pathlib, tango_vio
@@ -23,7 +33,7 @@ print(tango_vio.__file__, run.summary["ending"])
 """
 
 
-def test_a_wheel_from_a_git_url_runs_away_from_the_checkout(root, tmp_path):
+def test_a_wheel_from_a_git_url_runs_away_from_the_checkout(root, build, tmp_path):
     origin, site = tmp_path / "origin", tmp_path / "site"
     for name in SOURCES:
         shutil.copytree(root / name, origin / name)
@@ -33,7 +43,11 @@ def test_a_wheel_from_a_git_url_runs_away_from_the_checkout(root, tmp_path):
     for words in (["init", "-q"], ["add", "."], ["commit", "-qm", "Copy the sources"]):
         subprocess.run([*git, *words], check=True)
 
-    building = ["wheel", *OFFLINE, "--no-build-isolation", UNOPTIMISED, "--wheel-dir", tmp_path]
+    launcher = tmp_path / "reuse"
+    launcher.write_text(REUSE.format(root=root, build=build))
+    launcher.chmod(0o755)
+    reuse = f"--config-settings=cmake.define.CMAKE_C_COMPILER_LAUNCHER={launcher}"
+    building = ["wheel", *OFFLINE, "--no-build-isolation", reuse, "--wheel-dir", tmp_path]
     subprocess.run([*PIP, *building, f"git+{origin.as_uri()}"], check=True)
     shutil.rmtree(origin)
     (wheel,) = tmp_path.glob("tango_vio-*-py3-none-linux_*.whl")
