@@ -36,7 +36,7 @@ demo: all
 test-programs:
 	@tools/install-deps build full test
 	$(CONFIGURE) -B build -DTANGO_TESTS=ON -DTANGO_WERROR=ON
-	cmake --build build
+	cmake --build build --target all sanitized-fly
 	$(CONFIGURE) -B build/sanitize -DTANGO_TESTS=ON -DTANGO_SANITIZE=ON -DCMAKE_C_FLAGS_RELEASE=-O1
 	cmake --build build/sanitize --target unit-tests
 

@@ -69,7 +69,7 @@ def layer_faults(src: Path) -> list[str]:
 def name_faults(files: list[Path]) -> list[str]:
     places = defaultdict(list)
     for file in files:
-        if file.suffix == ".h" and file.name != "lens.h":
+        if file.suffix == ".h":
             places[file.name].append(str(file))
     return [f"{' and '.join(each)}: share a name" for each in places.values() if len(each) > 1]
 

@@ -46,8 +46,12 @@ double camera_clock_time_s(camera_clock *c, const video_event *image, double off
     if (isnan(image->stamp_s)) {
         return frame_grid_add(&c->grid, image->arrived_s) - offset_s;
     }
-    if (image->first || c->kind == STAMPS_UNKNOWN) {
-        *c = (camera_clock){.kind = kind_of(image, offset_s), .since_s = image->stamp_s};
+    /* The first images may have waited in a queue, and so have looked foreign. */
+    const stamp_kind kind = kind_of(image, offset_s);
+    const bool was_misjudged =
+        c->kind == STAMPS_FOREIGN && kind != STAMPS_FOREIGN && c->first_s > TELLING_STAMP_S;
+    if (image->first || c->kind == STAMPS_UNKNOWN || was_misjudged) {
+        *c = (camera_clock){.kind = kind, .first_s = image->stamp_s, .since_s = image->stamp_s};
     }
     const double t_s = frame_grid_add(&c->grid, image->stamp_s);
     if (c->kind == STAMPS_AUTOPILOTS) {

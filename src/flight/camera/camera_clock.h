@@ -16,6 +16,7 @@ typedef enum {
 /* Start from {0}. */
 typedef struct {
     stamp_kind kind;
+    double first_s; /* the first stamp */
     frame_grid grid;
     clock_offset foreign;
     double least_delay_s, since_s; /* beyond the offset, of the images since that stamp */

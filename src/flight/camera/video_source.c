@@ -58,7 +58,7 @@ static source_kind kind_of_element(GstElement *element, bool *reads_stdin) {
     if (strcmp(factory, "fdsrc") == 0) {
         gint descriptor = 0;
         g_object_get(element, "fd", &descriptor, NULL);
-        *reads_stdin = descriptor == STDIN_FILENO;
+        *reads_stdin = descriptor <= STDIN_FILENO; /* -1 until it starts, if none was given */
         return SOURCE_INHERITED;
     }
     if (choice_index("filesrc|multifilesrc|splitfilesrc|imagesequencesrc", factory) >= 0) {

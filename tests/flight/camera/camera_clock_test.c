@@ -105,12 +105,27 @@ static void stamps_that_count_images_do_not_fall_behind(void **unused) {
     assert_between(e.mean_s, 0, LATENCY_S + 0.002);
 }
 
+static void a_queue_at_the_start_does_not_hide_the_autopilots_clock(void **unused) {
+    (void)unused;
+    static camera_clock clock;
+    video_event image = {0};
+    double t_s = NAN;
+    for (int i = 0; i < 60; i++) {
+        image.first = i == 0;
+        image.stamp_s = FIRST_S + i / 30.0;
+        image.arrived_s = BOOT_OFFSET_S + fmax(image.stamp_s + LATENCY_S, FIRST_S + 1);
+        t_s = camera_clock_time_s(&clock, &image, BOOT_OFFSET_S);
+    }
+    assert_near(t_s, image.stamp_s, 1e-6);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(exact_stamps_pass_unchanged),
         cmocka_unit_test(stamps_on_arrival_lose_their_jitter),
         cmocka_unit_test(a_change_of_rate_is_followed),
         cmocka_unit_test(foreign_stamps_count_from_the_quickest_image),
+        cmocka_unit_test(a_queue_at_the_start_does_not_hide_the_autopilots_clock),
         cmocka_unit_test(stamps_that_count_images_do_not_fall_behind)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

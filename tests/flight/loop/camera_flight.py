@@ -23,8 +23,10 @@ KEYS = {
     "camera.rate": RATE_HZ,
     "imu.rate": 200,
 }
+BARE = f"rawvideoparse format=gray8 width={WIDTH} height={HEIGHT} framerate={RATE_HZ}/1"
 TO_RIGHT_DOWN = np.array([1, -1, -1])
 MILLI_G = 9.80665e-3
+MAX_LATE_S = 0.3
 
 
 def element(tag, *parts):
@@ -40,9 +42,8 @@ class Camera:
         self.server, self.client, self.stamped = loopback(socket.SOCK_STREAM), None, stamped
         self.server.listen()
         self.plugged, self.stalled = True, False
-        bare = f"rawvideoparse format=gray8 width={WIDTH} height={HEIGHT} framerate={RATE_HZ}/1"
         source = f"tcpclientsrc host=127.0.0.1 port={self.server.getsockname()[1]} blocksize=65536"
-        self.pipeline = f"{source} ! {'matroskademux' if stamped else bare}"
+        self.pipeline = f"{source} ! {'matroskademux' if stamped else BARE}"
 
     @staticmethod
     def header(height, width):
@@ -80,6 +81,20 @@ class Camera:
     def close(self):
         self.unplug()
         self.server.close()
+
+
+class PipedCamera:
+    """Writes bare pixels to the program's standard input, which the test hands it."""
+
+    pipeline, pipe = f"fdsrc ! {BARE}", None
+
+    def send(self, t, image):
+        if self.pipe:
+            self.pipe.write(image.tobytes())
+            self.pipe.flush()
+
+    def close(self):
+        pass
 
 
 def imu_message(out, kind, row):
@@ -163,6 +178,8 @@ class CameraFlight(Flight):
         if left_s > 0:
             select.select([self.wire.descriptor()], [], [], left_s)
             return
+        # On a busy computer the autopilot's clock slips, which beats falling ever further behind.
+        self.zero_s -= left_s * (left_s < -MAX_LATE_S)
         self.send_sensors(self.now)
         self.truth.append([self.now.t, *self.now.p, *self.now.q])
         if self.setpoint and self.autopilot.mode == GUIDED:

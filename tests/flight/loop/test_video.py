@@ -7,7 +7,7 @@ import signal
 
 import numpy as np
 import pytest
-from camera_flight import HEIGHT, RATE_HZ, WIDTH, Camera, CameraFlight
+from camera_flight import HEIGHT, RATE_HZ, WIDTH, Camera, CameraFlight, PipedCamera
 from sim_rig import START_S
 from stand_in import LENIENT, UdpOut, is_zero
 
@@ -86,6 +86,16 @@ def test_it_estimates_while_disarmed_and_unanswered(film, tmp_path, imus, chosen
     assert np.median(np.diff(imu[:, 0])) == pytest.approx(5e6)
     asked = [request.param1 for request in flight.messages("COMMAND_LONG")]
     assert {105, 132} <= set(asked), "HIGHRES_IMU and DISTANCE_SENSOR"
+
+
+def test_images_may_come_on_standard_input_whose_end_then_ends_the_program(film):
+    flight = film(camera=PipedCamera())
+    flight.says("connected")
+    flight.camera.pipe = flight.process.stdin
+    flight.until(lambda: len(flight.estimates()) > 5)
+    flight.camera.pipe = None
+    flight.end_input()
+    assert flight.exits()["bad_lines"] == 0
 
 
 def test_a_camera_that_stalls_or_is_unplugged_is_a_stop_and_is_reopened(film, tmp_path):
