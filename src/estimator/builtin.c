@@ -3,6 +3,7 @@
 #include <cblas.h>
 #include <stdlib.h>
 
+#include "estimator/filter/frame_clock.h"
 #include "estimator/filter/inertial_noise.h"
 #include "estimator/filter/smooth_output.h"
 #include "estimator/start/self_start.h"
@@ -18,11 +19,15 @@ static const double MIN_STEP_S = 1e-4;
 static const nav_sigmas GIVEN_STATE = {
     .tilt_rad = 2e-3, .velocity_mps = 5e-3, .gyro_bias_radps = 5e-4, .accel_bias_mps2 = 0.02};
 
+/* Until the IMU's noise is measured, only violent motion is surely more than vibration. */
+static const imu_noise UNKNOWN_NOISE = {.accel_noise = 0.05, .gyro_noise = 0.002};
+
 typedef struct {
     estimator interface;
     msckf filter;
     imu_queue imu;
     inertial_noise noise;
+    frame_clock clock;
     propagation since_frame;
     smooth_output smooth;
     self_start starter;
@@ -86,7 +91,7 @@ static bool add_imu(estimator *self, const imu_sample *sample, fault *f) {
                             &b->since_frame);
     }
     imu_queue_push(&b->imu, sample);
-    inertial_noise_observe(&b->noise, sample);
+    inertial_noise_observe(&b->noise, sample, &b->filter.config.imu);
     return true;
 }
 
@@ -121,6 +126,8 @@ static void follow_imu_noise(builtin *b, double t_s) {
     }
     b->noise_is_measured = b->noise.blocks > 0;
     b->filter.imu_noise = now;
+    b->filter.state.motion.noise =
+        b->noise_is_measured ? inertial_noise_measured(&b->noise) : UNKNOWN_NOISE;
 }
 
 /* The poses' times increase, however the learnt time shift moves. */
@@ -157,6 +164,7 @@ static bool add_tracks(estimator *self, double t_s, const track_point *tracks, s
     if (b->imu.count == 0 || t_s < (b->started ? b->given_s : imu_queue_at(&b->imu, 0)->t_s)) {
         return true;
     }
+    t_s = filter->config.calibrate ? frame_clock_add(&b->clock, t_s) : t_s;
     const double frame_exposure_s = exposure_s(b, t_s);
     const double clone_s = clone_time_s(b, t_s);
     filter->state.frame_shift_s = filter->config.camera.timeshift_s + (clone_s - t_s);
@@ -210,6 +218,7 @@ estimator *builtin_create(const estimator_config *config, fault *f) {
                                    .destroy = destroy,
                                    .set_interval = set_interval,
                                    .add_aid = add_aid};
+        b->imu.gains = &b->filter.state.gains;
         b->given_s = b->last_frame_s = b->smooth.last.t_s = -INFINITY;
         return &b->interface;
     }

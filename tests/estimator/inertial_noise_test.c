@@ -12,11 +12,13 @@ static imu_noise learnt(double rate_hz, double times_given, double tone, double 
         const double t_s = 1.4e9 + i / rate_hz;
         const double wave = sin(5 * i / rate_hz) + tone * sin(2 * PI * tone_hz * i / rate_hz);
         inertial_noise_observe(
-            &n, &(imu_sample){.t_s = t_s,
-                              .gyro_radps = vec3_add(rng_normal_vec3(&r, white * given.gyro_noise),
-                                                     vec3(0.1 * wave, 0, 0)),
-                              .accel_mps2 = vec3_add(rng_normal_vec3(&r, white * given.accel_noise),
-                                                     vec3(wave, 0, GRAVITY_MPS2))});
+            &n,
+            &(imu_sample){.t_s = t_s,
+                          .gyro_radps = vec3_add(rng_normal_vec3(&r, white * given.gyro_noise),
+                                                 vec3(0.1 * wave, 0, 0)),
+                          .accel_mps2 = vec3_add(rng_normal_vec3(&r, white * given.accel_noise),
+                                                 vec3(wave, 0, GRAVITY_MPS2))},
+            &given);
     }
     const imu_noise level = inertial_noise_level(&n, &given);
     return (imu_noise){level.accel_noise / given.accel_noise, level.accel_walk / given.accel_walk,

@@ -99,6 +99,29 @@ static void anchor_change_matches_finite_differences(void **unused) {
     }
 }
 
+static const camera_motion SOME_MOTION = {{0.3, -0.5, 0.2}, {2, 1, -1}};
+
+/* A landmark must be able to make up for any shift of the observers, and for any change of scale.
+ */
+static void a_delayed_observation_shows_neither_place_nor_scale(void **unused) {
+    (void)unused;
+    for (uint64_t seed = 0; seed < CASES; seed++) {
+        scene s = random_scene(seed);
+        s.observer.motion = SOME_MOTION;
+        s.camera.readout_s = s.seen.delay_s = 0.02;
+        const reprojection view = reproject(s);
+        const tango_vec3 baseline_m = vec3_sub(s.observer.p_camera_m, s.anchor.p_camera_m);
+        const tango_vec3 ray = mat3_apply(s.anchor.r_world_camera, vec3(s.point.x, s.point.y, 1));
+        const double rho = s.point.inverse_depth;
+        for (int axis = 0; axis < 2; axis++) {
+            const landmark_row *h = &view.rows[axis];
+            const tango_vec3 by_position = vec3(h->observer[3], h->observer[4], h->observer[5]);
+            assert_near(vec3_dot(by_position, baseline_m) - rho * h->landmark[2], 0, 1e-9);
+            assert_near(vec3_dot(by_position, ray) - rho * rho * h->landmark[2], 0, 1e-9);
+        }
+    }
+}
+
 /* The scene as another calibration has it. The pixel stays, and so do the body's poses. */
 static scene recalibrated(scene s, camera_model camera, int unknown, double step) {
     const double none[POSE_SIZE] = {0};
@@ -118,8 +141,7 @@ static void calibration_jacobians_match_finite_differences(void **unused) {
         camera_model camera = test_camera();
         camera.distortion = seed % 2 ? DISTORTION_RADTAN : DISTORTION_EQUIDISTANT;
         scene s = random_scene(seed);
-        s.observer.rate_camera_radps = vec3(0.3, -0.5, 0.2);
-        s.observer.v_camera_mps = vec3(2, 1, -1);
+        s.observer.motion = s.observer.sure_motion = SOME_MOTION;
         landmark_row rows[LANDMARK_SIZE];
         const tango_vec3 moved = reanchor(s, rows);
         assert_true(observation_from_pixel(&camera, camera_distort(&camera, moved.x, moved.y, NULL),
@@ -232,6 +254,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(reprojection_matches_finite_differences),
         cmocka_unit_test(anchor_change_matches_finite_differences),
+        cmocka_unit_test(a_delayed_observation_shows_neither_place_nor_scale),
         cmocka_unit_test(calibration_jacobians_match_finite_differences),
         cmocka_unit_test(observations_say_nothing_of_heading_after_updates),
         cmocka_unit_test(transition_matches_finite_differences),

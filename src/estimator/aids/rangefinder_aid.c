@@ -172,7 +172,7 @@ void rangefinder_aid_take(rangefinder_aid *r, const aid_sample *sample, vio_stat
 
     /* The range changes as the vehicle moves, and as the beam swings over a slope. */
     const tango_vec3 rate_body_radps =
-        quat_rotate(s->camera.q_body_camera, s->poses[s->newest].rate_camera_radps);
+        quat_rotate(s->camera.q_body_camera, s->poses[s->newest].motion.rate_radps);
     const double rate_mps =
         vec3_dot(g.normal_body, vec3_add(quat_unrotate(s->nav.q_world_body, s->nav.v_world_mps),
                                          vec3_cross(rate_body_radps, vec3(0, 0, -g.range_m))));

@@ -10,6 +10,10 @@ static const double REACH_RAD = 0.2;
 /* As shares of the inverse depth. In a rougher scene the neighbours say too little. */
 static const double MIN_RELIEF = 0.005;
 static const double MAX_RELIEF = 0.2;
+/* Once the window spans this share of the depth, a track has parallax enough for a depth of its
+ * own. One that shows none is then far away, or lies straight ahead, whatever its neighbours say.
+ */
+static const double MAX_BASELINE = 0.1;
 enum { MAX_TRIES = 40 };
 
 /* The landmarks as the newest clone sees them. */
@@ -190,6 +194,8 @@ void borrowed_depth_fill(vio_state *s, track_store *store, candidate *candidates
         rays[i] = all.at[i].ray;
     }
     keep_away(s, store, candidates, count, rays, all.count);
+    const double baseline_m =
+        vec3_distance(s->poses[s->newest].p_camera_m, s->poses[s->order[0]].p_camera_m);
     for (int tries = 0; tries < MAX_TRIES && s->landmark_count < target; tries++) {
         candidate *best = candidates;
         for (candidate *c = candidates; c < candidates + count; c++) {
@@ -205,6 +211,7 @@ void borrowed_depth_fill(vio_state *s, track_store *store, candidate *candidates
         const observation *seen = &t->observations[s->newest];
         const loan lent = borrow(s, &all, seen);
         if (lent.point.inverse_depth > 0 && lent.relief <= MAX_RELIEF &&
+            baseline_m * lent.point.inverse_depth <= MAX_BASELINE &&
             explains(&list, lent.point, sigma_px) &&
             add_landmark(s, &all, lent, seen, best->track, sigma_px)) {
             t->persistent = true;

@@ -2,35 +2,70 @@
 
 #include "math/rotation.h"
 
-/* In standard deviations of one axis. */
-static const double RATE_CHANGE_SIGMAS = 6;
-static const double TURN_SIGMAS = 10;
-static const double VELOCITY_CHANGE_SIGMAS = 5;
+/* B of excitation.h. It is about the filter's bandwidth in rad/s: 4 at 80 m up, and 10 at 10 m. */
+static const double RESOLVED_PER_S = 8;
+/* However little is known, noise alone must not pass for motion. */
+static const double MAX_SIGMA = 0.1;
+static const double MAX_DELAY_SIGMA_S = 0.003;
+static const double SMOOTHING_S = 0.15;
+static const double SURE_CHANGE_SIGMAS = 5;
 
-excitation excitation_begin(tango_vec3 v_world_mps) {
-    return (excitation){.v_world_mps = v_world_mps,
-                        .manoeuvre_s = -INFINITY,
-                        .pan_s = -INFINITY,
-                        .travel_s = -INFINITY};
+void excitation_begin(excitation *e, const nav_state *state) {
+    const inertial_motion steady = {
+        .force_mps2 = quat_unrotate(state->q_world_body, vec3(0, 0, GRAVITY_MPS2))};
+    *e = (excitation){.noise = e->noise,
+                      .last = steady,
+                      .smooth = steady,
+                      .sure_v_world_mps = state->v_world_mps};
 }
 
-void excitation_observe(excitation *e, const propagation *r, const camera_model *camera,
-                        double velocity_sigma_mps) {
-    const double t_s = r->state.t_s;
-    if (vec3_distance(r->rate_radps, e->rate_radps) > RATE_CHANGE_SIGMAS * r->rate_sigma_radps) {
-        e->rate_radps = r->rate_radps;
-        e->manoeuvre_s = t_s;
+void excitation_add(excitation *e, const nav_state *from, const propagation *r) {
+    const double per_s = r->elapsed_s > 0 ? 1 / r->elapsed_s : 0;
+    const tango_vec3 turn_rad =
+        quat_log(quat_mul(quat_inverse(from->q_world_body), r->state.q_world_body));
+    const tango_quat q_middle = quat_mul(from->q_world_body, quat_exp(vec3_scale(turn_rad, 0.5)));
+    const tango_vec3 a_mps2 = vec3_scale(vec3_sub(r->state.v_world_mps, from->v_world_mps), per_s);
+    e->last = (inertial_motion){
+        .rate_radps = vec3_scale(turn_rad, per_s),
+        .force_mps2 = quat_unrotate(q_middle, vec3_add(a_mps2, vec3(0, 0, GRAVITY_MPS2))),
+        .a_world_mps2 = a_mps2};
+    const double gain = 1 - exp(-r->elapsed_s / SMOOTHING_S);
+    e->smooth = (inertial_motion){vec3_lerp(e->smooth.rate_radps, e->last.rate_radps, gain),
+                                  vec3_lerp(e->smooth.force_mps2, e->last.force_mps2, gain),
+                                  vec3_lerp(e->smooth.a_world_mps2, a_mps2, gain)};
+}
+
+/* Three quarters where the bias equals sigma, and nothing where it is twice that. */
+static double share(double size, double density, double sigma) {
+    const double sigma_over_bias =
+        fmin(sigma, MAX_SIGMA) * square(size) / (RESOLVED_PER_S * square(density));
+    return sigma_over_bias > 0.5 ? 1 - square(0.5 / sigma_over_bias) : 0;
+}
+
+double excitation_rate_share(const excitation *e, double size_radps, double sigma) {
+    return share(size_radps, e->noise.gyro_noise, sigma);
+}
+
+double excitation_accel_share(const excitation *e, double size_mps2, double sigma) {
+    return share(size_mps2, e->noise.accel_noise, sigma);
+}
+
+static tango_vec3 sure_part(const excitation *e, tango_vec3 rate_radps, double sigma_s) {
+    return vec3_scale(rate_radps, excitation_rate_share(e, vec3_norm(rate_radps),
+                                                        fmin(sigma_s, MAX_DELAY_SIGMA_S)));
+}
+
+tango_vec3 excitation_sure_motion(excitation *e, const propagation *r, double sigma_s,
+                                  double velocity_sigma_mps) {
+    const double change_mps = vec3_distance(r->state.v_world_mps, e->sure_v_world_mps);
+    const bool accelerates =
+        excitation_accel_share(e, vec3_norm(e->smooth.a_world_mps2), sigma_s) > 0.5;
+    if (accelerates || change_mps > SURE_CHANGE_SIGMAS * velocity_sigma_mps) {
+        e->sure_v_world_mps = r->state.v_world_mps;
     }
-    if (vec3_distance(r->state.v_world_mps, e->v_world_mps) >
-        VELOCITY_CHANGE_SIGMAS * velocity_sigma_mps) {
-        e->v_world_mps = r->state.v_world_mps;
-        e->manoeuvre_s = t_s;
-    }
-    if (vec3_norm(r->state.v_world_mps) > VELOCITY_CHANGE_SIGMAS * velocity_sigma_mps) {
-        e->travel_s = t_s;
-    }
-    const tango_vec3 in_camera = quat_unrotate(camera->q_body_camera, r->rate_radps);
-    const double least_radps = TURN_SIGMAS * r->rate_sigma_radps;
-    e->manoeuvre_s = vec3_norm(in_camera) > least_radps ? t_s : e->manoeuvre_s;
-    e->pan_s = hypot(in_camera.x, in_camera.y) > least_radps ? t_s : e->pan_s;
+    const tango_vec3 rate_radps =
+        vec3_add(sure_part(e, e->smooth.rate_radps, sigma_s),
+                 sure_part(e, vec3_sub(r->rate_radps, e->smooth.rate_radps), sigma_s));
+    e->manoeuvres = accelerates || vec3_norm(rate_radps) > 0;
+    return rate_radps;
 }

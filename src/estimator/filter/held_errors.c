@@ -5,24 +5,16 @@
 #include "estimator/filter/state_update.h"
 #include "math/dense.h"
 
-/* A row for each number that is held. The scale is the mean logarithm of the inverse depths. */
+/* A row for each number that is held. */
 static void find_held(const vio_state *s, measurement *held) {
     measurement_begin(held, 0);
-    const double from_s = s->poses[s->order[0]].t_s;
-    if (s->calibration_size > 0 && s->motion.manoeuvre_s < from_s) {
+    if (s->calibration_size > 0 && !s->motion.manoeuvres) {
         measurement_add(held, held->rows++, calibration_index(s) + CALIBRATION_TIME_SHIFT, 1,
                         &(double){1});
     }
-    if (s->calibration_size > 0 && s->motion.pan_s < from_s) {
+    if (s->calibration_size > 0 && !s->motion.pans) {
         measurement_add(held, held->rows++, calibration_index(s) + CALIBRATION_FOCAL, 1,
                         &(double){1});
-    }
-    if (s->landmark_count > 0 && s->motion.travel_s < from_s) {
-        for (int i = 0; i < s->landmark_count && i < MEASUREMENT_COLUMNS - held->rows; i++) {
-            measurement_add(held, held->rows, landmark_index(s, i) + 2, 1,
-                            &(double){1 / s->landmarks[i].point.inverse_depth});
-        }
-        held->rows++;
     }
 }
 

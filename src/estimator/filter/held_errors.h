@@ -1,5 +1,5 @@
-/* Keeps the camera's updates from changing what the motion does not reveal: the time shift, the
- * focal length, or the scale of the scene. excitation.h says when, and why.
+/* Keeps the camera's updates from changing the time shift in steady flight, and the focal length
+ * while the optical axis does not turn. Nothing shows them then, and noise would pull them away.
  *
  * What is held keeps its value and its variance, and the rest of the state keeps the dependence on
  * it that the update found. Schmidt's filter would break that dependence: it moves the rest as if

@@ -103,12 +103,18 @@ static void cross_gap(const imu_sample *before, const imu_sample *after, double 
     }
 }
 
+static imu_sample corrected(const imu_queue *queue, size_t i) {
+    const imu_sample *sample = imu_queue_at(queue, i);
+    return queue->gains ? imu_gains_apply(queue->gains, sample) : *sample;
+}
+
 /* Advances toward sample i, or beyond the last one if i is the count. */
 static void advance(const imu_queue *queue, size_t i, double t_s, const imu_noise *noise,
                     propagation *r) {
     const size_t next = i < queue->count ? i : i - 1;
-    const imu_sample *before = imu_queue_at(queue, i > 0 ? i - 1 : 0);
-    const imu_sample *after = imu_queue_at(queue, next);
+    const imu_sample ends[2] = {corrected(queue, i > 0 ? i - 1 : 0), corrected(queue, next)};
+    const imu_sample *before = &ends[0];
+    const imu_sample *after = &ends[1];
     const double span_s = fmax(after->t_s, t_s) - fmin(before->t_s, r->state.t_s);
     if (queue->count > 1 && span_s > GAP_PERIODS * queue->period_s) {
         cross_gap(before, after, t_s, noise, r);
@@ -126,23 +132,18 @@ static void advance(const imu_queue *queue, size_t i, double t_s, const imu_nois
     }
 }
 
-static void measure_rate(const imu_queue *queue, const imu_noise *noise, propagation *r) {
+static void measure_rate(const imu_queue *queue, propagation *r) {
     const double t_s = r->state.t_s;
     tango_vec3 sum = vec3(0, 0, 0);
     double weights = 0;
-    double squares = 0;
     for (size_t i = first_after(queue, t_s - RATE_REACH_S);
          i < queue->count && imu_queue_at(queue, i)->t_s < t_s + RATE_REACH_S; i++) {
         const imu_sample *sample = imu_queue_at(queue, i);
         const double weight = RATE_REACH_S - fabs(sample->t_s - t_s);
         sum = vec3_add_scaled(sum, vec3_sub(sample->gyro_radps, r->state.gyro_bias_radps), weight);
         weights += weight;
-        squares += square(weight);
     }
-    const bool known = squares > 0 && queue->period_s > 0;
-    r->rate_radps = vec3_scale(sum, known ? 1 / weights : 0);
-    r->rate_sigma_radps =
-        known ? noise->gyro_noise * sqrt(squares / queue->period_s) / weights : INFINITY;
+    r->rate_radps = vec3_scale(sum, weights > 0 ? 1 / weights : 0);
 }
 
 void imu_queue_propagate(const imu_queue *queue, double t_s, const imu_noise *noise,
@@ -152,6 +153,6 @@ void imu_queue_propagate(const imu_queue *queue, double t_s, const imu_noise *no
                 r);
     }
     if (noise) {
-        measure_rate(queue, noise, r);
+        measure_rate(queue, r);
     }
 }

@@ -2,6 +2,7 @@
 #ifndef TANGO_ESTIMATOR_FILTER_IMU_QUEUE_H
 #define TANGO_ESTIMATOR_FILTER_IMU_QUEUE_H
 
+#include "estimator/filter/imu_gains.h"
 #include "estimator/filter/inertial.h"
 
 enum { IMU_QUEUE_CAPACITY = 8192 };
@@ -11,7 +12,8 @@ typedef struct {
     imu_sample samples[IMU_QUEUE_CAPACITY];
     double filled_s[IMU_QUEUE_CAPACITY]; /* how long samples had been filled in by then */
     size_t first, count;
-    double period_s; /* a running mean, which gaps hardly move */
+    double period_s;        /* a running mean, which gaps hardly move */
+    const imu_gains *gains; /* borrowed; null for an ideal IMU. Propagation corrects by them. */
 } imu_queue;
 
 /* 0 is the oldest. */

@@ -28,10 +28,7 @@ typedef struct {
     double elapsed_s;
     nav_matrix transition; /* d(error now) / d(error at the beginning) */
     nav_matrix noise;      /* covariance gained since the beginning */
-    /* The body's rate of turn at the end, and its noise on one axis. imu_queue_propagate sets them.
-     */
-    tango_vec3 rate_radps;
-    double rate_sigma_radps;
+    tango_vec3 rate_radps; /* the body's, at the end; imu_queue_propagate sets it */
 } propagation;
 
 void propagation_begin(propagation *r, const nav_state *state);

@@ -7,9 +7,17 @@
 /* Welch's method, with Hann windows. The bins lie 4 Hz apart, from 16 to 92 Hz. */
 static const double BLOCK_S = 0.25;
 enum { FIRST_BIN = 4, MEMORY_BLOCKS = 8 };
+/* A lost sample spreads over the whole spectrum, so the block begins again. A stream that keeps
+ * losing samples is measured all the same, after this long. */
+static const double PATIENCE_S = 2;
 static const double MAX_STEP_S = 0.03;
+enum { MEMORY_STEPS = 500 };
 /* The least of several noisy bands lies below their true level by about this factor. */
 static const double LEAST_TO_MEAN = 1.07;
+/* A gyro's floor that lies this far under its noise at rest has been through a low-pass filter. We
+ * take that to be ArduPilot's, a second-order Butterworth filter, and undo its gain. */
+static const double LOW_PASSED_SHARE = 0.4;
+static const double LOW_PASS_HZ = 20;
 /* Vibration also moves the biases, by rectification, which a bench does not show. These are the
  * least walks, over the noise that vibration has added. */
 static const double GYRO_WALK_PER_S = 0.03;
@@ -29,39 +37,66 @@ static void add_sample(noise_spectrum *s, tango_vec3 value, bool first,
 }
 
 static void add_block(noise_spectrum *s, double scale, double gain) {
-    for (int band = 0; band < NOISE_BANDS; band++) {
-        double power = 0;
-        for (int k = band * NOISE_BINS_PER_BAND; k < (band + 1) * NOISE_BINS_PER_BAND; k++) {
-            power +=
-                vec3_dot(s->bins[k][0], s->bins[k][0]) + vec3_dot(s->bins[k][1], s->bins[k][1]);
-        }
-        power *= scale / (3 * NOISE_BINS_PER_BAND);
-        s->power[band] += isfinite(power) ? gain * (power - s->power[band]) : 0;
+    for (int k = 0; k < NOISE_BINS; k++) {
+        const double power =
+            scale / 3 *
+            (vec3_dot(s->bins[k][0], s->bins[k][0]) + vec3_dot(s->bins[k][1], s->bins[k][1]));
+        s->power[k] += isfinite(power) ? gain * (power - s->power[k]) : 0;
     }
+}
+
+static double band_density(const inertial_noise *n, const noise_spectrum *s, int band) {
+    double power = 0;
+    for (int k = band * NOISE_BINS_PER_BAND; k < (band + 1) * NOISE_BINS_PER_BAND; k++) {
+        const double over_cut_off = n->low_passed ? (FIRST_BIN + k) / BLOCK_S / LOW_PASS_HZ : 0;
+        power += s->power[k] * (1 + square(square(over_cut_off)));
+    }
+    return sqrt(power / NOISE_BINS_PER_BAND);
+}
+
+static double floor_density(const inertial_noise *n, const noise_spectrum *s) {
+    double least = band_density(n, s, 0);
+    for (int band = 1; band < n->bands; band++) {
+        least = fmin(least, band_density(n, s, band));
+    }
+    return LEAST_TO_MEAN * least;
 }
 
 static void finish_block(inertial_noise *n, double period_s) {
     const double bins_below_nyquist = 0.5 / period_s * BLOCK_S - FIRST_BIN;
     n->bands = (int)clamp(bins_below_nyquist / NOISE_BINS_PER_BAND, 1, NOISE_BANDS);
+    n->waited_s = 0;
     n->blocks += n->blocks < MEMORY_BLOCKS;
     add_block(&n->gyro, period_s / n->weight, 1.0 / n->blocks);
     add_block(&n->accel, period_s / n->weight, 1.0 / n->blocks);
 }
 
-void inertial_noise_observe(inertial_noise *n, const imu_sample *sample) {
-    if (!imu_sample_is_measured(sample) || sample->t_s - n->last_s > MAX_STEP_S) {
+void inertial_noise_observe(inertial_noise *n, const imu_sample *sample, const imu_noise *given) {
+    const double step_s = sample->t_s - n->last_s;
+    if (step_s > 0 && step_s < MAX_STEP_S) {
+        n->steps += n->steps < MEMORY_STEPS;
+        n->period_s += (step_s - n->period_s) / n->steps;
+        n->waited_s += step_s;
+    }
+    /* Stamps jitter more than the sensor's clock, which would spread the rotors' tones too. */
+    const double periods = n->steps > 0 ? fmax(round(step_s / n->period_s), 1) : 0;
+    n->block_s += periods * n->period_s;
+    if (!imu_sample_is_measured(sample) || step_s > MAX_STEP_S ||
+        (periods > 1 && n->waited_s < PATIENCE_S)) {
         n->samples = 0;
-    } else if (n->samples > 0 && sample->t_s - n->began_s >= BLOCK_S) {
-        finish_block(n, (sample->t_s - n->began_s) / n->samples);
+    } else if (n->samples > 0 && n->block_s >= BLOCK_S) {
+        finish_block(n, n->block_s / n->samples);
+        n->low_passed =
+            n->low_passed || (floor_density(n, &n->gyro) < LOW_PASSED_SHARE * given->gyro_noise &&
+                              floor_density(n, &n->accel) < given->accel_noise);
         n->samples = 0;
     }
     const bool first = n->samples++ == 0;
     if (first) {
-        n->began_s = sample->t_s;
-        n->weight = 0;
+        n->block_s = n->weight = 0;
     }
     n->last_s = sample->t_s;
-    const double phase_rad = 2 * PI * (sample->t_s - n->began_s) / BLOCK_S;
+    const double phase_rad = 2 * PI * n->block_s / BLOCK_S;
     const double c = cos(phase_rad);
     const double s = sin(phase_rad);
     const double window = 0.5 - 0.5 * c;
@@ -75,22 +110,20 @@ void inertial_noise_observe(inertial_noise *n, const imu_sample *sample) {
     add_sample(&n->accel, sample->accel_mps2, first, waves + FIRST_BIN);
 }
 
-static double floor_density(const inertial_noise *n, const noise_spectrum *s) {
-    double least = s->power[0];
-    for (int band = 1; band < n->bands; band++) {
-        least = fmin(least, s->power[band]);
-    }
-    return LEAST_TO_MEAN * sqrt(least);
+imu_noise inertial_noise_measured(const inertial_noise *n) {
+    /* A gyro whose lowest band stands above its floor shows that the airframe itself shakes. The
+     * accelerometer's floor is then mostly true motion too, and is discounted by the same ratio. */
+    const double gyro_floor = floor_density(n, &n->gyro);
+    const double lowest = band_density(n, &n->gyro, 0);
+    const double noise_share = gyro_floor < lowest ? gyro_floor / lowest : 1;
+    return (imu_noise){.gyro_noise = gyro_floor,
+                       .accel_noise = noise_share * floor_density(n, &n->accel)};
 }
 
 imu_noise inertial_noise_level(const inertial_noise *n, const imu_noise *given) {
-    /* A gyro whose lowest band stands above its floor shows that the airframe itself shakes. The
-     * accelerometer's floor is then mostly true motion too, and is discounted by the same ratio. */
-    const double noise_share =
-        n->gyro.power[0] > 0 ? fmin(floor_density(n, &n->gyro) / sqrt(n->gyro.power[0]), 1) : 1;
-    imu_noise level = *given;
-    level.gyro_noise = fmax(given->gyro_noise, floor_density(n, &n->gyro));
-    level.accel_noise = fmax(given->accel_noise, noise_share * floor_density(n, &n->accel));
+    imu_noise level = inertial_noise_measured(n);
+    level.gyro_noise = fmax(given->gyro_noise, level.gyro_noise);
+    level.accel_noise = fmax(given->accel_noise, level.accel_noise);
     level.gyro_walk =
         fmax(given->gyro_walk, GYRO_WALK_PER_S * (level.gyro_noise - given->gyro_noise));
     level.accel_walk =

@@ -63,14 +63,14 @@ tango_vec3 landmark_in_world(anchored_point point, const window_pose *anchor) {
     return vec3_add_scaled(anchor->p_camera_m, anchor_ray(point, anchor), 1 / point.inverse_depth);
 }
 
-/* The rate of change of v->in_camera. */
-static tango_vec3 drift(const view *v) {
-    return vec3_add_scaled(vec3_cross(v->in_camera, v->observer->rate_camera_radps),
-                           v->observer->v_camera_mps, -v->inverse_depth);
+/* The rate of change of v->in_camera, for a camera that moves so. */
+static tango_vec3 drift(const view *v, const camera_motion *motion) {
+    return vec3_add_scaled(vec3_cross(v->in_camera, motion->rate_radps), motion->v_mps,
+                           -v->inverse_depth);
 }
 
 static bool look(anchored_point point, const window_pose *anchor, const window_pose *observer,
-                 double delay_s, view *v) {
+                 view *v) {
     const tango_vec3 ray = anchor_ray(point, anchor);
     const double rho = point.inverse_depth;
     v->anchor = anchor;
@@ -82,9 +82,6 @@ static bool look(anchored_point point, const window_pose *anchor, const window_p
         vec3_add_scaled(ray, vec3_sub(anchor->p_camera_m, observer->p_first_m), rho);
     v->in_camera =
         mat3_apply_transposed(observer->r_world_camera, vec3_add_scaled(ray, v->baseline_m, rho));
-    if (delay_s != 0) {
-        v->in_camera = vec3_add_scaled(v->in_camera, drift(v), delay_s);
-    }
     return v->in_camera.z > 0.5 * MIN_RAY_Z * vec3_norm(v->in_camera);
 }
 
@@ -115,32 +112,32 @@ static pixel project(const view *v, const camera_model *camera, double sigma_px,
     return at;
 }
 
-/* A rolling shutter's delay depends on the row. The measured row finds the predicted one, which
- * has next to none of its noise. */
-static bool look_at_exposure(anchored_point point, const window_pose *anchor,
-                             const window_pose *observer, const observation *seen, view *v) {
+/* Where the point is at its exposure, given its pixel at the time of the pose. A rolling shutter's
+ * delay depends on the row. The measured row finds the predicted one, which has next to none of its
+ * noise. */
+static pixel at_exposure(const view *v, const observation *seen, pixel at, tango_vec3 gradient_v) {
     const camera_model *camera = seen->camera;
-    if (!look(point, anchor, observer, seen->delay_s, v)) {
-        return false;
+    if (seen->delay_s == 0 && camera->readout_s == 0) {
+        return at;
     }
-    if (camera->readout_s != 0) {
-        const tango_vec3 p = v->in_camera;
-        const double row = image_row(camera, camera_distort(camera, p.x / p.z, p.y / p.z, NULL));
-        v->in_camera =
-            vec3_add_scaled(p, drift(v), camera->readout_s * clamp(row - seen->row, -1, 1));
-    }
-    return true;
+    const tango_vec3 change = drift(v, &v->observer->motion);
+    at.v_px += vec3_dot(gradient_v, change) * seen->delay_s;
+    const double delay_s =
+        seen->delay_s + camera->readout_s * clamp(image_row(camera, at) - seen->row, -1, 1);
+    const tango_vec3 p = vec3_add_scaled(v->in_camera, change, delay_s);
+    return camera_distort(camera, p.x / p.z, p.y / p.z, NULL);
 }
 
 bool landmark_reproject(anchored_point point, const window_pose *anchor,
                         const window_pose *observer, const observation *seen, double sigma_px,
                         reprojection *out) {
     view v;
-    if (!look_at_exposure(point, anchor, observer, seen, &v)) {
+    if (!look(point, anchor, observer, &v)) {
         return false;
     }
     tango_vec3 gradients[2];
-    const pixel at = project(&v, seen->camera, sigma_px, gradients);
+    const pixel at_pose = project(&v, seen->camera, sigma_px, gradients);
+    const pixel at = at_exposure(&v, seen, at_pose, vec3_scale(gradients[1], sigma_px));
     out->residual[0] = (seen->at.u_px - at.u_px) / sigma_px;
     out->residual[1] = (seen->at.v_px - at.v_px) / sigma_px;
     out->rows[0] = derivatives(&v, gradients[0]);
@@ -151,7 +148,7 @@ bool landmark_reproject(anchored_point point, const window_pose *anchor,
 bool landmark_reanchor(anchored_point point, const window_pose *anchor, const window_pose *observer,
                        anchored_point *moved, landmark_row rows[LANDMARK_SIZE]) {
     view v;
-    if (!look(point, anchor, observer, 0, &v)) {
+    if (!look(point, anchor, observer, &v)) {
         return false;
     }
     const double k = 1 / v.in_camera.z;
@@ -179,15 +176,16 @@ void landmark_reproject_jacobian(anchored_point point, const window_pose *anchor
                                  const window_pose *observer, const observation *seen,
                                  double sigma_px, double jacobian[2][CALIBRATION_SIZE]) {
     view v;
-    look_at_exposure(point, anchor, observer, seen, &v);
+    look(point, anchor, observer, &v);
     tango_vec3 gradients[2];
     const pixel at = project(&v, seen->camera, sigma_px, gradients);
     calibration_lens_jacobian(seen->camera, v.in_camera.x / v.in_camera.z,
                               v.in_camera.y / v.in_camera.z, at, jacobian);
     const double row = image_row(seen->camera, at);
+    const tango_vec3 sure_drift = drift(&v, &observer->sure_motion);
     for (int i = 0; i < 2; i++) {
         mounting_jacobian(&v, point, gradients[i], jacobian[i]);
-        jacobian[i][CALIBRATION_TIME_SHIFT] = vec3_dot(gradients[i], drift(&v));
+        jacobian[i][CALIBRATION_TIME_SHIFT] = vec3_dot(gradients[i], sure_drift);
         jacobian[i][CALIBRATION_READOUT] = row * jacobian[i][CALIBRATION_TIME_SHIFT];
         for (int j = CALIBRATION_FOCAL; j < CALIBRATION_SIZE; j++) {
             jacobian[i][j] /= sigma_px;
@@ -199,7 +197,7 @@ void landmark_reanchor_jacobian(anchored_point point, const window_pose *anchor,
                                 const window_pose *observer,
                                 double jacobian[LANDMARK_SIZE][CALIBRATION_SIZE]) {
     view v;
-    look(point, anchor, observer, 0, &v);
+    look(point, anchor, observer, &v);
     const double k = 1 / v.in_camera.z;
     const tango_vec3 gradients[LANDMARK_SIZE] = {vec3(k, 0, -v.in_camera.x * k * k),
                                                  vec3(0, k, -v.in_camera.y * k * k),

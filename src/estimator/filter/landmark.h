@@ -11,6 +11,11 @@
 
 enum { POSE_SIZE = 6, LANDMARK_SIZE = 3 };
 
+/* On the camera's axes. */
+typedef struct {
+    tango_vec3 rate_radps, v_mps;
+} camera_motion;
+
 typedef struct {
     tango_quat q_world_body;
     tango_vec3 p_world_m;
@@ -18,11 +23,11 @@ typedef struct {
     /* These follow from the pose and the mounting. */
     mat3 r_world_camera;
     tango_vec3 p_camera_m;
-    /* For observations made a little before or after the pose. The motion is in the camera's axes.
-     */
+    /* For observations made a little before or after the pose. */
     double t_s;
     double shift_s; /* the time shift that t_s includes */
-    tango_vec3 rate_camera_radps, v_camera_mps;
+    camera_motion motion;
+    camera_motion sure_motion; /* without its noise, for the Jacobians: see excitation.h */
 } window_pose;
 
 /* The point (x, y, 1) / inverse_depth in the anchor's camera. */
@@ -72,7 +77,9 @@ tango_vec3 landmark_in_world(anchored_point point, const window_pose *anchor);
 /* These fail when the point is not in front of the observer.
  *
  * The Jacobians are taken at the predicted pixel. Taken at the measured one, they would share the
- * residual's noise, and through a distorting lens or a rolling shutter their product would bias. */
+ * residual's noise, and through a distorting lens or a rolling shutter their product would bias.
+ * They also leave out the observation's delay. It is a step in metres that no state holds, so with
+ * it the camera would seem to measure the scale, and its own place along its axis. */
 bool landmark_reproject(anchored_point point, const window_pose *anchor,
                         const window_pose *observer, const observation *seen, double sigma_px,
                         reprojection *out);

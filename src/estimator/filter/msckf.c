@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "estimator/filter/advance.h"
 #include "math/dense.h"
 
 /* A window update costs nearly the same for one track as for forty, so tracks wait for it. */
@@ -23,8 +24,7 @@ bool msckf_init(msckf *m, const estimator_config *config) {
                  .imu_noise = config->imu};
     m->features = calloc(features, sizeof *m->features);
     m->features_at = calloc(features, sizeof *m->features_at);
-    m->job.taken = calloc((size_t)config->max_persistent_per_update, sizeof *m->job.taken);
-    return m->job.taken && m->features && m->features_at && state_init(&m->state, config) &&
+    return m->features && m->features_at && state_init(&m->state, config) &&
            track_store_init(&m->store, config->max_tracks, m->state.clones) &&
            window_update_init(&m->window, &m->config, &m->state, &m->store);
 }
@@ -33,7 +33,6 @@ void msckf_free(msckf *m) {
     state_free(&m->state);
     track_store_free(&m->store);
     window_update_free(&m->window);
-    free(m->job.taken);
     free(m->features);
     free(m->features_at);
 }
@@ -85,7 +84,7 @@ static bool update(msckf *m, double elapsed_s) {
         return false;
     }
     if (!m->config.fixed_pixel_sigma) {
-        persistent_wander(s, pixel_noise_walk_px(&m->window.noise, elapsed_s));
+        persistent_wander(s, pixel_noise_walk_px(&m->window.noise, elapsed_s), elapsed_s);
     }
     const bool starved = 2 * s->landmark_count <= m->config.max_persistent;
     if (state_at_keyframe(s) && !m->paused &&

@@ -1,18 +1,17 @@
 #include "estimator/filter/persistent.h"
 
-#include <cblas.h>
-#include <string.h>
-
 #include "estimator/filter/held_errors.h"
 #include "estimator/filter/state_update.h"
 #include "math/chi_square.h"
 #include "math/dense.h"
 
-/* The walks of the biases make false baselines too, if fewer. Found by simulation. */
-static const double MIN_WHITE_GROWTH = 0.35;
 enum { MAX_MISSES = 3 };
-static const double MAX_DRIFTING_SHARE = 0.12;
-static const double DRIFTING_GAIN = 0.03;
+/* A tracker follows a patch that grows or shrinks by up to this share from one image to the next.
+ */
+static const double FOLLOWED_GROWTH = 0.01;
+/* Beyond it, the track's relative error of depth for each pixel that it wanders, over the excess.
+ */
+static const double DEPTH_WALK_PER_PX = 200;
 
 static void release(vio_state *s, track_store *store, int i) {
     track *t = &store->tracks[s->landmarks[i].track];
@@ -104,51 +103,9 @@ static bool merge(const vio_state *s, int i, track *t, double sigma_px, measurem
     return true;
 }
 
-/* A track that drifts fails a test at the white part of its noise first. When many fail at once it
- * is the state that is off, and it needs them all to come back. */
-static bool is_drifting(const vio_state *s, persistent_job *job) {
-    const bool failed = state_staged_statistic(s, job->white_share) > chi_square_limit(2);
-    job->drifting_share += DRIFTING_GAIN * (failed - job->drifting_share);
-    return failed && job->drifting_share < MAX_DRIFTING_SHARE;
-}
-
-static bool is_clone_position(const vio_state *s, int index) {
-    return index >= pose_index(0) && index < calibration_index(s) &&
-           (index - pose_index(0)) % POSE_SIZE >= NAV_POSITION;
-}
-
-/* Removes a bias of scale that the linearised update leaves.
- *
- * A landmark's parallax is the product rho b of its inverse depth and a baseline. With the weights
- * w = (H P H' + R)^-1 r, the update moves the state by P H' w, and the entry of H for rho is the
- * estimated baseline. An error e of that baseline is in both factors: H holds b + e, and r holds
- * -rho e. Their product has the mean -rho e^2, so every update lowers rho, and the scale grows.
- *
- * If the update changes the two by d_rho and d_b, their product changes by exactly
- * (b + d_b / 2) d_rho + (rho + d_rho / 2) d_b. So the entry for rho should have been the baseline
- * halfway through the update, and the state should have moved by a further P[:, rho] (d_b / 2)' w.
- * The Jacobian by the positions, times their change, is rho d_b.
- *
- * Only the part of e that is new since the last update is independent of rho's error, so the term
- * is scaled by the white noise's share in the growth of the velocity's variance. */
-static void correct_second_order(vio_state *s, const landmark_measurement *taken, int count) {
-    double *error = s->innovation;
-    memset(error, 0, (size_t)state_size(s) * sizeof *error);
-    for (int i = 0; i < count; i++) {
-        const measurement *m = &taken[i].rows;
-        double parallax = 0; /* rho d_b' w */
-        for (int column = 0; column < m->columns; column++) {
-            if (is_clone_position(s, m->index[column])) {
-                parallax += dense_dot(s->residual + 2 * i, m->jacobian[column], 2) *
-                            s->correction[m->index[column]];
-            }
-        }
-        cblas_daxpy(
-            state_size(s),
-            0.5 * fmax(s->white_growth, MIN_WHITE_GROWTH) * parallax / taken[i].inverse_depth,
-            state_row(s, s->covariance, landmark_index(s, taken[i].landmark) + 2), 1, error, 1);
-    }
-    cblas_daxpy(state_size(s), 1, error, 1, s->correction, 1);
+/* A track that drifts fails a test at the white part of its noise first. */
+static bool is_drifting(const vio_state *s, const persistent_job *job) {
+    return state_staged_statistic(s, job->white_share) > chi_square_limit(2);
 }
 
 bool persistent_update(vio_state *s, track_store *store, persistent_job *job, test_count *tests) {
@@ -166,15 +123,12 @@ bool persistent_update(vio_state *s, track_store *store, persistent_job *job, te
             if (track_unused_count(t) < waiting) {
                 continue;
             }
-            landmark_measurement *next = &job->taken[accepted];
-            const bool passed =
-                test_record(tests, merge(s, i, t, job->sigma_px, &next->rows) &&
-                                       state_stage(s, &next->rows) <= chi_square_limit(2)) &&
-                !is_drifting(s, job);
+            measurement m;
+            const bool passed = test_record(tests, merge(s, i, t, job->sigma_px, &m) &&
+                                                       state_stage(s, &m) <= chi_square_limit(2)) &&
+                                !is_drifting(s, job);
             if (passed) {
                 state_accept(s);
-                next->landmark = i;
-                next->inverse_depth = l->point.inverse_depth;
                 accepted++;
             }
             t->unused = 0;
@@ -185,17 +139,27 @@ bool persistent_update(vio_state *s, track_store *store, persistent_job *job, te
     if (accepted == 0 || !state_weigh(s)) {
         return accepted == 0;
     }
-    correct_second_order(s, job->taken, accepted);
     held_errors_restore(s, 2 * accepted);
     state_correct(s);
     return true;
 }
 
-void persistent_wander(vio_state *s, double sigma_px) {
+/* The share by which a landmark's image grows or shrinks in a second. */
+static double looming_per_s(const vio_state *s, const landmark *l) {
+    const tango_vec3 ray =
+        mat3_apply(s->poses[l->anchor].r_world_camera, vec3(l->point.x, l->point.y, 1));
+    return l->point.inverse_depth * fabs(vec3_dot(s->nav.v_world_mps, ray)) / vec3_dot(ray, ray);
+}
+
+void persistent_wander(vio_state *s, double sigma_px, double elapsed_s) {
     for (int i = 0; i < s->landmark_count; i++) {
         const int x = landmark_index(s, i);
         state_add_variance(s, x, square(sigma_px / s->camera.fu_px));
         state_add_variance(s, x + 1, square(sigma_px / s->camera.fv_px));
+        const landmark *l = &s->landmarks[i];
+        const double excess = fmax(looming_per_s(s, l) * elapsed_s - FOLLOWED_GROWTH, 0);
+        state_add_variance(s, x + 2,
+                           square(DEPTH_WALK_PER_PX * sigma_px * excess * l->point.inverse_depth));
     }
 }
 

@@ -6,20 +6,11 @@
 #include "estimator/filter/measurement.h"
 #include "estimator/filter/track_store.h"
 
-/* A landmark's observations as one measurement. */
-typedef struct {
-    measurement rows;
-    int landmark;
-    double inverse_depth; /* at which the Jacobian was taken */
-} landmark_measurement;
-
 /* One update, with the `count` landmarks that have waited longest. */
 typedef struct {
     int count;
     double sigma_px;
-    double white_share;          /* see pixel_noise_white_share */
-    double drifting_share;       /* of recent measurements; kept from one update to the next */
-    landmark_measurement *taken; /* working memory for `count` */
+    double white_share; /* see pixel_noise_white_share */
 } persistent_job;
 
 /* Adds to a row of H the derivatives of a number that depends on landmark i and the clone that
@@ -37,8 +28,10 @@ void persistent_prune(vio_state *s, track_store *store);
 /* Fails as state_update. */
 bool persistent_update(vio_state *s, track_store *store, persistent_job *job, test_count *tests);
 
-/* Lets each landmark move across its line of sight by what looks like `sigma_px`. */
-void persistent_wander(vio_state *s, double sigma_px);
+/* Lets each landmark move across its line of sight by what looks like `sigma_px`. One whose
+ * image changes size fast moves in depth too: its track slides over the scene, and would otherwise
+ * pass for an acceleration. */
+void persistent_wander(vio_state *s, double sigma_px, double elapsed_s);
 
 /* Standard deviation of the landmark's place relative to its anchor. */
 double persistent_sigma_m(const vio_state *s, int i);

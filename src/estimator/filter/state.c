@@ -1,6 +1,5 @@
 #include "estimator/filter/state.h"
 
-#include <cblas.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -8,13 +7,12 @@
 
 /* Frames between keyframes that are kept, so that their observations can be merged. */
 enum { RECENT_CLONES = 2 };
-/* Of the time shift, in s/sqrt(s): clocks drift. */
-static const double TIME_SHIFT_WALK = 5e-5;
 
 bool state_init(vio_state *s, const estimator_config *config) {
     *s = (vio_state){.window = config->window,
                      .clones = (int)fmin(config->window + 1 + RECENT_CLONES, MAX_CLONES),
                      .calibration_size = config->calibrate ? CALIBRATION_SIZE : 0,
+                     .gains_size = config->calibrate ? GAINS_SIZE : 0,
                      .aid_size = estimator_fuses_aids(config) ? AID_SLOTS : 0,
                      .frame_shift_s = config->camera.timeshift_s};
     const int size = landmark_index(s, config->max_persistent);
@@ -51,15 +49,6 @@ static void take_first_estimate(vio_state *s, const nav_state *nav) {
     s->poses[s->newest].shift_s = s->frame_shift_s;
 }
 
-static void note_motion(vio_state *s, const propagation *r) {
-    excitation_observe(&s->motion, r, &s->camera, state_velocity_sigma_mps(s));
-    window_pose *pose = &s->poses[s->newest];
-    const tango_vec3 v_body_mps = vec3_add(quat_unrotate(s->nav.q_world_body, s->nav.v_world_mps),
-                                           vec3_cross(r->rate_radps, s->camera.p_body_camera_m));
-    pose->rate_camera_radps = quat_unrotate(s->camera.q_body_camera, r->rate_radps);
-    pose->v_camera_mps = quat_unrotate(s->camera.q_body_camera, v_body_mps);
-}
-
 static void set_nav_covariance(vio_state *s, const nav_matrix *lower) {
     for (int i = 0; i < NAV_SIZE; i++) {
         for (int j = 0; j <= i; j++) {
@@ -75,10 +64,13 @@ void state_reset_calibration(vio_state *s, const camera_model *camera) {
     memset(s->calibration_learnt, 0, sizeof s->calibration_learnt);
     double sigmas[CALIBRATION_SIZE];
     calibration_prior_sigmas(camera, sigmas);
-    for (int i = 0; i < s->calibration_size; i++) {
+    s->gains = (imu_gains){0};
+    const int size = s->calibration_size + s->gains_size;
+    for (int i = 0; i < size; i++) {
         double *row = state_row(s, s->covariance, calibration_index(s) + i) + calibration_index(s);
-        memset(row, 0, CALIBRATION_SIZE * sizeof *row);
-        row[i] = square(sigmas[i]);
+        memset(row, 0, (size_t)size * sizeof *row);
+        row[i] =
+            square(i < CALIBRATION_SIZE ? sigmas[i] : imu_gains_prior_sigma(i - CALIBRATION_SIZE));
     }
 }
 
@@ -93,7 +85,10 @@ void state_start(vio_state *s, const nav_belief *belief) {
     s->order_count = 1;
     s->in_use = clone_bit(0);
     s->keyframes = 0;
-    s->motion = excitation_begin(belief->state.v_world_mps);
+    excitation_begin(&s->motion, &belief->state);
+    if (vec3_norm(s->gains.level_mps2) == 0) {
+        s->gains.level_mps2 = s->motion.last.force_mps2;
+    }
     take_first_estimate(s, &belief->state);
     for (int clone = 1; clone < s->clones; clone++) {
         s->poses[clone] = s->poses[0];
@@ -147,7 +142,7 @@ int state_leaving(const vio_state *s) {
     return -1;
 }
 
-static void take_clone(vio_state *s, bool keyframe) {
+void state_take_clone(vio_state *s, const nav_state *nav, const nav_matrix *lower, bool keyframe) {
     const int leaving = state_leaving(s);
     s->newest = leaving >= 0 ? leaving : __builtin_ctzll(~s->in_use);
     int kept = 0;
@@ -160,44 +155,12 @@ static void take_clone(vio_state *s, bool keyframe) {
     s->in_use |= clone_bit(s->newest);
     s->keyframes &= ~clone_bit(s->newest);
     s->keyframes |= keyframe ? clone_bit(s->newest) : 0;
-}
-
-void state_advance(vio_state *s, propagation *r, bool keyframe) {
-    propagation_use_first_estimate(r, vec3_sub(s->nav.p_world_m, s->poses[s->newest].p_first_m),
-                                   vec3_sub(s->nav.v_world_mps, s->v_first_mps));
-    const int size = state_size(s);
-    const int pose = pose_index(s->newest);
-    const double *transition = &r->transition.m[0][0];
-    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, NAV_SIZE, size, POSE_SIZE, 1, transition,
-                NAV_SIZE, state_row(s, s->covariance, pose), s->stride, 0, s->cross, s->stride);
-    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, NAV_SIZE, size, MOTION_SIZE, 1,
-                transition + POSE_SIZE, NAV_SIZE, s->covariance, s->stride, 1, s->cross, s->stride);
-    nav_matrix own = r->noise;
-    for (int i = 0; i < NAV_SIZE; i++) {
-        const double *cross = state_row(s, s->cross, i);
-        for (int j = 0; j <= i; j++) {
-            own.m[i][j] += dense_dot(cross + pose, r->transition.m[j], POSE_SIZE) +
-                           dense_dot(cross, r->transition.m[j] + POSE_SIZE, MOTION_SIZE);
-        }
-    }
-    double growth = 0;
-    for (int i = NAV_VELOCITY; i < NAV_VELOCITY + 3; i++) {
-        growth += own.m[i][i] - state_variance(s, nav_index(s, i));
-    }
-    const double white = 3 * r->noise.m[NAV_VELOCITY + 2][NAV_VELOCITY + 2];
-    s->white_growth = growth > white ? white / growth : 1;
-    take_clone(s, keyframe);
     for (int i = 0; i < NAV_SIZE; i++) {
         state_set_row_and_column(s, nav_index(s, i), state_row(s, s->cross, i));
     }
-    set_nav_covariance(s, &own);
-    take_first_estimate(s, &r->state);
-    note_motion(s, r);
+    set_nav_covariance(s, lower);
+    take_first_estimate(s, nav);
     s->moved_in_window_m = vec3(0, 0, 0);
-    if (s->calibration_size > 0) {
-        state_add_variance(s, calibration_index(s) + CALIBRATION_TIME_SHIFT,
-                           square(TIME_SHIFT_WALK) * r->elapsed_s);
-    }
 }
 
 void state_set_aid(vio_state *s, int slot, double value, double sigma) {
@@ -241,7 +204,7 @@ static bool variances_are_sound(const vio_state *s, int first, int count) {
 }
 
 bool state_calibration_is_sound(const vio_state *s) {
-    return variances_are_sound(s, calibration_index(s), s->calibration_size) &&
+    return variances_are_sound(s, calibration_index(s), s->calibration_size + s->gains_size) &&
            isfinite(s->camera.timeshift_s + s->camera.fu_px);
 }
 

@@ -1,13 +1,15 @@
 /* The Kalman filter's state and covariance.
  *
- * The error is laid out as velocity and biases, a pool of clones, the calibration if it is learnt,
- * the aids' slots if any aid is fused, then the landmarks. The newest clone is the vehicle's
- * present pose, and a new frame takes the place of one that has left, so it moves no memory. The
- * pool holds the window's keyframes and the last few frames between them. */
+ * The error is laid out as velocity and biases, a pool of clones, the camera's calibration and the
+ * IMU's gains if they are learnt, the aids' slots if any aid is fused, then the landmarks. The
+ * newest clone is the vehicle's present pose, and a new frame takes the place of one that has left,
+ * so it moves no memory. The pool holds the window's keyframes and the last few frames between
+ * them. */
 #ifndef TANGO_ESTIMATOR_FILTER_STATE_H
 #define TANGO_ESTIMATOR_FILTER_STATE_H
 
 #include "estimator/filter/excitation.h"
+#include "estimator/filter/imu_gains.h"
 #include "estimator/filter/landmark.h"
 
 enum { MOTION_SIZE = NAV_SIZE - POSE_SIZE, MAX_CLONES = 64 };
@@ -33,11 +35,11 @@ typedef struct {
     uint64_t in_use, keyframes;                  /* a bit a clone */
     int calibration_size;                        /* 0 unless it is learnt */
     double calibration_learnt[CALIBRATION_SIZE]; /* the sum of its corrections */
-    int aid_size;                                /* 0 unless an aid is fused */
-    double aid[AID_SLOTS];                       /* zero, with no variance, until they are set */
-    /* The accelerometer noise's share in the velocity variance's last growth. */
-    double white_growth;
-    double frame_shift_s; /* the caller's: the time shift that the next frame's time includes */
+    int gains_size;                              /* likewise */
+    imu_gains gains;
+    int aid_size;          /* 0 unless an aid is fused */
+    double aid[AID_SLOTS]; /* zero, with no variance, until they are set */
+    double frame_shift_s;  /* the caller's: the time shift that the next frame's time includes */
     /* How far updates have moved the newest clone against the oldest, since it was added. */
     tango_vec3 moved_in_window_m;
     excitation motion;
@@ -61,8 +63,12 @@ static inline int nav_index(const vio_state *s, int i) {
 
 static inline int calibration_index(const vio_state *s) { return pose_index(s->clones); }
 
+static inline int gains_index(const vio_state *s) {
+    return calibration_index(s) + s->calibration_size;
+}
+
 static inline int aid_index(const vio_state *s, int slot) {
-    return calibration_index(s) + s->calibration_size + slot;
+    return gains_index(s) + s->gains_size + slot;
 }
 
 static inline int landmark_index(const vio_state *s, int i) {
@@ -102,9 +108,9 @@ void state_reset_calibration(vio_state *s, const camera_model *camera);
 void state_start(vio_state *s, const nav_belief *belief);
 void state_belief(const vio_state *s, nav_belief *belief);
 
-/* Makes the end of a propagation that began at s->nav the newest clone, in the place of
- * state_leaving's if there is one. */
-void state_advance(vio_state *s, propagation *r, bool keyframe);
+/* Makes `nav` the newest clone, in the place of state_leaving's if there is one. The first rows of
+ * s->cross hold its covariance with the state so far, and `lower` its own. */
+void state_take_clone(vio_state *s, const nav_state *nav, const nav_matrix *lower, bool keyframe);
 
 /* Makes `values` both a row and a column of the covariance. */
 void state_set_row_and_column(vio_state *s, int index, const double *values);

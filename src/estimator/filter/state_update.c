@@ -3,6 +3,7 @@
 #include <cblas.h>
 #include <string.h>
 
+#include "estimator/filter/scale.h"
 #include "math/dense.h"
 #include "math/vectorise.h"
 
@@ -119,21 +120,26 @@ void state_define(vio_state *s, int index, const measurement *m, const double *n
 
 void state_correct(vio_state *s) {
     const double *error = s->correction;
+    scale_follow_correction(s);
     double nav_error[NAV_SIZE];
     for (int i = 0; i < NAV_SIZE; i++) {
         nav_error[i] = error[nav_index(s, i)];
     }
     nav_state_correct(&s->nav, nav_error);
-    s->moved_in_window_m = vec3_add(
-        s->moved_in_window_m, vec3_sub(vec3_at(nav_error + NAV_POSITION),
-                                       vec3_at(error + pose_index(s->order[0]) + NAV_POSITION)));
+    /* Far from home the whole window may shift by metres. First estimates go with it, or their
+     * lever arms would be out by as much. */
+    const tango_vec3 shift_m = vec3_at(error + pose_index(s->order[0]) + NAV_POSITION);
+    s->moved_in_window_m =
+        vec3_add(s->moved_in_window_m, vec3_sub(vec3_at(nav_error + NAV_POSITION), shift_m));
     if (s->calibration_size > 0) {
         const double *change = error + calibration_index(s);
         cblas_daxpy(CALIBRATION_SIZE, 1, change, 1, s->calibration_learnt, 1);
         calibration_correct(&s->camera, change);
     }
+    cblas_daxpy(s->gains_size, 1, error + gains_index(s), 1, s->gains.error, 1);
     cblas_daxpy(s->aid_size, 1, error + aid_index(s, 0), 1, s->aid, 1);
     for (int clone = 0; clone < s->clones; clone++) {
+        s->poses[clone].p_first_m = vec3_add(s->poses[clone].p_first_m, shift_m);
         window_pose_correct(&s->poses[clone], error + pose_index(clone), &s->camera);
     }
     for (int i = 0; i < s->landmark_count; i++) {
