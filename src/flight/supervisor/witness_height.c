@@ -19,12 +19,12 @@ typedef struct {
     double sigma_m, time_s;
 } wander_model;
 
-static const wander_model WANDER_MODEL = {0.12, 20};
+static const wander_model WANDER_MODEL = {0.1, 20};
 static const double GPS_WANDER_TIME_S = 300;
 
 static const double SMOOTHING_S = 0.2;
 static const double NOISE_MEMORY_S = 15;
-static const double FIRST_NOISE_M = 0.2;
+static const double FIRST_NOISE_M = 0.15;
 static const double LEAST_NOISE_M = 0.02;
 /* Most of a barometer's noise is turbulence that lasts about a second. Two high-pass filters of
  * that time block a steady drift, and pass this share of the noise's variance. */
