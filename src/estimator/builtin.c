@@ -19,6 +19,7 @@ static const double MIN_STEP_S = 1e-4;
 static const nav_sigmas GIVEN_STATE = {
     .tilt_rad = 2e-3, .velocity_mps = 5e-3, .gyro_bias_radps = 5e-4, .accel_bias_mps2 = 0.02};
 
+static const double NOISE_LAG_S = 0.35; /* a block of samples, and half of the next */
 /* Until the IMU's noise is measured, only violent motion is surely more than vibration. */
 static const imu_noise UNKNOWN_NOISE = {.accel_noise = 0.05, .gyro_noise = 0.002};
 
@@ -31,7 +32,7 @@ typedef struct {
     propagation since_frame;
     smooth_output smooth;
     self_start starter;
-    bool started, noise_is_measured;
+    bool started;
     unsigned breakdowns;
     double given_s; /* the time of a given first state */
     double last_frame_s;
@@ -112,22 +113,21 @@ static double clone_time_s(const builtin *b, double frame_s) {
                       : t_s;
 }
 
-static void follow_imu_noise(builtin *b, double t_s) {
+static void follow_imu_noise(builtin *b) {
     const imu_noise before = b->filter.imu_noise;
     const imu_noise now = inertial_noise_level(&b->noise, &b->filter.config.imu);
-    /* A start in flight runs on too little noise until the first measurement, and makes up for it.
-     */
-    if (b->started && !b->noise_is_measured && b->noise.blocks > 0) {
-        const double late_s = clamp(t_s - b->given_s, 0, 1);
-        const double turn_rad = sqrt(late_s * (square(now.gyro_noise) - square(before.gyro_noise)));
-        const double v_mps = sqrt(late_s * (square(now.accel_noise) - square(before.accel_noise)));
+    /* A rise of the noise is measured late, so the filter makes up for what it has missed. */
+    if (b->started && b->noise.blocks == 1) {
+        const double turn_rad =
+            sqrt(NOISE_LAG_S * fmax(square(now.gyro_noise) - square(before.gyro_noise), 0));
+        const double v_mps =
+            sqrt(NOISE_LAG_S * fmax(square(now.accel_noise) - square(before.accel_noise), 0));
         propagation_add_error(&b->since_frame, vec3(turn_rad, turn_rad, turn_rad),
                               vec3(v_mps, v_mps, v_mps));
     }
-    b->noise_is_measured = b->noise.blocks > 0;
     b->filter.imu_noise = now;
     b->filter.state.motion.noise =
-        b->noise_is_measured ? inertial_noise_measured(&b->noise) : UNKNOWN_NOISE;
+        b->noise.blocks > 0 ? inertial_noise_measured(&b->noise) : UNKNOWN_NOISE;
 }
 
 /* The poses' times increase, however the learnt time shift moves. */
@@ -169,7 +169,7 @@ static bool add_tracks(estimator *self, double t_s, const track_point *tracks, s
     const double clone_s = clone_time_s(b, t_s);
     filter->state.frame_shift_s = filter->config.camera.timeshift_s + (clone_s - t_s);
     filter->imu_silence_s = imu_queue_silence_s(&b->imu, clone_s);
-    follow_imu_noise(b, t_s);
+    follow_imu_noise(b);
     if (!b->started) {
         b->started = filter->imu_silence_s <= MAX_START_GAP_S &&
                      self_start_try(&b->starter, clone_s, tracks, count, filter);

@@ -4,9 +4,10 @@
 
 /* B of excitation.h. It is about the filter's bandwidth in rad/s: 4 at 80 m up, and 10 at 10 m. */
 static const double RESOLVED_PER_S = 8;
-/* However little is known, noise alone must not pass for motion. */
+/* However little is known, noise alone must not pass for motion. These limits keep it six standard
+ * deviations away: in the running mean, and in a single frame. */
 static const double MAX_SIGMA = 0.1;
-static const double MAX_DELAY_SIGMA_S = 0.003;
+static const double MAX_QUICK_SIGMA = 0.003;
 static const double SMOOTHING_S = 0.15;
 static const double SURE_CHANGE_SIGMAS = 5;
 
@@ -29,6 +30,7 @@ void excitation_add(excitation *e, const nav_state *from, const propagation *r) 
         .rate_radps = vec3_scale(turn_rad, per_s),
         .force_mps2 = quat_unrotate(q_middle, vec3_add(a_mps2, vec3(0, 0, GRAVITY_MPS2))),
         .a_world_mps2 = a_mps2};
+    e->a_before_mps2 = e->smooth.a_world_mps2;
     const double gain = 1 - exp(-r->elapsed_s / SMOOTHING_S);
     e->smooth = (inertial_motion){vec3_lerp(e->smooth.rate_radps, e->last.rate_radps, gain),
                                   vec3_lerp(e->smooth.force_mps2, e->last.force_mps2, gain),
@@ -50,9 +52,15 @@ double excitation_accel_share(const excitation *e, double size_mps2, double sigm
     return share(size_mps2, e->noise.accel_noise, sigma);
 }
 
-static tango_vec3 sure_part(const excitation *e, tango_vec3 rate_radps, double sigma_s) {
-    return vec3_scale(rate_radps, excitation_rate_share(e, vec3_norm(rate_radps),
-                                                        fmin(sigma_s, MAX_DELAY_SIGMA_S)));
+/* A motion's slow part has little noise, so it is judged apart from the quick rest. */
+static tango_vec3 sure_part(tango_vec3 motion, tango_vec3 slow, double density, double sigma) {
+    const tango_vec3 quick = vec3_sub(motion, slow);
+    return vec3_add_scaled(vec3_scale(slow, share(vec3_norm(slow), density, sigma)), quick,
+                           share(vec3_norm(quick), density, fmin(sigma, MAX_QUICK_SIGMA)));
+}
+
+tango_vec3 excitation_sure_accel_mps2(const excitation *e, double sigma) {
+    return sure_part(e->last.a_world_mps2, e->a_before_mps2, e->noise.accel_noise, sigma);
 }
 
 tango_vec3 excitation_sure_motion(excitation *e, const propagation *r, double sigma_s,
@@ -63,9 +71,8 @@ tango_vec3 excitation_sure_motion(excitation *e, const propagation *r, double si
     if (accelerates || change_mps > SURE_CHANGE_SIGMAS * velocity_sigma_mps) {
         e->sure_v_world_mps = r->state.v_world_mps;
     }
-    const tango_vec3 rate_radps =
-        vec3_add(sure_part(e, e->smooth.rate_radps, sigma_s),
-                 sure_part(e, vec3_sub(r->rate_radps, e->smooth.rate_radps), sigma_s));
+    const tango_vec3 rate_radps = sure_part(r->rate_radps, e->smooth.rate_radps,
+                                            e->noise.gyro_noise, fmin(sigma_s, MAX_QUICK_SIGMA));
     e->manoeuvres = accelerates || vec3_norm(rate_radps) > 0;
     return rate_radps;
 }

@@ -19,6 +19,7 @@ typedef struct {
     imu_noise noise;             /* the caller's: as measured, whatever was stated */
     inertial_motion last;        /* the mean over the last propagation */
     inertial_motion smooth;      /* a running mean, by which the motion's size is judged */
+    tango_vec3 a_before_mps2;    /* smooth.a_world_mps2, without the last propagation */
     tango_vec3 sure_v_world_mps; /* as it was when it last surely changed */
     bool manoeuvres;             /* the body surely turns or accelerates */
     bool pans;                   /* the optical axis surely turns */
@@ -34,6 +35,9 @@ void excitation_add(excitation *e, const nav_state *from, const propagation *r);
  * a factor whose standard deviation is `sigma`. */
 double excitation_rate_share(const excitation *e, double size_radps, double sigma);
 double excitation_accel_share(const excitation *e, double size_mps2, double sigma);
+
+/* The part of the last acceleration that may enter the Jacobian of the scale. */
+tango_vec3 excitation_sure_accel_mps2(const excitation *e, double sigma);
 
 /* For the Jacobians of a delay whose standard deviation is `sigma_s`: returns the sure part of the
  * rate at the end of the propagation, and brings sure_v_world_mps and `manoeuvres` up to date. */

@@ -18,6 +18,8 @@ static const double LEAST_TO_MEAN = 1.07;
  * take that to be ArduPilot's, a second-order Butterworth filter, and undo its gain. */
 static const double LOW_PASSED_SHARE = 0.4;
 static const double LOW_PASS_HZ = 20;
+/* When the motors start, the floor rises by more than this ratio and the past is forgotten. */
+static const double RISE = 1.5;
 /* Vibration also moves the biases, by rectification, which a bench does not show. These are the
  * least walks, over the noise that vibration has added. */
 static const double GYRO_WALK_PER_S = 0.03;
@@ -36,28 +38,33 @@ static void add_sample(noise_spectrum *s, tango_vec3 value, bool first,
     }
 }
 
-static void add_block(noise_spectrum *s, double scale, double gain) {
+static void measure_block(const noise_spectrum *s, double scale, double power[NOISE_BINS]) {
     for (int k = 0; k < NOISE_BINS; k++) {
-        const double power =
+        power[k] =
             scale / 3 *
             (vec3_dot(s->bins[k][0], s->bins[k][0]) + vec3_dot(s->bins[k][1], s->bins[k][1]));
-        s->power[k] += isfinite(power) ? gain * (power - s->power[k]) : 0;
     }
 }
 
-static double band_density(const inertial_noise *n, const noise_spectrum *s, int band) {
+static void add_block(noise_spectrum *s, const double power[NOISE_BINS], double gain) {
+    for (int k = 0; k < NOISE_BINS; k++) {
+        s->power[k] += isfinite(power[k]) ? gain * (power[k] - s->power[k]) : 0;
+    }
+}
+
+static double band_density(const inertial_noise *n, const double *powers, int band) {
     double power = 0;
     for (int k = band * NOISE_BINS_PER_BAND; k < (band + 1) * NOISE_BINS_PER_BAND; k++) {
         const double over_cut_off = n->low_passed ? (FIRST_BIN + k) / BLOCK_S / LOW_PASS_HZ : 0;
-        power += s->power[k] * (1 + square(square(over_cut_off)));
+        power += powers[k] * (1 + square(square(over_cut_off)));
     }
     return sqrt(power / NOISE_BINS_PER_BAND);
 }
 
-static double floor_density(const inertial_noise *n, const noise_spectrum *s) {
-    double least = band_density(n, s, 0);
+static double floor_density(const inertial_noise *n, const double *powers) {
+    double least = band_density(n, powers, 0);
     for (int band = 1; band < n->bands; band++) {
-        least = fmin(least, band_density(n, s, band));
+        least = fmin(least, band_density(n, powers, band));
     }
     return LEAST_TO_MEAN * least;
 }
@@ -66,9 +73,14 @@ static void finish_block(inertial_noise *n, double period_s) {
     const double bins_below_nyquist = 0.5 / period_s * BLOCK_S - FIRST_BIN;
     n->bands = (int)clamp(bins_below_nyquist / NOISE_BINS_PER_BAND, 1, NOISE_BANDS);
     n->waited_s = 0;
-    n->blocks += n->blocks < MEMORY_BLOCKS;
-    add_block(&n->gyro, period_s / n->weight, 1.0 / n->blocks);
-    add_block(&n->accel, period_s / n->weight, 1.0 / n->blocks);
+    double gyro[NOISE_BINS];
+    double accel[NOISE_BINS];
+    measure_block(&n->gyro, period_s / n->weight, gyro);
+    measure_block(&n->accel, period_s / n->weight, accel);
+    const bool has_risen = floor_density(n, accel) > RISE * floor_density(n, n->accel.power);
+    n->blocks = has_risen ? 1 : n->blocks + (n->blocks < MEMORY_BLOCKS);
+    add_block(&n->gyro, gyro, 1.0 / n->blocks);
+    add_block(&n->accel, accel, 1.0 / n->blocks);
 }
 
 void inertial_noise_observe(inertial_noise *n, const imu_sample *sample, const imu_noise *given) {
@@ -86,9 +98,9 @@ void inertial_noise_observe(inertial_noise *n, const imu_sample *sample, const i
         n->samples = 0;
     } else if (n->samples > 0 && n->block_s >= BLOCK_S) {
         finish_block(n, n->block_s / n->samples);
-        n->low_passed =
-            n->low_passed || (floor_density(n, &n->gyro) < LOW_PASSED_SHARE * given->gyro_noise &&
-                              floor_density(n, &n->accel) < given->accel_noise);
+        n->low_passed = n->low_passed ||
+                        (floor_density(n, n->gyro.power) < LOW_PASSED_SHARE * given->gyro_noise &&
+                         floor_density(n, n->accel.power) < given->accel_noise);
         n->samples = 0;
     }
     const bool first = n->samples++ == 0;
@@ -113,11 +125,11 @@ void inertial_noise_observe(inertial_noise *n, const imu_sample *sample, const i
 imu_noise inertial_noise_measured(const inertial_noise *n) {
     /* A gyro whose lowest band stands above its floor shows that the airframe itself shakes. The
      * accelerometer's floor is then mostly true motion too, and is discounted by the same ratio. */
-    const double gyro_floor = floor_density(n, &n->gyro);
-    const double lowest = band_density(n, &n->gyro, 0);
+    const double gyro_floor = floor_density(n, n->gyro.power);
+    const double lowest = band_density(n, n->gyro.power, 0);
     const double noise_share = gyro_floor < lowest ? gyro_floor / lowest : 1;
     return (imu_noise){.gyro_noise = gyro_floor,
-                       .accel_noise = noise_share * floor_density(n, &n->accel)};
+                       .accel_noise = noise_share * floor_density(n, n->accel.power)};
 }
 
 imu_noise inertial_noise_level(const inertial_noise *n, const imu_noise *given) {

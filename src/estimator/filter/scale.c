@@ -3,36 +3,56 @@
 #include <cblas.h>
 #include <string.h>
 
+#include "estimator/filter/measurement.h"
 #include "math/dense.h"
+
+static const double MIN_PRECISION = 9; /* three standard deviations from zero */
 
 static int depth_index(const vio_state *s, int i) { return landmark_index(s, i) + 2; }
 
-/* Its weight in the scale's error, which is minus a mean of the inverse depths' relative errors. */
-static double weight(const vio_state *s, int i) {
-    return -s->landmarks[i].point.inverse_depth / state_variance(s, depth_index(s, i));
+/* Adds to u the relative error of the window's baseline, times its precision. Returns that. */
+static double add_baseline(const vio_state *s, measurement *u) {
+    double along[3];
+    vec3_store(vec3_sub(s->nav.p_world_m, s->poses[s->order[0]].p_world_m), along);
+    measurement_add_scaled(u, 0, pose_index(s->order[0]) + NAV_POSITION, 3, along, -1);
+    measurement_add(u, 0, nav_index(s, NAV_POSITION), 3, along);
+    double variance = 0;
+    for (int k = 0; k < u->columns; k++) {
+        variance +=
+            u->jacobian[k][0] * measurement_times(u, 0, state_row(s, s->covariance, u->index[k]));
+    }
+    const double length_squared = dense_dot(along, along, 3);
+    const double gain = variance > 0 ? length_squared / variance : 0;
+    for (int k = 0; k < u->columns; k++) {
+        u->jacobian[k][0] *= gain;
+    }
+    return gain * length_squared;
 }
 
-/* Writes the covariance of the state's error with the scale's, P u, and returns the scale's
- * variance. */
+/* The scale's error is a mean of relative errors, weighted by their precision: the baseline's, and
+ * minus each inverse depth's. Writes its covariance with the state's error, P u, and returns its
+ * variance, which is infinite if they say next to nothing. */
 static double scale_covariance(const vio_state *s, double *with_state) {
-    const int size = state_size(s);
-    double total = 0;
-    for (int i = 0; i < s->landmark_count; i++) {
-        total -= weight(s, i) * s->landmarks[i].point.inverse_depth;
+    measurement u;
+    measurement_begin(&u, 1);
+    double total = add_baseline(s, &u);
+    for (int i = 0; i < s->landmark_count && u.columns < MEASUREMENT_COLUMNS; i++) {
+        const double inverse_depth = s->landmarks[i].point.inverse_depth;
+        const double weight = -inverse_depth / state_variance(s, depth_index(s, i));
+        u.index[u.columns] = depth_index(s, i);
+        u.jacobian[u.columns++][0] = weight;
+        total -= weight * inverse_depth;
     }
-    if (!(total > 0 && isfinite(total))) {
+    if (!(total > MIN_PRECISION && isfinite(total))) {
         return INFINITY;
     }
+    const int size = state_size(s);
     memset(with_state, 0, (size_t)size * sizeof *with_state);
-    for (int i = 0; i < s->landmark_count; i++) {
-        cblas_daxpy(size, weight(s, i) / total, state_row(s, s->covariance, depth_index(s, i)), 1,
+    for (int k = 0; k < u.columns; k++) {
+        cblas_daxpy(size, u.jacobian[k][0] / total, state_row(s, s->covariance, u.index[k]), 1,
                     with_state, 1);
     }
-    double variance = 0;
-    for (int i = 0; i < s->landmark_count; i++) {
-        variance += weight(s, i) / total * with_state[depth_index(s, i)];
-    }
-    return variance;
+    return measurement_times(&u, 0, with_state) / total;
 }
 
 double scale_sigma(const vio_state *s) { return sqrt(scale_covariance(s, s->cross)); }
@@ -73,15 +93,13 @@ void scale_follow_correction(vio_state *s) {
 }
 
 void scale_follow_propagation(vio_state *s, const nav_state *from) {
-    const excitation *e = &s->motion;
-    const double unsure =
-        1 - excitation_accel_share(e, vec3_norm(e->smooth.a_world_mps2), scale_sigma(s));
-    const tango_vec3 steady_m =
-        vec3_add_scaled(from->p_world_m, from->v_world_mps, s->nav.t_s - from->t_s);
+    const tango_vec3 sure = excitation_sure_accel_mps2(&s->motion, scale_sigma(s));
+    const double elapsed_s = s->nav.t_s - from->t_s;
+    const tango_vec3 steady_m = vec3_add_scaled(from->p_world_m, from->v_world_mps, elapsed_s);
     double *change = no_change(s);
-    vec3_store(vec3_scale(vec3_sub(s->nav.p_world_m, steady_m), unsure),
+    vec3_store(vec3_add_scaled(vec3_sub(s->nav.p_world_m, steady_m), sure, -square(elapsed_s) / 2),
                change + nav_index(s, NAV_POSITION));
-    vec3_store(vec3_scale(vec3_sub(s->nav.v_world_mps, from->v_world_mps), unsure),
+    vec3_store(vec3_add_scaled(vec3_sub(s->nav.v_world_mps, from->v_world_mps), sure, -elapsed_s),
                change + nav_index(s, NAV_VELOCITY));
     follow(s, change);
 }

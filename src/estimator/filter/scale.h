@@ -13,7 +13,7 @@
 
 #include "estimator/filter/state.h"
 
-/* The relative standard deviation of the landmarks' mean depth; infinite if there are none. */
+/* The relative standard deviation of the scale; infinite while nothing has a known size. */
 double scale_sigma(const vio_state *s);
 
 /* Carries the covariance along with s->correction, which is about to be added to the estimate. */

@@ -11,6 +11,8 @@ static const double PARALLAX_SHARE_GAIN = 0.003; /* for each try */
 /* The factor of parallax, either side of a gate, within which passes_gates asks a neighbour. */
 static const double GATE_MARGIN = 1.25;
 static const double NEIGHBOUR_SIGMAS = 4;
+/* All tracks share the error of linearisation, so it counts for more than its size. */
+static const double LINEARISATION_SIGMAS = 3;
 enum { PROBES_PER_UPDATE = 10 };
 
 bool window_update_init(window_update *w, const estimator_config *config, const vio_state *s,
@@ -152,6 +154,24 @@ static bool agrees_with_poses(window_update *w, const vio_state *s, const observ
             constraint_is_plausible(&w->constraints, s, list, &fit));
 }
 
+/* The parallax is the product of an inverse depth and a baseline, and an error of the baseline puts
+ * the fitted depth out by the same share. The update ignores the product of those two errors, which
+ * is tens of pixels just after a take-off. So it counts as noise. */
+static double linearisation_px(const vio_state *s, const observation_list *list,
+                               const triangulation *fit) {
+    const int first = pose_index(list->clones[0]) + NAV_POSITION;
+    const int last = pose_index(list->clones[list->count - 1]) + NAV_POSITION;
+    double variance = 0;
+    for (int i = 0; i < 3; i++) {
+        variance += state_variance(s, first + i) + state_variance(s, last + i) -
+                    2 * state_row(s, s->covariance, first + i)[last + i];
+    }
+    const double baseline_m =
+        vec3_distance(list->poses[0]->p_camera_m, list->poses[list->count - 1]->p_camera_m);
+    return LINEARISATION_SIGMAS * s->camera.fu_px * fit->point.inverse_depth * variance /
+           sqrt(square(baseline_m) + variance);
+}
+
 static bool depth_is_significant(window_update *w, double sigmas) {
     w->parallax_share += PARALLAX_SHARE_GAIN * ((sigmas >= DEPTH_SIGMAS) - w->parallax_share);
     return sigmas >= (w->parallax_share > MIN_PARALLAX_SHARE ? DEPTH_SIGMAS : SURE_DEPTH_SIGMAS);
@@ -183,6 +203,11 @@ int window_update_run(window_update *w, vio_state *s, track_store *store, test_c
         t->unused = 0;
         persists = persists && 2 * list.count > s->window + 1;
         if (!persists && constraints_left == 0) {
+            continue;
+        }
+        const double extra_px = linearisation_px(s, &list, &fit);
+        if (extra_px > fit.sigma_px / 3 &&
+            !triangulate_refine(&list, hypot(fit.sigma_px, extra_px), &fit)) {
             continue;
         }
         triangulation_add_calibration(&list, s, &fit);
