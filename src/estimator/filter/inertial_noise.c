@@ -18,7 +18,7 @@ static const double LEAST_TO_MEAN = 1.07;
  * take that to be ArduPilot's, a second-order Butterworth filter, and undo its gain. */
 static const double LOW_PASSED_SHARE = 0.4;
 static const double LOW_PASS_HZ = 20;
-/* When the motors start, the floor rises by more than this ratio and the past is forgotten. */
+/* When the motors start, both floors rise by more than this ratio and the past is forgotten. */
 static const double RISE = 1.5;
 /* Vibration also moves the biases, by rectification, which a bench does not show. These are the
  * least walks, over the noise that vibration has added. */
@@ -77,7 +77,8 @@ static void finish_block(inertial_noise *n, double period_s) {
     double accel[NOISE_BINS];
     measure_block(&n->gyro, period_s / n->weight, gyro);
     measure_block(&n->accel, period_s / n->weight, accel);
-    const bool has_risen = floor_density(n, accel) > RISE * floor_density(n, n->accel.power);
+    const bool has_risen = floor_density(n, accel) > RISE * floor_density(n, n->accel.power) &&
+                           floor_density(n, gyro) > RISE * floor_density(n, n->gyro.power);
     n->blocks = has_risen ? 1 : n->blocks + (n->blocks < MEMORY_BLOCKS);
     add_block(&n->gyro, gyro, 1.0 / n->blocks);
     add_block(&n->accel, accel, 1.0 / n->blocks);
