@@ -13,7 +13,9 @@ static double metric_of(const run_row *row) {
 }
 
 bool low_parallax_in(const run_row *row) {
+    /* Without fresh frames nothing is known of the parallax. */
     return !(metric_of(row) >= row->min_metric) && !isnan(row->min_metric) &&
+           row->status != TANGO_STATUS_STALE_DATA &&
            row->status != TANGO_STATUS_PARALLAX_NOT_NEEDED;
 }
 

@@ -15,7 +15,7 @@ static void print_overview(FILE *out) {
           "commands:\n",
           out);
     for (size_t i = 0; commands[i]; i++) {
-        fprintf(out, "  %-8s %s\n", commands[i]->name, commands[i]->summary);
+        fprintf(out, "  %-10s %s\n", commands[i]->name, commands[i]->summary);
     }
     fputs("\n`tango COMMAND --help` lists a command's flags; `tango --version` gives the version.\n"
           "\nexample:\n  tango sim hover --mode guard --out out/hover\n",

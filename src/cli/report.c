@@ -49,8 +49,8 @@ const command report_command = {
     .arguments = "DIR... [--out OUT]",
     .summary = "merge runs into one HTML report and one table",
     .details =
-        "Each DIR is the output of sim, replay or fly, or a folder of such folders. Runs of\n"
-        "one name are drawn together, and their seeds are summed up in the table. The page\n"
+        "Each DIR is the output of sim, replay, vio or fly, or a folder of such folders. Runs\n"
+        "of one name are drawn together, and their seeds are summed up in the table. The page\n"
         "works offline. It goes to DIR/report.html, or to ./report.html for several DIRs.\n",
     .example = "tango report out/hover-nominal out/hover-guard --out out/hover.html",
     .run = run,

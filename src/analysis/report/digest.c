@@ -15,7 +15,7 @@
 enum { MAX_INTERVALS = 5000 };
 
 static const double SMOOTHING_S = 0.5;
-static const double LEFT_START_M = 1;
+static const double PARKED_BELOW_M = 1;
 
 typedef struct {
     series series;
@@ -23,8 +23,8 @@ typedef struct {
     double last_raw_s; /* likewise */
     double elapsed_s;  /* a clock that steps back adds nothing */
     size_t statuses[RUN_STATUS_COUNT];
-    bool has_start, has_left;
-    tango_vec3 start_m;
+    bool has_start;
+    double start_z_m;
     double triangulated_per_s, rejected;
     low_interval current;
     low_interval intervals[MAX_INTERVALS];
@@ -47,17 +47,17 @@ static double smooth(double *mean, double value, double share) {
     return isnan(value) ? value : *mean;
 }
 
-/* There is never parallax while the estimator starts, or while the vehicle stands on the ground
- * before its flight, and that is no fault. */
-static bool has_left_start(digest *d, const run_row *row) {
+/* There is never parallax while the estimator starts, or while the vehicle stands on the ground,
+ * and that is no fault. The log does not say "landed", so standby at the first height stands for
+ * it. */
+static bool is_under_way(digest *d, const run_row *row) {
     if (!d->has_start && (!isnan(row->p_m.z) || !isnan(row->metric))) {
         d->has_start = true;
-        d->start_m = row->p_m;
+        d->start_z_m = row->p_m.z;
     }
     const bool is_parked = row->state && strcmp(row->state, "standby") == 0 &&
-                           !(vec3_distance(row->p_m, d->start_m) > LEFT_START_M);
-    d->has_left = d->has_left || (d->has_start && !is_parked);
-    return d->has_left;
+                           fabs(row->p_m.z - d->start_z_m) < PARKED_BELOW_M;
+    return d->has_start && !is_parked;
 }
 
 static void add_row(digest *d, run_row *row) {
@@ -84,8 +84,9 @@ static void add_row(digest *d, run_row *row) {
     }
     messages_set_time(&d->messages, d->series.rows, row->t_s);
     low_interval ended;
-    if (has_left_start(d, row) &&
-        low_parallax_add(&d->current, row, tango_settings_default().max_interval_s, &ended)) {
+    if (is_under_way(d, row)
+            ? low_parallax_add(&d->current, row, tango_settings_default().max_interval_s, &ended)
+            : low_parallax_end(&d->current, &ended)) {
         keep_interval(d, &ended);
     }
     timeline_add_row(&d->timeline, row);

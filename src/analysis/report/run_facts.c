@@ -192,7 +192,16 @@ static void note_filter(run_facts *facts, const run_row *row, double dt_s) {
 }
 
 void run_facts_add_row(run_facts *facts, const run_row *row, double dt_s, timeline *marks) {
-    note_stops(facts, row, marks);
+    /* A stop for stale frames has no pose, so it is placed where the vehicle was last seen. */
+    if (!isnan(row->p_m.z)) {
+        facts->has_place = true;
+        facts->last_p_m = row->p_m;
+        facts->last_v_mps = row->v_mps;
+    }
+    run_row placed = *row;
+    placed.p_m = facts->has_place ? facts->last_p_m : row->p_m;
+    placed.v_mps = facts->has_place ? facts->last_v_mps : row->v_mps;
+    note_stops(facts, &placed, marks);
     note_gps(facts, row, marks);
     note_aids(facts, row, dt_s);
     note_estimate(facts, row, dt_s);

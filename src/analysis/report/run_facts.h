@@ -75,8 +75,8 @@ typedef struct {
     bool was_flying;
     bool monitored;  /* its commands were worked out, and not sent */
     double astray_m; /* the limit that was passed */
-    bool has_start;
-    tango_vec3 start_m;
+    bool has_start, has_place;
+    tango_vec3 start_m, last_p_m, last_v_mps;
     double wrong_heading_rad; /* zero unless a turn about the start explains the largest error */
     double max_error_m, max_correction_mps, extra_flight_m, max_mismatch;
     double min_spacing_s, max_spacing_s, max_pace_s;

@@ -209,3 +209,12 @@ def test_an_injected_fault_is_named_in_place_of_no_cause(tango, tmp_path):
     happened = only_run(tango, log.parent)["verdict"][0]
     assert "The scenario injects a fault (drift)." in happened
     assert "no cause" not in happened
+
+
+def test_stale_frames_are_no_lack_of_parallax_and_their_stop_is_placed(tango, tmp_path):
+    stale = {"state": "braking", "reason": "stale_frames", "status": "stale_data"}
+    stale |= dict.fromkeys(["x", "y", "z", "v_x", "metric"], "")
+    flying = {"state": "filtering", "reason": "", "status": "inactive"}
+    happened = verdict(tango, tmp_path, lambda t: flying | (stale if t >= 20 else {}))[0]
+    assert "at 20 s, 30 m up at 3.0 m/s (estimator frames are stale)" in happened
+    assert "Parallax was never low" in happened

@@ -112,7 +112,8 @@ function figureRow(figure, scene, runs, charts) {
   const linesOf = (run) => figure.lines.filter((line) => run.series[line.key]);
   const columnsOf = (run) =>
     linesOf(run).map((line) => run.series[line.key].map((value) => (value === null ? null : value * (line.times ?? 1))));
-  if (runs.flatMap(linesOf).length === 0) {
+  const values = runs.flatMap(columnsOf).flat();
+  if (values.length === 0 || (figure.needsValue && !values.some(Boolean))) {
     return null;
   }
   const scale = figure.ownScale && runs.length > 1 && "Each chart has its own scale.";
@@ -153,6 +154,6 @@ function overlay(title, key, allRuns, charts) {
   const lines = runs.map((run) => ({ label: run.mode, color: MODE_COLORS[run.mode] }));
   const range = valueRange(runs.map((run) => run.series[key]));
   return html("div", {}, html("h3", {}, title), runs.length > 1 && html("div", { class: "key" }, lines.map(keyEntry)),
-    charts.add(rows, lines, range, { connectSeparatedPoints: true, strokeWidth: 1.8 },
+    charts.add(rows, lines, range, { connectSeparatedPoints: runs.length > 1, strokeWidth: 1.8 },
       { bands: runs.length > 1 ? [] : stateBands(runs[0]), marks: runs.flatMap((run) => run.marks) }));
 }

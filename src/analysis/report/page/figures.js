@@ -1,6 +1,6 @@
 // The figures over time, in the order in which the page shows them.
 
-const AXES = [["x", "east", COLORS.red], ["y", "north", COLORS.green], ["z", "up", COLORS.blue]];
+const AXES = [["x", "x", COLORS.red], ["y", "y", COLORS.green], ["z", "up", COLORS.blue]];
 
 function aidFigure(aid, name) {
   return {
@@ -16,6 +16,7 @@ function aidFigure(aid, name) {
 
 // A figure appears if a run has one of its lines. Its columns share a scale, unless it has
 // `ownScale`, which also leaves the highest and lowest hundredth of each line off the chart.
+// One with `needsValue` is left out if all its lines are zero.
 // A line with `times` is a bound: that multiple of its column. Only its median affects the scale.
 const FIGURES = [
   {
@@ -87,6 +88,7 @@ const FIGURES = [
     title: "Residual and slack",
     text: "The barrier condition holds where the residual f + g·v + γh, in 1/s, is not negative. " +
       "Slack is what the filter gave up: in 1/s for soft, and in units of the metric for guard.",
+    needsValue: true,
     ownScale: true,
     lines: [
       { key: "residual_nom", label: "residual, nominal", color: COLORS.grey },

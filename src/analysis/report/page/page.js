@@ -8,22 +8,33 @@ const SOURCES = {
 const TABLE_TERMS = "ATE is the RMS error of the position after a rigid fit to the truth, and drift is ATE over the distance flown. " +
   "RPE is the error of the displacement over one second.";
 
+const STATUSES = {
+  inactive: "Command unchanged", corrected: "Command changed", relaxed: "Some parallax given up", limited: "A limit decided",
+  too_few_features: "Too few features", no_parallax: "No parallax at all", stale_data: "No fresh estimate",
+  parallax_not_needed: "Parallax not needed",
+};
+
+// A flight is named after its mission's file.
+function titleOf(scene) {
+  return (scene.source === "fly" && scene.name.match(/\/([^/]+\.\w+)$/)?.[1]) || scene.name || "unnamed";
+}
+
 function factsTable(scene, runs) {
   const share = (part, whole) => (whole > 0 ? `${((100 * part) / whole).toFixed(1)} %` : "-");
   const row = (label, cell) => [label, ...runs.map(cell)];
   if (scene.source === "vio") {
-    return modeTable([row("Starts at, s", (run) => run.start_s.toFixed(2)), row("Duration, s", (run) => run.duration_s.toFixed(1)),
-      row("Frames estimated", (run) => String(run.rows))]);
+    return modeTable([row("", () => ""), row("First stamp, s", (run) => run.start_s.toFixed(2)),
+      row("Duration, s", (run) => run.duration_s.toFixed(1)), row("Frames estimated", (run) => String(run.rows))]);
   }
   const statuses = Object.keys(runs[0].statuses).filter((name) => runs.some((run) => run.statuses[name] > 0));
   return modeTable([
     row("", (run) => run.mode),
-    scene.source === "sim" ? row("Seed", (run) => String(run.seed)) : row("Starts at, s", (run) => run.start_s.toFixed(2)),
+    scene.source === "sim" ? row("Seed", (run) => String(run.seed)) : row("First stamp, s", (run) => run.start_s.toFixed(2)),
     row("Duration, s", (run) => run.duration_s.toFixed(1)),
     row("Low parallax, s", (run) => run.low_parallax_s.toFixed(1)),
     row("  intervals", (run) => String(run.low_parallax_count)),
     row("Largest correction, m/s", (run) => run.max_correction_mps?.toFixed(2) ?? "-"),
-    ...statuses.map((name) => row(`Status ${name}`, (run) => share(run.statuses[name], run.rows))),
+    ...statuses.map((name) => row(`${STATUSES[name] ?? "Status"} (${name})`, (run) => share(run.statuses[name], run.rows))),
   ]);
 }
 
@@ -104,7 +115,7 @@ function showScene(section, scene, index) {
   const about = [SOURCES[scene.source], scene.setup].filter(Boolean).join(": ");
   section.replaceChildren();
   fill(section, {}, [
-    html("h2", {}, scene.name || "unnamed", html("small", {}, about)),
+    html("h2", {}, titleOf(scene), html("small", {}, about)),
     verdicts(scene, runs),
     timelines(runs),
     html("div", { class: "overview" },
@@ -124,7 +135,7 @@ function showScene(section, scene, index) {
 }
 
 function showReport({ version, scenes }) {
-  document.title = `${scenes.slice(0, 5).map((scene) => scene.name).join(", ")} · TANGO-VIO`;
+  document.title = `${scenes.slice(0, 5).map(titleOf).join(", ")} · TANGO-VIO`;
   document.querySelector("footer").append(
     `Made by tango ${version}; charts by dygraphs (MIT licence). Drag across a chart to zoom, and double-click to go back. ` +
     "The charts of a long log keep the highest and lowest value of each stretch. The tables use every row.");
@@ -135,7 +146,7 @@ function showReport({ version, scenes }) {
     const section = html("section", { id: `scene-${i + 1}` });
     document.querySelector("main").append(section);
     if (scenes.length > 1) {
-      document.querySelector("nav").append(html("a", { href: `#${section.id}` }, scene.name || "unnamed"));
+      document.querySelector("nav").append(html("a", { href: `#${section.id}` }, titleOf(scene)));
     }
     // One scene at a time, so that the first can be read while the others are drawn.
     setTimeout(() => showScene(section, scene, 0));

@@ -4,9 +4,9 @@ const PATHS_SIZE = { width: 680, height: 390, margin: 48 };
 const ALIGNING_M = 20;
 const VIEWS = { "3D": { turn: -0.55, tilt: 0.45 }, Top: { turn: 0, tilt: Math.PI / 2 }, Side: { turn: 0, tilt: 0 } };
 
-function pointsOf(run, prefix) {
+function pointsOf(run, prefix, until = Infinity) {
   const [x, y, z] = ["x", "y", "z"].map((axis) => run.series[prefix + axis]);
-  return x && y && z ? x.map((_, i) => [x[i], y[i], z[i]]).filter((point) => !point.includes(null)) : [];
+  return x && y && z ? x.map((_, i) => [x[i], y[i], z[i]]).filter((point, i) => !point.includes(null) && run.series.t[i] <= until) : [];
 }
 
 // In a real flight the autopilot has a frame of its own, so this moves its track into ours. The
@@ -42,9 +42,8 @@ function alignAutopilot(run) {
 
 function marksAlong(run, prefix) {
   return run.marks.flatMap(([t, text]) => {
-    const i = run.series.t.findIndex((time) => time >= t);
-    const point = ["x", "y", "z"].map((axis) => run.series[prefix + axis]?.[i] ?? null);
-    return point.includes(null) ? [] : [{ point, text }];
+    const point = pointsOf(run, prefix, t).at(-1);
+    return point ? [{ point, text }] : [];
   });
 }
 
@@ -221,5 +220,6 @@ function pathsFigure(scene, runs) {
   return html("div", {}, html("h3", {}, "Paths", html("span", { class: "views" }, Object.entries(VIEWS).map(button))),
     html("div", { class: "key" }, toggles.map(toggle)),
     picture, note("Each path runs from the ring to the dot, and casts a shadow on the floor. Drag to turn." +
+      (scene.source === "sim" ? " x is east, and y is north." : "") +
       (scene.source === "fly" && runs[0].series.autopilot_x ? ` The autopilot's track is turned to match ours over its first ${ALIGNING_M} m.` : "")));
 }

@@ -12,8 +12,13 @@ const LANES = {
   gps: "GPS as an aid", barometer: "Barometer", rangefinder: "Rangefinder",
 };
 
+// A state without the reason in brackets.
+function wordOf(text) {
+  return text.split(" (")[0];
+}
+
 function toneOf(text) {
-  const word = text.split(" (")[0];
+  const word = wordOf(text);
   return Object.keys(WORDS_BY_TONE).find((tone) => WORDS_BY_TONE[tone].includes(word)) ?? "idle";
 }
 
@@ -41,7 +46,7 @@ function timelines(runs) {
   const band = ([start, end, text]) => html("div", {
     class: "band", title: `${text}, ${start.toFixed(1)} to ${end.toFixed(1)} s`,
     style: `left: ${percent(start)}; width: ${percent(end - start)}; background: ${TONES[toneOf(text)]}`,
-  }, (end - start) / duration > 0.008 * runs.length * Math.min(text.length, 8) && text);
+  }, (end - start) / duration > 0.008 * runs.length * Math.min(wordOf(text).length, 8) && wordOf(text));
   const mark = ([t, text]) => html("div", { class: "mark", title: text, style: `left: ${percent(t)}; color: ${markColor(text)}` });
   const event = ([t, text]) => html("li", { style: `color: ${markColor(text)}` }, `${t.toFixed(1)} s: ${text}`);
   const ticks = ticksInside([[0, duration]])[0].filter((_, i) => runs.length === 1 || i % 2 === 0);
@@ -52,5 +57,6 @@ function timelines(runs) {
     html("ul", { class: "events" }, run.marks.slice(0, 8).map(event), run.marks.length > 8 && html("li", {}, "and more")),
     note(run.more_states && "There were too many changes of state to show the last of them."));
   return lanes.length > 0 && html("div", {}, html("h3", {}, "Timeline"),
+    lanes.includes("state") && note("The charts below are grey while the supervisor stands by, and orange after a stop."),
     html("div", { class: "columns", style: `--count: ${runs.length}` }, runs.map(column)));
 }
