@@ -75,6 +75,10 @@ if(PROJECT_IS_TOP_LEVEL)
       "Changes a drone's velocity command as little as it can, so that the camera keeps\n\
 enough parallax. Holds the tango program, and the C library with its headers.")
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+  if(TANGO_HAS_VIDEO) # Plugins are loaded at run time, so dpkg-shlibdeps does not see them.
+    set(CPACK_DEBIAN_PACKAGE_DEPENDS "gstreamer1.0-plugins-base, gstreamer1.0-plugins-good")
+    set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gstreamer1.0-tools, gstreamer1.0-libcamera")
+  endif()
   set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
   # The unrelated TANGO control system also has include/tango/tango.h and tango.pc.
   set(CPACK_DEBIAN_PACKAGE_CONFLICTS libtango-dev)

@@ -2,14 +2,31 @@
 
 import json
 import re
+import socket
 import subprocess
 
 import pytest
 from programs import run
 
 # What JetPack 6, which is Ubuntu 22.04, has.
-JETPACK = {"libc6": "2.35", "libgstreamer1.0-0": "1.20.1"}
-JETPACK["libgstreamer-plugins-base1.0-0"] = "1.20.1"
+JETPACK = {
+    "gstreamer1.0-plugins-base": "1.20.1",
+    "gstreamer1.0-plugins-good": "1.20.1",
+    "libbz2-1.0": "1.0.8",
+    "libc6": "2.35",
+    "libcjson1": "1.7.15",
+    "libglib2.0-0": "2.72.1",
+    "libgstreamer-plugins-base1.0-0": "1.20.1",
+    "libgstreamer1.0-0": "1.20.1",
+    "liblz4-1": "1.9.3",
+    "libopenblas0": "0.3.20",
+    "libpng16-16": "1.6.37",
+    "libsqlite3-0": "3.37.2",
+    "libturbojpeg": "2.1.2",
+    "libyaml-0-2": "0.2.2",
+    "libzstd1": "1.4.8",
+    "zlib1g": "1:1.2.11.dfsg-2",
+}
 
 
 @pytest.fixture(scope="module")
@@ -43,13 +60,34 @@ def test_it_is_whole_and_was_built_with_the_boards_tools(tango, build, usr, emul
     assert (build / "arm64/build/CMakeFiles/3.22.1").is_dir()
 
 
+def jetpack_has(wanted):
+    name, version = re.fullmatch(r"(\S+)(?: \(>= (\S+)\))?", wanted).groups("0")
+    compare = ["dpkg", "--compare-versions", version, "le", JETPACK.get(name, "")]
+    return subprocess.run(compare, check=False).returncode == 0
+
+
 def test_it_needs_nothing_newer_than_jetpack_has(package):
-    depends = run("dpkg-deb", "--field", package, "Depends")
-    assert all(name in depends for name in ["libc6", "libopenblas0", "libpng16", "libzstd1"])
-    for name, version in re.findall(r"(\S+) \(>= (\S+)\)", depends):
-        if name in JETPACK:
-            compare = ["dpkg", "--compare-versions", version, "le", JETPACK[name]]
-            assert subprocess.run(compare, check=False).returncode == 0, f"{name} {version}"
+    depends = run("dpkg-deb", "--field", package, "Depends").strip()
+    assert all(name in depends for name in ["libopenblas0", "libzstd1", "plugins-base"])
+    needs = [need.split(" | ") for need in depends.split(", ")]
+    assert [choices for choices in needs if not any(map(jetpack_has, choices))] == []
+
+
+def test_it_reads_a_camera_through_gstreamer(build, emulated, tmp_path, monkeypatch):
+    # Scanning every plugin would take long under qemu, and the scanner itself cannot start there.
+    (plugins := tmp_path / "plugins").mkdir()
+    for name in ["coreelements", "app", "videoconvertscale", "videotestsrc"]:
+        file = f"libgst{name}.so"
+        (plugins / file).symlink_to(next((build / "arm64/sysroot/usr/lib").glob(f"*/gst*/{file}")))
+    monkeypatch.setenv("GST_PLUGIN_SYSTEM_PATH", str(plugins))
+    monkeypatch.setenv("GST_REGISTRY", str(tmp_path / "registry"))
+    monkeypatch.setenv("GST_REGISTRY_FORK", "no")
+    video = "videotestsrc num-buffers=3 ! video/x-raw,format=YUY2,width=64,height=48"
+    with socket.socket(type=socket.SOCK_DGRAM) as silent:
+        silent.bind(("127.0.0.1", 0))
+        flags = ["--link", f"udpout:127.0.0.1:{silent.getsockname()[1]}", "--video", video]
+        summary = json.loads(emulated("fly", *flags, "--record", "--out", tmp_path, "--json"))
+    assert summary["images"] == 3
 
 
 def test_a_recording_of_images_gives_the_estimate_of_this_machine(tango, emulated, tmp_path):
