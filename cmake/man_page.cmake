@@ -56,6 +56,10 @@ tango \\- triangulation-aware velocity filter for visual-inertial odometry
 \\fBtango\\fR \\fICOMMAND\\fR [\\fIARGUMENTS\\fR]
 .SH DESCRIPTION
 ${purpose}
+It sits between a planner or pilot and the autopilot.
+When parallax runs short, it first spaces the estimator's keyframes further apart, and only then changes the velocity command.
+It also holds an estimator of its own, a calibration that needs no target, and a simulator.
+.PP
 Results go to standard output, and progress and messages to standard error.
 A flag's default stands in square brackets.
 .SH COMMANDS
@@ -63,4 +67,5 @@ ${sections}.SH FILTER FLAGS${filter_flags}.SH EXIT STATUS
 0 when done, 1 after bad input or a failed run, and 2 after wrong usage.
 .SH SEE ALSO
 The manual, examples and scenarios are in share/doc/tango\\-vio under the program's prefix.
+Begin with docs/getting\\-started.md there.
 ")

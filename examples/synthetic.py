@@ -3,7 +3,8 @@
 
 pause/ is a recording for `tango replay`: a drone with a camera that looks down flies east at
 2 m/s, 10 m above flat ground, stops for four seconds and flies on. windows.jsonl holds three
-windows for `tango step`, at falling speeds.
+windows for `tango step`, at falling speeds. carried.txt is the path of a vehicle that is carried
+by hand, and frames.jsonl holds what an estimator would send to `tango fly`.
 """
 
 import json
@@ -93,8 +94,35 @@ def window_line(speed: float, poses: int = 11, features: int = 6, start_s: float
     return json.dumps(window, separators=(",", ":")) + "\n"
 
 
+def carried_line(t: float) -> str:
+    """A pose that rests for two seconds, and is then rocked and moved about every axis."""
+    share = min(max(t / 2 - 1, 0), 1)
+    eased = share * share * (3 - 2 * share)
+    waves = [(0.5, 4.3), (0.5, 3.1), (0.25, 2.6), (0.35, 2.3), (0.35, 2.9), (0.6, 3.7)]
+    x, y, z, *angles = (eased * size * math.sin(math.tau * (t - 2) / s) for size, s in waves)
+    angle = math.hypot(*angles)
+    q = [math.sin(angle / 2) * part / (angle or 1) for part in angles] + [math.cos(angle / 2)]
+    return f"{t:.1f} " + " ".join(f"{value + 0.0:.5f}" for value in (x, y, 1.5 + z, *q)) + "\n"
+
+
+def frame_line(t: float) -> str:
+    """Of a vehicle that flies east at 1 m/s, over four landmarks."""
+    corners = [(4, 5), (-3, 4), (-4, -5), (5, -3)]
+    frame = {
+        "t": t,
+        "p": [t, 0, ALTITUDE_M],
+        "q": [0, 0, 0, 1],
+        "v": [1, 0, 0],
+        "features": [{"id": i, "p": [x, y, 0]} for i, (x, y) in enumerate(corners)],
+    }
+    return json.dumps(frame, separators=(",", ":")) + "\n"
+
+
 if __name__ == "__main__":
     here = Path(__file__).parent
     write_recording(here / "pause")
     lines = (window_line(speed, start_s=i) for i, speed in enumerate((3, 1, 0.5)))
     (here / "windows.jsonl").write_text("".join(lines))
+    poses = "".join(carried_line(i / 10) for i in range(251))
+    (here / "carried.txt").write_text("# t x y z qx qy qz qw\n" + poses)
+    (here / "frames.jsonl").write_text("".join(frame_line(i / 20) for i in range(20)))

@@ -1,3 +1,4 @@
 tango_python_test(test_layers)
 tango_python_test(test_manual)
 tango_python_test(test_paper)
+tango_python_test(test_guides)
