@@ -82,6 +82,9 @@ typedef struct {
     camera_model camera;
     imu_noise imu;
     double pixel_sigma_px;
+    /* Null, or static text that says why the learnt calibration is not believed. `camera` is then
+     * the given one. */
+    const char *calibration_refused;
 
     aid_status aids[AID_KINDS];
     earth_place earth; /* at the time of `state` */

@@ -1,7 +1,11 @@
 #include "estimator/filter/calibration.h"
 
+#include <stddef.h>
+
 #include "math/dense.h"
 #include "math/rotation.h"
+
+static const double MAX_PRIOR_SIGMAS = 6;
 
 void calibration_prior_sigmas(const camera_model *camera, double sigmas[CALIBRATION_SIZE]) {
     sigmas[CALIBRATION_TIME_SHIFT] = 0.015;
@@ -16,6 +20,21 @@ void calibration_prior_sigmas(const camera_model *camera, double sigmas[CALIBRAT
         sigmas[CALIBRATION_CENTRE + i] = 0.005 * camera->fu_px;
         sigmas[CALIBRATION_RADIAL + i] = camera->distortion == DISTORTION_NONE ? 0 : 0.005;
     }
+}
+
+const char *calibration_unlikely_part(const camera_model *camera,
+                                      const double learnt[CALIBRATION_SIZE]) {
+    double sigmas[CALIBRATION_SIZE];
+    calibration_prior_sigmas(camera, sigmas);
+    int worst = 0;
+    for (int i = 1; i < CALIBRATION_SIZE; i++) {
+        worst = fabs(learnt[i]) * sigmas[worst] > fabs(learnt[worst]) * sigmas[i] ? i : worst;
+    }
+    return fabs(learnt[worst]) <= MAX_PRIOR_SIGMAS * sigmas[worst] ? NULL
+           : worst == CALIBRATION_TIME_SHIFT ? "the time shift is furthest out"
+           : worst == CALIBRATION_READOUT    ? "the readout time is furthest out"
+           : worst < CALIBRATION_FOCAL       ? "the mounting is furthest out"
+                                             : "the lens is furthest out";
 }
 
 void calibration_correct(camera_model *camera, const double error[CALIBRATION_SIZE]) {

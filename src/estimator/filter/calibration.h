@@ -19,6 +19,11 @@ enum {
 /* How far a given calibration is expected to be off. Zero for what the lens model lacks. */
 void calibration_prior_sigmas(const camera_model *camera, double sigmas[CALIBRATION_SIZE]);
 
+/* Names the part of a correction that is too far outside those expectations to be believed. Null if
+ * there is none. */
+const char *calibration_unlikely_part(const camera_model *camera,
+                                      const double learnt[CALIBRATION_SIZE]);
+
 void calibration_correct(camera_model *camera, const double error[CALIBRATION_SIZE]);
 
 /* Sets the entries from CALIBRATION_FOCAL on to the derivatives of `at`, which is the pixel of the

@@ -244,6 +244,11 @@ void msckf_output(msckf *m, estimator_output *out) {
                             .quality = latest->quality > 0 ? fmin(latest->quality, 1) : 0};
         m->features_at[i] = latest->at;
     }
+    out->calibration_refused = calibration_unlikely_part(&m->config.camera, s->calibration_learnt);
+    if (out->calibration_refused) {
+        out->camera = m->config.camera;
+        out->health = out->health == HEALTH_GOOD ? HEALTH_DEGRADED : out->health;
+    }
     copy_covariance(s, pose_index(s->newest), POSE_SIZE, &out->pose_covariance[0][0]);
     copy_covariance(s, nav_index(s, NAV_VELOCITY), 3, &out->velocity_covariance[0][0]);
 }

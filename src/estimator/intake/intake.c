@@ -123,6 +123,10 @@ static bool add_tracks(estimator *self, double t_s, const track_point *tracks, s
     if (out->started && out->camera.width_px > 0) {
         in->learnt_shift_s = out->camera.timeshift_s - in->config.camera.timeshift_s;
     }
+    if (out->started && out->calibration_refused) {
+        intake_note(&in->report, INTAKE_CALIBRATION_REFUSED, t_s, 0);
+        in->report.entries[INTAKE_CALIBRATION_REFUSED].hint = out->calibration_refused;
+    }
     if (out->started) {
         note_aids(in, out);
     }

@@ -68,6 +68,10 @@ static const struct {
                            "the time shift between camera and IMU is wrong by about", "s",
                            "add that to timeshift_cam_imu or calibrate, and check that neither "
                            "clock steps"},
+    [INTAKE_CALIBRATION_REFUSED] =
+        {"calibration_refused", NULL,
+         "the calibration learnt in flight is too far from the given one, and is refused", NULL,
+         "check the camera file, or make one with `tango calibrate`"},
 };
 
 void intake_note(intake_report *report, intake_kind kind, double t_s, double size) {

@@ -27,6 +27,7 @@ typedef enum {
     INTAKE_SLOW_ACCEL,
     INTAKE_IMU_ALIASED,
     INTAKE_TIME_SHIFT,
+    INTAKE_CALIBRATION_REFUSED,
     /* Only named, and the estimate cannot be right */
     INTAKE_ACCEL_UNIT,
     INTAKE_SENSORS_SWAPPED,
