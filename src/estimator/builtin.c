@@ -18,6 +18,8 @@ static const double MIN_STEP_S = 1e-4;
 /* What 0.1 s of motion capture gives. It says nothing of the accelerometer's bias. */
 static const nav_sigmas GIVEN_STATE = {
     .tilt_rad = 2e-3, .velocity_mps = 5e-3, .gyro_bias_radps = 5e-4, .accel_bias_mps2 = 0.02};
+/* The biases of an IMU that nobody has calibrated, with what its gains make of gravity. */
+static const nav_sigmas UNCALIBRATED_IMU = {.gyro_bias_radps = 3e-3, .accel_bias_mps2 = 0.08};
 
 static const double NOISE_LAG_S = 0.35; /* a block of samples, and half of the next */
 /* Until the IMU's noise is measured, only violent motion is surely more than vibration. */
@@ -51,6 +53,9 @@ static bool start(estimator *self, const nav_state *state, fault *f) {
         return FAIL(f, "the estimator's first state is not finite, or its quaternion is zero");
     }
     nav_belief first = builtin_first_belief(state);
+    if (b->filter.config.calibrate) {
+        nav_belief_widen(&first, UNCALIBRATED_IMU);
+    }
     self_start_given(&b->starter, &first, &b->filter);
     msckf_start(&b->filter, &first);
     propagation_begin(&b->since_frame, &first.state);

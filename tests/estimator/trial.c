@@ -7,19 +7,17 @@
 #include "base/array.h"
 #include "estimator/builtin.h"
 #include "math/dense.h"
-#include "sim/sensors/aid_models.h"
-#include "sim/sensors/imu_model.h"
-#include "sim/sensors/imu_roughness.h"
-#include "sim/sensors/sim_camera.h"
+#include "sim/rig.h"
+#include "sim/vehicle/multicopter.h"
 
 static const double RAMP_S = 2;
+static const double PATH_GAIN_PER_S = 0.5;
 static const double CALIBRATING_DELAY_S = 0.03; /* lets the IMU run ahead of a frame */
 
 typedef struct {
     const trial *plan;
     scenario setup;
-    sim_camera *camera;
-    aid_models aids;
+    rig *sensors;
     estimator *estimator;
     trajectory truth, estimate;
     trial_result *result;
@@ -62,11 +60,53 @@ static vehicle_state state_at(const trial *t, double t_s) {
     vehicle_state now = pose_at(t, t_s);
     const tango_vec3 ahead = vec3_sub(after.p_world_m, now.p_world_m);
     const tango_vec3 behind = vec3_sub(now.p_world_m, before.p_world_m);
+    now.rotor_speed = 1;
     now.v_world_mps = vec3_scale(vec3_add(ahead, behind), 0.5 / h);
     now.a_world_mps2 = vec3_scale(vec3_sub(ahead, behind), 1 / (h * h));
     now.rate_body_radps = vec3_scale(
         quat_log(quat_mul(quat_inverse(before.q_world_body), after.q_world_body)), 0.5 / h);
     return now;
+}
+
+/* Keeps to the path exactly. */
+typedef struct {
+    vehicle base;
+    const trial *plan;
+} rail;
+
+static bool advance(vehicle *self, double t_s, vehicle_state *state, fault *f) {
+    (void)f;
+    *state = state_at(((rail *)self)->plan, t_s);
+    return true;
+}
+
+static void ignore_command(vehicle *self, const vehicle_command *command) {
+    (void)self;
+    (void)command;
+}
+
+static void leave_alone(vehicle *self) { (void)self; }
+
+static vehicle *create_multicopter(const flight *x, fault *f) {
+    const vehicle_state first = state_at(x->plan, 0);
+    const wind air = wind_make(&(wind_setup){x->plan->wind_mps, 60, NAN}, x->plan->seed);
+    return multicopter_create(
+        &(vehicle_start){.p_world_m = first.p_world_m, .v_world_mps = first.v_world_mps}, &air, f);
+}
+
+static void steer(flight *x, const vehicle_state *now) {
+    const vehicle_state wanted = state_at(x->plan, now->t_s);
+    const tango_vec3 off_m = vec3_sub(wanted.p_world_m, now->p_world_m);
+    rig_command(x->sensors, &(vehicle_command){.v_world_mps = vec3_add_scaled(
+                                                   wanted.v_world_mps, off_m, PATH_GAIN_PER_S),
+                                               .yaw_rate_radps = wanted.rate_body_radps.z});
+}
+
+/* At a time on the IMU's clock, which its low-pass filter makes late. */
+static vehicle_state truth_at(const flight *x, double t_s) {
+    vehicle_state truth = rig_truth_at(x->sensors, t_s - imu_stream_delay_s(&x->setup.imu_stream));
+    truth.t_s = t_s;
+    return truth;
 }
 
 static double nees(const estimator_output *out, int first, tango_vec3 error) {
@@ -82,13 +122,9 @@ static double nees(const estimator_output *out, int first, tango_vec3 error) {
     return dense_dot(whitened, whitened, 3);
 }
 
-static bool take_frame(flight *x, double t_s, fault *f) {
-    vehicle_state truth = state_at(x->plan, t_s);
-    const double stamp_s = t_s - x->setup.errors.time_shift_s;
-    camera_view view;
+static bool take_frame(flight *x, double t_s, const camera_view *view, fault *f) {
     estimator_output out;
-    if (!x->camera->capture(x->camera, &truth, &view, f) ||
-        !x->estimator->add_tracks(x->estimator, stamp_s, view.tracks, view.track_count, &out, f)) {
+    if (!x->estimator->add_tracks(x->estimator, t_s, view->tracks, view->track_count, &out, f)) {
         return false;
     }
     if (x->plan->on_frame) {
@@ -97,7 +133,7 @@ static bool take_frame(flight *x, double t_s, fault *f) {
     if (!out.started) {
         return true;
     }
-    truth = state_at(x->plan, out.state.t_s);
+    const vehicle_state truth = truth_at(x, out.state.t_s);
     const tango_pose true_pose = vehicle_pose(&truth);
     const tango_pose pose = estimator_frame(&out).pose;
     trial_result *r = x->result;
@@ -116,18 +152,20 @@ static bool take_frame(flight *x, double t_s, fault *f) {
     return trajectory_append(&x->truth, &true_pose, f) && trajectory_append(&x->estimate, &pose, f);
 }
 
-static void take_aids(flight *x, double t_s) {
-    for (aid_kind kind = 0; kind < AID_KINDS; kind++) {
-        if (x->setup.estimator.fuses[kind] && aid_models_due(&x->aids, kind, t_s)) {
-            const vehicle_state shown =
-                state_at(x->plan, t_s - (kind == AID_GPS ? GPS_MODEL_DELAY_S : 0));
-            aid_sample sample;
-            if (aid_models_read(&x->aids, kind, t_s, &shown, &sample) &&
-                (!x->plan->spoil_aid || x->plan->spoil_aid(&sample))) {
-                estimator_add_aid(x->estimator, &sample);
-            }
+static bool take_reading(flight *x, rig_reading *reading, fault *f) {
+    for (size_t i = 0; i < reading->aid_count; i++) {
+        if (!x->plan->spoil_aid || x->plan->spoil_aid(&reading->aids[i])) {
+            estimator_add_aid(x->estimator, &reading->aids[i]);
         }
     }
+    imu_sample *sample = &reading->imu;
+    sample->gyro_radps = vec3_add(sample->gyro_radps, x->plan->gyro_bias_radps);
+    sample->accel_mps2 = vec3_add(sample->accel_mps2, x->plan->accel_bias_mps2);
+    if (x->plan->spoil) {
+        x->plan->spoil(sample);
+    }
+    return (reading->imu_lost || x->estimator->add_imu(x->estimator, sample, f)) &&
+           (!reading->has_frame || take_frame(x, reading->frame_t_s, &reading->view, f));
 }
 
 static void perturb(nav_state *state, uint64_t seed) {
@@ -142,7 +180,11 @@ static void perturb(nav_state *state, uint64_t seed) {
 
 static bool fly(flight *x, fault *f) {
     const scenario *s = &x->setup;
-    const vehicle_state first = state_at(x->plan, 0);
+    rig_reading reading;
+    if (!rig_step(x->sensors, &reading, f)) {
+        return false;
+    }
+    const vehicle_state first = truth_at(x, 0);
     nav_state start = {.p_world_m = first.p_world_m,
                        .q_world_body = first.q_world_body,
                        .v_world_mps = first.v_world_mps};
@@ -159,24 +201,12 @@ static bool fly(flight *x, fault *f) {
     if (!x->truth.poses || !x->estimate.poses) {
         return false;
     }
-    imu_model imu = imu_model_make(&s->estimator.imu, s->imu_rate_hz, x->plan->seed);
-    imu.gyro_bias_radps = x->plan->gyro_bias_radps;
-    imu.accel_bias_mps2 = x->plan->accel_bias_mps2;
-    imu_roughness roughness = imu_roughness_make(&s->imu_roughness, s->imu_rate_hz, x->plan->seed);
-    const double delay_s = s->estimator.calibrate ? CALIBRATING_DELAY_S : 0;
     estimator_set_interval(x->estimator, x->plan->interval_s);
-    int frame = 1;
-    for (int i = 0; i <= x->plan->duration_s * s->imu_rate_hz; i++) {
-        const vehicle_state state = state_at(x->plan, i / s->imu_rate_hz);
-        imu_sample sample = imu_model_read(&imu, &state);
-        imu_roughness_add(&roughness, 1, &sample);
-        if (x->plan->spoil) {
-            x->plan->spoil(&sample);
+    while (reading.truth.t_s <= x->plan->duration_s) {
+        if (x->plan->wind_mps > 0) {
+            steer(x, &reading.truth);
         }
-        take_aids(x, state.t_s);
-        if (!x->estimator->add_imu(x->estimator, &sample, f) ||
-            (state.t_s >= frame / s->camera.rate_hz + delay_s &&
-             !take_frame(x, frame++ / s->camera.rate_hz, f))) {
+        if (!take_reading(x, &reading, f) || !rig_step(x->sensors, &reading, f)) {
             return false;
         }
     }
@@ -208,12 +238,14 @@ bool trial_fly(const trial *t, trial_result *result, fault *f) {
     shape.scenery_near_m = 5;
     shape.scenery_far_m = 40;
     const terrain ground = terrain_make(&shape, t->seed);
-    x.aids = aid_models_make(1, x.setup.gps_outage, &ground, t->seed);
+    x.setup.estimator_delay_s = x.setup.estimator.calibrate ? CALIBRATING_DELAY_S : 0;
     const scenario_camera true_camera = scenario_true_camera(&x.setup, t->seed);
     result->true_camera = true_camera.model;
     result->true_camera.timeshift_s += x.setup.errors.time_shift_s;
-    x.camera = track_camera_create(&true_camera, &ground, t->seed, f);
-    x.estimator = x.camera ? estimator_create(ESTIMATOR_BUILTIN, &x.setup.estimator, f) : NULL;
+    rail exact = {{.advance = advance, .command = ignore_command, .destroy = leave_alone}, t};
+    vehicle *craft = t->wind_mps > 0 ? create_multicopter(&x, f) : &exact.base;
+    x.sensors = craft ? rig_create(craft, &x.setup, &ground, t->seed, f) : NULL;
+    x.estimator = x.sensors ? estimator_create(ESTIMATOR_BUILTIN, &x.setup.estimator, f) : NULL;
     const eval_options options = eval_options_default();
     eval_result score;
     const bool ok =
@@ -227,9 +259,7 @@ bool trial_fly(const trial *t, trial_result *result, fault *f) {
     if (x.estimator) {
         x.estimator->destroy(x.estimator);
     }
-    if (x.camera) {
-        x.camera->destroy(x.camera);
-    }
+    rig_destroy(x.sensors);
     trajectory_free(&x.truth);
     trajectory_free(&x.estimate);
     return ok;

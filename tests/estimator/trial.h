@@ -16,6 +16,7 @@ typedef struct {
     double speed_mps;
     double weave;            /* 0: a straight line at a steady speed */
     double stop_s, resume_s; /* it stands still between these */
+    double wind_mps;         /* above zero, the simulated multicopter flies the path in gusts */
     bool self_start;
     bool uncertain_start; /* the first state is off by as much as the estimator assumes */
     tango_vec3 gyro_bias_radps, accel_bias_mps2; /* unknown to the estimator */

@@ -52,17 +52,17 @@ double excitation_accel_share(const excitation *e, double size_mps2, double sigm
     return share(size_mps2, e->noise.accel_noise, sigma);
 }
 
-/* A motion's slow part has little noise, so it is judged apart from the quick rest. */
-static tango_vec3 sure_part(tango_vec3 motion, tango_vec3 slow, double density, double sigma) {
-    const tango_vec3 quick = vec3_sub(motion, slow);
-    return vec3_add_scaled(vec3_scale(slow, share(vec3_norm(slow), density, sigma)), quick,
-                           share(vec3_norm(quick), density, fmin(sigma, MAX_QUICK_SIGMA)));
-}
-
+/* The slow part has little noise, so it is judged apart from the quick rest. */
 tango_vec3 excitation_sure_accel_mps2(const excitation *e, double sigma) {
-    return sure_part(e->last.a_world_mps2, e->a_before_mps2, e->noise.accel_noise, sigma);
+    const tango_vec3 slow = e->a_before_mps2;
+    const tango_vec3 quick = vec3_sub(e->last.a_world_mps2, slow);
+    return vec3_add_scaled(
+        vec3_scale(slow, excitation_accel_share(e, vec3_norm(slow), sigma)), quick,
+        excitation_accel_share(e, vec3_norm(quick), fmin(sigma, MAX_QUICK_SIGMA)));
 }
 
+/* The rate is taken whole or not at all. Its noise biases a delay unless it comes evenly from
+ * before and after the frame, which that of a running mean does not. */
 tango_vec3 excitation_sure_motion(excitation *e, const propagation *r, double sigma_s,
                                   double velocity_sigma_mps) {
     const double change_mps = vec3_distance(r->state.v_world_mps, e->sure_v_world_mps);
@@ -71,8 +71,9 @@ tango_vec3 excitation_sure_motion(excitation *e, const propagation *r, double si
     if (accelerates || change_mps > SURE_CHANGE_SIGMAS * velocity_sigma_mps) {
         e->sure_v_world_mps = r->state.v_world_mps;
     }
-    const tango_vec3 rate_radps = sure_part(r->rate_radps, e->smooth.rate_radps,
-                                            e->noise.gyro_noise, fmin(sigma_s, MAX_QUICK_SIGMA));
-    e->manoeuvres = accelerates || vec3_norm(rate_radps) > 0;
-    return rate_radps;
+    const double size_radps =
+        fmax(vec3_norm(e->smooth.rate_radps), vec3_distance(r->rate_radps, e->smooth.rate_radps));
+    e->manoeuvres =
+        accelerates || excitation_rate_share(e, size_radps, fmin(sigma_s, MAX_QUICK_SIGMA)) > 0;
+    return vec3_scale(r->rate_radps, e->manoeuvres);
 }

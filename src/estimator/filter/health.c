@@ -19,6 +19,8 @@ static const double PROBATION_S = 5;
 static const double DEGRADED_SIGMA_MPS = 0.15;
 static const double LOST_SIGMA_MPS[2] = {0.75, 1.5};
 static const double LOST_SPEED_FRACTION = 0.3;
+/* Of the position, gained while coasting: it is lost before its error is likely to reach 5 m. */
+static const double LOST_COASTED_SIGMA_M = 1.5;
 /* Changes of velocity that no landmark has confirmed. An IMU with a wrong sign or unit runs away
  * with a small covariance, and a camera at rest cannot tell that from a distant scene. */
 static const double DEGRADED_CHANGE_MPS = 6;
@@ -40,7 +42,8 @@ static estimate_health judge(const health_monitor *h, const health_evidence *e) 
     const double lost_sigma_mps = clamp(LOST_SPEED_FRACTION * vec3_norm(e->v_world_mps),
                                         LOST_SIGMA_MPS[0], LOST_SIGMA_MPS[1]);
     if (h->contradicted || e->imu_silence_s > LOST_SILENCE_S || change_mps > LOST_CHANGE_MPS ||
-        (coasting && e->velocity_sigma_mps > lost_sigma_mps)) {
+        (coasting && e->velocity_sigma_mps > lost_sigma_mps) ||
+        h->coasted_sigma_m > LOST_COASTED_SIGMA_M) {
         return HEALTH_LOST;
     }
     const bool degraded = fits_badly(h, e) || h->probation_s > 0 ||
@@ -71,6 +74,8 @@ void health_observe(health_monitor *h, const health_evidence *e) {
         h->v_seen_mps = e->v_world_mps;
         h->has_velocity = true;
     }
+    const bool drifts = e->landmarks < FEW_LANDMARKS && e->velocity_sigma_mps > DEGRADED_SIGMA_MPS;
+    h->coasted_sigma_m = drifts ? h->coasted_sigma_m + e->velocity_sigma_mps * e->elapsed_s : 0;
     const estimate_health now = judge(h, e);
     h->better_s = now < h->status ? h->better_s + e->elapsed_s : 0;
     if (now > h->status ||

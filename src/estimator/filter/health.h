@@ -34,6 +34,7 @@ typedef struct {
     double rejecting_s;      /* for how long most tests have failed */
     double better_s;         /* for how long the evidence has been better than `status` */
     tango_vec3 v_seen_mps;   /* the velocity when landmarks last confirmed it */
+    double coasted_sigma_m;  /* what the position has lost since then */
     bool has_velocity;
     double probation_s; /* for how much longer it stays degraded after it was contradicted */
     bool contradicted;  /* by the tracks, whatever the covariance says */
