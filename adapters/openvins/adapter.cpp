@@ -17,6 +17,7 @@
 #include "printing.h"
 
 extern "C" {
+#include "estimator/filter/catch_up.h"
 #include "estimator/filter/health.h"
 #include "estimator/filter/inertial_noise.h"
 }
@@ -35,6 +36,10 @@ struct track_feed : ov_core::TrackSIM {
         : TrackSIM(state._cam_intrinsics_cameras, 0) {
         database = replaced.get_feature_database();
     }
+
+    /* Every update asks for a picture of the tracks, which nobody sees. */
+    void display_active(cv::Mat & /*picture*/, int /*r1*/, int /*g1*/, int /*b1*/, int /*r2*/,
+                        int /*g2*/, int /*b2*/, std::string /*overlay*/) override {}
 };
 
 /* Reaches the noise of a running propagator, which has no setter. */
@@ -78,7 +83,7 @@ class adapter : public module_estimator, ov_msckf::VioManager {
 
     void take_imu(const imu_sample &s) {
         newest_imu_t_s = s.t_s;
-        inertial_noise_observe(&noise, &s);
+        inertial_noise_observe(&noise, &s, &given_noise);
         held_imu.push_back(s);
         feed_imu_through(s.t_s - MAX_HELD_S);
     }
@@ -149,6 +154,8 @@ class adapter : public module_estimator, ov_msckf::VioManager {
     bool has_output = false;
     nav_state at_keyframe{}, propagated{};
     estimate_corrections corrected{};
+    Vector3d withheld_m = Vector3d::Zero(); /* OpenVINS's position less the output's */
+    double output_t_s = 0;
     matrix6 propagated_covariance; /* its attitude error is about the body's axes */
     health_monitor monitor{};
     std::unordered_map<size_t, int> failures; /* of each landmark's chi-square tests */
@@ -167,7 +174,9 @@ class adapter : public module_estimator, ov_msckf::VioManager {
     double learnt_shift_s() const { return state->_calib_dt_CAMtoIMU->value()(0); }
 
     /* Until then, its start and its test for rest take every frame. */
-    bool is_flying() const { return has_output && has_moved_since_zupt; }
+    bool is_flying() const {
+        return has_moved_since_zupt && !state->_clones_IMU.empty() && has_output;
+    }
 
     /* Returns whether this frame is a keyframe. */
     bool begin_frame(double t_s) {
@@ -197,7 +206,11 @@ class adapter : public module_estimator, ov_msckf::VioManager {
     }
 
     void update() {
+        /* If the oldest clone moves in an update, the whole window has shifted. */
+        const auto oldest = state->_clones_IMU.begin()->second;
+        const Vector3d before_m = oldest->pos();
         do_feature_propagate_update(waiting->frame);
+        withheld_m += oldest->pos() - before_m;
         read_keyframe(waiting->t_s);
         waiting.reset();
     }
@@ -316,7 +329,25 @@ class adapter : public module_estimator, ov_msckf::VioManager {
         to_world.topLeftCorner<3, 3>() = Eigen::Quaterniond(q.w, q.x, q.y, q.z).toRotationMatrix();
         Eigen::Map<matrix6>(out.pose_covariance[0]) =
             to_world * propagated_covariance * to_world.transpose();
+        withhold_shift(t_s, out);
         return out;
+    }
+
+    /* Far from the start, what OpenVINS learns about its scale moves the position by metres. The
+     * output follows that slowly, as the built-in estimator's does. */
+    void withhold_shift(double t_s, estimator_output &out) {
+        withheld_m *= 1 - catch_up_share(withheld_m.norm(), std::max(t_s - output_t_s, 0.0));
+        output_t_s = t_s;
+        const auto withhold = [this](tango_vec3 &p_m) {
+            p_m = to_tango(to_eigen(p_m) - withheld_m);
+        };
+        withhold(out.state.p_world_m);
+        withhold(out.corrected.p_world_m);
+        for (tango_feature &feature : persistent) {
+            withhold(feature.p_world_m);
+        }
+        Eigen::Map<matrix6>(out.pose_covariance[0]).bottomRightCorner<3, 3>() +=
+            withheld_m * withheld_m.transpose();
     }
 
     /* OpenVINS adds one to the ids that it is given. */

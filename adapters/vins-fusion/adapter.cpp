@@ -64,7 +64,7 @@ class adapter : public module_estimator {
     void start_from(const nav_state &state) { known_start = state; }
 
     void take_imu(const imu_sample &sample) {
-        inertial_noise_observe(&noise, &sample);
+        inertial_noise_observe(&noise, &sample, &config.imu);
         held_imu.push_back(sample);
         while (!present && sample.t_s - held_imu.front().t_s > MAX_HELD_S) {
             held_imu.pop_front();

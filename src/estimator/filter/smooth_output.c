@@ -1,11 +1,7 @@
 #include "estimator/filter/smooth_output.h"
 
+#include "estimator/filter/catch_up.h"
 #include "math/dense.h"
-
-/* The output catches up at a speed that an autopilot does not notice, and which passes the
- * millimetres of an ordinary update at once. A large correction also decays in this time. */
-static const double CATCH_UP_MPS = 0.05;
-static const double CATCH_UP_S = 20;
 
 /* Adds up what the IMU does not explain of the change since the last output. */
 static void take_correction(smooth_output *o, const imu_queue *imu, tango_vec3 local_m,
@@ -17,9 +13,8 @@ static void take_correction(smooth_output *o, const imu_queue *imu, tango_vec3 l
     nav_state_error(&moved.state, &out->state, error);
     const tango_vec3 due_m =
         vec3_add(o->withheld_m, vec3_sub(vec3_at(error + NAV_POSITION), local_m));
-    const double size_m = vec3_norm(due_m);
-    const double step_m = (CATCH_UP_MPS + size_m / CATCH_UP_S) * moved.elapsed_s;
-    const double share = out->resets == o->resets && size_m > step_m ? step_m / size_m : 1;
+    const double share =
+        out->resets == o->resets ? catch_up_share(vec3_norm(due_m), moved.elapsed_s) : 1;
     o->withheld_m = vec3_scale(due_m, 1 - share);
     estimate_corrections *sum = &o->corrected;
     sum->turn_world_rad = vec3_add(sum->turn_world_rad, vec3_at(error + NAV_ROTATION));
