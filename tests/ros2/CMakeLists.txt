@@ -1,4 +1,4 @@
-set(tests test_node test_safety test_estimator_node test_package)
+set(tests test_node test_safety test_estimator_node test_package test_vins_fusion_topics)
 if(NOT TARGET tango_vio_node)
   foreach(test ${tests} closed_loop)
     add_test(NAME ros2/${test} COMMAND ${CMAKE_COMMAND} -E echo

@@ -359,8 +359,8 @@ bool matcher_next(matcher *m, tango_frame *frame) {
         } else if (found == POSE_MISSING || frame->pose.t_s <= m->last_frame_s) {
             m->counts.clouds_unmatched++;
         } else {
-            frame->features = cloud->features;
-            frame->feature_count = cloud->count;
+            *frame = (tango_frame){
+                .pose = frame->pose, .features = cloud->features, .feature_count = cloud->count};
             m->last_frame_s = frame->pose.t_s;
             m->counts.clouds_other_clock += found == POSE_NEWEST;
             m->counts.frames++;
