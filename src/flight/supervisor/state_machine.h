@@ -1,5 +1,5 @@
 /* The supervisor's state machine: who has the vehicle, when a stop begins and what ends it.
- * docs/flying.md has the same rules as a table. */
+ * docs/stops.md has the same rules as a table. */
 #ifndef TANGO_FLIGHT_SUPERVISOR_STATE_MACHINE_H
 #define TANGO_FLIGHT_SUPERVISOR_STATE_MACHINE_H
 
