@@ -32,7 +32,7 @@ static tango_vec3 cheapest_direction(const tango_settings *settings, tango_vec3 
 static decision closed_form(const tango_settings *settings, const barrier *b, tango_vec3 v_nom) {
     const double mu =
         b ? barrier_residual(b, settings->gamma_per_s, settings->min_metric, v_nom) : 0;
-    if (mu >= 0) {
+    if (!b || mu >= 0) {
         return (decision){v_nom, 0, settings->min_metric, TANGO_STATUS_INACTIVE};
     }
     const bool soft = settings->mode == TANGO_MODE_SOFT;
