@@ -14,6 +14,7 @@
 static const double CHECK_EVERY_S = 0.25;
 static const double QUIET_S = 10; /* a fault that comes back sooner is not named again */
 static const double FIRST_IMAGE_S = 5;
+static const double STREAMS_SETTLE_S = 4;
 static const double LEAST_CAMERA_HZ = 9.5;
 static const double MAX_STATED_HZ = 1000;
 static const double LAST_IMAGES_S = 0.3; /* for the IMU to reach the end of a file */
@@ -50,6 +51,7 @@ struct own_camera {
     double opened_s, checked_s, ends_s;
     double quiet_until_s[FAULTS];
     bool intake_named[INTAKE_KIND_COUNT];
+    size_t intake_excused[INTAKE_KIND_COUNT];
     bool was_armed, was_introduced;
     uint64_t dropped_before, unrecorded_before;
 };
@@ -231,13 +233,21 @@ static void take_event(own_camera *c, const video_event *event) {
     }
 }
 
-/* The intake stage finds a wrong mounting, time shift or unit in the samples themselves. */
+/* The intake stage finds a wrong mounting, time shift or unit in the samples themselves. The IMU's
+ * stream is uneven while it changes to the rate that we asked for, which is no fault. */
 static void name_intake(own_camera *c, const intake_report *report) {
+    const bool streams_settle =
+        autopilot_now_s(c->autopilot) - c->streams.linked_s < STREAMS_SETTLE_S;
     for (intake_kind kind = 0; kind < INTAKE_KIND_COUNT; kind++) {
         char sentence[INTAKE_SENTENCE_SIZE];
         char finding[64];
         const bool is_learnt = kind == INTAKE_TIME_SHIFT && c->setup->estimator.calibrate;
-        if (!c->intake_named[kind] && !is_learnt && intake_sentence(report, kind, 0, sentence)) {
+        const size_t count = report->entries[kind].count;
+        if (streams_settle && intake_kind_is_repaired(kind)) {
+            c->intake_excused[kind] = count;
+        }
+        if (!c->intake_named[kind] && !is_learnt && count > c->intake_excused[kind] &&
+            intake_sentence(report, kind, 0, sentence)) {
             c->intake_named[kind] = true;
             snprintf(finding, sizeof finding, "sensor fault: %s", intake_kind_name(kind));
             status_warn(c->status, finding, sentence);

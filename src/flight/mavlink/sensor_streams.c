@@ -19,6 +19,7 @@ static const double MAX_LEAST_DELAY_S = 1; /* beyond this, TIMESYNC is on anothe
 static const double ASK_EVERY_S = 1;
 static const double JUDGE_AFTER_S = 3;
 static const double MAX_BACK_S = 1;
+static const double SLIP_S = 0.005; /* beyond what stamps in milliseconds explain */
 static const double SMOOTHING = 0.02;
 enum { LEAST_BAUD = 460800, SAMPLES_FOR_RATE = 4, FIRST_ROUNDS = 6, LATER_ROUNDS = 5 };
 
@@ -223,6 +224,16 @@ static void take_parameter(sensor_streams *s, const mavlink_message_t *message) 
     }
 }
 
+/* An autopilot's clock may lose time, as a simulator's does on a busy computer. TIMESYNC then puts
+ * the offset above that of the quickest IMU sample so far, and the newest sample agrees. */
+static void follow_slipping_clock(sensor_streams *s) {
+    const double least_s = s->sync.offset_s - s->sync.error_s;
+    if (s->sync.known && s->clock.offset_s < least_s - SLIP_S && s->clock.lag_s >= least_s) {
+        clock_offset_restart(&s->clock, s->clock.stamp_s, s->clock.stamp_s + s->clock.lag_s);
+        s->delay_s = 0;
+    }
+}
+
 sensor_news sensor_streams_take(sensor_streams *s, const autopilot *a,
                                 const mavlink_message_t *message) {
     sensor_news news = {0};
@@ -233,6 +244,7 @@ sensor_news sensor_streams_take(sensor_streams *s, const autopilot *a,
     const imu_kind kind = decode_imu(message, &news.imu);
     news.has_imu = kind != IMU_KINDS && vec3_is_finite(news.imu.gyro_radps) &&
                    vec3_is_finite(news.imu.accel_mps2) && take_imu(s, a, kind, &news.imu);
+    follow_slipping_clock(s);
     news.has_aid = s->has_imu && take_aid(s, &a->telemetry.reading, message, &news.aid);
     return news;
 }

@@ -136,6 +136,17 @@ def test_a_link_that_falls_behind_is_named(film):
     assert "921600 baud" in flight.stderr()
 
 
+def test_an_autopilot_whose_clock_loses_time_is_followed(film):
+    flight = film(camera=pipeline(PATTERN))
+    flight.says("clocks joined")
+    flight.zero_s += 0.8
+    slipped_s = flight.now.t
+    flight.until(lambda: flight.now.t > slipped_s + 2)
+    flight.finish()
+    assert flight.estimates()[-1, 0] == pytest.approx(flight.now.t, abs=0.5)
+    assert np.diff(flight.estimates()[:, 0]).max() < 0.6
+
+
 def test_a_camera_that_does_not_match_its_file_ends_the_program(film):
     flight = film(camera=pipeline(PATTERN.replace(str(WIDTH), "640")))
     flight.exits(1)
