@@ -22,7 +22,7 @@ typedef struct {
     const char *nominal, *tie, *sticks, *aids, *imu_file;
     int source;
     double stick_yaw_rate_degps;
-    bool json, check;
+    bool json, check, fixed_calibration;
 } typed_flags;
 
 typedef struct {
@@ -44,8 +44,10 @@ static void list_own_flags(flag_list *list, fly_config *config, typed_flags *typ
          .text = &camera->video},
         {"camera", "FILE", "its calibration, with its mounting on the forward-left-up body",
          .text = &camera->file},
-        {"calibrate", NULL, "refine that in flight, and write OUT/camchain.yaml",
-         .flag = &camera->estimator.calibrate},
+        {"calibrate", NULL, "write it to OUT/camchain.yaml, as it was refined in flight",
+         .flag = &camera->keeps_calibration},
+        {"fixed-calibration", NULL, "do not refine it in flight",
+         .flag = &typed->fixed_calibration},
         {"imu", "FILE", "Kalibr file of the IMU's noise [a usual autopilot's]",
          .text = &typed->imu_file},
         {"aids", "LIST", "which to fuse, of those that come: " AID_LIST_HELP " [all]",
@@ -133,7 +135,8 @@ static bool check_camera_flags(fly_camera *camera, const typed_flags *typed, fau
     } flags[] = {{"camera", camera->file != NULL, false},
                  {"record", camera->record, false},
                  {"preview", camera->preview != NULL, false},
-                 {"calibrate", camera->estimator.calibrate, true},
+                 {"calibrate", camera->keeps_calibration, true},
+                 {"fixed-calibration", typed->fixed_calibration, true},
                  {"imu", typed->imu_file != NULL, false},
                  {"aids", typed->aids != NULL, false}};
     for (size_t i = 0; i < COUNT_OF(flags); i++) {
@@ -141,6 +144,9 @@ static bool check_camera_flags(fly_camera *camera, const typed_flags *typed, fau
             return FAIL(f, "--%s needs %s", flags[i].name,
                         camera->video ? "--camera FILE" : "--video");
         }
+    }
+    if (camera->keeps_calibration && typed->fixed_calibration) {
+        return FAIL(f, "give --calibrate or --fixed-calibration, not both");
     }
     if (camera->video && !camera->file && !camera->record && !camera->preview && !typed->check) {
         return FAIL(f, "--video needs --camera FILE; to make that file, use --record and then "
@@ -155,6 +161,7 @@ static bool read_calibration(fly_config *config, const typed_flags *typed, const
     estimator_config *chosen = &config->camera.estimator;
     chosen->window = config->filter.window;
     chosen->camera_rate_hz = 0;
+    chosen->calibrate = !typed->fixed_calibration;
     chosen->imu = imu_noise_of_autopilot();
     if (config->camera.file) {
         if (!camera_file_read(config->camera.file, &chosen->camera, f)) {

@@ -99,6 +99,8 @@ static void measure_rate(live_perception *p, double interval_s) {
     }
 }
 
+static double covered_s(const live_perception *p) { return p->imu.newest_s - p->setup.imu_lead_s; }
+
 static void start_afresh(live_perception *p) {
     image_queue_clear(&p->queue);
     p->imu.handed_on = p->imu.count;
@@ -131,7 +133,7 @@ bool live_perception_add_image(live_perception *p, double t_s, const raw_image *
         p->images_late++;
         return true;
     }
-    image_queue_trim(&p->queue, p->imu.newest_s, p->setup.max_backlog);
+    image_queue_trim(&p->queue, covered_s(p), p->setup.max_backlog);
     return image_queue_add(&p->queue, t_s, pixels, f);
 }
 
@@ -157,8 +159,8 @@ static void hand_on_aids(live_perception *p) {
 
 void live_perception_dispatch(live_perception *p) {
     perception_job *job = &p->job;
-    image_queue_trim(&p->queue, p->imu.newest_s, p->setup.max_backlog);
-    if (p->worker.started || !image_queue_take(&p->queue, p->imu.newest_s, &job->image)) {
+    image_queue_trim(&p->queue, covered_s(p), p->setup.max_backlog);
+    if (p->worker.started || !image_queue_take(&p->queue, covered_s(p), &job->image)) {
         return;
     }
     p->run_s = job->image.t_s;

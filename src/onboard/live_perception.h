@@ -36,6 +36,7 @@ typedef struct {
     estimator_config config;
     bool estimates_nothing; /* the images only reach `observe`, and need no lens */
     size_t max_backlog;
+    double imu_lead_s; /* an image waits until the IMU is so far past it */
 
     /* Both are called on the worker's thread: `observe`, if set, with each image that could be
      * used, and `notify` when the job can be collected. */

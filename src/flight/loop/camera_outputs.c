@@ -37,6 +37,7 @@ static void close_estimate(camera_outputs *o) {
 
 bool camera_outputs_open(camera_outputs *o, const fly_camera *setup, const char *folder, fault *f) {
     pthread_mutex_init(&o->caption_lock, NULL);
+    o->keeps_calibration = setup->keeps_calibration;
     if (!file_path_join(&o->folder, "", folder, f) ||
         !file_path_join(&o->estimate_file, folder, "estimate.txt", f) ||
         (fly_camera_estimates(setup) && !open_estimate(o, f))) {
@@ -108,7 +109,7 @@ void camera_outputs_add(camera_outputs *o, const perception_job *job, const grey
         const tango_pose pose = estimator_frame(out).pose;
         put_row(o, &pose);
     }
-    if (out->started && job->config.calibrate && out->health == HEALTH_GOOD) {
+    if (out->started && o->keeps_calibration && out->health == HEALTH_GOOD) {
         o->learnt = out->camera;
     }
     if (o->tape) {

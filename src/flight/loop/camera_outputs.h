@@ -22,6 +22,7 @@ typedef struct {
     file_path folder, estimate_file;
     spool *estimate;
     uint64_t rows_lost;
+    bool keeps_calibration;
     camera_model learnt; /* no width without --calibrate */
     video_preview *preview;
     pthread_mutex_t caption_lock;

@@ -16,6 +16,7 @@ typedef struct {
     const char *file;    /* the calibration; null: the images are only recorded */
     const char *preview; /* a pipeline; null: none */
     bool record;
+    bool keeps_calibration;     /* what was learnt of it is written to the run's folder */
     estimator_config estimator; /* with the camera of that file, whose rate is left at zero */
 } fly_camera;
 

@@ -16,6 +16,7 @@ static const double QUIET_S = 10; /* a fault that comes back sooner is not named
 static const double FIRST_IMAGE_S = 5;
 static const double STREAMS_SETTLE_S = 4;
 static const double LEAST_CAMERA_HZ = 9.5;
+static const double IMU_LEAD_S = 0.025; /* so that a time shift of either sign can be learnt */
 static const double MAX_STATED_HZ = 1000;
 static const double LAST_IMAGES_S = 0.3; /* for the IMU to reach the end of a file */
 enum { MAX_BACKLOG = 4, MAX_EVENTS = 8, INTRODUCE_AFTER_FRAMES = 30 };
@@ -67,6 +68,7 @@ static bool open_parts(own_camera *c, const char *folder, fault *f) {
                              .config = c->setup->estimator,
                              .estimates_nothing = !fly_camera_estimates(c->setup),
                              .max_backlog = MAX_BACKLOG,
+                             .imu_lead_s = c->setup->estimator.calibrate ? IMU_LEAD_S : 0,
                              .observe = observe,
                              .notify = notify,
                              .context = c};

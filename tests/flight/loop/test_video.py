@@ -84,6 +84,7 @@ def test_it_estimates_while_disarmed_and_unanswered(film, tmp_path, imus, chosen
     imu = np.loadtxt(tmp_path / "recording/mav0/imu0/data.csv", delimiter=",")
     assert imu[:, 4:].mean(axis=0) == pytest.approx([0, 0, 9.81], abs=0.3)
     assert np.median(np.diff(imu[:, 0])) == pytest.approx(5e6)
+    assert not (tmp_path / "camchain.yaml").exists()
     asked = [request.param1 for request in flight.messages("COMMAND_LONG")]
     assert {105, 132} <= set(asked), "HIGHRES_IMU and DISTANCE_SENSOR"
 
@@ -219,6 +220,11 @@ def test_a_preview_that_fails_costs_only_itself(film):
         (["--video", PATTERN, "--camera", "nowhere.yaml"], 1, "nowhere.yaml"),
         (["--video", PATTERN], 2, "--camera FILE"),
         (["--video", PATTERN, "--record", "--calibrate"], 2, "--calibrate needs --camera"),
+        (
+            ["--video", PATTERN, "--camera", "c", "--calibrate", "--fixed-calibration"],
+            2,
+            "not both",
+        ),
         (["--record"], 2, "--record needs --video"),
     ],
 )
