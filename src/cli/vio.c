@@ -51,6 +51,7 @@ static void put_health(json_writer *w, const playback_summary *summary) {
     json_put_count(w, "degraded_frames", summary->health.frames[HEALTH_DEGRADED]);
     json_put_count(w, "lost_frames", summary->health.frames[HEALTH_LOST]);
     json_put_count(w, "resets", summary->health.resets);
+    json_put_bool(w, "time_shift_tested", summary->intake.shift_is_tested);
     json_open_object(w, "sensor_faults");
     for (intake_kind kind = 0; kind < INTAKE_KIND_COUNT; kind++) {
         if (summary->intake.entries[kind].count > 0) {
@@ -132,19 +133,21 @@ static bool estimate(const char *path, vio_flags *flags, flight_feed *feed, faul
         options.stream = streams_to_stdout(flags) ? stdout : fopen(flags->frames, "w");
         ok = options.stream || FAIL_AT(f, flags->frames, 0, "cannot write: %s", strerror(errno));
     }
-    playback_summary summary;
+    playback_summary summary = {0};
     ok = ok && playback_run(&source, &options, out, &summary, f);
     const playback_verdict verdict =
-        ok ? playback_judge(&summary.health, &summary.intake) : (playback_verdict){0};
+        ok ? playback_judge(&summary.health, &summary.intake) : (playback_verdict){HEALTH_LOST, ""};
     ok = ok && playback_log_report(out, &source, &summary, &verdict, f) && output_commit(out, f);
     if (options.stream && options.stream != stdout) {
         fclose(options.stream);
     }
     output_close(out);
+    if (ok || (flags->json && summary.never_started)) {
+        print_summary(flags, &source, &summary, &verdict);
+    }
     if (!ok) {
         return false;
     }
-    print_summary(flags, &source, &summary, &verdict);
     if (verdict.health == HEALTH_DEGRADED && summary.health.frames[HEALTH_LOST] > 0) {
         warn_user("the estimate was lost for a while: %s", verdict.text);
     }

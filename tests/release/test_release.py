@@ -137,6 +137,8 @@ def test_a_recording_opens_whole(tango, tmp_path):
     new, old = json.loads(done.stdout), stored(SECOND / "vio.json")
     assert set(old) <= set(new) and "recording/" not in done.stderr
     assert_holds(new, {key: old[key] for key in ("frames", "estimated_frames", "lost_frames")})
+    # Its IMU was cut to 100 Hz without a low-pass filter, which the release did not notice.
+    assert (new["verdict"], list(new["sensor_faults"])) == ("degraded", ["imu_aliased"])
     figures = tango.json("eval", SECOND / "recording/poses.txt", tmp_path / "estimate.txt")
     assert figures["ate_rmse_m"] < 0.005 * figures["distance_m"]
 

@@ -302,9 +302,11 @@ static bool play(playback *p, fault *f) {
     if (p->summary->estimated == 0 && p->restarts > 0) {
         return FAIL(f, "%s", p->first_failure.text);
     }
+    p->summary->never_started = p->summary->estimated == 0;
     return p->summary->estimated > 0 ||
            FAIL(f,
-                "the estimator did not start in %zu frames: it needs frames and IMU samples on "
+                "the estimate is lost: the estimator did not start in %zu frames: it needs frames "
+                "and IMU samples on "
                 "one clock, and %s",
                 p->summary->frames,
                 p->options->from_truth ? "ground truth from before their end"

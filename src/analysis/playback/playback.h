@@ -23,6 +23,7 @@ typedef struct {
     size_t frames, estimated;
     /* Processor time. An estimator with a tracker of its own counts that as its own time. */
     double estimator_s, tracker_s;
+    bool never_started; /* the run failed for this alone, and the rest of the summary holds */
     health_tally health;
     intake_report intake;
     camera_model camera; /* as learnt, or as given */

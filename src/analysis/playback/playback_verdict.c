@@ -2,15 +2,33 @@
 
 #include <stdio.h>
 
+#include "math/vec3.h"
+
 /* Shares of the frames. After a short loss the estimate has only jumped. */
 static const double LOST_SHARE = 0.1;
 static const double DEGRADED_SHARE = 0.2;
+/* More resets than both of these leave pieces of path that do not fit together. */
+enum { FEW_RESETS = 2 };
+static const double FEW_RESETS_PER_S = 1.0 / 60;
+/* A fault that was only named makes the error about ten times what the covariance says. From this
+ * standard deviation on, that is many metres, unless an aid holds the scale. */
+static const double LARGE_SIGMA_M = 0.5;
+static const double UNKNOWN_SCALE_SHARE = 0.2; /* of the distance */
 
 void health_tally_add(health_tally *tally, const estimator_output *out, double elapsed_s) {
     if (tally->frames[out->health]++ == 0 && out->health == HEALTH_LOST) {
         tally->first_lost_s = elapsed_s;
     }
     tally->resets = out->resets;
+    if (out->started) {
+        const double(*p)[6] = out->pose_covariance;
+        tally->position_sigma_m = fmax(tally->position_sigma_m, sqrt(p[3][3] + p[4][4] + p[5][5]));
+        tally->distance_m += vec3_norm(out->state.v_world_mps) * (elapsed_s - tally->elapsed_s);
+        tally->elapsed_s = elapsed_s;
+        for (int kind = 0; kind < AID_KINDS; kind++) {
+            tally->is_aided = tally->is_aided || out->aids[kind].state == AID_FUSED;
+        }
+    }
 }
 
 static bool has_unrepaired(const intake_report *intake) {
@@ -21,15 +39,39 @@ static bool has_unrepaired(const intake_report *intake) {
     return found;
 }
 
+/* Why nothing of the estimate can be trusted, whatever it said of itself. Null if there is no such
+ * cause. */
+static const char *cause_of_loss(const health_tally *tally, const intake_report *intake) {
+    const bool is_uncertain = tally->position_sigma_m > LARGE_SIGMA_M;
+    if (intake_found_wrong_rig(intake)) {
+        return "the sensors are not as their description says";
+    }
+    if (intake->entries[INTAKE_MOVING_SCENE].count > 0) {
+        return "the scene moves, or the IMU errs by more than its noise";
+    }
+    if (tally->resets > fmax(FEW_RESETS, FEW_RESETS_PER_S * tally->elapsed_s)) {
+        return "the estimator had to start again many times";
+    }
+    if (is_uncertain && tally->position_sigma_m > UNKNOWN_SCALE_SHARE * tally->distance_m) {
+        return "the scale is unknown, since the position is uncertain by much of the distance";
+    }
+    return is_uncertain && has_unrepaired(intake) && !tally->is_aided
+               ? "the recording has a fault that could not be repaired, which on this flight puts "
+                 "the estimate out by metres"
+               : NULL;
+}
+
 playback_verdict playback_judge(const health_tally *tally, const intake_report *intake) {
     const size_t *frames = tally->frames;
     const double total =
         (double)(frames[HEALTH_GOOD] + frames[HEALTH_DEGRADED] + frames[HEALTH_LOST]);
     const double lost = (double)frames[HEALTH_LOST] / total;
     const double degraded = (double)frames[HEALTH_DEGRADED] / total;
+    const char *cause = cause_of_loss(tally, intake);
     playback_verdict v = {HEALTH_DEGRADED, ""};
-    if (intake_found_wrong_rig(intake)) {
-        v = (playback_verdict){HEALTH_LOST, "the sensors are not as their description says"};
+    if (cause) {
+        v.health = HEALTH_LOST;
+        snprintf(v.text, sizeof v.text, "%s", cause);
     } else if (lost > 0) {
         v.health = lost > LOST_SHARE ? HEALTH_LOST : HEALTH_DEGRADED;
         snprintf(v.text, sizeof v.text,
@@ -45,7 +87,11 @@ playback_verdict playback_judge(const health_tally *tally, const intake_report *
                  "in %.0f %% of the frames there were few landmarks or many rejected tracks",
                  100 * degraded);
     } else {
-        v = (playback_verdict){HEALTH_GOOD, "the tracks agree with the estimate"};
+        v.health = HEALTH_GOOD;
+        snprintf(v.text, sizeof v.text, "the tracks agree with the estimate%s",
+                 intake->shift_is_tested ? ""
+                                         : ", but the vehicle turned too little for the time shift "
+                                           "between camera and IMU to be tested");
     }
     return v;
 }

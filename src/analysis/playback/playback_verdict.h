@@ -11,6 +11,9 @@ typedef struct {
     size_t frames[HEALTH_LOST + 1]; /* by health */
     double first_lost_s;
     unsigned resets;
+    double elapsed_s, distance_m; /* up to the last frame that had an estimate */
+    bool is_aided;
+    double position_sigma_m; /* the largest */
 } health_tally;
 
 void health_tally_add(health_tally *tally, const estimator_output *out, double elapsed_s);

@@ -52,7 +52,8 @@ size_t fixed_tracks_screen(track_memory *memory, const track_point *tracks,
     for (size_t i = 0; i < memory->count; i++) {
         remembered_track *track = &memory->tracks[i];
         const bool is_certain = is_suspect(track) && track->turned_px > CERTAIN_PX;
-        if (is_certain && !track->is_counted) {
+        /* A few may as well be on a vehicle ahead, which is no fault of the rig. */
+        if (is_certain && !track->is_counted && suspects >= MIN_SUSPECTS) {
             track->is_counted = true;
             intake_note(report, INTAKE_FIXED_TRACKS, t_s, 0);
         }

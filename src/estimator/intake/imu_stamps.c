@@ -126,7 +126,8 @@ static double time_on_grid_s(const imu_stamps *s) {
     const double due_s = s->released_s + s->period_s;
     double t_s = latest_time_s(s);
     /* Clocks jitter a little, and a sound stamp is worth more than our grid. */
-    if (!s->bursty && stamp_s - t_s <= ON_TIME * s->period_s) {
+    const bool grid_is_rough = s->arrived < LEARN_EVERY;
+    if (!s->bursty && (grid_is_rough || stamp_s - t_s <= ON_TIME * s->period_s)) {
         t_s = stamp_s;
     }
     if (!s->has_released) {

@@ -8,6 +8,7 @@
 #include "estimator/intake/imu_stamps.h"
 #include "estimator/intake/imu_values.h"
 #include "estimator/intake/rig_check.h"
+#include "estimator/intake/scene_check.h"
 #include "estimator/tracker/tracker.h"
 
 /* Until the estimator knows the gyro's bias, the mean rate over about this long stands in. */
@@ -36,6 +37,7 @@ typedef struct {
     double last_frame_s;
     tango_quat q_turned_camera;
     rig_check rig;
+    scene_check scene;
     double learnt_shift_s;
     bool aid_was_dropped[AID_KINDS];
 } intake;
@@ -119,6 +121,10 @@ static bool add_tracks(estimator *self, double t_s, const track_point *tracks, s
     if (out->started && out->health == HEALTH_GOOD &&
         (in->kept_count == 0 || intake_found_wrong_rig(&in->report))) {
         out->health = HEALTH_DEGRADED;
+    }
+    if (out->started && scene_check_recedes(&in->scene, out)) {
+        intake_note(&in->report, INTAKE_MOVING_SCENE, t_s, 0);
+        out->health = HEALTH_LOST;
     }
     if (out->started && out->camera.width_px > 0) {
         in->learnt_shift_s = out->camera.timeshift_s - in->config.camera.timeshift_s;

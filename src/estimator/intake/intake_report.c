@@ -49,6 +49,10 @@ static const struct {
     [INTAKE_IMU_ALIASED] = {"imu_aliased", NULL,
                             "vibration aliases into false motion at the IMU's low rate of", "Hz",
                             "record it at 200 Hz or more, or low-pass it first"},
+    [INTAKE_MOVING_SCENE] = {"moving_scene", NULL,
+                             "the IMU feels a motion that the camera does not see, as when the "
+                             "scene is a deck or water that moves",
+                             NULL, "the estimate drifts from there on"},
     [INTAKE_ACCEL_UNIT] = {"accelerometer_unit", NULL, "the accelerometer reads about",
                            "where gravity is 9.8 m/s^2", "its unit must be m/s^2"},
     [INTAKE_SENSORS_SWAPPED] = {"sensors_swapped", NULL,
@@ -111,6 +115,9 @@ void intake_keep_causes(intake_report *report) {
     }
     if (e[INTAKE_IMU_ALIASED].count > 0) {
         e[INTAKE_TIME_SHIFT] = none;
+    }
+    if (intake_found_wrong_rig(report) || e[INTAKE_IMU_ALIASED].count > 0) {
+        e[INTAKE_MOVING_SCENE] = none;
     }
     if (e[INTAKE_SLOW_GYRO].count + e[INTAKE_SLOW_ACCEL].count > 0) {
         e[INTAKE_IMU_STUCK] = e[INTAKE_IMU_CLIPPED] = none;

@@ -28,6 +28,7 @@ typedef enum {
     INTAKE_IMU_ALIASED,
     INTAKE_TIME_SHIFT,
     INTAKE_CALIBRATION_REFUSED,
+    INTAKE_MOVING_SCENE,
     /* Only named, and the estimate cannot be right */
     INTAKE_ACCEL_UNIT,
     INTAKE_SENSORS_SWAPPED,

@@ -7,6 +7,9 @@ enum { NO_SHIFT = SHIFT_CHECK_SHIFTS / 2 };
 static const double FLOOR_PX = 0.1;
 /* Each pair must favour another shift by this much, or chance would add up to a step. */
 static const double SLACK = 0.05;
+static const double SLACK_SIGMAS = 0.4;
+/* Near the ground the pairs' ratios scatter widely, and their sum must stand out from that too. */
+static const double SURE_SIGMAS = 3.5;
 static const double SURE_RATIO = 20;
 /* In steps. A smaller error is not named, and a larger one must be ruled out to pass the test. */
 enum { LEAST_NAMED = 2, RULED_OUT = 3 };
@@ -34,7 +37,9 @@ static void judge(const shift_check *c, intake_report *report) {
     /* The whole flight gives the better size, unless the clock has stepped. */
     const int overall = largest(c->total);
     const int lately = largest(c->recent);
-    const bool lasts = c->total[overall] > SURE_RATIO && c->total[opposite(overall)] < 0;
+    const bool lasts =
+        c->total[overall] > fmax(SURE_RATIO, SURE_SIGMAS * sqrt(c->squares[overall])) &&
+        c->total[opposite(overall)] < 0;
     const bool stepped = c->recent[lately] > fmax(SURE_RATIO, c->total[overall]);
     const int steps = (stepped ? lately : overall) - NO_SHIFT;
     const bool is_found = lasts || stepped;
@@ -86,12 +91,15 @@ void shift_check_add(shift_check *c, const frame_pair *pair, const camera_model 
         c->last_radps[i] = added_radps[i];
     }
     const bool follows = pair->from_s == c->last_to_s && isfinite(costs[NO_SHIFT]);
+    c->pairs += follows;
     for (int i = 0; i < SHIFT_CHECK_SHIFTS; i++) {
         if (follows) {
+            c->squares[i] += square(costs[NO_SHIFT] - costs[i]);
+            const double slack = fmax(SLACK, SLACK_SIGMAS * sqrt(c->squares[i] / c->pairs));
             c->total[i] += costs[NO_SHIFT] - costs[i];
             const double ratio = fmin(costs[NO_SHIFT], costs[opposite(i)]) - costs[i];
             c->recent_since_s[i] = c->recent[i] > 0 ? c->recent_since_s[i] : pair->from_s;
-            c->recent[i] = fmax(c->recent[i] + ratio - SLACK, 0);
+            c->recent[i] = fmax(c->recent[i] + ratio - slack, 0);
         }
     }
     c->began_s = c->last_to_s == 0 ? pair->from_s : c->began_s;

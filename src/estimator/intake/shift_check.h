@@ -25,6 +25,8 @@ typedef struct {
      * second is Page's cumulative sum, which also finds a clock that steps. */
     double total[SHIFT_CHECK_SHIFTS], recent[SHIFT_CHECK_SHIFTS];
     double recent_since_s[SHIFT_CHECK_SHIFTS];
+    double squares[SHIFT_CHECK_SHIFTS]; /* of the terms of `total` */
+    int pairs;
 } shift_check;
 
 /* The IMU's samples must reach SHIFT_CHECK_REACH_S past the pair, or it is passed over. */

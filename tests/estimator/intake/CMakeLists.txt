@@ -1,2 +1,3 @@
 tango_unit_test(imu_test LIBRARIES tango_intake)
 tango_python_test(test_faults)
+tango_python_test(test_simulated_faults)

@@ -13,6 +13,7 @@ GYRO, ACCEL = slice(1, 4), slice(4, 7)
 class Recording:
     imu: np.ndarray  # t from the first frame, gyro, accelerometer
     tracks: np.ndarray  # t likewise, id, u, v
+    first_s: float  # the first frame's own time
 
     def row_after(self, t):
         return int(np.searchsorted(self.imu[:, 0], t))
@@ -33,7 +34,7 @@ def spoil(source, folder, *faults):
     tracks = np.loadtxt(source / "tracks.csv", delimiter=",", skiprows=1, usecols=range(4))
     imu[:, 0] = (imu[:, 0] - first) / 1e9
     tracks[:, 0] -= first / 1e9
-    recording = Recording(imu, tracks)
+    recording = Recording(imu, tracks, first / 1e9)
     for fault in faults:
         fault(recording)
     for name, header, rows, form in [
@@ -164,5 +165,19 @@ def frame_jitter(most):
     def fault(r):
         times, frames = np.unique(r.tracks[:, 0], return_inverse=True)
         r.tracks[:, 0] += np.random.default_rng(1).uniform(-most, most, len(times))[frames]
+
+    return fault
+
+
+def heave(poses, rise, period):
+    """The whole room rises and falls, as a deck does. Only the accelerometer feels it."""
+
+    def fault(r):
+        t = r.imu[:, 0] + r.first_s - poses[0, 0]
+        latest = np.searchsorted(poses[:, 0] - poses[0, 0], t, "right").clip(1) - 1
+        x, y, z, w = poses[latest, 4:8].T
+        up = np.column_stack([2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)])
+        rate = 2 * np.pi / period
+        r.imu[:, ACCEL] += up * (rise * rate**2 * np.cos(rate * t))[:, None]
 
     return fault

@@ -4,6 +4,7 @@ import json
 import math
 import subprocess
 
+import numpy as np
 import pytest
 import spoiled as s
 from spoiled import ACCEL, GYRO
@@ -117,6 +118,20 @@ def test_a_lost_estimate_fails_and_keeps_its_results(tango, shared, tmp_path):
     done = estimate(tango, shared, tmp_path, V101, [s.scale([2, 3, 5, 6], -1)])
     assert (done.returncode, json.loads(done.stdout)["verdict"]) == (1, "lost")
     assert (tmp_path / "out/estimate.txt").exists()
+
+
+@pytest.mark.parametrize(
+    ("rise", "period", "init", "verdict"),
+    [(0.25, 6, "auto", "lost"), (0.1, 4, "truth", "lost"), (0.25, 12, "auto", "healthy")],
+)
+def test_a_heaving_deck_is_followed_or_lost(tango, shared, tmp_path, rise, period, init, verdict):
+    poses = np.loadtxt(shared / "data/sequences" / MH01 / "poses.txt")
+    done = estimate(tango, shared, tmp_path, MH01, [s.heave(poses, rise, period)], init)
+    assert json.loads(done.stdout)["verdict"] == verdict
+    if verdict == "lost":
+        assert done.returncode == 1
+    else:
+        assert_good(tango, tmp_path, MH01, done)
 
 
 @pytest.mark.parametrize(
