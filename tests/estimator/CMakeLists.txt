@@ -1,7 +1,8 @@
-foreach(test jacobian_test triangulate_test input_test inertial_noise_test update_test)
+foreach(test jacobian_test triangulate_test input_test frame_clock_test update_test)
   tango_unit_test(${test} LIBRARIES tango_estimator)
 endforeach()
-foreach(test allocation_test calibration_test consistency_test flight_test health_test keyframe_test)
+foreach(test allocation_test calibration_test consistency_test flight_test health_test
+    inertial_noise_test keyframe_test)
   tango_unit_test(${test} LIBRARIES tango_estimator_trial)
 endforeach()
 

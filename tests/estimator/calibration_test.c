@@ -1,3 +1,5 @@
+#include <string.h>
+
 #include "base/array.h"
 #include "estimator/trial_checks.h"
 #include "math/rotation.h"
@@ -27,6 +29,36 @@ static void it_learns_a_wrong_calibration(void **unused) {
         assert_between(mounting_error_deg(&r), 0, 0.5);
         assert_between(r.ate_m, 0, 0.1);
     }
+}
+
+static void no_lens_and_no_pixel_noise_biases_it(void **unused) {
+    (void)unused;
+#define NOISY "camera.pixel_noise=2 errors.focal=0.01 " SHAKING LEARN
+    const char *const keys[] = {
+        "camera.distortion=radtan camera.k1=-0.28 camera.k2=0.07 " NOISY,
+        "camera.distortion=equidistant camera.focal_length=230 camera.k1=-0.02 " NOISY};
+    for (size_t i = 0; i < COUNT_OF(keys); i++) {
+        trial t = trial_default(i + 1);
+        t.keys = keys[i];
+        t.interval_s = 0.1;
+        t.duration_s = 15;
+        const trial_result r = flown(&t);
+        assert_near(r.output.camera.fu_px / r.true_camera.fu_px, 1, 0.01);
+        assert_near(r.output.camera.coeffs[0], r.true_camera.coeffs[0], 0.007);
+        assert_null(r.output.calibration_refused);
+    }
+}
+
+static void a_result_far_outside_its_prior_is_refused_and_named(void **unused) {
+    (void)unused;
+    trial t = trial_default(1);
+    t.keys = "errors.focal=0.15 " LEARN;
+    t.duration_s = 6;
+    const trial_result r = flown(&t);
+    assert_non_null(r.output.calibration_refused);
+    assert_non_null(strstr(r.output.calibration_refused, "lens"));
+    assert_near(r.true_camera.fu_px / r.output.camera.fu_px, 1.15, 1e-9);
+    assert_int_not_equal(r.output.health, HEALTH_GOOD);
 }
 
 static void without_the_switch_the_calibration_stays(void **unused) {
@@ -95,6 +127,8 @@ static void a_hover_keeps_its_height_on_a_wrong_calibration(void **unused) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(it_learns_a_wrong_calibration),
+        cmocka_unit_test(no_lens_and_no_pixel_noise_biases_it),
+        cmocka_unit_test(a_result_far_outside_its_prior_is_refused_and_named),
         cmocka_unit_test(without_the_switch_the_calibration_stays),
         cmocka_unit_test(steady_flight_and_a_hover_teach_it_nothing_wrong),
         cmocka_unit_test(a_rig_that_needs_no_calibration_loses_little_by_it),

@@ -68,7 +68,7 @@ static void a_noisy_accelerometer_does_not_swell_the_scale(void **unused) {
         flown(&t);
         scale += height_m / t.height_m / SEEDS;
     }
-    assert_near(scale, 1, 0.04); /* a first-order update gives 1.06 */
+    assert_near(scale, 1, 0.04); /* a plain Kalman update gives 1.06 */
 }
 
 static double newcomers, newcomer_ratios;

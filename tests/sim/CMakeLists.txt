@@ -4,6 +4,7 @@ endforeach()
 
 tango_python_test(test_flight)
 tango_python_test(test_gps_loss)
+tango_python_test(test_hard_sorties)
 tango_python_test(test_law)
 tango_python_test(test_scenario_file)
 tango_python_test(test_scenes)

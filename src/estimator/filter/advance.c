@@ -18,7 +18,7 @@ static void gains_jacobian(const vio_state *s, const propagation *r,
     vec3_store(vec3_sub(e->last.force_mps2, s->gains.level_mps2), last[1]);
     vec3_store(e->smooth.rate_radps, smooth[0]);
     vec3_store(vec3_sub(e->smooth.force_mps2, s->gains.level_mps2), smooth[1]);
-    for (int k = 0; k < s->gains_size; k++) {
+    for (int k = 0; k < s->gains_size && !s->holds_gains; k++) {
         const int axis = k % 3;
         const double sigma = sqrt(state_variance(s, gains_index(s) + k));
         const double motion =

@@ -10,7 +10,7 @@
 typedef struct {
     int count;               /* of stamps in the fit, up to as many as it remembers */
     double last_s, period_s; /* the line */
-    /* Of the stamps about it: the last offset, and running means of offsets and of their steps. */
+    /* Of the stamps about it: the last offset, and the mean sizes of offsets and of their steps. */
     double offset_s, mean_offset_s, mean_step_s;
 } frame_clock;
 

@@ -67,6 +67,8 @@ static void add_frame(msckf *m, propagation *r, const track_point *points, size_
     m->frame_period_s += FRAME_PERIOD_GAIN * m->frame_period_s *
                          (clamp(r->elapsed_s / m->frame_period_s, 0.5, 2) - 1);
     persistent_change_anchors(s, &m->store);
+    /* Tracks that wander misjudge a turn by more than an IMU's gains are out. */
+    s->holds_gains = pixel_noise_wanders(&m->window.noise);
     state_advance(s, r, keyframe);
     track_store_add_frame(&m->store, s, points, count);
     persistent_prune(s, &m->store);
@@ -89,6 +91,8 @@ static bool update(msckf *m, double elapsed_s) {
     const bool starved = 2 * s->landmark_count <= m->config.max_persistent;
     if (state_at_keyframe(s) && !m->paused &&
         (starved || s->nav.t_s - m->window_update_s >= WINDOW_UPDATE_S)) {
+        m->window.hurries =
+            starved && m->interval_s > m->frame_period_s && pixel_noise_wanders(&m->window.noise);
         const int used = window_update_run(&m->window, s, &m->store, &m->tests);
         if (used < 0) {
             return false;

@@ -51,6 +51,10 @@ double pixel_noise_white_share(const pixel_noise *level) {
     return (1 - correlation) / (1 + correlation);
 }
 
+bool pixel_noise_wanders(const pixel_noise *level) {
+    return level->correlation > (CHANCE_CORRELATION + WALK_CORRELATION) / 2;
+}
+
 double pixel_noise_walk_px(const pixel_noise *level, double elapsed_s) {
     const double share =
         (level->correlation - CHANCE_CORRELATION) / (WALK_CORRELATION - CHANCE_CORRELATION);

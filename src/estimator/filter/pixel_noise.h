@@ -29,6 +29,9 @@ double pixel_noise_sigma_px(const pixel_noise *level);
 /* The variance of a single residual, over the square of that. */
 double pixel_noise_white_share(const pixel_noise *level);
 
+/* Whether the tracks' errors are mostly wander. */
+bool pixel_noise_wanders(const pixel_noise *level);
+
 /* How far a track wanders in a given time. */
 double pixel_noise_walk_px(const pixel_noise *level, double elapsed_s);
 

@@ -145,10 +145,18 @@ int state_leaving(const vio_state *s) {
 void state_take_clone(vio_state *s, const nav_state *nav, const nav_matrix *lower, bool keyframe) {
     const int leaving = state_leaving(s);
     s->newest = leaving >= 0 ? leaving : __builtin_ctzll(~s->in_use);
+    const bool ends_window = leaving >= 0 && (s->keyframes & clone_bit(leaving));
+    int place = 0;
+    while (ends_window && s->order[place] != leaving) {
+        place++;
+    }
     int kept = 0;
     for (int k = 0; k < s->order_count; k++) {
         s->order[kept] = s->order[k];
-        kept += s->order[k] != leaving;
+        /* Frames from before a keyframe that leaves go with it, or they would stay for ever. */
+        const bool stays = s->order[k] != leaving && k >= place;
+        s->in_use &= stays ? UINT64_MAX : ~clone_bit(s->order[k]);
+        kept += stays;
     }
     s->order[kept] = s->newest;
     s->order_count = kept + 1;

@@ -37,6 +37,7 @@ typedef struct {
     double calibration_learnt[CALIBRATION_SIZE]; /* the sum of its corrections */
     int gains_size;                              /* likewise */
     imu_gains gains;
+    bool holds_gains;      /* the caller's: they are taken as exact for now */
     int aid_size;          /* 0 unless an aid is fused */
     double aid[AID_SLOTS]; /* zero, with no variance, until they are set */
     double frame_shift_s;  /* the caller's: the time shift that the next frame's time includes */

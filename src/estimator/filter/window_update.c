@@ -41,10 +41,15 @@ double window_update_sigma_px(const window_update *w) {
 /* The worth of a track as a persistent feature. Its optical flow is extrapolated: the longer it
  * stays in view the better, and far from the image's centre it says most about heading and scale.
  */
-static double landmark_merit(const vio_state *s, const track *t, int first_clone) {
+static double landmark_merit(const vio_state *s, const track *t) {
     enum { STEPS = 10 };
     const double step_s = 4.0 / 3;
     const double survival_per_step = 0.85;
+    int k = 0;
+    while (!(t->unused & clone_bit(s->order[k]))) {
+        k++;
+    }
+    const int first_clone = s->order[k];
     const window_pose *first = &s->poses[first_clone];
     const window_pose *last = &s->poses[s->newest];
     const observation *now = &t->observations[s->newest];
@@ -73,10 +78,10 @@ static int rank_candidates(window_update *w, const vio_state *s, const track_sto
         const track *t = &store->tracks[i];
         const int observations = track_unused_count(t);
         if (t->persistent || observations < MIN_OBSERVATIONS ||
-            (t->visible && !(t->unused & leaving))) {
+            (t->visible && !(t->unused & leaving) && !w->hurries)) {
             continue;
         }
-        const candidate next = {i, t->visible ? landmark_merit(s, t, oldest) : 1e-3 * observations};
+        const candidate next = {i, t->visible ? landmark_merit(s, t) : 1e-3 * observations};
         int at = count++;
         for (; at > 0 && w->candidates[at - 1].merit < next.merit; at--) {
             w->candidates[at] = w->candidates[at - 1];
@@ -201,7 +206,7 @@ int window_update_run(window_update *w, vio_state *s, track_store *store, test_c
             continue;
         }
         t->unused = 0;
-        persists = persists && 2 * list.count > s->window + 1;
+        persists = persists && (w->hurries || 2 * list.count > s->window + 1);
         if (!persists && constraints_left == 0) {
             continue;
         }

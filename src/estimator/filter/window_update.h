@@ -16,6 +16,9 @@ typedef struct {
     candidate *candidates;
     pixel_noise noise;
     double parallax_share; /* of recent tries, those whose depth was significant */
+    /* The caller's: a track need not span the window. One that wanders is better off as a landmark,
+     * whose wander is modelled, than waiting for seconds in a window of spaced keyframes. */
+    bool hurries;
 } window_update;
 
 /* Borrows the configuration. False when out of memory; call window_update_free either way. */

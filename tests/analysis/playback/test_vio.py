@@ -132,6 +132,27 @@ def test_with_the_pace_a_resting_camera_has_few_keyframes(tango, euroc, tmp_path
     assert tango.json("eval", euroc / "poses.txt", tmp_path / "estimate.txt")["ate_rmse_m"] < 0.015
 
 
+def ate_m(tango, sequence, out, *flags):
+    tango("vio", sequence, "--out", out, *flags)
+    return tango.json("eval", sequence / "poses.txt", out / "estimate.txt")["ate_rmse_m"]
+
+
+@pytest.mark.parametrize("density", [0.02, 0.05])
+def test_a_cautious_noise_file_does_not_swell_the_path(tango, euroc, tmp_path, density):
+    (tmp_path / "imu.yaml").write_text(
+        f"accelerometer_noise_density: {density}\naccelerometer_random_walk: 3.0e-3\n"
+        "gyroscope_noise_density: 1.7e-4\ngyroscope_random_walk: 1.9e-5\n"
+    )
+    sequence = euroc.with_name("euroc_v101")
+    assert ate_m(tango, sequence, tmp_path / "out", "--imu", tmp_path / "imu.yaml") < 0.06
+
+
+def test_the_pace_does_no_harm_to_few_tracks_that_wander(tango, euroc, tmp_path):
+    sequence = euroc.with_name("euroc_mh01_full")
+    paced = ate_m(tango, sequence, tmp_path / "paced", "--pace", "auto")
+    assert paced < 1.15 * ate_m(tango, sequence, tmp_path / "plain")
+
+
 def test_too_short_a_recording_says_what_it_needs(tango, short, tmp_path):
     edit(short / "tracks.csv", lambda lines: lines[:1000])
     assert "did not start" in tango("vio", short, "--out", tmp_path / "out", status=1).stderr
