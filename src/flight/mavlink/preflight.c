@@ -51,9 +51,10 @@ static parameter_judge judge_position_source, judge_velocity_source, judge_heigh
 #define SOURCE(n, name, part, judge_)                                                              \
     COPTER("EK3_SRC" #n "_" name, .optional = true, .when = WITH_ODOMETRY, .source_set = (n),      \
            .aids = (part), .judge = (judge_))
+/* With VELXY from odometry ArduPilot fuses our rate of climb too, whatever VELZ says. */
 #define SOURCE_SET(n)                                                                              \
     SOURCE(n, "POSXY", AIDED_POSITION, judge_position_source),                                     \
-        SOURCE(n, "VELXY", AIDED_POSITION, judge_velocity_source),                                 \
+        SOURCE(n, "VELXY", AIDED_POSITION | AIDED_HEIGHT, judge_velocity_source),                  \
         SOURCE(n, "POSZ", AIDED_HEIGHT, judge_height_source),                                      \
         SOURCE(n, "VELZ", AIDED_HEIGHT, judge_velocity_source),                                    \
         SOURCE(n, "YAW", AIDED_HEADING, judge_yaw_source)

@@ -82,6 +82,8 @@ static observation observe(const witness_track *track, int channel, double noise
         .value_m = {p_m.x, p_m.y},
         .jacobian = {{[EAST] = 1, [DELAY] = -v_mps.x}, {[NORTH] = 1, [DELAY] = -v_mps.y}},
         .sigma_m = hypot(noise_m, ARRIVAL_JITTER_S * level_norm(v_mps))};
+    /* A fix runs off as its signal fades, well before its velocity does. */
+    o.noise_mps = !path && track->has_path ? INFINITY : 0;
     for (int axis = 0; axis < 2; axis++) {
         o.jacobian[axis][(path ? PATH_EAST : WANDER_EAST) + axis] = 1;
     }

@@ -264,7 +264,8 @@ static onboard_output step_on_board(companion *c, double t_s, const vehicle_stat
         .supervisor = {.now_s = t_s,
                        .handover = commands ? HANDOVER_OURS : HANDOVER_PILOT,
                        .autopilot = &c->status},
-        .aided = c->on_own && c->setup->autopilot.takes_odometry ? AIDED_POSITION : 0,
+        .aided =
+            c->on_own && c->setup->autopilot.takes_odometry ? AIDED_POSITION | AIDED_HEIGHT : 0,
         .law = c->law && commands && guided ? apply_law : NULL,
         .law_context = c,
         .follows_mission = flies_mission(c),

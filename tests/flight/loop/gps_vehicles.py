@@ -21,6 +21,7 @@ class WithGps:
 
     fix = True
     odometry = None
+    follows_our_height = False
     goal, cruise_mps = np.array([1000.0, 0, 30]), 8
 
     def __init__(self, **parameters):
@@ -39,7 +40,8 @@ class WithGps:
         if self.on_gps():
             self.believed = self.p + self.gps_error
         elif self.odometry:
-            self.believed = np.array([self.odometry.y, self.odometry.x, self.p[2]])
+            up = -self.odometry.z if self.follows_our_height else self.p[2]
+            self.believed = np.array([self.odometry.y, self.odometry.x, up])
             self.odometry = None
         self.navigates_on = (self.believed, self.v, self.yaw + self.compass_error)
 

@@ -27,7 +27,17 @@ from stand_in import (
 )
 
 EARTH_M_PER_UNIT = 6371000 * math.radians(1e-7)
-SIMSTATE, SET_EKF_SOURCE_SET = 164, 42007  # of ArduPilot's own dialect
+SIMSTATE = 164  # of ArduPilot's own dialect
+
+
+def without(datagram, message_id):
+    kept = b""
+    while datagram:
+        length = 12 + datagram[1]
+        if int.from_bytes(datagram[7:10], "little") != message_id:
+            kept += datagram[:length]
+        datagram = datagram[length:]
+    return kept
 
 
 class Station:
@@ -35,6 +45,7 @@ class Station:
         self.program, self.folder, self.flight = program, folder, None
         self.link, self.companion_port = self.connect()
         self.wire, self.uplink, self.downlink = UdpOut(), True, True
+        self.withheld = None  # the id of a message that does not reach `tango fly`
         self.estimator = FaultyEstimator(v_nom=None)
         self.sticks = [1500, 1500, 1000, 1500, 1000, 1000]
         self.home = self.p = self.v = self.q = self.yaw = self.frame_s = None
@@ -74,7 +85,7 @@ class Station:
         with contextlib.suppress(BlockingIOError):
             while data := self.companion_port.recv(65536, socket.MSG_DONTWAIT):
                 if self.downlink:
-                    self.wire.write(data)
+                    self.wire.write(without(data, self.withheld) if self.withheld else data)
 
     def turn(self):
         ends = [self.link.fd, self.companion_port, self.wire.socket]
@@ -125,7 +136,9 @@ class Station:
         self.until(lambda: self.heard("filtering"), 5)
 
     def heard(self, text):
-        return any(text in said for said in self.said)
+        """PX4 drops some of what it forwards, so the console counts too."""
+        console = self.flight.stderr() if self.flight else ""
+        return any(text in said for said in (*self.said, console))
 
     def mark(self):
         self.track = [self.p]
@@ -138,6 +151,21 @@ class Station:
         local = self.link.messages["LOCAL_POSITION_NED"]
         return np.array([local.y, local.x, -local.z])
 
+    def upload_mission(self, goal):
+        """To fly to a true position and stay there. ArduPilot takes the first item for home."""
+        north, east = goal[1], goal[0] / math.cos(math.radians(self.home[0] * 1e-7))
+        place = [round(self.home[i] + m / EARTH_M_PER_UNIT) for i, m in enumerate((north, east))]
+        commands = [mavlink.MAV_CMD_NAV_WAYPOINT] * 2 + [mavlink.MAV_CMD_NAV_LOITER_UNLIM]
+        frame, heard = mavlink.MAV_FRAME_GLOBAL_RELATIVE_ALT_INT, self.link.messages
+        heard.pop("MISSION_ACK", None)
+        self.link.mav.mission_count_send(1, 1, len(commands))
+        while "MISSION_ACK" not in heard:
+            self.turn()
+            if asked := heard.pop("MISSION_REQUEST_INT", heard.pop("MISSION_REQUEST", None)):
+                item = (asked.seq, frame, commands[asked.seq], 0, 1, 0, 0, 0, 0)
+                self.link.mav.mission_item_int_send(1, 1, *item, *place, goal[2])
+        assert heard["MISSION_ACK"].type == mavlink.MAV_MISSION_ACCEPTED
+
     def climb(self):
         self.sticks[2] = 2000
         self.until(lambda: self.p[2] > 20, 60)
@@ -146,7 +174,7 @@ class Station:
 
 
 class ArduCopterStation(Station):
-    OURS, PILOTS, FORWARD_US = GUIDED, LOITER, 1000
+    OURS, PILOTS, MISSION, FORWARD_US = GUIDED, LOITER, 3, 1000
     TRUTH = (mavlink.MAVLINK_MSG_ID_LOCAL_POSITION_NED, mavlink.MAVLINK_MSG_ID_SIM_STATE, SIMSTATE)
     DEFAULTS = """FRAME_CLASS 1
 FRAME_TYPE 0
@@ -161,8 +189,10 @@ VISO_TYPE 1
 EK3_SRC2_POSXY 6
 EK3_SRC2_VELXY 6
 EK3_SRC2_POSZ 1
-EK3_SRC2_VELZ 6
-EK3_SRC2_YAW 6
+EK3_SRC2_VELZ 0
+EK3_SRC2_YAW 1
+EK3_SRC_OPTIONS 0
+WPNAV_SPEED 600
 """
 
     def connect(self):
@@ -196,18 +226,20 @@ EK3_SRC2_YAW 6
             self.wait(1.2)
         self.climb()
 
-    def navigate_on_odometry(self):
-        """Its EKF takes odometry only if a set of sources named it at boot."""
-        self.command(SET_EKF_SOURCE_SET, 2)
-        self.set("SIM_GPS_DISABLE", 1)
+    def take_odometry(self):
+        """Its EKF does so only if a set of sources named odometry at boot, as DEFAULTS do."""
+
+    def jam_gps(self, jammed):
+        self.set("SIM_GPS_DISABLE", int(jammed))
 
 
 class Px4Station(Station):
-    OURS, PILOTS, FORWARD_US = OFFBOARD, POSITION, 2000
+    OURS, PILOTS, MISSION, FORWARD_US = OFFBOARD, POSITION, 4 << 16 | 4 << 24, 2000
     TRUTH = (mavlink.MAVLINK_MSG_ID_HIL_STATE_QUATERNION,)
     PARAMETERS = {  # noqa: RUF012
         **{"RC_MAP_ROLL": 1, "RC_MAP_PITCH": 2, "RC_MAP_THROTTLE": 3, "RC_MAP_YAW": 4},
         **{"RC_CHAN_CNT": 8, "COM_RC_IN_MODE": 0, "COM_OF_LOSS_T": 0.5, "COM_OBL_RC_ACT": 5},
+        **{"GF_MAX_HOR_DIST": 1000.0, "MPC_XY_CRUISE": 6.0},
         "SIH_KDV": 0.15,  # the default drag leaves it a quarter slow
     }
 
@@ -241,7 +273,7 @@ class Px4Station(Station):
         self.wait(0.1)
 
     def select(self, mode):
-        self.command(mavlink.MAV_CMD_DO_SET_MODE, 1, mode >> 16)
+        self.command(mavlink.MAV_CMD_DO_SET_MODE, 1, mode >> 16 & 0xFF, mode >> 24)
         self.wait(0.3)
 
     def take_off(self):
@@ -254,7 +286,8 @@ class Px4Station(Station):
             self.wait(1.2)
         self.climb()
 
-    def navigate_on_odometry(self):
-        self.set("EKF2_EV_CTRL", 15)
-        self.wait(2)
-        self.set("EKF2_GPS_CTRL", 0)
+    def take_odometry(self):
+        self.set("EKF2_EV_CTRL", 5)
+
+    def jam_gps(self, jammed):
+        self.set("SIM_GPS_USED", 0 if jammed else 10)

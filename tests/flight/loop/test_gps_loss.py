@@ -95,6 +95,17 @@ def test_gps_that_contradicts_us_withholds_the_odometry_and_does_not_drag_it(air
     assert not switches(flight)
 
 
+@BOTH
+def test_a_height_that_follows_our_rate_of_climb_excuses_nothing(airborne, make):
+    flight = own_mission(airborne, make(), 15)
+    flight.vehicle.fix = False
+    flight.run(3)
+    flight.vehicle.follows_our_height = True
+    flight.estimator.drift = np.array([0, 0, 0.5])
+    flight.run(4)
+    assert "no odometry: height differs from autopilot's" in flight.said()
+
+
 def test_no_switch_before_north_is_known_or_to_a_degraded_estimate(airborne):
     vehicle = GpsArduCopter()
     vehicle.cruise_mps = 0

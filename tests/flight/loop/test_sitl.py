@@ -18,6 +18,9 @@ from sitl_station import ArduCopterStation, Px4Station
 from vehicles import turned
 
 LEVEL = ("--stream-axes", "level", "--mode", "nominal")
+ODOMETRY = ("--odometry", "--switch-source", "--fence-radius", 600)
+LONG_LEG_M = 240
+CURRENT_MODE = 436
 
 
 @pytest.mark.parametrize("name", ["arducopter", "px4"])
@@ -154,16 +157,20 @@ def cut_link(station):
 
 
 def short_failsafe(station):
-    """Only the setpoints are lost, and for little longer than PX4 waits."""
-    if isinstance(station, Px4Station):
+    """Only the setpoints are lost, and for little longer than PX4 waits. Many boards lack
+    CURRENT_MODE, so it is flown without that too."""
+    for withheld in (None, CURRENT_MODE) if isinstance(station, Px4Station) else ():
+        station.withheld = withheld
         cruise(station)
         station.uplink = False
         station.wait(0.7)
         station.uplink = True
         station.wait(5)
         flown = station.furthest()
-        report(f"setpoints lost for 0.7 s: {flown:.1f} m; {stays(station, 6)}")
+        without = ", without CURRENT_MODE" if withheld else ""
+        report(f"setpoints lost for 0.7 s{without}: {flown:.1f} m; {stays(station, 6)}")
         assert station.heard("silent: autopilot entered a failsafe")
+    station.withheld = None
 
 
 def low_throttle(station):
@@ -198,18 +205,66 @@ def fence(station):
     assert radius - 20 < furthest < radius + 1
 
 
-def without_gps(station):
-    station.estimator.v_nom, station.estimator.heading = (0, 0, 0), 0.0
-    station.estimator.origin = station.place() - station.p - station.estimator.error
+def across_the_origin(station):
+    return np.array([-LONG_LEG_M if station.p[0] > 0 else LONG_LEG_M, 0, 0])
+
+
+def loses_gps_on_the_way(station, name, goal):
+    """The estimator's world is 47 m and 70 degrees from the autopilot's. A lurch is measured as
+    the most that the true position moves once GPS is back."""
+    station.until(lambda: math.dist(station.p, goal) < LONG_LEG_M / 2, 60)
+    assert station.heard("odometry aligned by GPS")
+    station.jam_gps(True)
+    station.mark()
+    station.until(lambda: math.dist(station.p, goal) < 10, 60)
+    station.wait(10)
+    missed = math.dist(station.p, goal)
+    aside = max(abs(p[1] - goal[1]) for p in station.track)
+    assert station.heard("GPS is lost")
+    station.jam_gps(False)
+    station.mark()
+    station.wait(25)
+    report(
+        f"{name}, GPS lost half-way: {missed:.1f} m from the goal, at most {aside:.1f} m aside; "
+        f"moved {station.furthest():.1f} m when GPS returned"
+    )
+    assert "GPS is good" in station.flight.stderr().split("GPS is lost")[-1]
+    assert isinstance(station, Px4Station) or station.heard("switched the source back to GPS")
+    assert not any(map(station.heard, ("braking", "no odometry", "unsafe")))
+    assert missed < 5
+    assert station.furthest() < 2
+
+
+def its_mission_without_gps(station):
+    station.take_odometry()
     station.select(station.PILOTS)
     station.estimator.mend()
-    station.start("--odometry", *LEVEL)
-    station.wait(3)
-    station.navigate_on_odometry()
-    station.wait(11)
-    station.select(station.OURS)
+    station.start(*ODOMETRY)
+    station.until(lambda: station.heard("odometry aligned"), 20)
+    goal = station.p + across_the_origin(station)
+    station.upload_mission(goal)
+    station.wait(1)
+    station.select(station.MISSION)
+    loses_gps_on_the_way(station, f"its own mission of {LONG_LEG_M} m", goal)
+
+
+def our_mission_without_gps(station):
+    station.take_odometry()
+    leg = across_the_origin(station)
+    flags = mission(station, leg)
+    goal = station.p + leg
+    station.hand_over(*flags, *ODOMETRY)
+    loses_gps_on_the_way(station, f"our mission of {LONG_LEG_M} m", goal)
+
+
+def drift_without_gps(station):
+    station.take_odometry()
+    station.estimator.v_nom = (0, 4, 0)
+    station.hand_over(*LEVEL, *ODOMETRY)
+    station.until(lambda: station.heard("odometry aligned by GPS"), 40)
+    station.jam_gps(True)
     station.estimator.v_nom = (0, 2, 0)
-    flies(station, "on odometry without GPS", (0, 2, 0), after_s=8)
+    flies(station, "on odometry without GPS", (0, 2, 0), after_s=12)
     assert station.heard("a level drift can go unseen")
     station.mark()
     station.estimator.drift = np.array([0, 0, 0.5])
@@ -217,6 +272,7 @@ def without_gps(station):
     station.until(lambda: station.heard("braking: height differs"), 30)
     below = station.track[0][2] - station.p[2]
     report(f"and a drift of 0.5 m/s up: {station.now_s - began_s:.1f} s, {below:.1f} m below")
+    assert below < 2
 
 
 FLIGHTS = (
@@ -228,7 +284,9 @@ FLIGHTS = (
     short_failsafe,
     low_throttle,
     fence,
-    without_gps,
+    its_mission_without_gps,
+    our_mission_without_gps,
+    drift_without_gps,
 )
 
 
