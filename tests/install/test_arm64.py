@@ -76,13 +76,14 @@ def test_it_needs_nothing_newer_than_jetpack_has(package):
 def test_it_reads_a_camera_through_gstreamer(build, emulated, tmp_path, monkeypatch):
     # Scanning every plugin would take long under qemu, and the scanner itself cannot start there.
     (plugins := tmp_path / "plugins").mkdir()
-    for name in ["coreelements", "app", "videoconvertscale", "videotestsrc"]:
+    for name in ["coreelements", "app", "videoconvertscale", "rawparse"]:
         file = f"libgst{name}.so"
         (plugins / file).symlink_to(next((build / "arm64/sysroot/usr/lib").glob(f"*/gst*/{file}")))
     monkeypatch.setenv("GST_PLUGIN_SYSTEM_PATH", str(plugins))
     monkeypatch.setenv("GST_REGISTRY", str(tmp_path / "registry"))
     monkeypatch.setenv("GST_REGISTRY_FORK", "no")
-    video = "videotestsrc num-buffers=3 ! video/x-raw,format=YUY2,width=64,height=48"
+    (tmp_path / "film").write_bytes(bytes(3 * 64 * 48 * 2))
+    video = f"filesrc location={tmp_path}/film ! rawvideoparse format=yuy2 width=64 height=48"
     with socket.socket(type=socket.SOCK_DGRAM) as silent:
         silent.bind(("127.0.0.1", 0))
         flags = ["--link", f"udpout:127.0.0.1:{silent.getsockname()[1]}", "--video", video]
@@ -93,9 +94,17 @@ def test_it_reads_a_camera_through_gstreamer(build, emulated, tmp_path, monkeypa
 def test_a_recording_of_images_gives_the_estimate_of_this_machine(tango, emulated, tmp_path):
     mission = tmp_path / "leg.csv"
     mission.write_text("x,y,z\n0,0,10\n6,0,10\n")
-    flags = ["--mission", mission, "--set", "mission.hold=1", "--camera", "images"]
+    small = "camera.width=320,camera.height=240,camera.focal_length=190"
+    flags = [
+        "--mission",
+        mission,
+        "--set",
+        f"mission.hold=1,mission.lead_in=10,{small}",
+        "--camera",
+        "images",
+    ]
     tango("sim", "square", *flags, "--camera-rate", 10, "--record", "--out", tmp_path)
-    vio = ["vio", tmp_path / "recording", "--init", "truth", "--json", "--out"]
+    vio = ["vio", tmp_path / "recording", "--init", "truth", "--persistent", 25, "--json", "--out"]
     here = json.loads(tango(*vio, tmp_path / "here").stdout)
     there = json.loads(emulated(*vio, tmp_path / "there"))
     assert there["estimated_frames"] == here["estimated_frames"] > 30

@@ -41,7 +41,7 @@ static void principal_rates_radps(const imu_span *imu, double rates[3]) {
         const int i = sweep % 3;
         const int j = (i + 1) % 3;
         const int k = (i + 2) % 3;
-        const double angle = c.m[i][j] ? atan(2 * c.m[i][j] / (c.m[i][i] - c.m[j][j])) / 2 : 0;
+        const double angle = c.m[i][j] != 0 ? atan(2 * c.m[i][j] / (c.m[i][i] - c.m[j][j])) / 2 : 0;
         const double shift = tan(angle) * c.m[i][j];
         const double ik = cos(angle) * c.m[i][k] + sin(angle) * c.m[j][k];
         c.m[j][k] = c.m[k][j] = cos(angle) * c.m[j][k] - sin(angle) * c.m[i][k];

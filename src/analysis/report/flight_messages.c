@@ -1,5 +1,6 @@
 #include "analysis/report/flight_messages.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <string.h>
 
@@ -35,14 +36,15 @@ bool messages_read(message_list *list, const char *folder, fault *f) {
         return false;
     }
     lines_accept_zeros_at_end(lines);
-    size_t table_lines = 0; /* the header and the rows */
+    size_t rows = 0;
     char *line = NULL;
     read_status status = READ_OK;
     while ((status = lines_next(lines, &line, f)) == READ_OK) {
         if (strncmp(line, SAID, strlen(SAID)) == 0) {
-            add(list, table_lines > 0 ? table_lines - 1 : 0, line + strlen(SAID));
+            add(list, rows, line + strlen(SAID));
         }
-        table_lines += line[0] && line[0] != '#';
+        /* A row begins with its time, and a header, a title or a comment does not. */
+        rows += isdigit((unsigned char)line[strspn(line, " \t\"+-.")]) != 0;
     }
     lines_close(lines);
     return status == READ_END;
