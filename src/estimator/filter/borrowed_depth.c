@@ -195,7 +195,7 @@ void borrowed_depth_fill(vio_state *s, track_store *store, candidate *candidates
     }
     keep_away(s, store, candidates, count, rays, all.count);
     const double baseline_m =
-        vec3_distance(s->poses[s->newest].p_camera_m, s->poses[s->order[0]].p_camera_m);
+        vec3_distance(s->poses[s->newest].p_camera_m, s->poses[state_window_start(s)].p_camera_m);
     for (int tries = 0; tries < MAX_TRIES && s->landmark_count < target; tries++) {
         candidate *best = candidates;
         for (candidate *c = candidates; c < candidates + count; c++) {

@@ -13,8 +13,8 @@ static int depth_index(const vio_state *s, int i) { return landmark_index(s, i) 
 /* Adds to u the relative error of the window's baseline, times its precision. Returns that. */
 static double add_baseline(const vio_state *s, measurement *u) {
     double along[3];
-    vec3_store(vec3_sub(s->nav.p_world_m, s->poses[s->order[0]].p_world_m), along);
-    measurement_add_scaled(u, 0, pose_index(s->order[0]) + NAV_POSITION, 3, along, -1);
+    vec3_store(vec3_sub(s->nav.p_world_m, s->poses[state_window_start(s)].p_world_m), along);
+    measurement_add_scaled(u, 0, pose_index(state_window_start(s)) + NAV_POSITION, 3, along, -1);
     measurement_add(u, 0, nav_index(s, NAV_POSITION), 3, along);
     double variance = 0;
     for (int k = 0; k < u->columns; k++) {
@@ -80,7 +80,7 @@ void scale_follow_correction(vio_state *s) {
     double *change = no_change(s);
     const double *error = s->correction;
     /* A shift of the whole window changes no baseline. */
-    const tango_vec3 shift_m = vec3_at(error + pose_index(s->order[0]) + NAV_POSITION);
+    const tango_vec3 shift_m = vec3_at(error + pose_index(state_window_start(s)) + NAV_POSITION);
     for (int k = 0; k < s->order_count; k++) {
         const int index = pose_index(s->order[k]) + NAV_POSITION;
         vec3_store(vec3_sub(vec3_at(error + index), shift_m), change + index);

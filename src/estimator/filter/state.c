@@ -130,6 +130,10 @@ int state_keyframe(const vio_state *s, int i) {
     return -1;
 }
 
+int state_window_start(const vio_state *s) {
+    return s->keyframes != 0 ? state_keyframe(s, 0) : s->order[0];
+}
+
 int state_leaving(const vio_state *s) {
     if (state_keyframe_count(s) > s->window) {
         return state_keyframe(s, 0);
@@ -145,18 +149,10 @@ int state_leaving(const vio_state *s) {
 void state_take_clone(vio_state *s, const nav_state *nav, const nav_matrix *lower, bool keyframe) {
     const int leaving = state_leaving(s);
     s->newest = leaving >= 0 ? leaving : __builtin_ctzll(~s->in_use);
-    const bool ends_window = leaving >= 0 && (s->keyframes & clone_bit(leaving));
-    int place = 0;
-    while (ends_window && s->order[place] != leaving) {
-        place++;
-    }
     int kept = 0;
     for (int k = 0; k < s->order_count; k++) {
         s->order[kept] = s->order[k];
-        /* Frames from before a keyframe that leaves go with it, or they would stay for ever. */
-        const bool stays = s->order[k] != leaving && k >= place;
-        s->in_use &= stays ? UINT64_MAX : ~clone_bit(s->order[k]);
-        kept += stays;
+        kept += s->order[k] != leaving;
     }
     s->order[kept] = s->newest;
     s->order_count = kept + 1;

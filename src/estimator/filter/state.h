@@ -91,6 +91,10 @@ static inline bool state_at_keyframe(const vio_state *s) {
 /* The clone of keyframe i, counted from the oldest; -1 if there are not so many. */
 int state_keyframe(const vio_state *s, int i);
 
+/* The oldest keyframe, if there is one. The oldest clone may be far older: while every frame is a
+ * keyframe, nothing takes the places of earlier frames that were not. */
+int state_window_start(const vio_state *s);
+
 /* The clone that the next frame drops; -1 if it drops none. */
 int state_leaving(const vio_state *s);
 

@@ -128,7 +128,7 @@ void state_correct(vio_state *s) {
     nav_state_correct(&s->nav, nav_error);
     /* Far from home the whole window may shift by metres. First estimates go with it, or their
      * lever arms would be out by as much. */
-    const tango_vec3 shift_m = vec3_at(error + pose_index(s->order[0]) + NAV_POSITION);
+    const tango_vec3 shift_m = vec3_at(error + pose_index(state_window_start(s)) + NAV_POSITION);
     s->moved_in_window_m =
         vec3_add(s->moved_in_window_m, vec3_sub(vec3_at(nav_error + NAV_POSITION), shift_m));
     if (s->calibration_size > 0) {
