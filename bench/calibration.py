@@ -62,7 +62,7 @@ def draw_case(seed: int, seconds: float) -> tuple[Any, Any, float]:
 
 
 def main(first: int = 1, count: int = 30, seconds: int = 60) -> None:
-    results = defaultdict(list)
+    results: dict[str, list[tuple[float, float]]] = defaultdict(list)
     refused = mistaken = 0
     for seed in range(first, first + count):
         rig, walk, fov = draw_case(seed, seconds)
