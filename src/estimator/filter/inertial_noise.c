@@ -18,6 +18,8 @@ static const double LEAST_TO_MEAN = 1.07;
  * take that to be ArduPilot's, a second-order Butterworth filter, and undo its gain. */
 static const double LOW_PASSED_SHARE = 0.4;
 static const double LOW_PASS_HZ = 20;
+/* Fewer bands lie so near the cut-off that a good gyro, or a quiet moment, would look the same. */
+enum { LOW_PASS_BANDS = 3 };
 /* When the motors start, both floors rise by more than this ratio and the past is forgotten. */
 static const double RISE = 1.5;
 /* Vibration also moves the biases, by rectification, which a bench does not show. These are the
@@ -100,7 +102,8 @@ void inertial_noise_observe(inertial_noise *n, const imu_sample *sample, const i
     } else if (n->samples > 0 && n->block_s >= BLOCK_S) {
         finish_block(n, n->block_s / n->samples);
         n->low_passed = n->low_passed ||
-                        (floor_density(n, n->gyro.power) < LOW_PASSED_SHARE * given->gyro_noise &&
+                        (n->bands >= LOW_PASS_BANDS &&
+                         floor_density(n, n->gyro.power) < LOW_PASSED_SHARE * given->gyro_noise &&
                          floor_density(n, n->accel.power) < given->accel_noise);
         n->samples = 0;
     }

@@ -9,7 +9,7 @@ static const double FLOOR_PX = 0.1;
 static const double SLACK = 0.05;
 static const double SLACK_SIGMAS = 0.4;
 /* Near the ground the pairs' ratios scatter widely, and their sum must stand out from that too. */
-static const double SURE_SIGMAS = 3.5;
+static const double SURE_SIGMAS = 2.5;
 static const double SURE_RATIO = 20;
 /* In steps. A smaller error is not named, and a larger one must be ruled out to pass the test. */
 enum { LEAST_NAMED = 2, RULED_OUT = 3 };

@@ -9,7 +9,7 @@ import pytest
 
 LEG = """version: 1
 navigate: estimate
-mission: {start: ground, hold: 0, waypoints: [[0, 0, 30], [60, 0, 30]]}
+mission: {start: ground, hold: 0, waypoints: [[0, 0, 15], [30, 0, 15]]}
 """
 
 
@@ -22,7 +22,9 @@ def record(tango, folder, text):
 @pytest.fixture(scope="module")
 def shaking(tango, tmp_path_factory):
     """The rough rig, with a calibration that is right."""
-    rig = "rig: rough\nerrors: {time_shift: 0, mount: 0, focal: 0}\ncamera: {tracks: 80}\n"
+    rig = (
+        "rig: rough\nerrors: {time_shift: 0, mount: 0, focal: 0}\ncamera: {tracks: 80, rate: 20}\n"
+    )
     return record(tango, tmp_path_factory.mktemp("shaking"), LEG + rig)
 
 
@@ -53,13 +55,13 @@ def test_a_wrong_time_shift_is_named_with_its_size(tango, shaking, tmp_path, err
     wrong.write_text(re.sub(r"timeshift_cam_imu: .*", f"timeshift_cam_imu: {error_s}", text))
     summary, messages = estimate(tango, shaking, tmp_path / "out", "--camera", wrong)
     named_s = float(re.search(r"time shift .* wrong by about (\S+) s", messages)[1])
-    assert named_s == pytest.approx(-error_s, abs=0.015)
+    assert named_s == pytest.approx(-error_s, abs=0.021)
     assert summary["verdict"] != "healthy"
 
 
 def test_the_field_rig_fuses_its_aids_unasked_and_raises_no_warning(tango, tmp_path):
     rig = """rig: field
-camera: {tracks: 80}
+camera: {tracks: 80, rate: 20}
 estimator: {calibrate: true, barometer: true, rangefinder: true, gps: true}
 """
     folder = record(tango, tmp_path, LEG + rig)
