@@ -50,12 +50,14 @@ typedef struct video_preview video_preview;
 video_preview *video_preview_open(const char *description, fault *f);
 void video_preview_close(video_preview *p); /* takes null */
 
+/* False once the sink has failed. The fault is set the first time. */
+bool video_preview_is_sound(video_preview *p, fault *f);
+
 /* False while the sink has yet to take the images before. */
 bool video_preview_is_ready(const video_preview *p);
 
-/* Takes over `rgbx`, from malloc, with four bytes to a pixel. Never waits. After a failure the
- * preview is over. */
-bool video_preview_show(video_preview *p, uint8_t *rgbx, int width_px, int height_px,
-                        double rate_hz, fault *f);
+/* Takes over `rgbx`, from malloc, with four bytes to a pixel. Never waits. */
+void video_preview_show(video_preview *p, uint8_t *rgbx, int width_px, int height_px,
+                        double rate_hz);
 
 #endif

@@ -42,17 +42,21 @@ video_preview *video_preview_open(const char *description, fault *f) {
 
 void video_preview_close(video_preview *p) { (void)p; }
 
+bool video_preview_is_sound(video_preview *p, fault *f) {
+    (void)p;
+    return refuse(f) != NULL;
+}
+
 bool video_preview_is_ready(const video_preview *p) {
     (void)p;
     return false;
 }
 
-bool video_preview_show(video_preview *p, uint8_t *rgbx, int width_px, int height_px,
-                        double rate_hz, fault *f) {
+void video_preview_show(video_preview *p, uint8_t *rgbx, int width_px, int height_px,
+                        double rate_hz) {
     (void)p;
     (void)width_px;
     (void)height_px;
     (void)rate_hz;
     free(rgbx);
-    return refuse(f) != NULL;
 }

@@ -61,12 +61,17 @@ void video_preview_close(video_preview *p) {
     }
 }
 
-bool video_preview_is_ready(const video_preview *p) {
-    return !p->failed && gst_app_src_get_current_level_buffers(p->source) < MAX_WAITING;
+bool video_preview_is_sound(video_preview *p, fault *f) {
+    p->failed = p->failed || !launch_is_sound(p->pipeline, f);
+    return !p->failed;
 }
 
-bool video_preview_show(video_preview *p, uint8_t *rgbx, int width_px, int height_px,
-                        double rate_hz, fault *f) {
+bool video_preview_is_ready(const video_preview *p) {
+    return gst_app_src_get_current_level_buffers(p->source) < MAX_WAITING;
+}
+
+void video_preview_show(video_preview *p, uint8_t *rgbx, int width_px, int height_px,
+                        double rate_hz) {
     if (width_px != p->width_px || height_px != p->height_px) {
         GstCaps *caps = gst_caps_new_simple(
             "video/x-raw", "format", G_TYPE_STRING, "RGBx", "width", G_TYPE_INT, width_px, "height",
@@ -79,6 +84,4 @@ bool video_preview_show(video_preview *p, uint8_t *rgbx, int width_px, int heigh
     const gsize size = 4 * (gsize)width_px * (gsize)height_px;
     gst_app_src_push_buffer(p->source,
                             gst_buffer_new_wrapped_full(0, rgbx, size, 0, size, rgbx, free));
-    p->failed = !launch_is_sound(p->pipeline, f);
-    return !p->failed;
 }

@@ -91,9 +91,9 @@ static void show(camera_outputs *o, const perception_job *job, const grey_image 
     memcpy(caption, o->caption, sizeof caption);
     pthread_mutex_unlock(&o->caption_lock);
     uint8_t *rgbx = overlay_draw(image, &job->seen, caption);
-    if (rgbx && !video_preview_show(o->preview, rgbx, image->width_px, image->height_px,
-                                    job->config.camera_rate_hz, &o->preview_fault)) {
-        o->preview_failed = true;
+    if (rgbx) {
+        video_preview_show(o->preview, rgbx, image->width_px, image->height_px,
+                           job->config.camera_rate_hz);
     }
 }
 
@@ -115,7 +115,9 @@ void camera_outputs_add(camera_outputs *o, const perception_job *job, const grey
     if (o->tape) {
         sensor_tape_add(o->tape, job, image);
     }
-    if (o->preview && video_preview_is_ready(o->preview)) {
+    if (o->preview && !video_preview_is_sound(o->preview, &o->preview_fault)) {
+        o->preview_failed = true;
+    } else if (o->preview && video_preview_is_ready(o->preview)) {
         show(o, job, image);
     }
 }

@@ -160,12 +160,30 @@ static void fail(own_camera *c, const char *finding, const fault *why) {
     }
 }
 
+/* The estimator is given each number as the recording will keep it. A difference in the last digit
+ * would sooner or later flip one of its decisions, and `tango vio` would then stray from the
+ * flight. */
+static double as_recorded(double value, double per_unit) {
+    return round(value * per_unit) / per_unit;
+}
+
+static tango_vec3 vector_as_recorded(tango_vec3 v, double per_unit) {
+    return vec3(as_recorded(v.x, per_unit), as_recorded(v.y, per_unit), as_recorded(v.z, per_unit));
+}
+
 void own_camera_take_message(own_camera *c, const mavlink_message_t *message) {
-    const sensor_news news = sensor_streams_take(&c->streams, c->autopilot, message);
+    sensor_news news = sensor_streams_take(&c->streams, c->autopilot, message);
     if (news.has_imu) {
+        news.imu.gyro_radps = vector_as_recorded(news.imu.gyro_radps, 1e9);
+        news.imu.accel_mps2 = vector_as_recorded(news.imu.accel_mps2, 1e9);
         live_perception_add_imu(&c->live, &news.imu);
     }
     if (news.has_aid) {
+        if (news.aid.kind == AID_BAROMETER) {
+            news.aid.height_m = as_recorded(news.aid.height_m, 1e6);
+        } else if (news.aid.kind == AID_GPS) {
+            news.aid.gps.v_enu_mps = vector_as_recorded(news.aid.gps.v_enu_mps, 1e6);
+        }
         live_perception_add_aid(&c->live, &news.aid);
     }
 }
@@ -211,8 +229,7 @@ static void take_image(own_camera *c, const video_event *image) {
                               .data = image->pixels,
                               .size = (size_t)image->width_px * (size_t)image->height_px};
     fault why;
-    /* Whole nanoseconds, as the recording keeps them. */
-    if (t_s > 0 && !live_perception_add_image(&c->live, round(t_s * 1e9) / 1e9, &pixels, &why)) {
+    if (t_s > 0 && !live_perception_add_image(&c->live, as_recorded(t_s, 1e9), &pixels, &why)) {
         name_fault(c, FAULT_STAMPS, "an image is far from the IMU's time", why.text);
     }
 }

@@ -1,6 +1,7 @@
-"""The simulator as the camera and the autopilot of `tango fly --video`, on loopback, in real time.
+"""The simulator as the camera and the autopilot of `tango fly --video`, on loopback.
 
-The images go over TCP, and the IMU, barometer, rangefinder and the rest over MAVLink.
+The images go over TCP, and the IMU, barometer, rangefinder and the rest over MAVLink. It runs
+in real time, or with `--clock autopilot` as fast as the estimator does.
 """
 
 import contextlib
@@ -122,6 +123,19 @@ def motion_messages(out, now):
     ]
 
 
+def await_estimate(file, t, patience_s=1):
+    """Until the estimate has reached `t`, so that a busy computer drops no image. False if it has
+    not started."""
+    deadline_s = time.monotonic() + patience_s
+    while True:
+        rows = (file.read_bytes() if file.exists() else b"")[-400:].split(b"\n")[:-1]
+        if not rows or rows[-1].startswith(b"#"):
+            return False
+        if float(rows[-1].split()[0]) > t or time.monotonic() > deadline_s:
+            return True
+        time.sleep(0.002)
+
+
 class CameraFlight(Flight):
     """`imus` gives each message that streams, and of how many samples it sends one."""
 
@@ -152,6 +166,9 @@ class CameraFlight(Flight):
         elif self.answers:
             super().hear(message)
 
+    def on_slip(self):
+        """For a test that needs real time to replace."""
+
     def follow_setpoint(self):
         s, ahead = self.setpoint, self.now.rotation[:2, 0]
         c, n = ahead / np.linalg.norm(ahead)
@@ -174,12 +191,17 @@ class CameraFlight(Flight):
 
     def turn(self):
         self.listen()
+        lockstep = "autopilot" in self.process.args and self.process.poll() is None
+        if lockstep and await_estimate(self.folder / "estimate.txt", self.now.t - 4 / RATE_HZ):
+            self.zero_s = time.monotonic() - self.now.t
         left_s = self.zero_s + self.now.t - time.monotonic()
         if left_s > 0:
             select.select([self.wire.descriptor()], [], [], left_s)
             return
         # On a busy computer the autopilot's clock slips, which beats falling ever further behind.
-        self.zero_s -= left_s * (left_s < -MAX_LATE_S)
+        if left_s < -MAX_LATE_S:
+            self.zero_s -= left_s
+            self.on_slip()
         self.send_sensors(self.now)
         self.truth.append([self.now.t, *self.now.p, *self.now.q])
         if self.setpoint and self.autopilot.mode == GUIDED:

@@ -11,13 +11,12 @@ import contextlib
 import json
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 sys.path.append(str(Path(__file__).resolve().parents[2]))
 
 import numpy as np
-from camera_flight import Camera
+from camera_flight import Camera, await_estimate
 from gazebo_copter import BUILD, COMPANION_LINK, LAND, MAV, Copter
 
 HEIGHT_M, GPS_UNTIL_M, MAX_MISS_M = 20, 80, 3
@@ -28,7 +27,7 @@ KEYS |= {"imu.rate": 200}
 PARAMETERS = {"VISO_TYPE": 1, "EK3_SRC_OPTIONS": 0, "FENCE_ENABLE": 1, "FENCE_RADIUS": 1000}
 PARAMETERS |= {f"EK3_SRC2_{part}": 6 for part in ("POSXY", "VELXY")}
 PARAMETERS |= {f"EK3_SRC2_{part}": 1 for part in ("POSZ", "YAW")}
-ESTIMATE_PATIENCE_S = 1
+LAG_S = 0.2  # the newest images still wait for the IMU
 
 
 class PaperVehicle(Copter):
@@ -38,7 +37,7 @@ class PaperVehicle(Copter):
         keys = KEYS | {"mission.file": out / "mission.csv"}
         super().__init__(stack, arducopter, out, "hover", keys, PARAMETERS)
         self.camera = self.fly = None
-        self.boot_s, self.estimated = np.inf, 0  # Gazebo's time at the autopilot's zero
+        self.boot_s = np.inf  # Gazebo's time at the autopilot's zero
 
     def join_clocks(self):
         """The simulators run in lockstep, so the freshest message tells their offset."""
@@ -60,23 +59,13 @@ class PaperVehicle(Copter):
         self.fly = self.start("fly", command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE)
         self.until("estimating", lambda: "ready" in (self.out / "fly.log").read_text())
 
-    def await_estimate(self):
-        """So that a busy computer drops no image. The last one still waits for the IMU."""
-        file, deadline_s = self.out / "fly/estimate.txt", time.monotonic() + ESTIMATE_PATIENCE_S
-        while self.estimated and time.monotonic() < deadline_s:
-            newest_s = float(file.read_bytes()[-400:].split(b"\n")[-2].split()[0])
-            if newest_s > self.now.image_t - self.boot_s - 3 / KEYS["camera.rate"]:
-                return
-            time.sleep(0.002)
-
     def step(self):
         super().step()
         if self.camera and self.fly.poll() is None:
             self.camera.send(self.now.image_t - self.boot_s, self.now.image)
-            self.await_estimate()
+            await_estimate(self.out / "fly/estimate.txt", self.now.image_t - self.boot_s - LAG_S)
 
     def fly_sortie(self):
-        self.estimated = True
         self.take_off(HEIGHT_M)
         self.until("far enough", lambda: self.now.p[0] > GPS_UNTIL_M or self.mission_has_ended())
         self.station.param_set_send("SIM_GPS_DISABLE", 1)
@@ -85,7 +74,6 @@ class PaperVehicle(Copter):
         self.select(LAND)
         self.until("landed", lambda: not self.station.motors_armed())
         assert self.heard("GPS_RAW_INT", "fix_type") < MAV.GPS_FIX_TYPE_3D_FIX
-        self.estimated = False
         self.fly.terminate()
         self.until("ended", lambda: self.fly.poll() is not None)
 

@@ -13,7 +13,7 @@ file(CONFIGURE OUTPUT only_fly/command_list.h CONTENT "#define EACH_COMMAND(X) X
 
 # Between them these start every thread, and end in every way.
 set(chosen "split_packets or reconnects or end_of_input or bad_lines or stuck_disk or pace_goes or \
-stalls or restart_of_the_autopilot or overload or preview or does_not_match")
+(sortie and autopilot) or stalls or restart_of_the_autopilot or preview or does_not_match")
 set(files test_links.py test_faults.py test_log.py test_stops.py)
 if(TANGO_HAS_VIDEO)
   list(APPEND files test_video.py)
@@ -34,6 +34,7 @@ function(sanitize_fly name sanitizers)
            COMMAND ${TANGO_VENV}/bin/python -B -m pytest ${files} -k "${chosen}")
   set(environment TANGO_BUILD=${PROJECT_BINARY_DIR} TANGO_PROGRAM=$<TARGET_FILE:fly_${name}>
                   TSAN_OPTIONS=halt_on_error=1:suppressions=${CMAKE_CURRENT_SOURCE_DIR}/gstreamer.tsan
+                  ASAN_OPTIONS=use_sigaltstack=0 # it misreads the stack of a thread that was cancelled
                   LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/gstreamer.lsan)
   set_tests_properties(flight/loop/${name} PROPERTIES
     LABELS program TIMEOUT 600 ENVIRONMENT "${environment}")

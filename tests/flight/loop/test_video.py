@@ -38,11 +38,15 @@ def recorded(flight, name="recording"):
     return len(rows_of(frames)) if frames.exists() else 0
 
 
-def test_a_sortie_is_flown_recorded_and_estimated_again(film, tango, tmp_path):
+@pytest.mark.parametrize("clock", ["autopilot", "computer"])
+def test_a_sortie_is_flown_recorded_and_estimated_again(film, tango, tmp_path, clock):
     (tmp_path / "mission.csv").write_text("x,y,z\n0,0,6\n10,0,6\n10,0,3\n")
     preview = f"jpegenc ! multifilesink location={tmp_path}/preview.jpg"
     flags = ["--nominal", tmp_path / "mission.csv", "--record", "--calibrate", "--preview", preview]
-    flight = film(*flags)
+    flight = film(*flags, "--clock", clock)
+    if clock == "computer":
+        flight.says("connected")
+        flight.on_slip = lambda: pytest.skip("this computer is too busy to simulate in real time")
     flight.process.stdin.close()  # as under systemd
     flight.take_off(2)
     flight.until(lambda: flight.now.p[0] > 9 and flight.now.p[2] < 3.5)
@@ -50,12 +54,14 @@ def test_a_sortie_is_flown_recorded_and_estimated_again(film, tango, tmp_path):
     summary = flight.finish()
     assert np.hypot(flight.now.p[0] - 10, flight.now.p[1]) < 1
     assert summary["stops"] == 0 and summary["setpoints"] > 100
-    assert "clocks joined by TIMESYNC" in flight.stderr()
+    assert ("clocks joined by TIMESYNC" in flight.stderr()) == (clock == "computer")
 
     np.savetxt(tmp_path / "truth.txt", flight.truth)
     score = tango.json("eval", tmp_path / "truth.txt", tmp_path / "estimate.txt")
     assert score["ate_rmse_m"] < 0.15
-    assert score["pairs"] == summary["frames"] + summary["poses"] > 0.7 * summary["images"]
+    # The estimator may finish one more image as the program ends.
+    assert score["pairs"] - summary["frames"] - summary["poses"] in (0, 1)
+    assert score["pairs"] > 0.7 * summary["images"]
     assert summary["poses"] > 0, "the pace should space the keyframes"
     assert "timeshift_cam_imu" in (tmp_path / "camchain.yaml").read_text()
     assert (tmp_path / "preview.jpg").read_bytes()[:2] == b"\xff\xd8"
@@ -63,7 +69,7 @@ def test_a_sortie_is_flown_recorded_and_estimated_again(film, tango, tmp_path):
 
     tango("vio", tmp_path / "recording", "--out", tmp_path / "again")
     again = np.loadtxt(tmp_path / "again/estimate.txt")
-    assert again == pytest.approx(flight.estimates(), abs=1e-3, rel=0)
+    assert again == pytest.approx(flight.estimates(), abs=1e-4, rel=0)
 
 
 @pytest.mark.parametrize(
