@@ -160,9 +160,8 @@ static void fail(own_camera *c, const char *finding, const fault *why) {
     }
 }
 
-/* The estimator is given each number as the recording will keep it. A difference in the last digit
- * would sooner or later flip one of its decisions, and `tango vio` would then stray from the
- * flight. */
+/* The estimator is given numbers as the recording will keep them. It amplifies a difference in the
+ * last digit to millimetres, by which `tango vio` would then stray from the flight. */
 static double as_recorded(double value, double per_unit) {
     return round(value * per_unit) / per_unit;
 }
@@ -174,15 +173,17 @@ static tango_vec3 vector_as_recorded(tango_vec3 v, double per_unit) {
 void own_camera_take_message(own_camera *c, const mavlink_message_t *message) {
     sensor_news news = sensor_streams_take(&c->streams, c->autopilot, message);
     if (news.has_imu) {
+        news.imu.t_s = as_recorded(news.imu.t_s, 1e9);
         news.imu.gyro_radps = vector_as_recorded(news.imu.gyro_radps, 1e9);
         news.imu.accel_mps2 = vector_as_recorded(news.imu.accel_mps2, 1e9);
         live_perception_add_imu(&c->live, &news.imu);
     }
     if (news.has_aid) {
-        if (news.aid.kind == AID_BAROMETER) {
-            news.aid.height_m = as_recorded(news.aid.height_m, 1e6);
-        } else if (news.aid.kind == AID_GPS) {
-            news.aid.gps.v_enu_mps = vector_as_recorded(news.aid.gps.v_enu_mps, 1e6);
+        news.aid.t_s = as_recorded(news.aid.t_s, 1e9);
+        if (news.aid.kind != AID_GPS) {
+            double *value_m =
+                news.aid.kind == AID_BAROMETER ? &news.aid.height_m : &news.aid.range_m;
+            *value_m = as_recorded(*value_m, 1e6);
         }
         live_perception_add_aid(&c->live, &news.aid);
     }
