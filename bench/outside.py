@@ -19,7 +19,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from sim_runs import Figures, fly, print_header, print_row
-from sorties import REMEDIES, has_landed, spread
+from sorties import REMEDIES, spread
 
 ESTIMATORS = {"builtin": "Built-in", "openvins": "OpenVINS", "vins-fusion": "VINS-Fusion"}
 STARVED = {
@@ -99,8 +99,8 @@ class Campaign:
         for estimator in self.options.estimators:
             for remedy in self.options.remedies:
                 flights = self.fly(["random", "--estimator", estimator, *REMEDIES[remedy]])
-                landed = [flight for flight in flights if has_landed(flight)]
-                endings = Counter(ending(flight) for flight in flights if not has_landed(flight))
+                landed = [flight for flight in flights if flight["lands"]]
+                endings = Counter(ending(flight) for flight in flights if not flight["lands"])
                 print_row(
                     ESTIMATORS[estimator],
                     remedy,

@@ -2,6 +2,7 @@
  *
  * The adapter calls processIMU and processImage itself. The functions around those two only queue
  * messages and publish to ROS. */
+#include <array>
 #include <deque>
 #include <memory>
 #include <optional>
@@ -24,6 +25,15 @@ constexpr double MAX_HELD_S = 5;
 /* It has room for NUM_OF_F landmarks, and does not check. Each takes LEAST_VIEWS observations. */
 constexpr size_t MAX_TRACKS = 150;
 static_assert(MAX_TRACKS * (WINDOW_SIZE + 1) / LEAST_VIEWS <= NUM_OF_F);
+
+/* Deviations of the first prior. Those of a known start are OpenVINS's. */
+constexpr double START_SIGMA_M = 0.05;
+constexpr double START_SIGMA_RAD = 0.017;
+constexpr double START_SIGMA_MPS = 0.01;
+constexpr double GYRO_BIAS_SIGMA_RADPS = 0.02;
+constexpr double ACCEL_BIAS_SIGMA_MPS2 = 0.05;
+constexpr double MOUNTING_SIGMA_M = 0.02;
+constexpr double MOUNTING_SIGMA_RAD = 0.02;
 
 /* By id: the camera, then x, y and z on the plane z = 1, the pixel, and the rates of x and y. */
 using observation = Eigen::Matrix<double, 7, 1>;
@@ -114,6 +124,7 @@ class adapter : public module_estimator {
     camodocal::CameraPtr lens;
     std::unique_ptr<zeroed_estimator> vins;
     std::optional<nav_state> known_start;
+    std::array<std::vector<double>, 3> prior_means;
 
     std::deque<imu_sample> held_imu;
     std::optional<imu_sample> present; /* the reading at the time of the newest state */
@@ -167,6 +178,34 @@ class adapter : public module_estimator {
         vins_set_imu_noise(inertial_noise_level(&noise, &config.imu), imu_period_s);
     }
 
+    /* VINS-Fusion starts with no prior. Until the vehicle has turned, nothing then tells tilt from
+     * the accelerometer's bias or the camera's mounting, and they wander by degrees. So it gets a
+     * first prior, in the place where it keeps what it has marginalised. */
+    void set_prior() {
+        const double known = known_start ? 1 : 0;
+        const auto three = [](double weight) { return Vector3d::Constant(weight); };
+        Eigen::Matrix<double, 21, 1> weights;
+        weights << three(known / START_SIGMA_M), three(known / START_SIGMA_RAD),
+            three(known / START_SIGMA_MPS), three(1 / ACCEL_BIAS_SIGMA_MPS2),
+            three(known / GYRO_BIAS_SIGMA_RADPS), three(1 / MOUNTING_SIGMA_M),
+            three(1 / MOUNTING_SIGMA_RAD);
+        vins->vector2double();
+        auto prior = std::make_unique<MarginalizationInfo>();
+        prior->m = 0;
+        prior->n = static_cast<int>(weights.size());
+        prior->linearized_jacobians = weights.asDiagonal();
+        prior->linearized_residuals = VectorXd::Zero(weights.size());
+        prior->keep_block_size = {SIZE_POSE, SIZE_SPEEDBIAS, SIZE_POSE};
+        prior->keep_block_idx = {0, 6, 15};
+        std::vector<double *> &blocks = vins->last_marginalization_parameter_blocks;
+        blocks = {vins->para_Pose[0], vins->para_SpeedBias[0], vins->para_Ex_Pose[0]};
+        for (size_t i = 0; i < blocks.size(); i++) {
+            prior_means[i].assign(blocks[i], blocks[i] + prior->keep_block_size[i]);
+            prior->keep_block_data.push_back(prior_means[i].data());
+        }
+        vins->last_marginalization_info = prior.release();
+    }
+
     /* VINS-Fusion has no call for a known start. That state becomes a first frame without tracks,
      * from which the IMU carries it until the window is full. */
     void begin(double t_s) {
@@ -183,6 +222,7 @@ class adapter : public module_estimator {
             vins->Bgs[0] = to_eigen(known_start->gyro_bias_radps);
             vins->Bas[0] = to_eigen(known_start->accel_bias_mps2);
         }
+        set_prior();
         integrate(*present);
         if (known_start) {
             vins->processImage({}, first_t_s);
