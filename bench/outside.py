@@ -23,8 +23,8 @@ from sorties import REMEDIES, spread
 
 ESTIMATORS = {"builtin": "Built-in", "openvins": "OpenVINS", "vins-fusion": "VINS-Fusion"}
 STARVED = {
-    "Level at 120 m": ["hover", "--set", "terrain.level=-90,mission.hold=0"],
-    "Hover": ["hover"],
+    "Level at 120 m": str(Path(__file__).parent.parent / "scenarios/starved.yaml"),
+    "Hover at 30 m": "hover",
 }
 
 # Where config/my_config/gazebo in bakisanlan/open_vins differs from the module's settings.
@@ -119,7 +119,7 @@ class Campaign:
             for estimator in self.options.estimators:
                 cells = (
                     spread(
-                        self.fly([*scenario, "--estimator", estimator, *REMEDIES[remedy]]),
+                        self.fly([scenario, "--estimator", estimator, *REMEDIES[remedy]]),
                         "ate_rmse_m",
                     )
                     for remedy in self.options.remedies

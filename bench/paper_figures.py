@@ -107,7 +107,7 @@ def all_paths(flights: Mapping[str, Flight]) -> Figure:
 def per_second(flight: Flight, name: str) -> tuple[Column, Column]:
     """The sums of a column over each whole second, and the middles of those seconds."""
     sums = np.bincount(flight.time_s.astype(int), np.nan_to_num(flight.column(name)))[:-1]
-    return np.arange(len(sums)) + 0.5, sums.astype(float)
+    return np.arange(0.5, len(sums), dtype=np.float64), sums.astype(np.float64)
 
 
 def feature_counts(flights: Mapping[str, Flight]) -> Figure:
