@@ -82,8 +82,6 @@ static observation observe(const witness_track *track, int channel, double noise
         .value_m = {p_m.x, p_m.y},
         .jacobian = {{[EAST] = 1, [DELAY] = -v_mps.x}, {[NORTH] = 1, [DELAY] = -v_mps.y}},
         .sigma_m = hypot(noise_m, ARRIVAL_JITTER_S * level_norm(v_mps))};
-    /* A fix runs off as its signal fades, well before its velocity does. */
-    o.noise_mps = !path && track->has_path ? INFINITY : 0;
     for (int axis = 0; axis < 2; axis++) {
         o.jacobian[axis][(path ? PATH_EAST : WANDER_EAST) + axis] = 1;
     }
@@ -201,7 +199,9 @@ void witness_level_add(witness_level *l, const witness *w, unsigned aided, const
         return;
     }
     l->read_at_s = track->at_s;
-    const observation position = observe(track, POSITION_CHANNEL, model->noise_m, step->at_s);
+    observation position = observe(track, POSITION_CHANNEL, model->noise_m, step->at_s);
+    /* A fix runs off as its signal fades, well before its velocity does. */
+    position.noise_mps = by_gps && track->has_path ? INFINITY : 0;
     const double compass_rad = aided & AIDED_HEADING ? (double)NAN : step->heading_rad;
     if (!l->running) {
         find_heading(l, &position, compass_rad, step, margin_m);

@@ -180,7 +180,7 @@ def test_without_gps_the_compass_aligns_it_if_the_autopilot_steers_by_that(
 
 
 @pytest.mark.parametrize("drift_mps", [0, 1])
-def test_a_watched_flight_says_that_it_would_have_stopped(airborne, drift_mps):
+def test_a_watched_flight_says_that_it_would_have_stopped(airborne, tango, drift_mps):
     flight = airborne(ArduCopter(), "--monitor-only", estimator=FaultyEstimator(v_nom=None))
     flight.vehicle.pilot_flies = np.array([3.0, 0, 0])
     flight.run(10)
@@ -196,3 +196,6 @@ def test_a_watched_flight_says_that_it_would_have_stopped(airborne, drift_mps):
         assert summary["would_have_stopped_for"] == marked[0]["would_stop"] == "wrong_displacement"
         assert 13 < summary["would_have_stopped_at_s"] < 17
         assert "would stop: estimate drifts from autopilot's" in flight.said()
+        assert max(float(row["mismatch_level"] or 0) for row in flight.log()) > 2
+        tango("report", flight.folder)
+        assert "would have stopped the vehicle at" in (flight.folder / "report.html").read_text()

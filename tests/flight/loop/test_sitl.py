@@ -145,8 +145,9 @@ def drift(station):
 
 
 def cut_link(station):
+    """On the computer's clock, by which a simulator on a busy machine seems to fly too slowly."""
     for seconds in (10, 0.8) if isinstance(station, Px4Station) else (10,):
-        cruise(station, "--clock", "computer")
+        cruise(station, "--clock", "computer", "--ignore-witness")
         station.uplink = station.downlink = False
         station.wait(seconds)
         station.uplink = station.downlink = True
