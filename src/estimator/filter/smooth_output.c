@@ -3,6 +3,10 @@
 #include "estimator/filter/catch_up.h"
 #include "math/dense.h"
 
+/* A faster catch-up looks like a drift to whoever checks the estimate against other sensors. */
+static const double MAX_CATCH_UP_MPS = 0.08;
+static const double MAX_CATCH_UP_OF_SPEED = 0.01;
+
 /* Adds up what the IMU does not explain of the change since the last output. */
 static void take_correction(smooth_output *o, const imu_queue *imu, tango_vec3 local_m,
                             const estimator_output *out) {
@@ -13,8 +17,13 @@ static void take_correction(smooth_output *o, const imu_queue *imu, tango_vec3 l
     nav_state_error(&moved.state, &out->state, error);
     const tango_vec3 due_m =
         vec3_add(o->withheld_m, vec3_sub(vec3_at(error + NAV_POSITION), local_m));
-    const double share =
-        out->resets == o->resets ? catch_up_share(vec3_norm(due_m), moved.elapsed_s) : 1;
+    const double size_m = vec3_norm(due_m);
+    const double most_m =
+        moved.elapsed_s *
+        (MAX_CATCH_UP_MPS + MAX_CATCH_UP_OF_SPEED * vec3_norm(out->state.v_world_mps));
+    const double share = out->resets == o->resets
+                             ? fmin(catch_up_share(size_m, moved.elapsed_s), most_m / size_m)
+                             : 1;
     o->withheld_m = vec3_scale(due_m, 1 - share);
     estimate_corrections *sum = &o->corrected;
     sum->turn_world_rad = vec3_add(sum->turn_world_rad, vec3_at(error + NAV_ROTATION));
