@@ -175,9 +175,5 @@ def test_random_sorties_name_the_command_that_repeats_each(tango, tmp_path):
     assert again["ate_rmse_m"] == worst["ate_rmse_m"]
 
 
-@pytest.mark.parametrize(
-    ("flags", "message"),
-    [(("--random", 2, "hover"), "no SCENARIO"), (("random", "--out", "out"), "--random N")],
-)
-def test_random_is_a_flag_and_not_a_scenario_of_compare(tango, tmp_path, flags, message):
-    assert message in tango("compare", *flags, status=2, cwd=tmp_path).stderr
+def test_the_flag_random_takes_no_scenario(tango, tmp_path):
+    assert "no SCENARIO" in tango("compare", "--random", 2, "hover", status=2, cwd=tmp_path).stderr

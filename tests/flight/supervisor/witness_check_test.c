@@ -27,6 +27,8 @@ typedef struct {
     double height_sink_mps; /* an error of the autopilot's height alone */
     barometer barometer;
     double pressure_noise_m, pressure_step_m; /* it steps at 30 s */
+    double turbulence_m;                      /* noise of the barometer that lasts a second */
+    double tilt_rad;                          /* of the estimator's world, about its y axis */
 
     /* With a seed the autopilot flies on our odometry, and reports raw GPS with random errors. */
     uint64_t gps_seed;
@@ -47,7 +49,8 @@ static tango_vec3 true_velocity_mps(const trial *c, double t_s) {
 }
 
 static tango_vec3 estimated_position_m(const trial *c, double t_s) {
-    const tango_vec3 p_m = vec3_scale(true_position_m(c, t_s), 1 + c->scale_error);
+    tango_vec3 p_m = vec3_scale(true_position_m(c, t_s), 1 + c->scale_error);
+    p_m.x += c->tilt_rad * p_m.z;
     return vec3_rotate_z(vec3_add_scaled(p_m, c->drift_mps, fmax(t_s - fault_s(c), 0)),
                          HEADING_RAD);
 }
@@ -103,10 +106,14 @@ static double failure_s(const trial *c) {
     witness w = witness_start();
     rng random = rng_seeded(c->gps_seed, 0);
     tango_vec3 wander_m = rng_normal_vec3(&random, 1.06);
+    rng air = rng_seeded(c->gps_seed, 1);
+    double turbulence = 0;
     const witness_limits limits = {3.2, 1.5, c->gps_seed ? AIDED_POSITION | AIDED_HEIGHT : 0};
     for (int k = 0; k * STEP_S < c->duration_s; k++) {
         const double t_s = k * STEP_S;
         witness_reading reading = witnessed(c, t_s, &random);
+        turbulence = exp(-STEP_S) * turbulence + sqrt(1 - exp(-2 * STEP_S)) * rng_normal(&air);
+        reading.pressure_height_m += c->turbulence_m * turbulence;
         if (c->gps_seed && k % 4 == 0) {
             add_gps(c, t_s, &random, &wander_m, &reading);
         }
@@ -206,6 +213,20 @@ static void a_barometer_that_steps_or_sticks_stops_nothing(void **state) {
     }
 }
 
+static void a_turbulent_barometer_alone_stops_a_sink_and_nothing_else(void **state) {
+    (void)state;
+    for (uint64_t seed = 1; seed <= 8; seed++) {
+        const trial c = {.turbulence_m = 0.3,
+                         .pressure_noise_m = 0.1,
+                         .gps_seed = seed,
+                         .gps_back_s = INFINITY,
+                         .fault_s = 40,
+                         .duration_s = 300};
+        assert_true(isinf(failure_s(&c)));
+        assert_between(error_at_rest_m(c, vec3(0, 0, 0.5)), 1, 3.5);
+    }
+}
+
 static void healthy_errors_stop_nothing(void **state) {
     (void)state;
     const trial healthy[] = {
@@ -217,6 +238,7 @@ static void healthy_errors_stop_nothing(void **state) {
         {.speed_mps = 3, .wander_m = 0.5, .wander_period_s = 20, .compass_rad = -11 * DEGREES},
         {.speed_mps = 15, .wander_m = 0.5, .wander_period_s = 7, .compass_rad = -2 * DEGREES},
         {.speed_mps = 0.5, .wander_m = 1.5, .wander_period_s = 60, .compass_rad = 5 * DEGREES},
+        {.climb_mps = 12, .tilt_rad = 2.5 * DEGREES, .gps_seed = 1},
         {.speed_mps = 8, .climb_mps = 3, .scale_error = -0.04}};
     for (size_t i = 0; i < COUNT_OF(healthy); i++) {
         trial c = healthy[i];
@@ -264,6 +286,7 @@ int main(void) {
         cmocka_unit_test(a_side_drift_just_after_the_first_acceleration_is_no_heading),
         cmocka_unit_test(a_dead_barometer_has_no_veto),
         cmocka_unit_test(a_barometer_that_steps_or_sticks_stops_nothing),
+        cmocka_unit_test(a_turbulent_barometer_alone_stops_a_sink_and_nothing_else),
         cmocka_unit_test(healthy_errors_stop_nothing),
         cmocka_unit_test(a_long_leg_is_not_stopped_and_keeps_north_without_gps),
         cmocka_unit_test(gps_that_returns_is_judged_by_how_long_it_was_away)};
