@@ -17,7 +17,6 @@ bool camera_file_from_yml(const yml_node *root, bool needs_mounting, camera_file
 
 /* The camera that made these images, with the lens that they have after any rectifying, cropping
  * and binning. If the file does not tell which camera that is, it warns and reads the first. */
-bool camera_file_load_for(const char *path, image_source images, camera_file *out, fault *f);
 bool camera_file_for(const yml_node *root, image_source images, camera_file *out, fault *f);
 
 /* Those of the first camera and of the IMU. Each is empty unless the file names it. */

@@ -14,7 +14,7 @@
 /* Until the estimator knows the gyro's bias, the mean rate over about this long stands in. */
 static const double BIAS_SMOOTHING_S = 3;
 /* A time shift that is named is good to this. */
-static const double SHIFT_ERROR_S = 0.02;
+static const double SHIFT_ERROR_S = 0.035;
 
 typedef struct {
     estimator interface;

@@ -91,20 +91,15 @@ bool camera_file_from_yml(const yml_node *root, bool needs_mounting, camera_file
     return from_yml(root, (image_source){0}, out, needs_mounting, f);
 }
 
-static bool load(const char *path, image_source images, bool needs_mounting, camera_file *out,
-                 fault *f) {
+static bool load(const char *path, bool needs_mounting, camera_file *out, fault *f) {
     yml_node *root = yml_load(path, f);
-    const bool ok = root && from_yml(root, images, out, needs_mounting, f);
+    const bool ok = root && from_yml(root, (image_source){0}, out, needs_mounting, f);
     yml_free(root);
     return ok;
 }
 
 bool camera_file_load(const char *path, camera_file *out, fault *f) {
-    return load(path, (image_source){0}, false, out, f);
-}
-
-bool camera_file_load_for(const char *path, image_source images, camera_file *out, fault *f) {
-    return load(path, images, false, out, f);
+    return load(path, false, out, f);
 }
 
 void camera_file_topics(const yml_node *root, short_name *images, short_name *imu) {
@@ -118,7 +113,7 @@ bool camera_file_for(const yml_node *root, image_source images, camera_file *out
 
 bool camera_file_read(const char *path, camera_model *camera, fault *f) {
     camera_file file = {0};
-    const bool ok = load(path, (image_source){0}, true, &file, f);
+    const bool ok = load(path, true, &file, f);
     *camera = file.camera;
     return ok;
 }

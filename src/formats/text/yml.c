@@ -203,10 +203,9 @@ static bool read_scalar(const yml_node *node, tango_setting_kind kind, const cha
     return true;
 }
 
-static bool read_whole(const yml_node *node, tango_setting_kind kind, const char *choices, int min,
-                       int max, int *value, fault *f) {
+bool yml_integer(const yml_node *node, int min, int max, int *value, fault *f) {
     double read = 0;
-    if (!read_scalar(node, kind, choices, min, max, &read, f)) {
+    if (!read_scalar(node, TANGO_SETTING_INTEGER, "", min, max, &read, f)) {
         return false;
     }
     if (node) {
@@ -217,14 +216,6 @@ static bool read_whole(const yml_node *node, tango_setting_kind kind, const char
 
 bool yml_number(const yml_node *node, double min, double max, double *value, fault *f) {
     return read_scalar(node, TANGO_SETTING_REAL, "", min, max, value, f);
-}
-
-bool yml_integer(const yml_node *node, int min, int max, int *value, fault *f) {
-    return read_whole(node, TANGO_SETTING_INTEGER, "", min, max, value, f);
-}
-
-bool yml_choice(const yml_node *node, const char *choices, int *index, fault *f) {
-    return read_whole(node, TANGO_SETTING_CHOICE, choices, 0, 0, index, f);
 }
 
 bool yml_text(const yml_node *node, const char **text, fault *f) {

@@ -59,7 +59,6 @@ bool yml_version(const yml_node *map, int newest, fault *f);
  * yml_number(yml_get(map, "speed"), 0, 50, &speed, f). Ranges are inclusive. */
 bool yml_number(const yml_node *node, double min, double max, double *value, fault *f);
 bool yml_integer(const yml_node *node, int min, int max, int *value, fault *f);
-bool yml_choice(const yml_node *node, const char *choices, int *index, fault *f);
 bool yml_text(const yml_node *node, const char **text, fault *f);               /* borrowed */
 bool yml_numbers(const yml_node *node, double *values, size_t count, fault *f); /* all finite */
 bool yml_vec3(const yml_node *node, tango_vec3 *value, fault *f);
