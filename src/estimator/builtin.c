@@ -22,8 +22,8 @@ static const nav_sigmas GIVEN_STATE = {
 static const nav_sigmas UNCALIBRATED_IMU = {.gyro_bias_radps = 3e-3, .accel_bias_mps2 = 0.08};
 
 static const double NOISE_LAG_S = 0.35; /* a block of samples, and half of the next */
-/* Until the IMU's noise is measured, only violent motion is surely more than vibration. */
-static const imu_noise UNKNOWN_NOISE = {.accel_noise = 0.05, .gyro_noise = 0.002};
+/* Until the IMU's noise is measured, it may be that of a multicopter in flight. */
+static const imu_noise UNKNOWN_NOISE = {.accel_noise = 0.03, .gyro_noise = 0.0012};
 
 typedef struct {
     estimator interface;
@@ -118,9 +118,28 @@ static double clone_time_s(const builtin *b, double frame_s) {
                       : t_s;
 }
 
+/* Whether the newest samples scatter more than the given noise explains. */
+static bool vibrates(const builtin *b) {
+    enum { MOST_STEPS = 50 };
+    const size_t steps = b->imu.count > MOST_STEPS ? MOST_STEPS : b->imu.count - 1;
+    double squares = 0;
+    for (size_t i = b->imu.count - steps; i < b->imu.count; i++) {
+        squares += square(vec3_distance(imu_queue_at(&b->imu, i)->accel_mps2,
+                                        imu_queue_at(&b->imu, i - 1)->accel_mps2));
+    }
+    /* White noise gives each step six times a sample's variance. */
+    return squares * b->imu.period_s >
+           2 * 6 * (double)steps * square(b->filter.config.imu.accel_noise);
+}
+
 static void follow_imu_noise(builtin *b) {
     const imu_noise before = b->filter.imu_noise;
-    const imu_noise now = inertial_noise_level(&b->noise, &b->filter.config.imu);
+    imu_noise now = inertial_noise_level(&b->noise, &b->filter.config.imu);
+    /* A start in flight fixes its scale before the first measurement. */
+    if (b->noise.blocks == 0 && b->filter.config.calibrate && vibrates(b)) {
+        now.accel_noise = fmax(now.accel_noise, UNKNOWN_NOISE.accel_noise);
+        now.gyro_noise = fmax(now.gyro_noise, UNKNOWN_NOISE.gyro_noise);
+    }
     /* A rise of the noise is measured late, so the filter makes up for what it has missed. */
     if (b->started && b->noise.blocks == 1) {
         const double turn_rad =
