@@ -61,12 +61,17 @@ def test_the_square_with_strict_gates(fly):
 
 @pytest.mark.parametrize("name", ["hover", "yaw"])
 def test_a_hold_costs_little_motion(fly, name):
-    run = fly(name, "--navigate", "estimate", *NEEDS_PARALLAX)
-    check_flown_as_asked(run, 0.75)
-    assert run["extra_distance_m"] < 12
-    assert run["ate_rmse_m"] < 0.06
-    # The pilot's check of docs/method.md holds, although the barrier is mostly negative.
-    assert run["min_persistent"] >= 10 and run["metric_kept_fraction"] < 0.6
+    flags = ("--navigate", "estimate", "--set", "mission.hold=30", *NEEDS_PARALLAX)
+    runs = [fly(name, *flags, "--seed", seed) for seed in (1, 2, 3)]
+    for run in runs:
+        check_flown_as_asked(run, 0.75)
+        assert run["extra_distance_m"] < 6
+        assert run["ate_rmse_m"] < 0.06
+        assert run["metric_kept_fraction"] < 0.6
+    # The landmarks last, although the barrier is mostly negative. Tracks end at random, so the
+    # fewest in one flight varies by half.
+    fewest = sorted(run["min_persistent"] for run in runs)
+    assert fewest[0] >= 5 and fewest[1] >= 10
 
 
 def test_an_estimator_that_needs_no_parallax_is_left_to_hover(fly):

@@ -96,7 +96,13 @@ def test_one_seed_gives_one_result(fly):
 
 
 def test_navigating_on_the_estimate_brings_the_estimate_to_the_goal(fly):
-    poor_imu = (*NOMINAL, "--set", "imu.accel_walk=0.03,mission.hold=20", "--camera-rate", 10)
+    poor_imu = (
+        *NOMINAL,
+        "--set",
+        "imu.accel_walk=0.03,mission.hold=20,estimator.needs_parallax=true",
+        "--camera-rate",
+        10,
+    )
     on_estimate = fly(*poor_imu, "--navigate", "estimate")
     goal = (15, 0, 40)
     believed = math.dist(on_estimate.positions("estimate.txt")[-1], goal)
