@@ -153,7 +153,10 @@ def test_compressed_images_with_camera_info_at_a_measured_rate(start, recording)
 def test_keyframes_follow_the_pace_until_it_lapses(start, recording):
     peer, readings = start(), recording[1]
     peer.play(readings[: 3 * RATE_HZ], colour, pace=0.19)
-    assert_allclose(np.diff(peer.stamps(CLOUD))[-4:], 0.2, atol=1e-3)
+    # One interval may be a frame longer, at the take-off.
+    *intervals, longest = np.sort(np.diff(peer.stamps(CLOUD)))
+    assert len(intervals) > 6 and longest < 0.251
+    assert_allclose(intervals, 0.2, atol=1e-3)
     assert_allclose(np.diff(peer.stamps(POSE)), 1 / RATE_HZ, atol=1e-3)
     peer.play(readings[3 * RATE_HZ :], colour, pace=math.nan)
     assert_allclose(np.diff(peer.stamps(CLOUD))[-4:], 1 / RATE_HZ, atol=1e-3)

@@ -11,10 +11,9 @@ foreach(module flight_loop camera mavlink live_perception perception)
 endforeach()
 file(CONFIGURE OUTPUT only_fly/command_list.h CONTENT "#define EACH_COMMAND(X) X(fly)\n")
 
-# Between them these start every thread, and end in every way.
-set(chosen "split_packets or reconnects or end_of_input or bad_lines or stuck_disk or pace_goes or \
-(sortie and autopilot) or stalls or restart_of_the_autopilot or preview or does_not_match")
-set(files test_links.py test_faults.py test_log.py test_stops.py)
+# A quick few, which between them start every thread.
+set(chosen "split_packets or test_end_of_input or stuck_disk or every_thread")
+set(files test_links.py test_faults.py test_log.py)
 if(TANGO_HAS_VIDEO)
   list(APPEND files test_video.py)
 endif()

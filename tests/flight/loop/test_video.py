@@ -126,6 +126,16 @@ def test_a_camera_that_stalls_or_is_unplugged_is_a_stop_and_is_reopened(film, tm
     assert flight.finish()["camera_reopens"] == 2
 
 
+def test_every_thread_ends_cleanly_after_the_camera_was_reopened(film, tmp_path):
+    flight = film("--record", "--preview", "fakesink", "--calibrate", "--clock", "autopilot")
+    flight.until(lambda: len(flight.estimates()) > 3)
+    flight.camera.unplug()
+    flight.says("the camera is back")
+    summary = flight.finish()
+    assert summary["images_recorded"] == recorded(flight) > RATE_HZ / 2
+    assert summary["camera_reopens"] == 1 and (tmp_path / "camchain.yaml").exists()
+
+
 def test_a_slow_or_filtered_imu_is_named_with_its_cure(film):
     flight = film(imus={"RAW_IMU": 5})
     flight.autopilot.parameters = {"INS_GYRO_FILTER": 5.0, "INS_ACCEL_FILTER": 20.0}

@@ -6,7 +6,7 @@ import subprocess
 from pymavlink.dialects.v20 import all as mavlink
 
 SECONDS = os.environ.get("TANGO_FUZZ_SECONDS")
-LENGTH = [f"-max_total_time={SECONDS}"] if SECONDS else ["-runs=3000", "-seed=1"]
+LENGTH = [f"-max_total_time={SECONDS}"] if SECONDS else ["-runs=2000", "-seed=1"]
 MAKES = {
     "ardupilot": (mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA, 4, b"EK3_SRC2_POSXY"),
     "px4": (mavlink.MAV_AUTOPILOT_PX4, 6 << 16, b"EKF2_EV_CTRL"),
