@@ -37,8 +37,8 @@ static inline const char *aid_state_name(aid_state state) {
 typedef struct {
     bool known;       /* false until the vehicle has moved enough under GPS to show north */
     geo_point origin; /* the first fix */
-    tango_vec3 p_enu_m;
-    double yaw_enu_world_rad; /* turns the estimator's axes into east, north and up */
+    tango_vec3 p_enu_m, p_world_m; /* the same place, from that origin and in the output's frame */
+    double yaw_enu_world_rad;      /* turns the estimator's axes into east, north and up */
     double sigma_level_m, sigma_up_m, sigma_yaw_rad;
 } earth_place;
 

@@ -2,6 +2,7 @@
 #ifndef TANGO_BASE_ESTIMATE_FRAME_H
 #define TANGO_BASE_ESTIMATE_FRAME_H
 
+#include "base/aid_status.h"
 #include "base/estimate_health.h"
 #include "tango/control.h"
 
@@ -23,6 +24,7 @@ typedef struct {
     struct {
         tango_vec3 turn_world_rad, p_world_m, v_world_mps;
     } corrected;
+    earth_place earth; /* which the frame stream does not carry */
 } estimate_frame;
 
 #endif

@@ -1,5 +1,5 @@
 tango_module(onboard
-  SOURCES clock_offset.c mission_run.c odometry_frame.c odometry_relay.c onboard.c source_switch.c
+  SOURCES clock_offset.c earth_link.c mission_run.c odometry_frame.c odometry_relay.c onboard.c source_switch.c
           watched_flight.c
   LIBRARIES tango_supervisor)
 tango_module(perception SOURCES perception.c LIBRARIES tango_intake)

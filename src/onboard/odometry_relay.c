@@ -62,7 +62,7 @@ static odometry_sample sample_between(const tango_pose *last, const estimate_fra
 }
 
 bool odometry_relay_add(odometry_relay *relay, const estimate_frame *estimate, double at_s,
-                        const supervisor *s) {
+                        const supervisor *s, const gps_alignment *gps) {
     const tango_pose *pose = &estimate->frame.pose;
     const tango_pose last = relay->last;
     const bool jumped = supervisor_jumps(s) != relay->jumps;
@@ -79,13 +79,8 @@ bool odometry_relay_add(odometry_relay *relay, const estimate_frame *estimate, d
     if (!follows || !sound) {
         return false;
     }
-    const frame_evidence evidence = {pose,
-                                     at_s,
-                                     dt_s,
-                                     supervisor_witness(s),
-                                     relay->aided,
-                                     supervisor_alignment(s),
-                                     relay->on_ground};
+    const frame_evidence evidence = {
+        pose, at_s, dt_s, supervisor_witness(s), relay->aided, *gps, relay->on_ground};
     odometry_frame_follow(&relay->frame, &evidence);
 
     const bool aligns = relay->choice == FRAME_OF_AUTOPILOT;

@@ -54,7 +54,7 @@ typedef struct {
 /* Takes each new pose, after the supervisor has. True if `sample` is new, and should be sent. The
  * first pose after a jump or a gap only gives the next its rates. */
 bool odometry_relay_add(odometry_relay *relay, const estimate_frame *estimate, double at_s,
-                        const supervisor *s);
+                        const supervisor *s, const gps_alignment *gps);
 
 /* Call it after each of the supervisor's steps. */
 odometry_status odometry_relay_step(odometry_relay *relay, frame_choice choice, unsigned aided,

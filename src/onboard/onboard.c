@@ -5,6 +5,7 @@
 #include "core/input_checks.h"
 #include "flight/supervisor/state_machine.h"
 #include "onboard/clock_offset.h"
+#include "onboard/earth_link.h"
 #include "onboard/watched_flight.h"
 
 struct onboard {
@@ -21,6 +22,7 @@ struct onboard {
     tango_pose pose; /* the newest */
     double pose_at_s;
 
+    earth_link link;
     odometry_relay odometry;
     bool has_odometry;
     watched_flight watched;
@@ -119,8 +121,10 @@ bool onboard_add_estimate(onboard *o, const estimate_frame *estimate, double arr
 
     estimate_frame newest = *estimate;
     newest.frame.pose = o->pose;
-    o->has_odometry =
-        supervisor_pose(s, arrived_s) && odometry_relay_add(&o->odometry, &newest, o->pose_at_s, s);
+    o->link.earth = estimate->earth;
+    const gps_alignment gps = earth_link_alignment(&o->link, supervisor_alignment(s));
+    o->has_odometry = supervisor_pose(s, arrived_s) &&
+                      odometry_relay_add(&o->odometry, &newest, o->pose_at_s, s, &gps);
     return true;
 }
 
@@ -132,6 +136,7 @@ const odometry_sample *onboard_take_odometry(onboard *o) {
 
 void onboard_add_reading(onboard *o, const witness_reading *reading, double at_s) {
     supervisor_add_witness(o->supervisor, reading, at_s);
+    earth_link_add_reading(&o->link, reading);
     mission_run_add_reading(&o->mission, reading, at_s);
 }
 
@@ -193,7 +198,7 @@ static bool follow_mission(onboard *o, const onboard_input *input, nominal_comma
         run->status.lacking = "the mission's floor is unusable";
         return false;
     }
-    const gps_alignment gps = supervisor_alignment(o->supervisor);
+    const gps_alignment gps = earth_link_alignment(&o->link, supervisor_alignment(o->supervisor));
     mission_run_follow_gps(run, &gps, &pose, now_s);
     const mission_tie tie = input->steer_by ? *input->steer_by : run->status.tie;
     return !underway || mission_run_step(run, tie, &pose, now_s, command);

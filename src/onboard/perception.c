@@ -206,13 +206,13 @@ void perception_add_frame(perception *p, const camera_frame *frame, perceived *s
 
 estimate_frame perception_frame(const estimator_output *estimate) {
     const estimate_corrections *sums = &estimate->corrected;
-    estimate_frame frame = {
-        .frame = estimator_frame(estimate),
-        .between_keyframes = !estimate->keyframe,
-        .health = estimate->health,
-        .resets = estimate->resets,
-        .tells_corrections = vec3_norm(sums->p_world_m) > 0,
-        .corrected = {sums->turn_world_rad, sums->p_world_m, sums->v_world_mps}};
+    estimate_frame frame = {.frame = estimator_frame(estimate),
+                            .between_keyframes = !estimate->keyframe,
+                            .health = estimate->health,
+                            .resets = estimate->resets,
+                            .tells_corrections = vec3_norm(sums->p_world_m) > 0,
+                            .corrected = {sums->turn_world_rad, sums->p_world_m, sums->v_world_mps},
+                            .earth = estimate->earth};
     memcpy(frame.covariance.pose, estimate->pose_covariance, sizeof frame.covariance.pose);
     memcpy(frame.covariance.velocity, estimate->velocity_covariance,
            sizeof frame.covariance.velocity);

@@ -1,1 +1,2 @@
 tango_unit_test(onboard_test LIBRARIES tango_onboard)
+tango_unit_test(earth_link_test LIBRARIES tango_onboard)

@@ -42,6 +42,7 @@ void smooth_output_apply(smooth_output *o, const imu_queue *imu, msckf *filter,
     o->resets = out->resets;
     out->corrected = o->corrected;
     out->state.p_world_m = vec3_sub(out->state.p_world_m, o->withheld_m);
+    out->earth.p_world_m = out->state.p_world_m;
     for (size_t i = 0; i < out->persistent_count; i++) {
         filter->features[i].p_world_m = vec3_sub(filter->features[i].p_world_m, o->withheld_m);
     }
