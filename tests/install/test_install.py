@@ -121,6 +121,6 @@ def test_the_core_fits_a_cortex_m7(root):
 def test_systemd_accepts_the_unit(prefix, tmp_path):
     need("systemd-analyze")
     text = (prefix / "lib/systemd/system/tango-fly@.service").read_text()
-    unit = tmp_path / "tango-fly@nobody.service"
+    unit = tmp_path / "tango-fly@pilot.service"
     unit.write_text(text.replace("ExecStart=tango ", f"ExecStart={prefix}/bin/tango "))
     assert run("sh", "-c", 'systemd-analyze verify --man=no "$0" 2>&1', unit) == ""

@@ -144,8 +144,9 @@ def test_a_recording_opens_whole(tango, tmp_path):
 
 
 def test_a_learnt_calibration_is_the_same_lens(tango):
+    """The release took every camera to look straight down, and this one is tilted by 9 degrees."""
     new, old = (
-        tango.json("tune", "--camera", SECOND / "learnt_camchain.yaml"),
+        tango.json("tune", "--camera", SECOND / "learnt_camchain.yaml", "--camera-pitch", 90),
         stored(SECOND / "tune.json"),
     )
     assert set(old) <= set(new) and set(old["altitudes"][0]) <= set(new["altitudes"][0])

@@ -13,8 +13,11 @@ def test_guard_flies_on_images(fly):
     assert flight["arrived"]
     assert flight["ate_rmse_m"] < 0.3
     assert flight["min_persistent"] > 10
-    gaps = zip(flight.column("metric")[:30], flight.column("true_metric"), strict=False)
-    assert max(abs(seen - true) for seen, true in gaps) < 0.5
+    pairs = zip(flight.column("metric")[:30], flight.column("true_metric"), strict=False)
+    gaps = [seen - true for seen, true in pairs]
+    # A new landmark counts only the bearings since it was listed, which can only lower the metric.
+    assert max(map(abs, gaps[:6])) < 0.05
+    assert max(gaps) < 0.05
     pictures = [json.loads(line) for line in flight.lines("frames.jsonl")]
     assert len(pictures) >= 3
     assert "data:image/jpeg" in (flight.folder / "report.html").read_text()
