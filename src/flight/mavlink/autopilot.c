@@ -21,6 +21,7 @@ bool autopilot_open(autopilot *a, const char *address, fault *f) {
                      .started_s = clock_monotonic_s(),
                      .greeted_s = -INFINITY,
                      .heard_at_s = -INFINITY,
+                     .poll_answered_at_s = NAN,
                      .landed_at_s = -INFINITY};
     /* PX4 sends CURRENT_MODE on each change, if its rate allows. */
     static const struct {
@@ -69,6 +70,9 @@ autopilot_status autopilot_report(const autopilot *a) {
     /* Heartbeats alone come too seldom for a silence to mean anything. */
     const bool talkative =
         isfinite(a->telemetry.position_at_s) || isfinite(a->telemetry.attitude_at_s);
+    /* If our polls are lost on their way, so are our setpoints, and no heartbeat may show it. */
+    const double silence_s =
+        fmax(talkative ? now_s - a->heard_at_s : 0, now_s - a->poll_answered_at_s);
     return (autopilot_status){.linked = autopilot_is_alive(a),
                               .px4 = a->kind == AUTOPILOT_PX4 && a->multicopter,
                               .armed = a->armed,
@@ -78,7 +82,7 @@ autopilot_status autopilot_report(const autopilot *a) {
                               .landed =
                                   now_s - a->landed_at_s <= ALIVE_S ? a->landed : LANDED_UNKNOWN,
                               .selected = a->selected,
-                              .silence_s = talkative ? now_s - a->heard_at_s : 0,
+                              .silence_s = silence_s,
                               .failsafes = a->failsafes};
 }
 
@@ -114,8 +118,11 @@ static void keep_talking(autopilot *a) {
     }
     /* Many builds of PX4 lack CURRENT_MODE, and it refuses to stream heartbeats faster. One a
      * second would miss a short failsafe, so in Offboard we ask for each. */
-    if (alive && a->kind == AUTOPILOT_PX4 && a->armed && a->guided && !a->tells_current_mode &&
-        fabs(autopilot_now_s(a) - a->polled_s) >= POLL_EVERY_S) {
+    const bool polls =
+        alive && a->kind == AUTOPILOT_PX4 && a->armed && a->guided && !a->tells_current_mode;
+    if (!polls) {
+        a->poll_answered_at_s = NAN;
+    } else if (fabs(autopilot_now_s(a) - a->polled_s) >= POLL_EVERY_S) {
         a->polled_s = autopilot_now_s(a);
         autopilot_command(a, MAV_CMD_REQUEST_MESSAGE, MAVLINK_MSG_ID_HEARTBEAT, 0);
     }
@@ -242,6 +249,11 @@ static void take(autopilot *a, const mavlink_message_t *message) {
     case MAVLINK_MSG_ID_EXTENDED_SYS_STATE:
         a->landed = landed_state_of(message);
         a->landed_at_s = now_s;
+        break;
+    case MAVLINK_MSG_ID_COMMAND_ACK:
+        if (mavlink_msg_command_ack_get_command(message) == MAV_CMD_REQUEST_MESSAGE) {
+            a->poll_answered_at_s = now_s;
+        }
         break;
     case MAVLINK_MSG_ID_TIMESYNC:
         answer_timesync(a, message, now_s);

@@ -40,6 +40,7 @@ typedef struct {
 
     /* Private. */
     bool overridden, tells_current_mode;
+    double poll_answered_at_s; /* NaN until it has answered one of the present run of polls */
     double started_s, greeted_s, asked_s, polled_s; /* clock_monotonic_s() */
     struct {
         uint32_t id;

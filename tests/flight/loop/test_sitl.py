@@ -170,7 +170,8 @@ def short_failsafe(station):
         flown = station.furthest()
         without = ", without CURRENT_MODE" if withheld else ""
         report(f"setpoints lost for 0.7 s{without}: {flown:.1f} m; {stays(station, 6)}")
-        assert station.heard("silent: autopilot entered a failsafe")
+        why = "the link was lost" if withheld else "autopilot entered a failsafe"
+        assert station.heard(f"silent: {why}")
     station.withheld = None
 
 

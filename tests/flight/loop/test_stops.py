@@ -32,6 +32,19 @@ def test_px4s_failsafe_is_not_taken_for_the_pilot(airborne, fallback, has_curren
     assert flight.speed() > 2.5
 
 
+@pytest.mark.parametrize("lost_s", [0.2, 0.7])
+def test_without_current_mode_lost_setpoints_show_as_unanswered_polls(airborne, lost_s):
+    vehicle = Px4()
+    vehicle.has_current_mode = False
+    flight = airborne(vehicle, *LEVEL)
+    flight.cruise(2.6)
+    flight.uplink = False
+    flight.run(lost_s)
+    flight.uplink = True
+    flight.run(3)
+    assert flight.state() == ("silent: the link was lost" if lost_s > 0.5 else "filtering")
+
+
 @BOTH
 @pytest.mark.parametrize("flags", [(), ("--resume",)])
 def test_a_stop_outlasts_a_restart(airborne, make, flags):

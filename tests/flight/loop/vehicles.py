@@ -188,6 +188,11 @@ class Px4(Vehicle):
     DRIFT = (0.08, 0.05, 0.12)  # m/s: a velocity setpoint holds no position
     has_current_mode = True  # from v1.15
     told_modes = None
+    polled = False
+
+    def hear(self, message):
+        super().hear(message)
+        self.polled |= getattr(message, "command", None) == mavlink.MAV_CMD_REQUEST_MESSAGE
 
     def streams(self):
         return self.t - self.setpoint_s <= self.parameters["COM_OF_LOSS_T"]
@@ -212,8 +217,11 @@ class Px4(Vehicle):
         return self.out.highres_imu_encode(0, *force, *[0] * 10, 7)
 
     def modes(self):
-        """The heartbeat never hurries. CURRENT_MODE comes on a change only if it was asked for."""
-        made = [self.heartbeat()] if self.ticks % 20 == 0 else []
+        """The heartbeat hurries only when polled. CURRENT_MODE comes on a change if asked for."""
+        made = [self.heartbeat()] if self.polled or self.ticks % 20 == 0 else []
+        if self.polled:
+            made.append(self.out.command_ack_encode(mavlink.MAV_CMD_REQUEST_MESSAGE, 0))
+        self.polled = False
         modes = (self.mode, self.selected)
         asked = mavlink.MAVLINK_MSG_ID_CURRENT_MODE in self.asked
         due = self.ticks % (10 if asked else 40) == 5 or (asked and modes != self.told_modes)
