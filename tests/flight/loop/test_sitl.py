@@ -108,6 +108,7 @@ def cruise(station, *flags):
     before = station.p
     station.wait(3)
     assert not station.heard("braking")
+    assert math.dist(station.p, before) > 3, station.flight.stderr()
     station.mark()
     return math.atan2(*(station.p - before)[1::-1])
 
