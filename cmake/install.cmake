@@ -45,7 +45,7 @@ install(FILES ${DYGRAPHS_DIR}/../../doc/libjs-dygraphs/copyright DESTINATION ${d
         RENAME copyright.dygraphs OPTIONAL)
 
 file(RELATIVE_PATH program_to_modules ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/tango)
-set_property(SOURCE src/estimator/module_loader.c src/sim/gazebo/gazebo_server.c
+set_property(SOURCE src/estimator/kinds/module_loader.c src/sim/gazebo/gazebo_server.c
              TARGET_DIRECTORY tango_estimator tango_sim APPEND
              PROPERTY COMPILE_DEFINITIONS "TANGO_MODULE_FOLDER=\"${program_to_modules}\"")
 

@@ -29,12 +29,6 @@ LAYERS = [
     "cli",
 ]
 FOLDERS = ["src", "include", "ros2", "adapters", "bench", "examples", "tests"]
-# Still to be untangled.
-TANGLED = [
-    "core",
-    "estimator",
-    "formats",
-]
 INCLUDE = re.compile(r'^#include "([^"]+)"', re.MULTILINE)
 
 
@@ -89,12 +83,11 @@ def main() -> int:
     root = Path(sys.argv[1] if len(sys.argv) > 1 else ".")
     src = root / "src"
     files = [file for folder in FOLDERS for file in sources(root / folder)]
-    tidy = [f for f in files if not any(f.is_relative_to(src / name) for name in TANGLED)]
     faults = (
         layer_faults(src)
         + name_faults(files)
         + cycle_faults(files, src, lambda file: file.with_suffix(""))
-        + cycle_faults(tidy, src, lambda file: file.parent)
+        + cycle_faults(files, src, lambda file: file.parent)
     )
     for fault in faults:
         print(fault, file=sys.stderr)

@@ -6,7 +6,7 @@
 #include "base/array.h"
 #include "base/setting_text.h"
 #include "cli/command.h"
-#include "formats/trajectory_file.h"
+#include "formats/recordings/trajectory_file.h"
 
 extern const command eval_command;
 

@@ -6,7 +6,7 @@
 
 #include "base/array.h"
 #include "cli/command.h"
-#include "formats/camera_file.h"
+#include "formats/cameras/camera_file.h"
 #include "formats/kalibr.h"
 #include "formats/text/json.h"
 #include "math/vec3.h"

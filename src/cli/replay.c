@@ -8,7 +8,7 @@
 #include "base/array.h"
 #include "cli/command.h"
 #include "formats/bags/bag.h"
-#include "formats/camera_file.h"
+#include "formats/cameras/camera_file.h"
 #include "formats/files/output.h"
 #include "formats/run_log/run_log.h"
 

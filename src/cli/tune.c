@@ -2,7 +2,7 @@
 #include "base/camera_aim.h"
 #include "cli/command.h"
 #include "cli/tune_print.h"
-#include "formats/camera_file.h"
+#include "formats/cameras/camera_file.h"
 #include "formats/gate_file.h"
 #include "tango/tuning.h"
 

@@ -1,7 +1,7 @@
-set(sources closed_forms.c continuity.c control.c filter.c names.c published.c settings.c
+set(sources closed_forms.c control.c filter.c names.c published.c settings.c
             sliding_window.c
             metric/backend.c metric/barrier.c metric/checked_window.c metric/feature_weight.c
-            metric/kernel_portable.c
+            metric/continuity.c metric/kernel_portable.c
             pace/pace.c pace/parallax.c pace/warnings.c
             limits/command_limits.c limits/discs.c limits/half_spaces.c
             guard/demand.c guard/fixed.c guard/guard.c guard/hold.c guard/on_path.c guard/on_stream.c

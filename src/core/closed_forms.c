@@ -1,7 +1,7 @@
 #include "tango/tuning.h"
 
 #include "core/guard/manoeuvre.h"
-#include "core/thresholds.h"
+#include "core/metric/thresholds.h"
 
 double tango_gate_metric(size_t poses, double gate_condition) {
     const double n = (double)poses;

@@ -2,7 +2,7 @@
 #ifndef TANGO_CORE_PUBLISHED_H
 #define TANGO_CORE_PUBLISHED_H
 
-#include "core/decision.h"
+#include "core/limits/decision.h"
 #include "core/metric/barrier.h"
 
 /* The optimum of the paper's QP, with the request's constraints added, and scaled down to max_speed

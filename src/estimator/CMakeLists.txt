@@ -1,5 +1,5 @@
 tango_module(estimator
-  SOURCES builtin.c estimator.c estimator_create.c module_loader.c
+  SOURCES estimator.c kinds/builtin.c kinds/estimator_create.c kinds/module_loader.c
   LIBRARIES tango_base tango_dense ${CMAKE_DL_LIBS})
 add_subdirectory(filter)
 add_subdirectory(aids)

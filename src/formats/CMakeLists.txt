@@ -3,7 +3,7 @@ pkg_check_modules(CJSON REQUIRED IMPORTED_TARGET GLOBAL libcjson)
 tango_module(formats
   SOURCES cameras/camchain.c cameras/camera_file.c cameras/camera_info.c cameras/lens_models.c
           cameras/lens_fit.c cameras/mounting.c cameras/tool_files.c
-          files/binary_input.c files/file_path.c files/output.c files/stage_cleanup.c
+          binary/binary_input.c files/file_path.c files/output.c files/stage_cleanup.c
           text/cells.c text/json_read.c text/json_write.c text/last_row.c text/lines.c text/table.c
           text/table_header.c text/table_layout.c text/table_time.c text/text_source.c text/utf8.c
           text/unused_columns.c
@@ -26,8 +26,9 @@ foreach(folder missions run_log topics bags logs)
   add_subdirectory(${folder})
 endforeach()
 
-tango_module(trajectory_file SOURCES trajectory_file.c LIBRARIES tango_bags tango_autopilot_logs)
-tango_module(recording SOURCES recording.c recording_reader.c
+tango_module(trajectory_file SOURCES recordings/trajectory_file.c
+                             LIBRARIES tango_bags tango_autopilot_logs)
+tango_module(recording SOURCES recordings/recording.c recordings/recording_reader.c
                        LIBRARIES tango_trajectory_file tango_image_file)
 
 tango_command(step)

@@ -1,6 +1,6 @@
 #include "formats/image_file.h"
 
-#include "formats/files/binary_input.h"
+#include "formats/binary/binary_input.h"
 
 enum { MAX_FILE_BYTES = 1 << 29 };
 

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/array.h"
-#include "core/input_checks.h"
+#include "core/metric/input_checks.h"
 
 /* Rows of `numbers`, each with a value for every feature. */
 enum { ROW_LANDMARKS = 0, ROW_WEIGHTS = 3, ROW_BEARINGS = 4 };

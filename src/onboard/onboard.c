@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "core/input_checks.h"
+#include "core/metric/input_checks.h"
 #include "flight/supervisor/state_machine.h"
 #include "onboard/clock_offset.h"
 #include "onboard/earth_link.h"

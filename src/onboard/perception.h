@@ -8,8 +8,8 @@
 
 #include "base/aid_sample.h"
 #include "base/estimate_frame.h"
-#include "estimator/estimator_create.h"
 #include "estimator/intake/intake_report.h"
+#include "estimator/kinds/estimator_create.h"
 
 typedef struct perception perception;
 

@@ -1,8 +1,8 @@
 #include <string.h>
 
 #include "base/array.h"
-#include "estimator/estimator_create.h"
 #include "estimator/filter/imu_queue.h"
+#include "estimator/kinds/estimator_create.h"
 #include "estimator/lens.h"
 #include "math/random.h"
 #include "unit.h"

@@ -5,7 +5,7 @@
 
 #include "analysis/eval/eval.h"
 #include "base/array.h"
-#include "estimator/builtin.h"
+#include "estimator/kinds/builtin.h"
 #include "math/dense.h"
 #include "sim/rig.h"
 #include "sim/vehicle/multicopter.h"

@@ -1,7 +1,7 @@
 #include "estimator/aids/aid_queue.h"
-#include "estimator/builtin.h"
 #include "estimator/filter/aid_belief.h"
 #include "estimator/filter/state_update.h"
+#include "estimator/kinds/builtin.h"
 #include "estimator/lens.h"
 #include "unit.h"
 

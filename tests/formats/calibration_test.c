@@ -1,6 +1,6 @@
 #include <stdlib.h>
 
-#include "formats/camera_file.h"
+#include "formats/cameras/camera_file.h"
 #include "formats/cameras/lens_models.h"
 #include "formats/kalibr.h"
 #include "formats/texts.h"

@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-#include "formats/recording.h"
+#include "formats/recordings/recording.h"
 
 enum { PIECE_MAX_KEYFRAMES = 12 };
 

@@ -2,7 +2,7 @@
 #ifndef TANGO_ANALYSIS_CALIBRATE_IMU_SPAN_H
 #define TANGO_ANALYSIS_CALIBRATE_IMU_SPAN_H
 
-#include "formats/recording.h"
+#include "formats/recordings/recording.h"
 #include "math/rotation.h"
 
 typedef struct {

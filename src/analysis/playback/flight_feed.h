@@ -4,7 +4,7 @@
 #define TANGO_ANALYSIS_PLAYBACK_FLIGHT_FEED_H
 
 #include "formats/feed_file.h"
-#include "formats/recording.h"
+#include "formats/recordings/recording.h"
 
 typedef struct {
     table_reader *table;

@@ -4,9 +4,9 @@
 
 #include "analysis/playback/flight_feed.h"
 #include "analysis/playback/playback_verdict.h"
-#include "estimator/estimator_create.h"
+#include "estimator/kinds/estimator_create.h"
 #include "formats/files/output.h"
-#include "formats/recording.h"
+#include "formats/recordings/recording.h"
 
 typedef struct {
     estimator_kind kind;

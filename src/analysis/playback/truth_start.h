@@ -3,7 +3,7 @@
 #define TANGO_ANALYSIS_PLAYBACK_TRUTH_START_H
 
 #include "estimator/estimator.h"
-#include "formats/recording.h"
+#include "formats/recordings/recording.h"
 
 /* The first true pose that the camera and the IMU cover, with the velocity and gyro bias that carry
  * it to the true pose a tenth of a second later. It reads no further. */

@@ -1,6 +1,6 @@
 #include "core/guard/demand.h"
 
-#include "core/thresholds.h"
+#include "core/metric/thresholds.h"
 
 /* The most that the speed flown changes for a unit change of the speed asked. */
 #define MOST_GAIN 6.0

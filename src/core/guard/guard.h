@@ -4,9 +4,9 @@
 #ifndef TANGO_CORE_GUARD_GUARD_H
 #define TANGO_CORE_GUARD_GUARD_H
 
-#include "core/continuity.h"
-#include "core/decision.h"
 #include "core/guard/target.h"
+#include "core/limits/decision.h"
+#include "core/metric/continuity.h"
 
 /* All zero before the first step. */
 typedef struct {

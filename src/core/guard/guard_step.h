@@ -7,9 +7,9 @@
 
 #include "core/guard/manoeuvre.h"
 #include "core/guard/walls.h"
-#include "core/input_checks.h"
 #include "core/limits/command_limits.h"
 #include "core/metric/checked_window.h"
+#include "core/metric/input_checks.h"
 
 typedef struct {
     const tango_settings *settings;

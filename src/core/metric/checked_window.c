@@ -1,6 +1,6 @@
 #include "core/metric/checked_window.h"
 
-#include "core/input_checks.h"
+#include "core/metric/input_checks.h"
 
 /* Over less time, the noise of two positions would swamp their difference. */
 #define SHORTEST_CHORD_S 0.02

@@ -1,6 +1,6 @@
 #include "core/pace/pace.h"
 
-#include "core/thresholds.h"
+#include "core/metric/thresholds.h"
 #include "math/low_pass.h"
 
 /* Too short an interval starves the estimator, and too long a one only costs a little accuracy. */

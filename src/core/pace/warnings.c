@@ -1,6 +1,6 @@
 #include "core/pace/warnings.h"
 
-#include "core/thresholds.h"
+#include "core/metric/thresholds.h"
 
 /* Shares of the estimator's capacity. Features are lost at a steady rate, so at the first the pilot
  * has about three track lives until the last one goes. */

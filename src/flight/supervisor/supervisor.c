@@ -4,7 +4,7 @@
 
 #include "base/array.h"
 #include "base/control_heap.h"
-#include "core/input_checks.h"
+#include "core/metric/input_checks.h"
 #include "core/supervised.h"
 #include "flight/supervisor/estimate_monitor.h"
 #include "flight/supervisor/position_hold.h"

@@ -2,7 +2,7 @@
 #ifndef TANGO_FORMATS_BAGS_BAG_FILE_H
 #define TANGO_FORMATS_BAGS_BAG_FILE_H
 
-#include "formats/files/binary_input.h"
+#include "formats/binary/binary_input.h"
 
 enum { BAG_MAX_RECORD_BYTES = 256 << 20 }; /* of a chunk or a message, once expanded */
 enum { BAG_MAX_CHANNEL_ID = 65535 };

@@ -1,11 +1,10 @@
 /* Chooses the camera in a file, and the reader for its layout. */
-#include "formats/camera_file.h"
+#include "formats/cameras/camera_file.h"
 
 #include <stdio.h>
 #include <string.h>
 
 #include "formats/cameras/camchain.h"
-#include "formats/cameras/tool_files.h"
 
 enum { MAX_CAMERAS = 10 };
 

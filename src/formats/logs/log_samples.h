@@ -2,7 +2,7 @@
 #ifndef TANGO_FORMATS_LOGS_LOG_SAMPLES_H
 #define TANGO_FORMATS_LOGS_LOG_SAMPLES_H
 
-#include "formats/files/binary_input.h"
+#include "formats/binary/binary_input.h"
 #include "formats/trajectory.h"
 
 typedef struct {

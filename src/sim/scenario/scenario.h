@@ -2,7 +2,7 @@
 #ifndef TANGO_SIM_SCENARIO_SCENARIO_H
 #define TANGO_SIM_SCENARIO_SCENARIO_H
 
-#include "estimator/estimator_create.h"
+#include "estimator/kinds/estimator_create.h"
 #include "flight/supervisor/supervisor.h"
 #include "plan/mission.h"
 #include "sim/sensors/aid_models.h"

@@ -3,7 +3,7 @@
 
 #include "base/camera_aim.h"
 #include "base/setting_text.h"
-#include "formats/camera_file.h"
+#include "formats/cameras/camera_file.h"
 #include "sim/scenario/gazebo_keys.h"
 #include "sim/scenario/scenario_keys.h"
 #include "sim/world/streams.h"

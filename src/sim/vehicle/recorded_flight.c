@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "formats/trajectory_file.h"
+#include "formats/recordings/trajectory_file.h"
 #include "sim/vehicle/pose_spline.h"
 
 /* Closer knots would turn the noise of a motion capture system into acceleration. */

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "estimator/module_loader.h"
+#include "estimator/kinds/module_loader.h"
 #include "sim/render/rendered_scene.h"
 
 static void a_negative_variance_is_an_error_and_the_last_word(void **state) {

@@ -1,7 +1,7 @@
 #include "estimator/start/hop.h"
 
 #include "base/array.h"
-#include "estimator/builtin.h"
+#include "estimator/kinds/builtin.h"
 #include "math/random.h"
 #include "math/rotation.h"
 #include "unit.h"

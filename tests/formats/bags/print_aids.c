@@ -1,6 +1,6 @@
 /* Prints the aids of a recording, each row as its name and what the aid's own file would hold. */
 #include "formats/aid_file.h"
-#include "formats/recording.h"
+#include "formats/recordings/recording.h"
 
 int main(int argc, char **argv) {
     static recording r;

@@ -4,7 +4,7 @@
 
 #include "base/array.h"
 #include "common/messages.h"
-#include "formats/camera_file.h"
+#include "formats/cameras/camera_file.h"
 #include "formats/kalibr.h"
 
 #define ROW(kind, key, field, min, max, help)                                                      \

@@ -3,7 +3,7 @@
 #define TANGO_ROS_ESTIMATOR_PARAMETERS_H
 
 #include "common/parameters.h"
-#include "estimator/estimator_create.h"
+#include "estimator/kinds/estimator_create.h"
 #include "formats/files/file_path.h"
 
 typedef enum { IMAGES_AUTO, IMAGES_RAW, IMAGES_COMPRESSED } image_type;

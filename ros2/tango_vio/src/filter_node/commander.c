@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "common/messages.h"
-#include "core/input_checks.h"
+#include "core/metric/input_checks.h"
 #include "formats/frame_stream.h"
 
 static bool open_onboard(commander *c, fault *f) {

@@ -1,4 +1,4 @@
-#include "formats/trajectory_file.h"
+#include "formats/recordings/trajectory_file.h"
 
 #include "formats/degrees_check.h"
 #include "formats/logs/autopilot_log.h"

@@ -1,6 +1,6 @@
 /* Tests on poses and commands that the library and the code round it must agree on. */
-#ifndef TANGO_CORE_INPUT_CHECKS_H
-#define TANGO_CORE_INPUT_CHECKS_H
+#ifndef TANGO_CORE_METRIC_INPUT_CHECKS_H
+#define TANGO_CORE_METRIC_INPUT_CHECKS_H
 
 #include "math/rotation.h"
 

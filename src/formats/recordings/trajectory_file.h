@@ -1,6 +1,6 @@
 /* Poses from whatever holds them: a table, a bag, or an autopilot's log. */
-#ifndef TANGO_FORMATS_TRAJECTORY_FILE_H
-#define TANGO_FORMATS_TRAJECTORY_FILE_H
+#ifndef TANGO_FORMATS_RECORDINGS_TRAJECTORY_FILE_H
+#define TANGO_FORMATS_RECORDINGS_TRAJECTORY_FILE_H
 
 #include "formats/bags/bag.h"
 #include "formats/trajectory.h"

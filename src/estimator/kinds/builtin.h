@@ -1,6 +1,6 @@
 /* The built-in estimator: a monocular MSCKF with persistent features. */
-#ifndef TANGO_ESTIMATOR_BUILTIN_H
-#define TANGO_ESTIMATOR_BUILTIN_H
+#ifndef TANGO_ESTIMATOR_KINDS_BUILTIN_H
+#define TANGO_ESTIMATOR_KINDS_BUILTIN_H
 
 #include "estimator/filter/inertial.h"
 

@@ -1,16 +1,9 @@
 /* Camera calibrations as Kalibr, EuRoC, OpenVINS, ROS, OpenCV, VINS, ORB-SLAM, OKVIS and Basalt
  * write them. Of several cameras, the first is read unless a topic tells which. */
-#ifndef TANGO_FORMATS_CAMERA_FILE_H
-#define TANGO_FORMATS_CAMERA_FILE_H
+#ifndef TANGO_FORMATS_CAMERAS_CAMERA_FILE_H
+#define TANGO_FORMATS_CAMERAS_CAMERA_FILE_H
 
-#include "formats/cameras/camera_info.h"
-#include "formats/text/yml.h"
-
-typedef struct {
-    camera_model camera;
-    bool has_mounting;      /* else camera and body are aligned */
-    short_name image_topic; /* empty unless the file names it */
-} camera_file;
+#include "formats/cameras/tool_files.h"
 
 bool camera_file_load(const char *path, camera_file *out, fault *f);
 bool camera_file_from_yml(const yml_node *root, bool needs_mounting, camera_file *out, fault *f);

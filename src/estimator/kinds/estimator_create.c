@@ -1,10 +1,10 @@
-#include "estimator/estimator_create.h"
+#include "estimator/kinds/estimator_create.h"
 
 #include "base/array.h"
 #include "base/setting_text.h"
-#include "estimator/builtin.h"
 #include "estimator/filter/state.h"
-#include "estimator/module_loader.h"
+#include "estimator/kinds/builtin.h"
+#include "estimator/kinds/module_loader.h"
 
 static bool check_config(const estimator_config *c, fault *f) {
     const struct {

@@ -1,4 +1,4 @@
-#include "core/continuity.h"
+#include "core/metric/continuity.h"
 
 /* An estimator's ordinary corrections are smaller. */
 #define JUMP_M 1.0

@@ -1,6 +1,6 @@
 /* The levels of the metric that the pace and guard work to. docs/method.md derives them. */
-#ifndef TANGO_CORE_THRESHOLDS_H
-#define TANGO_CORE_THRESHOLDS_H
+#ifndef TANGO_CORE_METRIC_THRESHOLDS_H
+#define TANGO_CORE_METRIC_THRESHOLDS_H
 
 #include "math/vec3.h"
 #include "tango/tuning.h"

@@ -1,7 +1,7 @@
 /* Other people's estimators have their own licences, so each lives in a shared library that is
  * loaded only when it is asked for. */
-#ifndef TANGO_ESTIMATOR_MODULE_LOADER_H
-#define TANGO_ESTIMATOR_MODULE_LOADER_H
+#ifndef TANGO_ESTIMATOR_KINDS_MODULE_LOADER_H
+#define TANGO_ESTIMATOR_KINDS_MODULE_LOADER_H
 
 #include "estimator/estimator.h"
 

@@ -1,12 +1,12 @@
 /* Finds the parts of a recording, and its calibration. */
-#include "formats/recording.h"
+#include "formats/recordings/recording.h"
 
 #include <libgen.h>
 
 #include "base/array.h"
 #include "base/stats.h"
 #include "formats/aid_file.h"
-#include "formats/camera_file.h"
+#include "formats/cameras/camera_file.h"
 #include "formats/kalibr.h"
 #include "math/rotation.h"
 

@@ -5,7 +5,7 @@
 #include "formats/aid_file.h"
 #include "formats/imu_file.h"
 #include "formats/lateness.h"
-#include "formats/recording.h"
+#include "formats/recordings/recording.h"
 #include "math/vec3.h"
 
 static const table_column IMAGE_COLUMNS[] = {{TIME_COLUMN_NAMES, COLUMN_TIME, false},

@@ -1,4 +1,4 @@
-#include "formats/files/binary_input.h"
+#include "formats/binary/binary_input.h"
 
 #include <errno.h>
 #include <stdlib.h>

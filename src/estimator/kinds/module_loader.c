@@ -1,4 +1,4 @@
-#include "estimator/module_loader.h"
+#include "estimator/kinds/module_loader.h"
 
 #include <ctype.h>
 #include <dlfcn.h>

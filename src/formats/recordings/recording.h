@@ -1,13 +1,13 @@
 /* A recording of a camera, an IMU and any aids: a folder of tracks, a EuRoC or TUM-VI folder of
  * images, or a bag. It is streamed, so memory does not grow with its length. */
-#ifndef TANGO_FORMATS_RECORDING_H
-#define TANGO_FORMATS_RECORDING_H
+#ifndef TANGO_FORMATS_RECORDINGS_RECORDING_H
+#define TANGO_FORMATS_RECORDINGS_RECORDING_H
 
 #include "formats/bags/bag_aids.h"
 #include "formats/bags/bag_sensors.h"
 #include "formats/files/file_path.h"
+#include "formats/recordings/trajectory_file.h"
 #include "formats/track_file.h"
-#include "formats/trajectory_file.h"
 
 /* What the user gives in place of the recording's own. Null names leave the choice to it. */
 typedef struct {

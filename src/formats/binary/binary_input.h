@@ -1,6 +1,6 @@
 /* A binary file, read a record at a time. Faults do not name the file: the caller adds that. */
-#ifndef TANGO_FORMATS_FILES_BINARY_INPUT_H
-#define TANGO_FORMATS_FILES_BINARY_INPUT_H
+#ifndef TANGO_FORMATS_BINARY_BINARY_INPUT_H
+#define TANGO_FORMATS_BINARY_BINARY_INPUT_H
 
 #include <stdio.h>
 

@@ -1,6 +1,6 @@
 /* The choice between the estimators. */
-#ifndef TANGO_ESTIMATOR_ESTIMATOR_CREATE_H
-#define TANGO_ESTIMATOR_ESTIMATOR_CREATE_H
+#ifndef TANGO_ESTIMATOR_KINDS_ESTIMATOR_CREATE_H
+#define TANGO_ESTIMATOR_KINDS_ESTIMATOR_CREATE_H
 
 #include "estimator/estimator.h"
 

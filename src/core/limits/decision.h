@@ -1,6 +1,6 @@
 /* What a law decides, in the axes of its input. */
-#ifndef TANGO_CORE_DECISION_H
-#define TANGO_CORE_DECISION_H
+#ifndef TANGO_CORE_LIMITS_DECISION_H
+#define TANGO_CORE_LIMITS_DECISION_H
 
 #include "tango/types.h"
 

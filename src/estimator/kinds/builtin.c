@@ -1,4 +1,4 @@
-#include "estimator/builtin.h"
+#include "estimator/kinds/builtin.h"
 
 #include <cblas.h>
 #include <stdlib.h>

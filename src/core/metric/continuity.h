@@ -1,6 +1,6 @@
 /* How a step follows from the one before: in time, and in the estimate's position. */
-#ifndef TANGO_CORE_CONTINUITY_H
-#define TANGO_CORE_CONTINUITY_H
+#ifndef TANGO_CORE_METRIC_CONTINUITY_H
+#define TANGO_CORE_METRIC_CONTINUITY_H
 
 #include "core/metric/checked_window.h"
 
