@@ -61,7 +61,7 @@ static void gather(bundle *b, const history *past, int first) {
 
 /* Adds the IMU's noise of the two intervals round frame k, to a state and to its derivatives. */
 static void kick(const bundle *b, int k, const motion *m, nav_state *state,
-                 double slopes[NAV_SIZE][UNKNOWNS]) {
+                 double jacobian[NAV_SIZE][UNKNOWNS]) {
     const double root_s = sqrt(b->times_s[k + 1] - b->times_s[k - 1]);
     double error[NAV_SIZE] = {0};
     for (int i = 0; i < KICK_SIZE; i++) {
@@ -69,7 +69,7 @@ static void kick(const bundle *b, int k, const motion *m, nav_state *state,
         const int index = k / 2 * KICK_SIZE + i;
         const double sigma =
             root_s * (i < 3 ? b->problem.noise.gyro_noise : b->problem.noise.accel_noise);
-        slopes[row][NAV_SIZE + index] = sigma;
+        jacobian[row][NAV_SIZE + index] = sigma;
         error[row] = sigma * m->kicks[index];
     }
     nav_state_correct(state, error);
@@ -77,9 +77,9 @@ static void kick(const bundle *b, int k, const motion *m, nav_state *state,
 
 static void propagate_poses(bundle *b, const motion *m) {
     nav_state state = m->first;
-    double slopes[NAV_SIZE][UNKNOWNS] = {{0}};
+    double jacobian[NAV_SIZE][UNKNOWNS] = {{0}};
     for (int i = 0; i < NAV_SIZE; i++) {
-        slopes[i][i] = 1;
+        jacobian[i][i] = 1;
     }
     for (int k = 0; k < BUNDLE_FRAMES; k++) {
         propagation r;
@@ -90,16 +90,16 @@ static void propagate_poses(bundle *b, const motion *m) {
         for (int i = 0; i < NAV_SIZE; i++) {
             for (int j = 0; j < NAV_SIZE; j++) {
                 for (int column = 0; column < UNKNOWNS; column++) {
-                    carried[i][column] += r.transition.m[i][j] * slopes[j][column];
+                    carried[i][column] += r.transition.m[i][j] * jacobian[j][column];
                 }
             }
         }
-        memcpy(slopes, carried, sizeof carried);
-        memcpy(b->slopes[k * POSE_SIZE], slopes, POSE_SIZE * sizeof b->slopes[0]);
+        memcpy(jacobian, carried, sizeof carried);
+        memcpy(b->jacobian[k * POSE_SIZE], jacobian, POSE_SIZE * sizeof b->jacobian[0]);
         b->poses[k] = window_pose_at(state.q_world_body, state.p_world_m, &b->problem.camera);
         b->poses[k].t_s = b->times_s[k];
         if (k % 2 == 1) {
-            kick(b, k, m, &state, slopes);
+            kick(b, k, m, &state, jacobian);
         }
     }
 }
@@ -220,7 +220,7 @@ static void evaluate(bundle *b, const motion *m, trial *t) {
     for (int i = 0; i < b->point_count; i++) {
         add_point(b, &b->points[i].list, t);
     }
-    constraint_project(&b->sum, &b->slopes[0][0], UNKNOWNS, &t->information[0][0], t->descent);
+    constraint_project(&b->sum, &b->jacobian[0][0], UNKNOWNS, &t->information[0][0], t->descent);
     double to_prior[NAV_SIZE];
     nav_state_error(&m->first, &b->prior, to_prior);
     for (int i = 0; i < NAV_SIZE; i++) {
@@ -278,19 +278,19 @@ static bool adjust(bundle *b) {
 
 /* The relative uncertainty of the size of the path, from the factor of the information. */
 static double scale_sigma(const bundle *b, const double *root) {
-    double slope[UNKNOWNS] = {0};
+    double gradient[UNKNOWNS] = {0};
     double size = 0;
     for (int k = 1; k < BUNDLE_FRAMES; k++) {
         const tango_vec3 p = vec3_sub(b->poses[k].p_world_m, b->poses[0].p_world_m);
-        const double(*position)[UNKNOWNS] = &b->slopes[k * POSE_SIZE + NAV_POSITION];
+        const double(*position)[UNKNOWNS] = &b->jacobian[k * POSE_SIZE + NAV_POSITION];
         size += vec3_dot(p, p);
         for (int i = 0; i < UNKNOWNS; i++) {
             const double moved = vec3_dot(p, vec3(position[0][i], position[1][i], position[2][i]));
-            slope[i] += i >= NAV_POSITION && i < NAV_VELOCITY ? 0 : moved;
+            gradient[i] += i >= NAV_POSITION && i < NAV_VELOCITY ? 0 : moved;
         }
     }
-    cholesky_solve_lower(root, UNKNOWNS, UNKNOWNS, slope);
-    return sqrt(dense_dot(slope, slope, UNKNOWNS)) / size;
+    cholesky_solve_lower(root, UNKNOWNS, UNKNOWNS, gradient);
+    return sqrt(dense_dot(gradient, gradient, UNKNOWNS)) / size;
 }
 
 static bool fits(const bundle *b, const trial *t) {

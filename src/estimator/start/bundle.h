@@ -59,7 +59,7 @@ typedef struct {
     nav_matrix prior_information;
     double times_s[BUNDLE_FRAMES];
     window_pose poses[BUNDLE_FRAMES];
-    double slopes[BUNDLE_FRAMES * POSE_SIZE][BUNDLE_UNKNOWNS]; /* of the poses */
+    double jacobian[BUNDLE_FRAMES * POSE_SIZE][BUNDLE_UNKNOWNS]; /* of the poses */
     bundle_point points[BUNDLE_POINTS];
     int point_count;
     constraint_sum sum;

@@ -159,7 +159,9 @@ static tango_vec3 turn_residual_rad(const msckf *filter, int since) {
     return residual_rad;
 }
 
-/* Zero velocity, and the turn since the oldest clone, which shows the gyro's bias. */
+/* Zero velocity, and the turn since the oldest clone, which shows the gyro's bias. Unless the
+ * keyframes are spaced, that clone is the first of the rest and has no tracks. The turn then counts
+ * as zero over the whole rest, which gives the bias far better than one window could. */
 static bool hold_still(msckf *filter) {
     vio_state *s = &filter->state;
     const int oldest = s->order[0];
