@@ -57,6 +57,7 @@ void hindsight_rerun(hindsight *h, int first, const nav_belief *belief, rerun_ho
         history_edit(&h->past, i)->has_belief = false;
     }
     h->lags = true;
+    h->had_landmarks = false;
     h->next_s = frame->t_s;
     h->each = each;
 }
@@ -86,6 +87,7 @@ bool hindsight_catch_up(hindsight *h, bool is_first_start, msckf *filter) {
             return false;
         }
         const vio_state *s = &filter->state;
+        h->had_landmarks = h->had_landmarks || s->landmark_count >= FEW_LANDMARKS;
         spent += filter->paused || state_keyframe_count(s) <= s->window ? 1 : FULL_FRAME_COST;
     }
     h->lags = i < h->past.count;

@@ -21,7 +21,8 @@ typedef struct {
     aid_queue aid_samples;
     aid_fusion aids; /* as they are at the filter's time */
     bool lags;
-    double next_s; /* the rerun goes on with the first frame from this time on */
+    bool had_landmarks; /* at some frame of the last rerun */
+    double next_s;      /* the rerun goes on with the first frame from this time on */
     rerun_hook *each;
 } hindsight;
 

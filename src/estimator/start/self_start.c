@@ -61,8 +61,9 @@ static bool seek_start(self_start *s, double t_s, const track_point *points, siz
         return false;
     }
     set_pause(s, filter);
-    /* A start in motion that finds no landmarks would only drift, so it is withdrawn. */
-    return s->rest.resting || filter->state.landmark_count >= FEW_LANDMARKS;
+    /* A start in motion that finds no landmarks would only drift, so it is withdrawn. One that has
+     * found them stands, even if their tracks have just ended. */
+    return s->rest.resting || h->had_landmarks;
 }
 
 /* Returns false if the start has to be given up. */
@@ -83,8 +84,9 @@ bool self_start_try(self_start *s, double t_s, const track_point *points, size_t
         s->unconfirmed = false;
         return false;
     }
-    const bool seen =
-        s->rest.resting ? s->rest.is_seen : filter->state.landmark_count >= FEW_LANDMARKS;
+    const bool seen = s->rest.resting
+                          ? s->rest.is_seen
+                          : !s->unconfirmed || filter->state.landmark_count >= FEW_LANDMARKS;
     s->unconfirmed = s->recent.lags || !seen;
     return !s->unconfirmed;
 }
