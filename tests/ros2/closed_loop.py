@@ -43,6 +43,7 @@ class Loop(Peer):
 
         simulated = {"use_sim_time": True}
         sensors = {"calibration": str(camchain), "camera_rate": RATE_HZ, "reliable": True}
+        sensors["needs_parallax"] = True  # otherwise it would manage without the filter
         planner = {"nominal_frame": "auto"}
         commands = {
             "tango_vio": node_command(

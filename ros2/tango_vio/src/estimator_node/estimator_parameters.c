@@ -35,6 +35,8 @@ static const tango_setting_info rows[] = {
     ROW(REAL, time_shift, CAMERA(timeshift_s), -10, 10, "IMU time less camera time, s"),
     ROW(REAL, camera_rate, estimator.camera_rate_hz, 0, 1000, "Hz; 0 measures it"),
     ROW(SWITCH, calibrate, estimator.calibrate, 0, 1, "learn time shift, mounting and lens"),
+    ROW(SWITCH, needs_parallax, estimator.needs_parallax, 0, 1,
+        "no landmark borrows its depth from its neighbours, as in OpenVINS"),
     ROW(REAL, pixel_sigma, estimator.pixel_sigma_px, 0.01, 100, "assumed noise of a track, px"),
     ROW(INTEGER, window, estimator.window, 3, 64, "keyframes in the window"),
     ROW(INTEGER, tracks, estimator.max_tracks, 10, 2000, "in one image"),
