@@ -50,6 +50,7 @@ OTHERS = {
 }
 AUTHORS = CAMERA_CALIBRATION | IMU_CALIBRATION | START | OTHERS
 GROUND = "mission.start=ground,supervisor.checks=off"
+STOCK_GATES = "estimator.max_condition=10000,estimator.max_range_over_baseline=40"
 SMOOTHED = ["--law", f"{sys.executable} -B {Path(__file__).with_name('smoothed_law.py')}"]
 
 
@@ -69,8 +70,8 @@ CONDITIONS = {
     "and their smoothing": Condition(flags=SMOOTHED),
     "All of theirs": Condition(settings=AUTHORS),
     "and a hold of 30 s": Condition(f"{GROUND},mission.hold=30", AUTHORS),
-    "and a hold of 60 s": Condition(f"{GROUND},mission.hold=60", AUTHORS),
-    "and rendered images": Condition(f"{GROUND},camera.kind=images", AUTHORS),
+    "and 20 m higher": Condition(f"{GROUND},terrain.level=-20", AUTHORS),
+    "and stock gates": Condition(f"{GROUND},{STOCK_GATES}", AUTHORS),
     "and `guard`": Condition(settings=AUTHORS, flags=("--mode", "guard")),
 }
 
@@ -116,10 +117,11 @@ class Campaign:
             ["Flight", "Estimator"], [f"ATE with {each}, m" for each in self.options.remedies]
         )
         for title, scenario in STARVED.items():
+            flight = [scenario, "--camera", "tracks"]
             for estimator in self.options.estimators:
                 cells = (
                     spread(
-                        self.fly([scenario, "--estimator", estimator, *REMEDIES[remedy]]),
+                        self.fly([*flight, "--estimator", estimator, *REMEDIES[remedy]]),
                         "ate_rmse_m",
                     )
                     for remedy in self.options.remedies
