@@ -21,6 +21,7 @@
     sensor_pitch_deg: 0.0
     sensor_yaw_deg: 0.0
 
+    # It needs less help than a filter does. `nominal` keeps the stops and the fence, and adds no speed.
     mode: guard
     window: 11             # its WINDOW_SIZE, and the newest frame
     feature_capacity: 50
