@@ -10,8 +10,8 @@ from autopilots import IN_AIR, ON_GROUND, TAKEOFF, Mavros
 from lockstep import CONFIG, ERROR, MAVROS, PLOTS
 from peer import Peer, linear, node_command
 from rig import IMAGE, IMU, image_message, imu_message, orientation, position
-from sim_rig import Rig, ate_m
 from ros_flight import header, named, stamp, twist_stamped
+from sim_rig import Rig, ate_m
 
 RATE_HZ = 20  # of the camera, and of the filter's steps
 KEYS = {

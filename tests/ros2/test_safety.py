@@ -174,6 +174,8 @@ def test_a_status_that_comes_only_on_change_lasts_as_long_as_the_pose(build, sta
     peer = start(flight, ARDUPILOT, state=state)
     peer.fly(0.3, SLOW, "map")
     peer.status_of("standby, not in GUIDED")
+    # The latched status may have come after the last step, and a handover needs a step before it.
+    peer.fly(0.3, SLOW, "map")
     state.mode = autopilots.GUIDED
     assert peer.fly(4, SLOW, "map", follow=True)[-1].v.any()
     assert silent(peer.fly(4, SLOW, "map", autopilot=False)[-5:])

@@ -10,13 +10,19 @@ enum { STEPS_SAMPLED = 101 };
  * than 5 s cover nothing, however regular they are. */
 static const double SHORTEST_GAP_S = 1, USUAL_STEPS = 10, LONGEST_STEP_S = 5;
 
-/* Of the pairs, or with none, of the poses. */
-static double least_gap_s(const tango_pose *poses, const pose_pair *pairs, size_t count) {
+static double pose_time_s(const void *poses, size_t i) {
+    return ((const tango_pose *)poses)[i].t_s;
+}
+
+static double pair_time_s(const void *pairs, size_t i) {
+    return ((const pose_pair *)pairs)[i].reference->t_s;
+}
+
+static double least_gap_s(double (*time_s)(const void *, size_t), const void *items, size_t count) {
     double steps_s[STEPS_SAMPLED];
     for (size_t k = 0; count > 1 && k < STEPS_SAMPLED; k++) {
         const size_t i = k * (count - 1) / STEPS_SAMPLED;
-        steps_s[k] = pairs ? pairs[i + 1].reference->t_s - pairs[i].reference->t_s
-                           : poses[i + 1].t_s - poses[i].t_s;
+        steps_s[k] = time_s(items, i + 1) - time_s(items, i);
     }
     return fmax(SHORTEST_GAP_S,
                 USUAL_STEPS * stats_quantile(steps_s, count > 1 ? STEPS_SAMPLED : 0, 0.5));
@@ -25,8 +31,9 @@ static double least_gap_s(const tango_pose *poses, const pose_pair *pairs, size_
 coverage coverage_of(const trajectory *reference, const pose_pair *pairs, size_t count) {
     const tango_pose *first = reference->poses;
     const tango_pose *last = first + reference->count - 1;
-    const double own_gap_s = least_gap_s(first, NULL, reference->count);
-    const double gap_s = fmin(least_gap_s(NULL, pairs, count), fmax(LONGEST_STEP_S, own_gap_s));
+    const double own_gap_s = least_gap_s(pose_time_s, first, reference->count);
+    const double gap_s =
+        fmin(least_gap_s(pair_time_s, pairs, count), fmax(LONGEST_STEP_S, own_gap_s));
     coverage c = {0};
     double total_s = 0;
     double longest_s = 0;

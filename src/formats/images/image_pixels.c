@@ -142,11 +142,13 @@ static count_range scene_range(const raw_image *raw, const pixel_layout *layout)
     }
     qsort(counts, COUNT_OF(counts), sizeof *counts, by_count);
     const size_t last = COUNT_OF(counts) - 1;
-    const double low = counts[last / 20];
-    const double high = counts[last - last / 20];
+    const size_t twentieth = last / 20;
+    const size_t thousandth = last / 1000;
+    const double low = counts[twentieth];
+    const double high = counts[last - twentieth];
     const double reach = fmax(high - low, LEAST_REACH);
-    return (count_range){fmax(counts[last / 1000], low - reach),
-                         fmin(counts[last - last / 1000], high + reach)};
+    return (count_range){fmax(counts[thousandth], low - reach),
+                         fmin(counts[last - thousandth], high + reach)};
 }
 
 /* The window moves only when the scene leaves it or shrinks within it. */
@@ -175,7 +177,7 @@ static uint8_t grey_of(uint32_t count, const image_depth *depth) {
         return (uint8_t)(count >> (depth->bits - 8));
     }
     const uint32_t above = count > depth->window_low ? count - depth->window_low : 0;
-    return above >= depth->window_width ? UINT8_MAX : (uint8_t)(256 * above / depth->window_width);
+    return (uint8_t)(above >= depth->window_width ? UINT8_MAX : 256 * above / depth->window_width);
 }
 
 static const pixel_layout *layout_of(const raw_image *raw, fault *f) {

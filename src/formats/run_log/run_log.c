@@ -73,7 +73,10 @@ void run_info_add(run_info *info, const char *key, const char *format, ...) {
     vsnprintf(value, sizeof value, format, values);
     va_end(values);
     for (char *c = value; *c; c++) { /* what would end the value, the comment or a cell */
-        *c = *c <= ' ' || strchr(",;\"\x7f", *c) ? '_' : *c;
+        const unsigned char byte = (unsigned char)*c;
+        if (byte <= ' ' || byte > '~' || strchr(",;\"", byte)) {
+            *c = '_';
+        }
     }
     const size_t used = strlen(info->settings);
     const size_t room = sizeof info->settings - used;

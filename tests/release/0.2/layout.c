@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <tango/tango.h>
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): a type takes no parentheses. */
 #define FIELD(type, name, pointer)                                                                 \
     { #type "." #name, _Generic(&((type *)0)->name, pointer : offsetof(type, name)), NULL }
 #define SIZE(type)                                                                                 \
@@ -11,6 +12,7 @@
     { #name, name, NULL }
 #define FUNCTION(name, pointer)                                                                    \
     { #name, _Generic(&name, pointer : 0), (void (*)(void))name }
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 _Static_assert(TANGO_MAX_POSES >= 256 && TANGO_MAX_FEATURES >= 20000, "a limit has shrunk");
 
