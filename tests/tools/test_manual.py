@@ -11,10 +11,8 @@ def cells(page, start):
 def test_the_readme_repeats_the_figures_of_the_results(root):
     names = {"No filter": "nothing", "Frame spacing": "spacing", "`guard`, the": "guard"}
     for title, remedy in names.items():
-        _, _, landed, stopped, _, error, *_ = cells(
-            root / "docs/results.md", f"`random` | {remedy}"
-        )
-        assert cells(root / "README.md", title)[1:] == [landed, stopped, error]
+        _, _, landed, _, error, share = cells(root / "docs/results.md", f"`denied` | {remedy}")
+        assert cells(root / "README.md", title)[1:] == [landed, error, share]
 
 
 def anchors(page):
