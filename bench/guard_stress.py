@@ -1,6 +1,6 @@
 """Flies the default guard, on its own estimate, outside the reference set-up.
 
-Usage: bench/guard_stress.py TANGO [SEEDS]. Prints the table of docs/results.md.
+Usage: bench/guard_stress.py TANGO [SEEDS]. Prints a table.
 """
 
 import math
