@@ -95,7 +95,7 @@ class adapter : public module_estimator {
             lens->liftProjective({track.at.u_px, track.at.v_px}, ray);
             if (ray.z() > 0) {
                 observation o;
-                o << ray / ray.z(), track.at.u_px, track.at.v_px, 0, 0;
+                o << ray.x() / ray.z(), ray.y() / ray.z(), 1, track.at.u_px, track.at.v_px, 0, 0;
                 if (const auto last = before.find(id); last != before.end()) {
                     o.tail<2>() = (o - last->second[0].second).head<2>() / (t_s - frame_t_s);
                 }
