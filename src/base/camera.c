@@ -10,7 +10,7 @@ typedef struct {
     double d[2][2];
 } distorted;
 
-static distorted radtan(const double k[4], double x, double y) {
+static inline distorted radtan(const double k[4], double x, double y) {
     const double r2 = x * x + y * y;
     const double radial = 1 + r2 * (k[0] + r2 * k[1]);
     const double slope = 2 * (k[0] + 2 * k[1] * r2);
@@ -76,12 +76,13 @@ static bool invert_radtan(const double k[4], double xd, double yd, tango_vec3 *r
         const double det = p.d[0][0] * p.d[1][1] - p.d[0][1] * p.d[1][0];
         const double ex = xd - p.x;
         const double ey = yd - p.y;
-        if (ex * ex + ey * ey < 1e-24) {
+        x += (p.d[1][1] * ex - p.d[0][1] * ey) / det;
+        y += (p.d[0][0] * ey - p.d[1][0] * ex) / det;
+        /* The step just taken has left about the square of this error. */
+        if (ex * ex + ey * ey < 1e-13) {
             *ray = vec3_unit(vec3(x, y, 1));
             return det > 0 && p.d[0][0] > 0;
         }
-        x += (p.d[1][1] * ex - p.d[0][1] * ey) / det;
-        y += (p.d[0][0] * ey - p.d[1][0] * ex) / det;
     }
     return false;
 }

@@ -65,3 +65,27 @@ VECTOR_CLONES void dense_mirror(double *a, int size, int stride) {
         }
     }
 }
+
+VECTOR_CLONES void dense_add_symmetric(double *restrict a, int size, int stride,
+                                       const double *restrict c, const double *restrict d) {
+    int first = 0;
+    int end = size;
+    while (first < end && d[first] == 0) {
+        first++;
+    }
+    while (first < end && d[end - 1] == 0) {
+        end--;
+    }
+    for (int i = 0; i < size; i++) {
+        double *row = a + i * stride;
+        if (d[i] != 0) {
+            for (int j = 0; j < size; j++) {
+                row[j] += c[i] * d[j] + d[i] * c[j];
+            }
+        } else {
+            for (int j = first; j < end; j++) {
+                row[j] += c[i] * d[j];
+            }
+        }
+    }
+}

@@ -14,6 +14,9 @@ bool dense_cholesky(double *a, int size, int stride);
  * columns in L. Row i of L belongs to row order[i] of the matrix. `work` holds 2 * size. */
 int dense_pivoted_cholesky(double *a, int size, int stride, int *order, double *work);
 
+/* Adds c d' + d c' to a symmetric matrix. It is quicker the more zeros d has at its ends. */
+void dense_add_symmetric(double *a, int size, int stride, const double *c, const double *d);
+
 /* Copies the lower triangle over the upper. */
 void dense_mirror(double *a, int size, int stride);
 

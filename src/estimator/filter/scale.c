@@ -57,8 +57,7 @@ static double scale_covariance(const vio_state *s, double *with_state) {
 
 double scale_sigma(const vio_state *s) { return sqrt(scale_covariance(s, s->cross)); }
 
-/* P becomes (I + d u') P (I + d u')' = P + d c' + c d', with c = P u + (u' P u) d / 2. The first
- * three rows of s->cross are c, d and c again, so that one product gives both terms. */
+/* P becomes (I + d u') P (I + d u')' = P + d c' + c d', with c = P u + (u' P u) d / 2. */
 static void follow(vio_state *s, const double *change) {
     const int size = state_size(s);
     double *c = s->cross;
@@ -67,9 +66,7 @@ static void follow(vio_state *s, const double *change) {
         return;
     }
     cblas_daxpy(size, variance / 2, change, 1, c, 1);
-    memcpy(state_row(s, s->cross, 2), c, (size_t)size * sizeof *c);
-    cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, size, size, 2, 1, c, s->stride, change,
-                s->stride, 1, s->covariance, s->stride);
+    dense_add_symmetric(s->covariance, size, s->stride, c, change);
 }
 
 static double *no_change(const vio_state *s) {
