@@ -2,6 +2,7 @@
 #ifndef TANGO_ADAPTERS_MODULE_H
 #define TANGO_ADAPTERS_MODULE_H
 
+#include <algorithm>
 #include <cstdio>
 #include <stdexcept>
 #include <unordered_map>
@@ -15,6 +16,14 @@ extern "C" {
 
 /* A frame that comes this much before the interval is over still counts as due. */
 constexpr double INTERVAL_TOLERANCE_S = 1e-3;
+/* How long IMU samples wait for an estimator that has not started. */
+constexpr double MAX_HELD_S = 5;
+
+/* `values` must not be empty. */
+inline double median(std::vector<double> values) {
+    std::sort(values.begin(), values.end());
+    return values[values.size() / 2];
+}
 
 inline Eigen::Vector3d to_eigen(tango_vec3 v) { return {v.x, v.y, v.z}; }
 inline Eigen::Quaterniond to_eigen(tango_quat q) { return {q.w, q.x, q.y, q.z}; }
@@ -28,6 +37,22 @@ inline void add_correction(estimate_corrections &sums, const Eigen::Matrix3d &tu
     sums.turn_world_rad = to_tango(to_eigen(sums.turn_world_rad) + about.angle() * about.axis());
     sums.p_world_m = to_tango(to_eigen(sums.p_world_m) + p_m);
     sums.v_world_mps = to_tango(to_eigen(sums.v_world_mps) + v_mps);
+}
+
+/* The tracks of one frame, by the estimator's id. */
+using track_map = std::unordered_map<size_t, track_point>;
+
+/* The median over the tracks that both frames have. Infinite if those are too few. */
+inline double moved_px(const track_map &from, const track_map &to) {
+    constexpr size_t MIN_TRACKS = 10;
+    std::vector<double> moves_px;
+    for (const auto &[id, track] : to) {
+        if (const auto first = from.find(id); first != from.end()) {
+            moves_px.push_back(std::hypot(track.at.u_px - first->second.at.u_px,
+                                          track.at.v_px - first->second.at.v_px));
+        }
+    }
+    return moves_px.size() < MIN_TRACKS ? INFINITY : median(moves_px);
 }
 
 /* Our track ids have 64 bits, but the estimators keep theirs in an int. */

@@ -11,6 +11,7 @@
 #include <state/State.h>
 #include <state/StateHelper.h>
 #include <track/TrackSIM.h>
+#include <update/UpdaterZeroVelocity.h>
 
 #include "module.h"
 #include "options.h"
@@ -27,8 +28,8 @@ namespace {
 using Eigen::Vector3d;
 using ov_msckf::StateHelper;
 
-constexpr double MAX_HELD_S = 5;
 constexpr double MAX_RESTING_HEIGHT_M = 3;
+constexpr size_t LEAST_TRACKS_FOR_REST = 21; /* fixed in its zero-velocity update */
 
 /* Takes over a tracker's database, which OpenVINS's start and its test for rest already read. */
 struct track_feed : ov_core::TrackSIM {
@@ -54,6 +55,13 @@ struct propagator_noise : ov_msckf::Propagator {
         n.sigma_ab_2 = n.sigma_ab * n.sigma_ab;
         n.sigma_w_2 = n.sigma_w * n.sigma_w;
         n.sigma_wb_2 = n.sigma_wb * n.sigma_wb;
+    }
+};
+
+/* Reaches the bound of the IMU's test for rest. */
+struct rest_test : ov_msckf::UpdaterZeroVelocity {
+    static void set_bound(UpdaterZeroVelocity &test, double chi2_factor) {
+        (test.*&rest_test::_options).chi2_multipler = chi2_factor;
     }
 };
 
@@ -98,6 +106,7 @@ class adapter : public module_estimator, ov_msckf::VioManager {
                 waiting = {t_s, {own_time(t_s), {0}, {blank}, {blank}}};
             }
         } else if (is_initialized_vio) {
+            help_rest_test();
             feed_measurement_simulation(own_time(t_s), {0}, {pixels});
         } else { /* the call above insists on a known start */
             given_tracks->feed_measurement_simulation(own_time(t_s), {0}, {pixels});
@@ -123,6 +132,7 @@ class adapter : public module_estimator, ov_msckf::VioManager {
                 trackFEATS->get_feature_database()->cleanup_measurements_exact(frame.timestamp);
             }
         } else {
+            help_rest_test(); /* by the last frame, since the next call tracks and tests at once */
             feed_measurement_camera(frame);
         }
         const std::vector<size_t> ids = trackFEATS->get_last_ids()[0];
@@ -161,7 +171,8 @@ class adapter : public module_estimator, ov_msckf::VioManager {
     std::unordered_map<size_t, int> failures; /* of each landmark's chi-square tests */
     std::shared_ptr<ov_core::TrackSIM> given_tracks;
     track_numbers numbers;
-    std::unordered_map<size_t, track_point> seen; /* in the latest frame, by OpenVINS's id */
+    track_map seen;          /* in the latest frame */
+    track_map seen_at_start; /* in the first frame with an estimate */
     std::vector<tango_feature> persistent;
     std::vector<pixel> persistent_at;
 
@@ -176,6 +187,21 @@ class adapter : public module_estimator, ov_msckf::VioManager {
     /* Until then, its start and its test for rest take every frame. */
     bool is_flying() const {
         return has_moved_since_zupt && !state->_clones_IMU.empty() && has_output;
+    }
+
+    /* With too few tracks, OpenVINS tests for rest by the IMU alone. That test fails once the
+     * rotors turn, and the estimate then drifts until take-off. So it is waived while those few
+     * tracks stay where they were at the start. */
+    void help_rest_test() {
+        if (seen_at_start.empty() && is_initialized_vio) {
+            seen_at_start = seen;
+        }
+        if (updaterZUPT != nullptr) {
+            const bool still = seen.size() < LEAST_TRACKS_FOR_REST &&
+                               moved_px(seen_at_start, seen) < params.zupt_max_disparity;
+            rest_test::set_bound(*updaterZUPT,
+                                 still ? INFINITY : params.zupt_options.chi2_multipler);
+        }
     }
 
     /* Returns whether this frame is a keyframe. */

@@ -51,13 +51,14 @@ def test_it_starts_on_the_ground(tango, module, hover):
     assert tango.json(*hover, "--set", keys)["landing_error_m"] < 0.5
 
 
-@pytest.mark.parametrize(("start", "limit_m"), [("auto", 0.03), ("truth", 0.1)])
-def test_it_holds_still_before_a_real_take_off(tango, module, shared, tmp_path, start, limit_m):
+@pytest.mark.parametrize("start", ["auto", "truth"])
+def test_it_holds_still_before_a_real_take_off(tango, module, shared, tmp_path, start):
+    """The rotors turn, and there are too few tracks for OpenVINS's own test of the images."""
     sequence = shared / "data/sequences/euroc_v101"
     tango("vio", sequence, "--estimator", "openvins", "--init", start, "--out", tmp_path)
     figures = tango.json("eval", sequence / "poses.txt", tmp_path / "estimate.txt")
     assert figures["pairs"] > 500
-    assert figures["ate_rmse_m"] < limit_m
+    assert figures["ate_rmse_m"] < 0.03
 
 
 @pytest.mark.parametrize(
