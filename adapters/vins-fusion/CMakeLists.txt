@@ -27,7 +27,8 @@ find_library(glog_library glog REQUIRED NO_CACHE)
 find_path(ros_headers ros/ros.h PATHS /opt/ros/noetic/include REQUIRED NO_CACHE)
 find_library(ros_console rosconsole PATHS /opt/ros/noetic/lib REQUIRED NO_CACHE)
 
-tango_estimator_module(vins-fusion "${TANGO_VINS_FUSION_FLAGS}" adapter.cpp vins_settings.cpp)
+tango_estimator_module(vins-fusion "${TANGO_VINS_FUSION_FLAGS}"
+  adapter.cpp rest_watch.cpp vins_settings.cpp window_inputs.cpp)
 target_include_directories(tango-vins-fusion SYSTEM PRIVATE
   ${TANGO_VINS_FUSION_SOURCE} ${TANGO_VINS_FUSION_SOURCE}/camera_models/include ${ros_headers}
   ${ceres_headers})

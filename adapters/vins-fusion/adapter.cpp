@@ -7,9 +7,9 @@
 #include <memory>
 #include <optional>
 
-#include <vins_estimator/src/estimator/estimator.h>
-
+#include "rest_watch.h"
 #include "vins_settings.h"
+#include "window_inputs.h"
 
 extern "C" {
 #include "estimator/filter/health.h"
@@ -20,8 +20,8 @@ namespace {
 
 /* Its own node solves for every second image of EuRoC, and its settings ask for that rate. */
 constexpr double LEAST_INTERVAL_S = 0.1;
-constexpr size_t LEAST_VIEWS = 4; /* a track with fewer stays out of its optimisation */
-constexpr double MAX_HELD_S = 5;
+constexpr size_t LEAST_VIEWS = 4;          /* a track with fewer stays out of its optimisation */
+constexpr double GYRO_SMOOTHING_S = 0.015; /* against the rotors' vibration */
 /* It has room for NUM_OF_F landmarks, and does not check. Each takes LEAST_VIEWS observations. */
 constexpr size_t MAX_TRACKS = 150;
 static_assert(MAX_TRACKS * (WINDOW_SIZE + 1) / LEAST_VIEWS <= NUM_OF_F);
@@ -34,10 +34,7 @@ constexpr double GYRO_BIAS_SIGMA_RADPS = 0.02;
 constexpr double ACCEL_BIAS_SIGMA_MPS2 = 0.05;
 constexpr double MOUNTING_SIGMA_M = 0.02;
 constexpr double MOUNTING_SIGMA_RAD = 0.02;
-
-/* By id: the camera, then x, y and z on the plane z = 1, the pixel, and the rates of x and y. */
-using observation = Eigen::Matrix<double, 7, 1>;
-using observations = std::map<int, std::vector<std::pair<int, observation>>>;
+constexpr double TIME_SHIFT_SIGMA_S = 0.01;
 
 /* Its constructor reads pointers that it has not set, which works only in zeroed memory. */
 struct zeroed_estimator : Estimator {
@@ -57,16 +54,10 @@ class adapter : public module_estimator {
     static constexpr const char *NAME = "VINS-Fusion";
     using call_scope = vins_call;
 
-    explicit adapter(const estimator_config &given) : config(given), lens(vins_lens(given.camera)) {
+    explicit adapter(const estimator_config &given)
+        : config(given), lens(vins_lens(given.camera)), rest(given.pixel_sigma_px) {
         vins_configure(config);
-        vins.reset(new zeroed_estimator);
-        /* What its setParameter does, but that reads the lens from a file. */
-        vins->ric[0] = RIC[0];
-        vins->tic[0] = TIC[0];
-        vins->f_manager.setRic(vins->ric);
-        vins->g = G;
-        vins->td = 0;
-        vins->featureTracker.m_camera = {lens};
+        renew();
         ProjectionTwoFrameOneCamFactor::sqrt_info =
             config.camera.fu_px / config.pixel_sigma_px * Eigen::Matrix2d::Identity();
     }
@@ -75,6 +66,7 @@ class adapter : public module_estimator {
 
     void take_imu(const imu_sample &sample) {
         inertial_noise_observe(&noise, &sample, &config.imu);
+        rest.add_imu(sample);
         held_imu.push_back(sample);
         while (!present && sample.t_s - held_imu.front().t_s > MAX_HELD_S) {
             held_imu.pop_front();
@@ -82,7 +74,6 @@ class adapter : public module_estimator {
     }
 
     estimator_output take_tracks(double t_s, const track_point *tracks, size_t count) {
-        const observations before = std::move(frame);
         frame.clear();
         seen.clear();
         auto numbered = numbers.assign(tracks, count);
@@ -96,9 +87,6 @@ class adapter : public module_estimator {
             if (ray.z() > 0) {
                 observation o;
                 o << ray.x() / ray.z(), ray.y() / ray.z(), 1, track.at.u_px, track.at.v_px, 0, 0;
-                if (const auto last = before.find(id); last != before.end()) {
-                    o.tail<2>() = (o - last->second[0].second).head<2>() / (t_s - frame_t_s);
-                }
                 frame[id] = {{0, o}};
                 seen[id] = track;
             }
@@ -123,17 +111,19 @@ class adapter : public module_estimator {
     estimator_config config;
     camodocal::CameraPtr lens;
     std::unique_ptr<zeroed_estimator> vins;
+    rest_watch rest;
     std::optional<nav_state> known_start;
-    std::array<std::vector<double>, 3> prior_means;
+    std::array<std::vector<double>, 4> prior_means;
 
     std::deque<imu_sample> held_imu;
     std::optional<imu_sample> present; /* the reading at the time of the newest state */
     double imu_period_s = 0.005;
+    Vector3d gyro_radps = Vector3d::Zero(); /* smoothed */
     inertial_noise noise{};
 
     track_numbers numbers;
     observations frame;
-    std::unordered_map<int, track_point> seen; /* in `frame` */
+    track_map seen; /* in `frame` */
     double frame_t_s = 0, solved_t_s = -INFINITY;
 
     estimate_corrections corrected{};
@@ -144,9 +134,24 @@ class adapter : public module_estimator {
 
     bool is_solving() const { return vins->solver_flag == Estimator::NON_LINEAR; }
 
+    /* Forgets all that it has been given. */
+    void renew() {
+        vins.reset(new zeroed_estimator);
+        /* What its setParameter does, but that reads the lens from a file. */
+        vins->ric[0] = RIC[0];
+        vins->tic[0] = TIC[0];
+        vins->f_manager.setRic(vins->ric);
+        vins->g = G;
+        vins->td = 0;
+        vins->featureTracker.m_camera = {lens};
+        present.reset();
+    }
+
     void integrate(const imu_sample &s) {
         vins->processIMU(s.t_s, s.t_s - present->t_s, to_eigen(s.accel_mps2),
                          to_eigen(s.gyro_radps));
+        const double share = std::min(1.0, (s.t_s - present->t_s) / GYRO_SMOOTHING_S);
+        gyro_radps += share * (to_eigen(s.gyro_radps) - gyro_radps);
         present = s;
     }
 
@@ -159,9 +164,9 @@ class adapter : public module_estimator {
         }
         if (!held_imu.empty() && present->t_s < t_s) {
             imu_sample between = held_imu.front();
-            const double rest = (between.t_s - t_s) / (between.t_s - present->t_s);
-            const auto blend = [rest](tango_vec3 early, tango_vec3 late) {
-                return to_tango(rest * to_eigen(early) + (1 - rest) * to_eigen(late));
+            const double left = (between.t_s - t_s) / (between.t_s - present->t_s);
+            const auto blend = [left](tango_vec3 early, tango_vec3 late) {
+                return to_tango(left * to_eigen(early) + (1 - left) * to_eigen(late));
             };
             between.t_s = t_s;
             between.accel_mps2 = blend(present->accel_mps2, between.accel_mps2);
@@ -184,21 +189,22 @@ class adapter : public module_estimator {
     void set_prior() {
         const double known = known_start ? 1 : 0;
         const auto three = [](double weight) { return Vector3d::Constant(weight); };
-        Eigen::Matrix<double, 21, 1> weights;
+        Eigen::Matrix<double, 22, 1> weights;
         weights << three(known / START_SIGMA_M), three(known / START_SIGMA_RAD),
             three(known / START_SIGMA_MPS), three(1 / ACCEL_BIAS_SIGMA_MPS2),
             three(known / GYRO_BIAS_SIGMA_RADPS), three(1 / MOUNTING_SIGMA_M),
-            three(1 / MOUNTING_SIGMA_RAD);
+            three(1 / MOUNTING_SIGMA_RAD), 1 / TIME_SHIFT_SIGMA_S;
         vins->vector2double();
         auto prior = std::make_unique<MarginalizationInfo>();
         prior->m = 0;
         prior->n = static_cast<int>(weights.size());
         prior->linearized_jacobians = weights.asDiagonal();
         prior->linearized_residuals = VectorXd::Zero(weights.size());
-        prior->keep_block_size = {SIZE_POSE, SIZE_SPEEDBIAS, SIZE_POSE};
-        prior->keep_block_idx = {0, 6, 15};
+        prior->keep_block_size = {SIZE_POSE, SIZE_SPEEDBIAS, SIZE_POSE, 1};
+        prior->keep_block_idx = {0, 6, 15, 21};
         std::vector<double *> &blocks = vins->last_marginalization_parameter_blocks;
-        blocks = {vins->para_Pose[0], vins->para_SpeedBias[0], vins->para_Ex_Pose[0]};
+        blocks = {vins->para_Pose[0], vins->para_SpeedBias[0], vins->para_Ex_Pose[0],
+                  vins->para_Td[0]};
         for (size_t i = 0; i < blocks.size(); i++) {
             prior_means[i].assign(blocks[i], blocks[i] + prior->keep_block_size[i]);
             prior->keep_block_data.push_back(prior_means[i].data());
@@ -230,9 +236,29 @@ class adapter : public module_estimator {
         }
     }
 
+    estimator_output output_at_rest() {
+        held_imu.clear();
+        estimator_output out{};
+        out.started = out.keyframe = true;
+        out.state = *rest.state();
+        out.state.t_s = frame_t_s;
+        out.camera = config.camera;
+        return out;
+    }
+
     estimator_output take_frame(double t_s) {
         frame_t_s = t_s;
         update_noise();
+        if (!known_start && !is_solving()) {
+            if (rest.add_frame(t_s, seen)) {
+                return output_at_rest();
+            }
+            if (rest.state()) {
+                renew();
+                known_start = rest.state();
+                held_imu = rest.samples();
+            }
+        }
         if (!present && held_imu.empty()) {
             return {};
         }
@@ -256,16 +282,14 @@ class adapter : public module_estimator {
     }
 
     void solve(estimator_output &out) {
-        /* If the IMU has not reached the frame, the tracks are moved back to where it has. */
-        observations shifted = frame;
-        for (auto &[id, views] : shifted) {
-            observation &o = views[0].second;
-            o.head<2>() -= (frame_t_s + vins->td - present->t_s) * o.tail<2>();
-        }
+        guess_new_depths(*vins, frame);
+        const observations shifted =
+            at_imu_time(*vins, frame, gyro_radps, frame_t_s + vins->td - present->t_s);
         if (known_start && vins->frame_count == WINDOW_SIZE) {
             vins->solver_flag = Estimator::NON_LINEAR;
         }
         const bool was_solving = is_solving();
+        choose_keyframe(*vins, was_solving && interval_s > 0);
         const Matrix3d attitude = vins->Rs[WINDOW_SIZE];
         const Vector3d position = vins->Ps[WINDOW_SIZE];
         const Vector3d velocity = vins->Vs[WINDOW_SIZE];

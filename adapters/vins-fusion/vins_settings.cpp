@@ -35,7 +35,6 @@ void vins_configure(const estimator_config &config) {
     F_THRESHOLD = 1;
     FLOW_BACK = 1;
     SHOW_TRACK = 0;
-    MIN_PARALLAX = 10 / FOCAL_LENGTH;
     INIT_DEPTH = 5;
     NUM_ITERATIONS = 8;
     SOLVER_TIME = 600; /* so that a busy machine does not change the result */

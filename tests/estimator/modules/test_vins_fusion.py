@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 
 import pytest
 
@@ -35,3 +36,31 @@ def test_it_follows_a_real_flight(tango, shared, tmp_path, start):
     figures = tango.json("eval", sequence / "poses.txt", tmp_path / "estimate.txt")
     assert figures["pairs"] >= 200
     assert figures["ate_rmse_m"] < 0.1
+
+
+def test_it_starts_at_rest_before_a_real_take_off(tango, shared, tmp_path):
+    """Its own start, which waits for the take-off, ends 65 m out."""
+    sequence = shared / "data/sequences/euroc_v101"
+    tango("vio", sequence, "--estimator", "vins-fusion", "--out", tmp_path)
+    figures = tango.json("eval", sequence / "poses.txt", tmp_path / "estimate.txt")
+    assert figures["coverage_percent"] > 95
+    assert figures["ate_rmse_m"] < 0.04
+
+
+def test_pixel_noise_is_not_learnt_as_a_time_shift(tango, tmp_path):
+    keys = "mission.start=ground,mission.hold=0,mission.lead_in=20,terrain.level=22"
+    keys += ",camera.tracks=60,errors.time_shift=0.005"
+    tango("sim", "hover", "--rig", "rough", "--set", keys, "--record", "--out", tmp_path / "sim")
+    flags = ("--estimator", "vins-fusion", "--calibrate", "--out", tmp_path / "vio")
+    tango("vio", tmp_path / "sim/recording", *flags)
+    learnt = re.search(r"timeshift_cam_imu: (\S+)", (tmp_path / "vio/camchain.yaml").read_text())
+    assert float(learnt[1]) == pytest.approx(0.005, abs=0.008)
+
+
+def test_it_lands_a_sortie_with_slow_turns_high_up(tango, tmp_path):
+    """At 108 m, a turn must not empty its window, and a new track must not make it jump."""
+    flags = ("--seed", "3", "--estimator", "vins-fusion", "--no-report", "--out", tmp_path)
+    figures = tango.json("sim", "random", *flags)
+    assert figures["max_altitude_m"] > 100
+    assert figures["stops"] == 0
+    assert figures["lands"]
