@@ -6,7 +6,8 @@
 #include "formats/recordings/recording.h"
 
 /* The first true pose that the camera and the IMU cover, with the velocity and gyro bias that carry
- * it to the true pose a tenth of a second later. It reads no further. */
+ * it to a later true pose. That one is a tenth of a second later, or up to two seconds if the poses
+ * scatter. It reads no further. */
 bool truth_start(const recording *r, nav_state *state, fault *f);
 
 #endif
