@@ -5,14 +5,30 @@
 #include "math/cholesky.h"
 #include "math/dense.h"
 
-enum { MIN_POINTS = 20, MAX_ROUNDS = 12, UNKNOWNS = BUNDLE_UNKNOWNS };
-static const double MIN_FITTING_FRACTION = 0.7;
+enum {
+    MIN_POINTS = 20,
+    SEED_ROUNDS = 2,
+    MAX_PASSES = 2,
+    MAX_ROUNDS = 12,
+    UNKNOWNS = BUNDLE_UNKNOWNS
+};
+static const double MIN_FITTING_FRACTION = 0.6;
 /* The pixel noise is taken as this many times the residuals, since errors of tracks persist. */
 static const double NOISE_MARGIN = 1.3;
 /* A step that would lower the cost by less is not taken. */
 static const double SETTLED_COST = 0.1;
 static const double MIN_SIGMA_PX = 0.25;
-static const double MAX_SPEED_SIGMA_MPS = 1.5;
+static const double MAX_SPEED_SIGMA_MPS = 4;
+/* Where the IMU and the camera disagree, as over a bump, a tiny path fits least badly and seems
+ * certain. So the scale's sigma grows by this many times the share of tracks that do not fit. */
+static const double MISFIT_DOUBT = 8;
+/* Of a straight path that seeds the adjustment. From above, the speed is found in a few steps. */
+static const double FAST_MPS = 30;
+/* That seed must cost less than this share of the other. Where neither fits, it is the worse. */
+static const double STEADY_COST_SHARE = 0.8;
+/* What is left of a step that has raised the cost. */
+static const double BACKTRACK_SHARE = 0.4;
+static const double MAX_GROWTH = 0.5; /* so that one step at most doubles the path */
 
 typedef bundle_motion motion;
 typedef bundle_trial trial;
@@ -133,10 +149,53 @@ static void add_to_linear(double sum[7][7], const observation_list *list, double
     }
 }
 
-/* A linear solution for the velocity and gravity that make the tracks' rays meet. It takes the
- * rotations as right. The acceleration that the tracks ask for is the error of gravity's direction.
- */
-static bool seed(bundle *b, motion *m) {
+/* The inverse depth that brings the point nearest to its oldest ray. From infinity, Gauss-Newton
+ * would overshoot a point whose range has changed much. */
+static anchored_point first_guess(const observation_list *list) {
+    const int last = list->count - 1;
+    const tango_vec3 oldest = observation_ray(list->observations[0], list->poses[0]);
+    const tango_vec3 turn =
+        vec3_cross(oldest, observation_ray(list->observations[last], list->poses[last]));
+    const tango_vec3 baseline =
+        vec3_cross(oldest, vec3_sub(list->poses[0]->p_camera_m, list->poses[last]->p_camera_m));
+    const double squared = vec3_dot(baseline, baseline);
+    return (anchored_point){list->observations[last]->x, list->observations[last]->y,
+                            squared > 0 ? vec3_dot(turn, baseline) / squared : 0};
+}
+
+/* The direction along which a steady velocity parts the rays least, by inverse iteration. */
+static tango_vec3 steady_direction(const double *root, int stride) {
+    double along[3] = {1, 0.7, 0.5};
+    for (int i = 0; i < 8; i++) {
+        cholesky_solve(root, 3, stride, along);
+        vec3_store(vec3_unit(vec3_at(along)), along);
+    }
+    return vec3_at(along);
+}
+
+/* The opposite path fits as well, with every point behind the camera. */
+static void face_points(bundle *b, motion *m) {
+    propagate_poses(b, m);
+    int behind = 0;
+    for (int i = 0; i < b->point_count; i++) {
+        behind += first_guess(&b->points[i].list).inverse_depth < 0;
+    }
+    m->first.v_world_mps = vec3_scale(m->first.v_world_mps, 2 * behind > b->point_count ? -1 : 1);
+}
+
+/* Makes two seeds from the prior and a bias of the gyro, which it takes as right. b->next is a
+ * linear solution for the velocity and gravity that make the tracks' rays meet; the acceleration
+ * that the tracks ask for is the error of gravity's direction. But rays also meet on a path that
+ * has shrunk to nothing, and at a nearly steady velocity that one wins. So b->steady keeps the
+ * prior's velocity, or a high one if the prior has none. */
+static bool seed(bundle *b, tango_vec3 gyro_bias_radps) {
+    b->stage = BUNDLE_LINEAR;
+    b->round = 0;
+    b->passes++;
+    b->steady = (motion){.first = b->prior};
+    b->steady.first.gyro_bias_radps = gyro_bias_radps;
+    b->next = b->steady;
+    motion *m = &b->next;
     propagate_poses(b, m);
     double sum[7][7] = {0};
     for (int i = 0; i < b->point_count; i++) {
@@ -144,6 +203,10 @@ static bool seed(bundle *b, motion *m) {
     }
     if (!cholesky_factor(&sum[0][0], 6, 7)) {
         return false;
+    }
+    if (vec3_norm(b->prior.v_world_mps) == 0) {
+        b->steady.first.v_world_mps = vec3_scale(steady_direction(&sum[0][0], 7), FAST_MPS);
+        face_points(b, &b->steady);
     }
     cholesky_solve(&sum[0][0], 6, 7, sum[6]);
     const tango_quat level =
@@ -160,20 +223,6 @@ static void drop_observation(observation_list *list, int at) {
         list->poses[k] = list->poses[k + 1];
         list->observations[k] = list->observations[k + 1];
     }
-}
-
-/* The inverse depth that brings the point nearest to its oldest ray. From infinity, Gauss-Newton
- * would overshoot a point whose range has changed much. */
-static anchored_point first_guess(const observation_list *list) {
-    const int last = list->count - 1;
-    const tango_vec3 oldest = observation_ray(list->observations[0], list->poses[0]);
-    const tango_vec3 turn =
-        vec3_cross(oldest, observation_ray(list->observations[last], list->poses[last]));
-    const tango_vec3 baseline =
-        vec3_cross(oldest, vec3_sub(list->poses[0]->p_camera_m, list->poses[last]->p_camera_m));
-    const double squared = vec3_dot(baseline, baseline);
-    return (anchored_point){list->observations[last]->x, list->observations[last]->y,
-                            squared > 0 ? vec3_dot(turn, baseline) / squared : 0};
 }
 
 /* Takes the outliers out of the list. */
@@ -214,9 +263,27 @@ static void add_point(bundle *b, const observation_list *whole, trial *t) {
     }
 }
 
+/* The derivatives of the logarithm of the path's size. */
+static void find_growth(const bundle *b, double growth[UNKNOWNS]) {
+    double size = 0;
+    for (int k = 1; k < BUNDLE_FRAMES; k++) {
+        const tango_vec3 p = vec3_sub(b->poses[k].p_world_m, b->poses[0].p_world_m);
+        const double(*position)[UNKNOWNS] = &b->jacobian[k * POSE_SIZE + NAV_POSITION];
+        size += vec3_dot(p, p);
+        for (int i = 0; i < UNKNOWNS; i++) {
+            const double moved = vec3_dot(p, vec3(position[0][i], position[1][i], position[2][i]));
+            growth[i] += i >= NAV_POSITION && i < NAV_VELOCITY ? 0 : moved;
+        }
+    }
+    for (int i = 0; i < UNKNOWNS; i++) {
+        growth[i] /= size;
+    }
+}
+
 static void evaluate(bundle *b, const motion *m, trial *t) {
     *t = (trial){.at = *m};
     propagate_poses(b, m);
+    find_growth(b, t->growth);
     for (int i = 0; i < b->point_count; i++) {
         add_point(b, &b->points[i].list, t);
     }
@@ -242,55 +309,76 @@ static void begin_stage(bundle *b, bundle_stage stage, motion from) {
     b->stage = stage;
     b->next = from;
     b->round = 0;
-    b->damping = 1e-4;
 }
 
-/* A round of Levenberg-Marquardt: tries b->next, and chooses the one after. False once settled. */
+/* The tracks see what the IMU adds only in proportion to the path, so they are linear in the
+ * inverse of its size. A step that would grow the path by a share e therefore divides it by 1 - e.
+ * That changes all parts of the step but those that turn the camera from frame to frame. */
+static void follow_inverse_size(const double growth[UNKNOWNS], double step[UNKNOWNS]) {
+    const double gain = 1 / (1 - fmin(dense_dot(growth, step, UNKNOWNS), MAX_GROWTH));
+    for (int i = 0; i < UNKNOWNS; i++) {
+        const bool turns = i < NAV_SIZE ? i >= NAV_GYRO_BIAS && i < NAV_ACCEL_BIAS
+                                        : (i - NAV_SIZE) % KICK_SIZE < 3;
+        step[i] *= turns ? 1 : gain;
+    }
+}
+
+/* Tilt and speed trade against each other, so a step may tilt the world far. The velocity turns
+ * with it, and the tilt is summed from the prior's, or their products would pass for misfit. */
+static motion stepped(const bundle *b, const motion *from, const double step[UNKNOWNS]) {
+    motion to = *from;
+    nav_state *x = &to.first;
+    nav_state_correct(x, step);
+    double so_far[NAV_SIZE];
+    nav_state_error(&b->prior, &from->first, so_far);
+    const tango_vec3 turn_rad = vec3_at(step + NAV_ROTATION);
+    const tango_vec3 v_body_mps =
+        quat_unrotate(from->first.q_world_body,
+                      vec3_sub(x->v_world_mps, vec3_cross(turn_rad, from->first.v_world_mps)));
+    x->q_world_body = quat_unit(quat_mul(
+        quat_exp(vec3_add(vec3_at(so_far + NAV_ROTATION), turn_rad)), b->prior.q_world_body));
+    x->v_world_mps = quat_rotate(x->q_world_body, v_body_mps);
+    for (int i = NAV_SIZE; i < UNKNOWNS; i++) {
+        to.kicks[i - NAV_SIZE] += step[i];
+    }
+    return to;
+}
+
+/* A round of Gauss-Newton with backtracking: tries b->next, and chooses the one after. False
+ * once settled. */
 static bool adjust(bundle *b) {
     trial t;
     evaluate(b, &b->next, &t);
     const bool better = b->round++ == 0 || t.cost < b->best.cost;
-    b->damping *= better ? 0.1 : 20;
+    b->share = b->round == 1 ? 1 : fmin(b->share * (better ? 2 : BACKTRACK_SHARE), 1);
     if (better) {
         b->best = t;
     }
     t = b->best;
     double *root = &t.information[0][0];
     double *step = t.descent;
-    for (int i = 0; i < UNKNOWNS; i++) {
-        t.information[i][i] *= 1 + b->damping;
-    }
-    if (b->round > MAX_ROUNDS || !cholesky_factor(root, UNKNOWNS, UNKNOWNS)) {
+    if (b->round > MAX_ROUNDS || !dense_cholesky(root, UNKNOWNS, UNKNOWNS)) {
         return false;
+    }
+    for (int i = 0; i < UNKNOWNS; i++) {
+        step[i] *= b->share;
     }
     cholesky_solve_lower(root, UNKNOWNS, UNKNOWNS, step);
     if (dense_dot(step, step, UNKNOWNS) < SETTLED_COST) {
         return false;
     }
     cholesky_solve_upper(root, UNKNOWNS, UNKNOWNS, step);
-    b->next = b->best.at;
-    nav_state_correct(&b->next.first, step);
-    for (int i = NAV_SIZE; i < UNKNOWNS; i++) {
-        b->next.kicks[i - NAV_SIZE] += step[i];
-    }
+    follow_inverse_size(t.growth, step);
+    b->next = stepped(b, &b->best.at, step);
     return true;
 }
 
 /* The relative uncertainty of the size of the path, from the factor of the information. */
 static double scale_sigma(const bundle *b, const double *root) {
-    double gradient[UNKNOWNS] = {0};
-    double size = 0;
-    for (int k = 1; k < BUNDLE_FRAMES; k++) {
-        const tango_vec3 p = vec3_sub(b->poses[k].p_world_m, b->poses[0].p_world_m);
-        const double(*position)[UNKNOWNS] = &b->jacobian[k * POSE_SIZE + NAV_POSITION];
-        size += vec3_dot(p, p);
-        for (int i = 0; i < UNKNOWNS; i++) {
-            const double moved = vec3_dot(p, vec3(position[0][i], position[1][i], position[2][i]));
-            gradient[i] += i >= NAV_POSITION && i < NAV_VELOCITY ? 0 : moved;
-        }
-    }
+    double gradient[UNKNOWNS];
+    memcpy(gradient, b->best.growth, sizeof gradient);
     cholesky_solve_lower(root, UNKNOWNS, UNKNOWNS, gradient);
-    return sqrt(dense_dot(gradient, gradient, UNKNOWNS)) / size;
+    return sqrt(dense_dot(gradient, gradient, UNKNOWNS));
 }
 
 static bool fits(const bundle *b, const trial *t) {
@@ -302,7 +390,8 @@ static bool knows_scale(const bundle *b, const double *root) {
     const int last = BUNDLE_FRAMES - 1;
     const double speed_mps = vec3_distance(b->poses[last].p_world_m, b->poses[0].p_world_m) /
                              (b->times_s[last] - b->times_s[0]);
-    const double sigma = scale_sigma(b, root);
+    const double unexplained = 1 - (double)b->best.fitting / b->point_count;
+    const double sigma = (1 + MISFIT_DOUBT * unexplained) * scale_sigma(b, root);
     return sigma <= b->problem.max_scale_sigma && sigma * speed_mps <= MAX_SPEED_SIGMA_MPS;
 }
 
@@ -310,7 +399,7 @@ static bool knows_scale(const bundle *b, const double *root) {
 static bool accept(bundle *b, trial *t, nav_belief *found) {
     double *root = &t->information[0][0];
     propagate_poses(b, &t->at);
-    if (!fits(b, t) || !cholesky_factor(root, UNKNOWNS, UNKNOWNS) || !knows_scale(b, root)) {
+    if (!cholesky_factor(root, UNKNOWNS, UNKNOWNS) || !knows_scale(b, root)) {
         return false;
     }
     found->state = t->at.first;
@@ -323,49 +412,49 @@ static bool accept(bundle *b, trial *t, nav_belief *found) {
     return true;
 }
 
-/* At a nearly steady velocity, the opposite path fits as well with every point behind the camera.
- */
-static motion reversed(bundle *b, const motion *m) {
-    motion opposite = {.first = m->first};
-    opposite.first.accel_bias_mps2 = b->prior.accel_bias_mps2;
-    propagate_poses(b, m);
-    const tango_vec3 was_m = vec3_sub(b->poses[BUNDLE_FRAMES - 1].p_world_m, b->poses[0].p_world_m);
-    propagate_poses(b, &opposite);
-    const tango_vec3 is_m = vec3_sub(b->poses[BUNDLE_FRAMES - 1].p_world_m, b->poses[0].p_world_m);
-    opposite.first.v_world_mps =
-        vec3_add_scaled(m->first.v_world_mps, vec3_add(was_m, is_m),
-                        -1 / (b->times_s[BUNDLE_FRAMES - 1] - b->times_s[0]));
-    return opposite;
+/* Each seed has a few rounds, and the better one goes on. Until the gyro's bias is
+ * roughly known, their costs say little. */
+static void compare_seeds(bundle *b) {
+    if (b->stage == BUNDLE_LINEAR) {
+        b->linear_cost = b->best.cost;
+        b->linear = b->best.at;
+        begin_stage(b, BUNDLE_STEADY, b->steady);
+    } else if (STEADY_COST_SHARE * b->linear_cost < b->best.cost) {
+        begin_stage(b, BUNDLE_SEEDED, b->linear);
+    } else {
+        b->stage = BUNDLE_SEEDED;
+    }
 }
 
 bundle_status bundle_try(bundle *b, nav_belief *found) {
     trial *best = &b->best;
-    if (adjust(b)) {
+    bool goes_on = adjust(b);
+    if (b->stage < BUNDLE_SEEDED && (!goes_on || b->round == SEED_ROUNDS)) {
+        compare_seeds(b);
+        goes_on = true;
+    }
+    /* Such a path seldom finds its way back. */
+    const bool is_behind =
+        b->stage == BUNDLE_SEEDED && b->round > SEED_ROUNDS && 2 * best->behind > b->point_count;
+    if (goes_on && !is_behind) {
         return BUNDLE_WORKING;
     }
-    if (b->stage == BUNDLE_SEEDED && 2 * best->behind > b->point_count) {
-        begin_stage(b, BUNDLE_REVERSED, reversed(b, &best->at));
-        return BUNDLE_WORKING;
+    /* Even a wrong path shows the gyro's bias roughly, and that makes for better seeds. */
+    if (!fits(b, best)) {
+        return b->stage == BUNDLE_SEEDED && b->passes < MAX_PASSES &&
+                       seed(b, best->at.first.gyro_bias_radps)
+                   ? BUNDLE_WORKING
+                   : BUNDLE_FAILED;
     }
     /* Far from the ground the parallax is small, and only tracks that prove better than was assumed
      * can show the scale. So the fit is repeated with the noise that its residuals show. */
-    if (b->stage != BUNDLE_REWEIGHTED && fits(b, best) && !b->problem.fixed_sigma) {
+    if (b->stage != BUNDLE_REWEIGHTED && !b->problem.fixed_sigma) {
         const double shown_px = NOISE_MARGIN * b->sigma_px * sqrt(best->squares / best->degrees);
         b->sigma_px = fmin(fmax(shown_px, MIN_SIGMA_PX), b->sigma_px);
         begin_stage(b, BUNDLE_REWEIGHTED, best->at);
         return BUNDLE_WORKING;
     }
-    if (accept(b, best, found)) {
-        return BUNDLE_SOLVED;
-    }
-    /* The linear solution shrinks a path that has little parallax, and then the prior is nearer. */
-    if (b->from_prior || vec3_norm(b->prior.v_world_mps) == 0) {
-        return BUNDLE_FAILED;
-    }
-    b->from_prior = true;
-    b->sigma_px = b->problem.sigma_px;
-    begin_stage(b, BUNDLE_SEEDED, (motion){.first = b->prior});
-    return BUNDLE_WORKING;
+    return accept(b, best, found) ? BUNDLE_SOLVED : BUNDLE_FAILED;
 }
 
 bool bundle_begin(bundle *b, const bundle_problem *problem, const history *past, int first,
@@ -377,9 +466,8 @@ bool bundle_begin(bundle *b, const bundle_problem *problem, const history *past,
     }
     b->problem = *problem;
     b->prior = prior->state;
-    b->from_prior = false;
     b->sigma_px = problem->sigma_px;
     gather(b, past, first);
-    begin_stage(b, BUNDLE_SEEDED, (motion){.first = b->prior});
-    return b->point_count >= MIN_POINTS && seed(b, &b->next);
+    b->passes = 0;
+    return b->point_count >= MIN_POINTS && seed(b, b->prior.gyro_bias_radps);
 }

@@ -1,8 +1,9 @@
 /* Finds the state of a moving vehicle from a few seconds of tracks and IMU samples.
  *
  * Over so short a time the first state nearly decides every pose. What the IMU's noise adds is
- * modelled as a few kicks of rotation and velocity. A linear solution seeds a bundle adjustment
- * over the state and the kicks, in which the points are triangulated anew for each trial. */
+ * modelled as a few kicks of rotation and velocity. The better of two seeds starts a bundle
+ * adjustment over the state and the kicks, in which the points are triangulated anew for each
+ * trial. */
 #ifndef TANGO_ESTIMATOR_START_BUNDLE_H
 #define TANGO_ESTIMATOR_START_BUNDLE_H
 
@@ -46,10 +47,16 @@ typedef struct {
     double squares, degrees; /* of those points' residuals */
     double information[BUNDLE_UNKNOWNS][BUNDLE_UNKNOWNS];
     double descent[BUNDLE_UNKNOWNS];
+    double growth[BUNDLE_UNKNOWNS]; /* of the path, as a share of its size */
 } bundle_trial;
 
-/* A solution is adjusted up to three times, each from a motion of its own. */
-typedef enum { BUNDLE_SEEDED, BUNDLE_REVERSED, BUNDLE_REWEIGHTED } bundle_stage;
+/* In their order. If the third does not fit, they begin once more. */
+typedef enum {
+    BUNDLE_LINEAR,
+    BUNDLE_STEADY,
+    BUNDLE_SEEDED, /* the better of those two */
+    BUNDLE_REWEIGHTED
+} bundle_stage;
 
 /* Working memory. */
 typedef struct {
@@ -65,10 +72,13 @@ typedef struct {
     constraint_sum sum;
 
     bundle_stage stage;
-    bool from_prior; /* the linear seed has failed */
-    int round;       /* of this stage */
-    double damping;
-    bundle_motion next; /* to try */
+    int passes;           /* through the stages */
+    int round;            /* of this stage */
+    double share;         /* of the full step, that b->next has taken */
+    bundle_motion next;   /* to try */
+    bundle_motion steady; /* the second seed */
+    bundle_motion linear; /* what became of the first */
+    double linear_cost;
     bundle_trial best;
 } bundle;
 

@@ -7,12 +7,10 @@ static const double RETRY_S = 0.24;
 enum { TRIALS_A_FRAME = 3, FEW_TRACKS = 10 };
 
 /* The relative uncertainty of the scale at which a solution is accepted. A long span means that the
- * short ones have failed, and then less will do. */
+ * short ones have failed, and then less will do: the filter refines a rough scale at the next
+ * change of velocity. */
 static const double SHORT_SCALE_SIGMA = 0.05;
-static const double LONG_SCALE_SIGMA = 0.1;
-/* A vehicle that has shown no more than this for so long may never do better. */
-static const double LAST_SCALE_SIGMA = 0.2;
-static const double PATIENCE_S = 10;
+static const double LONG_SCALE_SIGMA = 0.2;
 static const double RECOVERY_SCALE_SIGMA = 0.15;
 static const double MIN_LOST_SIGMA_MPS = 0.2;
 static const double MAX_RECOVERY_S = 3; /* then the filter has to manage alone */
@@ -25,7 +23,7 @@ static const nav_sigmas AFTER_CONTRADICTION = {0.01, 0.05, 2e-3, 0.05};
 void motion_start_reset(motion_start *m) {
     m->solving = false;
     m->began_s = m->used_until_s = -INFINITY;
-    m->lost_since_s = m->sought_since_s = INFINITY;
+    m->lost_since_s = INFINITY;
 }
 
 /* A few times a second, the frame to solve from; otherwise -1. Short spans, which keep more tracks,
@@ -88,10 +86,8 @@ bool motion_start_first(motion_start *m, hindsight *h, msckf *filter) {
         nav_belief_widen(&prior, (nav_sigmas){1, 50, UNKNOWN_GYRO_BIAS_RADPS,
                                               hindsight_accel_bias_sigma(filter)});
         m->margin = AFTER_START;
-        m->sought_since_s = fmin(m->sought_since_s, from_s);
-        const double long_sigma =
-            m->began_s - m->sought_since_s < PATIENCE_S ? LONG_SCALE_SIGMA : LAST_SCALE_SIGMA;
-        begin_solving(m, h, first, &prior, m->long_span ? long_sigma : SHORT_SCALE_SIGMA, filter);
+        begin_solving(m, h, first, &prior, m->long_span ? LONG_SCALE_SIGMA : SHORT_SCALE_SIGMA,
+                      filter);
     }
     return go_on_solving(m, h, filter);
 }

@@ -15,8 +15,7 @@ typedef struct {
     bool long_span;    /* whether that took all the frames that it could */
     double
         used_until_s; /* the frames up to here have started the filter, and must not count twice */
-    double sought_since_s; /* the first frame from which a first start was tried */
-    double lost_since_s;   /* since when it has tried to recover; infinite if it does not */
+    double lost_since_s; /* since when it has tried to recover; infinite if it does not */
 } motion_start;
 
 void motion_start_reset(motion_start *m);
