@@ -49,28 +49,34 @@ static inline void cholesky_solve(const double *l, int size, int stride, double 
     cholesky_solve_upper(l, size, stride, b);
 }
 
-/* For matrices whose stride is their size. Factors `a` on the way, and fails as that does. */
-static inline bool cholesky_invert(double *a, int size, double *inverse) {
-    if (!cholesky_factor(a, size, size)) {
-        return false;
+/* Inverts a matrix whose stride is its size, given by its lower triangle. False unless positive
+ * definite. Gauss-Jordan elimination meets the same pivots as the factorisation, and is quicker
+ * here because it works on whole rows. */
+static inline bool cholesky_invert(const double *restrict a, int size, double *restrict inverse) {
+    for (int i = 0; i < size; i++) {
+        for (int j = 0; j < size; j++) {
+            inverse[i * size + j] = j <= i ? a[i * size + j] : a[j * size + i];
+        }
     }
-    /* Both substitutions work on whole rows, so that all the columns go at once. */
-    for (int i = 0; i < size * size; i++) {
-        inverse[i] = i % (size + 1) == 0;
-    }
-    for (int pass = 0; pass < 2 * size; pass++) {
-        const bool forward = pass < size;
-        const int i = forward ? pass : 2 * size - 1 - pass;
-        double *row = inverse + i * size;
-        for (int k = forward ? 0 : i + 1; k < (forward ? i : size); k++) {
-            const double entry = forward ? a[i * size + k] : a[k * size + i];
-            for (int j = 0; j < size; j++) {
-                row[j] -= entry * inverse[k * size + j];
+    for (int k = 0; k < size; k++) {
+        double *own = inverse + k * size;
+        const double pivot = own[k];
+        if (!(pivot > 0 && isfinite(pivot))) {
+            return false;
+        }
+        for (int i = 0; i < size; i++) {
+            double *row = inverse + i * size;
+            if (i != k) {
+                const double share = row[k] / pivot;
+#pragma GCC unroll 1
+                for (int j = 0; j < size; j++) {
+                    row[j] = (j == k ? 0 : row[j]) - share * (j == k ? 1 : own[j]);
+                }
             }
         }
-        const double scale = 1 / a[i * size + i];
+#pragma GCC unroll 1
         for (int j = 0; j < size; j++) {
-            row[j] *= scale;
+            own[j] = (j == k ? 1 : own[j]) * (1 / pivot);
         }
     }
     return true;

@@ -2,15 +2,13 @@
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND CMAKE_SIZEOF_VOID_P EQUAL 8)
   set(processor pixels/cpu_x86.c pixels/pixel_avx2.c pixels/pixel_avx512.c)
   set_source_files_properties(pixels/pixel_avx512.c PROPERTIES COMPILE_OPTIONS
-    "-mavx512vbmi;-mavx512dq;-mavx512vl;-mprefer-vector-width=512")
+    "-mavx512bw;-mprefer-vector-width=512")
   set_source_files_properties(pixels/pixel_avx2.c PROPERTIES COMPILE_OPTIONS -mavx2)
 elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
   set(processor pixels/cpu_arm64.c pixels/pixel_neon.c)
 else()
   set(processor pixels/cpu_other.c)
 endif()
-# Its vectors never cross a file's boundary, so how they are passed does not matter.
-set_source_files_properties(pixels/pixel_portable.c PROPERTIES COMPILE_OPTIONS -Wno-psabi)
 
 tango_module(tracker
   SOURCES consensus.c corner.c corner_grid.c flow.c image_screen.c patch.c point_track.c pyramid.c

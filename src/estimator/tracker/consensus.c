@@ -3,171 +3,258 @@
 #include "math/cholesky.h"
 #include "math/random.h"
 #include "math/rotation.h"
+#include "math/vectorise.h"
 
 enum {
     MAX_TRIALS = 60,
     /* Beside a plane, the linear epipolar fit can take in any three matches. */
     MIN_OFF_PLANE = 7,
-    /* Among many matches, a glance at some of them dismisses most models. */
-    GLANCE_MATCHES = 100,
-    GLANCE_STEP = 4,
+    MAX_VOTERS = 512 /* of more matches than this, an even sample chooses the models */
 };
 
 typedef enum { HOMOGRAPHY, EPIPOLAR } model_kind;
 
-/* The lower triangle of the normal equations in a model's nine entries. */
 typedef struct {
-    double m[9][9];
-} normal_equations;
-
-/* A model is judged by the matches that are not yet kept. */
-typedef struct {
-    ray_match *matches;
-    size_t count;
-    double tolerance_rad;
     model_kind kind;
+    float m[3][3];
+} model;
+
+/* A model is judged by the matches that are not yet kept. The rays are stored by axis, so that the
+ * loop over them vectorises. */
+typedef struct {
+    float before[3][MAX_VOTERS], after[3][MAX_VOTERS];
+    int kept[MAX_VOTERS], kept_count;
+    int count;
+    float tolerance_rad;
     rng random;
 } search;
 
-/* Adds the equation normal' M before = 0 for the nine entries of M. */
-static void add_equation(normal_equations *system, tango_vec3 normal, tango_vec3 before) {
-    const double row[9] = {normal.x * before.x, normal.x * before.y, normal.x * before.z,
-                           normal.y * before.x, normal.y * before.y, normal.y * before.z,
-                           normal.z * before.x, normal.z * before.y, normal.z * before.z};
+/* Sums over matches of after_i after_j before_k before_l, by the PAIR of i, j and that of k, l.
+ * The normal equations of both models are made of these. */
+typedef struct {
+    double m[6][8];
+} moments;
+
+static const int PAIR[3][3] = {{0, 1, 2}, {1, 3, 4}, {2, 4, 5}};
+
+static inline tango_vec3 before_of(const search *s, int i) {
+    return vec3(s->before[0][i], s->before[1][i], s->before[2][i]);
+}
+
+static inline tango_vec3 after_of(const search *s, int i) {
+    return vec3(s->after[0][i], s->after[1][i], s->after[2][i]);
+}
+
+static inline bool explains(const model *m, tango_vec3 before, tango_vec3 after,
+                            float tolerance_rad) {
+    const float a[3] = {(float)after.x, (float)after.y, (float)after.z};
+    float mapped[3];
+    for (int i = 0; i < 3; i++) {
+        mapped[i] = m->m[i][0] * (float)before.x + m->m[i][1] * (float)before.y +
+                    m->m[i][2] * (float)before.z;
+    }
+    const float along = mapped[0] * a[0] + mapped[1] * a[1] + mapped[2] * a[2];
+    float length_squared = 0;
+    float across_squared = 0;
+    for (int i = 0; i < 3; i++) {
+        length_squared += mapped[i] * mapped[i];
+        across_squared += (mapped[i] - along * a[i]) * (mapped[i] - along * a[i]);
+    }
+    const float miss = m->kind == EPIPOLAR ? along * along : across_squared;
+    return miss < tolerance_rad * tolerance_rad * length_squared;
+}
+
+static inline bool explains_voter(const search *s, const model *m, int i) {
+    return explains(m, before_of(s, i), after_of(s, i), s->tolerance_rad);
+}
+
+/* The open matches that a model explains, less the kept ones that it gives up for them. */
+VECTOR_CLONES static int support_of(const search *s, const model *m) {
+    int explained = 0;
+    for (int i = 0; i < s->count; i++) {
+        explained += explains_voter(s, m, i);
+    }
+    return explained - s->kept_count;
+}
+
+/* Scaled to fit a float. Entries that are all zero give a model that explains nothing. */
+static model model_from(model_kind kind, const double entries[9]) {
+    double size = 1e-300;
+    for (int i = 0; i < 9; i++) {
+        size += fabs(entries[i]);
+    }
+    model m = {.kind = kind};
+    for (int i = 0; i < 9; i++) {
+        m.m[i / 3][i % 3] = (float)(entries[i] * (1 / size));
+    }
+    return m;
+}
+
+VECTOR_CLONES static moments sum_moments(const search *s, const int *chosen, int count) {
+    moments sums = {0};
+    for (int k = 0; k < count; k++) {
+        const tango_vec3 a = after_of(s, chosen[k]);
+        const tango_vec3 b = before_of(s, chosen[k]);
+        const double aa[6] = {a.x * a.x, a.x * a.y, a.x * a.z, a.y * a.y, a.y * a.z, a.z * a.z};
+        const double bb[8] = {b.x * b.x, b.x * b.y, b.x * b.z, b.y * b.y, b.y * b.z, b.z * b.z};
+        for (int i = 0; i < 6; i++) {
+            for (int j = 0; j < 8; j++) {
+                sums.m[i][j] += aa[i] * bb[j];
+            }
+        }
+    }
+    return sums;
+}
+
+/* Minimises the sum of (after . M before)^2, or of |after x M before|^2, by inverse iteration. */
+static model fit_model(const search *s, model_kind kind, const int *chosen, int count) {
+    const moments sums = sum_moments(s, chosen, count);
+    double normal[9][9];
 #pragma GCC unroll 9
     for (int i = 0; i < 9; i++) {
         for (int j = 0; j <= i; j++) {
-            system->m[i][j] += row[i] * row[j];
+            const int pair = PAIR[i % 3][j % 3];
+            const double along = sums.m[PAIR[i / 3][j / 3]][pair];
+            const double whole =
+                i / 3 == j / 3 ? sums.m[0][pair] + sums.m[3][pair] + sums.m[5][pair] : 0;
+            normal[i][j] = kind == EPIPOLAR ? along : whole - along;
         }
+        normal[i][i] += 1e-12;
     }
-}
-
-static void add_match(normal_equations *system, model_kind kind, const ray_match *match) {
-    if (kind == EPIPOLAR) {
-        add_equation(system, match->after, match->before);
-    } else {
-        add_equation(system, vec3_cross(match->after, vec3(1, 0, 0)), match->before);
-        add_equation(system, vec3_cross(match->after, vec3(0, 1, 0)), match->before);
-    }
-}
-
-/* The null vector, by inverse iteration. A system that cannot be solved gives a model that
- * explains nothing. */
-static mat3 solve_model(normal_equations *system) {
-    for (int i = 0; i < 9; i++) {
-        system->m[i][i] += 1e-12;
-    }
-    if (!cholesky_factor(&system->m[0][0], 9, 9)) {
-        return (mat3){{{0}}};
+    if (!cholesky_factor(&normal[0][0], 9, 9)) {
+        return (model){.kind = kind};
     }
     double x[9] = {1, 0.3, -0.7, 0.5, 1, 0.2, 0.9, -0.4, 1};
     for (int i = 0; i < 2; i++) {
-        cholesky_solve(&system->m[0][0], 9, 9, x);
+        cholesky_solve(&normal[0][0], 9, 9, x);
     }
-    return (mat3){{{x[0], x[1], x[2]}, {x[3], x[4], x[5]}, {x[6], x[7], x[8]}}};
+    return model_from(kind, x);
 }
 
-static inline bool explains(const search *s, const mat3 *model, const ray_match *match) {
-    const tango_vec3 mapped = mat3_apply(*model, match->before);
-    const double length_squared = vec3_dot(mapped, mapped);
-    const double along_squared = square(vec3_dot(mapped, match->after));
-    const double miss = s->kind == EPIPOLAR ? along_squared : length_squared - along_squared;
-    return miss < square(s->tolerance_rad) * length_squared;
-}
-
-static size_t count_open(const search *s) {
-    size_t count = 0;
-    for (size_t i = 0; i < s->count; i++) {
-        count += !s->matches[i].kept;
+/* In closed form: it takes the first three rays, as a basis that sums to the fourth, to the like
+ * basis in the later image. */
+static model homography_through(const search *s, const int chosen[4]) {
+    tango_vec3 dual[3];
+    double share[3];
+    for (int i = 0; i < 3; i++) {
+        dual[i] = vec3_cross(before_of(s, chosen[(i + 1) % 3]), before_of(s, chosen[(i + 2) % 3]));
+        share[i] = vec3_dot(dual[i], before_of(s, chosen[3]));
     }
-    return count;
-}
-
-/* The open matches that a model explains, less the kept ones that it gives up for them. With a
- * `step` above 1 it is an estimate from some of them. */
-static size_t support_of(const search *s, const mat3 *model, size_t step) {
-    size_t explained = 0;
-    size_t kept = 0;
-    for (size_t i = 0; i < s->count; i += step) {
-        explained += explains(s, model, &s->matches[i]);
-        kept += s->matches[i].kept;
-    }
-    return explained > kept ? step * (explained - kept) : 0;
-}
-
-/* There must be such a match. */
-static const ray_match *draw(search *s, bool kept) {
-    for (;;) {
-        const ray_match *match = &s->matches[rng_next(&s->random) % s->count];
-        if (match->kept == kept) {
-            return match;
+    double entries[9] = {0};
+    for (int i = 0; i < 3; i++) {
+        const int j = (i + 1) % 3;
+        const int k = (i + 2) % 3;
+        const double share_after = vec3_dot(
+            vec3_cross(after_of(s, chosen[j]), after_of(s, chosen[k])), after_of(s, chosen[3]));
+        for (int row = 0; row < 3; row++) {
+            const double weight = share_after * share[j] * share[k] * s->after[row][chosen[i]];
+            entries[3 * row] += weight * dual[i].x;
+            entries[3 * row + 1] += weight * dual[i].y;
+            entries[3 * row + 2] += weight * dual[i].z;
         }
     }
+    return model_from(HOMOGRAPHY, entries);
 }
 
-/* Four open matches; for the epipolar geometry, also eight of the plane. */
-static mat3 guess_model(search *s) {
-    normal_equations system = {0};
-    for (int i = 0; i < 4; i++) {
-        add_match(&system, s->kind, draw(s, false));
-        if (s->kind == EPIPOLAR) {
-            add_match(&system, s->kind, draw(s, true));
-            add_match(&system, s->kind, draw(s, true));
-        }
+/* Four open matches; for the epipolar geometry, also eight of the plane. `by_kind` lists the open
+ * matches and then the kept ones. */
+static model guess_model(search *s, model_kind kind, const int *by_kind) {
+    enum { OPEN = 4, ALL = 12 };
+    const int open = s->count - s->kept_count;
+    int chosen[ALL];
+    for (int i = 0; i < (kind == EPIPOLAR ? ALL : OPEN); i++) {
+        const int draw = (int)(rng_next(&s->random) % (uint64_t)(i < OPEN ? open : s->kept_count));
+        chosen[i] = by_kind[i < OPEN ? draw : open + draw];
     }
-    return solve_model(&system);
+    return kind == EPIPOLAR ? fit_model(s, kind, chosen, ALL) : homography_through(s, chosen);
 }
 
-static mat3 refit_model(const search *s, const mat3 *model) {
-    normal_equations system = {0};
-    for (size_t i = 0; i < s->count; i++) {
-        if (s->matches[i].kept || explains(s, model, &s->matches[i])) {
-            add_match(&system, s->kind, &s->matches[i]);
-        }
+VECTOR_CLONES static void mark_explained(const search *restrict s, const model *restrict m,
+                                         int *restrict marks) {
+    for (int i = 0; i < s->count; i++) {
+        marks[i] = s->kept[i] | explains_voter(s, m, i);
     }
-    return solve_model(&system);
 }
 
-/* Keeps what the best model explains, if that is at least `needed` more. */
-static bool keep_best(search *s, model_kind kind, size_t needed) {
-    s->kind = kind;
-    const size_t open = count_open(s);
-    if (open < needed) {
-        return false;
+static model refit_model(const search *s, const model *m) {
+    int chosen[MAX_VOTERS];
+    mark_explained(s, m, chosen);
+    int count = 0;
+    for (int i = 0; i < s->count; i++) {
+        const int mark = chosen[i];
+        chosen[count] = i;
+        count += mark;
     }
-    mat3 best = {{{0}}};
-    size_t support = 0;
-    for (int trial = 0; trial < MAX_TRIALS; trial++) {
-        mat3 model = guess_model(s);
+    return fit_model(s, m->kind, chosen, count);
+}
+
+/* The model that explains most open matches. It explains nothing if those are fewer than `needed`.
+ */
+static model find_best(search *s, model_kind kind, int needed) {
+    const int open = s->count - s->kept_count;
+    int by_kind[MAX_VOTERS];
+    int next[2] = {0, open};
+    for (int i = 0; i < s->count; i++) {
+        by_kind[next[s->kept[i]]++] = i;
+    }
+    const model none = {.kind = kind};
+    model best = none;
+    int support = 0;
+    for (int trial = 0; open >= needed && support < open && trial < MAX_TRIALS; trial++) {
+        model m = guess_model(s, kind, by_kind);
         /* A minimal sample is noisy, so each new best is refitted for as long as it gains. */
-        const bool promising =
-            s->count < GLANCE_MATCHES || 3 * support_of(s, &model, GLANCE_STEP) >= 2 * support;
-        for (size_t found = promising ? support_of(s, &model, 1) : 0; found > support;
-             found = support_of(s, &model, 1)) {
+        for (int found = support_of(s, &m); found > support; found = support_of(s, &m)) {
             support = found;
-            best = model;
-            model = refit_model(s, &best);
+            best = m;
+            m = refit_model(s, &best);
         }
         /* A model with less support than is needed is not worth finding. */
-        const double clean_sample = pow(fmax((double)support, (double)needed) / (double)open, 4);
-        if (support == open || (trial >= 10 && pow(1 - clean_sample, trial) < 1e-3)) {
+        const double clean = square(square((double)(support > needed ? support : needed) / open));
+        if (trial >= 10 && pow(1 - clean, trial) < 1e-3) {
             break;
         }
     }
-    for (size_t i = 0; i < s->count && support >= needed; i++) {
-        s->matches[i].kept = s->matches[i].kept || explains(s, &best, &s->matches[i]);
+    return support >= needed ? best : none;
+}
+
+static void enrol(search *s, const ray_match *match) {
+    const double rays[2][3] = {{match->before.x, match->before.y, match->before.z},
+                               {match->after.x, match->after.y, match->after.z}};
+    for (int axis = 0; axis < 3; axis++) {
+        s->before[axis][s->count] = (float)rays[0][axis];
+        s->after[axis][s->count] = (float)rays[1][axis];
     }
-    return support >= needed;
+    s->kept[s->count++] = 0;
 }
 
 void consensus_mark(ray_match *matches, size_t count, double tolerance_rad) {
-    for (size_t i = 0; i < count; i++) {
-        matches[i].kept = count < CONSENSUS_MIN_MATCHES;
+    if (count < CONSENSUS_MIN_MATCHES) {
+        for (size_t i = 0; i < count; i++) {
+            matches[i].kept = true;
+        }
+        return;
     }
-    search s = {matches, count, tolerance_rad, HOMOGRAPHY, rng_seeded(1, 0)};
-    if (count >= CONSENSUS_MIN_MATCHES && keep_best(&s, HOMOGRAPHY, 4)) {
-        /* By chance, half of a few wrong matches can point at one epipole. */
-        const size_t most = count_open(&s) * 2 / 3;
-        keep_best(&s, EPIPOLAR, most > MIN_OFF_PLANE ? most : MIN_OFF_PLANE);
+    search s;
+    s.count = s.kept_count = 0;
+    s.tolerance_rad = (float)tolerance_rad;
+    s.random = rng_seeded(1, 0);
+    for (size_t i = 0; i < count; i += (count + MAX_VOTERS - 1) / MAX_VOTERS) {
+        enrol(&s, &matches[i]);
+    }
+    const model plane = find_best(&s, HOMOGRAPHY, 4);
+    int on_plane[MAX_VOTERS];
+    mark_explained(&s, &plane, on_plane);
+    for (int i = 0; i < s.count; i++) {
+        s.kept_count += s.kept[i] = on_plane[i];
+    }
+    /* By chance, half of a few wrong matches can point at one epipole. */
+    const int most = (s.count - s.kept_count) * 2 / 3;
+    const model depth = s.kept_count > 0
+                            ? find_best(&s, EPIPOLAR, most > MIN_OFF_PLANE ? most : MIN_OFF_PLANE)
+                            : plane;
+    for (size_t i = 0; i < count; i++) {
+        ray_match *match = &matches[i];
+        match->kept = explains(&plane, match->before, match->after, s.tolerance_rad) ||
+                      explains(&depth, match->before, match->after, s.tolerance_rad);
     }
 }

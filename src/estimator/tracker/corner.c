@@ -1,81 +1,96 @@
 #include "estimator/tracker/corner.h"
 
 #include "math/vec3.h"
+#include "math/vectorise.h"
 
 /* R.m.s. in the weaker direction, in grey levels a pixel of the level. Sensor noise of four grey
  * levels stays under it. */
 #define MIN_GRADIENT 1.2
 enum { MARGIN = PATCH_SIDE / 4 + 2 };
 
-/* In pixels of the level. */
 typedef struct {
-    int left, top, columns, rows;
-    int scale; /* pixels of the full image to one of these */
-    float response[CORNER_TILE][CORNER_TILE];
+    pixel first;  /* where response[0][0] lies in the full image */
+    int pitch_px; /* from one response to the next, likewise */
+    int columns, rows;
+    float response[CORNER_TILE][CORNER_STRIDE];
 } tile;
 
 static int least(int a, int b) { return a < b ? a : b; }
 static int most(int a, int b) { return a > b ? a : b; }
 
-static void mask_tracks(tile *t, const corner_search *search, int radius) {
-    const double shrink = 1.0 / t->scale;
-    const pixel centre = {t->scale * (t->left + t->columns / 2.0),
-                          t->scale * (t->top + t->rows / 2.0)};
-    const double far_px = t->scale * (most(t->columns, t->rows) / 2.0 + radius + 1);
-    for (size_t i = 0; i < search->taken_count; i++) {
-        const double across_px = fabs(search->taken[i].at.u_px - centre.u_px);
-        const double down_px = fabs(search->taken[i].at.v_px - centre.v_px);
-        if ((across_px > down_px ? across_px : down_px) > far_px) {
-            continue;
-        }
-        const int u = (int)(search->taken[i].at.u_px * shrink + 0.5) - t->left;
-        const int v = (int)(search->taken[i].at.v_px * shrink + 0.5) - t->top;
-        for (int row = most(v - radius, 0); row < least(v + radius + 1, t->rows); row++) {
-            const int reach = (int)sqrt(radius * radius - (row - v) * (row - v));
-            const int end = least(u + reach + 1, t->columns);
-            for (int column = most(u - reach, 0); column < end; column++) {
-                t->response[row][column] = 0;
-            }
+/* Clears the responses within a radius of a point. All three are in units of the tile's pitch. */
+static inline void mask_disc(tile *t, float u, float v, float radius) {
+    const int end = least((int)(v + radius + 1), t->rows);
+    for (int row = most((int)(v - radius + 1), 0); row < end; row++) {
+        const float reach_squared = radius * radius - ((float)row - v) * ((float)row - v);
+        for (int column = 0; column < CORNER_STRIDE; column++) {
+            const bool is_near = ((float)column - u) * ((float)column - u) <= reach_squared;
+            t->response[row][column] = is_near ? 0 : t->response[row][column];
         }
     }
 }
 
-static bool find_better(const tile *t, float *best, pixel *at) {
-    bool found = false;
-    for (int row = 0; row < t->rows; row++) {
-        /* Counting vectorises, and most rows hold nothing better. */
-        int better = 0;
-        for (int column = 0; column < t->columns; column++) {
-            better += t->response[row][column] > *best;
-        }
-        for (int column = 0; better > 0 && column < t->columns; column++) {
-            if (t->response[row][column] > *best) {
-                *best = t->response[row][column];
-                *at = (pixel){t->scale * (t->left + column), t->scale * (t->top + row)};
-                found = true;
-            }
+VECTOR_CLONES static void mask_tracks(tile *t, const corner_search *search, double spacing_px) {
+    const double shrink = 1.0 / t->pitch_px;
+    const pixel centre = {t->first.u_px + t->pitch_px * (t->columns - 1) / 2.0,
+                          t->first.v_px + t->pitch_px * (t->rows - 1) / 2.0};
+    const double far_px = t->pitch_px * (most(t->columns, t->rows) - 1) / 2.0 + spacing_px;
+    for (size_t i = 0; i < search->taken_count; i++) {
+        const pixel at = search->taken[i].at;
+        const double across_px = fabs(at.u_px - centre.u_px);
+        const double down_px = fabs(at.v_px - centre.v_px);
+        if ((across_px > down_px ? across_px : down_px) <= far_px) {
+            mask_disc(t, (float)((at.u_px - t->first.u_px) * shrink),
+                      (float)((at.v_px - t->first.v_px) * shrink), (float)(spacing_px * shrink));
         }
     }
-    return found;
+}
+
+/* The best of each column comes first, since that vectorises. */
+VECTOR_CLONES static bool find_better(const tile *t, float *best, pixel *at) {
+    float peaks[CORNER_STRIDE] = {0};
+    for (int row = 0; row < t->rows; row++) {
+#pragma GCC unroll 1
+        for (int column = 0; column < CORNER_STRIDE; column++) {
+            const float response = t->response[row][column];
+            peaks[column] = response > peaks[column] ? response : peaks[column];
+        }
+    }
+    int column = 0;
+    for (int i = 1; i < t->columns; i++) {
+        column = peaks[i] > peaks[column] ? i : column;
+    }
+    if (peaks[column] <= *best) {
+        return false;
+    }
+    int row = 0;
+    while (t->response[row][column] != peaks[column]) {
+        row++;
+    }
+    *best = peaks[column];
+    *at = (pixel){t->first.u_px + t->pitch_px * column, t->first.v_px + t->pitch_px * row};
+    return true;
 }
 
 bool corner_find(const corner_search *search, pixel_box box, double spacing_px, pixel *at) {
     const grey_image *level = &search->image->levels[search->level];
+    const int scale = 2 << search->level;
+    const int left = most(box.left_px / scale, MARGIN);
+    const int top = most(box.top_px / scale, MARGIN);
+    const int right = least(box.right_px / scale, level->width_px - MARGIN);
+    const int bottom = least(box.bottom_px / scale, level->height_px - MARGIN);
     float best = (float)square(MIN_GRADIENT);
     bool found = false;
     tile t;
-    t.scale = 2 << search->level;
-    const int left = most(box.left_px / t.scale, MARGIN);
-    const int top = most(box.top_px / t.scale, MARGIN);
-    const int right = least(box.right_px / t.scale, level->width_px - MARGIN);
-    const int bottom = least(box.bottom_px / t.scale, level->height_px - MARGIN);
-    for (t.top = top; t.top < bottom; t.top += CORNER_TILE) {
-        for (t.left = left; t.left < right; t.left += CORNER_TILE) {
-            t.columns = least(right - t.left, CORNER_TILE);
-            t.rows = least(bottom - t.top, CORNER_TILE);
-            search->kernels->corner_tile(level_at(level, t.left, t.top), (ptrdiff_t)level->stride,
-                                         t.columns, t.rows, t.response);
-            mask_tracks(&t, search, (int)ceil(spacing_px / t.scale));
+    t.pitch_px = 2 * scale;
+    for (int row = top; row < bottom; row += 2 * CORNER_TILE) {
+        for (int column = left; column < right; column += 2 * CORNER_TILE) {
+            t.first = (pixel){scale * (column + 0.5), scale * (row + 0.5)};
+            t.columns = least((right - column + 1) / 2, CORNER_TILE);
+            t.rows = least((bottom - row + 1) / 2, CORNER_TILE);
+            search->kernels->corner_tile(level_at(level, column, row), (ptrdiff_t)level->stride,
+                                         t.rows, t.response);
+            mask_tracks(&t, search, spacing_px);
             found = find_better(&t, &best, at) || found;
         }
     }

@@ -23,9 +23,6 @@ static bool is_readable(const grey_image *level, float left, float top) {
            top >= 1 - PYRAMID_BORDER_PX && top < (float)(level->height_px + last);
 }
 
-/* floorf, for what is_readable, without a call into libm. */
-static int round_down(float x) { return (int)(x + PYRAMID_BORDER_PX) - PYRAMID_BORDER_PX; }
-
 /* Gauss-Newton on one level. The window lies on whole pixels of the earlier image, as near the
  * point as it can. `moved` is left alone on failure. */
 static bool follow_level(const pixel_kernels *kernels, const grey_image *before,
@@ -44,10 +41,13 @@ static bool follow_level(const pixel_kernels *kernels, const grey_image *before,
         if (!is_readable(after, at.u, at.v)) {
             return false;
         }
-        const int column = round_down(at.u);
-        const int row = round_down(at.v);
+        /* Counted from the border, positions are positive and so round down. */
+        const shift inside = {at.u + PYRAMID_BORDER_PX, at.v + PYRAMID_BORDER_PX};
+        const int column = (int)inside.u;
+        const int row = (int)inside.v;
         const window_sums seen = kernels->window_compare(
-            &window, level_at(after, column, row), stride, at.u - (float)column, at.v - (float)row);
+            &window, level_at(after, column - PYRAMID_BORDER_PX, row - PYRAMID_BORDER_PX), stride,
+            inside.u - (float)column, inside.v - (float)row);
         if (seen.variation < MIN_VARIATION || own.variation < MIN_VARIATION) {
             return false;
         }

@@ -15,7 +15,7 @@ bool pyramid_init(pyramid *p, int width_px, int height_px) {
         origins[k] = size + PYRAMID_BORDER_PX * (stride + 1);
         size += stride * ((size_t)height_px + 2 * PYRAMID_BORDER_PX);
     }
-    p->pixels = calloc(size, 1);
+    p->pixels = calloc(size + KERNEL_OVERREAD, 1);
     for (int k = 0; p->pixels && k < PYRAMID_LEVELS; k++) {
         p->levels[k].data = p->pixels + origins[k];
     }

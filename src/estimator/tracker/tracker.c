@@ -63,7 +63,7 @@ static bool allocate(tracker *t) {
     t->states = calloc(capacity, sizeof *t->states);
     t->found = calloc(capacity, sizeof *t->found);
     t->matches = calloc(capacity, sizeof *t->matches);
-    t->patches = calloc(capacity, sizeof *t->patches);
+    t->patches = aligned_alloc(_Alignof(patch), capacity * sizeof *t->patches);
     if (!t->tracks || !t->states || !t->found || !t->matches || !t->patches) {
         return false;
     }

@@ -1,4 +1,4 @@
-foreach(test back_ends test_consensus test_sizes)
+foreach(test back_ends test_consensus test_kernels test_sizes)
   tango_unit_test(${test} LIBRARIES tango_tracker)
 endforeach()
 foreach(test test_faulty_images test_tracker)

@@ -10,12 +10,12 @@ enum { SIDE = 160, TRIALS = 200, SKIPPED = 77 };
 
 typedef struct {
     uint8_t half[SIDE];
-    flow_window window;
+    float tensor[3];
     window_sums own, moved;
-    float response[CORNER_TILE][CORNER_TILE];
+    float response[CORNER_TILE][CORNER_STRIDE];
     patch_pixels patch;
     double normal[PATCH_TERMS][PATCH_TERMS];
-    float sums[PATCH_TERMS], energy;
+    double sums[PATCH_TERMS], energy;
 } results;
 
 static float fraction(rng *r) { return (float)(rng_next(r) % 1000) / 1000; }
@@ -31,17 +31,18 @@ static void run(const pixel_kernels *k, uint64_t seed, results *out) {
     const uint8_t *const rows[5] = {at, at + SIDE, at + 2 * SIDE, at + 3 * SIDE, at + 4 * SIDE};
     uint16_t scratch[SIDE + 5];
     k->halve_row(rows, 1 + (int)(seed % SIDE), scratch, out->half);
-    out->own = k->window_take(at, SIDE, &out->window);
+    flow_window window;
+    out->own = k->window_take(at, SIDE, &window);
+    memcpy(out->tensor, (float[]){window.uu, window.uv, window.vv}, sizeof out->tensor);
     const float right = fraction(&r);
-    out->moved = k->window_compare(&out->window, at + 1, SIDE, right, fraction(&r));
-    k->corner_tile(at, SIDE, 1 + (int)(seed % CORNER_TILE), 1 + (int)(seed / 3 % CORNER_TILE),
-                   out->response);
+    out->moved = k->window_compare(&window, at + 1, SIDE, right, fraction(&r));
+    k->corner_tile(at, SIDE, 1 + (int)(seed % CORNER_TILE), out->response);
     k->patch_take(at, SIDE, &out->patch, out->normal);
     float w[6];
     for (int i = 0; i < 6; i++) {
-        w[i] = 4 * fraction(&r) - 2;
+        w[i] = PATCH_MAX_WARP * (1.999F * fraction(&r) - 0.999F);
     }
-    w[3] /= seed % 2 ? 10.0F : 1.0F; /* little turn, for which a back end may have a faster way */
+    w[3] /= seed % 2 ? 10.0F : 1.0F; /* little turn, for which there is a faster way */
     const float warp[2][3] = {{w[0], w[1], SIDE / 2.0F + w[2]}, {w[3], w[4], SIDE / 2.0F + w[5]}};
     out->energy = k->patch_compare(&out->patch, image, SIDE, warp, out->sums);
 }

@@ -14,7 +14,6 @@ def test_neon_agrees_with_portable(root, tmp_path):
     sources = [pixels / name for name in ("cpu_arm64.c", "pixel_neon.c", "pixel_portable.c")]
     sources.append(root / "tests/estimator/tracker/back_ends.c")
     flags = ["-O3", "-ffp-contract=off", "-Wall", "-Wextra", "-Wconversion", "-Werror", "-static"]
-    flags.append("-Wno-psabi")
     includes = ["-I", root / "include", "-I", root / "src"]
     run(compiler, *flags, *includes, *sources, "-lm", "-o", tmp_path / "back_ends")
     assert "neon: 0 differences" in run("qemu-aarch64", tmp_path / "back_ends")

@@ -3,8 +3,7 @@
 const pixel_kernels *pixel_kernels_supported(int rank) {
     const pixel_kernels *all[2] = {0};
     int count = 0;
-    if (__builtin_cpu_supports("avx512vbmi") && __builtin_cpu_supports("avx512dq") &&
-        __builtin_cpu_supports("avx512vl")) {
+    if (__builtin_cpu_supports("avx512bw")) {
         all[count++] = &pixel_kernels_avx512;
     }
     if (__builtin_cpu_supports("avx2")) {

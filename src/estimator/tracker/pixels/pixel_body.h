@@ -1,306 +1,390 @@
-/* The kernels of pixel_kernels.h. The including file first defines `lanes`, sixteen floats, with:
- *   splat, load, store            one value; sixteen floats
- *   load_bytes                    two runs of eight pixels, a given distance apart
- *   add, sub, mul, root, whole    per lane; `whole` rounds toward zero
- *   total                         of the lanes, in the order of pixel_halves.h
- *   gather                        the 2 x 2 pixels at each of sixteen whole positions
- * and then fills its table with PIXEL_KERNELS. */
+/* The kernels of pixel_kernels.h, for the vectors of pixel_lanes.h. A back end includes this file
+ * last, and fills its table with PIXEL_KERNELS. No sum overflows 32 bits, whatever the image. */
 #ifndef TANGO_ESTIMATOR_TRACKER_PIXELS_PIXEL_BODY_H
 #define TANGO_ESTIMATOR_TRACKER_PIXELS_PIXEL_BODY_H
 
+#include <math.h>
+#include <string.h>
+
 #include "estimator/tracker/pixels/pixel_kernels.h"
 
-/* Of each column, or row, from the patch's centre. */
-static const float PATCH_OFFSETS[PATCH_SIDE] = {-7.5F, -6.5F, -5.5F, -4.5F, -3.5F, -2.5F,
-                                                -1.5F, -0.5F, 0.5F,  1.5F,  2.5F,  3.5F,
-                                                4.5F,  5.5F,  6.5F,  7.5F};
+typedef uint16_t words __attribute__((vector_size(2 * LANES)));
+typedef uint8_t bytes __attribute__((vector_size(LANES)));
 
-static inline lanes add_product(lanes sum, lanes a, lanes b) { return add(sum, mul(a, b)); }
+/* An interpolated grey level keeps four bits of its fraction. A slope is the difference between the
+ * pixels on either side, which is twice the derivative. */
+enum { GREY_BITS = 4, PER_GREY = 1 << GREY_BITS, PER_SLOPE = 2 };
 
-static inline lanes between(lanes from, lanes to, lanes share) {
-    return add_product(from, share, sub(to, from));
+static inline lanes splat(int value) { return (lanes){0} + (int16_t)value; }
+
+static inline lanes load(const void *from) {
+    lanes a;
+    memcpy(&a, from, sizeof a);
+    return a;
 }
 
-enum { IN_A_ROW = LANES / 2 }; /* the distance at which load_bytes reads sixteen neighbours */
+static inline void store(void *to, lanes a) { memcpy(to, &a, sizeof a); }
 
-static inline lanes load_row(const uint8_t *from) { return load_bytes(from, IN_A_ROW); }
+static inline lanes lane_numbers(void) {
+    static const int16_t NUMBERS[] = {0,  1,  2,  3,  4,  5,  6,  7,  8,  9,  10,
+                                      11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21,
+                                      22, 23, 24, 25, 26, 27, 28, 29, 30, 31};
+    return load(NUMBERS);
+}
 
-/* The central difference between the pixels `step` before and after. */
 static inline lanes slope(const uint8_t *at, ptrdiff_t step, ptrdiff_t apart) {
-    return mul(splat(0.5F), sub(load_bytes(at + step, apart), load_bytes(at - step, apart)));
+    return load_runs(at + step, apart) - load_runs(at - step, apart);
 }
 
-/* The binomial filter 1 4 6 4 1, down and then across. The compiler vectorises these loops. */
-static inline uint16_t blur_column(const uint8_t *const r[5], ptrdiff_t i) {
-    return (uint16_t)(r[0][i] + r[4][i] + 4 * (r[1][i] + r[3][i]) + 6 * r[2][i]);
+/* Finishes a bilinear interpolation. */
+static inline lanes between_rows(lanes upper, lanes lower, lanes down) {
+    return (upper + share_of(lower - upper, down)) >> (SUBPIXEL_BITS - GREY_BITS);
 }
 
-static inline void blur_down(const uint8_t *const r[5], ptrdiff_t first, ptrdiff_t count,
-                             uint16_t *restrict even, uint16_t *restrict odd) {
-    for (ptrdiff_t i = first; i < first + count; i++) {
-        even[i] = blur_column(r, 2 * i);
-        odd[i] = blur_column(r, 2 * i + 1);
+/* The binomial filter. It serves for numbers and for vectors. */
+#define BLUR(a, b, c, d, e) ((a) + (e) + 4 * ((b) + (c) + (d)) + 2 * (c))
+
+static inline uint16_t blur_column(const uint8_t *const r[5], int i) {
+    return (uint16_t)BLUR(r[0][i], r[1][i], r[2][i], r[3][i], r[4][i]);
+}
+
+/* Blurs 2 * LANES columns from column 2 i. Each word that is loaded holds two neighbours. */
+static inline void blur_down(const uint8_t *const r[5], int i, uint16_t *even, uint16_t *odd) {
+    words w[5];
+    for (int k = 0; k < 5; k++) {
+        w[k] = (words)load(r[k] + 2 * i);
     }
+    const words high = BLUR(w[0] >> 8, w[1] >> 8, w[2] >> 8, w[3] >> 8, w[4] >> 8);
+    const words low = BLUR(w[0], w[1], w[2], w[3], w[4]) - (high << 8);
+    const bool low_is_first = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__;
+    store(even + i, (lanes)(low_is_first ? low : high));
+    store(odd + i, (lanes)(low_is_first ? high : low));
 }
 
-static inline void blur_across(const uint16_t *even, const uint16_t *odd, ptrdiff_t first,
-                               ptrdiff_t count, uint8_t *restrict out) {
-    for (ptrdiff_t i = first; i < first + count; i++) {
-        const int sum = even[i - 1] + even[i + 1] + 4 * (odd[i - 1] + odd[i]) + 6 * even[i];
-        out[i] = (uint8_t)((uint16_t)(sum + 128) >> 8);
-    }
+static inline void blur_across(const uint16_t *even, const uint16_t *odd, int i, uint8_t *out) {
+    const words middle = (words)load(even + i);
+    const words sum = BLUR((words)load(even + i - 1), (words)load(odd + i - 1), middle,
+                           (words)load(odd + i), (words)load(even + i + 1));
+    const bytes rounded = __builtin_convertvector((sum + 128) >> 8, bytes);
+    memcpy(out + i, &rounded, sizeof rounded);
 }
 
-/* In whole blocks, of which the last overlaps the one before: a scalar tail would cost as much as
- * the rest of the row. */
-static void halve_row(const uint8_t *const rows[5], int width, uint16_t *restrict scratch,
-                      uint8_t *restrict out) {
-    enum { BLOCK = 32 };
+/* The last vector overlaps the one before, since a scalar tail would cost as much as the rest of
+ * the row. Only a row that is narrower than one vector goes pixel by pixel. */
+static void halve_row(const uint8_t *const rows[5], int width, uint16_t *scratch, uint8_t *out) {
     const uint8_t *const r[5] = {rows[0], rows[1], rows[2], rows[3], rows[4]};
     const int pairs = width / 2;
     const int halved = (width + 1) / 2;
+    const bool narrow = pairs < LANES;
     uint16_t *even = scratch + 1;
     uint16_t *odd = even + halved + 2;
-    for (int i = 0; i < pairs && pairs >= BLOCK; i += BLOCK) {
-        blur_down(r, i < pairs - BLOCK ? i : pairs - BLOCK, BLOCK, even, odd);
+    for (int i = 0; i < pairs && !narrow; i += LANES) {
+        blur_down(r, i < pairs - LANES ? i : pairs - LANES, even, odd);
     }
-    blur_down(r, 0, pairs < BLOCK ? pairs : 0, even, odd);
+    for (int i = 0; i < pairs && narrow; i++) {
+        even[i] = blur_column(r, 2 * i);
+        odd[i] = blur_column(r, 2 * i + 1);
+    }
     even[pairs] = even[halved] = odd[halved - 1] = blur_column(r, width - 1);
     even[-1] = odd[-1] = even[0];
-    for (int i = 0; i < halved && halved >= BLOCK; i += BLOCK) {
-        blur_across(even, odd, i < halved - BLOCK ? i : halved - BLOCK, BLOCK, out);
+    for (int i = 0; i < halved && !narrow; i += LANES) {
+        blur_across(even, odd, i < halved - LANES ? i : halved - LANES, out);
     }
-    blur_across(even, odd, 0, halved < BLOCK ? halved : 0, out);
+    for (int i = 0; i < halved && narrow; i++) {
+        out[i] =
+            (uint8_t)((BLUR(even[i - 1], odd[i - 1], even[i], odd[i], even[i + 1]) + 128) >> 8);
+    }
 }
 
-enum { WINDOW_VECTORS = FLOW_SIDE / 2, WINDOW_AREA = FLOW_SIDE * FLOW_SIDE };
+/* The runs of a window's vector lie WINDOW_VECTORS rows apart, so that each vector holds the rows
+ * below those of the one before. */
+enum { WINDOW_VECTORS = FLOW_SIDE / RUNS };
 
-static inline window_sums window_sum(const flow_window *window, const lanes seen[WINDOW_VECTORS],
-                                     float some_level) {
-    lanes along_u = splat(0);
-    lanes along_v = splat(0);
-    lanes sum = splat(0);
-    lanes squares = splat(0);
-    for (int row = 0; row < WINDOW_VECTORS; row++) {
-        /* One pixel's level is taken from all, so that the squares keep their precision. */
-        const lanes grey = sub(seen[row], splat(some_level));
-        along_u = add_product(along_u, grey, load(window->slope_u[row]));
-        along_v = add_product(along_v, grey, load(window->slope_v[row]));
-        sum = add(sum, grey);
-        squares = add_product(squares, grey, grey);
+static inline window_sums window_sum(const flow_window *window, const lanes seen[WINDOW_VECTORS]) {
+    pair_sums sums[4] = {0};
+    for (int i = 0; i < WINDOW_VECTORS; i++) {
+        sums[0] += pair_products(seen[i], load(window->slope_u + i * LANES));
+        sums[1] += pair_products(seen[i], load(window->slope_v + i * LANES));
+        sums[2] += pair_products(seen[i], seen[i]);
+        sums[3] += pair_products(seen[i], splat(1));
     }
-    const float all = total(sum);
-    return (window_sums){total(along_u), total(along_v), total(squares) - all * all / WINDOW_AREA};
+    int32_t totals[4];
+    add_up(sums, totals);
+    const double mean = (double)totals[3] / FLOW_AREA;
+    return (window_sums){(float)(totals[0] - mean * window->sum_u) / (PER_GREY * PER_SLOPE),
+                         (float)(totals[1] - mean * window->sum_v) / (PER_GREY * PER_SLOPE),
+                         (float)(totals[2] - mean * totals[3]) / (PER_GREY * PER_GREY)};
 }
 
 static window_sums window_compare(const flow_window *window, const uint8_t *corner,
                                   ptrdiff_t stride, float right, float down) {
-    const ptrdiff_t apart = WINDOW_VECTORS * stride;
+    int32_t starts[RUNS];
+    for (int run = 0; run < RUNS; run++) {
+        starts[run] = run * WINDOW_VECTORS * (int32_t)stride;
+    }
+    const lanes across = (lane_numbers() & (RUN - 1)) * SUBPIXELS + splat((int)(right * SUBPIXELS));
+    const lanes below = splat((int)(down * SUBPIXELS));
     lanes seen[WINDOW_VECTORS];
-    lanes upper = between(load_bytes(corner, apart), load_bytes(corner + 1, apart), splat(right));
-    for (int row = 0; row < WINDOW_VECTORS; row++) {
-        const uint8_t *below = corner + (row + 1) * stride;
-        const lanes lower =
-            between(load_bytes(below, apart), load_bytes(below + 1, apart), splat(right));
-        seen[row] = between(upper, lower, splat(down));
+    lanes upper = interpolate(corner, starts, across);
+    for (int i = 0; i < WINDOW_VECTORS; i++) {
+        const lanes lower = interpolate(corner + (i + 1) * stride, starts, across);
+        seen[i] = between_rows(upper, lower, below);
         upper = lower;
     }
-    return window_sum(window, seen, corner[0]);
+    return window_sum(window, seen);
 }
 
 static window_sums window_take(const uint8_t *corner, ptrdiff_t stride, flow_window *window) {
     const ptrdiff_t apart = WINDOW_VECTORS * stride;
     lanes grey[WINDOW_VECTORS];
-    lanes u[WINDOW_VECTORS];
-    lanes v[WINDOW_VECTORS];
-    lanes sum_u = splat(0);
-    lanes sum_v = splat(0);
-    for (int row = 0; row < WINDOW_VECTORS; row++) {
-        grey[row] = load_bytes(corner + row * stride, apart);
-        u[row] = slope(corner + row * stride, 1, apart);
-        v[row] = slope(corner + row * stride, stride, apart);
-        sum_u = add(sum_u, u[row]);
-        sum_v = add(sum_v, v[row]);
+    pair_sums products[4] = {0};
+    pair_sums plain[4] = {0};
+    for (int i = 0; i < WINDOW_VECTORS; i++) {
+        const uint8_t *at = corner + i * stride;
+        const lanes u = slope(at, 1, apart);
+        const lanes v = slope(at, stride, apart);
+        grey[i] = (load_runs(at, apart) - MID_GREY) * PER_GREY;
+        store(window->slope_u + i * LANES, u);
+        store(window->slope_v + i * LANES, v);
+        products[0] += pair_products(u, u);
+        products[1] += pair_products(u, v);
+        products[2] += pair_products(v, v);
+        plain[0] += pair_products(u, splat(1));
+        plain[1] += pair_products(v, splat(1));
     }
-    const lanes mean_u = splat(total(sum_u) / WINDOW_AREA);
-    const lanes mean_v = splat(total(sum_v) / WINDOW_AREA);
-    lanes uu = splat(0);
-    lanes uv = splat(0);
-    lanes vv = splat(0);
-    for (int row = 0; row < WINDOW_VECTORS; row++) {
-        const lanes su = sub(u[row], mean_u);
-        const lanes sv = sub(v[row], mean_v);
-        store(window->slope_u[row], su);
-        store(window->slope_v[row], sv);
-        uu = add_product(uu, su, su);
-        uv = add_product(uv, su, sv);
-        vv = add_product(vv, sv, sv);
-    }
-    window->uu = total(uu);
-    window->uv = total(uv);
-    window->vv = total(vv);
-    return window_sum(window, grey, corner[0]);
+    int32_t totals[2][4];
+    add_up(products, totals[0]);
+    add_up(plain, totals[1]);
+    const double u = window->sum_u = totals[1][0];
+    const double v = window->sum_v = totals[1][1];
+    window->uu = (float)(totals[0][0] - u * u / FLOW_AREA) / (PER_SLOPE * PER_SLOPE);
+    window->uv = (float)(totals[0][1] - u * v / FLOW_AREA) / (PER_SLOPE * PER_SLOPE);
+    window->vv = (float)(totals[0][2] - v * v / FLOW_AREA) / (PER_SLOPE * PER_SLOPE);
+    return window_sum(window, grey);
 }
 
-enum {
-    CORNER_BOX = 5,
-    TENSOR_ROWS = CORNER_TILE + CORNER_BOX - 1,
-    TENSOR_COLUMNS = CORNER_TILE + LANES,
-    TENSOR_ROW = 3 * TENSOR_COLUMNS
-};
+/* A block is 2 x 2 pixels, and a response sums 3 x 3 blocks. */
+enum { BLOCK_ROWS = CORNER_TILE + 2, BLOCK_COLUMNS = 32, PER_SOBEL = 8 };
 
-/* The products uu, uv and vv of the Sobel slopes, which are eight times too large. */
-static void slope_products(const uint8_t *first, ptrdiff_t stride, int columns, float *out) {
-    for (int column = 0; column < columns; column += LANES) {
-        const uint8_t *at = first + column;
-        const lanes falling = sub(load_row(at + stride + 1), load_row(at - stride - 1));
-        const lanes rising = sub(load_row(at - stride + 1), load_row(at + stride - 1));
-        const lanes u = add_product(add(falling, rising), splat(4), slope(at, 1, IN_A_ROW));
-        const lanes v = add_product(sub(falling, rising), splat(4), slope(at, stride, IN_A_ROW));
-        store(out + column, mul(u, u));
-        store(out + TENSOR_COLUMNS + column, mul(u, v));
-        store(out + 2 * TENSOR_COLUMNS + column, mul(v, v));
-    }
+typedef int32_t tile_tensors[3][BLOCK_ROWS][BLOCK_COLUMNS];
+
+/* One row's parts of the Sobel slopes. */
+typedef struct {
+    lanes difference, sum;
+} sobel_row;
+
+static inline sobel_row sobel_row_at(const uint8_t *at) {
+    const lanes left = load_runs(at - 1, RUN);
+    const lanes right = load_runs(at + 1, RUN);
+    return (sobel_row){right - left, left + right + 2 * load_runs(at, RUN)};
 }
 
-static inline lanes box_sum(const float *first, ptrdiff_t step) {
-    return add(add(add(load(first), load(first + step)), load(first + 2 * step)),
-               add(load(first + 3 * step), load(first + 4 * step)));
-}
-
-/* Three passes, since a load that straddles two recent stores would stall. */
-static void corner_tile(const uint8_t *corner, ptrdiff_t stride, int columns, int rows,
-                        float response[CORNER_TILE][CORNER_TILE]) {
-    float tensors[TENSOR_ROWS * TENSOR_ROW];
-    const int wider = columns + CORNER_BOX - 1;
-    for (int row = 0; row < rows + CORNER_BOX - 1; row++) {
-        slope_products(corner + (row - CORNER_BOX / 2) * stride - CORNER_BOX / 2, stride, wider,
-                       tensors + row * TENSOR_ROW);
-    }
-    for (int i = 0; i < 3 * rows; i++) {
-        float *products = tensors + i * TENSOR_COLUMNS;
-        for (int column = 0; column < wider; column += LANES) {
-            store(products + column, box_sum(products + column, TENSOR_ROW));
+/* Goes down a strip of LANES columns. It sums the products uu, uv and vv of the Sobel slopes over
+ * each block, and then over three blocks of a column with the weights 1 2 1. */
+static inline void sum_strip(const uint8_t *first, ptrdiff_t stride, int rows, int column,
+                             tile_tensors tensors) {
+    sobel_row a = sobel_row_at(first - stride);
+    sobel_row b = sobel_row_at(first);
+    pair_sums one[3] = {0};
+    pair_sums two[3] = {0};
+    for (int row = 0; row < rows + 2; row++) {
+        const sobel_row c = sobel_row_at(first + (2 * row + 1) * stride);
+        const sobel_row d = sobel_row_at(first + (2 * row + 2) * stride);
+        const lanes shared = b.difference + c.difference;
+        const lanes u[2] = {a.difference + b.difference + shared,
+                            shared + c.difference + d.difference};
+        const lanes v[2] = {c.sum - a.sum, d.sum - b.sum};
+        const pair_sums block[3] = {pair_products(u[0], u[0]) + pair_products(u[1], u[1]),
+                                    pair_products(u[0], v[0]) + pair_products(u[1], v[1]),
+                                    pair_products(v[0], v[0]) + pair_products(v[1], v[1])};
+        for (int k = 0; k < 3; k++) {
+            const pair_sums pair = one[k] + block[k];
+            store(&tensors[k][row][column], (lanes)(two[k] + pair));
+            two[k] = pair;
+            one[k] = block[k];
         }
-        /* The last lanes of a response may lie past `columns`, and must not read garbage. */
-        if ((wider - 1) / LANES == (columns - 1) / LANES) {
-            store(products + (wider + LANES - 1) / LANES * LANES, splat(0));
+        a = c;
+        b = d;
+    }
+}
+
+static inline float sum_across(const int32_t *blocks) {
+    return (float)(blocks[0] + 2 * blocks[1] + blocks[2]);
+}
+
+static void corner_tile(const uint8_t *corner, ptrdiff_t stride, int rows,
+                        float response[restrict CORNER_TILE][CORNER_STRIDE]) {
+    _Alignas(64) tile_tensors tensors;
+    for (int column = 0; column < CORNER_TILE + 2; column += LANES / 2) {
+        sum_strip(corner - 2 * stride + 2 * (column - 1), stride, rows, column, tensors);
+    }
+    /* The padding of a row of responses reads past the last block. */
+    for (int row = 2; row < rows + 2; row++) {
+        for (int k = 0; k < 3; k++) {
+            tensors[k][row][CORNER_STRIDE] = tensors[k][row][CORNER_STRIDE + 1] = 0;
         }
     }
-    const lanes scale = splat(0.5F / (8 * 8 * CORNER_BOX * CORNER_BOX));
+    const float scale = 0.5F / (PER_SOBEL * PER_SOBEL * 64);
     for (int row = 0; row < rows; row++) {
-        for (int column = 0; column < columns; column += LANES) {
-            const float *at = tensors + row * TENSOR_ROW + column;
-            const lanes t[3] = {box_sum(at, 1), box_sum(at + TENSOR_COLUMNS, 1),
-                                box_sum(at + 2 * TENSOR_COLUMNS, 1)};
-            const lanes difference = sub(t[0], t[2]);
-            const lanes mixed = add(t[1], t[1]);
-            const lanes gap = root(add_product(mul(difference, difference), mixed, mixed));
-            store(response[row] + column, mul(scale, sub(add(t[0], t[2]), gap)));
+        for (int column = 0; column < CORNER_STRIDE; column++) {
+            const float uu = sum_across(&tensors[0][row + 2][column]);
+            const float uv = sum_across(&tensors[1][row + 2][column]);
+            const float vv = sum_across(&tensors[2][row + 2][column]);
+            response[row][column] = scale * (uu + vv - sqrtf((uu - vv) * (uu - vv) + 4 * uv * uv));
         }
     }
 }
 
-static void patch_normal(const patch_pixels *patch, double normal[PATCH_TERMS][PATCH_TERMS]) {
-    lanes sums[PATCH_TERMS][PATCH_TERMS];
-    for (int a = 0; a < PATCH_TERMS; a++) {
-        for (int b = 0; b <= a; b++) {
-            sums[a][b] = splat(0);
+/* A patch is stored as the runs of its left half, from the top, and then those of its right half.
+ * Offsets from its centre are counted in half pixels, which makes them whole. */
+enum { PATCH_RUNS = PATCH_AREA / RUN, PER_OFFSET = 2 };
+
+static inline lanes offsets_u(int run) {
+    return 2 * (lane_numbers() & (RUN - 1)) + splat(run < PATCH_SIDE ? 1 - PATCH_SIDE : 1);
+}
+
+static inline lanes offsets_v(int run) {
+    return 2 * (lane_numbers() / RUN) + splat(2 * (run % PATCH_SIDE) + 1 - PATCH_SIDE);
+}
+
+/* What the whole numbers of each term count in. */
+static const double TERM_UNITS[PATCH_TERMS] = {[TERM_U] = 1.0 / PER_SLOPE,
+                                               [TERM_V] = 1.0 / PER_SLOPE,
+                                               [TERM_U_BY_U] = 1.0 / (PER_SLOPE * PER_OFFSET),
+                                               [TERM_U_BY_V] = 1.0 / (PER_SLOPE * PER_OFFSET),
+                                               [TERM_V_BY_U] = 1.0 / (PER_SLOPE * PER_OFFSET),
+                                               [TERM_V_BY_V] = 1.0 / (PER_SLOPE * PER_OFFSET),
+                                               [TERM_GAIN] = 1,
+                                               [TERM_BRIGHTNESS] = 1};
+
+/* The products of one term with four others. */
+static inline void four_products(const lanes *term, const lanes *others, int32_t totals[4]) {
+    pair_sums sums[4] = {0};
+    for (int i = 0; i < PATCH_AREA / LANES; i++) {
+        for (int k = 0; k < 4; k++) {
+            sums[k] += pair_products(term[i * PATCH_TERMS], others[i * PATCH_TERMS + k]);
         }
     }
-    const lanes u = load(PATCH_OFFSETS);
-    for (int i = 0; i < PATCH_AREA; i += LANES) {
-        const lanes v = splat(PATCH_OFFSETS[i / PATCH_SIDE]);
-        const lanes su = load(patch->slope_u + i);
-        const lanes sv = load(patch->slope_v + i);
-        const lanes terms[PATCH_TERMS] = {
-            su,      sv, mul(su, u), mul(su, v), mul(sv, u), mul(sv, v), load(patch->grey + i),
-            splat(1)};
-#pragma GCC unroll 8
-        for (int a = 0; a < PATCH_TERMS; a++) {
-#pragma GCC unroll 8
-            for (int b = 0; b <= a; b++) {
-                sums[a][b] = add_product(sums[a][b], terms[a], terms[b]);
-            }
-        }
-    }
-    for (int a = 0; a < PATCH_TERMS; a++) {
-        for (int b = 0; b <= a; b++) {
-            normal[a][b] = total(sums[a][b]);
-        }
-    }
+    add_up(sums, totals);
 }
 
 static void patch_copy(const uint8_t *corner, ptrdiff_t stride, patch_pixels *patch,
                        double normal[PATCH_TERMS][PATCH_TERMS]) {
-    lanes sum = splat(0);
-    for (int i = 0; i < PATCH_AREA; i += LANES) {
-        const uint8_t *at = corner + i / PATCH_SIDE * stride;
-        const lanes grey = load_row(at);
-        store(patch->grey + i, grey);
-        store(patch->slope_u + i, slope(at, 1, IN_A_ROW));
-        store(patch->slope_v + i, slope(at, stride, IN_A_ROW));
-        sum = add(sum, grey);
+    lanes terms[PATCH_AREA / LANES * PATCH_TERMS];
+    for (int run = 0; run < PATCH_RUNS; run += RUNS) {
+        const uint8_t *at = corner + run % PATCH_SIDE * stride + run / PATCH_SIDE * RUN;
+        lanes *t = terms + run / RUNS * PATCH_TERMS;
+        t[TERM_U] = slope(at, 1, stride);
+        t[TERM_V] = slope(at, stride, stride);
+        t[TERM_U_BY_U] = t[TERM_U] * offsets_u(run);
+        t[TERM_U_BY_V] = t[TERM_U] * offsets_v(run);
+        t[TERM_V_BY_U] = t[TERM_V] * offsets_u(run);
+        t[TERM_V_BY_V] = t[TERM_V] * offsets_v(run);
+        t[TERM_GAIN] = load_runs(at, stride) - MID_GREY;
+        t[TERM_BRIGHTNESS] = splat(1);
+        store(patch->slope_u + run * RUN, t[TERM_U]);
+        store(patch->slope_v + run * RUN, t[TERM_V]);
+        store(patch->grey + run * RUN, t[TERM_GAIN]);
     }
-    patch->mean = total(sum) / PATCH_AREA;
-    for (int i = 0; i < PATCH_AREA; i += LANES) {
-        store(patch->grey + i, sub(load(patch->grey + i), splat(patch->mean)));
-    }
-    patch_normal(patch, normal);
-}
-
-static void read_warped(const uint8_t *image, int32_t stride, const float warp[2][3],
-                        float *restrict seen) {
-    const lanes u = load(PATCH_OFFSETS);
-    const lanes x_middle = add_product(splat(warp[0][2]), splat(warp[0][0]), u);
-    const lanes y_middle = add_product(splat(warp[1][2]), splat(warp[1][0]), u);
-    for (int row = 0; row < PATCH_SIDE; row++) {
-        const lanes x = add(x_middle, splat(warp[0][1] * PATCH_OFFSETS[row]));
-        const lanes y = add(y_middle, splat(warp[1][1] * PATCH_OFFSETS[row]));
-        const lanes left = whole(x);
-        const lanes top = whole(y);
-        lanes near[4];
-        gather(image, stride, left, top, near);
-        const lanes right = sub(x, left);
-        store(seen + row * PATCH_SIDE, between(between(near[0], near[1], right),
-                                               between(near[2], near[3], right), sub(y, top)));
+    for (int a = 0; a < PATCH_TERMS; a++) {
+        for (int b = 0; b <= a; b += 4) {
+            int32_t totals[4];
+            four_products(terms + a, terms + b, totals);
+            for (int k = 0; k < 4; k++) {
+                normal[a][b + k] = totals[k] * TERM_UNITS[a] * TERM_UNITS[b + k];
+            }
+        }
     }
 }
 
-/* The products of `seen` with a slope, with the slope times u, and with the slope times v. */
-static inline void sum_along(const float *seen, const float *slopes, float *plain, float *by_u,
-                             float *by_v) {
-    lanes columns = splat(0);
-    lanes weighted = splat(0);
-    for (int i = 0; i < PATCH_AREA; i += LANES) {
-        const lanes along = mul(load(seen + i), load(slopes + i));
-        columns = add(columns, along);
-        weighted = add_product(weighted, along, splat(PATCH_OFFSETS[i / PATCH_SIDE]));
+/* Where the points of a warped patch lie along one axis of the image. A point's position is that of
+ * its run, which is the least of its points', plus the ramp that all runs share. */
+typedef struct {
+    int32_t pixels[PATCH_RUNS];
+    int16_t fractions[PATCH_RUNS];
+    lanes ramp;
+    int reach; /* the largest entry of the ramp */
+} warped_axis;
+
+static inline void warp_axis(const float warp[3], warped_axis *axis) {
+    const float centre = (PATCH_SIDE - 1) / 2.0F;
+    const int least = warp[0] < 0 ? RUN - 1 : 0;
+    for (int half = 0; half < 2; half++) {
+        const float middle = warp[2] + warp[0] * ((float)(half * RUN + least) - centre);
+        for (int row = 0; row < PATCH_SIDE; row++) {
+            const float at = middle + warp[1] * ((float)row - centre);
+            const int32_t position = (int32_t)(at * SUBPIXELS + 0.5F);
+            axis->pixels[half * PATCH_SIDE + row] = position >> SUBPIXEL_BITS;
+            axis->fractions[half * PATCH_SIDE + row] = (int16_t)(position & (SUBPIXELS - 1));
+        }
     }
-    *plain = total(columns);
-    *by_u = total(mul(columns, load(PATCH_OFFSETS)));
-    *by_v = total(weighted);
+    /* With four more bits, so that the step's rounding does not add up along the run. */
+    const int step = (int)(fabsf(warp[0]) * (16 * SUBPIXELS) + 0.5F);
+    axis->ramp = (((lane_numbers() & (RUN - 1)) ^ splat(least)) * splat(step) + 8) >> 4;
+    axis->reach = ((RUN - 1) * step + 8) >> 4;
 }
 
-static float patch_compare(const patch_pixels *patch, const uint8_t *image, int32_t stride,
-                           const float warp[2][3], float sums[PATCH_TERMS]) {
-    _Alignas(64) float seen[PATCH_AREA];
-    read_warped(image, stride, warp, seen);
-    lanes gain = splat(0);
-    lanes brightness = splat(0);
-    lanes squares = splat(0);
-    for (int i = 0; i < PATCH_AREA; i += LANES) {
-        const lanes grey = sub(load(seen + i), splat(patch->mean));
-        store(seen + i, grey);
-        gain = add_product(gain, grey, load(patch->grey + i));
-        brightness = add(brightness, grey);
-        squares = add_product(squares, grey, grey);
+/* The points of a run lie on up to `rows` rows. Each is interpolated along all of those, and keeps
+ * the two that it lies between. */
+static inline void read_runs(const uint8_t *image, int32_t stride, const warped_axis *u,
+                             const warped_axis *v, int rows, lanes *restrict seen) {
+    int32_t starts[PATCH_RUNS];
+    for (int run = 0; run < PATCH_RUNS; run++) {
+        starts[run] = v->pixels[run] * stride + u->pixels[run];
     }
-    sum_along(seen, patch->slope_u, &sums[TERM_U], &sums[TERM_U_BY_U], &sums[TERM_U_BY_V]);
-    sum_along(seen, patch->slope_v, &sums[TERM_V], &sums[TERM_V_BY_U], &sums[TERM_V_BY_V]);
-    sums[TERM_GAIN] = total(gain);
-    sums[TERM_BRIGHTNESS] = total(brightness);
-    return total(squares);
+    for (int run = 0; run < PATCH_RUNS; run += RUNS) {
+        const lanes across = spread(u->fractions + run) + u->ramp;
+        const lanes down = spread(v->fractions + run) + v->ramp;
+        lanes upper = interpolate(image, starts + run, across);
+        lanes lower = interpolate(image + stride, starts + run, across);
+        for (int row = 1; row < rows; row++) {
+            const lanes next = interpolate(image + (row + 1) * stride, starts + run, across);
+            const lanes moves = down > splat(row * SUBPIXELS - 1);
+            upper ^= (upper ^ lower) & moves;
+            lower ^= (lower ^ next) & moves;
+        }
+        seen[run / RUNS] = between_rows(upper, lower, down & (SUBPIXELS - 1));
+    }
+}
+
+static double patch_compare(const patch_pixels *patch, const uint8_t *image, int32_t stride,
+                            const float warp[2][3], double sums[PATCH_TERMS]) {
+    warped_axis u;
+    warped_axis v;
+    warp_axis(warp[0], &u);
+    warp_axis(warp[1], &v);
+    lanes seen[PATCH_AREA / LANES];
+    if (v.reach <= SUBPIXELS) { /* up to 8 degrees of turn; the constant unrolls the loop */
+        read_runs(image, stride, &u, &v, 2, seen);
+    } else {
+        read_runs(image, stride, &u, &v, (v.reach + 2 * SUBPIXELS - 1) / SUBPIXELS, seen);
+    }
+    pair_sums products[PATCH_TERMS + 4] = {0};
+    for (int half = 0; half < PATCH_RUNS; half += PATCH_SIDE) {
+        lanes offset_v = offsets_v(0);
+        for (int run = half; run < half + PATCH_SIDE; run += RUNS, offset_v += 2 * RUNS) {
+            const lanes grey = seen[run / RUNS];
+            const lanes slope_u = load(patch->slope_u + run * RUN);
+            const lanes slope_v = load(patch->slope_v + run * RUN);
+            products[TERM_U] += pair_products(grey, slope_u);
+            products[TERM_V] += pair_products(grey, slope_v);
+            products[TERM_U_BY_U] += pair_products(grey * offsets_u(half), slope_u);
+            products[TERM_V_BY_U] += pair_products(grey * offsets_u(half), slope_v);
+            products[TERM_U_BY_V] += pair_products(grey * offset_v, slope_u);
+            products[TERM_V_BY_V] += pair_products(grey * offset_v, slope_v);
+            products[TERM_GAIN] += pair_products(grey, load(patch->grey + run * RUN));
+            products[TERM_BRIGHTNESS] += pair_products(grey, splat(1));
+            products[PATCH_TERMS] += pair_products(grey, grey);
+        }
+    }
+    int32_t totals[PATCH_TERMS + 4];
+    for (int term = 0; term <= PATCH_TERMS; term += 4) {
+        add_up(products + term, totals + term);
+    }
+    for (int term = 0; term < PATCH_TERMS; term++) {
+        sums[term] = totals[term] * (TERM_UNITS[term] / PER_GREY);
+    }
+    return (double)totals[PATCH_TERMS] / (PER_GREY * PER_GREY);
 }
 
 #define PIXEL_KERNELS(name)                                                                        \

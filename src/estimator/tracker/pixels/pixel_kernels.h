@@ -1,5 +1,6 @@
 /* The tracker's loops over pixels, which are most of its cost. Each back end compiles pixel_body.h
- * for its own vector type. None fuses or reorders arithmetic, so all give the same bits. */
+ * for its own vector type. They sum whole numbers, in which order does not matter, so all give the
+ * same bits. */
 #ifndef TANGO_ESTIMATOR_TRACKER_PIXELS_PIXEL_KERNELS_H
 #define TANGO_ESTIMATOR_TRACKER_PIXELS_PIXEL_KERNELS_H
 
@@ -8,12 +9,14 @@
 #include <stdint.h>
 
 enum {
-    LANES = 16,
-    FLOW_SIDE = 8,    /* of a Lucas-Kanade window */
-    CORNER_TILE = 48, /* the largest side of a tile of corner responses */
-    CORNER_REACH = 3, /* a response reads this many pixels to each side */
-    PATCH_SIDE = LANES,
-    PATCH_AREA = PATCH_SIDE * PATCH_SIDE
+    FLOW_SIDE = 8, /* of a Lucas-Kanade window */
+    FLOW_AREA = FLOW_SIDE * FLOW_SIDE,
+    CORNER_TILE = 22,   /* the side of a tile of corner responses */
+    CORNER_STRIDE = 24, /* of its rows, which end in padding */
+    PATCH_SIDE = 16,
+    PATCH_AREA = PATCH_SIDE * PATCH_SIDE,
+    PATCH_MAX_WARP = 2,  /* pixels that a step in u may go along either axis of the image */
+    KERNEL_OVERREAD = 64 /* a kernel may load so many pixels past those that it needs of a row */
 };
 
 /* An image is regressed on these terms of a patch. Divided by TERM_GAIN, the first six are a step
@@ -30,10 +33,11 @@ enum {
     PATCH_TERMS
 };
 
-/* A Lucas-Kanade window. Its slopes have their means removed, which cancels brightness. Each
- * vector holds a row of the upper half and the row half a window below it. */
+/* A Lucas-Kanade window. The order and units of its pixels are the back end's own. In every product
+ * the slopes have their means removed, which cancels brightness. */
 typedef struct {
-    float slope_u[FLOW_SIDE / 2][LANES], slope_v[FLOW_SIDE / 2][LANES];
+    int16_t slope_u[FLOW_AREA], slope_v[FLOW_AREA];
+    int32_t sum_u, sum_v;
     float uu, uv, vv; /* sums of the products of the slopes */
 } flow_window;
 
@@ -44,9 +48,8 @@ typedef struct {
 } window_sums;
 
 typedef struct {
-    float grey[PATCH_AREA]; /* less its mean */
-    float slope_u[PATCH_AREA], slope_v[PATCH_AREA];
-    float mean;
+    _Alignas(64) int16_t grey[PATCH_AREA];
+    int16_t slope_u[PATCH_AREA], slope_v[PATCH_AREA];
 } patch_pixels;
 
 /* `corner` is always the top left pixel of a square in an image whose rows are `stride` apart. */
@@ -57,21 +60,21 @@ typedef struct {
     void (*halve_row)(const uint8_t *const rows[5], int width, uint16_t *scratch, uint8_t *out);
     /* Reads one pixel round the window. Returns the window's comparison with itself. */
     window_sums (*window_take)(const uint8_t *corner, ptrdiff_t stride, flow_window *window);
-    /* The image is interpolated at `right` and `down`, from 0 to 1, past the corner. */
+    /* The image is interpolated at `right` and `down`, from 0 to under 1, past the corner. */
     window_sums (*window_compare)(const flow_window *window, const uint8_t *corner,
                                   ptrdiff_t stride, float right, float down);
-    /* The smaller eigenvalue of the mean structure tensor over 5 x 5 pixels (Shi and Tomasi), in
-     * squared grey levels a pixel. It reads up to CORNER_REACH + 2 * LANES past the last column. */
-    void (*corner_tile)(const uint8_t *corner, ptrdiff_t stride, int columns, int rows,
-                        float response[CORNER_TILE][CORNER_TILE]);
+    /* For each block of 2 x 2 pixels, the smaller eigenvalue of the mean structure tensor round it
+     * (Shi and Tomasi), in squared grey levels a pixel. Reads three pixels round the tile. */
+    void (*corner_tile)(const uint8_t *corner, ptrdiff_t stride, int rows,
+                        float response[CORNER_TILE][CORNER_STRIDE]);
     /* Reads one pixel round the patch. `normal` gets the lower triangle of the terms' products. */
     void (*patch_take)(const uint8_t *corner, ptrdiff_t stride, patch_pixels *patch,
                        double normal[PATCH_TERMS][PATCH_TERMS]);
-    /* Reads the image at warp * (u, v, 1), with u and v from the patch's centre, less the patch's
-     * mean. Gives the product of that with each term, and returns its product with itself. Every
-     * point must have a pixel to its right and two below it. */
-    float (*patch_compare)(const patch_pixels *patch, const uint8_t *image, int32_t stride,
-                           const float warp[2][3], float sums[PATCH_TERMS]);
+    /* Reads the image at warp * (u, v, 1), with u and v from the patch's centre. Gives the product
+     * of that with each term, and returns its product with itself. Every point must have a pixel to
+     * its right and three below it, and `stride` must be at least 16. */
+    double (*patch_compare)(const patch_pixels *patch, const uint8_t *image, int32_t stride,
+                            const float warp[2][3], double sums[PATCH_TERMS]);
 } pixel_kernels;
 
 extern const pixel_kernels pixel_kernels_portable, pixel_kernels_avx2, pixel_kernels_avx512,

@@ -1,59 +1,42 @@
-/* The compiler's generic vectors, which it maps to whatever the processor has. */
-#include <math.h>
-#include <stdint.h>
-#include <string.h>
+/* Plain C, which the compiler maps to whatever the processor has. */
+#define RUNS 1
+#include "estimator/tracker/pixels/pixel_lanes.h"
 
-typedef float half __attribute__((vector_size(32)));
-typedef int32_t whole_half __attribute__((vector_size(32)));
-
-static inline half half_splat(float a) { return (half){a, a, a, a, a, a, a, a}; }
-static inline void half_store(float *to, half a) { memcpy(to, &a, sizeof a); }
-static inline half half_add(half a, half b) { return a + b; }
-static inline half half_sub(half a, half b) { return a - b; }
-static inline half half_mul(half a, half b) { return a * b; }
-
-static inline half half_load(const float *from) {
-    half a;
-    memcpy(&a, from, sizeof a);
-    return a;
+static inline lanes load_runs(const uint8_t *from, ptrdiff_t apart) {
+    (void)apart;
+    return (lanes){from[0], from[1], from[2], from[3], from[4], from[5], from[6], from[7]};
 }
 
-static inline half half_load_bytes(const uint8_t *from) {
-    float values[8];
-    for (int i = 0; i < 8; i++) {
-        values[i] = from[i];
+static inline lanes spread(const int16_t values[RUNS]) { return (lanes){0} + values[0]; }
+
+static inline lanes interpolate(const uint8_t *from, const int32_t starts[RUNS], lanes at) {
+    lanes left = {0};
+    lanes right = {0};
+    for (int i = 0; i < LANES; i++) {
+        const uint8_t *pair = from + starts[0] + (at[i] >> SUBPIXEL_BITS);
+        left[i] = pair[0];
+        right[i] = pair[1];
     }
-    return half_load(values);
+    return (left - MID_GREY) * SUBPIXELS + (right - left) * (at & (SUBPIXELS - 1));
 }
 
-static inline half half_root(half a) {
-    for (int i = 0; i < 8; i++) {
-        a[i] = sqrtf(a[i]);
-    }
-    return a;
+/* In two parts, each of which fits 16 bits. */
+static inline lanes share_of(lanes a, lanes fraction) {
+    return (a >> SUBPIXEL_BITS) * fraction +
+           (((a & (SUBPIXELS - 1)) * fraction + SUBPIXELS / 2) >> SUBPIXEL_BITS);
 }
 
-static inline half half_whole(half a) {
-    return __builtin_convertvector(__builtin_convertvector(a, whole_half), half);
+static inline pair_sums pair_products(lanes a, lanes b) {
+    return (pair_sums){a[0] * b[0] + a[1] * b[1], a[2] * b[2] + a[3] * b[3],
+                       a[4] * b[4] + a[5] * b[5], a[6] * b[6] + a[7] * b[7]};
 }
 
-static inline float half_total(half a) {
-    return ((a[0] + a[4]) + (a[2] + a[6])) + ((a[1] + a[5]) + (a[3] + a[7]));
-}
-
-static inline void half_gather(const uint8_t *image, int32_t stride, half column, half row,
-                               half near[4]) {
-    for (int i = 0; i < 8; i++) {
-        const uint8_t *at = image + (int32_t)row[i] * stride + (int32_t)column[i];
-        near[0][i] = at[0];
-        near[1][i] = at[1];
-        near[2][i] = at[stride];
-        near[3][i] = at[stride + 1];
+static inline void add_up(const pair_sums sums[4], int32_t totals[4]) {
+    for (int i = 0; i < 4; i++) {
+        totals[i] = sums[i][0] + sums[i][1] + sums[i][2] + sums[i][3];
     }
 }
 
-#include "estimator/tracker/pixels/pixel_halves.h"
-/* The body needs the halves. */
 #include "estimator/tracker/pixels/pixel_body.h"
 
 const pixel_kernels pixel_kernels_portable = PIXEL_KERNELS("portable");
