@@ -28,6 +28,21 @@ static void an_estimate_that_the_tracks_contradict_says_so(void **unused) {
     }
 }
 
+static void ramp_accelerometer_bias(imu_sample *s) {
+    s->accel_mps2.x += 0.05 * fmax(s->t_s - FAULT_S, 0);
+}
+
+static void an_error_that_passes_each_test_shows_in_the_corrections(void **unused) {
+    (void)unused;
+    trial t = trial_default(1);
+    t.spoil = ramp_accelerometer_bias;
+    t.weave = 0;
+    t.duration_s = 15;
+    const trial_result r = flown(&t);
+    assert_between(r.degraded_s, FAULT_S, t.duration_s);
+    assert_true(10 * r.output.rejected < r.output.tested);
+}
+
 static void rough_but_sound_input_is_healthy(void **unused) {
     (void)unused;
     const char *const keys[] = {"camera.outliers=0.1", "camera.pixel_noise=3",
@@ -100,6 +115,7 @@ static void the_tracks_carry_it_over_samples_that_were_filled_in(void **unused) 
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(an_estimate_that_the_tracks_contradict_says_so),
+        cmocka_unit_test(an_error_that_passes_each_test_shows_in_the_corrections),
         cmocka_unit_test(rough_but_sound_input_is_healthy),
         cmocka_unit_test(coasting_degrades_and_a_recovery_counts_as_a_reset),
         cmocka_unit_test(a_recovery_stays_lost_for_two_seconds),

@@ -83,9 +83,11 @@ playback_verdict playback_judge(const health_tally *tally, const intake_report *
     } else if (tally->resets > 0) {
         snprintf(v.text, sizeof v.text, "the estimate jumped (resets: %u)", tally->resets);
     } else if (degraded > DEGRADED_SHARE) {
-        snprintf(v.text, sizeof v.text,
-                 "in %.0f %% of the frames there were few landmarks or many rejected tracks",
-                 100 * degraded);
+        snprintf(
+            v.text, sizeof v.text,
+            "in %.0f %% of the frames there were few landmarks, many rejected tracks, or larger "
+            "corrections than the covariance allows",
+            100 * degraded);
     } else {
         v.health = HEALTH_GOOD;
         snprintf(v.text, sizeof v.text, "the tracks agree with the estimate%s",

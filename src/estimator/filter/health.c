@@ -13,6 +13,10 @@ static const double CONTRADICTED_AFTER_S = 1;
 static const double DEGRADED_NOISE_RATIO = 3.5;
 static const double CONTRADICTED_NOISE_RATIO = 6;
 static const double PROBATION_S = 5;
+/* An error that all tracks share passes each single test, but keeps correcting the velocity one
+ * way. Sound flights stay under 2.5 standard deviations in simulation, and 4 on real tracks. */
+static const double CORRECTION_MEMORY_S = 20;
+static const double DEGRADED_CORRECTION_SIGMAS = 4;
 
 /* Uncertainties of the velocity. A fast vehicle is allowed a fraction of its speed, up to a limit.
  */
@@ -36,6 +40,23 @@ static bool fits_badly(const health_monitor *h, const health_evidence *e) {
            e->noise_ratio > DEGRADED_NOISE_RATIO;
 }
 
+static void add_corrections(velocity_corrections *total, const health_evidence *e) {
+    const double kept = exp(-e->elapsed_s / CORRECTION_MEMORY_S);
+    for (int axis = 0; axis < 3; axis++) {
+        total->sum_mps[axis] = kept * total->sum_mps[axis] + e->corrected.sum_mps[axis];
+        total->variance[axis] = square(kept) * total->variance[axis] + e->corrected.variance[axis];
+    }
+}
+
+static bool is_overconfident(const velocity_corrections *total) {
+    double statistic = 0;
+    for (int axis = 0; axis < 3; axis++) {
+        statistic +=
+            total->variance[axis] > 0 ? square(total->sum_mps[axis]) / total->variance[axis] : 0;
+    }
+    return statistic > 3 * square(DEGRADED_CORRECTION_SIGMAS);
+}
+
 static estimate_health judge(const health_monitor *h, const health_evidence *e) {
     const bool coasting = e->landmarks < FEW_LANDMARKS;
     const double change_mps = vec3_distance(e->v_world_mps, h->v_seen_mps);
@@ -46,8 +67,8 @@ static estimate_health judge(const health_monitor *h, const health_evidence *e) 
         h->coasted_sigma_m > LOST_COASTED_SIGMA_M) {
         return HEALTH_LOST;
     }
-    const bool degraded = fits_badly(h, e) || h->probation_s > 0 ||
-                          e->imu_silence_s > DEGRADED_SILENCE_S ||
+    const bool degraded = fits_badly(h, e) || is_overconfident(&h->corrected) ||
+                          h->probation_s > 0 || e->imu_silence_s > DEGRADED_SILENCE_S ||
                           change_mps > DEGRADED_CHANGE_MPS ||
                           e->velocity_sigma_mps > (coasting ? DEGRADED_SIGMA_MPS : lost_sigma_mps);
     return degraded ? HEALTH_DEGRADED : HEALTH_GOOD;
@@ -74,6 +95,7 @@ void health_observe(health_monitor *h, const health_evidence *e) {
         h->v_seen_mps = e->v_world_mps;
         h->has_velocity = true;
     }
+    add_corrections(&h->corrected, e);
     const bool drifts = e->landmarks < FEW_LANDMARKS && e->velocity_sigma_mps > DEGRADED_SIGMA_MPS;
     h->coasted_sigma_m = drifts ? h->coasted_sigma_m + e->velocity_sigma_mps * e->elapsed_s : 0;
     const estimate_health now = judge(h, e);

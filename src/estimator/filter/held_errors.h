@@ -1,5 +1,6 @@
 /* Keeps the camera's updates from changing the time shift in steady flight, and the focal length
- * while the optical axis does not turn. Nothing shows them then, and noise would pull them away.
+ * while the optical axis does not turn. Nothing shows them then, and noise would pull them away. It
+ * also holds back a share of each change to the lens, where the tracks' errors could pass for one.
  *
  * What is held keeps its value and its variance, and the rest of the state keeps the dependence on
  * it that the update found. Schmidt's filter would break that dependence: it moves the rest as if

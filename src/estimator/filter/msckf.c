@@ -14,6 +14,7 @@ static const double KEYFRAME_SLACK_S = 1e-3; /* for the jitter of frames' times 
 static const double FRAME_PERIOD_GAIN = 0.1;
 /* A smaller assumed noise does not make the judgement of health any stricter. */
 static const double USUAL_SIGMA_PX = 1.5;
+static const double PATCH_RADIUS_PX = 10; /* of the usual Lucas-Kanade tracker */
 
 bool msckf_init(msckf *m, const estimator_config *config) {
     const size_t features = (size_t)config->max_persistent + 1;
@@ -47,7 +48,7 @@ void msckf_start(msckf *m, const nav_belief *belief) {
     m->doubt = (calibration_doubt){0};
     track_store_clear(&m->store);
     health_restart(&m->health);
-    m->paused = false;
+    m->paused = m->unspaced = false;
     m->window.parallax_share = 0;
     m->keyframe_s = m->window_update_s = -INFINITY;
 }
@@ -57,18 +58,26 @@ static int persistent_per_frame(const msckf *m) {
     return (int)fmin(ceil(m->config.max_persistent / frames), m->config.max_persistent_per_update);
 }
 
+/* The errors of tracks that wander follow the image's motion, as those of a wrong lens or gyro do.
+ * They are largest where the tracker's patch hangs over the image's edge. */
+static void allow_for_wander(msckf *m) {
+    const bool wanders = pixel_noise_wanders(&m->window.noise);
+    m->state.holds_gains = wanders;
+    m->state.lens_held_share = wanders ? 1 - square(pixel_noise_white_share(&m->window.noise)) : 0;
+    m->store.edge_px = wanders ? PATCH_RADIUS_PX : 0;
+}
+
 static void add_frame(msckf *m, propagation *r, const track_point *points, size_t count) {
     vio_state *s = &m->state;
     /* A calibrated time shift moves the frames' times, so the interval goes by their stamps. */
     const double stamp_s = r->state.t_s - s->frame_shift_s;
-    const bool keyframe =
-        stamp_s - m->keyframe_s >= m->interval_s - KEYFRAME_SLACK_S || m->interval_s == 0;
+    const bool keyframe = stamp_s - m->keyframe_s >= m->interval_s - KEYFRAME_SLACK_S ||
+                          m->interval_s == 0 || m->unspaced;
     m->keyframe_s = keyframe ? stamp_s : m->keyframe_s;
     m->frame_period_s += FRAME_PERIOD_GAIN * m->frame_period_s *
                          (clamp(r->elapsed_s / m->frame_period_s, 0.5, 2) - 1);
     persistent_change_anchors(s, &m->store);
-    /* Tracks that wander misjudge a turn by more than an IMU's gains are out. */
-    s->holds_gains = pixel_noise_wanders(&m->window.noise);
+    allow_for_wander(m);
     state_advance(s, r, keyframe);
     track_store_add_frame(&m->store, s, points, count);
     persistent_prune(s, &m->store);
@@ -110,12 +119,14 @@ static bool update(msckf *m, double elapsed_s) {
 }
 
 bool msckf_step(msckf *m, propagation *r, const track_point *points, size_t count) {
-    const vio_state *s = &m->state;
+    vio_state *s = &m->state;
     add_frame(m, r, points, count);
     if (!update(m, r->elapsed_s)) {
         return false;
     }
     calibration_doubt_update(&m->doubt, s, r->elapsed_s);
+    const velocity_corrections corrected = s->corrected;
+    s->corrected = (velocity_corrections){0};
     /* A rerun takes no time, so its frames must not count toward a better status. */
     if (s->nav.t_s <= m->judged_s) {
         return true;
@@ -127,6 +138,7 @@ bool msckf_step(msckf *m, propagation *r, const track_point *points, size_t coun
                                       .landmarks = s->landmark_count,
                                       .v_world_mps = s->nav.v_world_mps,
                                       .velocity_sigma_mps = state_velocity_sigma_mps(s),
+                                      .corrected = corrected,
                                       .imu_silence_s = m->imu_silence_s,
                                       .noise_ratio = m->sigma_px / fmax(m->config.pixel_sigma_px,
                                                                         USUAL_SIGMA_PX)});

@@ -30,6 +30,7 @@ typedef struct {
     double interval_s;    /* between keyframes */
     double imu_silence_s; /* from the nearest IMU sample to the next frame */
     bool paused;          /* keeps new tracks from being triangulated */
+    bool unspaced;        /* makes every frame a keyframe, whatever the interval */
 } msckf;
 
 /* False when out of memory. Call msckf_free either way. */

@@ -9,6 +9,7 @@
 #define TANGO_ESTIMATOR_FILTER_STATE_H
 
 #include "estimator/filter/excitation.h"
+#include "estimator/filter/health.h"
 #include "estimator/filter/imu_gains.h"
 #include "estimator/filter/landmark.h"
 
@@ -37,12 +38,14 @@ typedef struct {
     double calibration_learnt[CALIBRATION_SIZE]; /* the sum of its corrections */
     int gains_size;                              /* likewise */
     imu_gains gains;
-    bool holds_gains;      /* the caller's: they are taken as exact for now */
-    int aid_size;          /* 0 unless an aid is fused */
-    double aid[AID_SLOTS]; /* zero, with no variance, until they are set */
-    double frame_shift_s;  /* the caller's: the time shift that the next frame's time includes */
+    double lens_held_share; /* the caller's: see held_errors.h */
+    bool holds_gains;       /* the caller's: they are taken as exact for now */
+    int aid_size;           /* 0 unless an aid is fused */
+    double aid[AID_SLOTS];  /* zero, with no variance, until they are set */
+    double frame_shift_s;   /* the caller's: the time shift that the next frame's time includes */
     /* How far updates have moved the newest clone against the oldest, since it was added. */
     tango_vec3 moved_in_window_m;
+    velocity_corrections corrected; /* the caller clears them */
     excitation motion;
     landmark *landmarks;
     int landmark_count;

@@ -151,6 +151,16 @@ void state_correct(vio_state *s) {
     }
 }
 
+static void count_velocity_correction(vio_state *s, int rows) {
+    for (int axis = 0; axis < 3; axis++) {
+        const int index = nav_index(s, NAV_VELOCITY + axis);
+        s->corrected.sum_mps[axis] += s->correction[index];
+        for (int row = 0; row < rows; row++) {
+            s->corrected.variance[axis] += square(state_row(s, s->cross, row)[index]);
+        }
+    }
+}
+
 /* With H P H' + I = L L' and W = L^-1 H P, the covariance loses W' W and the state gains
  * W' L^-1 residual. */
 bool state_weigh(vio_state *s) {
@@ -168,6 +178,7 @@ bool state_weigh(vio_state *s) {
                 s->innovation, s->stride, s->cross, s->stride);
     cblas_dgemv(CblasRowMajor, CblasTrans, rows, size, 1, s->cross, s->stride, s->residual, 1, 0,
                 s->correction, 1);
+    count_velocity_correction(s, rows);
     cholesky_solve_upper(s->innovation, rows, s->stride, s->residual);
     cblas_dsyrk(CblasRowMajor, CblasLower, CblasTrans, size, rows, -1, s->cross, s->stride, 1,
                 s->covariance, s->stride);

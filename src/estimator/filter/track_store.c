@@ -50,9 +50,16 @@ static void begin_frame(track_store *store, const vio_state *s) {
     }
 }
 
-static bool record(track *t, const vio_state *s, const track_point *point) {
+static bool is_at_edge(const track_store *store, const camera_model *camera, pixel at) {
+    return store->edge_px > 0 && camera->width_px > 0 &&
+           fmin(fmin(at.u_px, camera->width_px - 1 - at.u_px),
+                fmin(at.v_px, camera->height_px - 1 - at.v_px)) < store->edge_px;
+}
+
+static bool record(track_store *store, int index, const vio_state *s, const track_point *point) {
+    track *t = &store->tracks[index];
     const bool kept = t->persistent || state_at_keyframe(s);
-    if (t->visible ||
+    if (t->visible || is_at_edge(store, &s->camera, point->at) ||
         (kept && !observation_from_pixel(&s->camera, point->at, &t->observations[s->newest]))) {
         return false;
     }
@@ -68,7 +75,7 @@ void track_store_add_frame(track_store *store, const vio_state *s, const track_p
     int visible = 0;
     for (size_t i = 0; i < count; i++) {
         const id_bucket known = *bucket_of(store, points[i].id);
-        visible += known > 0 && record(&store->tracks[known - 1], s, &points[i]);
+        visible += known > 0 && record(store, (int)known - 1, s, &points[i]);
     }
     int vacant = 0;
     for (size_t i = 0; i < count && visible < store->max_visible; i++) {
@@ -76,8 +83,7 @@ void track_store_add_frame(track_store *store, const vio_state *s, const track_p
             vacant++;
         }
         id_bucket *bucket = bucket_of(store, points[i].id);
-        if (*bucket == 0 && vacant < store->capacity &&
-            record(&store->tracks[vacant], s, &points[i])) {
+        if (*bucket == 0 && vacant < store->capacity && record(store, vacant, s, &points[i])) {
             *bucket = (id_bucket)vacant + 1;
             visible++;
         }

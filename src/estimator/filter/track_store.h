@@ -20,6 +20,7 @@ typedef struct {
     observation *observations;
     id_bucket *buckets;
     size_t bucket_count;
+    double edge_px; /* the caller's: if above zero, pixels so near the image's edge are unusable */
 } track_store;
 
 static inline int track_unused_count(const track *t) { return __builtin_popcountll(t->unused); }

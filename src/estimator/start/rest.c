@@ -19,13 +19,9 @@ static const double UPDATE_MPS = 3 * REST_MPS;
 
 /* Nearer than this to the scene, a still image means a few cm/s at most. */
 static const double NEAR_M = 5;
-/* After a rest, triangulation waits until the speed is known to this fraction, or for the span and
- * a half. */
-static const double LEAVING_SPEED_SIGMA = 0.06;
 
 void rest_begin_in_motion(rest *s) {
     *s = (rest){.changed_s = -INFINITY,
-                .left_s = -INFINITY,
                 .sure_s = -INFINITY,
                 .undone_s = -INFINITY,
                 .scene_world_m = vec3(NAN, NAN, NAN)};
@@ -38,7 +34,6 @@ void rest_begin_given(rest *s, const nav_state *first, const msckf *filter) {
     /* A given velocity comes from a few poses and the IMU, so the accelerometer's bias is in it. */
     if (vec3_norm(first->v_world_mps) <
         UPDATE_MPS * hindsight_accel_bias_sigma(filter) / USUAL_ACCEL_BIAS_MPS2) {
-        s->left_s = first->t_s;
         s->scene_world_m = first->p_world_m;
     }
 }
@@ -121,8 +116,10 @@ static double stage(vio_state *s, int index, int base, tango_vec3 residual, doub
     return state_stage(s, &m);
 }
 
-static bool pause_triangulation(msckf *filter) {
-    filter->paused = true;
+/* The first second of a take-off shows the scale best, so the window must hold it frame by frame.
+ */
+static bool gather_take_off(msckf *filter) {
+    filter->paused = filter->unspaced = true;
     return true;
 }
 
@@ -172,7 +169,8 @@ static bool hold_still(msckf *filter) {
               still_px(filter) / s->camera.fu_px) <= chi_square_limit(3)) {
         state_accept(s);
     }
-    return pause_triangulation(filter) && state_update(s);
+    filter->paused = true;
+    return state_update(s);
 }
 
 static void begin_rest(rest *s, hindsight *h, int first, const nav_belief *belief, msckf *filter) {
@@ -282,11 +280,11 @@ static bool continue_rest(rest *s, hindsight *h, msckf *filter) {
         return hold_still(filter);
     }
     s->resting = false;
-    s->changed_s = s->left_s = filter->state.nav.t_s;
+    s->changed_s = filter->state.nav.t_s;
     const int last_sure = frame_to_undo(s, past, clamp(view.onset_age_s, SPAN_S / 6, 2 * SPAN_S));
     const nav_belief belief = history_at(past, last_sure)->belief;
     s->undone_s = belief.state.t_s;
-    hindsight_rerun(h, last_sure, &belief, pause_triangulation, filter);
+    hindsight_rerun(h, last_sure, &belief, gather_take_off, filter);
     return true;
 }
 
@@ -316,11 +314,4 @@ bool rest_watch(rest *s, hindsight *h, msckf *filter) {
         watch_for_rest(s, h, filter);
     }
     return true;
-}
-
-bool rest_pauses(const rest *s, const msckf *filter) {
-    const vio_state *state = &filter->state;
-    return s->resting || (state->landmark_count == 0 && state->nav.t_s - s->left_s < 1.5 * SPAN_S &&
-                          state_velocity_sigma_mps(state) >
-                              LEAVING_SPEED_SIGMA * vec3_norm(state->nav.v_world_mps));
 }

@@ -16,7 +16,6 @@ typedef struct {
     bool resting;
     bool is_seen;       /* images confirm the rest, and not the IMU alone */
     double changed_s;   /* when `resting` last changed, or the filter started */
-    double left_s;      /* when the last rest was seen to end */
     double sure_s;      /* what the filter had learnt by then is never undone */
     double undone_s;    /* the frame back to which the last rest was undone */
     bool bias_unproven; /* the accelerometer's bias is a given one, which no rest has tested */
@@ -37,11 +36,5 @@ bool rest_start(rest *s, hindsight *h, msckf *filter);
 /* After each frame that enters the history. It may begin a rerun. False if the filter has broken
  * down. */
 bool rest_watch(rest *s, hindsight *h, msckf *filter);
-
-/* Whether triangulation must wait: at rest, and afterwards until the speed is known. Near the
- * ground the first millimetres give parallax, and the filter would keep the wrong scale that they
- * suggest.
- */
-bool rest_pauses(const rest *s, const msckf *filter);
 
 #endif

@@ -43,7 +43,8 @@ static past_frame *remember(self_start *s, double t_s, const track_point *points
 }
 
 static void set_pause(const self_start *s, msckf *filter) {
-    filter->paused = rest_pauses(&s->rest, filter) || motion_start_pauses(&s->motion, filter);
+    filter->unspaced = false;
+    filter->paused = s->rest.resting || motion_start_pauses(&s->motion, filter);
 }
 
 /* Returns false until a start has caught up with the newest frame. */

@@ -147,8 +147,15 @@ def test_a_cautious_noise_file_does_not_swell_the_path(tango, euroc, tmp_path, d
     assert ate_m(tango, sequence, tmp_path / "out", "--imu", tmp_path / "imu.yaml") < 0.06
 
 
-def test_the_pace_does_no_harm_to_few_tracks_that_wander(tango, euroc, tmp_path):
-    sequence = euroc.with_name("euroc_mh01_full")
+def test_calibration_does_no_harm_to_few_tracks_that_wander(tango, euroc, tmp_path):
+    sequence = euroc.with_name("euroc_v101")
+    learning = ate_m(tango, sequence, tmp_path / "learning", "--calibrate")
+    assert learning < 1.25 * ate_m(tango, sequence, tmp_path / "plain")
+
+
+@pytest.mark.parametrize("name", ["euroc_v101", "euroc_mh01_full"])
+def test_the_pace_does_no_harm_to_few_tracks_that_wander(tango, euroc, tmp_path, name):
+    sequence = euroc.with_name(name)
     paced = ate_m(tango, sequence, tmp_path / "paced", "--pace", "auto")
     assert paced < 1.15 * ate_m(tango, sequence, tmp_path / "plain")
 
