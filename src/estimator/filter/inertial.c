@@ -2,6 +2,7 @@
 
 #include "math/dense.h"
 #include "math/rotation.h"
+#include "math/vectorise.h"
 
 /* What the error's growth over one sample depends on. */
 typedef struct {
@@ -18,7 +19,7 @@ void propagation_begin(propagation *r, const nav_state *state) {
 }
 
 /* Multiplies from the left by the step's transition, which is mostly zeros. */
-static void apply_step(const error_step *step, nav_matrix *a) {
+VECTOR_CLONES static void apply_step(const error_step *restrict step, nav_matrix *restrict a) {
     const double dt = step->dt_s;
     double half_turned[3][NAV_SIZE];
     for (int i = 0; i < 3; i++) {

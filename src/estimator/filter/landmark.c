@@ -69,8 +69,8 @@ static tango_vec3 drift(const view *v, const camera_motion *motion) {
                            -v->inverse_depth);
 }
 
-static bool look(anchored_point point, const window_pose *anchor, const window_pose *observer,
-                 view *v) {
+static inline bool look(anchored_point point, const window_pose *anchor,
+                        const window_pose *observer, view *v) {
     const tango_vec3 ray = anchor_ray(point, anchor);
     const double rho = point.inverse_depth;
     v->anchor = anchor;
@@ -86,7 +86,7 @@ static bool look(anchored_point point, const window_pose *anchor, const window_p
 }
 
 /* Of a number whose gradient with respect to v->in_camera is given. */
-static landmark_row derivatives(const view *v, tango_vec3 gradient_camera) {
+static inline landmark_row derivatives(const view *v, tango_vec3 gradient_camera) {
     const tango_vec3 g = mat3_apply(v->observer->r_world_camera, gradient_camera);
     const tango_vec3 observer_turn = vec3_cross(g, v->observer_lever);
     const tango_vec3 anchor_turn = vec3_cross(v->anchor_lever, g);
@@ -99,8 +99,8 @@ static landmark_row derivatives(const view *v, tango_vec3 gradient_camera) {
 }
 
 /* The pixel of v->in_camera, and its gradients in units of the noise. */
-static pixel project(const view *v, const camera_model *camera, double sigma_px,
-                     tango_vec3 gradients[2]) {
+static inline pixel project(const view *v, const camera_model *camera, double sigma_px,
+                            tango_vec3 gradients[2]) {
     const double k = 1 / v->in_camera.z;
     const double x = v->in_camera.x * k;
     const double y = v->in_camera.y * k;

@@ -1,5 +1,6 @@
 #include "estimator/start/bundle.h"
 
+#include <cblas.h>
 #include <string.h>
 
 #include "math/cholesky.h"
@@ -102,14 +103,9 @@ static void propagate_poses(bundle *b, const motion *m) {
         propagation_begin(&r, &state);
         imu_queue_propagate(b->problem.imu, b->times_s[k], NULL, &r);
         state = r.state;
-        double carried[NAV_SIZE][UNKNOWNS] = {{0}};
-        for (int i = 0; i < NAV_SIZE; i++) {
-            for (int j = 0; j < NAV_SIZE; j++) {
-                for (int column = 0; column < UNKNOWNS; column++) {
-                    carried[i][column] += r.transition.m[i][j] * jacobian[j][column];
-                }
-            }
-        }
+        double carried[NAV_SIZE][UNKNOWNS];
+        cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, NAV_SIZE, UNKNOWNS, NAV_SIZE, 1,
+                    r.transition.m[0], NAV_SIZE, jacobian[0], UNKNOWNS, 0, carried[0], UNKNOWNS);
         memcpy(jacobian, carried, sizeof carried);
         memcpy(b->jacobian[k * POSE_SIZE], jacobian, POSE_SIZE * sizeof b->jacobian[0]);
         b->poses[k] = window_pose_at(state.q_world_body, state.p_world_m, &b->problem.camera);
@@ -240,6 +236,21 @@ static bool fit_point(observation_list *list, double sigma_px, triangulation *fi
     }
 }
 
+/* Scales those parts of a fit that constraint_add reads. */
+static void weigh(triangulation *fit, int count, double weight) {
+    for (int row = 0; row < 2 * count; row++) {
+        landmark_row *h = &fit->views[row / 2].rows[row % 2];
+        fit->views[row / 2].residual[row % 2] *= weight;
+        for (int i = 0; i < POSE_SIZE; i++) {
+            h->observer[i] *= weight;
+        }
+        vec3_store(vec3_scale(vec3_at(h->landmark), weight), h->landmark);
+    }
+    for (int i = 0; i < LANDMARK_SIZE; i++) {
+        vec3_store(vec3_scale(vec3_at(fit->root.m[i]), weight), fit->root.m[i]);
+    }
+}
+
 /* Cauchy's loss on each whole track, so that a wrong one pulls little. */
 static void add_point(bundle *b, const observation_list *whole, trial *t) {
     const double degrees = 2 * whole->count - LANDMARK_SIZE;
@@ -258,9 +269,8 @@ static void add_point(bundle *b, const observation_list *whole, trial *t) {
         t->squares += fit.cost;
         t->degrees += 2 * list.count - LANDMARK_SIZE;
     }
-    if (triangulate_refine(&list, b->sigma_px * sqrt(excess), &fit)) {
-        constraint_add(&b->sum, &list, &fit);
-    }
+    weigh(&fit, list.count, 1 / sqrt(excess));
+    constraint_add(&b->sum, &list, &fit);
 }
 
 /* The derivatives of the logarithm of the path's size. */

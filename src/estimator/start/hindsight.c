@@ -81,7 +81,9 @@ bool hindsight_catch_up(hindsight *h, bool is_first_start, msckf *filter) {
     while (i < h->past.count && history_at(&h->past, i)->t_s < h->next_s) {
         i++;
     }
-    for (int spent = 0; i < h->past.count && spent < budget; i++) {
+    int spent = (int)(h->busy_share * (budget - 1));
+    h->busy_share = 0;
+    for (; i < h->past.count && spent < budget; i++) {
         if (!replay(h, history_edit(&h->past, i), filter)) {
             h->lags = false;
             return false;

@@ -24,6 +24,7 @@ typedef struct {
     bool had_landmarks; /* at some frame of the last rerun */
     double next_s;      /* the rerun goes on with the first frame from this time on */
     rerun_hook *each;
+    double busy_share; /* of this frame's work, that went into finding where the rerun begins */
 } hindsight;
 
 /* The pixel noise to allow for. A filter that has gone wrong learns far too much, so that is

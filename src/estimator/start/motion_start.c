@@ -62,7 +62,8 @@ static void begin_solving(motion_start *m, const hindsight *h, int first, const 
 static bool go_on_solving(motion_start *m, hindsight *h, msckf *filter) {
     nav_belief found;
     bundle_status status = m->solving ? BUNDLE_WORKING : BUNDLE_FAILED;
-    for (int i = 0; i < TRIALS_A_FRAME && status == BUNDLE_WORKING; i++) {
+    int trials = 0;
+    for (; trials < TRIALS_A_FRAME && status == BUNDLE_WORKING; trials++) {
         status = bundle_try(&m->bundle, &found);
     }
     m->solving = status == BUNDLE_WORKING;
@@ -73,6 +74,7 @@ static bool go_on_solving(motion_start *m, hindsight *h, msckf *filter) {
     m->lost_since_s = INFINITY;
     nav_belief_widen(&found, m->margin);
     hindsight_rerun(h, first, &found, NULL, filter);
+    h->busy_share = (double)trials / TRIALS_A_FRAME;
     return true;
 }
 
