@@ -2,7 +2,7 @@
 
 /* The work that one call may do, in frames that triangulate nothing, since it is paused or the
  * window is not yet full. Others cost more. */
-enum { BUDGET = 32, START_BUDGET = 48, FULL_FRAME_COST = 7 };
+enum { BUDGET = 32, FULL_FRAME_COST = 7 };
 /* An unknown bias is taken to have walked for this long, up to a limit. */
 static const double BIAS_WALK_S = 1000;
 static const double MAX_ACCEL_BIAS_MPS2 = 0.5;
@@ -75,15 +75,14 @@ static bool replay(hindsight *h, past_frame *frame, msckf *filter) {
     return true;
 }
 
-bool hindsight_catch_up(hindsight *h, bool is_first_start, msckf *filter) {
-    const int budget = is_first_start ? START_BUDGET : BUDGET;
+bool hindsight_catch_up(hindsight *h, msckf *filter) {
     int i = 0;
     while (i < h->past.count && history_at(&h->past, i)->t_s < h->next_s) {
         i++;
     }
-    int spent = (int)(h->busy_share * (budget - 1));
+    int spent = (int)(h->busy_share * (BUDGET - 1));
     h->busy_share = 0;
-    for (; i < h->past.count && spent < budget; i++) {
+    for (; i < h->past.count && spent < BUDGET; i++) {
         if (!replay(h, history_edit(&h->past, i), filter)) {
             h->lags = false;
             return false;

@@ -53,8 +53,8 @@ void hindsight_keep(const hindsight *h, const msckf *filter, past_frame *frame);
 void hindsight_rerun(hindsight *h, int first, const nav_belief *belief, rerun_hook *each,
                      msckf *filter);
 
-/* Does one frame's share of the rerun, which is larger for a first start, since the vehicle has no
- * estimate until that ends. False if the filter has broken down, which ends the rerun. */
-bool hindsight_catch_up(hindsight *h, bool is_first_start, msckf *filter);
+/* Does one frame's share of the rerun. False if the filter has broken down, which ends the rerun.
+ */
+bool hindsight_catch_up(hindsight *h, msckf *filter);
 
 #endif

@@ -58,7 +58,7 @@ static bool seek_start(self_start *s, double t_s, const track_point *points, siz
             rest_begin_in_motion(&s->rest);
         }
     }
-    if (!h->lags || !hindsight_catch_up(h, true, filter) || h->lags) {
+    if (!h->lags || !hindsight_catch_up(h, filter) || h->lags) {
         return false;
     }
     set_pause(s, filter);
@@ -121,7 +121,7 @@ bool self_start_step(self_start *s, propagation *r, double t_s, const track_poin
         }
     }
     if (h->lags) {
-        if (!hindsight_catch_up(h, false, filter)) {
+        if (!hindsight_catch_up(h, filter)) {
             return false;
         }
         s->resets += !h->lags && vec3_distance(filter->state.nav.p_world_m, s->p_before_m) > JUMP_M;
