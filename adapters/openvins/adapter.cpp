@@ -329,6 +329,7 @@ class adapter : public module_estimator, ov_msckf::VioManager {
             static_cast<int>(failures.size()),
             {state->_imu->vel().x(), state->_imu->vel().y(), state->_imu->vel().z()},
             std::sqrt(variance),
+            {},
             std::max(0.0, at_keyframe.t_s - newest_imu_t_s),
             1};
         health_observe(&monitor, &evidence);
