@@ -68,8 +68,9 @@ static void gather(bundle *b, const history *past, int first) {
             for (size_t i = 0; i < frames[k]->count && b->point_count < BUNDLE_POINTS; i++) {
                 const uint64_t id = frames[k]->points[i].id;
                 if (k == 0 || !past_frame_find(frames[k - 1], id)) {
-                    follow(b, frames, k, id, &b->points[b->point_count]);
-                    b->point_count += b->points[b->point_count].list.count == length;
+                    bundle_point *point = &b->points[b->point_count];
+                    follow(b, frames, k, id, point);
+                    b->point_count += point->list.count == length;
                 }
             }
         }
@@ -422,18 +423,25 @@ static bool accept(bundle *b, trial *t, nav_belief *found) {
     return true;
 }
 
+/* Points behind the camera fit as well as any, so the cost alone would not tell against them. */
+static double seed_cost(const bundle *b, const trial *t) {
+    return t->cost * (1 + (double)t->behind / b->point_count);
+}
+
 /* Each seed has a few rounds, and the better one goes on. Until the gyro's bias is
  * roughly known, their costs say little. */
 static void compare_seeds(bundle *b) {
     if (b->stage == BUNDLE_LINEAR) {
-        b->linear_cost = b->best.cost;
-        b->linear = b->best.at;
+        b->linear = b->best;
+        b->after_linear = b->next;
         begin_stage(b, BUNDLE_STEADY, b->steady);
-    } else if (STEADY_COST_SHARE * b->linear_cost < b->best.cost) {
-        begin_stage(b, BUNDLE_SEEDED, b->linear);
-    } else {
-        b->stage = BUNDLE_SEEDED;
+        return;
     }
+    if (STEADY_COST_SHARE * seed_cost(b, &b->linear) < seed_cost(b, &b->best)) {
+        b->best = b->linear;
+        b->next = b->after_linear;
+    }
+    b->stage = BUNDLE_SEEDED;
 }
 
 bundle_status bundle_try(bundle *b, nav_belief *found) {

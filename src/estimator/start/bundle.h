@@ -77,8 +77,8 @@ typedef struct {
     double share;         /* of the full step, that b->next has taken */
     bundle_motion next;   /* to try */
     bundle_motion steady; /* the second seed */
-    bundle_motion linear; /* what became of the first */
-    double linear_cost;
+    bundle_trial linear;  /* what became of the first, and the motion to try after it */
+    bundle_motion after_linear;
     bundle_trial best;
 } bundle;
 
