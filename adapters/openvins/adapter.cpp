@@ -160,7 +160,7 @@ class adapter : public module_estimator, ov_msckf::VioManager {
     estimator_output counts{}; /* of the updates since the last output */
     std::optional<double> first_t_s;
     std::deque<imu_sample> held_imu;
-    double newest_imu_t_s = 0, fed_imu_t_s = -INFINITY;
+    double newest_imu_t_s = 0, fed_imu_t_s = -HUGE_VAL;
     bool has_output = false;
     nav_state at_keyframe{}, propagated{};
     estimate_corrections corrected{};
