@@ -18,7 +18,7 @@ void calibration_prior_sigmas(const camera_model *camera, double sigmas[CALIBRAT
     sigmas[CALIBRATION_ASPECT] = 0.002;
     for (int i = 0; i < 2; i++) {
         sigmas[CALIBRATION_CENTRE + i] = 0.005 * camera->fu_px;
-        sigmas[CALIBRATION_RADIAL + i] = camera->distortion == DISTORTION_NONE ? 0 : 0.005;
+        sigmas[CALIBRATION_RADIAL + i] = camera->distortion == DISTORTION_NONE ? 0 : 0.015;
     }
 }
 
