@@ -1,4 +1,5 @@
-foreach(test jacobian_test triangulate_test input_test frame_clock_test update_test)
+foreach(test jacobian_test triangulate_test input_test frame_clock_test update_test
+    calibration_doubt_test)
   tango_unit_test(${test} LIBRARIES tango_estimator)
 endforeach()
 foreach(test allocation_test calibration_test consistency_test flight_test health_test

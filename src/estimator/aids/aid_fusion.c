@@ -39,9 +39,10 @@ bool aid_fusion_step(aid_fusion *aids, const aid_queue *queue, double from_s, vi
     return true;
 }
 
-void aid_fusion_output(const aid_fusion *aids, const vio_state *s, estimator_output *out) {
+void aid_fusion_output(const aid_fusion *aids, const vio_state *s, const calibration_doubt *doubt,
+                       estimator_output *out) {
     out->aids[AID_BAROMETER] = aid_monitor_status(&aids->barometer.monitor, s->nav.t_s);
     out->aids[AID_RANGEFINDER] = aid_monitor_status(&aids->rangefinder.monitor, s->nav.t_s);
     out->aids[AID_GPS] = gps_aid_status(&aids->gps, s->nav.t_s);
-    out->earth = gps_aid_place(&aids->gps, s);
+    out->earth = gps_aid_place(&aids->gps, s, doubt);
 }

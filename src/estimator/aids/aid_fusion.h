@@ -21,6 +21,7 @@ typedef struct {
 bool aid_fusion_step(aid_fusion *aids, const aid_queue *queue, double from_s, vio_state *s);
 
 /* Fills in what the output says of the aids and of the Earth. */
-void aid_fusion_output(const aid_fusion *aids, const vio_state *s, estimator_output *out);
+void aid_fusion_output(const aid_fusion *aids, const vio_state *s, const calibration_doubt *doubt,
+                       estimator_output *out);
 
 #endif

@@ -211,7 +211,7 @@ static double row_variance(const vio_state *s, const measurement *m, int row) {
     return fmax(variance, 0);
 }
 
-earth_place gps_aid_place(const gps_aid *g, const vio_state *s) {
+earth_place gps_aid_place(const gps_aid *g, const vio_state *s, const calibration_doubt *doubt) {
     if (!g->has_north) {
         return (earth_place){0};
     }
@@ -220,13 +220,19 @@ earth_place gps_aid_place(const gps_aid *g, const vio_state *s) {
     double p_enu_m[3];
     for (int axis = 0; axis < 3; axis++) {
         p_enu_m[axis] = add_place(&m, axis, axis, g, s->nav.p_world_m, s);
+        for (int column = 0; column < m.columns; column++) {
+            p_enu_m[axis] +=
+                m.jacobian[column][axis] * calibration_doubt_error(doubt, s, m.index[column]);
+        }
     }
     aid_jacobian(&m, 3, nav_index(s, NAV_ROTATION + 2), 1);
     aid_jacobian(&m, 3, aid_index(s, SLOT_GPS_YAW), 1);
     return (earth_place){.known = true,
                          .origin = g->origin,
                          .p_enu_m = vec3_at(p_enu_m),
-                         .yaw_enu_world_rad = s->aid[SLOT_GPS_YAW],
+                         .yaw_enu_world_rad =
+                             s->aid[SLOT_GPS_YAW] +
+                             calibration_doubt_error(doubt, s, aid_index(s, SLOT_GPS_YAW)),
                          .sigma_level_m = sqrt(row_variance(s, &m, 0) + row_variance(s, &m, 1)),
                          .sigma_up_m = sqrt(row_variance(s, &m, 2)),
                          .sigma_yaw_rad = sqrt(row_variance(s, &m, 3))};

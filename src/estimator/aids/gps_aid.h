@@ -4,6 +4,7 @@
 #define TANGO_ESTIMATOR_AIDS_GPS_AID_H
 
 #include "estimator/aids/aid_monitor.h"
+#include "estimator/filter/calibration_doubt.h"
 
 /* Start from {0}. */
 typedef struct {
@@ -23,6 +24,6 @@ void gps_aid_take(gps_aid *g, const aid_sample *sample, tango_vec3 a_world_mps2,
 
 aid_status gps_aid_status(const gps_aid *g, double now_s);
 
-earth_place gps_aid_place(const gps_aid *g, const vio_state *s);
+earth_place gps_aid_place(const gps_aid *g, const vio_state *s, const calibration_doubt *doubt);
 
 #endif

@@ -7,36 +7,72 @@
 /* A change of mind moves the output, which must not jump. */
 static const double SMOOTHING_S = 1;
 
+static bool is_of_sensor(int part) {
+    return part >= CALIBRATION_ASPECT && part < CALIBRATION_RADIAL;
+}
+
+/* Lists the parts that are learnt, with the sensor's first. Returns their number. */
+static int list_parts(const double prior_sigmas[CALIBRATION_SIZE], int parts[CALIBRATION_SIZE]) {
+    int count = 0;
+    for (int pass = 0; pass < 2; pass++) {
+        for (int part = 0; part < CALIBRATION_SIZE; part++) {
+            if (prior_sigmas[part] > 0 && is_of_sensor(part) == (pass == 0)) {
+                parts[count++] = part;
+            }
+        }
+    }
+    return count;
+}
+
+/* From the logarithms of the odds against nothing being right. */
+static void update_trust(calibration_doubt *d, double log_sensor, double log_all,
+                         double elapsed_s) {
+    const double largest = fmax(0, fmax(log_sensor, log_all));
+    const double sensor = exp(log_sensor - largest);
+    const double all = exp(log_all - largest);
+    const double total = exp(-largest) + sensor + all;
+    const double gain = 1 - exp(-elapsed_s / SMOOTHING_S);
+    d->sensor_trust += gain * ((sensor + all) / total - d->sensor_trust);
+    d->trust += gain * (all / total - d->trust);
+}
+
 void calibration_doubt_update(calibration_doubt *d, const vio_state *s, double elapsed_s) {
     memset(d->weights, 0, sizeof d->weights);
-    double prior_sigmas[CALIBRATION_SIZE];
-    calibration_prior_sigmas(&s->camera, prior_sigmas);
-    /* What the lens model lacks comes last, and has no variance. */
-    int size = 0;
-    while (size < s->calibration_size && prior_sigmas[size] > 0) {
-        size++;
-    }
-    double root[CALIBRATION_SIZE][CALIBRATION_SIZE];
-    for (int i = 0; i < size; i++) {
-        memcpy(root[i],
-               state_row(s, s->covariance, calibration_index(s) + i) + calibration_index(s),
-               (size_t)size * sizeof(double));
-    }
-    if (size == 0 || !cholesky_factor(&root[0][0], size, CALIBRATION_SIZE)) {
+    if (s->calibration_size == 0) {
         return;
     }
-    memcpy(d->weights, s->calibration_learnt, (size_t)size * sizeof(double));
-    cholesky_solve_lower(&root[0][0], size, CALIBRATION_SIZE, d->weights);
-    /* From even odds, by Savage and Dickey: the posterior's density at the given calibration, over
-     * the prior's. */
-    double log_odds = -dense_dot(d->weights, d->weights, size) / 2;
-    for (int i = 0; i < size; i++) {
-        log_odds += log(prior_sigmas[i] / root[i][i]);
+    double prior_sigmas[CALIBRATION_SIZE];
+    calibration_prior_sigmas(&s->camera, prior_sigmas);
+    int parts[CALIBRATION_SIZE];
+    const int count = list_parts(prior_sigmas, parts);
+    double root[CALIBRATION_SIZE][CALIBRATION_SIZE] = {{0}};
+    double learnt[CALIBRATION_SIZE] = {0};
+    for (int i = 0; i < count; i++) {
+        const double *row = state_row(s, s->covariance, calibration_index(s) + parts[i]);
+        for (int j = 0; j <= i; j++) {
+            root[i][j] = row[calibration_index(s) + parts[j]];
+        }
+        learnt[i] = s->calibration_learnt[parts[i]];
     }
-    d->trust += (1 - exp(-elapsed_s / SMOOTHING_S)) * ((1 + tanh(log_odds / 2)) / 2 - d->trust);
-    cholesky_solve_upper(&root[0][0], size, CALIBRATION_SIZE, d->weights);
-    for (int i = 0; i < size; i++) {
-        d->weights[i] *= -d->trust;
+    if (!cholesky_factor(&root[0][0], count, CALIBRATION_SIZE)) {
+        return;
+    }
+    cholesky_solve_lower(&root[0][0], count, CALIBRATION_SIZE, learnt);
+    /* From even odds, by Savage and Dickey: the posterior's density at the given values, over the
+     * prior's. The factor's leading rows are those of the sensor's parts alone. */
+    double log_sensor = 0;
+    double log_all = 0;
+    for (int i = 0; i < count; i++) {
+        log_all += log(prior_sigmas[parts[i]] / root[i][i]) - square(learnt[i]) / 2;
+        log_sensor = is_of_sensor(parts[i]) ? log_all : log_sensor;
+    }
+    update_trust(d, log_sensor, log_all, elapsed_s);
+    for (int i = 0; i < count; i++) {
+        learnt[i] *= is_of_sensor(parts[i]) ? d->sensor_trust : d->trust;
+    }
+    cholesky_solve_upper(&root[0][0], count, CALIBRATION_SIZE, learnt);
+    for (int i = 0; i < count; i++) {
+        d->weights[parts[i]] = -learnt[i];
     }
 }
 

@@ -169,7 +169,7 @@ static void report(builtin *b, double frame_exposure_s, estimator_output *out) {
         out->state = ahead.state;
         msckf_state_to_output(&b->filter, &out->state);
     }
-    aid_fusion_output(&b->starter.recent.aids, &b->filter.state, out);
+    aid_fusion_output(&b->starter.recent.aids, &b->filter.state, &b->filter.doubt, out);
     smooth_output_apply(&b->smooth, &b->imu, &b->filter, out);
 }
 
