@@ -46,3 +46,23 @@ class Flight:
 
     def positions(self, name):
         return [[float(cell) for cell in line.split()[1:4]] for line in self.lines(name)]
+
+
+ROUGH = """\
+version: 1
+rig: rough
+navigate: estimate
+estimator: {calibrate: true}
+supervisor: {fence_radius: 3000, fence_ceiling: 400}
+"""
+HALF_RATE = ("--camera-rate", 15)  # to be quick
+
+
+def sortie(waypoints, more="", start="ground"):
+    return f"{ROUGH}mission: {{start: {start}, hold: 0, waypoints: {waypoints}}}\n{more}\n"
+
+
+def assert_lands(flight, distance_m):
+    assert flight["stops"] == 0
+    assert flight["landing_error_m"] < 2 + 0.01 * distance_m
+    assert flight["touchdown_estimate_error_m"] < 2 + 0.01 * distance_m

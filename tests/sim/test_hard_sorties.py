@@ -3,20 +3,7 @@
 import math
 
 import pytest
-
-# Half of the frames, to be quick.
-ROUGH = """\
-version: 1
-rig: rough
-navigate: estimate
-estimator: {calibrate: true}
-supervisor: {fence_radius: 3000, fence_ceiling: 400}
-"""
-HALF_RATE = ("--camera-rate", 15)
-
-
-def sortie(waypoints, more="", start="ground"):
-    return f"{ROUGH}mission: {{start: {start}, hold: 0, waypoints: {waypoints}}}\n{more}\n"
+from flights import HALF_RATE, assert_lands, sortie
 
 
 def over_water(seconds):
@@ -34,6 +21,7 @@ LANDINGS = {
     "two metres up": (sortie("[[0, 0, 2], {at: [60, 0, 2], speed: 3}]"), 60),
     "low and fast": (sortie("[[0, 0, 10], {at: [160, 0, 10], speed: 8}]"), 160),
     "fisheye": (sortie("[[0, 0, 20]]", FISHEYE), 0),
+    "the authors' rig": (sortie("[[0, 0, 30], [30, 0, 30]]").replace("rough", "field"), 30),
     "barrel lens": (sortie("[[0, 0, 30], [30, 0, 30]]", BARREL), 30),
 }
 
@@ -41,10 +29,7 @@ LANDINGS = {
 @pytest.mark.parametrize("name", LANDINGS)
 def test_it_lands(fly, name):
     text, distance_m = LANDINGS[name]
-    flight = fly(*HALF_RATE, text=text)
-    assert flight["ending"] == "arrived"
-    assert flight["landing_error_m"] < 2 + 0.01 * distance_m
-    assert flight["touchdown_estimate_error_m"] < 2 + 0.01 * distance_m
+    assert_lands(fly(*HALF_RATE, text=text), distance_m)
 
 
 def test_it_keeps_its_landmarks_300_m_up(fly):
@@ -55,7 +40,7 @@ def test_it_keeps_its_landmarks_300_m_up(fly):
 
 def test_a_far_leg_is_as_smooth_at_its_end_as_at_its_start(fly):
     flight = fly(*HALF_RATE, text=sortie("[[0, 0, 30], {at: [1000, 0, 30], speed: 10}]"))
-    assert flight["ending"] == "arrived"
+    assert_lands(flight, 1000)
     rows = list(zip(*(flight.column(name) for name in ("t", "x", "z", "true_z")), strict=True))
 
     def jitter_m(from_m):
