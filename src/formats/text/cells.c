@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "base/array.h"
 #include "base/setting_text.h"
@@ -140,6 +141,17 @@ void cells_split(const char *line, char separator, cell_row *row) {
 
 bool cell_has_open_quote(cell c) {
     return c.length > 0 && *c.start == '"' && !closing_quote(c.start);
+}
+
+bool cell_labels_a_total(cell c) {
+    static const char *const LABELS[] = {"total", "totals", "grand total", "subtotal", "sum"};
+    const size_t length = c.length - (c.length > 0 && c.start[c.length - 1] == ':');
+    for (size_t i = 0; i < COUNT_OF(LABELS); i++) {
+        if (strlen(LABELS[i]) == length && strncasecmp(c.start, LABELS[i], length) == 0) {
+            return true;
+        }
+    }
+    return false;
 }
 
 bool cell_holds_two_numbers(cell c) {

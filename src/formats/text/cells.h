@@ -32,6 +32,9 @@ void cells_split(const char *line, char separator, cell_row *row);
 /* Whether a cell opens a quote that its line does not close. */
 bool cell_has_open_quote(cell c);
 
+/* Whether a cell is a spreadsheet's label for a row of sums, such as "Total". */
+bool cell_labels_a_total(cell c);
+
 /* Whether two numbers share the cell, with only blanks between them. */
 bool cell_holds_two_numbers(cell c);
 

@@ -182,6 +182,16 @@ static bool check_width(const table_reader *table, fault *f) {
     return true;
 }
 
+/* Its numbers would pass for a waypoint. */
+static bool check_total(const table_reader *table, fault *f) {
+    for (size_t i = 0; table->format->is_strict && i < table->cells.filled; i++) {
+        if (cell_labels_a_total(table->cells.at[i])) {
+            return FAIL_HERE(f, table, "this row is labelled as a total; remove it, or its label");
+        }
+    }
+    return true;
+}
+
 static bool fail_cell(const table_reader *table, size_t column, cell c, const char *expected,
                       fault *f) {
     return FAIL_HERE(f, table, "column %s: expected %s, not '%.*s'",
@@ -318,7 +328,8 @@ static row_outcome read_row(table_reader *table, char *line, fault *f) {
             cell_has_open_quote(table->cells.at[i]) ? table_line(table) : table->open_quote_line;
     }
     bool is_complete = false;
-    const bool is_read = check_width(table, f) && read_values(table, &is_complete, f);
+    const bool is_read =
+        check_width(table, f) && check_total(table, f) && read_values(table, &is_complete, f);
     if (end == LINE_UNENDED && !table->format->is_strict &&
         row_shape_is_cut(&table->shape, &table->cells, is_read && is_complete)) {
         table->cut_line = table_line(table);

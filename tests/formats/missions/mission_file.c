@@ -124,6 +124,7 @@ static void names_what_it_cannot_fly(void **state) {
         {WPL "1\t0\t3\t94\t0\t0\t0\t0\t0\t10\t30\t1\n", "no such manoeuvre"},
         {WPL TAKE_OFF "2\t0\t3\t16\t0\t0\t0\t0\t0\t10\tnan\t1\n", "it has no altitude"},
         {"x,y,z\n0,0,9\n5,,9\n9,0,9\n", ":3: column y is missing or NaN"},
+        {"name,x,y,z\nA,0,0,9\nB,5,0,9\nTotal:,5,0,18\n", ":4: this row is labelled as a total"},
         {"0 0 9\nnan nan nan\n9 0 9\n", ":2: column x is missing or NaN"},
         {"0,0,9\n9,0,9\n5,1", ":3: has 2 columns"},
         {"x,y,z,speed [mach]\n0,0,9,1\n", "unknown unit 'mach'"},
