@@ -6,6 +6,10 @@
 
 #include "base/geo.h"
 
+/* Stamps closer than this are the same, whatever their files have rounded. An image is given the
+ * aids' readings from before its own time, since only those are sure to have arrived. */
+#define SAME_STAMP_S 2e-7
+
 typedef enum { AID_BAROMETER, AID_RANGEFINDER, AID_GPS, AID_KINDS } aid_kind;
 
 typedef struct {

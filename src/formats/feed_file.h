@@ -10,10 +10,6 @@
 
 #define FEED_FILE "feed.csv"
 
-/* Stamps closer than this are the same, whatever their files have rounded. An image is given the
- * aids' readings from before its own time, since only those are sure to have arrived. */
-#define FEED_SAME_TIME_S 2e-7
-
 typedef struct {
     double t_s;        /* the image's stamp */
     double imu_s;      /* of the last IMU sample that went before it */

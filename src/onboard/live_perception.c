@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "estimator/intake/intake.h"
-#include "formats/feed_file.h"
 
 #define PACE_LASTS_S 2.0
 #define MAX_SKEW_S 2.0 /* between an image's time and the IMU's newest */
@@ -151,7 +150,7 @@ static void hand_on_aids(live_perception *p) {
     size_t kept = 0;
     job->aid_count = 0;
     for (size_t i = 0; i < p->aid_count; i++) {
-        const bool is_due = p->aids[i].t_s < p->run_s - FEED_SAME_TIME_S;
+        const bool is_due = p->aids[i].t_s < p->run_s - SAME_STAMP_S;
         *(is_due ? &job->aids[job->aid_count++] : &p->aids[kept++]) = p->aids[i];
     }
     p->aid_count = kept;

@@ -18,9 +18,9 @@ void flight_feed_close(flight_feed *feed) {
 }
 
 bool flight_feed_find(flight_feed *feed, double t_s, const feed_row **row, fault *f) {
-    while (feed->status == READ_OK && feed->row.t_s < t_s - FEED_SAME_TIME_S) {
+    while (feed->status == READ_OK && feed->row.t_s < t_s - SAME_STAMP_S) {
         feed->status = feed_file_next(feed->table, &feed->row, f);
     }
-    *row = feed->status == READ_OK && feed->row.t_s < t_s + FEED_SAME_TIME_S ? &feed->row : NULL;
+    *row = feed->status == READ_OK && feed->row.t_s < t_s + SAME_STAMP_S ? &feed->row : NULL;
     return feed->status != READ_FAILED;
 }

@@ -149,8 +149,8 @@ static bool feed_samples(playback *p, double stamp_s, fault *f) {
     if (!p->pacer) {
         perception_set_interval(p->sensing, flown->interval_s);
     }
-    return feed_imu(p, &p->imu_s, fmax(flown->imu_s, t_s) - FEED_SAME_TIME_S, f) &&
-           feed_aids(p, t_s - FEED_SAME_TIME_S, f);
+    return feed_imu(p, &p->imu_s, fmax(flown->imu_s, t_s) - SAME_STAMP_S, f) &&
+           feed_aids(p, t_s - SAME_STAMP_S, f);
 }
 
 static void list_persistent(const playback *p, const estimator_output *out, track_frame *frame) {
