@@ -5,6 +5,8 @@
 static const double MIN_PAIR_S = 0.095;
 static const double MAX_PAIR_S = 0.35;
 enum { MIN_PAIRS = 8, SIGN_VOTES = 2 };
+/* Each search is done in parts, one a frame, so that no frame tries more than 24 models. */
+enum { PARTS = 4 };
 
 /* Residuals are compared above this floor, so that differences far below a pixel do not count. */
 static const double FLOOR_PX = 0.05;
@@ -39,10 +41,10 @@ static bool try_model(const rig_check *c, double focal_px, rig_model trial, rig_
     return is_better;
 }
 
-/* A compass search over the bias, and the tilt if asked. Its work is bounded. */
+/* A compass search over the bias, and the tilt if asked. Each part halves the step. */
 static void refine(const rig_check *c, double focal_px, bool tilts, rig_model *best) {
-    for (int round = 0; round < 8; round++) {
-        const double step = ldexp(1, -(round / 2));
+    const double step = ldexp(1, -c->part);
+    for (int round = 0; round < 2; round++) {
         for (int i = 0; i < (tilts ? 12 : 6); i++) {
             const int axis = i / 2 % 3;
             const tango_vec3 move =
@@ -72,23 +74,28 @@ static mat3 with_axes(mat3 m, const int order[3], unsigned negated, double scale
 
 static const int ORDERS[6][3] = {{0, 1, 2}, {0, 2, 1}, {1, 0, 2}, {1, 2, 0}, {2, 0, 1}, {2, 1, 0}};
 
-/* The steps of a judgement. Each tries at most about a hundred models. */
+/* The steps of a judgement. */
 enum { STEP_GIVEN, STEP_USUAL, STEP_AXES = STEP_USUAL + 3, STEP_TILT, STEP_SIGN };
 
 static bool explains(const rig_check *c) {
     return c->best.residual_px * MOUNTING_GAIN < c->given.residual_px;
 }
 
-/* Returns whether the given mounting fits so badly that another is worth seeking. */
+/* Returns false once the given mounting fits so well that no other is worth seeking. */
 static bool try_given(rig_check *c, const rig_input *in) {
     const double focal_px = in->camera->fu_px;
     const double sound_px = fmax(SOUND_PX, 1.3 * c->searched_px);
-    const mat3 m = mat3_transpose(mat3_from_quat(in->camera->q_body_camera));
-    c->given = c->best = (rig_model){.camera_from_gyro = m, .residual_px = INFINITY};
-    c->given.bias_radps = vec3_limit(mat3_apply(m, in->gyro_bias_radps), MAX_GYRO_BIAS_RADPS);
-    try_model(c, focal_px, c->given, &c->given);
-    if (c->given.residual_px > sound_px) {
+    if (c->part == 0) {
+        const mat3 m = mat3_transpose(mat3_from_quat(in->camera->q_body_camera));
+        c->given = c->best = (rig_model){.camera_from_gyro = m, .residual_px = INFINITY};
+        c->given.bias_radps = vec3_limit(mat3_apply(m, in->gyro_bias_radps), MAX_GYRO_BIAS_RADPS);
+        try_model(c, focal_px, c->given, &c->given);
+    }
+    if (c->part > 0 || c->given.residual_px > sound_px) {
         refine(c, focal_px, false, &c->given);
+        if (c->part < PARTS - 1) {
+            return true;
+        }
     }
     if (!(c->given.residual_px > sound_px)) {
         return false;
@@ -109,22 +116,27 @@ static void try_usual_mistake(rig_check *c, double focal_px, int mistake) {
          .hint =
              "they fit with the IMU's y and z negated, as between forward-right-down and -left-up"},
     };
-    rig_model model = usual[mistake];
-    model.residual_px = INFINITY;
-    refine(c, focal_px, false, &model);
+    if (c->part == 0) {
+        c->usual = usual[mistake];
+        c->usual.residual_px = INFINITY;
+    }
+    refine(c, focal_px, false, &c->usual);
+    const rig_model model = c->usual;
     /* A gyro that turns little fits any unit, so the unit is doubted only if it turns fast. */
     const measured_pair *first = &c->pairs[0];
     const bool fits_by_chance =
         model.kind == INTAKE_GYRO_UNIT && c->given.residual_px < 4 * model.residual_px &&
         vec3_norm(first->turn_rad) < 2 * (first->frames.to_s - first->frames.from_s);
-    if (!fits_by_chance && model.residual_px < c->best.residual_px) {
+    if (c->part == PARTS - 1 && !fits_by_chance && model.residual_px < c->best.residual_px) {
         c->best = model;
     }
 }
 
 static void try_all_axes(rig_check *c, double focal_px) {
-    c->best.residual_px = INFINITY;
-    for (unsigned i = 0; i < 48; i++) {
+    enum { EACH_PART = 48 / PARTS };
+    c->best.residual_px = c->part == 0 ? INFINITY : c->best.residual_px;
+    const unsigned first = (unsigned)c->part * EACH_PART;
+    for (unsigned i = first; i < first + EACH_PART; i++) {
         const rig_model trial = {.camera_from_gyro =
                                      with_axes(c->given.camera_from_gyro, ORDERS[i / 8], i % 8, 1),
                                  .kind = INTAKE_MOUNTING,
@@ -207,19 +219,20 @@ static void check_sign(rig_check *c, const rig_model *model, intake_report *repo
 
 static void judge_a_step(rig_check *c, const rig_input *in, intake_report *report) {
     const double focal_px = in->camera->fu_px;
-    const int step = c->step++;
-    if (step == STEP_GIVEN) {
-        c->step = try_given(c, in) ? STEP_USUAL : STEP_SIGN;
-    } else if (step < STEP_AXES) {
-        try_usual_mistake(c, focal_px, step - STEP_USUAL);
-    } else if (step == STEP_AXES && explains(c)) {
+    const bool is_last_part = c->part == PARTS - 1;
+    int next = is_last_part ? c->step + 1 : c->step;
+    if (c->step == STEP_GIVEN) {
+        next = try_given(c, in) ? next : STEP_SIGN;
+    } else if (c->step < STEP_AXES) {
+        try_usual_mistake(c, focal_px, c->step - STEP_USUAL);
+    } else if (c->step == STEP_AXES && c->part == 0 && explains(c)) {
         name_mistake(c, report);
-        c->step = STEP_SIGN;
-    } else if (step == STEP_AXES) {
+        next = STEP_SIGN;
+    } else if (c->step == STEP_AXES) {
         try_all_axes(c, focal_px);
-    } else if (step == STEP_TILT) {
+    } else if (c->step == STEP_TILT) {
         refine(c, focal_px, true, &c->best);
-        if (explains(c) &&
+        if (is_last_part && explains(c) &&
             (c->best.hint || vec3_norm(c->best.tilt_rad) >= MIN_MOUNTING_ERROR_RAD)) {
             name_mistake(c, report);
         }
@@ -228,8 +241,10 @@ static void judge_a_step(rig_check *c, const rig_input *in, intake_report *repor
             check_sign(c, &c->given, report);
         }
         c->count = 0;
-        c->step = STEP_GIVEN;
+        next = STEP_GIVEN;
     }
+    c->part = next == c->step ? c->part + 1 : 0;
+    c->step = next;
 }
 
 static void take_waiting_pair(rig_check *c, const rig_input *in, intake_report *report) {

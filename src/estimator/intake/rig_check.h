@@ -31,9 +31,9 @@ typedef struct {
     frame_pair waiting[RIG_CHECK_WAITING]; /* for the IMU to pass them by the largest shift */
     size_t waiting_count;
     double pair_began_s;
-    /* A full set of pairs is judged a step in each frame, so that no frame takes long. */
-    int step;
-    rig_model given, best;
+    /* A full set of pairs is judged a part of a step in each frame, so that no frame takes long. */
+    int step, part;
+    rig_model given, usual, best;
     double searched_px; /* the largest residual that no other mounting explained */
     int sign_votes; /* stretches in which the accelerometer went against the flow, less with it */
     shift_check shift;
