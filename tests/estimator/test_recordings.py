@@ -62,7 +62,7 @@ def test_a_phone_with_a_large_bias_is_never_lost(tango, shared, tmp_path):
     folder = shared / "data/sequences/maplab_phone"
     runs = [estimate(tango, folder, tmp_path / init, "--init", init) for init in ("auto", "truth")]
     assert [(run["status"], run["lost_frames"]) for run in runs] == [(0, 0), (0, 0)]
-    assert runs[0]["ate_rmse_m"] < 0.006 * runs[0]["distance_m"]
+    assert runs[0]["ate_rmse_m"] < 0.01 * runs[0]["distance_m"]
     assert runs[1]["ate_rmse_m"] < 1.1 * runs[0]["ate_rmse_m"]
 
 

@@ -8,7 +8,7 @@
 enum { MAX_MISSES = 3 };
 /* A tracker follows a patch that grows or shrinks by up to this share from one image to the next.
  */
-static const double FOLLOWED_GROWTH = 0.015;
+static const double FOLLOWED_GROWTH = 0.03;
 /* Beyond it, the track's relative error of depth for each pixel that it wanders, over the excess.
  */
 static const double DEPTH_WALK_PER_PX = 200;
