@@ -16,7 +16,8 @@ def test_guard_flies_on_images(fly):
     pairs = zip(flight.column("metric")[:30], flight.column("true_metric"), strict=False)
     gaps = [seen - true for seen, true in pairs]
     # A new landmark counts only the bearings since it was listed, which can only lower the metric.
-    assert max(map(abs, gaps[:6])) < 0.05
+    first_new = next(i for i, count in enumerate(flight.column("triangulated")) if i and count)
+    assert max(map(abs, gaps[:first_new])) < 0.05
     assert max(gaps) < 0.05
     pictures = [json.loads(line) for line in flight.lines("frames.jsonl")]
     assert len(pictures) >= 3
