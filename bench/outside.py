@@ -74,6 +74,8 @@ CONDITIONS = {
     "and stock gates": Condition(f"{GROUND},{STOCK_GATES}", AUTHORS),
     "and `guard`": Condition(settings=AUTHORS, flags=("--mode", "guard")),
 }
+# Images cost ten times as much as ideal tracks, so only the rows that matter most are flown.
+ON_IMAGES = ("All of theirs", "and stock gates", "and `guard`")
 
 
 class Campaign:
@@ -90,7 +92,8 @@ class Campaign:
         return dict(json.loads(kept.read_text()))
 
     def fly(self, arguments: Sequence[str], settings: str = "") -> list[Figures]:
-        flights = ([*arguments, "--seed", str(seed)] for seed in self.seeds)
+        camera = ["--camera", self.options.camera]
+        flights = ([*arguments, *camera, "--seed", str(seed)] for seed in self.seeds)
         with ThreadPoolExecutor(self.options.jobs) as pool:
             return list(pool.map(lambda each: self.fly_once(each, settings), flights))
 
@@ -117,11 +120,10 @@ class Campaign:
             ["Flight", "Estimator"], [f"ATE with {each}, m" for each in self.options.remedies]
         )
         for title, scenario in STARVED.items():
-            flight = [scenario, "--camera", "tracks"]
             for estimator in self.options.estimators:
                 cells = (
                     spread(
-                        self.fly([*flight, "--estimator", estimator, *REMEDIES[remedy]]),
+                        self.fly([scenario, "--estimator", estimator, *REMEDIES[remedy]]),
                         "ate_rmse_m",
                     )
                     for remedy in self.options.remedies
@@ -132,7 +134,8 @@ class Campaign:
         print_header(["Condition"], ["Distance, m", "Drift, %", "RPE, m", "Fewest features"])
         file = self.folder / f"openvins-{os.getpid()}.yaml"
         os.environ["TANGO_OPENVINS_SETTINGS"] = str(file)
-        for title, condition in CONDITIONS.items():
+        for title in ON_IMAGES if self.options.camera == "images" else CONDITIONS:
+            condition = CONDITIONS[title]
             settings = {"use_fej": "true", **condition.settings}
             text = "%YAML:1.0\n" + "".join(f"{key}: {value}\n" for key, value in settings.items())
             file.write_text(text)
@@ -161,6 +164,7 @@ def main() -> None:
     parser.add_argument("table", choices=["sorties", "starved", "failure"])
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--first-seed", type=int, default=1)
+    parser.add_argument("--camera", choices=["tracks", "images"], default="tracks")
     parser.add_argument("--estimators", nargs="+", choices=ESTIMATORS, default=list(ESTIMATORS))
     parser.add_argument("--remedies", nargs="+", choices=REMEDIES, default=list(REMEDIES)[::-1])
     parser.add_argument(

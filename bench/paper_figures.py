@@ -83,9 +83,10 @@ def draw_paths(axes: Any, flights: Mapping[str, Flight]) -> None:
     span = np.maximum(np.ptp(points, axis=1), max(MIN_SPAN_M, np.ptp(points, axis=1).max() / 2.5))
     for axis, name, centre, size in zip("xyz", AXES, middle, span, strict=True):
         limits = (centre - size / 2, centre + size / 2)
-        axes.set(**{f"{axis}lim": limits, f"{axis}label": f"{name}, m"})
-    axes.locator_params(nbins=4)
-    axes.set_box_aspect(span, zoom=0.9)
+        axes.set(**{f"{axis}lim": limits})
+        getattr(axes, f"set_{axis}label")(f"{name}, m", labelpad=10)
+        axes.locator_params(axis=axis, nbins=4 if size > span.max() / 2 else 2)
+    axes.set_box_aspect(span, zoom=0.8)
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.05), ncols=4, frameon=False)
 
 
