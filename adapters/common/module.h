@@ -40,10 +40,10 @@ inline void add_correction(estimate_corrections &sums, const Eigen::Matrix3d &tu
 }
 
 /* The tracks of one frame, by the estimator's id. */
-using track_map = std::unordered_map<size_t, track_point>;
+template <typename Id> using tracks_by = std::unordered_map<Id, track_point>;
 
 /* The median over the tracks that both frames have. Infinite if those are too few. */
-inline double moved_px(const track_map &from, const track_map &to) {
+template <typename Id> double moved_px(const tracks_by<Id> &from, const tracks_by<Id> &to) {
     constexpr size_t MIN_TRACKS = 10;
     std::vector<double> moves_px;
     for (const auto &[id, track] : to) {

@@ -171,8 +171,8 @@ class adapter : public module_estimator, ov_msckf::VioManager {
     std::unordered_map<size_t, int> failures; /* of each landmark's chi-square tests */
     std::shared_ptr<ov_core::TrackSIM> given_tracks;
     track_numbers numbers;
-    track_map seen;          /* in the latest frame */
-    track_map seen_at_start; /* in the first frame with an estimate */
+    tracks_by<size_t> seen;          /* in the latest frame */
+    tracks_by<size_t> seen_at_start; /* in the first frame with an estimate */
     std::vector<tango_feature> persistent;
     std::vector<pixel> persistent_at;
 

@@ -123,8 +123,8 @@ class adapter : public module_estimator {
 
     track_numbers numbers;
     observations frame;
-    track_map seen; /* in `frame` */
-    double frame_t_s = 0, solved_t_s = -INFINITY;
+    tracks_by<int> seen; /* in `frame` */
+    double frame_t_s = 0, solved_t_s = -HUGE_VAL;
 
     estimate_corrections corrected{};
     health_monitor monitor{};

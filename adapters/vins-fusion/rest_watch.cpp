@@ -44,7 +44,7 @@ std::optional<nav_state> rest_watch::mean_state(double from_s, double to_s) cons
     return state;
 }
 
-bool rest_watch::add_frame(double t_s, const track_map &tracks) {
+bool rest_watch::add_frame(double t_s, const tracks_by<int> &tracks) {
     const double move_px = moved_px(first_tracks, tracks);
     const bool has_left = move_px > ROCKING_PX;
     if (has_left || t_s - first_t_s >= SPAN_S) {

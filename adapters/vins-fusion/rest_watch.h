@@ -15,7 +15,7 @@ class rest_watch {
     void add_imu(const imu_sample &sample);
 
     /* True while the vehicle rests. */
-    bool add_frame(double t_s, const track_map &tracks);
+    bool add_frame(double t_s, const tracks_by<int> &tracks);
 
     /* At a time before the last rest ended, at the origin. Empty if there has been no rest. */
     const std::optional<nav_state> &state() const { return at_rest; }
@@ -28,8 +28,8 @@ class rest_watch {
 
     double still_px;
     std::deque<imu_sample> recent;
-    track_map first_tracks; /* of the span under test */
-    double first_t_s = -INFINITY;
+    tracks_by<int> first_tracks; /* of the span under test */
+    double first_t_s = -HUGE_VAL;
     std::optional<nav_state> at_rest;
 };
 
