@@ -37,6 +37,8 @@ def interface_of(folder, name):
     try:
         peer.wait_for_status(lambda _: True)
         found = {"parameters": parameters_of(peer)}
+        # A node's name reaches the graph by a topic of its own, which can lag behind its services.
+        peer.wait(lambda: name in peer.node.get_node_names())
         rclpy.spin_once(peer.node, timeout_sec=0.2)
         for kind in ("publisher", "subscriber", "service"):
             found[kind] = dict(getattr(peer.node, f"get_{kind}_names_and_types_by_node")(name, "/"))

@@ -153,10 +153,11 @@ def test_compressed_images_with_camera_info_at_a_measured_rate(start, recording)
 def test_keyframes_follow_the_pace_until_it_lapses(start, recording):
     peer, readings = start(), recording[1]
     peer.play(readings[: 3 * RATE_HZ], colour, pace=0.19)
-    # One interval may be a frame longer, at the take-off.
-    *intervals, longest = np.sort(np.diff(peer.stamps(CLOUD)))
-    assert len(intervals) > 6 and longest < 0.251
-    assert_allclose(intervals, 0.2, atol=1e-3)
+    intervals = np.diff(peer.stamps(CLOUD))
+    assert len(intervals) > 7 and intervals.max() < 0.251
+    # The take-off is run again frame by frame, and the spacing then starts afresh.
+    irregular = peer.stamps(CLOUD)[1:][abs(intervals - 0.2) > 1e-3]
+    assert len(irregular) <= 1 and all(irregular > readings[2 * RATE_HZ].image_t)
     assert_allclose(np.diff(peer.stamps(POSE)), 1 / RATE_HZ, atol=1e-3)
     peer.play(readings[3 * RATE_HZ :], colour, pace=math.nan)
     assert_allclose(np.diff(peer.stamps(CLOUD))[-4:], 1 / RATE_HZ, atol=1e-3)
