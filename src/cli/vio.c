@@ -51,6 +51,7 @@ static void put_health(json_writer *w, const playback_summary *summary) {
     json_put_count(w, "degraded_frames", summary->health.frames[HEALTH_DEGRADED]);
     json_put_count(w, "lost_frames", summary->health.frames[HEALTH_LOST]);
     json_put_count(w, "resets", summary->health.resets);
+    json_put_number(w, "max_position_sigma_m", summary->health.position_sigma_m);
     json_put_bool(w, "time_shift_tested", summary->intake.shift_is_tested);
     json_open_object(w, "sensor_faults");
     for (intake_kind kind = 0; kind < INTAKE_KIND_COUNT; kind++) {
@@ -90,6 +91,10 @@ static void print_summary(const vio_flags *flags, const recording *source,
             (summary->estimator_s + summary->tracker_s) * ms_per_frame, flags->out);
     if (flags->config.calibrate) {
         print_calibration(out, &source->camera, &summary->camera);
+    }
+    if (summary->health.position_sigma_m > 0) {
+        fprintf(out, "Uncertainty of the position: up to %.2f m, in %.1f m travelled\n",
+                summary->health.position_sigma_m, summary->health.distance_m);
     }
     fprintf(out, "Verdict: %s: %s\n", estimator_health_name(verdict->health), verdict->text);
 }

@@ -13,7 +13,9 @@ static const double FEW_RESETS_PER_S = 1.0 / 60;
 /* A fault that was only named makes the error about ten times what the covariance says. From this
  * standard deviation on, that is many metres, unless an aid holds the scale. */
 static const double LARGE_SIGMA_M = 0.5;
-static const double UNKNOWN_SCALE_SHARE = 0.2; /* of the distance */
+/* The position's standard deviation as a share of the distance. */
+static const double UNKNOWN_SCALE_SHARE = 0.2;
+static const double ROUGH_SCALE_SHARE = 0.05;
 
 void health_tally_add(health_tally *tally, const estimator_output *out, double elapsed_s) {
     if (tally->frames[out->health]++ == 0 && out->health == HEALTH_LOST) {
@@ -39,10 +41,13 @@ static bool has_unrepaired(const intake_report *intake) {
     return found;
 }
 
+static bool is_uncertain_by(const health_tally *tally, double share) {
+    return tally->position_sigma_m > fmax(LARGE_SIGMA_M, share * tally->distance_m);
+}
+
 /* Why nothing of the estimate can be trusted, whatever it said of itself. Null if there is no such
  * cause. */
 static const char *cause_of_loss(const health_tally *tally, const intake_report *intake) {
-    const bool is_uncertain = tally->position_sigma_m > LARGE_SIGMA_M;
     if (intake_found_wrong_rig(intake)) {
         return "the sensors are not as their description says";
     }
@@ -52,10 +57,10 @@ static const char *cause_of_loss(const health_tally *tally, const intake_report 
     if (tally->resets > fmax(FEW_RESETS, FEW_RESETS_PER_S * tally->elapsed_s)) {
         return "the estimator had to start again many times";
     }
-    if (is_uncertain && tally->position_sigma_m > UNKNOWN_SCALE_SHARE * tally->distance_m) {
+    if (is_uncertain_by(tally, UNKNOWN_SCALE_SHARE)) {
         return "the scale is unknown, since the position is uncertain by much of the distance";
     }
-    return is_uncertain && has_unrepaired(intake) && !tally->is_aided
+    return is_uncertain_by(tally, 0) && has_unrepaired(intake) && !tally->is_aided
                ? "the recording has a fault that could not be repaired, which on this flight puts "
                  "the estimate out by metres"
                : NULL;
@@ -82,6 +87,11 @@ playback_verdict playback_judge(const health_tally *tally, const intake_report *
         snprintf(v.text, sizeof v.text, "the recording has a fault that could not be repaired");
     } else if (tally->resets > 0) {
         snprintf(v.text, sizeof v.text, "the estimate jumped (resets: %u)", tally->resets);
+    } else if (is_uncertain_by(tally, ROUGH_SCALE_SHARE)) {
+        snprintf(v.text, sizeof v.text,
+                 "the scale is only roughly known, so the position is uncertain by %.0f %% of the "
+                 "distance; a start at rest, or a firm change of speed, shows the scale",
+                 100 * tally->position_sigma_m / tally->distance_m);
     } else if (degraded > DEGRADED_SHARE) {
         snprintf(
             v.text, sizeof v.text,

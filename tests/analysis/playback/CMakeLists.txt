@@ -1,1 +1,2 @@
 tango_python_test(test_vio)
+tango_unit_test(verdict_test LIBRARIES tango_playback)

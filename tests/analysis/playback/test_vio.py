@@ -43,6 +43,13 @@ def test_tracks_from_truth_reach_6_mm(tango, euroc, tmp_path):
     assert score["ate_rmse_m"] < 0.006
 
 
+def test_the_summary_gives_an_uncertainty_like_the_error(tango, euroc, tmp_path):
+    sequence = euroc.with_name("euroc_v101")
+    sigma_m = tango.json("vio", sequence, "--out", tmp_path)["max_position_sigma_m"]
+    error_m = tango.json("eval", sequence / "poses.txt", tmp_path / "estimate.txt")["ate_rmse_m"]
+    assert error_m < sigma_m < 5 * error_m
+
+
 def test_images_start_by_themselves_reach_3_cm_and_replay(tango, images, tmp_path):
     summary = tango.json("vio", images, "--out", tmp_path / "vio")
     score = tango.json("eval", images / TRUTH, tmp_path / "vio/estimate.txt")
