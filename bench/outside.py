@@ -69,13 +69,19 @@ CONDITIONS = {
     "and their start": Condition(settings=START),
     "and their smoothing": Condition(flags=SMOOTHED),
     "All of theirs": Condition(settings=AUTHORS),
+    "and their smoothing too": Condition(settings=AUTHORS, flags=SMOOTHED),
     "and a hold of 30 s": Condition(f"{GROUND},mission.hold=30", AUTHORS),
     "and 20 m higher": Condition(f"{GROUND},terrain.level=-20", AUTHORS),
     "and stock gates": Condition(f"{GROUND},{STOCK_GATES}", AUTHORS),
     "and `guard`": Condition(settings=AUTHORS, flags=("--mode", "guard")),
 }
 # Images cost ten times as much as ideal tracks, so only the rows that matter most are flown.
-ON_IMAGES = ("All of theirs", "and stock gates", "and `guard`")
+ON_IMAGES = ("All of theirs", "and their smoothing too", "and stock gates", "and `guard`")
+VIEWS = {
+    "tracks": ["--camera", "tracks"],
+    "images": ["--camera", "images"],
+    "gazebo": ["--world", "gazebo"],
+}
 
 
 class Campaign:
@@ -92,7 +98,7 @@ class Campaign:
         return dict(json.loads(kept.read_text()))
 
     def fly(self, arguments: Sequence[str], settings: str = "") -> list[Figures]:
-        camera = ["--camera", self.options.camera]
+        camera = VIEWS[self.options.camera]
         flights = ([*arguments, *camera, "--seed", str(seed)] for seed in self.seeds)
         with ThreadPoolExecutor(self.options.jobs) as pool:
             return list(pool.map(lambda each: self.fly_once(each, settings), flights))
@@ -134,7 +140,7 @@ class Campaign:
         print_header(["Condition"], ["Distance, m", "Drift, %", "RPE, m", "Fewest features"])
         file = self.folder / f"openvins-{os.getpid()}.yaml"
         os.environ["TANGO_OPENVINS_SETTINGS"] = str(file)
-        for title in ON_IMAGES if self.options.camera == "images" else CONDITIONS:
+        for title in CONDITIONS if self.options.camera == "tracks" else ON_IMAGES:
             condition = CONDITIONS[title]
             settings = {"use_fej": "true", **condition.settings}
             text = "%YAML:1.0\n" + "".join(f"{key}: {value}\n" for key, value in settings.items())
@@ -164,7 +170,7 @@ def main() -> None:
     parser.add_argument("table", choices=["sorties", "starved", "failure"])
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--first-seed", type=int, default=1)
-    parser.add_argument("--camera", choices=["tracks", "images"], default="tracks")
+    parser.add_argument("--camera", choices=VIEWS, default="tracks")
     parser.add_argument("--estimators", nargs="+", choices=ESTIMATORS, default=list(ESTIMATORS))
     parser.add_argument("--remedies", nargs="+", choices=REMEDIES, default=list(REMEDIES)[::-1])
     parser.add_argument(
