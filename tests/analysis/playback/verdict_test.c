@@ -1,12 +1,7 @@
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stddef.h>
-#include <stdint.h>
 #include <string.h>
 
-#include <cmocka.h>
-
 #include "analysis/playback/playback_verdict.h"
+#include "unit.h"
 
 /* Of 100 s in which the estimator always called itself healthy. */
 static playback_verdict verdict_of(double speed_mps, double sigma_m) {
